@@ -1,0 +1,154 @@
+//! Datasets, their items and their files.
+
+use super::Catalog;
+use crate::model::text::{natural_order, unknown_name};
+use crate::model::{DatasetInfo, FileStamp, Item, ItemFile, Size};
+use anyhow::{Context, Result};
+use rusqlite::{Connection, Row, params};
+use std::path::PathBuf;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Dataset {
+    pub id: i64,
+    pub info: DatasetInfo,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct StoredItem {
+    pub id: i64,
+    pub item: Item,
+}
+
+impl Catalog {
+    pub fn datasets(&self) -> Result<Vec<Dataset>> {
+        let dataset = |row: &Row| {
+            let (id, name, root, origin, layout, licence, citation): (_, _, String, _, _, _, _) = row.try_into()?;
+            Ok(Dataset { id, info: DatasetInfo { name, root: PathBuf::from(root), origin, layout, licence, citation } })
+        };
+        let query = "SELECT id, name, root, origin, layout, licence, citation FROM datasets";
+        let mut all: Vec<Dataset> = self
+            .read(|connection| Ok(connection.prepare(query)?.query_map([], dataset)?.collect::<Result<_, _>>()?))?;
+        all.sort_by(|a, b| natural_order(&a.info.name, &b.info.name));
+        Ok(all)
+    }
+
+    pub fn dataset(&self, name: &str) -> Result<Dataset> {
+        let all = self.datasets()?;
+        let found = all.iter().find(|dataset| dataset.info.name == name).cloned();
+        Ok(found.ok_or_else(|| unknown_name("dataset", name, all.iter().map(|dataset| &dataset.info.name)))?)
+    }
+
+    /// The named datasets, each once; with no names, all.
+    pub fn select_datasets(&self, names: &[String]) -> Result<Vec<Dataset>> {
+        if names.is_empty() {
+            return self.datasets();
+        }
+        let distinct = names.iter().enumerate().filter(|(index, name)| !names[..*index].contains(name));
+        distinct.map(|(_, name)| self.dataset(name)).collect()
+    }
+
+    /// How many items of each kind a dataset has.
+    pub fn item_counts(&self, dataset: &Dataset) -> Result<Vec<(String, usize)>> {
+        self.read(|connection| {
+            let mut query = connection.prepare_cached(
+                "SELECT kind, count(*) FROM items WHERE dataset_id = ? GROUP BY kind ORDER BY kind DESC",
+            )?;
+            let counts = query.query_map([dataset.id], |row| Ok((row.get(0)?, row.get::<_, i64>(1)? as usize)))?;
+            Ok(counts.collect::<Result<_, _>>()?)
+        })
+    }
+
+    /// In natural order, with clips after the kinds that are scored.
+    pub fn item_ids(&self, dataset: &Dataset) -> Result<Vec<i64>> {
+        let mut rows: Vec<(i64, String, String)> = self.read(|connection| {
+            let mut query = connection.prepare_cached("SELECT id, kind, name FROM items WHERE dataset_id = ?")?;
+            Ok(query.query_map([dataset.id], |row| row.try_into())?.collect::<Result<_, _>>()?)
+        })?;
+        rows.sort_by(|a, b| b.1.cmp(&a.1).then_with(|| natural_order(&a.2, &b.2)));
+        Ok(rows.into_iter().map(|(id, ..)| id).collect())
+    }
+
+    pub fn items(&self, dataset: &Dataset) -> Result<Vec<StoredItem>> {
+        self.item_ids(dataset)?.into_iter().map(|id| self.item(id)).collect()
+    }
+
+    pub fn item(&self, id: i64) -> Result<StoredItem> {
+        self.read(|connection| {
+            let mut query = connection.prepare_cached(
+                "SELECT kind, items.name, sequence, width, height, properties, root
+                 FROM items JOIN datasets ON datasets.id = dataset_id WHERE items.id = ?",
+            )?;
+            let (kind, name, sequence, width, height, properties, root): (_, _, _, u32, u32, String, String) =
+                query.query_row([id], |row| row.try_into())?;
+            let mut query = connection.prepare_cached(
+                "SELECT role, path, size, modified_ns, hash FROM item_files JOIN files ON files.id = file_id
+                 WHERE item_id = ? ORDER BY position",
+            )?;
+            let files = query.query_map([id], |row| {
+                let (role, path, size, modified_ns, hash) = row.try_into()?;
+                Ok(ItemFile { role, path, stamp: FileStamp { size, modified_ns, hash } })
+            })?;
+            let item = Item {
+                kind,
+                name,
+                sequence,
+                size: Size::new(width as usize, height as usize),
+                properties: serde_json::from_str(&properties)?,
+                root: root.into(),
+                files: files.collect::<Result<_, _>>()?,
+            };
+            Ok(StoredItem { id, item })
+        })
+    }
+
+    /// Adds the dataset if its name is new, and adds or updates these items, all or nothing.
+    pub fn save_dataset(&mut self, info: &DatasetInfo, items: &[Item]) -> Result<()> {
+        let root =
+            info.root.to_str().with_context(|| format!("{}: the path is not UTF-8; rename it", info.root.display()))?;
+        self.write(|transaction| {
+            let id: i64 = transaction.query_row(
+                "INSERT INTO datasets (name, root, origin, layout, licence, citation) VALUES (?1, ?2, ?3, ?4, ?5, ?6)
+                 ON CONFLICT (name) DO UPDATE SET root = ?2, citation = ?6 RETURNING id",
+                params![info.name, root, info.origin, info.layout, info.licence, info.citation],
+                |row| row.get(0),
+            )?;
+            items.iter().try_for_each(|item| save_item(transaction, id, item))
+        })
+    }
+
+    /// Records that an item's files have changed on disk.
+    pub fn update_item(&mut self, dataset: &Dataset, item: &Item) -> Result<()> {
+        self.write(|transaction| save_item(transaction, dataset.id, item))
+    }
+}
+
+fn save_item(connection: &Connection, dataset_id: i64, item: &Item) -> Result<()> {
+    let properties = serde_json::to_string(&item.properties)?;
+    let mut upsert = connection.prepare_cached(
+        "INSERT INTO items (dataset_id, kind, name, sequence, width, height, properties) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
+         ON CONFLICT (dataset_id, kind, name) DO UPDATE SET sequence = ?4, width = ?5, height = ?6, properties = ?7 RETURNING id",
+    )?;
+    let values = params![
+        dataset_id,
+        item.kind,
+        item.name,
+        item.sequence,
+        item.size.width as i64,
+        item.size.height as i64,
+        properties
+    ];
+    let item_id: i64 = upsert.query_row(values, |row| row.get(0))?;
+    connection.prepare_cached("DELETE FROM item_files WHERE item_id = ?")?.execute([item_id])?;
+    for (position, ItemFile { role, path, stamp }) in (0i64..).zip(&item.files) {
+        let mut upsert = connection.prepare_cached(
+            "INSERT INTO files (dataset_id, path, size, modified_ns, hash) VALUES (?1, ?2, ?3, ?4, ?5)
+             ON CONFLICT (dataset_id, path) DO UPDATE SET size = ?3, modified_ns = ?4, hash = ?5 RETURNING id",
+        )?;
+        let file_id: i64 =
+            upsert.query_row(params![dataset_id, path, stamp.size, stamp.modified_ns, stamp.hash], |row| row.get(0))?;
+        let mut link = connection
+            .prepare_cached("INSERT INTO item_files (item_id, position, role, file_id) VALUES (?, ?, ?, ?)")?;
+        link.execute(params![item_id, position, role, file_id])?;
+    }
+    Ok(())
+}

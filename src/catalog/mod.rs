@@ -1,0 +1,56 @@
+//! The SQLite catalog. All SQL is here.
+
+mod datasets;
+mod open;
+mod results;
+#[cfg(test)]
+mod tests;
+
+pub use datasets::{Dataset, StoredItem};
+pub use open::default_path;
+pub use results::{Environment, MethodId, Outcome, RunId, Status, StoredMethod, StoredResult};
+
+use crate::model::Measure;
+use anyhow::{Context, Result};
+use rusqlite::{Connection, Transaction, TransactionBehavior};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+pub struct Catalog {
+    connection: Connection,
+    path: PathBuf,
+    measure_ids: HashMap<Measure, i64>,
+}
+
+impl Catalog {
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Where the datasets that this program makes are kept, beside the catalog.
+    pub fn data_folder(&self) -> PathBuf {
+        self.path.with_extension("data")
+    }
+
+    /// Refuses a path whose writing would destroy the catalog.
+    pub fn vet_output(&self, path: &Path) -> Result<()> {
+        let is_catalog = path.canonicalize().is_ok_and(|path| self.path.canonicalize().is_ok_and(|own| own == path));
+        anyhow::ensure!(!is_catalog, "{} is the catalog itself; choose another output", path.display());
+        Ok(())
+    }
+
+    fn read<T>(&self, query: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
+        query(&self.connection).with_context(|| format!("cannot read the catalog {}", self.path.display()))
+    }
+
+    /// Takes the write lock at once: upgrading a read lock would fail instead of waiting its turn.
+    fn write<T>(&mut self, change: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {
+        let attempt = || -> Result<T> {
+            let transaction = self.connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+            let value = change(&transaction)?;
+            transaction.commit()?;
+            Ok(value)
+        };
+        attempt().with_context(|| format!("cannot write to the catalog {}", self.path.display()))
+    }
+}

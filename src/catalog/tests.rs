@@ -1,0 +1,64 @@
+use super::*;
+use crate::model::{DatasetInfo, Evaluation, Item, Method, Score};
+
+fn refusal(path: &Path) -> String {
+    let before = std::fs::read(path).unwrap();
+    let message = format!("{:#}", Catalog::open(path).err().expect("the file was accepted"));
+    assert_eq!(std::fs::read(path).unwrap(), before, "the file was changed");
+    assert!(message.contains(path.to_str().unwrap()));
+    message
+}
+
+#[test]
+fn other_files_and_newer_catalogs_are_refused_untouched() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    std::fs::write(path("notes"), "some notes").unwrap();
+    assert!(refusal(&path("notes")).contains("no fieldbench catalog"));
+    Connection::open(path("other")).unwrap().execute_batch("CREATE TABLE t (x)").unwrap();
+    assert!(refusal(&path("other")).contains("another program's database"));
+    Catalog::open(&path("newer")).unwrap().connection.pragma_update(None, "user_version", 999).unwrap();
+    assert!(refusal(&path("newer")).contains("newer release"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn shared_file_systems_get_a_rollback_journal() {
+    let (nfs, lustre, fuse, ext4) = (0x6969, 0x0BD0_0BD0, 0x6573_5546, 0xEF53);
+    let folder = tempfile::tempdir().unwrap();
+    let catalog = Catalog::open(&folder.path().join("catalog")).unwrap();
+    for (magic, journal) in [(ext4, "wal"), (nfs, "delete"), (ext4, "wal"), (lustre, "delete"), (fuse, "delete")] {
+        open::choose_journal(&catalog.connection, open::is_local_type(magic)).unwrap();
+        assert_eq!(catalog.health().unwrap().1, journal);
+    }
+}
+
+#[test]
+fn a_result_that_cannot_be_saved_leaves_the_previous_one_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut catalog = Catalog::open(&folder.path().join("catalog")).unwrap();
+    let name = "x'); DROP TABLE items; --";
+    catalog.save_dataset(&DatasetInfo { name: name.into(), ..Default::default() }, &[Item::default()]).unwrap();
+    let item = catalog.items(&catalog.dataset(name).unwrap()).unwrap().remove(0);
+    let method = Method { name: "m".into(), version: "1".into(), parameters: String::new() };
+    let id = catalog.register_methods("t", "built-in", std::slice::from_ref(&method)).unwrap()[0];
+    let run = catalog
+        .start_run("t", &Environment { host: "h".into(), threads: 1, jobs: 1, libraries: String::new() })
+        .unwrap();
+    let outcome = |values: [f64; 2]| {
+        let scores = ["a", "b"].into_iter().zip(values).map(|(metric, value)| Score {
+            metric,
+            region: "all",
+            statistic: "avg",
+            value,
+            count: 1,
+        });
+        Outcome::Done(Evaluation { scores: scores.collect(), seconds: None })
+    };
+
+    catalog.save_result(run, &item, (id, &method), &outcome([1.0, 2.0])).unwrap();
+    assert!(catalog.save_result(run, &item, (id, &method), &outcome([3.0, f64::NAN])).is_err());
+    assert!(catalog.save_result(run + 1, &item, (id, &method), &outcome([3.0, 4.0])).is_err(), "foreign keys are off");
+    let scores = catalog.scores(&catalog.results(item.id).unwrap()[0]).unwrap();
+    assert_eq!(scores.iter().map(|score| score.1).collect::<Vec<_>>(), [1.0, 2.0]);
+}

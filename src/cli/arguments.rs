@@ -1,0 +1,189 @@
+//! The spelling and help of every command. Scripts depend on these: add, never change.
+
+use crate::report::leaderboard::Detail;
+use crate::report::table::Format;
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, Parser, Subcommand};
+use std::path::PathBuf;
+
+/// Rank motion-estimation methods on your own data. Without a command, opens the terminal UI.
+#[derive(Parser)]
+#[command(
+    name = "fieldbench",
+    version,
+    max_term_width = 100,
+    after_help = "Example:\n  fieldbench import ~/data/sintel && fieldbench run flow && fieldbench rank flow"
+)]
+pub struct Arguments {
+    /// The catalog [default: fieldbench/catalog.sqlite in your data directory]
+    #[arg(long, global = true, env = "FIELDBENCH_CATALOG", value_name = "FILE", display_order = 100)]
+    pub catalog: Option<PathBuf>,
+    /// How tables are printed [default: table]
+    #[arg(long, global = true, display_order = 101)]
+    pub format: Option<Format>,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Make starter data, run methods on it and show the leaderboard
+    #[command(after_help = "Example:\n  fieldbench demo --catalog /tmp/demo.sqlite")]
+    Demo,
+    /// Add a dataset to the catalog; its files stay where they are
+    ///
+    /// Knows Middlebury, MPI Sintel, KITTI 2012 and 2015, FlyingChairs, FlyingThings3D and HD1K from
+    /// any of their folders, and plain folders of numbered frames with true flow beside them
+    /// (frame_1.png, frame_2.png, frame_1.flo).
+    #[command(after_help = "Example:\n  fieldbench import ~/data/MPI-Sintel --name sintel")]
+    Import(Import),
+    /// List the datasets, or the items of one
+    #[command(after_help = "Example:\n  fieldbench datasets sintel --format csv")]
+    Datasets {
+        /// The dataset whose items to list
+        name: Option<String>,
+    },
+    /// List the methods of one track, or of all
+    #[command(after_help = "Example:\n  fieldbench methods flow")]
+    Methods {
+        /// The benchmark, such as flow
+        track: Option<String>,
+        /// List each parameter with its default, range and meaning
+        #[arg(long)]
+        parameters: bool,
+    },
+    /// Compute the results that are missing or out of date
+    #[command(after_help = "Example:\n  fieldbench run flow --data sintel --method 'dis-*' --method farneback")]
+    Run(Run),
+    /// Show the leaderboard
+    #[command(after_help = "Example:\n  fieldbench rank flow --by ee.avg --by ae.r5.0 --output ranking.csv")]
+    Rank(Rank),
+    /// List every stored score
+    #[command(after_help = "Example:\n  fieldbench scores flow --method zero --format csv")]
+    Scores(Select),
+    /// Score one file against its truth, without a catalog
+    #[command(subcommand, after_help = "Example:\n  fieldbench score flow mine.flo truth.flo")]
+    Score(Score),
+    /// Score ready-made estimates and rank them as a method
+    ///
+    /// A file belongs to the item whose name stands in its path, as in Venus.flo, Venus/flow10.flo,
+    /// mine_000045_10.png or final/alley_1/frame_0002.npy.
+    #[command(after_help = "Example:\n  fieldbench submit flow out/ --data sintel --method my-net")]
+    Submit(Submit),
+    /// Convert a flow file between .flo, .pfm, .npy and KITTI .png
+    #[command(after_help = "Example:\n  fieldbench convert estimate.npy estimate.flo")]
+    Convert {
+        /// The flow file to read
+        input: PathBuf,
+        /// The file to write; its extension picks the format
+        output: PathBuf,
+    },
+    /// Check this installation and the catalog
+    #[command(after_help = "Example:\n  fieldbench doctor")]
+    Doctor,
+}
+
+#[derive(Args)]
+pub struct Import {
+    /// Any folder of the dataset
+    pub path: PathBuf,
+    /// The dataset's name [default: its folder's]
+    #[arg(long)]
+    pub name: Option<String>,
+}
+
+#[derive(Args, Default)]
+pub struct Select {
+    /// The benchmark, such as flow
+    pub track: String,
+    /// Only this dataset; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub data: Vec<String>,
+    /// Only these methods: a name, a glob or an @set; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    pub method: Vec<String>,
+}
+
+fn thread_count() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=1024)
+}
+
+#[derive(Args, Default)]
+pub struct Run {
+    #[command(flatten)]
+    pub select: Select,
+    /// Compute current results again too
+    #[arg(long)]
+    pub force: bool,
+    /// Compute failed results again too
+    #[arg(long)]
+    pub retry_failed: bool,
+    /// Methods that run at the same time [default: cores ÷ threads]
+    #[arg(long, value_name = "N", value_parser = thread_count())]
+    pub jobs: Option<usize>,
+    /// Threads for each method [default: 1]
+    #[arg(long, value_name = "N", value_parser = thread_count())]
+    pub threads: Option<usize>,
+}
+
+#[derive(Args, Default)]
+pub struct Rank {
+    #[command(flatten)]
+    pub select: Select,
+    /// Rank by this, such as ee.avg, or ee.fl:all for one region; may be repeated
+    #[arg(long, value_name = "METRIC.STATISTIC")]
+    pub by: Vec<String>,
+    /// Rank in this region instead of the track's usual ones; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub region: Vec<String>,
+    /// Sum up over all pixels, as KITTI does, instead of averaging over items
+    #[arg(long)]
+    pub pooled: bool,
+    /// How far to break the table down [default: items, unless that is too much to print]
+    #[arg(long)]
+    pub detail: Option<Detail>,
+    /// Write to this file; .csv and .json pick the format
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub enum Score {
+    /// Score a flow estimate
+    #[command(after_help = "Example:\n  fieldbench score flow mine.flo flow10.flo --frame frame10.png")]
+    Flow {
+        /// A .flo, .pfm, .npy or KITTI .png file
+        estimate: PathBuf,
+        /// The true flow, in any of those formats
+        truth: PathBuf,
+        /// The first frame; adds the region untext
+        #[arg(long, value_name = "IMAGE")]
+        frame: Option<PathBuf>,
+        /// The occlusion mask; adds the regions matched and unmatched
+        #[arg(long, value_name = "IMAGE")]
+        occlusions: Option<PathBuf>,
+        /// A mask of pixels whose truth is not to be trusted
+        #[arg(long, value_name = "IMAGE")]
+        invalid: Option<PathBuf>,
+        /// The second frame, for --middle
+        #[arg(long, value_name = "IMAGE", requires = "middle")]
+        second: Option<PathBuf>,
+        /// The true middle frame; adds the interpolation errors
+        #[arg(long, value_name = "IMAGE", requires_all = ["frame", "second"])]
+        middle: Option<PathBuf>,
+    },
+}
+
+#[derive(Args)]
+pub struct Submit {
+    /// The benchmark, such as flow
+    pub track: String,
+    /// The folder with one file for each item
+    pub dir: PathBuf,
+    /// The dataset that the files are for
+    #[arg(long, value_name = "NAME")]
+    pub data: String,
+    /// The name to rank them under
+    #[arg(long, value_name = "NAME")]
+    pub method: String,
+}

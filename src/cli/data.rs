@@ -1,0 +1,78 @@
+//! Commands that bring data in and list it.
+
+use super::{Context, Verdict, arguments};
+use crate::formats::{read_flow, write_flow};
+use crate::model::text::counted;
+use crate::report::listings;
+use crate::report::table::Format;
+use crate::runner::import::{self, Imported};
+use anyhow::Result;
+use std::collections::BTreeMap;
+use std::path::Path;
+
+pub fn import(context: &Context, arguments: arguments::Import) -> Result<Verdict> {
+    let reports = import::import(&mut context.open()?, &arguments.path, arguments.name.as_deref(), &context.console)?;
+    Ok(announce(context, &reports))
+}
+
+/// Says what entered the catalog, and what did not and why.
+pub fn announce(context: &Context, reports: &[Imported]) -> Verdict {
+    const EXAMPLES: usize = 5;
+    let say = |line: String| context.console.say(&line);
+    for report in reports {
+        let mut kinds: BTreeMap<&str, usize> = BTreeMap::new();
+        report.kinds.iter().for_each(|kind| *kinds.entry(kind).or_default() += 1);
+        let contents: Vec<String> = kinds.iter().rev().map(|(kind, &count)| counted(count, kind)).collect();
+        let news = match (report.added, report.changed) {
+            (0, 0) => " (nothing new)".into(),
+            (added, 0) if added == report.kinds.len() => String::new(),
+            (added, changed) => format!(" ({added} new, {changed} changed)"),
+        };
+        if contents.is_empty() {
+            say(format!("error: {}: nothing complete was found to import", report.info.root.display()));
+        } else {
+            say(format!(
+                "{}: {}{news}, {} layout, in {}",
+                report.info.name,
+                contents.join(", "),
+                report.info.layout,
+                report.info.root.display()
+            ));
+        }
+
+        let mut by_reason: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+        report
+            .incomplete
+            .iter()
+            .for_each(|omission| by_reason.entry(&omission.reason).or_default().push(&omission.name));
+        for (reason, names) in by_reason {
+            let more =
+                if names.len() > EXAMPLES { format!(" and {} more", names.len() - EXAMPLES) } else { String::new() };
+            say(format!("  left out, as {reason}: {}{more}", names[..names.len().min(EXAMPLES)].join(", ")));
+        }
+        report
+            .rejected
+            .iter()
+            .for_each(|omission| say(format!("error: left out {}: {}", omission.name, omission.reason)));
+    }
+    Verdict::failed_if(reports.iter().any(|report| report.kinds.is_empty() || !report.rejected.is_empty()))
+}
+
+pub fn datasets(context: &Context, name: Option<String>) -> Result<Verdict> {
+    let catalog = context.open_existing()?;
+    let table = match name {
+        Some(name) => listings::items(&catalog, &catalog.dataset(&name)?)?,
+        None => listings::datasets(&catalog)?,
+    };
+    if table.rows.is_empty() && context.format() == Format::Table {
+        context
+            .console
+            .say("The catalog is empty. Add a dataset with `fieldbench import PATH`, or try `fieldbench demo`.");
+        return Ok(Verdict::Done);
+    }
+    context.print_table(table)
+}
+
+pub fn convert(input: &Path, output: &Path) -> Result<Verdict> {
+    write_flow(output, &read_flow(input)?).map(|()| Verdict::Done)
+}

@@ -1,0 +1,130 @@
+//! Commands that compute, rank and list results.
+
+use super::{Context, Verdict, arguments};
+use crate::formats::{self, disk};
+use crate::model::Progress;
+use crate::model::text::{Usage, counted};
+use crate::report::leaderboard::{Detail, Leaderboard, Query};
+use crate::report::table::Format;
+use crate::report::{Selection, listings, middlebury};
+use crate::runner::{self, Plan, Redo, Resources};
+use crate::tracks::{self, TRACKS, flow};
+use anyhow::{Result, bail};
+use std::io::{IsTerminal, Write};
+use std::time::Instant;
+
+pub fn methods(context: &Context, track: Option<String>, parameters: bool) -> Result<Verdict> {
+    let tracks = track.map_or(Ok(TRACKS.to_vec()), |name| tracks::named(&name).map(|track| vec![track]))?;
+    if parameters {
+        return context.print_table(listings::parameters(&tracks));
+    }
+    context.print_table(listings::methods(&context.open_existing()?, &tracks)?)
+}
+
+pub fn run(context: &Context, arguments: arguments::Run) -> Result<Verdict> {
+    let start = Instant::now();
+    let track = tracks::named(&arguments.select.track)?;
+    let methods = track.select_methods(&arguments.select.method)?;
+    let redo = match (arguments.force, arguments.retry_failed) {
+        (true, _) => Redo::Everything,
+        (_, true) => Redo::Failed,
+        _ => Redo::Nothing,
+    };
+    let mut catalog = context.open_existing()?;
+    let plan = Plan::new(&mut catalog, track, &arguments.select.data, methods, redo, &context.console)?;
+    let (current, failed_earlier) = (plan.current, plan.failed_earlier);
+    let tally = plan.execute(&mut catalog, Resources::new(arguments.jobs, arguments.threads), &context.console)?;
+    let elapsed = middlebury::duration(start.elapsed().as_secs_f64());
+    context.console.say(&format!(
+        "{}: {} computed in {elapsed}, {} failed, {current} already current",
+        track.name(),
+        counted(tally.done, "result"),
+        tally.failed
+    ));
+    if failed_earlier > 0 {
+        context.console.warn(&format!(
+            "{} failed earlier; `fieldbench scores {}` says why, and --retry-failed tries again",
+            counted(failed_earlier, "result"),
+            track.name()
+        ));
+    }
+    Ok(Verdict::failed_if(tally.failed + failed_earlier > 0))
+}
+
+pub fn submit(context: &Context, arguments: arguments::Submit) -> Result<Verdict> {
+    let track = tracks::named(&arguments.track)?;
+    let tally = runner::submit(
+        &mut context.open_existing()?,
+        track,
+        &arguments.dir,
+        &arguments.data,
+        &arguments.method,
+        &context.console,
+    )?;
+    context.console.say(&format!(
+        "{}: {} scored, {} failed",
+        arguments.method,
+        counted(tally.done, "file"),
+        tally.failed
+    ));
+    Ok(Verdict::failed_if(tally.failed > 0))
+}
+
+pub fn rank(context: &Context, arguments: arguments::Rank) -> Result<Verdict> {
+    /// Beyond this many cells, a table is more than anyone reads on a terminal.
+    const PRINTABLE_CELLS: usize = 2000;
+    let arguments::Rank { select, by, region, pooled, detail, output } = arguments;
+    let format = match (context.format, output.as_deref().map(formats::extension).as_deref()) {
+        (Some(format), _) => format,
+        (None, Some("csv")) => Format::Csv,
+        (None, Some("json")) => Format::Json,
+        (None, None | Some("txt")) => Format::Table,
+        (None, Some(_)) => bail!(Usage("end the output's name in .csv, .json or .txt, or choose with --format".into())),
+    };
+    let query = Query { data: select.data, methods: select.method, by, regions: region, pooled };
+    let catalog = context.open_existing()?;
+    let board = Leaderboard::build(&catalog, tracks::named(&select.track)?, &query)?;
+
+    let too_large = format == Format::Table && board.columns.len() * board.rows.len().max(10) > PRINTABLE_CELLS;
+    let on_terminal = output.is_none() && std::io::stdout().is_terminal();
+    let write = |out: &mut dyn Write| {
+        let detail = detail.unwrap_or(if too_large { Detail::Datasets } else { Detail::Items });
+        if format != Format::Table {
+            return Ok(board.table(detail).write(out, format)?);
+        }
+        let width =
+            crossterm::terminal::size().ok().filter(|size| on_terminal && size.0 > 0).map_or(120, |size| size.0.into());
+        let bold = on_terminal && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        Ok(board.write_text(out, detail, width, bold)?)
+    };
+    match output {
+        Some(path) => {
+            let mut bytes = Vec::new();
+            write(&mut bytes)?;
+            catalog.vet_output(&path)?;
+            disk::write_whole(&path, &bytes)?;
+        }
+        None => drop(context.print(write)?),
+    }
+    if format != Format::Table {
+        board.notes().iter().for_each(|note| context.console.warn(note));
+    } else if too_large && detail.is_none() {
+        context.console.say("Single items are left out; --detail items shows them.");
+    }
+    Ok(Verdict::Done)
+}
+
+pub fn scores(context: &Context, select: arguments::Select) -> Result<Verdict> {
+    let catalog = context.open_existing()?;
+    let selection = Selection::new(&catalog, tracks::named(&select.track)?, &select.data, &select.method)?;
+    context.print(|out| listings::write_scores(&catalog, &selection, out, context.format(), &context.console))
+}
+
+pub fn score(context: &Context, arguments: arguments::Score) -> Result<Verdict> {
+    let scores = match arguments {
+        arguments::Score::Flow { estimate, truth, frame, occlusions, invalid, second, middle } => {
+            flow::score_files(&estimate, &truth, flow::Extras { frame, second, middle, occlusions, invalid })?
+        }
+    };
+    context.print_table(listings::loose_scores(&scores))
+}

@@ -1,0 +1,114 @@
+//! The command line. It parses, calls the layers below and prints.
+
+mod arguments;
+mod console;
+mod data;
+mod demo;
+mod doctor;
+mod evaluate;
+
+use crate::catalog::{self, Catalog};
+use crate::model::text::{Usage, printable};
+use crate::report::table::{Format, Table};
+use anyhow::Result;
+use arguments::{Arguments, Command};
+use clap::{CommandFactory, Parser};
+use console::Console;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+/// Opens the terminal UI on a catalog, at a track's leaderboard for some datasets if these are given.
+pub type OpenUi = fn(&Path, Option<(&str, &[String])>) -> Result<()>;
+
+/// Whether everything that a command attempted worked.
+#[derive(Clone, Copy, PartialEq)]
+enum Verdict {
+    Done,
+    SomeFailed,
+}
+
+impl Verdict {
+    fn failed_if(failed: bool) -> Self {
+        if failed { Self::SomeFailed } else { Self::Done }
+    }
+}
+
+/// What every command is given.
+struct Context {
+    catalog: Option<PathBuf>,
+    format: Option<Format>,
+    console: Console,
+    open_ui: OpenUi,
+}
+
+impl Context {
+    fn catalog_path(&self) -> Result<PathBuf> {
+        self.catalog.clone().map_or_else(catalog::default_path, Ok)
+    }
+
+    fn open(&self) -> Result<Catalog> {
+        Catalog::open(&self.catalog_path()?)
+    }
+
+    fn open_existing(&self) -> Result<Catalog> {
+        Catalog::open_existing(&self.catalog_path()?)
+    }
+
+    fn format(&self) -> Format {
+        self.format.unwrap_or(Format::Table)
+    }
+
+    fn print(&self, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Verdict> {
+        let mut out = BufWriter::new(io::stdout().lock());
+        write(&mut out)?;
+        out.flush()?;
+        Ok(Verdict::Done)
+    }
+
+    fn print_table(&self, table: Table) -> Result<Verdict> {
+        self.print(|out| Ok(table.write(out, self.format())?))
+    }
+}
+
+fn has_terminal() -> bool {
+    io::stdin().is_terminal()
+        && io::stdout().is_terminal()
+        && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+pub fn main(open_ui: OpenUi) -> ExitCode {
+    let Arguments { catalog, format, command } = Arguments::parse();
+    let context = Context { catalog, format, console: Console::default(), open_ui };
+    match dispatch(&context, command) {
+        Ok(Verdict::Done) => ExitCode::SUCCESS,
+        Ok(Verdict::SomeFailed) => ExitCode::from(1),
+        Err(error)
+            if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            context.console.say(&format!("error: {}", printable(&format!("{error:#}"))));
+            ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+        }
+    }
+}
+
+fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
+    match command {
+        None if has_terminal() => (context.open_ui)(&context.catalog_path()?, None).map(|()| Verdict::Done),
+        None => context.print(|out| Ok(write!(out, "{}", Arguments::command().render_help())?)),
+        Some(Command::Demo) => demo::demo(context),
+        Some(Command::Import(arguments)) => data::import(context, arguments),
+        Some(Command::Datasets { name }) => data::datasets(context, name),
+        Some(Command::Convert { input, output }) => data::convert(&input, &output),
+        Some(Command::Methods { track, parameters }) => evaluate::methods(context, track, parameters),
+        Some(Command::Run(arguments)) => evaluate::run(context, arguments),
+        Some(Command::Rank(arguments)) => evaluate::rank(context, arguments),
+        Some(Command::Scores(arguments)) => evaluate::scores(context, arguments),
+        Some(Command::Score(arguments)) => evaluate::score(context, arguments),
+        Some(Command::Submit(arguments)) => evaluate::submit(context, arguments),
+        Some(Command::Doctor) => doctor::doctor(context),
+    }
+}

@@ -1,0 +1,32 @@
+//! `training/{image_0,colored_0,image_2}/000045_10.png` with `flow_occ` and `flow_noc` beside them.
+
+use super::{Layout, Sighting, Spot, Wanted};
+use crate::model::role;
+
+pub const LAYOUT: Layout = Layout {
+    name: "kitti",
+    licence: "see https://www.cvlibs.net/datasets/kitti/",
+    citation: "Geiger et al. (2012), Are we ready for Autonomous Driving?; Menze and Geiger (2015), Object Scene Flow for Autonomous Vehicles",
+    recognise,
+};
+
+/// The left camera. The 2012 benchmark is defined on its grey images.
+const FRAME_FOLDERS: [&str; 3] = ["image_0", "image_2", "colored_0"];
+
+fn recognise(spot: &Spot) -> Option<Sighting> {
+    let (group, split) = (spot.name(0), spot.folder(1));
+    let (scene, number) = spot.stem.split_once('_').filter(|(scene, number)| scene.len() == 6 && number.len() == 2)?;
+    if scene.parse::<u32>().is_err() || !(FRAME_FOLDERS.contains(&group) || ["flow_occ", "flow_noc"].contains(&group)) {
+        return None;
+    }
+    let (first, second) = (format!("{scene}_10"), format!("{scene}_11"));
+    let has_frames = |name: &&str| spot.folders.list(&split.join(name)).contains_key(&first);
+    let frames = FRAME_FOLDERS.into_iter().find(has_frames).unwrap_or(FRAME_FOLDERS[0]);
+    let name = if spot.name(1) == "testing" { format!("testing/{scene}") } else { scene.to_owned() };
+    let pair = Wanted::new(&name, &name)
+        .frames(&split.join(frames), &first, &second)
+        .file(role::FLOW, &split.join("flow_occ"), &first)
+        .file(role::MATCHED_FLOW, &split.join("flow_noc"), &first);
+    let frame = spot.as_frame(&name, number.parse().ok()?).filter(|_| group == frames);
+    Some(Sighting { root: spot.root_above(1, &["training", "testing"]), pairs: vec![pair], frame })
+}

@@ -1,0 +1,60 @@
+//! Where items come from: layouts on disk, derivation and generation.
+
+mod discover;
+mod folders;
+mod layouts;
+pub mod pair;
+pub mod submission;
+pub mod synthetic;
+
+pub use discover::discover;
+
+use crate::formats;
+use crate::model::{DatasetInfo, Item, Size, kind, role};
+use anyhow::{Result, bail, ensure};
+use std::path::Path;
+
+/// A dataset that is not in the catalog yet. Its items have neither sizes nor file stamps.
+pub struct Found {
+    pub info: DatasetInfo,
+    pub items: Vec<Item>,
+    pub incomplete: Vec<Omission>,
+}
+
+/// Something that was left out, and why.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Omission {
+    pub name: String,
+    pub reason: String,
+}
+
+/// Reads all of an item's files to prove that they are whole and agree, and returns their size.
+pub fn validate(item: &Item) -> Result<Size> {
+    match item.kind.as_str() {
+        kind::PAIR => Ok(pair::Pair::load(item)?.first.size()),
+        kind::CLIP => {
+            let mut sizes = SameSize::default();
+            for path in item.paths(role::FRAME) {
+                sizes.check(&path, formats::read_image(&path)?.size())?;
+            }
+            Ok(sizes.size())
+        }
+        other => bail!("items of kind '{other}' are unknown to this release"),
+    }
+}
+
+/// Checks that files have the size of the first one.
+#[derive(Default)]
+pub struct SameSize(Option<(String, Size)>);
+
+impl SameSize {
+    pub fn check(&mut self, path: &Path, size: Size) -> Result<()> {
+        let (first, expected) = self.0.get_or_insert_with(|| (path.display().to_string(), size));
+        ensure!(size == *expected, "{}: its size is {size}, but {first} is {expected}", path.display());
+        Ok(())
+    }
+
+    pub fn size(&self) -> Size {
+        self.0.as_ref().map(|(_, size)| *size).unwrap_or_default()
+    }
+}

@@ -1,0 +1,51 @@
+//! Matches ready-made result files to items by the words in their paths.
+
+use super::folders::{self, file_name};
+use crate::formats;
+use anyhow::{Result, ensure};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+pub struct Matches {
+    /// For each item name, its files. More than one is ambiguous.
+    pub files: Vec<Vec<PathBuf>>,
+    pub unmatched: Vec<PathBuf>,
+}
+
+fn words(text: &str) -> Vec<String> {
+    text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+}
+
+/// A file belongs to the item with the longest name among the words of its path, so
+/// `Venus/flow10.flo` and `mine_000045_10.png` find `Venus` and `000045`. Of an item's files, those
+/// with the earliest of the `extensions` count.
+pub fn match_files(folder: &Path, item_names: &[&str], extensions: &[&str]) -> Result<Matches> {
+    let top = folders::absolute(folder)?;
+    ensure!(top.is_dir(), "{}: this is a file; submit the folder that holds the results", folder.display());
+    let mut by_words: HashMap<Vec<String>, Vec<usize>> = HashMap::new();
+    for (index, name) in item_names.iter().enumerate() {
+        by_words.entry(words(name)).or_default().push(index);
+    }
+    let longest_name = |words: Vec<String>| {
+        (1..=words.len()).rev().find_map(|length| words.windows(length).find_map(|window| by_words.get(window)))
+    };
+    let preference = |file: &PathBuf| extensions.iter().position(|&extension| extension == formats::extension(file));
+
+    let mut matches = Matches { files: vec![Vec::new(); item_names.len()], unmatched: Vec::new() };
+    for file in folders::walk(&top, usize::MAX).0.into_iter().filter(|file| preference(file).is_some()) {
+        let inside = file.strip_prefix(&top)?.with_extension("").to_string_lossy().into_owned();
+        let items =
+            longest_name(words(&inside)).or_else(|| longest_name(words(&format!("{}/{inside}", file_name(&top)))));
+        // Names that differ only in case or punctuation need their exact spelling.
+        match items.and_then(|items| items.iter().find(|&&item| items.len() == 1 || inside.contains(item_names[item])))
+        {
+            Some(&item) => matches.files[item].push(file),
+            None => matches.unmatched.push(file),
+        }
+    }
+    for files in &mut matches.files {
+        let best = files.iter().map(preference).min().flatten();
+        files.retain(|file| preference(file) == best);
+    }
+    Ok(matches)
+}

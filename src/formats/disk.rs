@@ -1,0 +1,57 @@
+//! Reading, writing and hashing whole files, with errors that name them.
+
+use crate::model::{FileStamp, contain_panic};
+use anyhow::{Context, Result, bail, ensure};
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::Path;
+use std::time::UNIX_EPOCH;
+
+pub fn read_with<T>(path: &Path, decode: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+    let read = || {
+        // A pipe or a device would block, or never end.
+        ensure!(fs::metadata(path)?.is_file(), "this is not a file");
+        let bytes = fs::read(path)?;
+        ensure!(!bytes.is_empty(), "the file is empty");
+        // Decoders of other crates may panic on a damaged file.
+        contain_panic(|| decode(&bytes)).unwrap_or_else(|cause| bail!("the file is damaged ({cause})"))
+    };
+    read().with_context(|| path.display().to_string())
+}
+
+/// Writes beside the target and renames, so that a failure leaves what was there before.
+pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+    let write = || -> std::io::Result<()> {
+        // Renaming would replace a link or a device such as /dev/stdout instead of writing to it.
+        if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+            return fs::write(path, bytes);
+        }
+        let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        fs::metadata(folder)?;
+        let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+        file.as_file_mut().write_all(bytes)?;
+        file.persist(&path).map(drop).map_err(|error| error.error)
+    };
+    write().with_context(|| format!("cannot write {}", path.display()))
+}
+
+pub fn create_folder(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).with_context(|| format!("cannot create the folder {}", path.display()))
+}
+
+/// The file's size, time and hash. `known` is trusted while size and time are unchanged.
+pub fn stamp(path: &Path, known: Option<&FileStamp>) -> Result<FileStamp> {
+    let stamp = || -> Result<FileStamp> {
+        let metadata = fs::metadata(path)?;
+        ensure!(metadata.is_file(), "this is not a file");
+        let size = metadata.len() as i64;
+        let modified_ns = metadata.modified()?.duration_since(UNIX_EPOCH).map_or(0, |age| age.as_nanos() as i64);
+        let hash = match known.filter(|known| (known.size, known.modified_ns) == (size, modified_ns)) {
+            Some(known) => known.hash.clone(),
+            None => blake3::Hasher::new().update_reader(File::open(path)?)?.finalize().to_hex().to_string(),
+        };
+        Ok(FileStamp { size, modified_ns, hash })
+    };
+    stamp().with_context(|| path.display().to_string())
+}

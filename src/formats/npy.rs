@@ -1,0 +1,124 @@
+//! NumPy's `.npy` arrays.
+
+use crate::model::{Flow, Plane, Size};
+use anyhow::{Context, Result, bail, ensure};
+use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
+
+/// A view of an array's bytes, in whatever type and order they were saved.
+pub struct Array<'a> {
+    pub shape: Vec<usize>,
+    strides: Vec<usize>,
+    payload: &'a [u8],
+    element: (TypeChar, usize),
+    big_endian: bool,
+}
+
+impl<'a> Array<'a> {
+    pub fn parse(bytes: &'a [u8]) -> Result<Self> {
+        ensure!(bytes.starts_with(b"\x93NUMPY"), "wrong magic number: this is no .npy file");
+        vet_header(bytes)?;
+        let mut payload = bytes;
+        let header = NpyHeader::from_reader(&mut payload).map_err(|_| anyhow::anyhow!("the .npy header is damaged"))?;
+        let DType::Plain(element) = header.dtype() else { bail!("the array holds records, not numbers") };
+        let (kind, width) = (element.type_char(), element.size_field() as usize);
+        let readable =
+            matches!((kind, width), (TypeChar::Float, 2 | 4 | 8) | (TypeChar::Int | TypeChar::Uint, 1 | 2 | 4 | 8));
+        ensure!(readable, "the array's type {element} is neither integer nor float of up to 64 bits");
+
+        let shape: Vec<usize> = header.shape().iter().map(|&length| length as usize).collect();
+        let needed = shape.iter().fold(width, |bytes, &length| bytes.saturating_mul(length));
+        ensure!(needed > 0, "the array is empty");
+        ensure!(
+            needed == payload.len(),
+            "the file is truncated or its header is wrong: shape {shape:?} needs {needed} bytes, and there are {}",
+            payload.len()
+        );
+        let stride = |axis: usize| match header.order() {
+            Order::C => shape[axis + 1..].iter().product(),
+            Order::Fortran => shape[..axis].iter().product(),
+        };
+        let strides = (0..shape.len()).map(stride).collect();
+        Ok(Self {
+            shape,
+            strides,
+            payload,
+            element: (kind, width),
+            big_endian: element.endianness() == Endianness::Big,
+        })
+    }
+
+    /// Drops leading axes of length 1, such as a network's batch, down to `rank` axes.
+    pub fn squeeze(&mut self, rank: usize) {
+        while self.shape.len() > rank && self.shape[0] == 1 {
+            self.shape.remove(0);
+            self.strides.remove(0);
+        }
+    }
+
+    /// The plane spanned by `rows` and the axis after it, at the given `(axis, index)` places.
+    pub fn plane(&self, rows: usize, fixed: &[(usize, usize)]) -> Result<Plane> {
+        let size = Size::checked(self.shape[rows + 1] as u64, self.shape[rows] as u64)?;
+        let start: usize = fixed.iter().map(|&(axis, index)| index * self.strides[axis]).sum();
+        Ok(Plane::from_fn(size, |x, y| self.value(start + y * self.strides[rows] + x * self.strides[rows + 1])))
+    }
+
+    fn value(&self, index: usize) -> f32 {
+        let (kind, width) = self.element;
+        let bytes = self.payload[index * width..][..width].iter();
+        let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
+        let bits = if self.big_endian { bytes.fold(0, append) } else { bytes.rev().fold(0, append) };
+        let spare = 64 - 8 * width;
+        match (kind, width) {
+            (TypeChar::Float, 2) => half::f16::from_bits(bits as u16).to_f32(),
+            (TypeChar::Float, 4) => f32::from_bits(bits as u32),
+            (TypeChar::Float, _) => f64::from_bits(bits) as f32,
+            (TypeChar::Int, _) => ((bits << spare) as i64 >> spare) as f32,
+            _ => bits as f32,
+        }
+    }
+}
+
+/// The header's parser allocates what the file claims and backtracks over nested brackets.
+fn vet_header(bytes: &[u8]) -> Result<()> {
+    let (start, length) = match bytes[6..] {
+        [1, _, a, b, ..] => (10, u32::from_le_bytes([a, b, 0, 0])),
+        [_, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d])),
+        _ => bail!("the file is truncated: it ends inside its header"),
+    };
+    let header = bytes[start..].get(..length as usize).context("the file is truncated: it ends inside its header")?;
+    let brackets = header.iter().filter(|byte| b"([{".contains(byte)).count();
+    ensure!(
+        brackets <= 2 && header.trim_ascii_end().len() <= 512,
+        "the array holds records, not numbers, or its header is damaged"
+    );
+    Ok(())
+}
+
+pub fn decode_flow(bytes: &[u8]) -> Result<Flow> {
+    let mut array = Array::parse(bytes)?;
+    ensure!(array.element.0 == TypeChar::Float, "the array holds integers; flow must be float16, float32 or float64");
+    array.squeeze(3);
+    let (rows, components) = match array.shape[..] {
+        [2, width, 2] if width != 2 => bail!("the shape 2×{width}×2 could be H×W×2 or 2×H×W; save it as .flo"),
+        [_, _, 2] => (0, 2),
+        [2, _, _] => (1, 0),
+        _ => bail!("the array's shape is {:?}; flow must be H×W×2 or 2×H×W", array.shape),
+    };
+    Ok(Flow { u: array.plane(rows, &[(components, 0)])?, v: array.plane(rows, &[(components, 1)])? })
+}
+
+pub fn encode_flow(flow: &Flow) -> Result<Vec<u8>> {
+    let vectors = flow.u.data().iter().zip(flow.v.data());
+    let values = vectors.flat_map(|(&u, &v)| if Flow::is_known(u, v) { [u, v] } else { [f32::NAN; 2] });
+    encode(&[flow.height(), flow.width(), 2], values)
+}
+
+/// A float32 array in C order.
+pub fn encode(shape: &[usize], values: impl IntoIterator<Item = f32>) -> Result<Vec<u8>> {
+    let shape: Vec<u64> = shape.iter().map(|&length| length as u64).collect();
+    let mut bytes = Vec::new();
+    let mut writer = npyz::WriteOptions::<f32>::new().default_dtype().shape(&shape).writer(&mut bytes).begin_nd()?;
+    writer.extend(values)?;
+    writer.finish()?;
+    Ok(bytes)
+}

@@ -1,0 +1,83 @@
+//! PNG, JPEG, PNM and BMP through the `image` crate, with the checks that it lacks.
+
+use crate::model::{Depth, Image, Size};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageFormat, ImageReader};
+use std::io::Cursor;
+
+pub fn decode(bytes: &[u8]) -> Result<Image> {
+    let format = image::guess_format(bytes).ok().filter(ImageFormat::reading_enabled);
+    let format = format.context("wrong magic number: this is no PNG, JPEG, TIFF, PNM, BMP or EXR image")?;
+    let damaged = |error: image::ImageError| anyhow!("the file is truncated or damaged ({error})");
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
+    // The size checks below take the place of the crate's memory limit.
+    reader.no_limits();
+    let decoder = reader.into_decoder().map_err(damaged)?;
+    let size = Size::checked(decoder.dimensions().0, decoder.dimensions().1)?;
+    super::require_room(size, least_bytes(format, bytes, size, decoder.total_bytes() as usize), bytes.len())?;
+    ensure!(format != ImageFormat::Jpeg || jpeg_is_whole(bytes), "the file is truncated: the JPEG has no end marker");
+
+    let picture = DynamicImage::from_decoder(decoder).map_err(damaged)?;
+    let stride = usize::from(picture.color().channel_count());
+    let channels = if picture.color().has_color() { 3 } else { 1 };
+    if let Some(flat) = picture.as_flat_samples_u8() {
+        Ok(Image::from_interleaved(size, flat.samples, stride, channels, Depth::Eight, f32::from))
+    } else if let Some(flat) = picture.as_flat_samples_u16() {
+        Ok(Image::from_interleaved(size, flat.samples, stride, channels, Depth::Sixteen, f32::from))
+    } else {
+        bail!("the sample type {:?} is not supported", picture.color())
+    }
+}
+
+/// The smallest file that could hold the picture.
+fn least_bytes(format: ImageFormat, bytes: &[u8], size: Size, decoded_bytes: usize) -> usize {
+    const BEST_DEFLATE_RATIO: usize = 1032;
+    let byte = |offset: usize| usize::from(bytes.get(offset).copied().unwrap_or(0));
+    match format {
+        ImageFormat::Png => {
+            let (bit_depth, is_rgb) = (byte(24), matches!(byte(25), 2 | 6));
+            size.pixels() * bit_depth * if is_rgb { 3 } else { 1 } / 8 / BEST_DEFLATE_RATIO
+        }
+        // At least one bit for each 8×8 block.
+        ImageFormat::Jpeg => size.pixels() / 512,
+        ImageFormat::Pnm if bytes.starts_with(b"P4") => size.pixels() / 8,
+        ImageFormat::Pnm => decoded_bytes / 2,
+        // Run-length coding: 255 pixels in two bytes.
+        _ if matches!(byte(30), 1 | 2) => size.pixels() / 128,
+        _ => size.pixels() * byte(28).clamp(1, 32) / 8,
+    }
+}
+
+/// The decoder would fill the rest of a truncated JPEG with grey and say nothing.
+fn jpeg_is_whole(bytes: &[u8]) -> bool {
+    let mut position = 2;
+    while let Some(rest) = bytes.get(position..) {
+        position += match *rest {
+            [0xFF, 0xD9, ..] => return true,
+            // Skipping whole segments passes over the end marker of a thumbnail.
+            [0xFF, 0xC0..=0xCF | 0xDA..=0xFE, high, low, ..] => 2 + usize::from(u16::from_be_bytes([high, low])),
+            _ => 1,
+        };
+    }
+    false
+}
+
+pub fn encode_png(image: &Image) -> Result<Vec<u8>> {
+    let colour = match (image.channels.len(), image.depth) {
+        (1, Depth::Eight) => ExtendedColorType::L8,
+        (3, Depth::Eight) => ExtendedColorType::Rgb8,
+        (1, Depth::Sixteen) => ExtendedColorType::L16,
+        (3, Depth::Sixteen) => ExtendedColorType::Rgb16,
+        _ => bail!("PNG holds only grey or RGB integer samples; use .tiff"),
+    };
+    let samples = match image.depth {
+        Depth::Eight => image.interleaved(|value| (value + 0.5) as u8),
+        _ => image.interleaved(|value| ((value + 0.5) as u16).to_ne_bytes()).into_flattened(),
+    };
+    let Size { width, height } = image.size();
+    let mut bytes = Vec::new();
+    let encoder = PngEncoder::new_with_quality(&mut bytes, CompressionType::Fast, FilterType::Adaptive);
+    encoder.write_image(&samples, width as u32, height as u32, colour)?;
+    Ok(bytes)
+}

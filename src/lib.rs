@@ -1,0 +1,39 @@
+//! Ranks motion-estimation methods on your own data.
+//!
+//! The product is the `fieldbench` program. The library offers only what other programs need in
+//! order to exchange and score flow fields.
+//!
+//! ```
+//! use fieldbench::{Flow, score_flow};
+//!
+//! let truth = Flow::from_fn(8, 6, |_, _| (3.0, 4.0));
+//! let estimate = Flow::from_fn(8, 6, |_, _| (0.0, 0.0));
+//! let scores = score_flow(&estimate, &truth, None, None)?;
+//! let mean = scores.iter().find(|s| (s.metric, s.region, s.statistic) == ("ee", "all", "avg"));
+//! assert_eq!(mean.map(|score| score.value), Some(5.0));
+//! # Ok::<(), anyhow::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod catalog;
+mod cli;
+mod datasets;
+mod formats;
+mod metrics;
+mod model;
+mod motion;
+mod ranking;
+mod report;
+mod runner;
+mod tracks;
+mod tui;
+
+pub use formats::{read_flow, write_flow};
+pub use model::{Flow, Score};
+pub use tracks::flow::score_flow;
+
+/// Runs the program with the process's arguments.
+pub fn main() -> std::process::ExitCode {
+    cli::main(tui::run)
+}

@@ -1,0 +1,158 @@
+//! Endpoint, angular and interpolation errors of a flow estimate.
+
+use super::interpolation::middle_frame;
+use super::regions::Regions;
+use super::summary::{Definition, Statistic::*};
+use crate::model::{Flow, Image, Mask, Plane, Score, Size, text::counted};
+use anyhow::{Result, ensure};
+use fearless_simd::{Level, dispatch};
+
+#[rustfmt::skip]
+pub const ENDPOINT: Definition = Definition { metric: "ee", statistics: &[
+    ("avg", Mean), ("sd", Deviation),
+    ("r0.5", Above(0.5)), ("r1.0", Above(1.0)), ("r2.0", Above(2.0)), ("r3.0", Above(3.0)),
+    ("a50", Percentile(50)), ("a75", Percentile(75)), ("a95", Percentile(95)),
+    ("fl", Flagged), ("wauc", WeightedArea),
+] };
+#[rustfmt::skip]
+pub const ANGULAR: Definition = Definition { metric: "ae", statistics: &[
+    ("avg", Mean), ("sd", Deviation),
+    ("r2.5", Above(2.5)), ("r5.0", Above(5.0)), ("r10.0", Above(10.0)),
+    ("a50", Percentile(50)), ("a75", Percentile(75)), ("a95", Percentile(95)),
+] };
+#[rustfmt::skip]
+pub const INTERPOLATION: Definition = Definition { metric: "ie", statistics: &[
+    ("avg", RootMeanSquare), ("sd", Deviation),
+    ("r2.5", Above(2.5)), ("r5.0", Above(5.0)), ("r10.0", Above(10.0)),
+    ("a90", Percentile(90)), ("a95", Percentile(95)), ("a99", Percentile(99)),
+] };
+#[rustfmt::skip]
+pub const NORMALISED: Definition = Definition { metric: "ne", statistics: &[
+    ("avg", RootMeanSquare), ("sd", Deviation),
+    ("r0.5", Above(0.5)), ("r1.0", Above(1.0)), ("r2.0", Above(2.0)),
+    ("a90", Percentile(90)), ("a95", Percentile(95)), ("a99", Percentile(99)),
+] };
+
+/// All that is known about a frame pair. Whatever is given has the judge's size.
+#[derive(Default)]
+pub struct Truth<'a> {
+    pub flow: Option<&'a Flow>,
+    pub occluded: Option<&'a Mask>,
+    pub first: Option<&'a Image>,
+    pub second: Option<&'a Image>,
+    pub middle: Option<&'a Image>,
+}
+
+/// Scores any number of estimates against one truth, whose regions it works out once.
+pub struct Judge {
+    size: Size,
+    regions: Regions,
+    /// True u and v of the known pixels, in the regions' order.
+    flow: Option<[Vec<f32>; 2]>,
+    /// The first, middle and second frame.
+    frames: Option<[[Plane; 3]; 3]>,
+}
+
+impl Judge {
+    pub fn new(size: Size, truth: &Truth) -> Result<Self> {
+        let regions = Regions::new(size, truth.flow, truth.first.map(Image::luma_255).as_ref(), truth.occluded);
+        ensure!(!regions.pixels.is_empty(), "the true flow is unknown at every pixel");
+        let flow = truth.flow.map(|flow| [regions.gather(&flow.u), regions.gather(&flow.v)]);
+        let frames = match (truth.first, truth.middle, truth.second) {
+            (Some(first), Some(middle), Some(second)) => Some([first, middle, second].map(Image::rgb_255)),
+            _ => None,
+        };
+        Ok(Self { size, regions, flow, frames })
+    }
+
+    pub fn score(&self, estimate: &Flow) -> Result<Vec<Score>> {
+        ensure!(estimate.size() == self.size, "the estimate is {} but the truth is {}", estimate.size(), self.size);
+        let [u, v] = [&estimate.u, &estimate.v].map(|plane| self.regions.gather(plane));
+        let missing = u.iter().zip(&v).filter(|&(&u, &v)| !Flow::is_known(u, v)).count();
+        ensure!(
+            missing == 0,
+            "the estimate is unknown or not finite at {} where the truth is known",
+            counted(missing, "pixel")
+        );
+
+        let mut scores = Vec::new();
+        if let Some([true_u, true_v]) = &self.flow {
+            let vectors = [&u[..], &v, true_u, true_v];
+            let mut errors = vec![0.0; u.len()];
+            let mut outliers = vec![false; u.len()];
+            dispatch!(Level::new(), _simd => endpoint_errors(vectors, &mut errors, &mut outliers));
+            scores.extend(ENDPOINT.summarise(&errors, &outliers, &self.regions));
+            dispatch!(Level::new(), _simd => angular_errors(vectors, &mut errors));
+            scores.extend(ANGULAR.summarise(&errors, &[], &self.regions));
+        }
+        if let Some([first, middle, second]) = &self.frames {
+            let (plain, normalised) = self.interpolation_errors(&middle_frame(first, second, estimate), middle);
+            scores.extend(INTERPOLATION.summarise(&plain, &[], &self.regions));
+            scores.extend(NORMALISED.summarise(&normalised, &[], &self.regions));
+        }
+        Ok(scores)
+    }
+
+    fn interpolation_errors(&self, interpolated: &[Plane; 3], truth: &[Plane; 3]) -> (Vec<f64>, Vec<f64>) {
+        let errors = self.regions.pixels.iter().map(|&pixel| {
+            let (x, y) = (pixel as usize % self.size.width, pixel as usize / self.size.width);
+            let (mut distance, mut gradient) = (0.0, 0.0);
+            for (interpolated, truth) in interpolated.iter().zip(truth) {
+                let squared_step = |to: f32| (f64::from(to) - f64::from(truth.at(x, y))).powi(2);
+                distance += squared_step(interpolated.at(x, y));
+                gradient += squared_step(truth.clamped(x as isize + 1, y as isize));
+                gradient += squared_step(truth.clamped(x as isize, y as isize + 1));
+            }
+            (distance.sqrt(), (distance / (gradient + 1.0)).sqrt())
+        });
+        errors.unzip()
+    }
+}
+
+#[inline(always)]
+fn widened([u, v, true_u, true_v]: [&[f32]; 4]) -> impl Iterator<Item = [f64; 4]> {
+    let pairs = u.iter().zip(v).zip(true_u.iter().zip(true_v));
+    pairs.map(|((&u, &v), (&true_u, &true_v))| [u.into(), v.into(), true_u.into(), true_v.into()])
+}
+
+#[inline(always)]
+fn endpoint_errors(vectors: [&[f32]; 4], errors: &mut [f64], outliers: &mut [bool]) {
+    for ((error, outlier), [u, v, true_u, true_v]) in errors.iter_mut().zip(outliers).zip(widened(vectors)) {
+        *error = ((u - true_u) * (u - true_u) + (v - true_v) * (v - true_v)).sqrt();
+        *outlier = (*error > 3.0) & (*error > 0.05 * (true_u * true_u + true_v * true_v).sqrt());
+    }
+}
+
+/// From cross and dot product, because the arc cosine loses half the digits of a small angle.
+#[inline(always)]
+fn angular_errors(vectors: [&[f32]; 4], errors: &mut [f64]) {
+    for (error, [u, v, true_u, true_v]) in errors.iter_mut().zip(widened(vectors)) {
+        let cross = [v - true_v, true_u - u, u * true_v - v * true_u];
+        let sine = (cross[0] * cross[0] + cross[1] * cross[1] + cross[2] * cross[2]).sqrt();
+        *error = angle(sine, u * true_u + v * true_v + 1.0).to_degrees();
+    }
+}
+
+/// `atan2` for `sine` ≥ 0, good to 1e-15 and free of branches so that it vectorises.
+#[inline(always)]
+pub(super) fn angle(sine: f64, cosine: f64) -> f64 {
+    use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, FRAC_PI_8, PI, SQRT_2};
+    let steep = sine > cosine.abs();
+    let (small, large) = if steep { (cosine.abs(), sine) } else { (sine, cosine.abs()) };
+    // Rotate back by the nearest multiple of π/8, which leaves a tangent below 0.2.
+    let (tangent, base) = if small > 0.668 * large {
+        (1.0, FRAC_PI_4)
+    } else if small > 0.199 * large {
+        (SQRT_2 - 1.0, FRAC_PI_8)
+    } else {
+        (0.0, 0.0)
+    };
+    let rest = (small - tangent * large) / (large + tangent * small);
+    let mut series = 0.0;
+    for odd in [19.0, 17.0, 15.0, 13.0, 11.0, 9.0, 7.0, 5.0, 3.0, 1.0] {
+        series = 1.0 / odd - rest * rest * series;
+    }
+    let octant = base + rest * series;
+    let quadrant = if steep { FRAC_PI_2 - octant } else { octant };
+    if cosine < 0.0 { PI - quadrant } else { quadrant }
+}

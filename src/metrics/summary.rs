@@ -1,0 +1,167 @@
+//! Exact statistics of per-pixel errors over overlapping regions, without sorting them.
+
+use super::regions::Regions;
+use crate::model::Score;
+use fearless_simd::{Level, dispatch};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Statistic {
+    Mean,
+    RootMeanSquare,
+    /// Of the population.
+    Deviation,
+    /// Percent of errors above the threshold.
+    Above(f64),
+    /// The ⌈P·n/100⌉-th smallest error.
+    Percentile(usize),
+    /// Percent of errors that the caller flagged.
+    Flagged,
+    /// Spring's weighted area under the curve of inlier shares.
+    WeightedArea,
+}
+
+/// A per-pixel metric and the statistics that are reported of it.
+pub struct Definition {
+    pub metric: &'static str,
+    pub statistics: &'static [(&'static str, Statistic)],
+}
+
+impl Definition {
+    /// `errors` are finite, not negative and ordered as `regions.pixels`; so are `flags`, if any.
+    pub(super) fn summarise(&self, errors: &[f64], flags: &[bool], regions: &Regions) -> Vec<Score> {
+        let runs: Vec<RunSums> = dispatch!(Level::new(), _simd => self.sum_runs(errors, flags, regions));
+        let percents: Vec<usize> = self
+            .statistics
+            .iter()
+            .filter_map(|(_, statistic)| match statistic {
+                Statistic::Percentile(percent) => Some(*percent),
+                _ => None,
+            })
+            .collect();
+        let mut percentiles = percentiles(errors, regions, &percents).into_iter();
+
+        let mut scores = Vec::new();
+        for (region, members) in &regions.members {
+            let total = |part: &dyn Fn(&RunSums) -> f64| members.iter().map(|&run| part(&runs[run])).sum::<f64>();
+            let count = total(&|run| run.count);
+            let mean = total(&|run| run.sum) / count;
+            let variance = total(&|run| run.scatter + run.count * (run.sum / run.count - mean).powi(2)) / count;
+            for (index, &(name, statistic)) in self.statistics.iter().enumerate() {
+                let value = match statistic {
+                    Statistic::Mean => mean,
+                    Statistic::RootMeanSquare => (variance + mean * mean).sqrt(),
+                    Statistic::Deviation => variance.sqrt(),
+                    Statistic::Percentile(_) => percentiles.next().expect("one for each region and percent"),
+                    _ => 100.0 * total(&|run| run.tallies[index]) / count,
+                };
+                scores.push(Score { metric: self.metric, region, statistic: name, value, count: count as u64 });
+            }
+        }
+        scores
+    }
+
+    #[inline(always)]
+    fn sum_runs(&self, errors: &[f64], flags: &[bool], regions: &Regions) -> Vec<RunSums> {
+        let mut runs = Vec::new();
+        for run in &regions.runs {
+            let errors = &errors[run.clone()];
+            let count = errors.len() as f64;
+            let sum = sum_of(errors, |error| error);
+            let mean = sum / count;
+            let mut tallies = Vec::new();
+            for &(_, statistic) in self.statistics {
+                tallies.push(match statistic {
+                    Statistic::Above(limit) => sum_of(errors, |error| if error > limit { 1.0 } else { 0.0 }),
+                    Statistic::Flagged => flags[run.clone()].iter().map(|&flag| u32::from(flag)).sum::<u32>().into(),
+                    Statistic::WeightedArea => sum_of(errors, thresholds_weight) / thresholds_weight(0.0),
+                    _ => 0.0,
+                });
+            }
+            runs.push(RunSums {
+                count,
+                sum,
+                scatter: sum_of(errors, |error| (error - mean) * (error - mean)),
+                tallies,
+            });
+        }
+        runs
+    }
+}
+
+struct RunSums {
+    count: f64,
+    sum: f64,
+    /// Squared deviations from the run's own mean, which do not cancel as raw squares would.
+    scatter: f64,
+    /// For each statistic that is a share, its numerator.
+    tallies: Vec<f64>,
+}
+
+/// An error meets the last k of the thresholds i/20, whose weights are proportional to k, …, 1.
+#[inline(always)]
+fn thresholds_weight(error: f64) -> f64 {
+    let met = (101.0 - (error * 20.0).ceil()).clamp(0.0, 100.0);
+    met * (met + 1.0)
+}
+
+/// A fixed number of partial sums lets this vectorise and give the same bits on every CPU.
+#[inline(always)]
+fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+    let mut sums = [0.0; 16];
+    let (chunks, rest) = values.as_chunks::<16>();
+    for chunk in chunks {
+        for lane in 0..16 {
+            sums[lane] += term(chunk[lane]);
+        }
+    }
+    sums.iter().sum::<f64>() + rest.iter().map(|&value| term(value)).sum::<f64>()
+}
+
+const BINS: usize = 2048;
+
+/// A monotone map onto 64 bins an octave from 2⁻²⁰ to 2¹².
+#[inline(always)]
+fn bin(error: f64) -> usize {
+    const FIRST: u64 = (1023 - 20) << 6;
+    ((error.to_bits() >> 46).saturating_sub(FIRST) as usize).min(BINS - 1)
+}
+
+/// Each region's percentiles in turn. Histograms tell which bin holds each; only those bins are searched.
+fn percentiles(errors: &[f64], regions: &Regions, percents: &[usize]) -> Vec<f64> {
+    let mut histograms = vec![[0u32; BINS]; regions.runs.len()];
+    for (run, histogram) in regions.runs.iter().zip(&mut histograms) {
+        errors[run.clone()].iter().for_each(|&error| histogram[bin(error)] += 1);
+    }
+
+    let mut wanted = vec![[false; BINS]; regions.runs.len()];
+    let mut searches = Vec::new();
+    for (_, members) in &regions.members {
+        let count: usize = members.iter().map(|&run| regions.runs[run].len()).sum();
+        for percent in percents {
+            let (mut place, mut holder) = ((percent * count).div_ceil(100) - 1, 0);
+            loop {
+                let inside: usize = members.iter().map(|&run| histograms[run][holder] as usize).sum();
+                if place < inside {
+                    break;
+                }
+                place -= inside;
+                holder += 1;
+            }
+            members.iter().for_each(|&run| wanted[run][holder] = true);
+            searches.push((members, holder, place));
+        }
+    }
+
+    let kept: Vec<Vec<f64>> = regions
+        .runs
+        .iter()
+        .zip(&wanted)
+        .map(|(run, wanted)| errors[run.clone()].iter().copied().filter(|&error| wanted[bin(error)]).collect())
+        .collect();
+    let search = |(members, holder, place): (&Vec<usize>, usize, usize)| {
+        let candidates = members.iter().flat_map(|&run| &kept[run]).filter(|&&error| bin(error) == holder);
+        let mut bits: Vec<u64> = candidates.map(|error| error.to_bits()).collect();
+        f64::from_bits(*bits.select_nth_unstable(place).1)
+    };
+    searches.into_iter().map(search).collect()
+}

@@ -1,0 +1,20 @@
+//! The values every other layer speaks in. No I/O.
+
+mod containment;
+mod flow;
+mod grid;
+mod image;
+mod item;
+mod method;
+mod progress;
+mod score;
+pub mod text;
+
+pub use containment::contain_panic;
+pub use flow::Flow;
+pub use grid::{Grid, Mask, Plane, Size};
+pub use image::{Depth, Image};
+pub use item::{DatasetInfo, FileStamp, Item, ItemFile, kind, role};
+pub use method::{Method, Parameter, Settings};
+pub use progress::Progress;
+pub use score::{Evaluation, Measure, Score};

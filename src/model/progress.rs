@@ -1,0 +1,8 @@
+//! How long jobs tell whoever started them how they are doing.
+
+pub trait Progress: Sync {
+    fn begin(&self, label: &str, steps: usize);
+    fn advance(&self);
+    /// Something went wrong that does not stop the job.
+    fn warn(&self, message: &str);
+}

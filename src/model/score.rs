@@ -1,0 +1,52 @@
+//! What evaluating a method yields.
+
+use std::fmt;
+
+/// One figure of merit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Score {
+    /// What is measured, such as `ee`.
+    pub metric: &'static str,
+    /// Where it is measured, such as `all`.
+    pub region: &'static str,
+    /// How the samples are summed up, such as `avg`.
+    pub statistic: &'static str,
+    /// The figure.
+    pub value: f64,
+    /// The number of samples behind it.
+    pub count: u64,
+}
+
+/// Names a score without its value.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Measure {
+    pub metric: String,
+    pub region: String,
+    pub statistic: String,
+}
+
+impl Measure {
+    pub fn new(metric: &str, region: &str, statistic: &str) -> Self {
+        Self { metric: metric.into(), region: region.into(), statistic: statistic.into() }
+    }
+
+    /// A method's own time.
+    pub fn time() -> Self {
+        Self::new("time", "all", "seconds")
+    }
+}
+
+impl fmt::Display for Measure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}:{}", self.metric, self.statistic, self.region)
+    }
+}
+
+/// One method's scores on one item.
+#[derive(Clone, Debug, Default)]
+pub struct Evaluation {
+    pub scores: Vec<Score>,
+    /// The method's own time, without loading and scoring. Unknown for submitted files.
+    pub seconds: Option<f64>,
+}

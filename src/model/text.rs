@@ -1,0 +1,79 @@
+//! Users' names: matching them, ordering them and showing them safely.
+
+use std::cmp::Ordering;
+use std::fmt;
+
+/// A mistake in how the program was called, as opposed to bad data.
+#[derive(Debug)]
+pub struct Usage(pub String);
+
+impl fmt::Display for Usage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Usage {}
+
+/// Explains that `name` is none of the `known` ones, offering the nearest.
+pub fn unknown_name<S: AsRef<str>>(what: &str, name: &str, known: impl IntoIterator<Item = S>) -> Usage {
+    const LISTED: usize = 12;
+    let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
+    let likeness = |other: &String| {
+        let (name, other) = (name.to_lowercase(), other.to_lowercase());
+        strsim::normalized_damerau_levenshtein(&name, &other).max(if other.starts_with(&name) { 0.5 } else { 0.0 })
+    };
+    let nearest = known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let hint = match nearest {
+        None => "there are none".to_owned(),
+        Some(nearest) if likeness(nearest) >= 0.5 => format!("did you mean '{nearest}'?"),
+        Some(_) if known.len() <= LISTED => format!("choose from {}", known.join(", ")),
+        Some(nearest) => format!("the nearest is '{nearest}'"),
+    };
+    Usage(format!("no {what} is named '{name}'; {hint}"))
+}
+
+/// Whether a shell-style pattern selects `name`. A name always selects itself.
+pub fn glob_matches(pattern: &str, name: &str) -> bool {
+    pattern == name || wildmatch::WildMatch::new(pattern).matches(name)
+}
+
+/// Orders `frame10` after `frame9`.
+pub fn natural_order(a: &str, b: &str) -> Ordering {
+    alphanumeric_sort::compare_str(a, b)
+}
+
+/// Escapes whatever a terminal would obey rather than show.
+pub fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        let reorders_text = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if character.is_control() || reorders_text {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
+}
+
+/// `1 item`, `2 items`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn control_characters_are_shown_not_obeyed() {
+        assert_eq!(printable("é\x1b[2J\n\u{202e}"), "é\\u{1b}[2J\\n\\u{202e}");
+    }
+
+    #[test]
+    fn a_misspelt_name_gets_the_nearest() {
+        assert!(unknown_name("method", "deepflwo", ["zero", "deepflow"]).0.ends_with("did you mean 'deepflow'?"));
+        assert!(unknown_name("track", "xyz", ["flow", "fs"]).0.ends_with("choose from flow, fs"));
+    }
+}

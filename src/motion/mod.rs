@@ -1,0 +1,108 @@
+//! Flow estimators. Each takes two planes on a 0–255 scale.
+
+#[cfg(feature = "opencv")]
+mod opencv;
+
+use crate::model::text::unknown_name;
+use crate::model::{Depth, Flow, Image, Method, Plane, Settings};
+use anyhow::{Context, Result, bail, ensure};
+
+type Estimate = fn(&Plane, &Plane, &Settings) -> Result<Flow>;
+
+#[derive(Clone)]
+pub struct Estimator {
+    base_name: &'static str,
+    pub summary: &'static str,
+    version: u32,
+    pub settings: Settings,
+    estimate: Estimate,
+}
+
+/// Every estimator of this build, with its default settings.
+pub fn estimators() -> Vec<Estimator> {
+    let zero = Estimator {
+        base_name: "zero",
+        summary: "no motion at all: the baseline to beat",
+        version: 1,
+        settings: Settings::default(),
+        estimate: |first, _, _| Ok(Flow::zero(first.size())),
+    };
+    #[cfg(feature = "opencv")]
+    let from_opencv = opencv::estimators();
+    #[cfg(not(feature = "opencv"))]
+    let from_opencv = Vec::new();
+    [vec![zero], from_opencv].concat()
+}
+
+impl Estimator {
+    /// From `NAME` or `NAME:PARAMETER=VALUE,…`.
+    pub fn named(text: &str) -> Result<Self> {
+        let (name, assignments) = text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)));
+        let all = estimators();
+        let Some(mut estimator) = all.iter().find(|estimator| estimator.base_name == name).cloned() else {
+            let mut unknown = unknown_name("method", name, all.iter().map(|estimator| estimator.base_name));
+            if opencv_version().is_none() {
+                unknown.0 += " (this build has no OpenCV methods)";
+            }
+            bail!(unknown);
+        };
+        if let Some(assignments) = assignments {
+            estimator.settings.apply(assignments).with_context(|| format!("method {name}"))?;
+        }
+        Ok(estimator)
+    }
+
+    pub fn method(&self) -> Method {
+        let name = self.settings.method_name(self.base_name);
+        Method { name, version: self.version.to_string(), parameters: self.settings.all_values() }
+    }
+
+    pub fn estimate(&self, first: &Plane, second: &Plane) -> Result<Flow> {
+        ensure!(first.size() == second.size(), "the frames are {} and {}", first.size(), second.size());
+        (self.estimate)(first, second, &self.settings)
+    }
+}
+
+/// The offset and gain that bring these samples onto the 0–255 scale that estimators are tuned for.
+///
+/// Sensors often fill only 10, 12 or 14 of 16 bits, and floats may have any unit or sign.
+pub fn working_scale<'a>(planes: impl IntoIterator<Item = &'a Plane>, depth: Depth) -> (f32, f32) {
+    if depth == Depth::Eight {
+        return (0.0, 1.0);
+    }
+    let (low, high) = Plane::range(planes);
+    match depth {
+        Depth::Sixteen => {
+            let white = [255.0, 1023.0, 4095.0, 16383.0].into_iter().find(|&white| high <= white);
+            (0.0, 255.0 / white.unwrap_or(65535.0))
+        }
+        _ if low >= 0.0 && (0.25..=1.0).contains(&high) => (0.0, 255.0),
+        _ => (low, Some(255.0 / (high - low)).filter(|gain| gain.is_finite()).unwrap_or(0.0)),
+    }
+}
+
+/// The luma of two frames on one working scale.
+pub fn working_pair(frames: [&Image; 2]) -> [Plane; 2] {
+    let shared = (frames[0].depth == frames[1].depth)
+        .then(|| working_scale(frames.iter().flat_map(|frame| &frame.channels), frames[0].depth));
+    frames.map(|frame| {
+        let (offset, gain) = shared.unwrap_or_else(|| working_scale(&frame.channels, frame.depth));
+        let to_stored = f64::from(frame.depth.white()) / 255.0;
+        frame.luma_255().map(|luma| ((luma * to_stored) as f32 - offset) * gain)
+    })
+}
+
+pub fn opencv_version() -> Option<String> {
+    #[cfg(feature = "opencv")]
+    return ::opencv::core::get_version_string().ok();
+    #[cfg(not(feature = "opencv"))]
+    None
+}
+
+/// Limits the libraries that keep a thread pool of their own. Native code uses the caller's rayon pool.
+#[cfg_attr(not(feature = "opencv"), expect(unused_variables))]
+pub fn limit_library_threads(threads: usize) -> Result<()> {
+    #[cfg(feature = "opencv")]
+    ::opencv::core::set_num_threads(threads as i32)?;
+    Ok(())
+}

@@ -1,0 +1,126 @@
+//! Plain tables of datasets, items, methods and scores.
+
+use super::Selection;
+use super::table::{Format, Table, TableWriter, Value};
+use crate::catalog::{Catalog, Dataset};
+use crate::model::text::counted;
+use crate::model::{Measure, Progress, Score, kind};
+use crate::tracks::Track;
+use anyhow::Result;
+use std::io::Write;
+
+pub fn datasets(catalog: &Catalog) -> Result<Table> {
+    let row = |dataset: Dataset| {
+        let counts = catalog.item_counts(&dataset)?;
+        let items: usize = counts.iter().filter(|(kind, _)| kind != kind::CLIP).map(|(_, count)| count).sum();
+        let contents: Vec<String> = counts.iter().map(|(kind, count)| counted(*count, kind)).collect();
+        let info = dataset.info;
+        let mut row = vec![Value::Text(info.name), Value::Count(items as u64)];
+        row.extend([contents.join(", "), info.layout, info.origin, info.root.display().to_string()].map(Value::Text));
+        Ok(row)
+    };
+    let rows = catalog.datasets()?.into_iter().map(row).collect::<Result<Vec<_>>>()?;
+    Ok(Table::new(&["dataset", "items", "contents", "layout", "origin", "root"], rows))
+}
+
+pub fn items(catalog: &Catalog, dataset: &Dataset) -> Result<Table> {
+    let rows = catalog.items(dataset)?.into_iter().map(|stored| {
+        let item = stored.item;
+        let roles = item.files.chunk_by(|a, b| a.role == b.role).map(|files| match files.len() {
+            1 => files[0].role.clone(),
+            count => counted(count, &files[0].role),
+        });
+        let files = Value::Text(roles.collect::<Vec<_>>().join(", "));
+        let [width, height] = [item.size.width, item.size.height].map(|length| Value::Count(length as u64));
+        vec![Value::Text(item.name), Value::Text(item.kind), Value::Text(item.sequence), width, height, files]
+    });
+    Ok(Table::new(&["item", "kind", "sequence", "width", "height", "files"], rows))
+}
+
+/// The built-in methods and those that the catalog knows besides.
+pub fn methods(catalog: &Catalog, tracks: &[&dyn Track]) -> Result<Table> {
+    let mut rows = Vec::new();
+    for track in tracks {
+        let listed = track.methods();
+        for listing in &listed {
+            let method = &listing.method;
+            rows.push(
+                [&method.name, track.name(), "built-in", &method.version, &listing.summary, &method.parameters]
+                    .map(Value::text)
+                    .into(),
+            );
+        }
+        for stored in catalog.methods(track.name())? {
+            let method = &stored.method;
+            if listed.iter().all(|listing| listing.method.name != method.name) {
+                rows.push(
+                    [&method.name, track.name(), &stored.origin, &method.version, "", &method.parameters]
+                        .map(Value::text)
+                        .into(),
+                );
+            }
+        }
+    }
+    Ok(Table::new(&["method", "track", "origin", "version", "summary", "parameters"], rows))
+}
+
+pub fn parameters(tracks: &[&dyn Track]) -> Table {
+    let mut rows = Vec::new();
+    for listing in tracks.iter().flat_map(|track| track.methods()) {
+        for parameter in &listing.parameters {
+            rows.push(
+                [
+                    &listing.method.name,
+                    parameter.name,
+                    &parameter.value_text(),
+                    &parameter.range_text(),
+                    parameter.help,
+                ]
+                .map(Value::text)
+                .into(),
+            );
+        }
+    }
+    Table::new(&["method", "parameter", "default", "range", "help"], rows)
+}
+
+const SCORE_COLUMNS: [&str; 8] = ["dataset", "item", "method", "metric", "region", "statistic", "value", "count"];
+
+pub fn loose_scores(scores: &[Score]) -> Table {
+    let row = |score: &Score| score_row(&[score.metric, score.region, score.statistic], score.value, score.count);
+    Table::new(&SCORE_COLUMNS[3..], scores.iter().map(row))
+}
+
+fn score_row(names: &[&str], value: f64, count: u64) -> Vec<Value> {
+    names.iter().map(Value::text).chain([Value::Number(value), Value::Count(count)]).collect()
+}
+
+/// Writes every current score of the selection, and warns of each failed result.
+pub fn write_scores(
+    catalog: &Catalog,
+    selection: &Selection,
+    out: &mut dyn Write,
+    format: Format,
+    progress: &dyn Progress,
+) -> Result<()> {
+    let mut writer = TableWriter::new(out, format, &SCORE_COLUMNS)?;
+    for dataset in &selection.datasets {
+        for id in catalog.item_ids(dataset)? {
+            let item = catalog.item(id)?;
+            for (stored, result) in selection.methods.iter().zip(selection.current_results(catalog, &item)?) {
+                let Some(result) = result else { continue };
+                if let Some(cause) = &result.failure {
+                    progress.warn(&format!("{} failed on {}: {cause}", stored.method.name, item.item.name));
+                }
+                for (Measure { metric, region, statistic }, value, count) in catalog.scores(&result)? {
+                    writer.row(score_row(
+                        &[&dataset.info.name, &item.item.name, &stored.method.name, &metric, &region, &statistic],
+                        value,
+                        count,
+                    ))?;
+                }
+            }
+        }
+    }
+    Ok(writer.finish()?)
+}

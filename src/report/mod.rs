@@ -1,0 +1,9 @@
+//! What is read out of the catalog: listings, leaderboards and their exports.
+
+pub mod leaderboard;
+pub mod listings;
+pub mod middlebury;
+mod selection;
+pub mod table;
+
+pub use selection::Selection;

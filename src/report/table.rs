@@ -1,0 +1,177 @@
+//! Rows of values as an aligned table, CSV or JSON.
+
+use crate::model::text::printable;
+use std::io::{self, Write};
+use unicode_width::UnicodeWidthStr;
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Format {
+    Table,
+    Csv,
+    Json,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    Text(String),
+    Count(u64),
+    Number(f64),
+    Missing,
+}
+
+impl Value {
+    pub fn text(text: impl ToString) -> Self {
+        Self::Text(text.to_string())
+    }
+
+    pub fn number(number: Option<f64>) -> Self {
+        number.map_or(Self::Missing, Self::Number)
+    }
+
+    /// Short and safe for a terminal.
+    pub fn shown(&self) -> String {
+        match self {
+            Self::Text(text) => printable(text),
+            Self::Count(count) => count.to_string(),
+            Self::Number(number) => format!("{number:.4}"),
+            Self::Missing => "-".into(),
+        }
+    }
+
+    fn csv(&self) -> String {
+        match self {
+            Self::Text(text) => defused(text),
+            Self::Count(count) => count.to_string(),
+            Self::Number(number) => number.to_string(),
+            Self::Missing => String::new(),
+        }
+    }
+
+    fn json(&self) -> serde_json::Value {
+        match self {
+            Self::Text(text) => text.as_str().into(),
+            Self::Count(count) => (*count).into(),
+            Self::Number(number) => (*number).into(),
+            Self::Missing => serde_json::Value::Null,
+        }
+    }
+}
+
+/// Spreadsheets run a cell that starts like a formula, and CSV is often printed to a terminal.
+fn defused(text: &str) -> String {
+    let text = printable(text);
+    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
+}
+
+pub fn padded(text: &str, width: usize, align_right: bool) -> String {
+    let padding = " ".repeat(width.saturating_sub(text.width()));
+    if align_right { padding + text } else { format!("{text}{padding}") }
+}
+
+/// Streams CSV and JSON; an aligned table is held back until its widths are known.
+pub struct TableWriter<'a> {
+    out: &'a mut dyn Write,
+    format: Format,
+    columns: Vec<String>,
+    held: Vec<Vec<Value>>,
+    rows: usize,
+}
+
+impl<'a> TableWriter<'a> {
+    pub fn new(out: &'a mut dyn Write, format: Format, columns: &[impl AsRef<str>]) -> io::Result<Self> {
+        let columns: Vec<String> = columns.iter().map(|column| column.as_ref().to_owned()).collect();
+        match format {
+            Format::Csv => write_csv(out, columns.iter().map(|column| defused(column)))?,
+            Format::Json => write!(out, "[")?,
+            Format::Table => {}
+        }
+        Ok(Self { out, format, columns, held: Vec::new(), rows: 0 })
+    }
+
+    pub fn row(&mut self, values: Vec<Value>) -> io::Result<()> {
+        self.rows += 1;
+        match self.format {
+            Format::Csv => write_csv(self.out, values.iter().map(Value::csv))?,
+            Format::Json => {
+                let object: serde_json::Map<_, _> =
+                    self.columns.iter().cloned().zip(values.iter().map(Value::json)).collect();
+                write!(self.out, "{}\n{}", if self.rows > 1 { "," } else { "" }, serde_json::Value::Object(object))?;
+            }
+            Format::Table => self.held.push(values),
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        match self.format {
+            Format::Csv => Ok(()),
+            Format::Json => writeln!(self.out, "\n]"),
+            Format::Table => write_aligned(self.out, &self.columns, &self.held),
+        }
+    }
+}
+
+/// A table that is small enough to hold whole.
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<Value>>,
+}
+
+impl Table {
+    pub fn new(columns: &[&str], rows: impl IntoIterator<Item = Vec<Value>>) -> Self {
+        Self { columns: columns.iter().map(|&column| column.into()).collect(), rows: rows.into_iter().collect() }
+    }
+
+    pub fn write(self, out: &mut dyn Write, format: Format) -> io::Result<()> {
+        let mut writer = TableWriter::new(out, format, &self.columns)?;
+        self.rows.into_iter().try_for_each(|row| writer.row(row))?;
+        writer.finish()
+    }
+}
+
+fn write_csv(out: &mut dyn Write, fields: impl Iterator<Item = String>) -> io::Result<()> {
+    // Control characters are escaped by now, so only these two need quoting.
+    let quoted =
+        |field: String| if field.contains([',', '"']) { format!("\"{}\"", field.replace('"', "\"\"")) } else { field };
+    writeln!(out, "{}", fields.map(quoted).collect::<Vec<_>>().join(","))
+}
+
+fn write_aligned(out: &mut dyn Write, columns: &[String], rows: &[Vec<Value>]) -> io::Result<()> {
+    let mut lines = vec![columns.iter().map(|column| printable(column)).collect::<Vec<_>>()];
+    lines.extend(rows.iter().map(|row| row.iter().map(Value::shown).collect()));
+    let layout = |column: usize| {
+        let width = lines.iter().map(|line| line[column].width()).max().unwrap_or(0);
+        (width, rows.iter().any(|row| matches!(row[column], Value::Count(_) | Value::Number(_))))
+    };
+    let layouts: Vec<_> = (0..columns.len()).map(layout).collect();
+    for line in &lines {
+        let cells: Vec<_> =
+            line.iter().zip(&layouts).map(|(text, &(width, right))| padded(text, width, right)).collect();
+        writeln!(out, "{}", cells.join("  ").trim_end())?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn written(format: Format) -> String {
+        let rows = [vec![Value::text("=1+1,\"é\""), Value::Number(-0.1)], vec![Value::text("\x1b[2J"), Value::Missing]];
+        let mut bytes = Vec::new();
+        Table::new(&["name", "value"], rows).write(&mut bytes, format).unwrap();
+        String::from_utf8(bytes).unwrap()
+    }
+
+    #[test]
+    fn text_stays_text_in_every_format() {
+        assert_eq!(written(Format::Csv), "name,value\n\"'=1+1,\"\"é\"\"\",-0.1\n\\u{1b}[2J,\n");
+        assert_eq!(written(Format::Table), "name         value\n=1+1,\"é\"   -0.1000\n\\u{1b}[2J        -\n");
+        let json: serde_json::Value = serde_json::from_str(&written(Format::Json)).unwrap();
+        assert_eq!(
+            json,
+            serde_json::json!([{"name": "=1+1,\"é\"", "value": -0.1}, {"name": "\x1b[2J", "value": null}])
+        );
+    }
+}

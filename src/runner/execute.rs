@@ -1,0 +1,160 @@
+//! Carries out a plan on several threads, saving each result as it ends.
+
+use super::plan::{Plan, Task};
+use crate::catalog::{Catalog, Environment, MethodId, Outcome, RunId, Status, StoredItem};
+use crate::model::{Evaluation, Method, Progress, contain_panic};
+use crate::tracks::{Case, Track};
+use anyhow::{Result, anyhow};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Resources {
+    /// Methods that run at the same time.
+    pub jobs: usize,
+    /// Threads for each of them.
+    pub threads: usize,
+}
+
+impl Resources {
+    /// Unless told otherwise, every core runs a method of its own, which is fastest overall.
+    pub fn new(jobs: Option<usize>, threads: Option<usize>) -> Self {
+        let threads = threads.unwrap_or(1);
+        Self { jobs: jobs.unwrap_or((super::cores() / threads).max(1)), threads }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Tally {
+    pub done: usize,
+    pub failed: usize,
+}
+
+/// The catalog and the tally, shared by a run's workers.
+pub(super) struct Recorder<'a> {
+    shared: Mutex<(&'a mut Catalog, Tally)>,
+    track: &'static dyn Track,
+    run: RunId,
+    progress: &'a dyn Progress,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn start(
+        catalog: &'a mut Catalog,
+        track: &'static dyn Track,
+        resources: Resources,
+        progress: &'a dyn Progress,
+    ) -> Result<Self> {
+        let host = gethostname::gethostname().to_string_lossy().into_owned();
+        let environment =
+            Environment { host, threads: resources.threads, jobs: resources.jobs, libraries: super::libraries() };
+        let run = catalog.start_run(track.name(), &environment)?;
+        Ok(Self { shared: Mutex::new((catalog, Tally::default())), track, run, progress })
+    }
+
+    pub fn tally(&self) -> Tally {
+        self.lock().1
+    }
+
+    fn lock(&self) -> MutexGuard<'_, (&'a mut Catalog, Tally)> {
+        self.shared.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+    }
+
+    /// Loads the item, and evaluates and saves each method on it. Only the catalog's errors end this.
+    pub fn work(
+        &self,
+        item_id: i64,
+        methods: &[&(MethodId, Method)],
+        evaluate: impl Fn(&mut dyn Case, &Method) -> Result<Evaluation>,
+    ) -> Result<()> {
+        let item = self.lock().0.item(item_id)?;
+        let mut case = contained(|| self.track.open(&item.item)).map_err(|cause| format!("{cause:#}"));
+        if let Err(cause) = &case {
+            self.progress.warn(&format!("cannot load {}: {cause}", item.item.name));
+        }
+        for (id, method) in methods {
+            let outcome = match &mut case {
+                Err(cause) => Outcome::Unreadable(cause.clone()),
+                Ok(case) => contained(|| evaluate(case.as_mut(), method))
+                    .map_or_else(|cause| Outcome::Failed(format!("{cause:#}")), Outcome::Done),
+            };
+            if let Outcome::Failed(cause) = &outcome {
+                self.progress.warn(&format!("{} failed on {}: {cause}", method.name, item.item.name));
+            }
+            self.save(&item, (*id, method), &outcome)?;
+            self.progress.advance();
+        }
+        Ok(())
+    }
+
+    fn save(&self, item: &StoredItem, (id, method): (MethodId, &Method), outcome: &Outcome) -> Result<()> {
+        let (catalog, tally) = &mut *self.lock();
+        match outcome {
+            Outcome::Done(_) => tally.done += 1,
+            _ => tally.failed += 1,
+        }
+        // An unmounted disk must not cost the results that were computed from it.
+        if matches!(outcome, Outcome::Unreadable(_)) {
+            let inputs_hash = item.item.inputs_hash();
+            let results = catalog.results(item.id)?;
+            if results.iter().any(|result| {
+                result.method_id == id && result.status == Status::Done && result.is_current(method, &inputs_hash)
+            }) {
+                return Ok(());
+            }
+        }
+        catalog.save_result(self.run, item, (id, method), outcome)
+    }
+}
+
+fn contained<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    contain_panic(work).unwrap_or_else(|message| Err(anyhow!("internal error: {message}")))
+}
+
+/// Hands `tasks` to `jobs` threads that each own a pool of `threads`. The first error stops them all.
+pub(super) fn in_parallel<T: Sync>(
+    tasks: &[T],
+    resources: Resources,
+    work: impl Fn(&T) -> Result<()> + Sync,
+) -> Result<()> {
+    let next = AtomicUsize::new(0);
+    let worker = || -> Result<()> {
+        rayon::ThreadPoolBuilder::new().num_threads(resources.threads).build()?.install(|| {
+            while let Some(task) = tasks.get(next.fetch_add(1, Relaxed)) {
+                work(task).inspect_err(|_| next.store(tasks.len(), Relaxed))?;
+            }
+            Ok(())
+        })
+    };
+    std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..resources.jobs.min(tasks.len())).map(|_| scope.spawn(worker)).collect();
+        workers
+            .into_iter()
+            .try_for_each(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}
+
+impl Plan {
+    pub fn execute(mut self, catalog: &mut Catalog, resources: Resources, progress: &dyn Progress) -> Result<Tally> {
+        if self.tasks.is_empty() {
+            return Ok(Tally::default());
+        }
+        crate::motion::limit_library_threads(resources.threads)?;
+        progress.begin(&format!("Running {}", self.track.name()), self.due());
+        // An item's methods stay together to share its loading, unless that would leave cores idle.
+        let parts = resources.jobs.div_ceil(self.tasks.len());
+        if parts > 1 {
+            let split = |task: &Task| -> Vec<Task> {
+                let chunks = task.methods.chunks(task.methods.len().div_ceil(parts));
+                chunks.map(|methods| Task { item_id: task.item_id, methods: methods.to_vec() }).collect()
+            };
+            self.tasks = self.tasks.iter().flat_map(split).collect();
+        }
+        let recorder = Recorder::start(catalog, self.track, resources, progress)?;
+        in_parallel(&self.tasks, resources, |task| {
+            let methods: Vec<_> = task.methods.iter().map(|&index| &self.methods[index as usize]).collect();
+            recorder.work(task.item_id, &methods, |case, method| case.evaluate(method))
+        })?;
+        Ok(recorder.tally())
+    }
+}

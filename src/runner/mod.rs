@@ -1,0 +1,29 @@
+//! Jobs that change the catalog: imports, runs and submissions.
+
+mod execute;
+pub mod import;
+mod plan;
+mod submit;
+
+pub use execute::Resources;
+pub use plan::{Plan, Redo};
+pub use submit::submit;
+
+use crate::catalog::Catalog;
+use crate::model::text::Usage;
+use anyhow::{Result, ensure};
+
+/// The versions of everything that can change a result.
+pub fn libraries() -> String {
+    let opencv = crate::motion::opencv_version().map(|version| format!(", OpenCV {version}")).unwrap_or_default();
+    format!("fieldbench {}, SQLite {}{opencv}", env!("CARGO_PKG_VERSION"), Catalog::sqlite_version())
+}
+
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+fn vet_name(what: &str, name: &str) -> Result<()> {
+    ensure!(!name.trim().is_empty(), Usage(format!("the {what} needs a name that is not blank")));
+    Ok(())
+}

@@ -1,0 +1,164 @@
+//! Two-frame optical flow.
+
+use super::{Case, Listing, Metric, StatisticInfo, Track};
+use crate::datasets::SameSize;
+use crate::datasets::pair::{Pair, read_optional};
+use crate::formats::{self, read_flow, read_image, read_mask};
+use crate::metrics::flow::{ANGULAR, ENDPOINT, INTERPOLATION, Judge, NORMALISED, Truth};
+use crate::metrics::{Definition, FLOW_REGIONS, Statistic};
+use crate::model::{Evaluation, Flow, Image, Item, Mask, Method, Plane, Score, kind, role};
+use crate::motion::{self, Estimator};
+use anyhow::{Context, Result};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+pub struct FlowTrack;
+
+impl Track for FlowTrack {
+    fn name(&self) -> &'static str {
+        "flow"
+    }
+
+    fn metrics(&self) -> Vec<Metric> {
+        let describe = |&(name, statistic): &(&'static str, Statistic)| StatisticInfo {
+            name,
+            higher_is_better: statistic == Statistic::WeightedArea,
+            pooling_power: match statistic {
+                Statistic::Deviation | Statistic::Percentile(_) => None,
+                Statistic::RootMeanSquare => Some(2),
+                _ => Some(1),
+            },
+        };
+        let metric = |definition: Definition| Metric {
+            name: definition.metric,
+            statistics: definition.statistics.iter().map(describe).collect(),
+            regions: &FLOW_REGIONS,
+            default_regions: &["all", "disc", "untext"],
+        };
+        [ENDPOINT, ANGULAR, INTERPOLATION, NORMALISED].map(metric).into()
+    }
+
+    fn default_ranking(&self) -> &'static [&'static str] {
+        &["ee.avg"]
+    }
+
+    fn can_score(&self, item: &Item, metric: &str) -> bool {
+        let truths: &[&str] =
+            if matches!(metric, "ie" | "ne") { &[role::MIDDLE] } else { &[role::FLOW, role::MATCHED_FLOW] };
+        item.kind == kind::PAIR && truths.iter().any(|role| item.has(role))
+    }
+
+    fn methods(&self) -> Vec<Listing> {
+        let listing = |estimator: Estimator| Listing {
+            method: estimator.method(),
+            summary: estimator.summary.into(),
+            parameters: estimator.settings.parameters().to_vec(),
+        };
+        motion::estimators().into_iter().map(listing).collect()
+    }
+
+    fn method(&self, text: &str) -> Result<Method> {
+        Ok(Estimator::named(text)?.method())
+    }
+
+    fn sets(&self) -> Vec<(&'static str, Vec<String>)> {
+        vec![("@all", vec!["*".into()])]
+    }
+
+    fn open(&self, item: &Item) -> Result<Box<dyn Case>> {
+        let pair = Pair::load(item)?;
+        let truth = Truth {
+            flow: pair.flow.as_ref(),
+            occluded: pair.occluded.as_ref(),
+            first: Some(&pair.first),
+            second: Some(&pair.second),
+            middle: pair.middle.as_ref(),
+        };
+        Ok(Box::new(FlowCase {
+            judge: Judge::new(pair.first.size(), &truth)?,
+            frames: motion::working_pair([&pair.first, &pair.second]),
+        }))
+    }
+
+    fn submission_extensions(&self) -> Vec<&'static str> {
+        formats::flow_extensions().into()
+    }
+}
+
+struct FlowCase {
+    frames: [Plane; 2],
+    judge: Judge,
+}
+
+impl Case for FlowCase {
+    fn evaluate(&mut self, method: &Method) -> Result<Evaluation> {
+        let estimator = Estimator::named(&method.name)?;
+        let start = Instant::now();
+        let estimate = estimator.estimate(&self.frames[0], &self.frames[1])?;
+        let seconds = Some(start.elapsed().as_secs_f64());
+        Ok(Evaluation { scores: self.judge.score(&estimate)?, seconds })
+    }
+
+    fn score_file(&mut self, path: &Path) -> Result<Vec<Score>> {
+        score_estimate_file(&self.judge, path)
+    }
+}
+
+fn score_estimate_file(judge: &Judge, path: &Path) -> Result<Vec<Score>> {
+    judge.score(&read_flow(path)?).with_context(|| path.display().to_string())
+}
+
+/// The files that scoring one estimate can use beside its true flow.
+pub struct Extras {
+    pub frame: Option<PathBuf>,
+    pub second: Option<PathBuf>,
+    pub middle: Option<PathBuf>,
+    pub occlusions: Option<PathBuf>,
+    pub invalid: Option<PathBuf>,
+}
+
+/// Scores one file against another, without a catalog.
+pub fn score_files(estimate: &Path, truth: &Path, extras: Extras) -> Result<Vec<Score>> {
+    let mut flow = read_flow(truth)?;
+    let sizes = &mut SameSize::default();
+    sizes.check(truth, flow.size())?;
+    let mut image = |path| read_optional(path, sizes, read_image, Image::size);
+    let (first, second, middle) = (image(extras.frame)?, image(extras.second)?, image(extras.middle)?);
+    let occluded = read_optional(extras.occlusions, sizes, read_mask, Mask::size)?;
+    if let Some(invalid) = read_optional(extras.invalid, sizes, read_mask, Mask::size)? {
+        flow.forget(&invalid);
+    }
+    let known = Truth {
+        flow: Some(&flow),
+        occluded: occluded.as_ref(),
+        first: first.as_ref(),
+        second: second.as_ref(),
+        middle: middle.as_ref(),
+    };
+    score_estimate_file(&Judge::new(flow.size(), &known).with_context(|| truth.display().to_string())?, estimate)
+}
+
+/// Every endpoint and angular error statistic of `estimate`, in every region that has pixels.
+///
+/// `luma` is the first frame on a 0–255 scale and adds the region `untext`; `occluded` adds
+/// `matched` and `unmatched`. Both run row by row.
+pub fn score_flow(
+    estimate: &Flow,
+    truth: &Flow,
+    luma: Option<&[f32]>,
+    occluded: Option<&[bool]>,
+) -> Result<Vec<Score>> {
+    let size = truth.size();
+    for length in luma.map(<[_]>::len).into_iter().chain(occluded.map(<[_]>::len)) {
+        anyhow::ensure!(length == size.pixels(), "{length} values were given for {size} pixels");
+    }
+    anyhow::ensure!(size.pixels() > 0, "the true flow has no pixels");
+    let first =
+        luma.map(|luma| Image { channels: vec![Plane::new(size, luma.to_vec())], depth: crate::model::Depth::Eight });
+    let occluded = occluded.map(|occluded| Mask::new(size, occluded.to_vec()));
+    Judge::new(
+        size,
+        &Truth { flow: Some(truth), occluded: occluded.as_ref(), first: first.as_ref(), ..Truth::default() },
+    )?
+    .score(estimate)
+}

@@ -1,0 +1,166 @@
+//! One module a benchmark. The layers below know tracks only through [`Track`].
+
+pub mod flow;
+
+use crate::model::text::{Usage, glob_matches, unknown_name};
+use crate::model::{Evaluation, Item, Measure, Method, Parameter, Score};
+use anyhow::{Result, bail};
+use std::path::Path;
+
+pub static TRACKS: &[&dyn Track] = &[&flow::FlowTrack];
+
+pub fn named(name: &str) -> Result<&'static dyn Track> {
+    match TRACKS.iter().find(|track| track.name() == name) {
+        Some(track) => Ok(*track),
+        None => bail!(unknown_name("track", name, TRACKS.iter().map(|track| track.name()))),
+    }
+}
+
+pub trait Track: Sync {
+    fn name(&self) -> &'static str;
+
+    fn metrics(&self) -> Vec<Metric>;
+
+    /// `METRIC.STATISTIC` of the default ranking.
+    fn default_ranking(&self) -> &'static [&'static str];
+
+    /// Whether the item is of this track's kind and has the truth that the metric needs.
+    fn can_score(&self, item: &Item, metric: &str) -> bool;
+
+    /// The built-in methods with their default parameters.
+    fn methods(&self) -> Vec<Listing>;
+
+    /// The built-in method that a user's text names, perhaps with parameters.
+    fn method(&self, text: &str) -> Result<Method>;
+
+    /// Names for groups of methods, such as `@quick`, with their patterns. The first is the default.
+    fn sets(&self) -> Vec<(&'static str, Vec<String>)>;
+
+    /// Loads an item once for all the methods that will run on it.
+    fn open(&self, item: &Item) -> Result<Box<dyn Case>>;
+
+    /// The extensions of files that can be submitted, the preferred first.
+    fn submission_extensions(&self) -> Vec<&'static str>;
+}
+
+/// A loaded item.
+pub trait Case {
+    fn evaluate(&mut self, method: &Method) -> Result<Evaluation>;
+
+    /// Scores the output of a method that ran elsewhere.
+    fn score_file(&mut self, path: &Path) -> Result<Vec<Score>>;
+}
+
+pub struct Listing {
+    pub method: Method,
+    pub summary: String,
+    pub parameters: Vec<Parameter>,
+}
+
+pub struct Metric {
+    pub name: &'static str,
+    pub statistics: Vec<StatisticInfo>,
+    pub regions: &'static [&'static str],
+    /// The regions that are ranked unless the user picks others.
+    pub default_regions: &'static [&'static str],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct StatisticInfo {
+    pub name: &'static str,
+    pub higher_is_better: bool,
+    /// The power whose count-weighted mean pools this statistic over items, if any does.
+    pub pooling_power: Option<i32>,
+}
+
+impl dyn Track {
+    pub fn accepts(&self, item: &Item) -> bool {
+        self.metrics().iter().any(|metric| self.can_score(item, metric.name))
+    }
+
+    /// Replaces the names of sets by their patterns.
+    pub fn expand_sets(&self, patterns: &[String]) -> Result<Vec<String>> {
+        let mut expanded = Vec::new();
+        for pattern in patterns {
+            if !pattern.starts_with('@') {
+                expanded.push(pattern.clone());
+                continue;
+            }
+            let sets = self.sets();
+            match sets.iter().find(|(name, _)| name == pattern) {
+                Some((_, members)) => expanded.extend_from_slice(members),
+                None => bail!(unknown_name("set of methods", pattern, sets.iter().map(|(name, _)| name))),
+            }
+        }
+        Ok(expanded)
+    }
+
+    /// The built-in methods that names, globs and sets select; with none, the default set.
+    pub fn select_methods(&self, patterns: &[String]) -> Result<Vec<Method>> {
+        let patterns = if patterns.is_empty() { self.sets().swap_remove(0).1 } else { self.expand_sets(patterns)? };
+        let listed = self.methods();
+        let mut selected: Vec<Method> = Vec::new();
+        for pattern in &patterns {
+            let (glob, parameters) = pattern.split_at(pattern.find(':').unwrap_or(pattern.len()));
+            let mut names: Vec<&str> = listed
+                .iter()
+                .map(|listing| listing.method.name.as_str())
+                .filter(|name| glob_matches(glob, name))
+                .collect();
+            if !glob.contains(['*', '?']) {
+                names = vec![glob];
+            } else if names.is_empty() {
+                bail!(Usage(format!("no method matches '{glob}'; `fieldbench methods {}` lists them", self.name())));
+            }
+            for name in names {
+                let method = self.method(&format!("{name}{parameters}"))?;
+                if !selected.contains(&method) {
+                    selected.push(method);
+                }
+            }
+        }
+        Ok(selected)
+    }
+
+    /// The measures that `METRIC.STATISTIC[:REGION]` texts name; with none, the default ranking.
+    pub fn measures(&self, by: &[String], regions: &[String]) -> Result<Vec<(Measure, StatisticInfo)>> {
+        let texts: Vec<&str> =
+            if by.is_empty() { self.default_ranking().to_vec() } else { by.iter().map(String::as_str).collect() };
+        let time = StatisticInfo { name: "seconds", higher_is_better: false, pooling_power: None };
+        let mut metrics = self.metrics();
+        metrics.push(Metric { name: "time", statistics: vec![time], regions: &["all"], default_regions: &["all"] });
+
+        let mut measures: Vec<(Measure, StatisticInfo)> = Vec::new();
+        for text in texts {
+            let (text, own_region) = text.split_once(':').map_or((text, None), |(text, region)| (text, Some(region)));
+            let (name, statistic) =
+                text.split_once('.').map_or((text, None), |(name, statistic)| (name, Some(statistic)));
+            let Some(metric) = metrics.iter().find(|metric| metric.name == name) else {
+                bail!(unknown_name("metric", name, metrics.iter().map(|metric| metric.name)));
+            };
+            let statistic = statistic.unwrap_or(metric.statistics[0].name);
+            let Some(&info) = metric.statistics.iter().find(|info| info.name == statistic) else {
+                bail!(unknown_name(
+                    &format!("statistic of {name}"),
+                    statistic,
+                    metric.statistics.iter().map(|info| info.name)
+                ));
+            };
+            let regions: Vec<&str> = match own_region {
+                Some(region) => vec![region],
+                None if regions.is_empty() || metric.regions.len() == 1 => metric.default_regions.to_vec(),
+                None => regions.iter().map(String::as_str).collect(),
+            };
+            for region in regions {
+                if !metric.regions.contains(&region) {
+                    bail!(unknown_name(&format!("region of {name}"), region, metric.regions));
+                }
+                let measure = Measure::new(name, region, statistic);
+                if measures.iter().all(|(other, _)| *other != measure) {
+                    measures.push((measure, info));
+                }
+            }
+        }
+        Ok(measures)
+    }
+}
