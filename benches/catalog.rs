@@ -1,0 +1,55 @@
+//! How a run's memory and a ranking's time depend on the number of items.
+
+mod support;
+
+use anyhow::Result;
+use fieldbench::{Flow, write_flow};
+use std::path::Path;
+use support::{output, peak_memory, time};
+
+const METHODS: usize = 20;
+
+/// Each item has a motion edge and a flat patch, so that all three default regions are ranked.
+fn write_items(folder: &Path, items: usize, size: u32) -> Result<()> {
+    std::fs::create_dir_all(folder.join("set"))?;
+    let frame = image::GrayImage::from_fn(size, size, |x, y| [if y < 8 { 0 } else { (x * 50) as u8 }].into());
+    let flow = Flow::from_fn(size as usize, size as usize, |x, _| (if x < 8 { 0.0 } else { 3.0 }, 1.0));
+    frame.save(folder.join("frame.png"))?;
+    write_flow(folder.join("truth.flo"), &flow)?;
+    for item in 0..items {
+        for (source, name) in [("frame.png", "img1.png"), ("frame.png", "img2.png"), ("truth.flo", "flow.flo")] {
+            std::fs::hard_link(folder.join(source), folder.join(format!("set/{item:05}_{name}")))?;
+        }
+    }
+    output(folder, "import set");
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    let mut peaks = Vec::new();
+    for items in [200, 2000] {
+        let folder = tempfile::tempdir()?;
+        write_items(folder.path(), items, 256)?;
+        peaks.push(peak_memory(folder.path(), "run flow --method zero"));
+    }
+    println!("run, 200 and 2000 items: {:.1} and {:.1} MiB, {:.2}×", peaks[0], peaks[1], peaks[1] / peaks[0]);
+
+    let folder = tempfile::tempdir()?;
+    let folder = folder.path();
+    write_items(folder, 2000, 16)?;
+    std::fs::create_dir(folder.join("out"))?;
+    for method in 0..METHODS {
+        for item in 0..2000 {
+            let error = ((item * 31 + method * 17) % 97) as f32 / 20.0;
+            write_flow(folder.join(format!("out/{item:05}.flo")), &Flow::from_fn(16, 16, |_, _| (error, 0.0)))?;
+        }
+        output(folder, &format!("submit flow out --data set --method m{method}"));
+    }
+    let start_up = time(11, || output(folder, "--version")).0;
+    for arguments in ["rank flow", "rank flow --format csv"] {
+        let (seconds, spread) = time(11, || output(folder, arguments));
+        let ratio = seconds / start_up;
+        println!("{arguments}, 2000 items × {METHODS} methods: {seconds:.3} ± {spread:.3} s, {ratio:.1}× start-up");
+    }
+    Ok(())
+}

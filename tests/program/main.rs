@@ -1,0 +1,7 @@
+//! Tests of the built program, as a user runs it. One binary, because linking dominates a test build.
+
+mod import;
+mod layers;
+mod ranking;
+mod real_data;
+mod sandbox;

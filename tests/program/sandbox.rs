@@ -1,0 +1,116 @@
+//! A temporary folder with a catalog, and the program pointed at it.
+
+use fieldbench::{Flow, write_flow};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub type Row = HashMap<String, String>;
+
+pub struct Sandbox(tempfile::TempDir);
+
+pub struct Output {
+    pub code: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// A path inside the sandbox whose folder exists.
+    pub fn path(&self, name: &str) -> PathBuf {
+        let path = self.0.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        path
+    }
+
+    /// Arguments are split at blanks; `~` stands for a blank inside one.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_fieldbench"));
+        command.current_dir(self.0.path()).env("FIELDBENCH_CATALOG", self.path("catalog.sqlite"));
+        command.args(arguments.split_whitespace().map(|argument| argument.replace('~', " ")));
+        command
+    }
+
+    pub fn run(&self, arguments: &str) -> Output {
+        let output = self.command(arguments).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        let (stdout, stderr) = (text(output.stdout), text(output.stderr));
+        Output { code: output.status.code().unwrap_or_else(|| panic!("{arguments} crashed: {stderr}")), stdout, stderr }
+    }
+
+    #[track_caller]
+    pub fn ok(&self, arguments: &str) -> Output {
+        let output = self.run(arguments);
+        assert_eq!(output.code, 0, "{arguments}: {}", output.stderr);
+        output
+    }
+
+    #[track_caller]
+    pub fn fails(&self, arguments: &str, code: i32, causes: &[&str]) {
+        let output = self.run(arguments);
+        assert_eq!(output.code, code, "{arguments}: {}", output.stderr);
+        for cause in causes {
+            assert!(output.stderr.contains(cause), "{arguments} does not say '{cause}': {}", output.stderr);
+        }
+    }
+
+    #[track_caller]
+    pub fn table(&self, arguments: &str) -> Vec<Row> {
+        parse_csv(&self.ok(&format!("{arguments} --format csv")).stdout)
+    }
+
+    #[track_caller]
+    pub fn column(&self, arguments: &str, name: &str) -> Vec<String> {
+        self.table(arguments).into_iter().map(|row| row[name].clone()).collect()
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn frame(&self, name: &str) {
+        self.frame_of_size(name, 8, 6);
+    }
+
+    pub fn frame_of_size(&self, name: &str, width: u32, height: u32) {
+        let pixel = |x: u32, y: u32| image::Rgb([(x * 37 + y * 11) as u8, (x * y) as u8, (y * 29) as u8]);
+        image::RgbImage::from_fn(width, height, pixel).save(self.path(name)).unwrap();
+    }
+
+    pub fn flow(&self, name: &str, u: f32, v: f32) {
+        write_flow(self.path(name), &Flow::from_fn(8, 6, |_, _| (u, v))).unwrap();
+    }
+
+    /// Two frames and constant true flow in `folder`.
+    pub fn pair(&self, folder: &str, u: f32, v: f32) {
+        self.frame(&format!("{folder}/1.png"));
+        self.frame(&format!("{folder}/2.png"));
+        self.flow(&format!("{folder}/1.flo"), u, v);
+    }
+}
+
+pub fn parse_csv(text: &str) -> Vec<Row> {
+    csv::Reader::from_reader(text.as_bytes()).deserialize().map(Result::unwrap).collect()
+}
+
+pub fn number(row: &Row, column: &str) -> f64 {
+    row.get(column).and_then(|text| text.parse().ok()).unwrap_or_else(|| panic!("no number for {column} in {row:?}"))
+}
+
+/// A sandbox with the real data at `data` and the expected values at `expected`, if there is real data.
+pub fn with_real_data() -> Option<Sandbox> {
+    let Some(data) = std::env::var_os("FIELDBENCH_TEST_DATA") else {
+        assert!(std::env::var_os("CI").is_none(), "CI must set FIELDBENCH_TEST_DATA");
+        return None;
+    };
+    let data = Path::new(&data).canonicalize().expect("FIELDBENCH_TEST_DATA names a folder");
+    let data = if data.join("data").is_dir() { data.join("data") } else { data };
+    let sandbox = Sandbox::new();
+    std::os::unix::fs::symlink(&data, sandbox.path("data")).unwrap();
+    std::os::unix::fs::symlink(data.with_file_name("expected"), sandbox.path("expected")).unwrap();
+    Some(sandbox)
+}
