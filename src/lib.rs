@@ -16,14 +16,17 @@
 
 #![warn(missing_docs)]
 
+mod camera;
 mod catalog;
 mod cli;
 mod datasets;
 mod formats;
+mod gpu;
 mod metrics;
 mod model;
 mod motion;
 mod ranking;
+mod render;
 mod report;
 mod runner;
 mod tracks;

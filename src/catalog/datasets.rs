@@ -101,8 +101,9 @@ impl Catalog {
         })
     }
 
-    /// Adds the dataset if its name is new, and adds or updates these items, all or nothing.
-    pub fn save_dataset(&mut self, info: &DatasetInfo, items: &[Item]) -> Result<()> {
+    /// Adds the dataset if its name is new, adds or updates `items`, and removes the items with the
+    /// ids `gone` and their results, all or nothing.
+    pub fn save_dataset(&mut self, info: &DatasetInfo, items: &[Item], gone: &[i64]) -> Result<()> {
         let root =
             info.root.to_str().with_context(|| format!("{}: the path is not UTF-8; rename it", info.root.display()))?;
         self.write(|transaction| {
@@ -112,7 +113,13 @@ impl Catalog {
                 params![info.name, root, info.origin, info.layout, info.licence, info.citation],
                 |row| row.get(0),
             )?;
-            items.iter().try_for_each(|item| save_item(transaction, id, item))
+            items.iter().try_for_each(|item| save_item(transaction, id, item))?;
+            for item_id in gone {
+                transaction.execute("DELETE FROM items WHERE id = ?", [item_id])?;
+            }
+            let unused = "DELETE FROM files
+                WHERE dataset_id = ? AND NOT EXISTS (SELECT 1 FROM item_files WHERE file_id = files.id)";
+            Ok(transaction.execute(unused, [id]).map(drop)?)
         })
     }
 

@@ -38,7 +38,7 @@ fn a_result_that_cannot_be_saved_leaves_the_previous_one_whole() {
     let folder = tempfile::tempdir().unwrap();
     let mut catalog = Catalog::open(&folder.path().join("catalog")).unwrap();
     let name = "x'); DROP TABLE items; --";
-    catalog.save_dataset(&DatasetInfo { name: name.into(), ..Default::default() }, &[Item::default()]).unwrap();
+    catalog.save_dataset(&DatasetInfo { name: name.into(), ..Default::default() }, &[Item::default()], &[]).unwrap();
     let item = catalog.items(&catalog.dataset(name).unwrap()).unwrap().remove(0);
     let method = Method { name: "m".into(), version: "1".into(), parameters: String::new() };
     let id = catalog.register_methods("t", "built-in", std::slice::from_ref(&method)).unwrap()[0];

@@ -21,6 +21,9 @@ pub struct Arguments {
     /// How tables are printed [default: table]
     #[arg(long, global = true, display_order = 101)]
     pub format: Option<Format>,
+    /// The graphics adapter: its number in `doctor`, or part of its name [default: the first]
+    #[arg(long, global = true, env = "FIELDBENCH_ADAPTER", value_name = "NAME", display_order = 102)]
+    pub adapter: Option<String>,
     #[command(subcommand)]
     pub command: Option<Command>,
 }
@@ -34,9 +37,27 @@ pub enum Command {
     ///
     /// Knows Middlebury, MPI Sintel, KITTI 2012 and 2015, FlyingChairs, FlyingThings3D and HD1K from
     /// any of their folders, and plain folders of numbered frames with true flow beside them
-    /// (frame_1.png, frame_2.png, frame_1.flo).
-    #[command(after_help = "Example:\n  fieldbench import ~/data/MPI-Sintel --name sintel")]
+    /// (frame_1.png, frame_2.png, frame_1.flo). Frames without truth, and video files, become clips
+    /// for `derive`. With --channels, the files are the capture of a field-sequential camera.
+    #[command(after_help = "Examples:\n  fieldbench import ~/data/MPI-Sintel --name sintel\n  \
+        fieldbench import swir-frames/ --channels 4")]
     Import(Import),
+    /// Render a dataset with exact truth; without a recipe, list the built-in ones
+    #[command(after_help = "Examples:\n  fieldbench generate flow-starter\n  \
+        fieldbench generate fs-starter --print > mine.toml && fieldbench generate mine.toml")]
+    Generate(Generate),
+    /// Make field-sequential sequences from a dataset's colour clips, without copying them
+    #[command(after_help = "Example:\n  fieldbench derive middlebury --channels rgb --name middlebury-rgb")]
+    Derive {
+        /// The dataset with the clips
+        dataset: String,
+        /// rgb-r adds half the luma as a dark reference
+        #[arg(long, value_parser = ["rgb", "rgb-r"], default_value = "rgb")]
+        channels: String,
+        /// The new dataset's name [default: DATASET-CHANNELS]
+        #[arg(long)]
+        name: Option<String>,
+    },
     /// List the datasets, or the items of one
     #[command(after_help = "Example:\n  fieldbench datasets sintel --format csv")]
     Datasets {
@@ -85,11 +106,45 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Import {
-    /// Any folder of the dataset
+    /// Any folder of the dataset, a video, or a stack of exposures
     pub path: PathBuf,
-    /// The dataset's name [default: its folder's]
+    /// The dataset's name [default: its folder's or file's]
     #[arg(long)]
     pub name: Option<String>,
+    #[command(flatten)]
+    pub camera: Camera,
+}
+
+/// How a field-sequential camera's files are to be read.
+#[derive(Args)]
+pub struct Camera {
+    /// The number of channels that the camera exposes in turn, 2 to 32
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(2..=32))]
+    pub channels: Option<usize>,
+    /// The channels' folders or name endings in the order of exposure, such as 1550,935,dark
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', requires = "channels")]
+    pub order: Vec<String>,
+    /// Marks four channels as Time-of-Flight phases with this modulation frequency
+    #[arg(long, value_name = "MHZ", requires = "channels")]
+    pub modulation: Option<f64>,
+}
+
+#[derive(Args)]
+pub struct Generate {
+    /// A built-in recipe's name, or a TOML file
+    pub recipe: Option<String>,
+    /// The dataset's name [default: the recipe's]
+    #[arg(long, requires = "recipe")]
+    pub name: Option<String>,
+    /// Varies the textures and the noise [default: the recipe's]
+    #[arg(long, value_name = "N", requires = "recipe")]
+    pub seed: Option<u64>,
+    /// A new or empty folder for the files [default: beside the catalog]
+    #[arg(long, value_name = "DIR", requires = "recipe")]
+    pub output: Option<PathBuf>,
+    /// Print the recipe, as a start for your own, and render nothing
+    #[arg(long, requires = "recipe", conflicts_with_all = ["name", "seed", "output"])]
+    pub print: bool,
 }
 
 #[derive(Args, Default)]

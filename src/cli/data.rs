@@ -1,22 +1,49 @@
 //! Commands that bring data in and list it.
 
 use super::{Context, Verdict, arguments};
+use crate::datasets::recipe::RecipeText;
+use crate::datasets::sequence::CaptureOptions;
 use crate::formats::{read_flow, write_flow};
 use crate::model::text::counted;
 use crate::report::listings;
 use crate::report::table::Format;
-use crate::runner::import::{self, Imported};
+use crate::runner::{self, Registered, make};
 use anyhow::Result;
 use std::collections::BTreeMap;
 use std::path::Path;
 
 pub fn import(context: &Context, arguments: arguments::Import) -> Result<Verdict> {
-    let reports = import::import(&mut context.open()?, &arguments.path, arguments.name.as_deref(), &context.console)?;
-    Ok(announce(context, &reports))
+    let arguments::Import { path, name, camera } = arguments;
+    let capture = camera.options()?;
+    let catalog = &mut context.open()?;
+    Ok(announce(context, &runner::import::import(catalog, &path, name.as_deref(), capture.as_ref(), &context.console)?))
+}
+
+impl arguments::Camera {
+    pub fn options(self) -> Result<Option<CaptureOptions>> {
+        self.channels.map(|channels| CaptureOptions::new(channels, self.order, self.modulation)).transpose()
+    }
+}
+
+pub fn generate(context: &Context, arguments: arguments::Generate) -> Result<Verdict> {
+    let arguments::Generate { recipe, name, seed, output, print } = arguments;
+    let Some(recipe) = recipe else { return context.print_table(listings::recipes()?) };
+    let text = RecipeText::find(&recipe)?;
+    if print {
+        return context.print(|out| Ok(out.write_all(text.printable().as_bytes())?));
+    }
+    let recipe = text.parse(seed)?;
+    let report = make::generate(&mut context.open()?, &recipe, name.as_deref(), output.as_deref(), &context.console)?;
+    Ok(announce(context, &[report]))
+}
+
+pub fn derive(context: &Context, dataset: &str, channels: &str, name: Option<String>) -> Result<Verdict> {
+    let name = name.unwrap_or_else(|| format!("{dataset}-{channels}"));
+    Ok(announce(context, &[make::derive(&mut context.open_existing()?, dataset, channels, &name, &context.console)?]))
 }
 
 /// Says what entered the catalog, and what did not and why.
-pub fn announce(context: &Context, reports: &[Imported]) -> Verdict {
+pub fn announce(context: &Context, reports: &[Registered]) -> Verdict {
     const EXAMPLES: usize = 5;
     let say = |line: String| context.console.say(&line);
     for report in reports {
@@ -29,7 +56,7 @@ pub fn announce(context: &Context, reports: &[Imported]) -> Verdict {
             (added, changed) => format!(" ({added} new, {changed} changed)"),
         };
         if contents.is_empty() {
-            say(format!("error: {}: nothing complete was found to import", report.info.root.display()));
+            say(format!("error: {}: nothing complete was found", report.info.root.display()));
         } else {
             say(format!(
                 "{}: {}{news}, {} layout, in {}",
@@ -40,6 +67,7 @@ pub fn announce(context: &Context, reports: &[Imported]) -> Verdict {
             ));
         }
 
+        report.notes.iter().for_each(|note| say(format!("  {note}")));
         let mut by_reason: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
         report
             .incomplete

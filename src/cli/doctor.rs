@@ -1,9 +1,10 @@
 //! What this installation can do, and whether the catalog is sound.
 
 use super::{Context, Verdict};
+use crate::formats::video;
 use crate::model::text::counted;
 use crate::report::table::{Table, Value};
-use crate::{motion, runner};
+use crate::{gpu, motion, runner};
 use anyhow::Result;
 
 const OK: &str = "ok";
@@ -24,6 +25,15 @@ pub fn doctor(context: &Context) -> Result<Verdict> {
             }
         },
     ];
+    let adapters = gpu::adapter_descriptions();
+    if adapters.is_empty() {
+        findings.push(("adapter".into(), ABSENT, gpu::NONE_FOUND.into()));
+    }
+    findings.extend((1..).zip(adapters).map(|(number, adapter)| (format!("adapter {number}"), OK, adapter)));
+    findings.push(match video::ffmpeg_version() {
+        Ok(version) => ("ffmpeg".into(), OK, version),
+        Err(cause) => ("ffmpeg".into(), ABSENT, format!("{cause:#}")),
+    });
     if let Err(error) = check_catalog(context, &mut findings) {
         findings.push(("catalog".into(), PROBLEM, format!("{error:#}")));
     }

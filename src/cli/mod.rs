@@ -78,7 +78,8 @@ fn has_terminal() -> bool {
 }
 
 pub fn main(open_ui: OpenUi) -> ExitCode {
-    let Arguments { catalog, format, command } = Arguments::parse();
+    let Arguments { catalog, format, adapter, command } = Arguments::parse();
+    adapter.into_iter().for_each(crate::gpu::prefer);
     let context = Context { catalog, format, console: Console::default(), open_ui };
     match dispatch(&context, command) {
         Ok(Verdict::Done) => ExitCode::SUCCESS,
@@ -101,6 +102,8 @@ fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
         None => context.print(|out| Ok(write!(out, "{}", Arguments::command().render_help())?)),
         Some(Command::Demo) => demo::demo(context),
         Some(Command::Import(arguments)) => data::import(context, arguments),
+        Some(Command::Generate(arguments)) => data::generate(context, arguments),
+        Some(Command::Derive { dataset, channels, name }) => data::derive(context, &dataset, &channels, name),
         Some(Command::Datasets { name }) => data::datasets(context, name),
         Some(Command::Convert { input, output }) => data::convert(&input, &output),
         Some(Command::Methods { track, parameters }) => evaluate::methods(context, track, parameters),

@@ -4,7 +4,7 @@ use super::folders::{self, Folders, file_name};
 use super::layouts::{KNOWN, Layout, PLAIN, Sighting, Spot, Wanted};
 use super::{Found, Omission};
 use crate::model::text::natural_order;
-use crate::model::{DatasetInfo, Item, ItemFile, kind, role};
+use crate::model::{DatasetInfo, Item, ItemFile, kind, origin, role};
 use anyhow::{Context, Result, ensure};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -22,7 +22,8 @@ struct Gathered {
 pub fn discover(path: &Path) -> Result<(Vec<Found>, Vec<Omission>)> {
     let top = folders::absolute(path)?;
     ensure!(top.is_dir(), "{}: this is a file; import the folder that holds the dataset", path.display());
-    let (files, mut unreadable) = folders::walk(&top, usize::MAX);
+    let (mut files, mut unreadable) = folders::walk(&top, usize::MAX);
+    let described = super::sequence::take_described(&mut files);
     let folders = Folders::default();
     let mut datasets = BTreeMap::new();
     let mut others = Vec::new();
@@ -34,7 +35,7 @@ pub fn discover(path: &Path) -> Result<(Vec<Found>, Vec<Omission>)> {
         }
     }
     // Beside a known layout, other pictures are mostly visualisations and further kinds of truth.
-    if datasets.is_empty() {
+    if datasets.is_empty() && described.is_empty() {
         for spot in &others {
             if let Some(sighting) = (PLAIN.recognise)(spot) {
                 gather(&mut datasets, &PLAIN, sighting, spot.file);
@@ -50,7 +51,15 @@ pub fn discover(path: &Path) -> Result<(Vec<Found>, Vec<Omission>)> {
         );
     }
     let found = datasets.into_iter().map(|(root, gathered)| assemble(&root, gathered, &folders));
-    Ok((found.collect::<Result<_>>()?, unreadable))
+    let mut found: Vec<Found> = found.collect::<Result<_>>()?;
+    for sequences in described {
+        let mut sequences = sequences?;
+        match found.iter_mut().find(|other| other.info.root == sequences.info.root) {
+            Some(other) => other.items.append(&mut sequences.items),
+            None => found.push(sequences),
+        }
+    }
+    Ok((found, unreadable))
 }
 
 fn gather(datasets: &mut BTreeMap<PathBuf, Gathered>, layout: &'static Layout, sighting: Sighting, file: &Path) {
@@ -106,10 +115,10 @@ fn assemble(root: &Path, gathered: Gathered, folders: &Folders) -> Result<Found>
     let info = DatasetInfo {
         name: file_name(root).into(),
         root: real_root.clone(),
-        origin: "imported".into(),
+        origin: origin::IMPORTED.into(),
         layout: (*name).into(),
         licence: (*licence).into(),
         citation: (*citation).into(),
     };
-    Ok(Found { info, items, incomplete })
+    Ok(Found { info, items, incomplete, notes: Vec::new() })
 }

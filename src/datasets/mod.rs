@@ -2,8 +2,12 @@
 
 mod discover;
 mod folders;
+pub mod generate;
 mod layouts;
+pub mod owned_folder;
 pub mod pair;
+pub mod recipe;
+pub mod sequence;
 pub mod submission;
 pub mod synthetic;
 
@@ -19,6 +23,8 @@ pub struct Found {
     pub info: DatasetInfo,
     pub items: Vec<Item>,
     pub incomplete: Vec<Omission>,
+    /// Choices that were made for the user, who should check them.
+    pub notes: Vec<String>,
 }
 
 /// Something that was left out, and why.
@@ -39,6 +45,7 @@ pub fn validate(item: &Item) -> Result<Size> {
             }
             Ok(sizes.size())
         }
+        kind::SEQUENCE => sequence::validate(item),
         other => bail!("items of kind '{other}' are unknown to this release"),
     }
 }

@@ -8,15 +8,24 @@ use std::path::Path;
 use std::time::UNIX_EPOCH;
 
 pub fn read_with<T>(path: &Path, decode: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
-    let read = || {
-        // A pipe or a device would block, or never end.
-        ensure!(fs::metadata(path)?.is_file(), "this is not a file");
-        let bytes = fs::read(path)?;
-        ensure!(!bytes.is_empty(), "the file is empty");
-        // Decoders of other crates may panic on a damaged file.
-        contain_panic(|| decode(&bytes)).unwrap_or_else(|cause| bail!("the file is damaged ({cause})"))
-    };
-    read().with_context(|| path.display().to_string())
+    decoding(path, || {
+        vetted_length(path)?;
+        decode(&fs::read(path)?)
+    })
+}
+
+/// Names the file in any error, and in a panic, with which other crates' decoders may meet damage.
+pub fn decoding<T>(path: &Path, decode: impl FnOnce() -> Result<T>) -> Result<T> {
+    let outcome = contain_panic(decode).unwrap_or_else(|cause| bail!("the file is damaged ({cause})"));
+    outcome.with_context(|| path.display().to_string())
+}
+
+/// Refuses empty files, and pipes and devices, which would block or never end.
+pub fn vetted_length(path: &Path) -> Result<usize> {
+    let metadata = fs::metadata(path)?;
+    ensure!(metadata.is_file(), "this is not a file");
+    ensure!(metadata.len() > 0, "the file is empty");
+    Ok(metadata.len() as usize)
 }
 
 /// Writes beside the target and renames, so that a failure leaves what was there before.

@@ -3,15 +3,25 @@
 pub mod disk;
 mod exr;
 mod flo;
+mod gltf;
 mod kitti;
-mod npy;
+pub mod npy;
+pub mod npz;
+mod obj;
 mod pfm;
 mod picture;
+mod ply;
+pub mod sintel;
+mod stack;
 #[cfg(test)]
 mod tests;
+pub mod text;
 mod tiff;
+pub mod video;
 
-use crate::model::{Flow, Image, Mask, Size};
+pub use stack::{is_stack, read_pages};
+
+use crate::model::{Depth, Flow, Image, Mask, Mesh, Size};
 use anyhow::{Context, Result, bail, ensure};
 use std::path::Path;
 
@@ -97,6 +107,40 @@ pub fn write_image(path: &Path, image: &Image) -> Result<()> {
         _ => Err(anyhow::anyhow!("pictures are written as .png or .tiff")),
     };
     disk::write_whole(path, &bytes.with_context(|| path.display().to_string())?)
+}
+
+pub fn write_mask(path: &Path, mask: &Mask) -> Result<()> {
+    write_image(path, &Image { channels: vec![mask.map(|set| if set { 255.0 } else { 0.0 })], depth: Depth::Eight })
+}
+
+/// Writes three integer channels as an RGB PNG, and any others as a TIFF with one page a channel.
+/// `stem` gets the extension.
+pub fn write_channels(stem: &Path, image: &Image) -> Result<()> {
+    let named = |extension: &str| stem.with_added_extension(extension);
+    if image.channels.len() == 3 && image.depth != Depth::Float {
+        return write_image(&named("png"), image);
+    }
+    let page = |plane: &crate::model::Plane| Image { channels: vec![plane.clone()], depth: image.depth };
+    disk::write_whole(&named("tiff"), &tiff::encode(&image.channels.iter().map(page).collect::<Vec<_>>())?)
+}
+
+/// Reads an OBJ, PLY or glTF file as one mesh.
+pub fn read_mesh(path: &Path) -> Result<Mesh> {
+    disk::read_with(path, |bytes| {
+        let mesh = match extension(path).as_str() {
+            "obj" => obj::decode(bytes)?,
+            "ply" => ply::decode(bytes)?,
+            "gltf" | "glb" => gltf::decode(bytes, path.parent())?,
+            _ => bail!("the name of a mesh must end in .obj, .ply, .gltf or .glb"),
+        };
+        ensure!(!mesh.triangles.is_empty(), "the mesh has no faces");
+        let count = mesh.positions.len();
+        if let Some(index) = mesh.triangles.as_flattened().iter().find(|&&index| index as usize >= count) {
+            bail!("a face uses vertex {index}, but there are only {count}");
+        }
+        ensure!(mesh.positions.iter().all(|position| position.is_finite()), "a vertex is NaN or infinite");
+        Ok(mesh)
+    })
 }
 
 /// Refuses a header that promises more than the file can hold at the format's best compression.

@@ -1,23 +1,26 @@
 //! NumPy's `.npy` arrays.
 
-use crate::model::{Flow, Plane, Size};
+use crate::model::{Depth, Flow, Plane, Size};
 use anyhow::{Context, Result, bail, ensure};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
+use std::borrow::Cow;
 
 /// A view of an array's bytes, in whatever type and order they were saved.
 pub struct Array<'a> {
     pub shape: Vec<usize>,
     strides: Vec<usize>,
-    payload: &'a [u8],
+    bytes: Cow<'a, [u8]>,
+    header_length: usize,
     element: (TypeChar, usize),
     big_endian: bool,
 }
 
 impl<'a> Array<'a> {
-    pub fn parse(bytes: &'a [u8]) -> Result<Self> {
+    pub fn parse(bytes: impl Into<Cow<'a, [u8]>>) -> Result<Self> {
+        let bytes = bytes.into();
         ensure!(bytes.starts_with(b"\x93NUMPY"), "wrong magic number: this is no .npy file");
-        vet_header(bytes)?;
-        let mut payload = bytes;
+        vet_header(&bytes)?;
+        let mut payload = &*bytes;
         let header = NpyHeader::from_reader(&mut payload).map_err(|_| anyhow::anyhow!("the .npy header is damaged"))?;
         let DType::Plain(element) = header.dtype() else { bail!("the array holds records, not numbers") };
         let (kind, width) = (element.type_char(), element.size_field() as usize);
@@ -41,10 +44,19 @@ impl<'a> Array<'a> {
         Ok(Self {
             shape,
             strides,
-            payload,
+            header_length: bytes.len() - payload.len(),
+            bytes,
             element: (kind, width),
             big_endian: element.endianness() == Endianness::Big,
         })
+    }
+
+    pub fn depth(&self) -> Depth {
+        match self.element {
+            (TypeChar::Uint, 1) => Depth::Eight,
+            (TypeChar::Uint, 2) => Depth::Sixteen,
+            _ => Depth::Float,
+        }
     }
 
     /// Drops leading axes of length 1, such as a network's batch, down to `rank` axes.
@@ -64,7 +76,7 @@ impl<'a> Array<'a> {
 
     fn value(&self, index: usize) -> f32 {
         let (kind, width) = self.element;
-        let bytes = self.payload[index * width..][..width].iter();
+        let bytes = self.bytes[self.header_length + index * width..][..width].iter();
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
         let bits = if self.big_endian { bytes.fold(0, append) } else { bytes.rev().fold(0, append) };
         let spare = 64 - 8 * width;

@@ -2,7 +2,7 @@
 
 use crate::model::{Depth, Image, Plane, Size};
 use anyhow::{Context, Result, anyhow, bail};
-use std::io::Cursor;
+use std::io::{Cursor, Read, Seek};
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::encoder::{TiffEncoder, colortype};
 use tiff::{ColorType, tags::Tag};
@@ -15,7 +15,7 @@ pub fn is_tiff(bytes: &[u8]) -> bool {
 
 /// The first page.
 pub fn decode(bytes: &[u8]) -> Result<Image> {
-    let mut reader = open(bytes)?;
+    let mut reader = open(Cursor::new(bytes), bytes.len())?;
     match reader.find_tag_unsigned::<u16>(Tag::PhotometricInterpretation).map_err(damaged)? {
         Some(3) => decode_palette(&mut reader, bytes),
         _ => decode_page(&mut reader, bytes.len()),
@@ -29,14 +29,31 @@ fn damaged(error: tiff::TiffError) -> anyhow::Error {
     }
 }
 
-fn open(bytes: &[u8]) -> Result<Reader<'_>> {
-    let mut limits = Limits::default();
-    limits.decoding_buffer_size = bytes.len().saturating_mul(4096);
-    limits.intermediate_buffer_size = bytes.len();
-    Ok(Decoder::new(Cursor::new(bytes)).map_err(damaged)?.with_limits(limits))
+/// Every page in turn, read only when it is asked for.
+pub fn pages(source: impl Read + Seek, file_bytes: usize) -> Result<impl Iterator<Item = Result<Image>>> {
+    let mut reader = open(source, file_bytes)?;
+    let description = reader.get_tag_ascii_string(Tag::ImageDescription).unwrap_or_default();
+    let claims_more = description.starts_with("ImageJ") && description.contains("images=");
+    anyhow::ensure!(
+        reader.more_images() || !claims_more || description.lines().any(|line| line == "images=1"),
+        "this ImageJ stack lists only its first page, as those over 4 GB do; save it as BigTIFF or as single frames"
+    );
+    let mut is_first = true;
+    Ok(std::iter::from_fn(move || {
+        let step =
+            if std::mem::take(&mut is_first) { Ok(()) } else { reader.more_images().then(|| reader.next_image())? };
+        Some(step.map_err(damaged).and_then(|()| decode_page(&mut reader, file_bytes)))
+    }))
 }
 
-fn decode_page(reader: &mut Reader, file_bytes: usize) -> Result<Image> {
+fn open<R: Read + Seek>(source: R, file_bytes: usize) -> Result<Decoder<R>> {
+    let mut limits = Limits::default();
+    limits.decoding_buffer_size = file_bytes.saturating_mul(4096);
+    limits.intermediate_buffer_size = file_bytes;
+    Ok(Decoder::new(source).map_err(damaged)?.with_limits(limits))
+}
+
+fn decode_page(reader: &mut Decoder<impl Read + Seek>, file_bytes: usize) -> Result<Image> {
     let (width, height) = reader.dimensions().map_err(damaged)?;
     let size = Size::checked(width, height)?;
     let colour = reader.colortype().map_err(damaged)?;
@@ -102,7 +119,7 @@ fn decode_palette(reader: &mut Reader, bytes: &[u8]) -> Result<Image> {
     let mut grey = bytes.to_vec();
     grey[offset..offset + labelled.len()].copy_from_slice(&entry(1));
 
-    let indices = decode_page(&mut open(&grey)?, bytes.len())?;
+    let indices = decode_page(&mut open(Cursor::new(&grey), grey.len())?, bytes.len())?;
     let colours = palette.len() / 3;
     anyhow::ensure!(colours > 1 && indices.depth != Depth::Float, "the TIFF's palette is damaged");
     let to_index = (colours - 1) as f32 / indices.depth.white();

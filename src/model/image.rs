@@ -80,6 +80,12 @@ impl Image {
         super::Grid::new(self.size(), luma.collect())
     }
 
+    /// Half the luma on the stored scale, which stands in for a frame taken with the lights off.
+    pub fn dark_reference(&self) -> Plane {
+        let to_stored = 0.5 / self.scale_to_255();
+        self.luma_255().map(|luma| (luma * to_stored) as f32)
+    }
+
     fn scale_to_255(&self) -> f64 {
         255.0 / f64::from(self.depth.white())
     }

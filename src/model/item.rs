@@ -11,6 +11,8 @@ pub mod kind {
     pub const PAIR: &str = "pair";
     /// Consecutive frames of a video.
     pub const CLIP: &str = "clip";
+    /// Images whose channels were exposed one after another.
+    pub const SEQUENCE: &str = "sequence";
 }
 
 /// What a file is to its item. Catalogs store these words.
@@ -24,13 +26,26 @@ pub mod role {
     pub const OCCLUSIONS: &str = "occlusions";
     pub const INVALID: &str = "invalid";
     pub const FRAME: &str = "frame";
+    /// Exposures of a field-sequential camera, in the order of time.
+    pub const CAPTURE: &str = "capture";
+    /// All channels of one image at its reference time.
+    pub const TRUTH: &str = "truth";
+    /// True flow from one image's reference time to the exposures around it.
+    pub const ALIGNMENT: &str = "alignment";
+}
+
+/// How a dataset came to be. Catalogs store these words.
+pub mod origin {
+    pub const IMPORTED: &str = "imported";
+    pub const GENERATED: &str = "generated";
+    /// Made of another dataset's files.
+    pub const DERIVED: &str = "derived";
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct DatasetInfo {
     pub name: String,
     pub root: PathBuf,
-    /// `imported`, `generated` or `derived`.
     pub origin: String,
     pub layout: String,
     pub licence: String,

@@ -3,6 +3,7 @@
 use super::Selection;
 use super::table::{Format, Table, TableWriter, Value};
 use crate::catalog::{Catalog, Dataset};
+use crate::datasets::recipe::RecipeText;
 use crate::model::text::counted;
 use crate::model::{Measure, Progress, Score, kind};
 use crate::tracks::Track;
@@ -21,6 +22,15 @@ pub fn datasets(catalog: &Catalog) -> Result<Table> {
     };
     let rows = catalog.datasets()?.into_iter().map(row).collect::<Result<Vec<_>>>()?;
     Ok(Table::new(&["dataset", "items", "contents", "layout", "origin", "root"], rows))
+}
+
+pub fn recipes() -> Result<Table> {
+    let row = |text: RecipeText| {
+        let recipe = text.parse(None)?;
+        let scenes: Vec<&str> = recipe.shots.iter().map(|shot| shot.name.as_str()).collect();
+        Ok([&recipe.name, &recipe.description, &scenes.join(" ")].map(|text| Value::text(text)).into())
+    };
+    Ok(Table::new(&["recipe", "description", "scenes"], RecipeText::built_in().map(row).collect::<Result<Vec<_>>>()?))
 }
 
 pub fn items(catalog: &Catalog, dataset: &Dataset) -> Result<Table> {

@@ -1,43 +1,28 @@
-//! Checks the items that were found on disk and enters the sound ones in the catalog.
+//! Brings a user's files into the catalog.
 
+use super::make::own_folder;
+use super::register::{Absent, Registered, register};
 use crate::catalog::Catalog;
-use crate::datasets::{self, Found, Omission};
-use crate::formats::disk;
+use crate::datasets::sequence::{self, CaptureOptions};
+use crate::datasets::{self, Found, Omission, owned_folder};
+use crate::formats::{self, disk, video};
 use crate::model::text::Usage;
-use crate::model::{DatasetInfo, Item, Progress};
+use crate::model::{Progress, origin, role};
 use anyhow::{Result, bail, ensure};
-use rayon::prelude::*;
-use std::collections::HashMap;
 use std::path::Path;
 
-#[derive(Debug, Default)]
-pub struct Imported {
-    pub info: DatasetInfo,
-    /// The kind of each sound item.
-    pub kinds: Vec<String>,
-    pub added: usize,
-    pub changed: usize,
-    /// Items that the copy has only some files of, which is normal.
-    pub incomplete: Vec<Omission>,
-    /// Items with a bad file.
-    pub rejected: Vec<Omission>,
-}
-
+/// With `capture`, the files are the exposures of a field-sequential camera.
 pub fn import(
     catalog: &mut Catalog,
     path: &Path,
     name: Option<&str>,
+    capture: Option<&CaptureOptions>,
     progress: &dyn Progress,
-) -> Result<Vec<Imported>> {
-    let (found, unreadable) = datasets::discover(path)?;
-    for Omission { name, reason } in unreadable {
-        progress.warn(&format!("skipped {name}: {reason}"));
+) -> Result<Vec<Registered>> {
+    if !path.is_dir() && video::is_video(path) {
+        return import_video(catalog, path, name, capture, progress).map(|report| vec![report]);
     }
-    ensure!(
-        !found.is_empty(),
-        "{}: no dataset was found; it needs a known layout, or numbered frames with true flow beside them (see `fieldbench import --help`)",
-        path.display()
-    );
+    let found = find(path, capture, progress)?;
     if name.is_some() && found.len() > 1 {
         bail!(Usage(format!(
             "{} holds {} datasets, so one --name cannot name them; import them one by one",
@@ -47,75 +32,68 @@ pub fn import(
     }
     let known = catalog.datasets()?;
     let enter = |mut found: Found| {
-        let earlier =
-            known.iter().find(|dataset| dataset.info.root == found.info.root && dataset.info.origin != "derived");
-        if let Some(name) = name.or(earlier.map(|dataset| dataset.info.name.as_str())) {
+        // Stacks that are imported one by one share their folder, but not their dataset.
+        let earlier = known.iter().map(|dataset| &dataset.info).find(|info| {
+            let is_capture = |layout: &str| layout == role::CAPTURE;
+            let is_alike = is_capture(&info.layout) == is_capture(&found.info.layout);
+            info.root == found.info.root && info.origin != origin::DERIVED && path.is_dir() && is_alike
+        });
+        if let Some(name) = name.or(earlier.map(|info| info.name.as_str())) {
             found.info.name = name.into();
         }
-        register(catalog, found, progress)
+        register(catalog, found, Absent::Keep, progress)
     };
     found.into_iter().map(enter).collect()
 }
 
-/// Enters a dataset in one transaction. Items whose files are untouched are not read again.
-pub fn register(catalog: &mut Catalog, found: Found, progress: &dyn Progress) -> Result<Imported> {
-    let Found { info, items, incomplete } = found;
-    super::vet_name("dataset", &info.name)?;
-    let mut stored = HashMap::new();
-    if let Some(dataset) = catalog.datasets()?.into_iter().find(|dataset| dataset.info.name == info.name) {
-        ensure!(
-            dataset.info.root == info.root,
-            "the name '{}' is taken by the dataset in {}; choose another with --name",
-            info.name,
-            dataset.info.root.display()
-        );
-        stored.extend(
-            catalog
-                .items(&dataset)?
-                .into_iter()
-                .map(|stored| ((stored.item.kind.clone(), stored.item.name.clone()), stored.item)),
-        );
-    }
-
-    progress.begin(&format!("Checking {}", info.name), items.len());
-    let inspect = |mut item: Item| {
-        let earlier = stored.get(&(item.kind.clone(), item.name.clone()));
-        let checked = check(&mut item, earlier);
-        progress.advance();
-        (item, earlier, checked)
-    };
-    let inspected: Vec<_> = items.into_par_iter().map(inspect).collect();
-
-    let mut report = Imported { info, incomplete, ..Imported::default() };
-    let mut unsaved = Vec::new();
-    for (item, earlier, checked) in inspected {
-        if let Err(cause) = checked {
-            report
-                .rejected
-                .push(Omission { name: format!("{} {}", item.kind, item.name), reason: format!("{cause:#}") });
-            continue;
+fn find(path: &Path, capture: Option<&CaptureOptions>, progress: &dyn Progress) -> Result<Vec<Found>> {
+    if let Some(options) = capture {
+        let is_described = |folder: &Path| folder.join(sequence::FOLDER).join(role::CAPTURE).is_dir();
+        if !is_described(path)
+            && !path.parent().is_some_and(|above| path.ends_with(sequence::FOLDER) && is_described(above))
+        {
+            return Ok(vec![sequence::discover_captures(path, options)?]);
         }
-        report.kinds.push(item.kind.clone());
-        report.added += usize::from(earlier.is_none());
-        report.changed += usize::from(earlier.is_some_and(|earlier| earlier.inputs_hash() != item.inputs_hash()));
-        if earlier != Some(&item) {
-            unsaved.push(item);
-        }
+        progress.warn("--channels is not used: each sequence there has its own sensor.json");
     }
-    if !unsaved.is_empty() {
-        catalog.save_dataset(&report.info, &unsaved)?;
+    if path.is_file() && formats::is_stack(path) {
+        bail!("{}: for a stack of exposures, give --channels; for a dataset, import its folder", path.display());
     }
-    Ok(report)
+    let (found, unreadable) = datasets::discover(path)?;
+    for Omission { name, reason } in unreadable {
+        progress.warn(&format!("skipped {name}: {reason}"));
+    }
+    ensure!(
+        !found.is_empty(),
+        "{}: no dataset was found; it needs a known layout or numbered frames, and videos are imported one by one (see `fieldbench import --help`)",
+        path.display()
+    );
+    Ok(found)
 }
 
-fn check(item: &mut Item, earlier: Option<&Item>) -> Result<()> {
-    let known: HashMap<&str, _> =
-        earlier.iter().flat_map(|earlier| &earlier.files).map(|file| (file.path.as_str(), &file.stamp)).collect();
-    for file in &mut item.files {
-        file.stamp = disk::stamp(&item.root.join(&file.path), known.get(file.path.as_str()).copied())?;
+/// The frames are decoded once and kept beside the catalog, so results never depend on a decoder.
+fn import_video(
+    catalog: &mut Catalog,
+    path: &Path,
+    name: Option<&str>,
+    capture: Option<&CaptureOptions>,
+    progress: &dyn Progress,
+) -> Result<Registered> {
+    const LAYOUT: &str = "video";
+    disk::decoding(path, || disk::vetted_length(path))?;
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let name = name.unwrap_or(&stem);
+    let folder = own_folder(catalog, name, None, origin::IMPORTED)?;
+    let source = format!("{}\n", path.canonicalize()?.display());
+    if let Ok(earlier) = std::fs::read_to_string(folder.join("source.txt")) {
+        ensure!(earlier == source, "the name '{name}' is taken by {}; choose another with --name", earlier.trim());
     }
-    // A run records the new hash of a damaged file too, and marks the item by clearing its size.
-    let proven = earlier.filter(|earlier| earlier.size.pixels() > 0 && earlier.inputs_hash() == item.inputs_hash());
-    item.size = proven.map_or_else(|| datasets::validate(item), |earlier| Ok(earlier.size))?;
-    Ok(())
+    progress.begin(&format!("Decoding {}", path.display()), 1);
+    owned_folder::fill(&folder, |stage| {
+        video::extract_frames(path, stage, capture.is_some())?;
+        disk::write_whole(&stage.join("source.txt"), source.as_bytes())
+    })?;
+    let mut found = find(&folder, capture, progress)?.swap_remove(0);
+    (found.info.name, found.info.layout) = (name.into(), LAYOUT.into());
+    register(catalog, found, Absent::Remove, progress)
 }

@@ -1,12 +1,15 @@
-//! Jobs that change the catalog: imports, runs and submissions.
+//! Jobs that change the catalog: importing and making datasets, runs and submissions.
 
 mod execute;
 pub mod import;
+pub mod make;
 mod plan;
+mod register;
 mod submit;
 
 pub use execute::Resources;
 pub use plan::{Plan, Redo};
+pub use register::Registered;
 pub use submit::submit;
 
 use crate::catalog::Catalog;

@@ -25,7 +25,7 @@ impl Fixture {
             ..Item::default()
         };
         let info = DatasetInfo { name: "lab\x1b[2J".into(), ..Default::default() };
-        catalog.save_dataset(&info, &["frame10", "frame9", "frame11"].map(item)).unwrap();
+        catalog.save_dataset(&info, &["frame10", "frame9", "frame11"].map(item), &[]).unwrap();
         let items = catalog.items(&catalog.datasets().unwrap()[0]).unwrap();
         let run = catalog
             .start_run("flow", &Environment { host: "h".into(), threads: 1, jobs: 1, libraries: String::new() })

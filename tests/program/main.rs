@@ -1,7 +1,12 @@
 //! Tests of the built program, as a user runs it. One binary, because linking dominates a test build.
 
+mod captures;
+mod generate;
 mod import;
 mod layers;
 mod ranking;
 mod real_data;
+mod rendered;
 mod sandbox;
+mod scenes;
+mod tof;

@@ -1,0 +1,110 @@
+//! Recipes: the TOML files that describe generated datasets. `docs/recipes.md` lists their keys.
+
+mod assets;
+mod fields;
+mod materials;
+mod motion;
+mod scene;
+mod sensor;
+
+pub use sensor::Sensor;
+
+use crate::formats::{disk, text};
+use crate::model::text::{printable, unknown_name};
+use crate::render::Scene;
+use anyhow::{Result, bail};
+use assets::Assets;
+use fields::{Document, Fields};
+use std::path::{Path, PathBuf};
+
+const BUILT_IN: [(&str, &str); 4] = [
+    ("flow-starter", include_str!("../../../datasets/flow-starter.toml")),
+    ("fs-starter", include_str!("../../../datasets/fs-starter.toml")),
+    ("tof-starter", include_str!("../../../datasets/tof-starter.toml")),
+    ("tof-corner", include_str!("../../../datasets/tof-corner.toml")),
+];
+
+pub struct RecipeText {
+    /// The file, or a built-in recipe's name.
+    path: PathBuf,
+    text: String,
+}
+
+pub struct Recipe {
+    pub name: String,
+    pub description: String,
+    pub text: String,
+    pub seed: u64,
+    pub shots: Vec<Shot>,
+}
+
+/// A scene and the sensor that records it.
+pub struct Shot {
+    pub name: String,
+    pub scene: Scene,
+    pub sensor: Sensor,
+    /// Video frames, or images of all channels.
+    pub length: usize,
+}
+
+impl RecipeText {
+    pub fn built_in() -> impl Iterator<Item = Self> {
+        BUILT_IN.into_iter().map(|(name, text)| Self { path: name.into(), text: text.into() })
+    }
+
+    /// A built-in recipe, or else a file.
+    pub fn find(name: &str) -> Result<Self> {
+        if let Some(recipe) = Self::built_in().find(|recipe| recipe.path.as_os_str() == name) {
+            return Ok(recipe);
+        }
+        let path = Path::new(name);
+        if !path.exists() && !name.contains(['.', '/']) {
+            bail!(unknown_name("recipe", name, BUILT_IN.map(|(name, _)| name)));
+        }
+        Ok(Self { path: path.into(), text: disk::read_with(path, text::decode)? })
+    }
+
+    pub fn printable(&self) -> String {
+        self.text.lines().map(|line| printable(&line.replace('\t', "    ")) + "\n").collect()
+    }
+
+    /// Reads the meshes and images too. `seed` replaces the recipe's own.
+    pub fn parse(&self, seed: Option<u64>) -> Result<Recipe> {
+        let document = Document { label: &self.path.display().to_string(), text: &self.text };
+        let table = toml::de::DeTable::parse(&self.text)
+            .map_err(|error| document.error(error.span().unwrap_or_default(), error.message().trim()))?;
+        let top = Fields::new(document, 0..0, vec![table.get_ref()]);
+        let name = self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let description = top.read("description", "", |value| value.text())?.to_owned();
+        let seed = seed.unwrap_or(top.whole("seed", 0, 0..=i64::MAX as usize)? as u64);
+        let mut scenes = top.tables("scenes")?;
+        scene::vet_keys(&top, "a recipe")?;
+
+        let mut assets = Assets::beside(&self.path);
+        let mut shots: Vec<Shot> = Vec::new();
+        if scenes.is_empty() {
+            scenes.push(Fields::new(document, 0..0, Vec::new()));
+        }
+        for own in &scenes {
+            let name = if top.tables("scenes")?.is_empty() { "scene" } else { scene_name(own, &shots)? };
+            scene::vet_keys(own, "a scene")?;
+            let (sensor, length) = sensor::read(own.table("sensor")?, top.table("sensor")?)?;
+            let scene = scene::read(own, &top, &sensor, seed, &mut assets)?;
+            shots.push(Shot { name: name.into(), scene, sensor, length });
+        }
+        Ok(Recipe { name, description, text: self.text.clone(), seed, shots })
+    }
+}
+
+/// It becomes a folder's name, on file systems that ignore case too.
+fn scene_name<'a>(scene: &Fields<'a>, earlier: &[Shot]) -> Result<&'a str> {
+    let value = scene.required("name")?;
+    let name = value.text()?;
+    if !(1..=100).contains(&name.len()) || !name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)) {
+        return Err(value.must_be("1 to 100 letters, digits, - and _"));
+    }
+    if earlier.iter().any(|shot| shot.name.to_lowercase() == name.to_lowercase()) {
+        return Err(value.error(format!("an earlier scene is named '{name}' too")));
+    }
+    Ok(name)
+}

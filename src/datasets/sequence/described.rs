@@ -1,0 +1,77 @@
+//! Sequences that say what camera took them: `sequences/capture/SCENE/sensor.json` lies beside the
+//! exposures, and `sequences/{truth,alignment}/SCENE/` may hold one file for each image.
+
+use super::{Camera, property};
+use crate::datasets::Found;
+use crate::datasets::folders::{self, file_name};
+use crate::formats::{self, disk};
+use crate::model::{DatasetInfo, ItemFile, origin, role};
+use anyhow::{Context, Result, bail};
+use serde_json::{Map, Value};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+pub const FOLDER: &str = "sequences";
+const DESCRIPTION: &str = "sensor.json";
+
+impl Camera {
+    pub fn describe_in(self, folder: &Path) -> Result<()> {
+        let mut fields = Map::from_iter([(property::CHANNELS.into(), self.channels.into())]);
+        fields.extend(self.megahertz.map(|megahertz| (property::MODULATION.into(), megahertz.into())));
+        disk::write_whole(&folder.join(DESCRIPTION), format!("{:#}\n", Value::Object(fields)).as_bytes())
+    }
+
+    /// The camera that a folder's own description names, if it has one.
+    pub fn described_in(folder: &Path) -> Option<Result<Self>> {
+        let path = folder.join(DESCRIPTION);
+        path.exists().then(|| disk::read_with(&path, decode))
+    }
+}
+
+fn decode(bytes: &[u8]) -> Result<Camera> {
+    let mut fields: Map<String, Value> = serde_json::from_str(&formats::text::decode(bytes)?)?;
+    let channels = fields.remove(property::CHANNELS).and_then(|value| value.as_u64());
+    let megahertz = fields.remove(property::MODULATION).map(|value| value.as_f64().unwrap_or(f64::NAN));
+    if let Some(unknown) = fields.keys().next() {
+        bail!("the key '{unknown}' is neither {} nor {}", property::CHANNELS, property::MODULATION);
+    }
+    Camera::checked(channels.context("it needs a whole number of channels")? as usize, megahertz)
+}
+
+/// Takes the files of such sequences out of `files`, and makes a dataset for each root.
+pub fn take_described(files: &mut Vec<PathBuf>) -> Vec<Result<Found>> {
+    let mut scenes: BTreeMap<PathBuf, Vec<PathBuf>> = BTreeMap::new();
+    for file in files.iter().filter(|file| file_name(file) == DESCRIPTION) {
+        if let [_, scene, group, split, root] = file.ancestors().take(5).collect::<Vec<_>>()[..]
+            && (file_name(group), file_name(split)) == (role::CAPTURE, FOLDER)
+        {
+            scenes.entry(root.into()).or_default().push(scene.into());
+        }
+    }
+    let splits: Vec<PathBuf> = scenes.keys().map(|root| root.join(FOLDER)).collect();
+    files.retain(|file| !splits.iter().any(|split| file.starts_with(split)));
+    scenes.iter().map(|(root, scenes)| dataset(root, scenes)).collect()
+}
+
+fn dataset(root: &Path, scenes: &[PathBuf]) -> Result<Found> {
+    let real_root = root.canonicalize().with_context(|| root.display().to_string())?;
+    let mut items = Vec::new();
+    for scene in scenes {
+        let Some(camera) = Camera::described_in(scene) else { continue };
+        let mut item = camera?.item(file_name(scene), &real_root);
+        for role in [role::CAPTURE, role::TRUTH, role::ALIGNMENT] {
+            let files = folders::walk(&root.join(FOLDER).join(role).join(file_name(scene)), 1).0;
+            let stacks = files.iter().filter(|file| formats::is_stack(file));
+            item.files.extend(stacks.map(|file| ItemFile::unread(role, file.strip_prefix(root).unwrap_or(file))));
+        }
+        items.push(item);
+    }
+    let info = DatasetInfo {
+        name: file_name(root).into(),
+        root: real_root,
+        origin: origin::IMPORTED.into(),
+        layout: FOLDER.into(),
+        ..DatasetInfo::default()
+    };
+    Ok(Found { info, items, incomplete: Vec::new(), notes: Vec::new() })
+}

@@ -1,0 +1,182 @@
+//! Reading a sequence one image at a time.
+
+use super::{Camera, property};
+use crate::datasets::SameSize;
+use crate::datasets::folders::{Numbered, stem};
+use crate::formats::{disk, npz, read_image, read_pages};
+use crate::model::text::counted;
+use crate::model::{Depth, Flow, Image, Item, Plane, Size, role};
+use anyhow::{Context, Result, bail, ensure};
+use std::path::{Path, PathBuf};
+
+/// One round of exposures.
+pub struct SequenceImage {
+    /// Each channel at its own time.
+    pub capture: Image,
+    /// Every channel at the time of the first.
+    pub truth: Option<Image>,
+    pub alignment: Option<Alignment>,
+}
+
+/// For each channel, the true flow from the reference time to its exposure in this image and in the one before.
+pub struct Alignment {
+    pub current: Vec<Flow>,
+    pub previous: Vec<Flow>,
+}
+
+/// Holds all planes of a sequence to one size and one bit depth.
+#[derive(Default)]
+struct Uniformity {
+    sizes: SameSize,
+    depth: Option<Depth>,
+}
+
+impl Uniformity {
+    fn check(&mut self, path: &Path, image: &Image) -> Result<()> {
+        ensure!(
+            *self.depth.get_or_insert(image.depth) == image.depth,
+            "{}: its bit depth differs from that of the exposures before it",
+            path.display()
+        );
+        self.sizes.check(path, image.size())
+    }
+}
+
+/// Calls `visit` for each complete image in order.
+pub fn for_each_image(item: &Item, mut visit: impl FnMut(SequenceImage) -> Result<()>) -> Result<()> {
+    let channels = Camera::of(item)?.channels;
+    let uniformity = &mut Uniformity::default();
+    if item.has(role::FRAME) {
+        let frames: Vec<PathBuf> = item.paths(role::FRAME).collect();
+        return frames.chunks_exact(channels).try_for_each(|frames| visit(derived_image(frames, uniformity)?));
+    }
+    let (mut truths, mut alignments) = (item.paths(role::TRUTH), item.paths(role::ALIGNMENT));
+    let mut pending: Vec<Plane> = Vec::new();
+    for path in item.paths(role::CAPTURE) {
+        for page in read_pages(&path, channels)? {
+            let page = page?;
+            uniformity.check(&path, &page)?;
+            let depth = page.depth;
+            pending.extend(exposures(page, channels, item).with_context(|| path.display().to_string())?);
+            if pending.len() >= channels {
+                ensure!(
+                    pending.len() == channels,
+                    "{}: it is in colour, and the files before it are grey",
+                    path.display()
+                );
+                let capture = Image { channels: std::mem::take(&mut pending), depth };
+                let truth = truths.next().map(|path| read_truth(&path, channels, uniformity)).transpose()?;
+                let alignment =
+                    alignments.next().map(|path| read_alignment(&path, channels, capture.size())).transpose()?;
+                visit(SequenceImage { capture, truth, alignment })?;
+            }
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn is_grey(image: &Image) -> bool {
+    image.channels.iter().all(|plane| *plane == image.channels[0])
+}
+
+fn exposures(mut page: Image, channels: usize, item: &Item) -> Result<Vec<Plane>> {
+    if item.properties.contains_key(property::GREY_AS_RGB) {
+        ensure!(is_grey(&page), "it is in colour, and the other exposures are grey");
+        page.channels.truncate(1);
+    }
+    ensure!(
+        page.channels.len() == 1 || channels == 3,
+        "it is in colour, so it is neither one exposure nor all {channels}; for colour video, leave out --channels and use `derive`"
+    );
+    Ok(page.channels)
+}
+
+fn derived_image(paths: &[PathBuf], uniformity: &mut Uniformity) -> Result<SequenceImage> {
+    let mut frames = Vec::new();
+    for path in paths {
+        let mut frame = read_image(path)?;
+        uniformity.check(path, &frame)?;
+        ensure!(frame.channels.len() == 3, "{}: it is grey, and deriving needs colour", path.display());
+        if paths.len() > 3 {
+            frame.channels.push(frame.dark_reference());
+        }
+        frames.push(frame);
+    }
+    let channels = frames.iter().enumerate().map(|(channel, frame)| frame.channels[channel].clone()).collect();
+    let truth = frames.swap_remove(0);
+    Ok(SequenceImage { capture: Image { channels, depth: truth.depth }, truth: Some(truth), alignment: None })
+}
+
+/// All planes of a file's pages as one image.
+pub fn read_channels(path: &Path, channels: usize) -> Result<Image> {
+    let (mut planes, mut uniformity) = (Vec::new(), Uniformity::default());
+    for page in read_pages(path, channels)? {
+        let page = page?;
+        uniformity.check(path, &page)?;
+        planes.extend(page.channels);
+        ensure!(planes.len() <= *super::CHANNELS.end(), "{}: it holds more than one image", path.display());
+    }
+    Ok(Image { channels: planes, depth: uniformity.depth.with_context(|| format!("{}: it is empty", path.display()))? })
+}
+
+fn read_truth(path: &Path, channels: usize, uniformity: &mut Uniformity) -> Result<Image> {
+    let truth = read_channels(path, channels)?;
+    let found = counted(truth.channels.len(), "channel");
+    ensure!(truth.channels.len() == channels, "{}: it has {found}, not {channels}", path.display());
+    uniformity.check(path, &truth).map(|()| truth)
+}
+
+fn read_alignment(path: &Path, channels: usize, size: Size) -> Result<Alignment> {
+    disk::read_with(path, |bytes| {
+        let mut alignment = Alignment { current: Vec::new(), previous: Vec::new() };
+        for member in npz::arrays(std::io::Cursor::new(bytes))? {
+            let (name, array) = member?;
+            let shape = [channels, size.height, size.width, 2];
+            ensure!(array.shape == shape, "array '{name}' has the shape {:?}, not {shape:?}", array.shape);
+            let component = |channel, axis| array.plane(1, &[(0, channel), (3, axis)]);
+            let flows = (0..channels).map(|channel| Ok(Flow { u: component(channel, 0)?, v: component(channel, 1)? }));
+            match name.as_str() {
+                "current" => alignment.current = flows.collect::<Result<_>>()?,
+                "previous" => alignment.previous = flows.collect::<Result<_>>()?,
+                _ => bail!("array '{name}' is neither 'current' nor 'previous'"),
+            }
+        }
+        ensure!(alignment.current.len() == alignment.previous.len(), "it needs the arrays 'current' and 'previous'");
+        Ok(alignment)
+    })
+}
+
+pub fn validate(item: &Item) -> Result<Size> {
+    if item.has(role::TRUTH) {
+        [role::CAPTURE, role::TRUTH, role::ALIGNMENT]
+            .into_iter()
+            .try_for_each(|role| require_consecutive(item, role))?;
+    }
+    let (mut images, mut size) = (0, Size::default());
+    for_each_image(item, |image| {
+        (images, size) = (images + 1, image.capture.size());
+        Ok(())
+    })?;
+    let place = item.root.join(item.files.first().map_or("", |file| &file.path));
+    ensure!(images > 0, "{}: there are fewer than {} exposures", place.display(), Camera::of(item)?.channels);
+    for role in [role::TRUTH, role::ALIGNMENT] {
+        let files = item.paths(role).count();
+        ensure!(
+            [0, images].contains(&files),
+            "there are {} for {}",
+            counted(files, &format!("{role} file")),
+            counted(images, "image")
+        );
+    }
+    Ok(size)
+}
+
+/// With a file missing, the others would be matched with the wrong truth.
+fn require_consecutive(item: &Item, role: &str) -> Result<()> {
+    let paths: Vec<PathBuf> = item.paths(role).collect();
+    for pair in paths.windows(2) {
+        let follows = Numbered::parse(stem(&pair[0])).is_some_and(|number| number.next_stem() == stem(&pair[1]));
+        ensure!(follows, "{}: its number does not follow that of {}", pair[1].display(), stem(&pair[0]));
+    }
+    Ok(())
+}

@@ -1,0 +1,192 @@
+//! The wgpu device, and the little that compute shaders need around it.
+
+mod adapters;
+
+pub use adapters::NONE_FOUND;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use bytemuck::Pod;
+use std::sync::{Arc, Mutex, OnceLock};
+use wgpu::util::DeviceExt;
+use wgpu::{BindGroup, Buffer, BufferBindingType, BufferUsages, ComputePipeline};
+
+static WISH: OnceLock<String> = OnceLock::new();
+
+/// Names the adapter that [`Gpu::shared`] will open.
+pub fn prefer(adapter: String) {
+    WISH.get_or_init(|| adapter);
+}
+
+/// In the order of their numbers; the first is the default.
+pub fn adapter_descriptions() -> Vec<String> {
+    adapters::available().iter().map(adapters::describe).collect()
+}
+
+pub struct Gpu {
+    device: wgpu::Device,
+    queue: wgpu::Queue,
+    pub description: String,
+    /// wgpu reports errors apart from the call that caused them, so the next read returns them.
+    fault: Arc<Mutex<Option<String>>>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Binding {
+    Uniform,
+    Input,
+    Output,
+}
+
+/// One entry point of a compute shader.
+pub struct Kernel(ComputePipeline);
+
+/// A kernel with its buffers.
+pub struct Call(ComputePipeline, BindGroup);
+
+impl Gpu {
+    /// The process's device, opened on first use because that takes a while.
+    pub fn shared() -> Result<&'static Self> {
+        static SHARED: Mutex<Option<&'static Gpu>> = Mutex::new(None);
+        let mut shared = SHARED.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        match *shared {
+            Some(gpu) => Ok(gpu),
+            None => Ok(shared.insert(Box::leak(Box::new(Self::open(WISH.get().map(String::as_str))?)))),
+        }
+    }
+
+    fn open(wish: Option<&str>) -> Result<Self> {
+        let adapter = adapters::choose(wish)?;
+        let description = adapters::describe(&adapter);
+        let descriptor = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .with_context(|| format!("cannot open the adapter {description}; --adapter picks another"))?;
+        let fault = Arc::new(Mutex::new(None));
+        let first_fault = fault.clone();
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+            if let Ok(mut first) = first_fault.lock() {
+                first.get_or_insert(error.to_string());
+            }
+        }));
+        Ok(Self { device, queue, description, fault })
+    }
+
+    /// `bindings` are those of group 0, in order.
+    pub fn kernel(&self, source: &str, entry: &str, bindings: &[Binding]) -> Result<Kernel> {
+        let describe = |(binding, kind): (u32, &Binding)| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty: wgpu::BindingType::Buffer {
+                ty: match kind {
+                    Binding::Uniform => BufferBindingType::Uniform,
+                    Binding::Input => BufferBindingType::Storage { read_only: true },
+                    Binding::Output => BufferBindingType::Storage { read_only: false },
+                },
+                has_dynamic_offset: false,
+                min_binding_size: None,
+            },
+            count: None,
+        };
+        let entries: Vec<_> = (0..).zip(bindings).map(describe).collect();
+        let device = &self.device;
+        let group =
+            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
+        let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            bind_group_layouts: &[Some(&group)],
+            ..Default::default()
+        });
+        let source = wgpu::ShaderSource::Wgsl(source.into());
+        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(entry),
+            layout: Some(&layout),
+            module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(entry), source }),
+            entry_point: Some(entry),
+            compilation_options: Default::default(),
+            cache: None,
+        });
+        self.check().map(|()| Kernel(pipeline))
+    }
+
+    pub fn uniform<T: Pod>(&self, value: &T) -> Buffer {
+        let usage = BufferUsages::UNIFORM | BufferUsages::COPY_DST;
+        let contents = bytemuck::bytes_of(value);
+        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })
+    }
+
+    /// A buffer of `count` values that are all zero. It has room for one at least, as bindings must.
+    pub fn zeros<T: Pod>(&self, count: usize) -> Result<Buffer> {
+        let size = (count.max(1) * size_of::<T>()) as u64;
+        let limit = self.device.limits().max_storage_buffer_binding_size.min(self.device.limits().max_buffer_size);
+        ensure!(
+            size <= limit,
+            "this needs a buffer of {} MiB, and the adapter {} allows {} MiB",
+            size.div_ceil(1 << 20),
+            self.description,
+            limit >> 20
+        );
+        let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
+        Ok(self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false }))
+    }
+
+    pub fn storage<T: Pod>(&self, values: &[T]) -> Result<Buffer> {
+        self.zeros::<T>(values.len()).inspect(|buffer| self.write(buffer, values))
+    }
+
+    /// Takes effect before the next [`Gpu::run`].
+    pub fn write<T: Pod>(&self, buffer: &Buffer, values: &[T]) {
+        self.queue.write_buffer(buffer, 0, bytemuck::cast_slice(values));
+    }
+
+    pub fn bind(&self, kernel: &Kernel, buffers: &[&Buffer]) -> Call {
+        let entries: Vec<_> = (0..)
+            .zip(buffers)
+            .map(|(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() })
+            .collect();
+        let layout = &kernel.0.get_bind_group_layout(0);
+        let group =
+            self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries });
+        Call(kernel.0.clone(), group)
+    }
+
+    /// Queues the calls in order, each over `groups` workgroups.
+    pub fn run<'a>(&self, calls: impl IntoIterator<Item = &'a Call>, groups: [usize; 2]) {
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        for Call(pipeline, group) in calls {
+            pass.set_pipeline(pipeline);
+            pass.set_bind_group(0, group, &[]);
+            pass.dispatch_workgroups(groups[0] as u32, groups[1] as u32, 1);
+        }
+        drop(pass);
+        self.queue.submit([encoder.finish()]);
+    }
+
+    /// Waits for all queued work.
+    pub fn read<T: Pod>(&self, buffer: &Buffer) -> Result<Vec<T>> {
+        let copy = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: buffer.size(),
+            usage: BufferUsages::MAP_READ | BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        encoder.copy_buffer_to_buffer(buffer, 0, &copy, 0, buffer.size());
+        self.queue.submit([encoder.finish()]);
+        let (sender, mapped) = std::sync::mpsc::channel();
+        copy.map_async(wgpu::MapMode::Read, .., move |outcome| drop(sender.send(outcome)));
+        let failed = |cause: &dyn std::fmt::Display| anyhow!("the adapter {} failed: {cause}", self.description);
+        self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|cause| failed(&cause))?;
+        self.check()?;
+        mapped.recv()?.map_err(|cause| failed(&cause))?;
+        let bytes = copy.get_mapped_range(..).map_err(|cause| failed(&cause))?;
+        let mut values = vec![T::zeroed(); bytes.len() / size_of::<T>()];
+        bytemuck::cast_slice_mut(&mut values).copy_from_slice(&bytes);
+        Ok(values)
+    }
+
+    fn check(&self) -> Result<()> {
+        match self.fault.lock().ok().and_then(|fault| fault.clone()) {
+            Some(cause) => bail!("the adapter {} failed: {cause}", self.description),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! Ray-traced scenes, the sensors that see them and their exact truth. Time is counted in frames.
+
+mod hierarchy;
+mod intensity;
+mod meshes;
+mod sampling;
+mod scene;
+mod shader;
+mod textures;
+mod tof;
+mod tracer;
+mod trajectory;
+mod truth;
+
+pub use intensity::{IntensitySensor, Spectrum};
+pub use meshes::star;
+pub use sampling::{PixelMask, Sampling, seeded};
+pub use scene::{Light, MAX_LIGHTS, MAX_OBJECTS, Material, Object, Pattern, Scene, Shape, Source};
+pub use tof::TofSensor;
+pub use tracer::{Sensing, Tracer};
+pub use trajectory::{Curve, Ease, Key, Trajectory};
+pub use truth::Geometry;

@@ -1,0 +1,241 @@
+//! Hands a scene to the ray-tracing shader and reads back what it sees.
+
+use super::hierarchy::append_tree;
+use super::sampling::{Sample, seeded};
+use super::{MAX_LIGHTS, MAX_OBJECTS, Pattern, Scene, Shape, Source, meshes, shader, textures};
+use crate::gpu::{Binding, Call, Gpu, Kernel};
+use crate::model::Grid;
+use anyhow::Result;
+use bytemuck::{Pod, Zeroable};
+use glam::{DAffine3, DMat4, DVec2, DVec3};
+use rand::RngExt;
+use std::collections::HashMap;
+use std::sync::Arc;
+use wgpu::Buffer;
+
+pub(super) const BANDS_AT_ONCE: usize = 4;
+pub(super) const BOUNCES_AT_ONCE: usize = 32;
+const RAYS_AT_ONCE: usize = 1 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sensing {
+    Rgb,
+    Bands,
+    /// The scene's only light is the camera's own, and its phase counts.
+    Modulated,
+}
+
+// These three mirror the shader's structures of the same names.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Look {
+    colors: [[f32; 4]; 2],
+    size: [f32; 3],
+    shape: u32,
+    noise_origin: [f32; 3],
+    pattern: u32,
+    scale: f32,
+    grain: f32,
+    mottle: f32,
+    gloss: f32,
+    nodes: [u32; 2],
+    image_size: [u32; 2],
+    first_texel: u32,
+    is_mapped: u32,
+    is_tiled: u32,
+    padding: u32,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct Bounce {
+    pub position: [f32; 3],
+    pub range: f32,
+    pub normal: [f32; 3],
+    pub area: f32,
+    pub intensity: [f32; 4],
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct View {
+    size: [u32; 2],
+    first_band: u32,
+    pub bounce_count: u32,
+    centre: [f32; 2],
+    pixel_angle: f32,
+    pub sample_angle: f32,
+    up: [f32; 3],
+    weight: f32,
+    ambient: [f32; 4],
+    background: [f32; 4],
+    pub cycles_per_metre: f32,
+    pub cone_cosine: f32,
+    pub vignetting: f32,
+    padding: f32,
+    lights: [[[f32; 4]; 2]; MAX_LIGHTS],
+    pub bounces: [Bounce; BOUNCES_AT_ONCE],
+    objects: [[[f32; 4]; 3]; MAX_OBJECTS],
+}
+
+/// Where a ray from the camera's centre first meets the scene.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Hit {
+    pub distance: f64,
+    pub object: usize,
+    /// Faces the camera.
+    pub normal: DVec3,
+    /// Only for [`Sensing::Modulated`].
+    pub reflectance: f64,
+}
+
+pub struct Tracer<'a> {
+    pub(super) scene: &'a Scene,
+    gpu: &'a Gpu,
+    expose: Kernel,
+    probe: Kernel,
+    looks: Vec<Look>,
+    /// The view, looks, nodes, triangles and texels.
+    inputs: [Buffer; 5],
+}
+
+impl<'a> Tracer<'a> {
+    pub fn new(gpu: &'a Gpu, scene: &'a Scene, sensing: Sensing) -> Result<Self> {
+        let (mut nodes, mut triangles, mut texels) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut trees, mut images) = (HashMap::new(), HashMap::new());
+        let mut random = seeded(scene.seed, "textures");
+        let mut looks = Vec::new();
+        for object in &scene.objects {
+            let material = &object.material;
+            let mut look = Look {
+                size: object.size.as_vec3().into(),
+                noise_origin: std::array::from_fn(|_| random.random_range(0.0..32.0)),
+                pattern: material.pattern as u32,
+                scale: material.scale.unwrap_or(0.2),
+                grain: material.grain,
+                mottle: material.mottle,
+                gloss: material.gloss,
+                is_tiled: material.scale.is_some().into(),
+                ..Look::zeroed()
+            };
+            look.shape = match &object.shape {
+                Shape::Plane => 0,
+                Shape::Box => 1,
+                Shape::Sphere => 2,
+                Shape::Cylinder => 3,
+                Shape::Mesh(mesh) => {
+                    look.is_mapped = (material.pattern == Pattern::Image && !mesh.image_places.is_empty()).into();
+                    look.nodes = *trees.entry(Arc::as_ptr(mesh)).or_insert_with(|| {
+                        let (first_node, mut own) = (nodes.len(), meshes::shaded_triangles(mesh));
+                        append_tree(&mut nodes, &mut own, triangles.len());
+                        triangles.append(&mut own);
+                        [first_node as u32, nodes.len() as u32]
+                    });
+                    4
+                }
+            };
+            if let Some(image) = &material.image {
+                look.image_size = [image.size().width as u32, image.size().height as u32];
+                look.first_texel = *images.entry(Arc::as_ptr(image)).or_insert_with(|| {
+                    let first = texels.len();
+                    textures::append_levels(&mut texels, image);
+                    first as u32
+                });
+            }
+            looks.push(look);
+        }
+        let inputs = [
+            gpu.uniform(&View::zeroed()),
+            gpu.storage(&looks)?,
+            gpu.storage(&nodes)?,
+            gpu.storage(&triangles)?,
+            gpu.storage(&texels)?,
+        ];
+        let source = shader::source(scene, sensing);
+        let bindings = [&[Binding::Uniform][..], &[Binding::Input; 4], &[Binding::Output]].concat();
+        let entry = if sensing == Sensing::Modulated { "expose_modulated" } else { "expose" };
+        let (expose, probe) = (gpu.kernel(&source, entry, &bindings)?, gpu.kernel(&source, "probe", &bindings)?);
+        Ok(Self { scene, gpu, expose, probe, looks, inputs })
+    }
+
+    /// One sample of the bands from `first_band` on, in a pixel with `per_side` × `per_side` of them.
+    pub(super) fn view(&self, sample: Sample, first_band: usize, per_side: usize) -> View {
+        let Scene { lens, objects, lights, .. } = self.scene;
+        let to_camera = self.scene.world_to_camera(sample.time);
+        let mut view = View {
+            size: [lens.size.width as u32, lens.size.height as u32],
+            first_band: first_band as u32,
+            centre: (lens.centre() - sample.offset).as_vec2().into(),
+            pixel_angle: lens.focal_length.recip() as f32,
+            sample_angle: (lens.focal_length * (per_side as f64).sqrt()).recip() as f32,
+            up: to_camera.transform_vector3(DVec3::Y).as_vec3().into(),
+            weight: sample.weight as f32,
+            ambient: bands(&self.scene.ambient, first_band),
+            background: bands(&self.scene.background, first_band),
+            ..View::zeroed()
+        };
+        // The shader casts shadows for the first lights only.
+        let with_shadows = |wanted: bool| lights.iter().filter(move |light| light.shadows == wanted);
+        for (slot, light) in view.lights.iter_mut().zip(with_shadows(true).chain(with_shadows(false))) {
+            let place = match light.source {
+                Source::Sun(direction) => to_camera.transform_vector3(direction).extend(0.0),
+                Source::Point(position) => to_camera.transform_point3(position).extend(1.0),
+            };
+            *slot = [place.as_vec4().into(), bands(&light.intensity, first_band)];
+        }
+        for ((slot, object), pose) in view.objects.iter_mut().zip(objects).zip(self.scene.poses(sample.time)) {
+            let to_unit = DMat4::from(DAffine3::from_scale(object.size.recip()) * pose.inverse());
+            *slot = std::array::from_fn(|row| to_unit.row(row).as_vec4().into());
+        }
+        view
+    }
+
+    /// The weighted sum of the views, which must share their bands.
+    pub(super) fn expose(&self, views: impl IntoIterator<Item = Result<View>>) -> Result<Grid<[f32; 4]>> {
+        let size = self.scene.lens.size;
+        let output = self.gpu.zeros::<[f32; 4]>(size.pixels())?;
+        let call = self.call(&self.expose, &output);
+        for view in views {
+            self.upload(view?);
+            self.gpu.run([&call], [size.width.div_ceil(8), size.height.div_ceil(8)]);
+        }
+        Ok(Grid::new(size, self.gpu.read(&output)?))
+    }
+
+    /// Follows unit directions from the camera's centre. Textures are averaged over `spread` radians.
+    pub(super) fn probe(&self, time: f64, directions: &[DVec3], spread: f64) -> Result<Vec<Option<Hit>>> {
+        let mut view = self.view(Sample { time, offset: DVec2::ZERO, weight: 1.0 }, 0, 1);
+        view.sample_angle = spread as f32;
+        let mut hits = Vec::with_capacity(directions.len());
+        for batch in directions.chunks(RAYS_AT_ONCE) {
+            let slots: Vec<[[f32; 4]; 2]> = batch.iter().map(|ray| [ray.as_vec3().extend(0.0).into(); 2]).collect();
+            let buffer = self.gpu.storage(&slots)?;
+            view.size = [batch.len() as u32, 1];
+            self.upload(view);
+            self.gpu.run([&self.call(&self.probe, &buffer)], [batch.len().div_ceil(64), 1]);
+            hits.extend(self.gpu.read::<[f32; 8]>(&buffer)?.into_iter().map(|values| {
+                let [distance, number, reflectance, _, x, y, z, _] = values.map(f64::from);
+                let object = (number as usize).checked_sub(1)?;
+                Some(Hit { distance, object, normal: DVec3::new(x, y, z), reflectance })
+            }));
+        }
+        Ok(hits)
+    }
+
+    fn call(&self, kernel: &Kernel, output: &Buffer) -> Call {
+        self.gpu.bind(kernel, &self.inputs.iter().chain([output]).collect::<Vec<_>>())
+    }
+
+    fn upload(&self, view: View) {
+        let colored = self.looks.iter().zip(&self.scene.objects).map(|(look, object)| Look {
+            colors: object.material.colors.each_ref().map(|color| bands(color, view.first_band as usize)),
+            ..*look
+        });
+        self.gpu.write(&self.inputs[0], &[view]);
+        self.gpu.write(&self.inputs[1], &colored.collect::<Vec<_>>());
+    }
+}
+
+fn bands(spectrum: &[f32], first: usize) -> [f32; BANDS_AT_ONCE] {
+    std::array::from_fn(|index| spectrum.get(first + index).copied().unwrap_or(0.0))
+}

@@ -1,0 +1,104 @@
+//! Checks the items that were found on disk and enters the sound ones in the catalog.
+
+use crate::catalog::{Catalog, Dataset};
+use crate::datasets::{self, Found, Omission};
+use crate::formats::disk;
+use crate::model::{DatasetInfo, Item, Progress, origin};
+use anyhow::{Result, ensure};
+use rayon::prelude::*;
+use std::collections::HashMap;
+use std::path::Path;
+
+#[derive(Debug, Default)]
+pub struct Registered {
+    pub info: DatasetInfo,
+    /// The kind of each sound item.
+    pub kinds: Vec<String>,
+    pub added: usize,
+    pub changed: usize,
+    /// Items that the copy has only some files of, which is normal.
+    pub incomplete: Vec<Omission>,
+    /// Items with a bad file.
+    pub rejected: Vec<Omission>,
+    pub notes: Vec<String>,
+}
+
+/// What becomes of a dataset's items that were not found this time.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Absent {
+    Keep,
+    Remove,
+}
+
+/// The dataset of this name, unless it is another one than that in `root`.
+pub fn vet_claim(catalog: &Catalog, name: &str, root: &Path, claimed_origin: &str) -> Result<Option<Dataset>> {
+    let holder = catalog.datasets()?.into_iter().find(|dataset| dataset.info.name == name);
+    if let Some(Dataset { info, .. }) = &holder {
+        ensure!(
+            info.root == root && (info.origin == origin::DERIVED) == (claimed_origin == origin::DERIVED),
+            "the name '{name}' is taken by the {} dataset in {}; choose another with --name",
+            info.origin,
+            info.root.display()
+        );
+    }
+    Ok(holder)
+}
+
+/// Enters a dataset in one transaction. Items whose files are untouched are not read again.
+pub fn register(catalog: &mut Catalog, found: Found, absent: Absent, progress: &dyn Progress) -> Result<Registered> {
+    let Found { info, items, incomplete, notes } = found;
+    super::vet_name("dataset", &info.name)?;
+    let key = |item: &Item| (item.kind.clone(), item.name.clone());
+    let mut stored = HashMap::new();
+    if let Some(dataset) = vet_claim(catalog, &info.name, &info.root, &info.origin)? {
+        ensure!(
+            info.origin != origin::DERIVED || dataset.info.layout == info.layout,
+            "the name '{}' is taken by a dataset with the channels {}; choose another with --name",
+            info.name,
+            dataset.info.layout
+        );
+        stored.extend(catalog.items(&dataset)?.into_iter().map(|stored| (key(&stored.item), stored)));
+    }
+
+    progress.begin(&format!("Checking {}", info.name), items.len());
+    let paired: Vec<_> = items.into_iter().map(|item| (stored.remove(&key(&item)).map(|it| it.item), item)).collect();
+    let inspect = |(earlier, mut item): (Option<Item>, Item)| {
+        let checked = check(&mut item, earlier.as_ref());
+        progress.advance();
+        (item, earlier, checked)
+    };
+    let inspected: Vec<_> = paired.into_par_iter().map(inspect).collect();
+
+    let mut report = Registered { info, incomplete, notes, ..Registered::default() };
+    let mut unsaved = Vec::new();
+    for (item, earlier, checked) in inspected {
+        if let Err(cause) = checked {
+            let name = format!("{} {}", item.kind, item.name);
+            report.rejected.push(Omission { name, reason: format!("{cause:#}") });
+            continue;
+        }
+        report.kinds.push(item.kind.clone());
+        report.added += usize::from(earlier.is_none());
+        report.changed += usize::from(earlier.as_ref().is_some_and(|it| it.inputs_hash() != item.inputs_hash()));
+        if earlier.as_ref() != Some(&item) {
+            unsaved.push(item);
+        }
+    }
+    let gone: Vec<i64> = stored.values().map(|stored| stored.id).filter(|_| absent == Absent::Remove).collect();
+    if !unsaved.is_empty() || !gone.is_empty() {
+        catalog.save_dataset(&report.info, &unsaved, &gone)?;
+    }
+    Ok(report)
+}
+
+fn check(item: &mut Item, earlier: Option<&Item>) -> Result<()> {
+    let known: HashMap<&str, _> =
+        earlier.iter().flat_map(|earlier| &earlier.files).map(|file| (file.path.as_str(), &file.stamp)).collect();
+    for file in &mut item.files {
+        file.stamp = disk::stamp(&item.root.join(&file.path), known.get(file.path.as_str()).copied())?;
+    }
+    // A run records the new hash of a damaged file too, and marks the item by clearing its size.
+    let proven = earlier.filter(|earlier| earlier.size.pixels() > 0 && earlier.inputs_hash() == item.inputs_hash());
+    item.size = proven.map_or_else(|| datasets::validate(item), |earlier| Ok(earlier.size))?;
+    Ok(())
+}
