@@ -53,7 +53,9 @@ fn pixel_ray(pixel: vec2u) -> Ray {
 
 fn seen_reflectance(ray: Ray, hit: Hit, surface: Surface, look: Look) -> vec4f {
     let slant = max(-dot(surface.normal, ray.direction), 0.02);
-    return reflectance(surface, hit.distance * view.sample_angle * inverseSqrt(slant), look);
+    // A pixel's solid angle shrinks with the cube of the cosine to the axis.
+    let cosine = max(ray.direction.z, 0.02);
+    return reflectance(surface, hit.distance * view.sample_angle * cosine * sqrt(cosine / slant), look);
 }
 
 // Just off the surface, so that it does not shadow itself.
@@ -116,7 +118,7 @@ fn expose_modulated(@builtin(global_invocation_id) id: vec3u) {
     let origin = lifted(ray, hit, surface);
     let direct = max(-dot(surface.shading_normal, ray.direction), 0.0) / (hit.distance * hit.distance);
     var irradiance = phasor(select(0.0, direct, ray.direction.z >= view.cone_cosine), 2.0 * hit.distance);
-    for (var index = 0u; index < view.bounce_count; index++) {
+    for (var index = 0u; HAS_MULTIPATH && index < view.bounce_count; index++) {
         let bounce = view.bounces[index];
         let away = distance(bounce.position, origin);
         let direction = (bounce.position - origin) / max(away, 1e-9);
@@ -146,7 +148,7 @@ fn probe(@builtin(global_invocation_id) id: vec3u) {
         let look = looks[hit.object];
         let surface = surface_at(ray, hit, look);
         var reflected = 0.0;
-        if IS_MODULATED {
+        if HAS_MULTIPATH {
             reflected = seen_reflectance(ray, hit, surface, look).x;
         }
         output[2u * id.x] = vec4f(hit.distance, f32(hit.object + 1u), reflected, 0.0);

@@ -22,6 +22,7 @@ mod cli;
 mod datasets;
 mod formats;
 mod gpu;
+mod kernels;
 mod metrics;
 mod model;
 mod motion;

@@ -85,6 +85,14 @@ impl Settings {
         Self { parameters, overridden: Vec::new() }
     }
 
+    /// With other defaults, which a method's author writes as `name=value,…`.
+    pub fn with_defaults(mut self, assignments: &str) -> Self {
+        if !assignments.is_empty() {
+            self.apply(assignments).expect("a method's own defaults are valid");
+        }
+        Self::new(self.parameters)
+    }
+
     pub fn parameters(&self) -> &[Parameter] {
         &self.parameters
     }

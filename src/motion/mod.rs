@@ -1,40 +1,68 @@
 //! Flow estimators. Each takes two planes on a 0–255 scale.
 
+mod blocks;
+mod lucas_kanade;
+mod matching;
 #[cfg(feature = "opencv")]
 mod opencv;
+#[cfg(test)]
+pub mod tests;
+mod variational;
 
 use crate::model::text::unknown_name;
 use crate::model::{Depth, Flow, Image, Method, Plane, Settings};
 use anyhow::{Context, Result, bail, ensure};
+use std::sync::{Arc, LazyLock};
 
-type Estimate = fn(&Plane, &Plane, &Settings) -> Result<Flow>;
+type Estimate = dyn Fn(&Plane, &Plane, &Settings) -> Result<Flow> + Send + Sync;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Family {
+    Baseline,
+    Native,
+    Gpu,
+    OpenCv,
+}
 
 #[derive(Clone)]
 pub struct Estimator {
-    base_name: &'static str,
+    pub base_name: &'static str,
     pub summary: &'static str,
+    pub family: Family,
     version: u32,
     pub settings: Settings,
-    estimate: Estimate,
+    estimate: Arc<Estimate>,
 }
 
 /// Every estimator of this build, with its default settings.
-pub fn estimators() -> Vec<Estimator> {
-    let zero = Estimator {
-        base_name: "zero",
-        summary: "no motion at all: the baseline to beat",
-        version: 1,
-        settings: Settings::default(),
-        estimate: |first, _, _| Ok(Flow::zero(first.size())),
-    };
-    #[cfg(feature = "opencv")]
-    let from_opencv = opencv::estimators();
-    #[cfg(not(feature = "opencv"))]
-    let from_opencv = Vec::new();
-    [vec![zero], from_opencv].concat()
+pub fn estimators() -> &'static [Estimator] {
+    static ALL: LazyLock<Vec<Estimator>> = LazyLock::new(|| {
+        let summary = "no motion at all: the baseline to beat";
+        let mut all = vec![Estimator::new("zero", summary, Family::Baseline, |first, _, _| Ok(Flow::zero(first.size())))];
+        all.extend(variational::estimators());
+        all.push(lucas_kanade::estimator());
+        all.extend(blocks::estimators());
+        #[cfg(feature = "opencv")]
+        all.extend(opencv::estimators());
+        all
+    });
+    &ALL
 }
 
 impl Estimator {
+    fn new(
+        base_name: &'static str,
+        summary: &'static str,
+        family: Family,
+        estimate: impl Fn(&Plane, &Plane, &Settings) -> Result<Flow> + Send + Sync + 'static,
+    ) -> Self {
+        Self { base_name, summary, family, version: 1, settings: Settings::default(), estimate: Arc::new(estimate) }
+    }
+
+    fn with(self, settings: Settings) -> Self {
+        Self { settings, ..self }
+    }
+
     /// From `NAME` or `NAME:PARAMETER=VALUE,…`.
     pub fn named(text: &str) -> Result<Self> {
         let (name, assignments) = text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)));

@@ -1,11 +1,13 @@
 //! OpenCV's dense estimators with their default settings, on 8-bit grey frames.
 
-use super::{Estimate, Estimator};
+use super::{Estimator, Family};
 use crate::model::{Flow, Plane, Settings, Size};
 use anyhow::{Result, anyhow};
 use opencv::core::{Mat, Vec2f};
 use opencv::prelude::*;
 use opencv::{optflow, video};
+
+type Estimate = fn(&Plane, &Plane, &Settings) -> Result<Flow>;
 
 pub fn estimators() -> Vec<Estimator> {
     let list: [(&str, &str, Estimate); 8] = [
@@ -30,13 +32,7 @@ pub fn estimators() -> Vec<Estimator> {
             run(optflow::create_opt_flow_sparse_to_dense(), a, b)
         }),
     ];
-    list.map(|(base_name, summary, estimate)| Estimator {
-        base_name,
-        summary,
-        version: 1,
-        settings: Settings::default(),
-        estimate,
-    })
+    list.map(|(base_name, summary, estimate)| Estimator::new(base_name, summary, Family::OpenCv, estimate))
     .into()
 }
 

@@ -41,7 +41,7 @@ pub fn source(scene: &Scene, sensing: Sensing) -> String {
         ("HAS_CELLS", has(Pattern::Cells).to_string()),
         ("HAS_IMAGES", has(Pattern::Image).to_string()),
         ("IS_RGB", (sensing == Sensing::Rgb).to_string()),
-        ("IS_MODULATED", (sensing == Sensing::Modulated).to_string()),
+        ("HAS_MULTIPATH", (sensing == Sensing::Modulated { multipath: true }).to_string()),
         ("LIGHT_COUNT", format!("{}u", scene.lights.len())),
         ("SHADOW_COUNT", format!("{}u", scene.lights.iter().filter(|light| light.shadows).count())),
         ("MESH_COUNT", format!("{}u", meshes.len())),

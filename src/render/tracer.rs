@@ -22,7 +22,7 @@ pub enum Sensing {
     Rgb,
     Bands,
     /// The scene's only light is the camera's own, and its phase counts.
-    Modulated,
+    Modulated { multipath: bool },
 }
 
 // These three mirror the shader's structures of the same names.
@@ -85,7 +85,7 @@ pub(super) struct Hit {
     pub object: usize,
     /// Faces the camera.
     pub normal: DVec3,
-    /// Only for [`Sensing::Modulated`].
+    /// Only with multipath.
     pub reflectance: f64,
 }
 
@@ -153,7 +153,7 @@ impl<'a> Tracer<'a> {
         ];
         let source = shader::source(scene, sensing);
         let bindings = [&[Binding::Uniform][..], &[Binding::Input; 4], &[Binding::Output]].concat();
-        let entry = if sensing == Sensing::Modulated { "expose_modulated" } else { "expose" };
+        let entry = if let Sensing::Modulated { .. } = sensing { "expose_modulated" } else { "expose" };
         let (expose, probe) = (gpu.kernel(&source, entry, &bindings)?, gpu.kernel(&source, "probe", &bindings)?);
         Ok(Self { scene, gpu, expose, probe, looks, inputs })
     }

@@ -85,8 +85,10 @@ struct ItemResults {
     name: String,
     entries: Vec<Option<Entry>>,
     /// For each measure that the item has truth for, its index and each method's value and count.
-    scores: Vec<(usize, Vec<Option<(f64, u64)>>)>,
+    scores: Vec<(usize, Vec<Option<ValueAndCount>>)>,
 }
+
+type ValueAndCount = (f64, u64);
 
 impl Leaderboard {
     pub fn build(catalog: &Catalog, track: &'static dyn Track, query: &Query) -> Result<Self> {

@@ -28,7 +28,7 @@ pub fn recipes() -> Result<Table> {
     let row = |text: RecipeText| {
         let recipe = text.parse(None)?;
         let scenes: Vec<&str> = recipe.shots.iter().map(|shot| shot.name.as_str()).collect();
-        Ok([&recipe.name, &recipe.description, &scenes.join(" ")].map(|text| Value::text(text)).into())
+        Ok([&recipe.name, &recipe.description, &scenes.join(" ")].map(Value::text).into())
     };
     Ok(Table::new(&["recipe", "description", "scenes"], RecipeText::built_in().map(row).collect::<Result<Vec<_>>>()?))
 }

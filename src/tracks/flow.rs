@@ -7,7 +7,7 @@ use crate::formats::{self, read_flow, read_image, read_mask};
 use crate::metrics::flow::{ANGULAR, ENDPOINT, INTERPOLATION, Judge, NORMALISED, Truth};
 use crate::metrics::{Definition, FLOW_REGIONS, Statistic};
 use crate::model::{Evaluation, Flow, Image, Item, Mask, Method, Plane, Score, kind, role};
-use crate::motion::{self, Estimator};
+use crate::motion::{self, Estimator, Family};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -49,12 +49,12 @@ impl Track for FlowTrack {
     }
 
     fn methods(&self) -> Vec<Listing> {
-        let listing = |estimator: Estimator| Listing {
+        let listing = |estimator: &Estimator| Listing {
             method: estimator.method(),
             summary: estimator.summary.into(),
             parameters: estimator.settings.parameters().to_vec(),
         };
-        motion::estimators().into_iter().map(listing).collect()
+        motion::estimators().iter().map(listing).collect()
     }
 
     fn method(&self, text: &str) -> Result<Method> {
@@ -62,7 +62,15 @@ impl Track for FlowTrack {
     }
 
     fn sets(&self) -> Vec<(&'static str, Vec<String>)> {
-        vec![("@all", vec!["*".into()])]
+        let of = |families: &[Family]| {
+            let members = motion::estimators().iter().filter(|estimator| families.contains(&estimator.family));
+            members.map(|estimator| estimator.base_name.to_owned()).collect()
+        };
+        vec![
+            ("@cpu", of(&[Family::Baseline, Family::Native, Family::OpenCv])),
+            ("@native", of(&[Family::Native])),
+            ("@all", vec!["*".into()]),
+        ]
     }
 
     fn open(&self, item: &Item) -> Result<Box<dyn Case>> {

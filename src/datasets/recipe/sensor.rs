@@ -36,7 +36,7 @@ impl Sensor {
     pub fn sensing(&self) -> Sensing {
         match self {
             Self::Video(sensor) | Self::Sequential(sensor) => sensor.spectrum.sensing(),
-            Self::Tof(_) => Sensing::Modulated,
+            Self::Tof(sensor) => Sensing::Modulated { multipath: sensor.virtual_lights > 0 },
         }
     }
 }

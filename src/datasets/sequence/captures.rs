@@ -131,7 +131,7 @@ impl Finder<'_> {
             Some(pages(file).take(self.channels() + 1).map(|page| page.channels.len()).collect::<Vec<_>>())
                 .filter(|it| !it.is_empty())
         }) else {
-            return (1, false);
+            return (0, false);
         };
         let samples = [0, files.len() / 2, files.len() - 1].into_iter().filter_map(|index| pages(files[index]).next());
         let grey_as_rgb = first[0] == 3 && samples.into_iter().all(|page| is_grey(&page));

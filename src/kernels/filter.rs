@@ -1,0 +1,59 @@
+//! Separable, symmetric convolution. The picture is mirrored at its border.
+
+use super::simd::*;
+use super::{Row, Sheet, blocks, columns};
+
+/// A Gaussian, cut off at 2.5 σ or at 16 pixels.
+pub fn blur(sheet: &Sheet, sigma: f32) -> Sheet {
+    let radius = ((2.5 * sigma).round() as usize).clamp(1, LANES);
+    let tap = |offset: usize| (-0.5 * (offset as f32 / sigma.max(1e-3)).powi(2)).exp();
+    convolve(sheet, &(0..=radius).map(tap).collect::<Vec<_>>())
+}
+
+
+
+fn mirrored(index: isize, length: usize) -> usize {
+    if (0..length as isize).contains(&index) {
+        return index as usize;
+    }
+    let folded = index.rem_euclid(2 * length as isize) as usize;
+    folded.min(2 * length - 1 - folded)
+}
+
+/// `taps` run from the centre outwards, and are scaled to sum to 1.
+pub(super) fn convolve(sheet: &Sheet, taps: &[f32]) -> Sheet {
+    let (size, radius) = (sheet.size(), taps.len() - 1);
+    let total = 2.0 * taps.iter().sum::<f32>() - taps[0];
+    let taps: Vec<f32> = taps.iter().map(|tap| tap / total).collect();
+    let [filtered] = Sheet::build(size, |y, [row]| {
+        let mut line = vec![0.0; (blocks(size) + 2) * LANES];
+        let mut pairs = [[sheet.row(y, 0); 2]; LANES];
+        for (offset, pair) in (1..).zip(&mut pairs[..radius]) {
+            *pair = [-offset, offset].map(|dy| sheet.row(mirrored(y as isize + dy, size.height), 0));
+        }
+        vectorised!(simd => {
+            let centre = sheet.row(y, 0);
+            for (x, slot) in columns(&mut line.as_chunks_mut::<LANES>().0[1..=blocks(size)]) {
+                let mut sum = centre.at(simd, x, 0) * taps[0];
+                for ([above, below], &tap) in pairs.iter().zip(&taps[1..]) {
+                    sum = (above.at(simd, x, 0) + below.at(simd, x, 0)).mul_add(tap, sum);
+                }
+                sum.store_array(slot);
+            }
+            for step in 0..radius {
+                let inside = LANES + mirrored(step as isize, size.width);
+                line[LANES - 1 - step] = line[inside];
+                line[LANES + size.width + step] = line[2 * LANES + size.width - 1 - inside];
+            }
+            for (x, slot) in columns(row) {
+                let window = Row(&line).window(x);
+                let mut sum = window.at(simd, 0) * taps[0];
+                for (offset, &tap) in (1..=LANES as isize).zip(&taps[1..]) {
+                    sum = (window.at(simd, -offset) + window.at(simd, offset)).mul_add(tap, sum);
+                }
+                slot.set(sum);
+            }
+        });
+    });
+    filtered
+}

@@ -1,0 +1,20 @@
+//! Vectorised filters, resampling and warps. Each is written once, for 16 lanes, and compiled for
+//! every instruction set. No result depends on how rows are shared out among threads.
+
+mod buffer;
+mod filter;
+mod median;
+mod resize;
+mod sheet;
+pub mod simd;
+#[cfg(test)]
+pub mod tests;
+mod warp;
+
+pub use buffer::Buffer;
+pub use filter::blur;
+pub use median::{median, weighted_median};
+pub use resize::{pyramid, resize, resize_flow, shrink};
+pub use sheet::{Row, Sheet, Window, band_height, blocks, columns};
+pub(crate) use sheet::map_sheets;
+pub use warp::{Spline, share_inside};

@@ -1,0 +1,66 @@
+//! Changing a sheet's size.
+
+use super::simd::*;
+use super::{Sheet, blocks, blur, columns};
+use crate::model::Size;
+
+/// Bilinear, with the outer edges of both sheets aligned. Values are multiplied by `gain`.
+pub fn resize(sheet: &Sheet, size: Size, gain: f32) -> Sheet {
+    let source = sheet.size();
+    let place = |index: usize, from: usize, to: usize| {
+        let exact = ((index as f64 + 0.5) * from as f64 / to as f64 - 0.5).clamp(0.0, from as f64 - 1.0);
+        (exact as u32, exact.fract() as f32)
+    };
+    let across: Vec<(u32, f32)> = (0..size.width).map(|x| place(x, source.width, size.width)).collect();
+    let [resized] = Sheet::build(size, |y, [row]| {
+        let (top, share) = place(y, source.height, size.height);
+        let mut line = vec![[0.0; LANES]; blocks(source) + 1];
+        vectorised!(simd => {
+            let (upper, lower) = (sheet.row(top as usize, 0), sheet.row(top as usize, 1));
+            for (x, slot) in columns(&mut line[..blocks(source)]) {
+                let upper = upper.at(simd, x, 0);
+                ((lower.at(simd, x, 0) - upper).mul_add(share, upper) * gain).store_array(slot);
+            }
+            let line = line.as_flattened();
+            for (value, &(left, share)) in bytemuck::cast_slice_mut::<_, f32>(row).iter_mut().zip(&across) {
+                let pair = &line[left as usize..left as usize + 2];
+                *value = pair[0] + (pair[1] - pair[0]) * share;
+            }
+        });
+    });
+    resized
+}
+
+/// The vectors grow and shrink with the picture.
+pub fn resize_flow([u, v]: &[Sheet; 2], size: Size) -> [Sheet; 2] {
+    let from = u.size();
+    [resize(u, size, size.width as f32 / from.width as f32), resize(v, size, size.height as f32 / from.height as f32)]
+}
+
+fn scaled(size: Size, factor: f32) -> Size {
+    let shrunk = |length: usize| ((length as f32 * factor).round() as usize).max(1);
+    Size::new(shrunk(size.width), shrunk(size.height))
+}
+
+/// Blurs away what a sheet `factor` times as large cannot hold.
+fn without_aliasing(sheet: &Sheet, factor: f32) -> Sheet {
+    blur(sheet, 0.55 * (factor.powi(-2) - 1.0).sqrt())
+}
+
+pub fn shrink(sheet: Sheet, factor: f32) -> Sheet {
+    if factor < 1.0 { resize(&without_aliasing(&sheet, factor), scaled(sheet.size(), factor), 1.0) } else { sheet }
+}
+
+/// The sheet and ever smaller copies, each `scale` times the one before, while both sides keep
+/// `shortest` pixels.
+pub fn pyramid(sheet: Sheet, scale: f32, shortest: usize) -> Vec<Sheet> {
+    let full = sheet.size();
+    let mut levels = vec![sheet];
+    loop {
+        let size = scaled(full, scale.powi(levels.len() as i32));
+        if size.width.min(size.height) < shortest {
+            return levels;
+        }
+        levels.push(resize(&without_aliasing(&levels[levels.len() - 1], scale), size, 1.0));
+    }
+}

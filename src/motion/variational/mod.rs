@@ -1,0 +1,108 @@
+//! The coarse-to-fine core that all variational estimators share.
+
+mod data;
+mod gpu;
+mod level;
+mod presets;
+mod repair;
+mod solver;
+#[cfg(test)]
+mod tests;
+
+pub use presets::estimators;
+
+use super::matching::Matches;
+use crate::kernels::simd::*;
+use crate::kernels::{Sheet, Spline, blur, map_sheets, median, pyramid, resize, resize_flow, shrink};
+use crate::model::{Flow, Plane, Size};
+use data::{Data, Guide};
+use level::Level;
+use repair::Contest;
+
+/// The shorter side of the coarsest level, in pixels.
+const COARSEST: usize = 12;
+/// Matches challenge the flow on levels of these sizes, relative to the frames.
+const SEEDED: std::ops::RangeInclusive<f32> = 0.05..=0.55;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Regulariser {
+    TotalVariation,
+    /// Weaker across the picture's edges.
+    Huber { edge: f32 },
+    /// Total generalised variation: `alpha` weighs changes in the flow's slopes.
+    SecondOrder { edge: f32, alpha: f32 },
+}
+
+/// The help lines in `presets` say what the fields mean.
+#[derive(Clone, Copy, Debug)]
+struct Model {
+    data: Data,
+    regulariser: Regulariser,
+    warps: usize,
+    iterations: usize,
+    scale: f32,
+    resolution: f32,
+    boost: f32,
+    smoothing: f32,
+    highpass: f32,
+    search: f32,
+    spread: f32,
+    sharpen: f32,
+    beta: f32,
+}
+
+impl Model {
+    /// `refine` improves the flow on one level.
+    fn descend(&self, frames: [&Plane; 2], mut refine: impl FnMut(&Level, [Sheet; 2]) -> [Sheet; 2]) -> Flow {
+        let full = frames[0].size();
+        let resolution = self.resolution.max(4.0 * COARSEST as f32 / full.width.min(full.height) as f32).min(1.0);
+        let levels = |plane: &Plane| pyramid(shrink(Sheet::from_plane(plane), resolution), self.scale, COARSEST);
+        let (mut firsts, mut seconds) = rayon::join(|| levels(frames[0]), || levels(frames[1]));
+        let matches = (self.search > 0.0).then(|| Matches::find(&firsts, &seconds, self.search / resolution));
+        let mut flow = [(); 2].map(|()| Sheet::filled(Size::new(1, 1), 0.0));
+        while let (Some(picture), Some(next)) = (firsts.pop(), seconds.pop()) {
+            let (size, above_finest) = (picture.size(), self.scale.powi(firsts.len() as i32));
+            let share = resolution * above_finest;
+            let (first, second) = rayon::join(|| self.texture(&picture, share), || Spline::new(&self.texture(&next, share)));
+            let edges = blur(&picture, 0.6);
+            drop((picture, next));
+            flow = resize_flow(&flow, size);
+
+            let mut guide = None;
+            let seeds = matches.as_ref().filter(|_| SEEDED.contains(&share));
+            if seeds.is_some() || share <= self.spread {
+                let mut contest = Contest::new(&first, &second, flow);
+                if let Some(matches) = seeds {
+                    let rival = resize_flow(&matches.flow, size);
+                    contest.challenge(&rival);
+                    guide = (self.beta > 0.0).then(|| Guide { flow: rival, weight: resize(&matches.confidence, size, self.beta) });
+                }
+                if share <= self.spread {
+                    contest.challenge_by_neighbours();
+                }
+                flow = contest.flow.each_ref().map(median);
+            }
+
+            let warps = (self.warps as f32 * above_finest.powf(-self.boost).min(4.0)).round() as usize;
+            flow = refine(&Level { model: self, first: &first, second: &second, edges: &edges, guide, warps }, flow);
+            if share <= self.sharpen {
+                flow = repair::sharpen(&flow, &edges, &first, &second.warp(&flow));
+            }
+        }
+        if flow[0].size() != full {
+            flow = resize_flow(&flow, full);
+        }
+        Flow { u: flow[0].to_plane(), v: flow[1].to_plane() }
+    }
+
+    /// What the data term compares. Coarse levels keep more of their shading, which is all they have.
+    fn texture(&self, picture: &Sheet, share: f32) -> Sheet {
+        let smooth = if share == 1.0 && self.smoothing > 0.0 { blur(picture, self.smoothing) } else { picture.clone() };
+        if self.highpass == 0.0 {
+            return smooth;
+        }
+        let removed = self.highpass * share.powf(0.3);
+        let [texture] = map_sheets!(value = smooth, around = blur(picture, 1.9) => [around.mul_add(-removed, value)]);
+        texture
+    }
+}

@@ -1,0 +1,180 @@
+//! The named variational methods and their parameters.
+
+use super::data::{Data, DataTerm};
+use super::{Model, Regulariser, gpu};
+use crate::model::{Flow, Parameter, Plane, Settings};
+use crate::motion::{Estimator, Family};
+use anyhow::Result;
+
+const PARAMETERS: [Parameter; 17] = [
+    Parameter::whole("warps", 3, 1, 50, "linearisations on the finest level"),
+    Parameter::real("lambda", 1.6, 0.01, 10000.0, "weight of the data term; for intensities, of a difference of 255"),
+    Parameter::whole("iterations", 15, 1, 1000, "primal-dual iterations after each warp"),
+    Parameter::real("scale", 0.7, 0.4, 0.95, "size of each pyramid level relative to the next finer"),
+    Parameter::real("resolution", 1.0, 0.1, 1.0, "size of the finest level relative to the frames"),
+    Parameter::real("boost", 0.5, 0.0, 4.0, "a level of 1/n the size gets n^boost times the warps, at most 4 times"),
+    Parameter::real("smoothing", 0.62, 0.0, 5.0, "standard deviation of a blur on the full-size frames, px"),
+    Parameter::real("highpass", 0.0, 0.0, 1.0, "share of the local mean that is taken from the frames"),
+    Parameter::real("noise", 1.0, 0.05, 10000.0, "contrast, in grey levels, above which the data term is normalised"),
+    Parameter::real("knee", 0.08, 0.001, 100.0, "residual below which the data term is quadratic"),
+    Parameter::real("search", 0.3, 0.0, 1.0, "largest level on which patches are matched to find large motion; 0 for none"),
+    Parameter::real("spread", 0.6, 0.0, 1.0, "largest level on which pixels try their neighbours' flow"),
+    Parameter::real("sharpen", 1.0, 0.0, 1.0, "largest level on which a weighted median sharpens motion edges"),
+    Parameter::real("edge", 0.039, 0.0, 10.0, "how much each grey level of an edge weakens the regulariser"),
+    Parameter::real("alpha", 2.0, 0.01, 100.0, "weight of changes in the flow's slope"),
+    Parameter::real("brightness", 0.3, 0.0, 100.0, "weight of intensity constancy beside gradient constancy"),
+    Parameter::real("beta", 0.3, 0.0, 100.0, "pull of the patch matches on the flow"),
+];
+
+/// A method's regulariser follows from its parameters: `alpha` makes it second-order, `edge` Huber's.
+#[derive(Clone, Copy)]
+struct Preset {
+    name: &'static str,
+    summary: &'static str,
+    term: DataTerm,
+    /// Which of `edge`, `alpha` and `beta` it has.
+    parts: &'static [&'static str],
+    defaults: &'static str,
+}
+
+const HUBER_L1: Preset = Preset {
+    name: "huber-l1",
+    summary: "intensity, with an edge-weighted Huber regulariser",
+    term: DataTerm::Intensity,
+    parts: &["edge"],
+    defaults: "lambda=128,highpass=0.18,noise=12,knee=0.05,edge=0.02",
+};
+
+const PRESETS: [Preset; 12] = [
+    Preset {
+        name: "tv-l1",
+        summary: "intensity, with total variation",
+        term: DataTerm::Intensity,
+        parts: &[],
+        defaults: "lambda=76,scale=0.6,boost=0,noise=10000,knee=0.05,search=0,spread=0,sharpen=0",
+    },
+    HUBER_L1,
+    Preset {
+        name: "huber-l1-fast",
+        summary: "huber-l1-gradient at half the resolution, with fewer warps",
+        term: DataTerm::Gradient,
+        parts: &["edge"],
+        defaults: "warps=1,iterations=10,scale=0.6,resolution=0.5,boost=1.5,spread=0.3",
+    },
+    Preset {
+        name: "huber-l1-gradient",
+        summary: "normalised gradients, with an edge-weighted Huber regulariser",
+        term: DataTerm::Gradient,
+        parts: &["edge"],
+        defaults: "",
+    },
+    Preset {
+        name: "huber-l1-census",
+        summary: "census signatures, with an edge-weighted Huber regulariser",
+        term: DataTerm::Census,
+        parts: &["edge"],
+        defaults: "lambda=2,noise=3,knee=0.3",
+    },
+    Preset {
+        name: "huber-l1-ncc",
+        summary: "normalised cross-correlation, with an edge-weighted Huber regulariser",
+        term: DataTerm::Correlation,
+        parts: &["edge"],
+        defaults: "lambda=2,knee=0.2",
+    },
+    Preset {
+        name: "huber-l1-comp",
+        summary: "huber-l1 that estimates a change of illumination too",
+        term: DataTerm::Illumination { is_squared: false },
+        parts: &["edge"],
+        defaults: "lambda=128,noise=12,knee=0.05,edge=0.02",
+    },
+    Preset {
+        name: "huber-l2-comp",
+        summary: "huber-l1-comp with a quadratic data term",
+        term: DataTerm::Illumination { is_squared: true },
+        parts: &["edge"],
+        defaults: "lambda=128,noise=12,edge=0.02",
+    },
+    Preset {
+        name: "tgv-census",
+        summary: "census signatures, with second-order total generalised variation",
+        term: DataTerm::Census,
+        parts: &["edge", "alpha"],
+        defaults: "lambda=2,noise=3,knee=0.3",
+    },
+    Preset {
+        name: "brox",
+        summary: "intensity and gradient, with total variation, on a fine pyramid",
+        term: DataTerm::Gradient,
+        parts: &[],
+        defaults: "scale=0.8,boost=0,search=0,spread=0,sharpen=0",
+    },
+    Preset {
+        name: "brox-fast",
+        summary: "brox on a coarse pyramid, with fewer warps",
+        term: DataTerm::Gradient,
+        parts: &[],
+        defaults: "warps=1,iterations=10,scale=0.5,boost=2,search=0,spread=0,sharpen=0",
+    },
+    Preset {
+        name: "ldof",
+        summary: "brox guided by patch matches, for large motion",
+        term: DataTerm::Gradient,
+        parts: &["beta"],
+        defaults: "scale=0.8,boost=0,search=0.4,spread=0,sharpen=0",
+    },
+];
+
+pub fn estimators() -> Vec<Estimator> {
+    let on_gpu = Preset { name: "huber-l1-gpu", summary: "huber-l1 with its warps and iterations in compute shaders", ..HUBER_L1 };
+    let native = PRESETS.map(|preset| preset.estimator(Family::Native, |model, frames| Ok(model.estimate(frames))));
+    native.into_iter().chain([on_gpu.estimator(Family::Gpu, gpu::estimate)]).collect()
+}
+
+impl Preset {
+    fn has(&self, parameter: &str) -> bool {
+        match parameter {
+            "edge" | "alpha" | "beta" => self.parts.contains(&parameter),
+            "brightness" => self.term == DataTerm::Gradient,
+            "knee" => self.term != DataTerm::Illumination { is_squared: true },
+            _ => true,
+        }
+    }
+
+    fn estimator(self, family: Family, run: fn(&Model, [&Plane; 2]) -> Result<Flow>) -> Estimator {
+        let settings = Settings::new(PARAMETERS.into_iter().filter(|parameter| self.has(parameter.name)).collect());
+        let estimate = move |first: &Plane, second: &Plane, settings: &Settings| run(&self.model(settings), [first, second]);
+        Estimator::new(self.name, self.summary, family, estimate).with(settings.with_defaults(self.defaults))
+    }
+
+    fn model(&self, settings: &Settings) -> Model {
+        let optional = |name| self.has(name).then(|| settings.real(name));
+        let compares_intensities = matches!(self.term, DataTerm::Intensity | DataTerm::Illumination { .. });
+        Model {
+            data: Data {
+                term: self.term,
+                lambda: settings.real("lambda") / if compares_intensities { 255.0 } else { 1.0 },
+                noise: settings.real("noise"),
+                knee: optional("knee").unwrap_or(1.0),
+                brightness: optional("brightness").unwrap_or(0.0),
+            },
+            regulariser: match (optional("edge"), optional("alpha")) {
+                (Some(edge), Some(alpha)) => Regulariser::SecondOrder { edge, alpha },
+                (Some(edge), None) => Regulariser::Huber { edge },
+                (None, _) => Regulariser::TotalVariation,
+            },
+            warps: settings.whole("warps"),
+            iterations: settings.whole("iterations"),
+            scale: settings.real("scale"),
+            resolution: settings.real("resolution"),
+            boost: settings.real("boost"),
+            smoothing: settings.real("smoothing"),
+            highpass: settings.real("highpass"),
+            search: settings.real("search"),
+            spread: settings.real("spread"),
+            sharpen: settings.real("sharpen"),
+            beta: optional("beta").unwrap_or(0.0),
+        }
+    }
+}
