@@ -21,7 +21,8 @@ impl Buffer {
     pub fn new(length: usize) -> Self {
         let reused = IDLE.with_borrow_mut(|idle| {
             // The most recent of the best fits is the likeliest to be in the cache.
-            let fits = idle.iter().enumerate().rev().filter(|(_, blocks)| (length..=4 * length).contains(&blocks.len()));
+            let fits =
+                idle.iter().enumerate().rev().filter(|(_, blocks)| (length..=4 * length).contains(&blocks.len()));
             fits.min_by_key(|(_, blocks)| blocks.len()).map(|(index, _)| index).map(|index| idle.remove(index))
         });
         Self { blocks: reused.unwrap_or_else(|| fresh(length)), length }

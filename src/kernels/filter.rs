@@ -10,8 +10,6 @@ pub fn blur(sheet: &Sheet, sigma: f32) -> Sheet {
     convolve(sheet, &(0..=radius).map(tap).collect::<Vec<_>>())
 }
 
-
-
 fn mirrored(index: isize, length: usize) -> usize {
     if (0..length as isize).contains(&index) {
         return index as usize;

@@ -24,7 +24,13 @@ fn sorted_five<S: Simd>(mut values: [Lanes<S>; 5]) -> [Lanes<S>; 5] {
 /// The five columns around `here`, from the sorted columns of three blocks, sorted in turn.
 #[inline(always)]
 fn sorted_across<S: Simd>(before: Lanes<S>, here: Lanes<S>, after: Lanes<S>) -> [Lanes<S>; 5] {
-    sorted_five([before.slide::<14>(here), before.slide::<15>(here), here, here.slide::<1>(after), here.slide::<2>(after)])
+    sorted_five([
+        before.slide::<14>(here),
+        before.slide::<15>(here),
+        here,
+        here.slide::<1>(after),
+        here.slide::<2>(after),
+    ])
 }
 
 #[inline(always)]
@@ -70,7 +76,13 @@ pub const BISECTIONS: usize = 6;
 
 /// Replaces each component, where it varies by over `least_spread` nearby, by the weighted median of
 /// 49 neighbours. One weighs `trust` ÷ (1 + (its difference in `guide` ÷ `contrast`)²)².
-pub fn weighted_median(flow: &[Sheet; 2], guide: &Sheet, trust: &Sheet, contrast: f32, least_spread: f32) -> [Sheet; 2] {
+pub fn weighted_median(
+    flow: &[Sheet; 2],
+    guide: &Sheet,
+    trust: &Sheet,
+    contrast: f32,
+    least_spread: f32,
+) -> [Sheet; 2] {
     Sheet::build(guide.size(), |y, mut outputs| {
         let [u, v, guide, trust] = [&flow[0], &flow[1], guide, trust].map(|sheet| OFFSETS.map(|dy| sheet.row(y, dy)));
         vectorised!(simd => {

@@ -15,6 +15,6 @@ pub use buffer::Buffer;
 pub use filter::blur;
 pub use median::{median, weighted_median};
 pub use resize::{pyramid, resize, resize_flow, shrink};
-pub use sheet::{Row, Sheet, Window, band_height, blocks, columns};
 pub(crate) use sheet::map_sheets;
+pub use sheet::{Row, Sheet, Window, band_height, blocks, columns};
 pub use warp::{Spline, share_inside};

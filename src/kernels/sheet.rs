@@ -46,7 +46,8 @@ impl Sheet {
         let mut sheets = std::array::from_fn(|_| Self { size, buffer: Buffer::new(stride * size.height) });
         let mut parts = sheets.each_mut().map(|sheet| sheet.buffer.chunks_mut(stride * band));
         let tops = (0..size.height).step_by(band);
-        let bands: Vec<_> = tops.map(|top| (top, parts.each_mut().map(|part| part.next().unwrap_or_default()))).collect();
+        let bands: Vec<_> =
+            tops.map(|top| (top, parts.each_mut().map(|part| part.next().unwrap_or_default()))).collect();
         bands.into_par_iter().for_each(|(top, mut band)| {
             for index in 0..band[0].len() / stride {
                 fill(top + index, band.each_mut().map(|rows| &mut rows[index * stride + 1..][..stride - 2]));

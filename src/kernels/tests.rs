@@ -21,7 +21,9 @@ pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) ->
 pub fn at_every_level(check: impl Fn() + Sync) {
     let mut levels = vec![Level::new(), Level::baseline()];
     #[cfg(target_arch = "x86_64")]
-    levels.extend([Level::new().as_avx2().map(Level::Avx2), Level::new().as_sse4_2().map(Level::Sse4_2)].into_iter().flatten());
+    levels.extend(
+        [Level::new().as_avx2().map(Level::Avx2), Level::new().as_sse4_2().map(Level::Sse4_2)].into_iter().flatten(),
+    );
     for level in levels {
         with_threads(1, || {
             FORCED.set(Some(level));
@@ -81,7 +83,9 @@ fn resizing_equals_plain_bilinear_interpolation() {
                 let y = (y as f64 + 0.5) * plane.size().height as f64 / to.height as f64 - 0.5;
                 let tent = |distance: f64| (1.0 - distance.abs()).max(0.0);
                 let taps = square(1).map(|(dx, dy)| (x as isize + dx, y as isize + dy));
-                3.0 * taps.map(|(i, j)| (tent(x - i as f64) * tent(y - j as f64)) as f32 * plane.clamped(i, j)).sum::<f32>()
+                3.0 * taps
+                    .map(|(i, j)| (tent(x - i as f64) * tent(y - j as f64)) as f32 * plane.clamped(i, j))
+                    .sum::<f32>()
             })
         };
         compare(1e-5, |sheet| resize(sheet, to, 3.0), plain);
@@ -92,7 +96,8 @@ fn resizing_equals_plain_bilinear_interpolation() {
 fn the_median_equals_that_of_a_sort() {
     compare(0.0, median, |plane| {
         Plane::from_fn(plane.size(), |x, y| {
-            let mut values: Vec<f32> = square(2).map(|(dx, dy)| plane.clamped(x as isize + dx, y as isize + dy)).collect();
+            let mut values: Vec<f32> =
+                square(2).map(|(dx, dy)| plane.clamped(x as isize + dx, y as isize + dy)).collect();
             values.sort_by(f32::total_cmp);
             values[12]
         })
@@ -105,12 +110,16 @@ fn the_weighted_median_halves_the_weight() {
         let [values, guide, trust] = [1, 2, 3].map(|seed| noise(size, seed));
         let [value_sheet, guide_sheet, trust_sheet] = [&values, &guide, &trust].map(Sheet::from_plane);
         at_every_level(|| {
-            let [found, _] = weighted_median(&[value_sheet.clone(), value_sheet.clone()], &guide_sheet, &trust_sheet, 0.4, -1.0);
+            let [found, _] =
+                weighted_median(&[value_sheet.clone(), value_sheet.clone()], &guide_sheet, &trust_sheet, 0.4, -1.0);
             for (index, &found) in found.to_plane().data().iter().enumerate() {
                 let (x, y) = ((index % size.width) as isize, (index / size.width) as isize);
                 let weight_up_to = |limit: f32| -> f32 {
                     let places = median::OFFSETS.iter().flat_map(|dy| median::OFFSETS.map(|dx| (x + dx, y + dy)));
-                    let weight = |(i, j)| trust.clamped(i, j) / (1.0 + ((guide.clamped(i, j) - guide.clamped(x, y)) / 0.4).powi(2)).powi(2);
+                    let weight = |(i, j)| {
+                        trust.clamped(i, j)
+                            / (1.0 + ((guide.clamped(i, j) - guide.clamped(x, y)) / 0.4).powi(2)).powi(2)
+                    };
                     places.filter(|&(i, j)| values.clamped(i, j) <= limit).map(weight).sum()
                 };
                 let (slack, total) = (0.5f32.powi(median::BISECTIONS as i32), weight_up_to(1.0));
@@ -125,7 +134,8 @@ fn warping_equals_a_plain_sum_of_b_splines() {
     let basis = |t: f64| ((2.0 - t.abs()).max(0.0).powi(3) - 4.0 * (1.0 - t.abs()).max(0.0).powi(3)) / 6.0;
     // Smooth flow and rough flow take different paths.
     for (size, roughness) in SIZES.into_iter().flat_map(|size| [(size, 0.9), (size, 60.0)]) {
-        let (picture, flow) = (noise(size, 1), [2, 3].map(|seed| noise(size, seed).map(|value| (value - 0.5) * roughness + 1.7)));
+        let (picture, flow) =
+            (noise(size, 1), [2, 3].map(|seed| noise(size, seed).map(|value| (value - 0.5) * roughness + 1.7)));
         let coefficients = Spline::new(&Sheet::from_plane(&picture)).coefficients().to_plane();
         let expected = Plane::from_fn(size, |x, y| {
             let (x, y) = (x as f64 + f64::from(flow[0].at(x, y)), y as f64 + f64::from(flow[1].at(x, y)));

@@ -97,12 +97,23 @@ impl Spline {
 fn weights<S: Simd>(t: Lanes<S>) -> [Lanes<S>; 4] {
     let s = -t + 1.0;
     let (t2, s2) = (t * t, s * s);
-    [s2 * s * (1.0 / 6.0), t2.mul_add(t.mul_add(0.5, -1.0), 2.0 / 3.0), s2.mul_add(s.mul_add(0.5, -1.0), 2.0 / 3.0), t2 * t * (1.0 / 6.0)]
+    [
+        s2 * s * (1.0 / 6.0),
+        t2.mul_add(t.mul_add(0.5, -1.0), 2.0 / 3.0),
+        s2.mul_add(s.mul_add(0.5, -1.0), 2.0 / 3.0),
+        t2 * t * (1.0 / 6.0),
+    ]
 }
 
 /// For the taps -2 to 2, at `t` from -1 to 1.
 #[inline(always)]
 fn five_weights<S: Simd>(t: Lanes<S>) -> [Lanes<S>; 5] {
     let ([behind, own, next, far], zero, is_left) = (weights(t.abs()), splat(t.simd, 0.0), t.simd_lt(0.0));
-    [is_left.select(far, zero), is_left.select(next, behind), own, is_left.select(behind, next), is_left.select(zero, far)]
+    [
+        is_left.select(far, zero),
+        is_left.select(next, behind),
+        own,
+        is_left.select(behind, next),
+        is_left.select(zero, far),
+    ]
 }

@@ -13,8 +13,10 @@ const PARAMETERS: [Parameter; 3] = [
 
 pub fn estimator() -> Estimator {
     let summary = "least squares in a window around each pixel, on a pyramid";
-    Estimator::new("lucas-kanade", summary, Family::Native, |first, second, settings| Ok(estimate(first, second, settings)))
-        .with(Settings::new(PARAMETERS.into()))
+    Estimator::new("lucas-kanade", summary, Family::Native, |first, second, settings| {
+        Ok(estimate(first, second, settings))
+    })
+    .with(Settings::new(PARAMETERS.into()))
 }
 
 fn estimate(first: &Plane, second: &Plane, settings: &Settings) -> Flow {

@@ -52,7 +52,12 @@ impl Features {
         let mut bytes = vec![128; 2 * (size.width + PATCH) * (size.height + PATCH)];
         for (y, row) in bytes.chunks_mut(2 * (size.width + PATCH)).skip(PATCH / 2).take(size.height).enumerate() {
             let gradients = along_x.pixels(y).iter().zip(along_y.pixels(y));
-            row[PATCH..].as_chunks_mut().0.iter_mut().zip(gradients).for_each(|(pair, (&dx, &dy))| *pair = [dx as u8, dy as u8]);
+            row[PATCH..]
+                .as_chunks_mut()
+                .0
+                .iter_mut()
+                .zip(gradients)
+                .for_each(|(pair, (&dx, &dy))| *pair = [dx as u8, dy as u8]);
         }
         Self { size, bytes }
     }
@@ -89,7 +94,10 @@ fn extent(size: Size) -> Vec2 {
 
 /// The pixel that a point of the grid stands on.
 fn anchor(x: usize, y: usize, size: Size) -> IVec2 {
-    IVec2::new((x * STRIDE + STRIDE / 2).min(size.width - 1) as i32, (y * STRIDE + STRIDE / 2).min(size.height - 1) as i32)
+    IVec2::new(
+        (x * STRIDE + STRIDE / 2).min(size.width - 1) as i32,
+        (y * STRIDE + STRIDE / 2).min(size.height - 1) as i32,
+    )
 }
 
 /// Levels run from coarse to fine.
@@ -101,7 +109,9 @@ fn search(from: &[Features], to: &[Features]) -> Grid<IVec2> {
         let growth = extent(size) / extent(from[level.saturating_sub(1)].size);
         let coarser = steps.size();
         steps = Grid::from_fn(grid, |x, y| {
-            (steps.at(x * coarser.width / grid.width, y * coarser.height / grid.height).as_vec2() * growth).round().as_ivec2()
+            (steps.at(x * coarser.width / grid.width, y * coarser.height / grid.height).as_vec2() * growth)
+                .round()
+                .as_ivec2()
         });
         let mut costs = vec![u32::MAX; grid.pixels()];
         let (passes, reach) = if level == 0 { (6, size.width.max(size.height) as i32 / 3) } else { (2, 12) };
@@ -126,7 +136,7 @@ fn search(from: &[Features], to: &[Features]) -> Grid<IVec2> {
                 let mut radius = reach;
                 while radius > 1 {
                     random = random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-                    let draw = |shift: u32| (((random >> shift) & 0xffff) as i32 * (2 * radius + 1) >> 16) - radius;
+                    let draw = |shift: u32| ((((random >> shift) & 0xffff) as i32 * (2 * radius + 1)) >> 16) - radius;
                     let step = best.1 + IVec2::new(draw(32), draw(48));
                     offer(&mut best, step);
                     radius /= 3;
@@ -149,12 +159,15 @@ impl Matches {
         let mut chosen = Vec::new();
         for (index, size) in firsts.iter().map(Sheet::size).enumerate() {
             let is_needed = chosen.is_empty() && index + 1 == firsts.len();
-            if is_needed || (size.width as f32 <= widest && (chosen.is_empty() || size.width.min(size.height) >= COARSEST)) {
+            if is_needed
+                || (size.width as f32 <= widest && (chosen.is_empty() || size.width.min(size.height) >= COARSEST))
+            {
                 chosen.push(index);
                 widest = size.width as f32 * 0.57;
             }
         }
-        let describe = |levels: &[Sheet]| chosen.iter().rev().map(|&index| Features::new(&levels[index])).collect::<Vec<_>>();
+        let describe =
+            |levels: &[Sheet]| chosen.iter().rev().map(|&index| Features::new(&levels[index])).collect::<Vec<_>>();
         let (from, to) = rayon::join(|| describe(firsts), || describe(seconds));
         let (forward, backward) = rayon::join(|| search(&from, &to), || search(&to, &from));
         let (source, target) = (&from[from.len() - 1], &to[to.len() - 1]);
@@ -178,7 +191,9 @@ fn fraction(wanted: &Patch, target: &Features, at: IVec2) -> Vec2 {
     let own = target.cost(wanted, at) as f32;
     let tip = |axis: IVec2| match [at - axis, at + axis].map(|at| target.cost(wanted, at)) {
         [u32::MAX, _] | [_, u32::MAX] => 0.0,
-        [before, after] => (0.5 * (before as f32 - after as f32) / (before.max(after) as f32 - own).max(1.0)).clamp(-0.5, 0.5),
+        [before, after] => {
+            (0.5 * (before as f32 - after as f32) / (before.max(after) as f32 - own).max(1.0)).clamp(-0.5, 0.5)
+        }
     };
     Vec2::new(tip(IVec2::X), tip(IVec2::Y))
 }

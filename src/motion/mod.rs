@@ -38,7 +38,8 @@ pub struct Estimator {
 pub fn estimators() -> &'static [Estimator] {
     static ALL: LazyLock<Vec<Estimator>> = LazyLock::new(|| {
         let summary = "no motion at all: the baseline to beat";
-        let mut all = vec![Estimator::new("zero", summary, Family::Baseline, |first, _, _| Ok(Flow::zero(first.size())))];
+        let mut all =
+            vec![Estimator::new("zero", summary, Family::Baseline, |first, _, _| Ok(Flow::zero(first.size())))];
         all.extend(variational::estimators());
         all.push(lucas_kanade::estimator());
         all.extend(blocks::estimators());

@@ -32,8 +32,7 @@ pub fn estimators() -> Vec<Estimator> {
             run(optflow::create_opt_flow_sparse_to_dense(), a, b)
         }),
     ];
-    list.map(|(base_name, summary, estimate)| Estimator::new(base_name, summary, Family::OpenCv, estimate))
-    .into()
+    list.map(|(base_name, summary, estimate)| Estimator::new(base_name, summary, Family::OpenCv, estimate)).into()
 }
 
 fn dis(preset: i32, first: &Plane, second: &Plane) -> Result<Flow> {

@@ -55,7 +55,15 @@ fn invariant_data_terms_withstand_a_change_of_lighting() {
     let frames = [first, second.map(|value| 0.9 * value + 35.0)];
     let error = |name| mean_distance(&estimate(name, &frames), &truth);
     assert!(error("tv-l1") > 1.0);
-    for name in ["huber-l1-census", "huber-l1-ncc", "huber-l1-comp", "huber-l2-comp", "tgv-census", "huber-l1-gradient", "block-match:cost=ncc"] {
+    for name in [
+        "huber-l1-census",
+        "huber-l1-ncc",
+        "huber-l1-comp",
+        "huber-l2-comp",
+        "tgv-census",
+        "huber-l1-gradient",
+        "block-match:cost=ncc",
+    ] {
         assert!(error(name) < 0.3, "{name}: {}", error(name));
     }
 }
@@ -106,12 +114,18 @@ fn shaders_agree_with_the_processor() {
 #[test]
 fn tiny_constant_and_saturated_frames_give_finite_flow() {
     for size in [Size::new(1, 1), Size::new(7, 3), Size::new(1, 70), Size::new(300, 2), Size::new(65, 49)] {
-        let (flat, harsh) = (|value| Plane::filled(size, value), |seed| noise(size, seed).map(|value| 255.0 * value.round()));
-        for frames in [[flat(0.0), flat(0.0)], [flat(255.0), flat(255.0)], [flat(0.0), flat(255.0)], [harsh(1), harsh(2)]] {
+        let (flat, harsh) =
+            (|value| Plane::filled(size, value), |seed| noise(size, seed).map(|value| 255.0 * value.round()));
+        for frames in
+            [[flat(0.0), flat(0.0)], [flat(255.0), flat(255.0)], [flat(0.0), flat(255.0)], [harsh(1), harsh(2)]]
+        {
             for name in own_estimators().map(|estimator| estimator.base_name) {
                 let flow = estimate(name, &frames);
                 assert!(flow.size() == size && flow.known().data().iter().all(|&known| known), "{name} at {size}");
-                assert!(frames[0] != frames[1] || mean_distance(&flow, &Flow::zero(size)) < 0.05, "{name} moves at {size}");
+                assert!(
+                    frames[0] != frames[1] || mean_distance(&flow, &Flow::zero(size)) < 0.05,
+                    "{name} moves at {size}"
+                );
             }
         }
     }
@@ -122,7 +136,9 @@ fn the_ends_of_every_range_give_finite_flow() {
     let (frames, _) = pair(Size::new(67, 50), turning);
     for estimator in own_estimators().filter(|estimator| estimator.family == Family::Native) {
         for parameter in estimator.settings.parameters() {
-            for value in parameter.range_text().split([' ', ',']).filter(|word| !["to", "or", "whole", ""].contains(word)) {
+            for value in
+                parameter.range_text().split([' ', ',']).filter(|word| !["to", "or", "whole", ""].contains(word))
+            {
                 let name = format!("{}:{}={value}", estimator.base_name, parameter.name);
                 assert!(estimate(&name, &frames).known().data().iter().all(|&known| known), "{name}");
             }

@@ -22,7 +22,9 @@ pub enum Sensing {
     Rgb,
     Bands,
     /// The scene's only light is the camera's own, and its phase counts.
-    Modulated { multipath: bool },
+    Modulated {
+        multipath: bool,
+    },
 }
 
 // These three mirror the shader's structures of the same names.

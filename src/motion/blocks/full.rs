@@ -13,10 +13,13 @@ const TILE: Size = Size::new(24, 20);
 pub fn steps(search: &Search) -> Grid<IVec2> {
     let statistics = (search.cost == Cost::Correlation).then(|| Statistics::new(search));
     let cells = search.cells;
-    let corners: Vec<_> =
-        (0..cells.height).step_by(TILE.height).flat_map(|y| (0..cells.width).step_by(TILE.width).map(move |x| (x, y))).collect();
+    let corners: Vec<_> = (0..cells.height)
+        .step_by(TILE.height)
+        .flat_map(|y| (0..cells.width).step_by(TILE.width).map(move |x| (x, y)))
+        .collect();
     let statistics = statistics.as_ref();
-    let tiles: Vec<_> = corners.into_par_iter().map(|corner| vectorised!(simd => tile(simd, search, statistics, corner))).collect();
+    let tiles: Vec<_> =
+        corners.into_par_iter().map(|corner| vectorised!(simd => tile(simd, search, statistics, corner))).collect();
     let across = cells.width.div_ceil(TILE.width);
     Grid::from_fn(cells, |x, y| tiles[y / TILE.height * across + x / TILE.width].at(x % TILE.width, y % TILE.height))
 }
@@ -39,7 +42,8 @@ impl Statistics {
         Self {
             sums: Plane::from_fn(search.cells, own),
             means: sums.map(|sum| sum / pixels),
-            inverse_norms: squares.zip_map(&sums, |squares, sum| ((squares - sum * (sum / pixels)).max(0.0) + pixels).sqrt().recip()),
+            inverse_norms: squares
+                .zip_map(&sums, |squares, sum| ((squares - sum * (sum / pixels)).max(0.0) + pixels).sqrt().recip()),
         }
     }
 }
@@ -63,7 +67,12 @@ fn block_sums(plane: &Plane, side: usize) -> Plane {
 }
 
 #[inline(always)]
-fn tile<S: Simd>(simd: S, search: &Search, statistics: Option<&Statistics>, (left, top): (usize, usize)) -> Grid<IVec2> {
+fn tile<S: Simd>(
+    simd: S,
+    search: &Search,
+    statistics: Option<&Statistics>,
+    (left, top): (usize, usize),
+) -> Grid<IVec2> {
     let size = Size::new(TILE.width.min(search.cells.width - left), TILE.height.min(search.cells.height - top));
     let (extra, range) = (2 * search.margin, search.range as i32);
     let outer = Size::new(size.width + extra, size.height + extra);
@@ -87,9 +96,11 @@ fn tile<S: Simd>(simd: S, search: &Search, statistics: Option<&Statistics>, (lef
                 }
             }
             if let Some(Statistics { sums, means, inverse_norms }) = statistics {
-                let (column, row) = (search.corner(left + x).wrapping_add_signed(dx), search.corner(top + y).wrapping_add_signed(dy));
+                let (column, row) =
+                    (search.corner(left + x).wrapping_add_signed(dx), search.corner(top + y).wrapping_add_signed(dy));
                 let mean = Lanes::from_slice(simd, &means.row(row)[column..][..LANES]);
-                cost = (mean * sums.at(left + x, top + y) - cost) * Lanes::from_slice(simd, &inverse_norms.row(row)[column..][..LANES]);
+                cost = (mean * sums.at(left + x, top + y) - cost)
+                    * Lanes::from_slice(simd, &inverse_norms.row(row)[column..][..LANES]);
             }
             cost += penalty;
             if cost.simd_lt(best.0).any_true() {

@@ -22,7 +22,8 @@ pub fn steps(gpu: &Gpu, search: &Search) -> Result<Grid<IVec2>> {
     };
     let frame = search.frames[0].size();
     let plan = |row: usize| {
-        [cells.width, cells.height, frame.width, frame.pixels(), search.range, search.margin, search.cost as usize, row].map(|it| it as u32)
+        [cells.width, cells.height, frame.width, frame.pixels(), search.range, search.margin, search.cost as usize, row]
+            .map(|it| it as u32)
     };
     let buffers = [
         &gpu.uniform(&plan(0)),

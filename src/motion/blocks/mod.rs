@@ -101,12 +101,15 @@ impl Search {
         let mut sums = [f32x8::splat(simd, 0.0); 3];
         for row in top..top + side {
             let first = &self.frames[0].row(row)[left..][..side];
-            let second = &self.frames[1].row(row.wrapping_add_signed(step.y as isize))[left.wrapping_add_signed(step.x as isize)..][..side];
+            let second = &self.frames[1].row(row.wrapping_add_signed(step.y as isize))
+                [left.wrapping_add_signed(step.x as isize)..][..side];
             for (a, b) in first.as_chunks::<CELL>().0.iter().zip(second.as_chunks::<CELL>().0) {
                 let (a, b) = (f32x8::load_array_ref(simd, a), f32x8::load_array_ref(simd, b));
                 match self.cost {
                     Cost::AbsoluteDifferences => sums[0] += (a - b).abs(),
-                    Cost::Census => sums[0] += (a.to_bits() ^ b.to_bits() as u32x8<S>).count_ones().to_float::<f32x8<S>>(),
+                    Cost::Census => {
+                        sums[0] += (a.to_bits() ^ b.to_bits() as u32x8<S>).count_ones().to_float::<f32x8<S>>()
+                    }
                     Cost::Correlation => sums = [a.mul_add(b, sums[0]), sums[1] + b, b.mul_add(b, sums[2])],
                 }
             }
@@ -151,7 +154,8 @@ impl Search {
         });
         let component = |pick: fn(Vec2) -> f32| {
             let cells = crate::kernels::Sheet::from_plane(&exact.map(pick));
-            let whole = crate::kernels::resize(&cells, Size::new(self.cells.width * CELL, self.cells.height * CELL), 1.0);
+            let whole =
+                crate::kernels::resize(&cells, Size::new(self.cells.width * CELL, self.cells.height * CELL), 1.0);
             Plane::new(size, (0..size.height).flat_map(|y| &whole.pixels(y)[..size.width]).copied().collect())
         };
         Flow { u: component(|step| step.x), v: component(|step| step.y) }
@@ -186,7 +190,8 @@ fn census(plane: &Plane) -> Plane {
     let padded = with_border(plane, Size::new(size.width + 4, size.height + 4), 2);
     let mut codes = Plane::filled(size, 1.0);
     for y in 0..size.height {
-        for (bit, (dx, dy)) in [(0, 0), (2, 0), (4, 0), (0, 2), (4, 2), (0, 4), (2, 4), (4, 4)].into_iter().enumerate() {
+        for (bit, (dx, dy)) in [(0, 0), (2, 0), (4, 0), (0, 2), (4, 2), (0, 4), (2, 4), (4, 4)].into_iter().enumerate()
+        {
             for ((code, own), other) in codes.row_mut(y).iter_mut().zip(plane.row(y)).zip(&padded.row(y + dy)[dx..]) {
                 *code = f32::from_bits(code.to_bits() | u32::from(other > own) << bit);
             }

@@ -12,13 +12,18 @@ fn plain_steps(frames: [&Plane; 2], cost: &str, range: i32, margin: isize) -> Gr
     let size = frames[0].size();
     let code = |frame: &Plane, x: isize, y: isize| {
         let (x, y) = (x.clamp(0, size.width as isize - 1), y.clamp(0, size.height as isize - 1));
-        (0..9).map(|index| frame.clamped(x + index % 3 * 2 - 2, y + index / 3 * 2 - 2) > frame.clamped(x, y)).collect::<Vec<_>>()
+        (0..9)
+            .map(|index| frame.clamped(x + index % 3 * 2 - 2, y + index / 3 * 2 - 2) > frame.clamped(x, y))
+            .collect::<Vec<_>>()
     };
     Grid::from_fn(Size::new(size.width.div_ceil(8), size.height.div_ceil(8)), |x, y| {
         let along = |cell: usize| (cell as isize - margin) * 8..(cell as isize + margin + 1) * 8;
         let total = |step: &IVec2| {
-            let pairs = along(y).flat_map(|y| along(x).map(move |x| ((x, y), (x + step.x as isize, y + step.y as isize))));
-            let values = pairs.clone().map(|(a, b)| (f64::from(frames[0].clamped(a.0, a.1)), f64::from(frames[1].clamped(b.0, b.1))));
+            let pairs =
+                along(y).flat_map(|y| along(x).map(move |x| ((x, y), (x + step.x as isize, y + step.y as isize))));
+            let values = pairs
+                .clone()
+                .map(|(a, b)| (f64::from(frames[0].clamped(a.0, a.1)), f64::from(frames[1].clamped(b.0, b.1))));
             let count = pairs.clone().count() as f64;
             let mean = values.clone().map(|(_, b)| b).sum::<f64>() / count;
             let differing = |(a, b): ((isize, isize), (isize, isize))| {
@@ -45,7 +50,8 @@ fn full_search_finds_the_steps_of_a_plain_one_on_every_processor_and_the_adapter
         let frames = [1, 2].map(|seed| noise(size, seed).map(|value| (value * 255.0).round()));
         for cost in ["sad", "census", "ncc"] {
             let expected = plain_steps(frames.each_ref(), cost, range, margin);
-            let search = Search::new(frames.each_ref(), &settings(&format!("cost={cost},margin={margin}")), range as usize);
+            let search =
+                Search::new(frames.each_ref(), &settings(&format!("cost={cost},margin={margin}")), range as usize);
             at_every_level(|| assert_eq!(full::steps(&search), expected, "{cost}"));
             assert_eq!(gpu::steps(Gpu::shared().unwrap(), &search).unwrap(), expected, "{cost}");
         }

@@ -11,7 +11,9 @@ use crate::kernels::{Sheet, Window, columns, share_inside};
 pub enum DataTerm {
     Intensity,
     /// Intensity, less an estimated smooth change of illumination, in the L1 or the L2 norm.
-    Illumination { is_squared: bool },
+    Illumination {
+        is_squared: bool,
+    },
     Gradient,
     Census,
     Correlation,
@@ -62,11 +64,18 @@ impl Data {
     }
 
     #[inline(always)]
-    fn linearise_row<S: Simd, const N: usize>(&self, simd: S, y: usize, row: &mut [Cell<N>], frames: &Frames, step: f32) {
+    fn linearise_row<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        y: usize,
+        row: &mut [Cell<N>],
+        frames: &Frames,
+        step: f32,
+    ) {
         let (size, zero) = (frames.first.size(), splat(simd, 0.0));
         let rows = [frames.first.rows::<5>(y), frames.warped.rows::<5>(y)];
         let flow = [frames.flow[0].row(y, 0), frames.flow[1].row(y, 0)];
-        
+
         for (x, cell) in columns(row) {
             let (u, v) = (flow[0].at(simd, x, 0), flow[1].at(simd, x, 0));
             for (unknown, value) in cell.unknowns.iter_mut().zip([u, v]) {
@@ -87,7 +96,7 @@ impl Data {
                     let scale = inside * inverse_root(energy.mul_add(self.noise.powi(-2), 1.0));
                     let illumination = if N == 3 { ILLUMINATION_SCALE } else { 0.0 };
                     energy = (energy + illumination * illumination) * scale * scale;
-                    
+
                     cell.data[0].set(along_x * scale);
                     cell.data[1].set(along_y * scale);
                     cell.data[2].set(scale * illumination);
@@ -120,11 +129,22 @@ impl Data {
         let (floor, knee) = (self.noise * self.noise, self.knee * self.knee);
         let twice = patch.mean(0, 0) * 2.0;
         let mixed = (patch.mean(1, 1) + patch.mean(-1, -1) - patch.mean(1, -1) - patch.mean(-1, 1)) * 0.25;
-        let of_x = [(patch.mean(2, 0) + patch.mean(-2, 0) - twice) * 0.125 + (patch.mean(1, 0) + patch.mean(-1, 0) - twice) * 0.5, mixed];
-        let of_y = [mixed, (patch.mean(0, 2) + patch.mean(0, -2) - twice) * 0.125 + (patch.mean(0, 1) + patch.mean(0, -1) - twice) * 0.5];
-        let changes = [(patch.change(1, 0) - patch.change(-1, 0)) * 0.5, (patch.change(0, 1) - patch.change(0, -1)) * 0.5];
+        let of_x = [
+            (patch.mean(2, 0) + patch.mean(-2, 0) - twice) * 0.125
+                + (patch.mean(1, 0) + patch.mean(-1, 0) - twice) * 0.5,
+            mixed,
+        ];
+        let of_y = [
+            mixed,
+            (patch.mean(0, 2) + patch.mean(0, -2) - twice) * 0.125
+                + (patch.mean(0, 1) + patch.mean(0, -1) - twice) * 0.5,
+        ];
+        let changes =
+            [(patch.change(1, 0) - patch.change(-1, 0)) * 0.5, (patch.change(0, 1) - patch.change(0, -1)) * 0.5];
         let norms = [normaliser(of_x, floor), normaliser(of_y, floor)];
-        let robust = inverse_root((changes[0] * changes[0]).mul_add(norms[0], (changes[1] * changes[1]).mul_add(norms[1], knee)));
+        let robust = inverse_root(
+            (changes[0] * changes[0]).mul_add(norms[0], (changes[1] * changes[1]).mul_add(norms[1], knee)),
+        );
         form.add(robust * norms[0], of_x, changes[0]);
         form.add(robust * norms[1], of_y, changes[1]);
 
@@ -139,7 +159,8 @@ impl Data {
         let (own, centre) = (patch.gradient(0, 0), [patch.at(0, 0, 0), patch.at(1, 0, 0)]);
         for (dx, dy) in [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)] {
             let (before, after) = (patch.at(0, dx, dy) - centre[0], patch.at(1, dx, dy) - centre[1]);
-            let scales = [(before.abs() + self.noise).approximate_recip(), (after.abs() + self.noise).approximate_recip()];
+            let scales =
+                [(before.abs() + self.noise).approximate_recip(), (after.abs() + self.noise).approximate_recip()];
             let (residual, slope) = (after * scales[1] - before * scales[0], scales[0] * scales[1] * self.noise);
             let gradient = patch.gradient(dx, dy);
             let weight = residual.mul_add(residual, self.knee * self.knee).approximate_recip() * self.knee;
@@ -247,7 +268,8 @@ impl<S: Simd> Form<S> {
         let inverse = (uu.mul_sub(vv, uv * uv).max(0.0) + uu + vv + 1.0).recip();
         let matrix = [(vv + 1.0) * inverse, -uv * inverse, (uu + 1.0) * inverse];
         let (from_u, from_v) = (u + bu, v + bv);
-        let offsets = [u - matrix[0].mul_add(from_u, matrix[1] * from_v), v - matrix[1].mul_add(from_u, matrix[2] * from_v)];
+        let offsets =
+            [u - matrix[0].mul_add(from_u, matrix[1] * from_v), v - matrix[1].mul_add(from_u, matrix[2] * from_v)];
         for (slot, value) in cell.data.iter_mut().zip([matrix[0], matrix[1], matrix[2], offsets[0], offsets[1]]) {
             slot.set(value);
         }

@@ -68,7 +68,8 @@ impl Level<'_> {
         let mut problem = Problem::<N> { size, cells: bytemuck::cast_slice_mut(&mut buffer) };
         self.start(&mut problem, &further.drain(..).map(|sheet| resize(&sheet, size, 1.0)).collect::<Vec<_>>());
         for _ in 0..self.warps {
-            let frames = Frames { first: self.first, warped: &self.second.warp(&flow), flow: &flow, guide: self.guide.as_ref() };
+            let frames =
+                Frames { first: self.first, warped: &self.second.warp(&flow), flow: &flow, guide: self.guide.as_ref() };
             self.model.data.linearise(&mut problem, &frames, steps.primal);
             drop(flow);
             problem.iterate(self.model.iterations, &steps);

@@ -21,6 +21,8 @@ use repair::Contest;
 
 /// The shorter side of the coarsest level, in pixels.
 const COARSEST: usize = 12;
+/// On levels with a shorter side than this, the weighted median's window would erase whole objects.
+const SMALLEST_SHARPENED: usize = 60;
 /// Matches challenge the flow on levels of these sizes, relative to the frames.
 const SEEDED: std::ops::RangeInclusive<f32> = 0.05..=0.55;
 
@@ -28,9 +30,14 @@ const SEEDED: std::ops::RangeInclusive<f32> = 0.05..=0.55;
 enum Regulariser {
     TotalVariation,
     /// Weaker across the picture's edges.
-    Huber { edge: f32 },
+    Huber {
+        edge: f32,
+    },
     /// Total generalised variation: `alpha` weighs changes in the flow's slopes.
-    SecondOrder { edge: f32, alpha: f32 },
+    SecondOrder {
+        edge: f32,
+        alpha: f32,
+    },
 }
 
 /// The help lines in `presets` say what the fields mean.
@@ -63,7 +70,8 @@ impl Model {
         while let (Some(picture), Some(next)) = (firsts.pop(), seconds.pop()) {
             let (size, above_finest) = (picture.size(), self.scale.powi(firsts.len() as i32));
             let share = resolution * above_finest;
-            let (first, second) = rayon::join(|| self.texture(&picture, share), || Spline::new(&self.texture(&next, share)));
+            let (first, second) =
+                rayon::join(|| self.texture(&picture, share), || Spline::new(&self.texture(&next, share)));
             let edges = blur(&picture, 0.6);
             drop((picture, next));
             flow = resize_flow(&flow, size);
@@ -75,7 +83,8 @@ impl Model {
                 if let Some(matches) = seeds {
                     let rival = resize_flow(&matches.flow, size);
                     contest.challenge(&rival);
-                    guide = (self.beta > 0.0).then(|| Guide { flow: rival, weight: resize(&matches.confidence, size, self.beta) });
+                    guide = (self.beta > 0.0)
+                        .then(|| Guide { flow: rival, weight: resize(&matches.confidence, size, self.beta) });
                 }
                 if share <= self.spread {
                     contest.challenge_by_neighbours();
@@ -83,9 +92,9 @@ impl Model {
                 flow = contest.flow.each_ref().map(median);
             }
 
-            let warps = (self.warps as f32 * above_finest.powf(-self.boost).min(4.0)).round() as usize;
+            let warps = (self.warps as f32 * above_finest.powf(-self.boost).min(32.0)).round() as usize;
             flow = refine(&Level { model: self, first: &first, second: &second, edges: &edges, guide, warps }, flow);
-            if share <= self.sharpen {
+            if share <= self.sharpen && size.width.min(size.height) >= SMALLEST_SHARPENED {
                 flow = repair::sharpen(&flow, &edges, &first, &second.warp(&flow));
             }
         }

@@ -12,12 +12,18 @@ const PARAMETERS: [Parameter; 17] = [
     Parameter::whole("iterations", 15, 1, 1000, "primal-dual iterations after each warp"),
     Parameter::real("scale", 0.7, 0.4, 0.95, "size of each pyramid level relative to the next finer"),
     Parameter::real("resolution", 1.0, 0.1, 1.0, "size of the finest level relative to the frames"),
-    Parameter::real("boost", 0.5, 0.0, 4.0, "a level of 1/n the size gets n^boost times the warps, at most 4 times"),
+    Parameter::real("boost", 0.5, 0.0, 4.0, "a level of 1/n the size gets n^boost times the warps, at most 32 times"),
     Parameter::real("smoothing", 0.62, 0.0, 5.0, "standard deviation of a blur on the full-size frames, px"),
     Parameter::real("highpass", 0.0, 0.0, 1.0, "share of the local mean that is taken from the frames"),
     Parameter::real("noise", 1.0, 0.05, 10000.0, "contrast, in grey levels, above which the data term is normalised"),
     Parameter::real("knee", 0.08, 0.001, 100.0, "residual below which the data term is quadratic"),
-    Parameter::real("search", 0.3, 0.0, 1.0, "largest level on which patches are matched to find large motion; 0 for none"),
+    Parameter::real(
+        "search",
+        0.3,
+        0.0,
+        1.0,
+        "largest level on which patches are matched to find large motion; 0 for none",
+    ),
     Parameter::real("spread", 0.6, 0.0, 1.0, "largest level on which pixels try their neighbours' flow"),
     Parameter::real("sharpen", 1.0, 0.0, 1.0, "largest level on which a weighted median sharpens motion edges"),
     Parameter::real("edge", 0.039, 0.0, 10.0, "how much each grey level of an edge weakens the regulariser"),
@@ -127,7 +133,11 @@ const PRESETS: [Preset; 12] = [
 ];
 
 pub fn estimators() -> Vec<Estimator> {
-    let on_gpu = Preset { name: "huber-l1-gpu", summary: "huber-l1 with its warps and iterations in compute shaders", ..HUBER_L1 };
+    let on_gpu = Preset {
+        name: "huber-l1-gpu",
+        summary: "huber-l1 with its warps and iterations in compute shaders",
+        ..HUBER_L1
+    };
     let native = PRESETS.map(|preset| preset.estimator(Family::Native, |model, frames| Ok(model.estimate(frames))));
     native.into_iter().chain([on_gpu.estimator(Family::Gpu, gpu::estimate)]).collect()
 }
@@ -144,7 +154,8 @@ impl Preset {
 
     fn estimator(self, family: Family, run: fn(&Model, [&Plane; 2]) -> Result<Flow>) -> Estimator {
         let settings = Settings::new(PARAMETERS.into_iter().filter(|parameter| self.has(parameter.name)).collect());
-        let estimate = move |first: &Plane, second: &Plane, settings: &Settings| run(&self.model(settings), [first, second]);
+        let estimate =
+            move |first: &Plane, second: &Plane, settings: &Settings| run(&self.model(settings), [first, second]);
         Estimator::new(self.name, self.summary, family, estimate).with(settings.with_defaults(self.defaults))
     }
 

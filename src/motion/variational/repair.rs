@@ -19,7 +19,8 @@ pub struct Contest<'a> {
 }
 
 fn mismatch(first: &Sheet, second: &Spline, flow: &[Sheet; 2]) -> Sheet {
-    let [error] = map_sheets!(first = first, warped = second.warp(flow) => [(warped - first).abs().min(WORST_MISMATCH)]);
+    let [error] =
+        map_sheets!(first = first, warped = second.warp(flow) => [(warped - first).abs().min(WORST_MISMATCH)]);
     blur(&error, 2.0)
 }
 
@@ -78,7 +79,8 @@ pub fn sharpen(flow: &[Sheet; 2], picture: &Sheet, first: &Sheet, warped: &Sheet
                 let squeeze = divergence.min(0.0) * (0.5 / squeeze_scale);
                 let error = (warped.at(simd, x, 0) - first.at(simd, x, 0)) * error_scale.recip();
                 let trust = squeeze.mul_add(squeeze, error.mul_add(error, 1.0)).approximate_recip();
-                slot.set(trust * trust);
+                let inside = share_inside(picture.size(), x, y, u.at(simd, x, 0), v[1].at(simd, x, 0));
+                slot.set(trust * trust * inside.max(0.01));
             }
         });
     });

@@ -105,7 +105,8 @@ impl<const N: usize> Problem<'_, N> {
         let bands = height.div_ceil(band);
         self.cells.par_chunks_mut(band * width).enumerate().for_each(|(index, cells)| {
             let (is_first, is_last, rows) = (index == 0, index + 1 == bands, cells.len() / width);
-            let span = |done: usize| (if is_first { 0 } else { done + 1 }, if is_last { rows } else { rows - done - 1 });
+            let span =
+                |done: usize| (if is_first { 0 } else { done + 1 }, if is_last { rows } else { rows - done - 1 });
             wavefront(cells, width, depth, span, steps);
         });
         if bands > 1 {
@@ -135,7 +136,8 @@ fn wavefront<const N: usize>(
             if !(top..bottom).contains(&y) {
                 continue;
             }
-            let edge = |strip: usize| if strip == strips { width } else { (strip * width / strips).saturating_sub(done) };
+            let edge =
+                |strip: usize| if strip == strips { width } else { (strip * width / strips).saturating_sub(done) };
             let (earlier, rest) = cells.split_at_mut(y * width);
             let (row, later) = rest.split_at_mut(width);
             let rows = (earlier.rchunks(width).next().unwrap_or(&border), row, later.get(..width).unwrap_or(&border));
@@ -161,8 +163,8 @@ fn update<S: Simd, const N: usize, const IS_ISOTROPIC: bool, const IS_AFFINE: bo
     let limit = splat(simd, if let Proximal::Residual { limit } = steps.proximal { limit } else { 0.0 });
     let mut left = [zero; N];
     if let Some(before) = columns.start.checked_sub(1) {
-        for index in 0..N {
-            left[index] = row[before].unknowns[index].dual[0].get(simd);
+        for (left, unknown) in left.iter_mut().zip(&row[before].unknowns) {
+            *left = unknown.dual[0].get(simd);
         }
     }
     let last = row.len() - 1;
@@ -170,7 +172,7 @@ fn update<S: Simd, const N: usize, const IS_ISOTROPIC: bool, const IS_AFFINE: bo
         let (cell, right, up, down) = (&row[x], &row[(x + 1).min(last)], &above[x], &below[x]);
         let links = [cell.links[0].get(simd), cell.links[1].get(simd)];
         let mut duals = [[zero; 2]; N];
-        for index in 0..N {
+        for (index, duals) in duals.iter_mut().enumerate() {
             let (own, is_slope) = (&cell.unknowns[index], N == 6 && index >= 2);
             let lead = own.lead.get(simd);
             let beside = lead.slide::<1>(right.unknowns[index].lead.get(simd));
@@ -183,7 +185,7 @@ fn update<S: Simd, const N: usize, const IS_ISOTROPIC: bool, const IS_AFFINE: bo
                     difference -= cell.unknowns[2 + 2 * index + axis].lead.get(simd);
                 }
                 let moved = difference.mul_add(step, own.dual[axis].get(simd)) * keep;
-                duals[index][axis] = if IS_ISOTROPIC { moved * bound } else { moved.min(bound).max(-bound) };
+                duals[axis] = if IS_ISOTROPIC { moved * bound } else { moved.min(bound).max(-bound) };
             }
         }
         if IS_ISOTROPIC {
@@ -195,7 +197,8 @@ fn update<S: Simd, const N: usize, const IS_ISOTROPIC: bool, const IS_AFFINE: bo
         let mut values = [zero; N];
         for index in 0..N {
             let [across, downwards] = duals[index];
-            let mut force = (across - left[index].slide::<15>(across)) + (downwards - up.unknowns[index].dual[1].get(simd));
+            let mut force =
+                (across - left[index].slide::<15>(across)) + (downwards - up.unknowns[index].dual[1].get(simd));
             if N == 6 && index >= 2 {
                 force = (force + duals[index / 2 - 1][index % 2]) * SLOPE_STEP;
             }

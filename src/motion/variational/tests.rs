@@ -42,7 +42,8 @@ fn plain_iterations<const N: usize>(cells: &[Cell<N>], size: Size, count: usize,
                     (6, _) => (difference / SLOPE_STEP, steps.second_order),
                     _ => (difference, 1.0),
                 };
-                let (moved, bound) = ((duals[at][k][axis] + steps.dual * rise) * steps.keep, bound * links[axis].at(x, y));
+                let (moved, bound) =
+                    ((duals[at][k][axis] + steps.dual * rise) * steps.keep, bound * links[axis].at(x, y));
                 duals[at][k][axis] = if steps.is_isotropic { moved * bound } else { moved.clamp(-bound, bound) };
             }
             if steps.is_isotropic {
@@ -55,7 +56,8 @@ fn plain_iterations<const N: usize>(cells: &[Cell<N>], size: Size, count: usize,
                 let left = if x > 0 { duals[at - 1][k][0] } else { 0.0 };
                 let above = if y > 0 { duals[at - size.width][k][1] } else { 0.0 };
                 let divergence = duals[at][k][0] - left + duals[at][k][1] - above;
-                let force = if N == 6 && k >= 2 { SLOPE_STEP * (divergence + duals[at][k / 2 - 1][k % 2]) } else { divergence };
+                let force =
+                    if N == 6 && k >= 2 { SLOPE_STEP * (divergence + duals[at][k / 2 - 1][k % 2]) } else { divergence };
                 values[k].at(x, y) + steps.primal * force
             });
             let d = data.each_ref().map(|plane| plane.at(x, y));
@@ -83,7 +85,11 @@ fn check_solver<const N: usize>(is_isotropic: bool, proximal: Proximal) {
         let check = || {
             let mut problem = Problem { size, cells: &mut start.clone() };
             problem.iterate(13, &steps);
-            problem.values::<N>(0).iter().zip(&expected).for_each(|(found, expected)| assert_close(&found.to_plane(), expected, 2e-4));
+            problem
+                .values::<N>(0)
+                .iter()
+                .zip(&expected)
+                .for_each(|(found, expected)| assert_close(&found.to_plane(), expected, 2e-4));
         };
         at_every_level(check);
         with_threads(3, check);
@@ -92,7 +98,9 @@ fn check_solver<const N: usize>(is_isotropic: bool, proximal: Proximal) {
 
 #[test]
 fn the_fused_solver_equals_the_textbook_iteration() {
-    for (is_isotropic, proximal) in [false, true].into_iter().flat_map(|it| [(it, Proximal::Affine), (it, Proximal::Residual { limit: 0.1 })]) {
+    for (is_isotropic, proximal) in
+        [false, true].into_iter().flat_map(|it| [(it, Proximal::Affine), (it, Proximal::Residual { limit: 0.1 })])
+    {
         check_solver::<2>(is_isotropic, proximal);
     }
     check_solver::<3>(false, Proximal::Residual { limit: 0.1 });
@@ -107,23 +115,36 @@ fn plain_constraints(data: &Data, at: impl Fn(isize, isize) -> [f32; 2]) -> Vec<
     let mean = |x, y| (1.0 - WARPED_SHARE) * at(x, y)[0] + WARPED_SHARE * at(x, y)[1];
     let change = |x, y| at(x, y)[1] - at(x, y)[0];
     let gradient = |x, y| [(mean(x + 1, y) - mean(x - 1, y)) / 2.0, (mean(x, y + 1) - mean(x, y - 1)) / 2.0];
-    let stencil = |taps: [f32; 5]| [(1, 0), (0, 1)].map(|(x, y)| (-2..3).zip(taps).map(|(i, tap)| tap * mean(i * x, i * y)).sum::<f32>());
-    let (fine, patch) = (stencil([1.0, -8.0, 0.0, 8.0, -1.0].map(|tap| tap / 12.0)), (0..9).map(|i| (i % 3 - 1, i / 3 - 1)));
+    let stencil = |taps: [f32; 5]| {
+        [(1, 0), (0, 1)].map(|(x, y)| (-2..3).zip(taps).map(|(i, tap)| tap * mean(i * x, i * y)).sum::<f32>())
+    };
+    let (fine, patch) =
+        (stencil([1.0, -8.0, 0.0, 8.0, -1.0].map(|tap| tap / 12.0)), (0..9).map(|i| (i % 3 - 1, i / 3 - 1)));
     let norm = |[a, b]: [f32; 2]| 1.0 / (a * a + b * b + data.noise.powi(2));
     match data.term {
         DataTerm::Gradient => {
-            let ([xx, yy], xy) = (stencil([0.125, 0.5, -1.25, 0.5, 0.125]), (gradient(0, 1)[0] - gradient(0, -1)[0]) / 2.0);
+            let ([xx, yy], xy) =
+                (stencil([0.125, 0.5, -1.25, 0.5, 0.125]), (gradient(0, 1)[0] - gradient(0, -1)[0]) / 2.0);
             let (along_x, along_y) = ((change(1, 0) - change(-1, 0)) / 2.0, (change(0, 1) - change(0, -1)) / 2.0);
-            let robust = (along_x.powi(2) * norm([xx, xy]) + along_y.powi(2) * norm([xy, yy]) + data.knee.powi(2)).sqrt();
+            let robust =
+                (along_x.powi(2) * norm([xx, xy]) + along_y.powi(2) * norm([xy, yy]) + data.knee.powi(2)).sqrt();
             let own = data.brightness * norm(fine) / (change(0, 0).powi(2) * norm(fine) + data.knee.powi(2)).sqrt();
-            vec![(norm([xx, xy]) / robust, [xx, xy], along_x), (norm([xy, yy]) / robust, [xy, yy], along_y), (own, fine, change(0, 0))]
+            vec![
+                (norm([xx, xy]) / robust, [xx, xy], along_x),
+                (norm([xy, yy]) / robust, [xy, yy], along_y),
+                (own, fine, change(0, 0)),
+            ]
         }
         DataTerm::Census => {
             let neighbour = |(x, y)| {
                 let [before, after] = [0, 1].map(|frame| at(x, y)[frame] - at(0, 0)[frame]);
                 let residual = after / (after.abs() + data.noise) - before / (before.abs() + data.noise);
                 let slope = data.noise / ((after.abs() + data.noise) * (before.abs() + data.noise));
-                (data.knee / (residual.powi(2) + data.knee.powi(2)), [0, 1].map(|i| slope * (gradient(x, y)[i] - gradient(0, 0)[i])), residual)
+                (
+                    data.knee / (residual.powi(2) + data.knee.powi(2)),
+                    [0, 1].map(|i| slope * (gradient(x, y)[i] - gradient(0, 0)[i])),
+                    residual,
+                )
             };
             patch.map(neighbour).collect()
         }
@@ -132,11 +153,16 @@ fn plain_constraints(data: &Data, at: impl Fn(isize, isize) -> [f32; 2]) -> Vec<
                 let mean = patch.clone().map(|(x, y)| value(x, y)).sum::<f32>() / 9.0;
                 patch.clone().map(|(x, y)| value(x, y) - mean).collect::<Vec<_>>()
             };
-            let (frames, slopes) = ([0, 1].map(|i| centred(&|x, y| at(x, y)[i])), [0, 1].map(|i| centred(&|x, y| gradient(x, y)[i])));
-            let scales = frames.each_ref().map(|it| it.iter().map(|value| value * value + data.noise.powi(2)).sum::<f32>().powf(-0.5));
+            let (frames, slopes) =
+                ([0, 1].map(|i| centred(&|x, y| at(x, y)[i])), [0, 1].map(|i| centred(&|x, y| gradient(x, y)[i])));
+            let scales = frames
+                .each_ref()
+                .map(|it| it.iter().map(|value| value * value + data.noise.powi(2)).sum::<f32>().powf(-0.5));
             let residual = |i: usize| frames[1][i] * scales[1] - frames[0][i] * scales[0];
             let weight = ((0..9).map(|i| residual(i).powi(2)).sum::<f32>() + data.knee.powi(2)).powf(-0.5);
-            (0..9).map(|i| (weight, [0, 1].map(|axis| slopes[axis][i] * (scales[0] + scales[1]) / 2.0), residual(i))).collect()
+            (0..9)
+                .map(|i| (weight, [0, 1].map(|axis| slopes[axis][i] * (scales[0] + scales[1]) / 2.0), residual(i)))
+                .collect()
         }
         _ => vec![(data.noise * norm(fine).sqrt(), fine, change(0, 0))],
     }
@@ -149,9 +175,17 @@ fn data_terms_equal_their_plain_definitions() {
         let (data, step) = (Data { term, lambda: 2.0, noise: 0.3, knee: 0.2, brightness: 0.5 }, 0.25);
         let pictures = [1, 2].map(|seed| noise(size, seed));
         let expected = crate::model::Grid::from_fn(size, |x, y| {
-            let constraints = plain_constraints(&data, |dx, dy| pictures.each_ref().map(|it| it.clamped(x as isize + dx, y as isize + dy)));
+            let constraints = plain_constraints(&data, |dx, dy| {
+                pictures.each_ref().map(|it| it.clamped(x as isize + dx, y as isize + dy))
+            });
             if let [(scale, [a, b], residual)] = constraints[..] {
-                return [a * scale, b * scale, 0.0, residual * scale, 1.0 / ((a * a + b * b) * scale * scale + data.knee / (step * data.lambda))];
+                return [
+                    a * scale,
+                    b * scale,
+                    0.0,
+                    residual * scale,
+                    1.0 / ((a * a + b * b) * scale * scale + data.knee / (step * data.lambda)),
+                ];
             }
             let (mut matrix, mut pull) = (glam::Mat2::IDENTITY, glam::Vec2::ZERO);
             for (weight, gradient, residual) in constraints {
@@ -163,10 +197,17 @@ fn data_terms_equal_their_plain_definitions() {
             [inverse.x_axis.x, inverse.x_axis.y, inverse.y_axis.y, offset.x, offset.y]
         });
         at_every_level(|| {
-            let ([first, warped], flow) = (pictures.each_ref().map(Sheet::from_plane), [(); 2].map(|()| Sheet::filled(size, 0.0)));
+            let ([first, warped], flow) =
+                (pictures.each_ref().map(Sheet::from_plane), [(); 2].map(|()| Sheet::filled(size, 0.0)));
             let mut cells = random_cells::<2>(size);
-            data.linearise(&mut Problem { size, cells: &mut cells }, &Frames { first: &first, warped: &warped, flow: &flow, guide: None }, step);
-            (0..5).for_each(|part| assert_close(&plane_of(&cells, size, |cell| &cell.data[part]), &expected.map(|it| it[part]), 2e-3));
+            data.linearise(
+                &mut Problem { size, cells: &mut cells },
+                &Frames { first: &first, warped: &warped, flow: &flow, guide: None },
+                step,
+            );
+            (0..5).for_each(|part| {
+                assert_close(&plane_of(&cells, size, |cell| &cell.data[part]), &expected.map(|it| it[part]), 2e-3)
+            });
         });
     }
 }
