@@ -19,6 +19,7 @@
 mod camera;
 mod catalog;
 mod cli;
+mod compensate;
 mod datasets;
 mod formats;
 mod gpu;

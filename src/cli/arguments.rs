@@ -91,6 +91,12 @@ pub enum Command {
     /// mine_000045_10.png or final/alley_1/frame_0002.npy.
     #[command(after_help = "Example:\n  fieldbench submit flow out/ --data sintel --method my-net")]
     Submit(Submit),
+    /// Align the channels of your own field-sequential capture; needs no truth and no catalog
+    ///
+    /// Writes frame_0001 and so on at the capture's bit depth: an RGB PNG for three integer channels,
+    /// else a TIFF with a page for each. With --modulation, range_0001.tiff is the range in metres.
+    #[command(after_help = "Example:\n  fieldbench compensate swir-frames/ --channels 4 --output aligned/")]
+    Compensate(Compensate),
     /// Convert a flow file between .flo, .pfm, .npy and KITTI .png
     #[command(after_help = "Example:\n  fieldbench convert estimate.npy estimate.flo")]
     Convert {
@@ -113,6 +119,21 @@ pub struct Import {
     pub name: Option<String>,
     #[command(flatten)]
     pub camera: Camera,
+}
+
+#[derive(Args)]
+pub struct Compensate {
+    /// A folder of exposures, a stack or a video, as for `import`
+    #[arg(value_name = "DIR")]
+    pub input: PathBuf,
+    #[command(flatten)]
+    pub camera: Camera,
+    /// Any method of the track fs
+    #[arg(long, value_name = "NAME", default_value = crate::compensate::DEFAULT)]
+    pub method: String,
+    /// A new or empty folder, or one that this command filled before
+    #[arg(long, value_name = "DIR")]
+    pub output: PathBuf,
 }
 
 /// How a field-sequential camera's files are to be read.
@@ -159,6 +180,10 @@ pub struct Select {
     pub method: Vec<String>,
 }
 
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|number: &f64| *number > 0.0 && number.is_finite()).ok_or("it must be a number above 0")
+}
+
 fn thread_count() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=1024)
 }
@@ -194,6 +219,15 @@ pub struct Rank {
     /// Sum up over all pixels, as KITTI does, instead of averaging over items
     #[arg(long)]
     pub pooled: bool,
+    /// Rank only methods that take at most this long on average; for fs, for one image
+    #[arg(long, value_name = "SECONDS", value_parser = positive)]
+    pub max_seconds: Option<f64>,
+    /// Rank one part of the methods, the others being equal: for fs, scheme, transform, correction or estimator
+    #[arg(long, value_name = "PART")]
+    pub group_by: Option<String>,
+    /// Show only the Pareto front: the methods that no other beats in both time and rank
+    #[arg(long)]
+    pub pareto: bool,
     /// How far to break the table down [default: items, unless that is too much to print]
     #[arg(long)]
     pub detail: Option<Detail>,
@@ -226,6 +260,20 @@ pub enum Score {
         /// The true middle frame; adds the interpolation errors
         #[arg(long, value_name = "IMAGE", requires_all = ["frame", "second"])]
         middle: Option<PathBuf>,
+    },
+    /// Score a compensated image
+    #[command(after_help = "Example:\n  fieldbench score fs aligned/frame_0002.png truth.png")]
+    Fs {
+        /// A picture, a TIFF with a page for each channel, or an array
+        image: PathBuf,
+        /// Every channel at the time of the first
+        truth: PathBuf,
+        /// The number of channels [default: the length of an array's shorter outer axis]
+        #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(2..=32))]
+        channels: Option<usize>,
+        /// Marks four channels as Time-of-Flight phases; adds the range error
+        #[arg(long, value_name = "MHZ", value_parser = positive)]
+        modulation: Option<f64>,
     },
 }
 

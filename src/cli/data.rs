@@ -101,6 +101,16 @@ pub fn datasets(context: &Context, name: Option<String>) -> Result<Verdict> {
     context.print_table(table)
 }
 
+pub fn compensate(context: &Context, arguments: arguments::Compensate) -> Result<Verdict> {
+    let arguments::Compensate { input, camera, method, output } = arguments;
+    let console = &context.console;
+    let written = runner::compensate::compensate(&input, camera.options()?.as_ref(), &method, &output, console)?;
+    console.say(&format!("{method}: {} in {}", counted(written.images, "image"), output.display()));
+    written.notes.iter().for_each(|note| console.say(&format!("  {note}")));
+    written.failed.iter().for_each(|it| console.say(&format!("error: {} is unfinished: {}", it.name, it.reason)));
+    Ok(Verdict::failed_if(!written.failed.is_empty()))
+}
+
 pub fn convert(input: &Path, output: &Path) -> Result<Verdict> {
     write_flow(output, &read_flow(input)?).map(|()| Verdict::Done)
 }

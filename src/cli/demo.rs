@@ -6,42 +6,60 @@ use crate::datasets::synthetic;
 use crate::gpu::Gpu;
 use crate::model::Progress;
 use crate::model::text::Usage;
+use crate::report::leaderboard::Detail;
+use crate::report::table::Format;
 use crate::runner::{import, make};
 use anyhow::Result;
 
 pub fn demo(context: &Context) -> Result<Verdict> {
-    let data = vec![starter_data(context)?.to_owned()];
-    let select = || arguments::Select { track: "flow".into(), data: data.clone(), ..Default::default() };
-    let verdict = evaluate::run(context, arguments::Run { select: select(), ..Default::default() })?;
+    let boards = starter_data(context)?;
+    let select = |&(track, dataset): &(&str, &str)| arguments::Select {
+        track: track.into(),
+        data: vec![dataset.into()],
+        method: vec!["@quick".into()],
+    };
+    let mut verdict = Verdict::Done;
+    for board in &boards {
+        let run = evaluate::run(context, arguments::Run { select: select(board), ..Default::default() })?;
+        verdict = Verdict::failed_if(run != Verdict::Done || verdict != Verdict::Done);
+    }
     if has_terminal() && context.format.is_none() {
-        (context.open_ui)(&context.catalog_path()?, Some(("flow", &data)))?;
-    } else {
-        evaluate::rank(context, arguments::Rank { select: select(), ..Default::default() })?;
+        return (context.open_ui)(&context.catalog_path()?, Some((boards[0].0, &[]))).map(|()| verdict);
+    }
+    // CSV and JSON hold one table.
+    for (index, board) in
+        boards.iter().enumerate().take(if context.format() == Format::Table { boards.len() } else { 1 })
+    {
+        context.print(|out| Ok(write!(out, "{}", if index > 0 { "\n" } else { "" })?))?;
+        let detail = Some(Detail::Datasets).filter(|_| context.format() == Format::Table);
+        evaluate::rank(context, arguments::Rank { select: select(board), detail, ..Default::default() })?;
     }
     Ok(verdict)
 }
 
-/// Makes the dataset unless the catalog has it, and returns its name.
-fn starter_data(context: &Context) -> Result<&'static str> {
-    const RENDERED: &str = "flow-starter";
+/// Makes the datasets that the catalog lacks, and returns each track with its dataset.
+fn starter_data(context: &Context) -> Result<Vec<(&'static str, &'static str)>> {
+    const RENDERED: [(&str, &str); 2] = [("flow", "flow-starter"), ("fs", "fs-starter")];
     const FLAT: &str = "demo-pairs";
     let (catalog, console) = (&mut context.open()?, &context.console);
-    if catalog.dataset(RENDERED).is_ok_and(|dataset| dataset.info.root.is_dir()) {
-        return Ok(RENDERED);
-    }
-    match Gpu::shared() {
-        Ok(_) => {
-            let recipe = RecipeText::find(RENDERED)?.parse(None)?;
-            data::announce(context, &[make::generate(catalog, &recipe, None, None, console)?]);
-            Ok(RENDERED)
+    for (_, name) in RENDERED {
+        if catalog.dataset(name).is_ok_and(|dataset| dataset.info.root.is_dir()) {
+            continue;
         }
-        Err(cause) if cause.is::<Usage>() => Err(cause),
-        Err(cause) => {
-            console.warn(&format!("using flat textures instead of rendered scenes, as {cause:#}"));
-            let folder = catalog.data_folder().join(FLAT);
-            synthetic::write_pairs(&folder)?;
-            data::announce(context, &import::import(catalog, &folder, Some(FLAT), None, console)?);
-            Ok(FLAT)
-        }
+        match Gpu::shared() {
+            Ok(_) => data::announce(
+                context,
+                &[make::generate(catalog, &RecipeText::find(name)?.parse(None)?, None, None, console)?],
+            ),
+            Err(cause) if cause.is::<Usage>() => return Err(cause),
+            Err(cause) => {
+                console.warn(&format!("showing only flow, on flat textures, as {cause:#}"));
+                let folder = catalog.data_folder().join(FLAT);
+                synthetic::write_pairs(&folder)?;
+                data::announce(context, &import::import(catalog, &folder, Some(FLAT), None, console)?);
+                return Ok(vec![("flow", FLAT)]);
+            }
+        };
     }
+    Ok(RENDERED.into())
 }

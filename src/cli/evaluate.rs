@@ -8,7 +8,7 @@ use crate::report::leaderboard::{Detail, Leaderboard, Query};
 use crate::report::table::Format;
 use crate::report::{Selection, listings, middlebury};
 use crate::runner::{self, Plan, Redo, Resources};
-use crate::tracks::{self, TRACKS, flow};
+use crate::tracks::{self, TRACKS, flow, fs};
 use anyhow::{Result, bail};
 use std::io::{IsTerminal, Write};
 use std::time::Instant;
@@ -32,7 +32,7 @@ pub fn run(context: &Context, arguments: arguments::Run) -> Result<Verdict> {
     };
     let mut catalog = context.open_existing()?;
     let plan = Plan::new(&mut catalog, track, &arguments.select.data, methods, redo, &context.console)?;
-    let (current, failed_earlier) = (plan.current, plan.failed_earlier);
+    let (current, failed_earlier, unsuited) = (plan.current, plan.failed_earlier, plan.unsuited);
     let tally = plan.execute(&mut catalog, Resources::new(arguments.jobs, arguments.threads), &context.console)?;
     let elapsed = middlebury::duration(start.elapsed().as_secs_f64());
     context.console.say(&format!(
@@ -41,6 +41,9 @@ pub fn run(context: &Context, arguments: arguments::Run) -> Result<Verdict> {
         counted(tally.done, "result"),
         tally.failed
     ));
+    if unsuited > 0 {
+        context.console.say(&format!("  {unsuited} left out, as the method is not defined for the item"));
+    }
     if failed_earlier > 0 {
         context.console.warn(&format!(
             "{} failed earlier; `fieldbench scores {}` says why, and --retry-failed tries again",
@@ -73,7 +76,7 @@ pub fn submit(context: &Context, arguments: arguments::Submit) -> Result<Verdict
 pub fn rank(context: &Context, arguments: arguments::Rank) -> Result<Verdict> {
     /// Beyond this many cells, a table is more than anyone reads on a terminal.
     const PRINTABLE_CELLS: usize = 2000;
-    let arguments::Rank { select, by, region, pooled, detail, output } = arguments;
+    let arguments::Rank { select, by, region, pooled, max_seconds, group_by, pareto, detail, output } = arguments;
     let format = match (context.format, output.as_deref().map(formats::extension).as_deref()) {
         (Some(format), _) => format,
         (None, Some("csv")) => Format::Csv,
@@ -81,7 +84,16 @@ pub fn rank(context: &Context, arguments: arguments::Rank) -> Result<Verdict> {
         (None, None | Some("txt")) => Format::Table,
         (None, Some(_)) => bail!(Usage("end the output's name in .csv, .json or .txt, or choose with --format".into())),
     };
-    let query = Query { data: select.data, methods: select.method, by, regions: region, pooled };
+    let query = Query {
+        data: select.data,
+        methods: select.method,
+        by,
+        regions: region,
+        pooled,
+        max_seconds,
+        group_by,
+        front_only: pareto,
+    };
     let catalog = context.open_existing()?;
     let board = Leaderboard::build(&catalog, tracks::named(&select.track)?, &query)?;
 
@@ -124,6 +136,9 @@ pub fn score(context: &Context, arguments: arguments::Score) -> Result<Verdict> 
     let scores = match arguments {
         arguments::Score::Flow { estimate, truth, frame, occlusions, invalid, second, middle } => {
             flow::score_files(&estimate, &truth, flow::Extras { frame, second, middle, occlusions, invalid })?
+        }
+        arguments::Score::Fs { image, truth, channels, modulation } => {
+            fs::score_files(&image, &truth, channels, modulation)?
         }
     };
     context.print_table(listings::loose_scores(&scores))

@@ -105,6 +105,7 @@ fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
         Some(Command::Generate(arguments)) => data::generate(context, arguments),
         Some(Command::Derive { dataset, channels, name }) => data::derive(context, &dataset, &channels, name),
         Some(Command::Datasets { name }) => data::datasets(context, name),
+        Some(Command::Compensate(arguments)) => data::compensate(context, arguments),
         Some(Command::Convert { input, output }) => data::convert(&input, &output),
         Some(Command::Methods { track, parameters }) => evaluate::methods(context, track, parameters),
         Some(Command::Run(arguments)) => evaluate::run(context, arguments),

@@ -19,7 +19,7 @@ pub mod text;
 mod tiff;
 pub mod video;
 
-pub use stack::{is_stack, read_pages};
+pub use stack::{is_stack, read_pages, read_pages_of};
 
 use crate::model::{Depth, Flow, Image, Mask, Mesh, Size};
 use anyhow::{Context, Result, bail, ensure};

@@ -18,6 +18,11 @@ pub fn is_stack(path: &Path) -> bool {
 /// The file's grey or RGB pages in order, up to the first error. An array whose last axis has the
 /// length `channels` keeps them there.
 pub fn read_pages(path: &Path, channels: usize) -> Result<impl Iterator<Item = Result<Image>> + use<>> {
+    read_pages_of(path, Some(channels))
+}
+
+/// Without `channels`, the shorter outer axis of an array holds them.
+pub fn read_pages_of(path: &Path, channels: Option<usize>) -> Result<impl Iterator<Item = Result<Image>> + use<>> {
     let mut pages = Some(disk::decoding(path, || open(path, channels))?);
     let path = path.to_owned();
     Ok(std::iter::from_fn(move || {
@@ -27,7 +32,7 @@ pub fn read_pages(path: &Path, channels: usize) -> Result<impl Iterator<Item = R
     }))
 }
 
-fn open(path: &Path, channels: usize) -> Result<Pages> {
+fn open(path: &Path, channels: Option<usize>) -> Result<Pages> {
     let length = disk::vetted_length(path)?;
     let file = || File::open(path).map(BufReader::new);
     Ok(match super::extension(path).as_str() {
@@ -42,8 +47,9 @@ fn open(path: &Path, channels: usize) -> Result<Pages> {
     })
 }
 
-fn array_pages(array: Array<'static>, channels: usize) -> Result<Pages> {
+fn array_pages(array: Array<'static>, channels: Option<usize>) -> Result<Pages> {
     let shape = array.shape.clone();
+    let channels = channels.or(shape.first().min(shape.last()).copied()).unwrap_or(1);
     let rows = match shape[..] {
         [first, _, last] | [_, first, _, last] if first == channels && last == channels => {
             bail!("the shape {shape:?} could have its channels first or last; save one array for each exposure")

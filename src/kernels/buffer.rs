@@ -9,7 +9,7 @@ thread_local!(static IDLE: RefCell<Vec<Vec<Block>>> = const { RefCell::new(Vec::
 
 /// Idle memory is capped at this many times the largest idle buffer, or else at this many blocks.
 const IDLE_FACTOR: usize = 3;
-const IDLE_BLOCKS: usize = 1 << 18;
+const IDLE_BLOCKS: usize = 1 << 20;
 
 /// Blocks with arbitrary contents, which go back to this thread's stock when dropped.
 pub struct Buffer {

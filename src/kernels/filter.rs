@@ -1,13 +1,29 @@
 //! Separable, symmetric convolution. The picture is mirrored at its border.
 
 use super::simd::*;
-use super::{Row, Sheet, blocks, columns};
+use super::{Row, Sheet, blocks, columns, map_sheets};
 
 /// A Gaussian, cut off at 2.5 σ or at 16 pixels.
 pub fn blur(sheet: &Sheet, sigma: f32) -> Sheet {
     let radius = ((2.5 * sigma).round() as usize).clamp(1, LANES);
     let tap = |offset: usize| (-0.5 * (offset as f32 / sigma.max(1e-3)).powi(2)).exp();
     convolve(sheet, &(0..=radius).map(tap).collect::<Vec<_>>())
+}
+
+/// He et al.'s guided filter: `guide` with the gain and offset that bring it closest to `target` within
+/// a Gaussian. A variance below `noise` shrinks the gain.
+pub fn imitate(guide: &Sheet, target: &Sheet, sigma: f32, noise: f32) -> Sheet {
+    let smooth = |sheet: Sheet| blur(&sheet, sigma);
+    let [squares, products] =
+        map_sheets!(guide = guide, target = target => [guide * guide, guide * target]).map(smooth);
+    let [gain, offset] =
+        map_sheets!(a = blur(guide, sigma), b = blur(target, sigma), squares = squares, products = products => {
+            let gain = (products - a * b) / ((squares - a * a).max(0.0) + noise);
+            [gain, b - gain * a]
+        })
+        .map(smooth);
+    let [imitation] = map_sheets!(guide = guide, gain = gain, offset = offset => [guide.mul_add(gain, offset)]);
+    imitation
 }
 
 fn mirrored(index: isize, length: usize) -> usize {

@@ -12,7 +12,7 @@ pub mod tests;
 mod warp;
 
 pub use buffer::Buffer;
-pub use filter::blur;
+pub use filter::{blur, imitate};
 pub use median::{median, weighted_median};
 pub use resize::{pyramid, resize, resize_flow, shrink};
 pub(crate) use sheet::map_sheets;

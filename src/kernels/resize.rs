@@ -11,10 +11,19 @@ pub fn resize(sheet: &Sheet, size: Size, gain: f32) -> Sheet {
         let exact = ((index as f64 + 0.5) * from as f64 / to as f64 - 0.5).clamp(0.0, from as f64 - 1.0);
         (exact as u32, exact.fract() as f32)
     };
-    let across: Vec<(u32, f32)> = (0..size.width).map(|x| place(x, source.width, size.width)).collect();
+    let (lefts, shares): (Vec<u32>, Vec<f32>) =
+        (0..blocks(size) * LANES).map(|x| place(x, source.width, size.width)).unzip();
+    // Picking bytes from whole vectors is far faster than fetching each pixel, where the taps fit one.
+    let picks: Option<Vec<[u8; 4 * LANES]>> = (lefts.as_chunks::<LANES>().0.iter())
+        .map(|lefts| {
+            (lefts[LANES - 1] - lefts[0] < LANES as u32)
+                .then(|| std::array::from_fn(|byte| (4 * (lefts[byte / 4] - lefts[0])) as u8 + byte as u8 % 4))
+        })
+        .collect();
+    let is_halving = source.width == 2 * size.width;
     let [resized] = Sheet::build(size, |y, [row]| {
         let (top, share) = place(y, source.height, size.height);
-        let mut line = vec![[0.0; LANES]; blocks(source) + 1];
+        let mut line = vec![[0.0; LANES]; blocks(source) + 2];
         vectorised!(simd => {
             let (upper, lower) = (sheet.row(top as usize, 0), sheet.row(top as usize, 1));
             for (x, slot) in columns(&mut line[..blocks(source)]) {
@@ -22,9 +31,23 @@ pub fn resize(sheet: &Sheet, size: Size, gain: f32) -> Sheet {
                 ((lower.at(simd, x, 0) - upper).mul_add(share, upper) * gain).store_array(slot);
             }
             let line = line.as_flattened();
-            for (value, &(left, share)) in bytemuck::cast_slice_mut::<_, f32>(row).iter_mut().zip(&across) {
-                let pair = &line[left as usize..left as usize + 2];
-                *value = pair[0] + (pair[1] - pair[0]) * share;
+            if is_halving {
+                for (slot, pair) in row.iter_mut().zip(line.as_chunks::<{ 2 * LANES }>().0) {
+                    let (even, odd) = Lanes::from_slice(simd, &pair[..LANES]).deinterleave(Lanes::from_slice(simd, &pair[LANES..]));
+                    slot.set((even + odd) * 0.5);
+                }
+            } else if let Some(picks) = &picks {
+                for ((x, slot), picks) in columns(row).zip(picks) {
+                    let (taps, picks) = (&line[lefts[x] as usize..][..=LANES], fearless_simd::u8x64::load_array_ref(simd, picks));
+                    let left = Lanes::from_slice(simd, &taps[..LANES]).swizzle_dyn(picks);
+                    let right = Lanes::from_slice(simd, &taps[1..]).swizzle_dyn(picks);
+                    slot.set((right - left).mul_add(Lanes::from_slice(simd, &shares[x..][..LANES]), left));
+                }
+            } else {
+                for ((value, &left), share) in bytemuck::cast_slice_mut::<_, f32>(row).iter_mut().zip(&lefts).zip(&shares) {
+                    let pair = &line[left as usize..left as usize + 2];
+                    *value = pair[0] + (pair[1] - pair[0]) * share;
+                }
             }
         });
     });

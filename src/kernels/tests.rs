@@ -76,7 +76,7 @@ fn blurs_equal_plain_convolutions() {
 
 #[test]
 fn resizing_equals_plain_bilinear_interpolation() {
-    for to in [Size::new(1, 2), Size::new(23, 14), Size::new(101, 50)] {
+    for to in [Size::new(1, 2), Size::new(8, 5), Size::new(23, 14), Size::new(101, 50)] {
         let plain = |plane: &Plane| {
             Plane::from_fn(to, |x, y| {
                 let x = (x as f64 + 0.5) * plane.size().width as f64 / to.width as f64 - 0.5;

@@ -25,6 +25,11 @@ impl Spline {
         Self(convolve(sheet, &std::array::from_fn::<_, 8, _>(|offset| pole.powi(offset as i32))))
     }
 
+    /// Passes near the pixels and never overshoots, which suits flow. It keeps linear ramps.
+    pub fn smoothing(sheet: Sheet) -> Self {
+        Self(sheet)
+    }
+
     pub fn coefficients(&self) -> &Sheet {
         &self.0
     }

@@ -1,5 +1,6 @@
 //! Errors and their statistics. Shares no code with the methods it judges.
 
+pub mod channels;
 pub mod flow;
 mod interpolation;
 mod regions;

@@ -35,7 +35,7 @@ pub fn unknown_name<S: AsRef<str>>(what: &str, name: &str, known: impl IntoItera
 
 /// Whether a shell-style pattern selects `name`. A name always selects itself.
 pub fn glob_matches(pattern: &str, name: &str) -> bool {
-    pattern == name || wildmatch::WildMatch::new(pattern).matches(name)
+    pattern == name || (pattern.contains(['*', '?']) && wildmatch::WildMatch::new(pattern).matches(name))
 }
 
 /// Orders `frame10` after `frame9`.

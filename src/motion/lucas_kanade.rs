@@ -7,8 +7,8 @@ use crate::model::{Flow, Parameter, Plane, Settings};
 
 const PARAMETERS: [Parameter; 3] = [
     Parameter::whole("warps", 4, 1, 50, "refinements on each level of the pyramid"),
-    Parameter::real("window", 3.0, 0.5, 6.5, "standard deviation of the window, px"),
-    Parameter::real("damping", 0.3, 0.001, 1000.0, "squared gradient below which a pixel keeps its coarser flow"),
+    Parameter::real("window", 2.5, 0.5, 6.5, "standard deviation of the window, px"),
+    Parameter::real("damping", 0.2, 0.001, 1000.0, "squared gradient below which a pixel keeps its coarser flow"),
 ];
 
 pub fn estimator() -> Estimator {

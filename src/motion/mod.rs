@@ -9,6 +9,8 @@ mod opencv;
 pub mod tests;
 mod variational;
 
+pub use variational::{Model, Prior};
+
 use crate::model::text::unknown_name;
 use crate::model::{Depth, Flow, Image, Method, Plane, Settings};
 use anyhow::{Context, Result, bail, ensure};

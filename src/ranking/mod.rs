@@ -1,5 +1,14 @@
 //! Middlebury's ranking: ranks within each column, averaged over the columns.
 
+pub mod effects;
+
+/// For each pair of costs, whether no other is as low in both and lower in one.
+pub fn pareto_front(costs: &[Option<(f64, f64)>]) -> Vec<bool> {
+    let is_beaten =
+        |own: (f64, f64)| costs.iter().flatten().any(|&other| other.0 <= own.0 && other.1 <= own.1 && other != own);
+    costs.iter().map(|own| own.is_some_and(|own| !is_beaten(own))).collect()
+}
+
 /// Ranks from 1, the smallest value first. Equal values share the mean of their ranks, and so do
 /// failures (`None`), which come last.
 pub fn ranks(values: &[Option<f64>]) -> Vec<f64> {
@@ -20,6 +29,12 @@ pub fn ranks(values: &[Option<f64>]) -> Vec<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_front_keeps_equals_and_drops_what_is_beaten() {
+        let costs = [Some((1.0, 9.0)), Some((2.0, 9.0)), Some((3.0, 2.0)), Some((3.0, 2.0)), Some((4.0, 3.0)), None];
+        assert_eq!(pareto_front(&costs), [true, false, true, true, false, false]);
+    }
 
     #[test]
     fn ties_share_and_failures_come_last() {

@@ -1,15 +1,16 @@
 //! Builds a ranking from the catalog's current results.
 
 use super::Selection;
+use super::middlebury::duration;
+use super::results::{ItemResults, load, timing_warnings};
 use super::table::{Table, Value};
-use crate::catalog::{Catalog, Status};
+use crate::catalog::Catalog;
 use crate::model::Measure;
 use crate::model::text::{Usage, natural_order};
-use crate::ranking::ranks;
+use crate::ranking::{pareto_front, ranks};
 use crate::tracks::{StatisticInfo, Track};
 use anyhow::{Result, bail, ensure};
 use statrs::statistics::Statistics;
-use std::collections::{BTreeSet, HashMap};
 
 #[derive(Clone, Debug, Default)]
 pub struct Query {
@@ -19,6 +20,12 @@ pub struct Query {
     pub regions: Vec<String>,
     /// Sum up over pixels instead of averaging over items.
     pub pooled: bool,
+    /// Rank only the methods that are at least this fast on average.
+    pub max_seconds: Option<f64>,
+    /// Rank this part of the methods' names instead of the methods.
+    pub group_by: Option<String>,
+    /// Show only the rows on the front of speed and accuracy.
+    pub front_only: bool,
 }
 
 /// How far a leaderboard is broken down; each level includes those before it.
@@ -43,6 +50,7 @@ pub struct Column {
     pub scope: String,
     /// `None` for a dataset's average rank.
     pub measure: Option<Measure>,
+    pub higher_is_better: bool,
     /// One for each row.
     pub cells: Vec<Cell>,
 }
@@ -55,6 +63,8 @@ pub struct Row {
     /// Mean over the items.
     pub seconds: Option<f64>,
     pub failures: usize,
+    /// No other row is both as fast and as well ranked.
+    pub is_on_front: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -69,26 +79,9 @@ pub struct Leaderboard {
     /// Methods that lack results, with the number of items that they have.
     pub incomplete: Vec<(String, usize)>,
     pub warnings: Vec<String>,
+    /// The part of the methods' names that the rows stand for, if they are not methods.
+    pub grouped_by: Option<&'static str>,
 }
-
-/// One method's current result on one item.
-#[derive(Clone)]
-struct Entry {
-    run: i64,
-    succeeded: bool,
-    seconds: Option<f64>,
-}
-
-/// One item's results, by method.
-struct ItemResults {
-    dataset: usize,
-    name: String,
-    entries: Vec<Option<Entry>>,
-    /// For each measure that the item has truth for, its index and each method's value and count.
-    scores: Vec<(usize, Vec<Option<ValueAndCount>>)>,
-}
-
-type ValueAndCount = (f64, u64);
 
 impl Leaderboard {
     pub fn build(catalog: &Catalog, track: &'static dyn Track, query: &Query) -> Result<Self> {
@@ -105,8 +98,9 @@ impl Leaderboard {
             ensure!(!items.is_empty(), "no selected item has the truth that {} needs", measures[0].0.metric);
 
             let finished = |method: usize| items.iter().filter(|item| item.entries[method].is_some()).count();
-            let (complete, incomplete): (Vec<usize>, Vec<usize>) =
-                (0..selection.methods.len()).partition(|&method| finished(method) == items.len());
+            let possible = (0..selection.methods.len()).filter(|&method| items.iter().any(|item| item.suits[method]));
+            let (mut complete, incomplete): (Vec<usize>, Vec<usize>) =
+                possible.partition(|&method| finished(method) == items.len());
             let name = |method: usize| selection.methods[method].method.name.clone();
             let entries = |method: usize| items.iter().filter_map(move |item| item.entries[method].as_ref());
             let row = |&method: &usize| Row {
@@ -115,7 +109,15 @@ impl Leaderboard {
                 average_rank: 0.0,
                 seconds: Some(entries(method).filter_map(|entry| entry.seconds).mean()).filter(|mean| mean.is_finite()),
                 failures: entries(method).filter(|entry| !entry.succeeded).count(),
+                is_on_front: false,
             };
+            if let Some(limit) = query.max_seconds {
+                let fastest = complete.iter().filter_map(|method| row(method).seconds).reduce(f64::min);
+                complete.retain(|method| row(method).seconds.is_some_and(|seconds| seconds <= limit));
+                let hint = fastest
+                    .map_or("none has a time".into(), |seconds| format!("the fastest takes {}", duration(seconds)));
+                ensure!(!complete.is_empty(), "no method takes at most {limit} s; {hint}");
+            }
             let timed_runs =
                 complete.iter().flat_map(|&method| entries(method)).filter(|entry| entry.seconds.is_some());
             let mut board = Self {
@@ -127,9 +129,16 @@ impl Leaderboard {
                 columns: Vec::new(),
                 incomplete: incomplete.into_iter().map(|method| (name(method), finished(method))).collect(),
                 warnings: timing_warnings(catalog, timed_runs.map(|entry| entry.run).collect())?,
+                grouped_by: None,
             };
             if !complete.is_empty() {
                 board.rank(&items, &complete, &measures, query.pooled)?;
+            }
+            if let Some(part) = &query.group_by {
+                board = board.grouped(track, part)?;
+            }
+            if query.front_only {
+                board.keep_rows(&(0..board.rows.len()).filter(|&row| board.rows[row].is_on_front).collect::<Vec<_>>());
             }
             Ok(board)
         })
@@ -200,7 +209,15 @@ impl Leaderboard {
             (row.rank, row.average_rank) = (rank, average.unwrap_or_default());
         }
         self.columns.extend(item_columns.into_iter().map(|column| column.3));
+        self.sort();
+        Ok(())
+    }
 
+    /// Puts the best first, and finds the front.
+    pub(super) fn sort(&mut self) {
+        let costs: Vec<_> =
+            self.rows.iter().map(|row| Some((row.seconds.filter(|_| row.failures == 0)?, row.average_rank))).collect();
+        self.rows.iter_mut().zip(pareto_front(&costs)).for_each(|(row, is_on_front)| row.is_on_front = is_on_front);
         let mut order: Vec<usize> = (0..self.rows.len()).collect();
         order.sort_by(|&a, &b| {
             self.rows[a]
@@ -208,11 +225,14 @@ impl Leaderboard {
                 .total_cmp(&self.rows[b].rank)
                 .then_with(|| natural_order(&self.rows[a].method, &self.rows[b].method))
         });
+        self.keep_rows(&order);
+    }
+
+    fn keep_rows(&mut self, order: &[usize]) {
         self.rows = order.iter().map(|&row| self.rows[row].clone()).collect();
         for column in &mut self.columns {
             column.cells = order.iter().map(|&row| column.cells[row]).collect();
         }
-        Ok(())
     }
 
     /// Values at full precision, for CSV and JSON.
@@ -225,33 +245,38 @@ impl Leaderboard {
                 Value::Number(row.average_rank),
                 Value::number(row.seconds),
             ];
-            head.into_iter().chain(columns.iter().map(|column| Value::number(column.cells[index].value))).collect()
+            let values = columns.iter().map(|column| Value::number(column.cells[index].value));
+            head.into_iter().chain(values).chain([Value::Count(row.is_on_front.into())]).collect()
         });
         let mut table = Table::new(&["rank", "method", "avg_rank", "seconds"], rows);
         table.columns.extend(columns.iter().map(|column| match &column.measure {
             Some(measure) => format!("{}:{measure}", column.scope),
             None => format!("{}:avg_rank", column.scope),
         }));
+        table.columns.push("pareto".into());
         table
     }
 
     /// What a reader must know besides the table.
     pub fn notes(&self) -> Vec<String> {
+        const LISTED: usize = 20;
         let failures = self.rows.iter().filter(|row| row.failures > 0).map(|row| {
             format!(
                 "{} failed on {} of {} items and ranks last there; `fieldbench scores {}` says why",
                 row.method, row.failures, self.items, self.track
             )
         });
-        let incomplete = self.incomplete.iter().map(|(method, items)| {
+        let incomplete = self.incomplete.iter().take(LISTED).map(|(method, items)| {
             format!("incomplete, not ranked: {method} has results for {items} of {} items", self.items)
         });
-        failures.chain(incomplete).chain(self.warnings.iter().cloned()).collect()
+        let more =
+            (self.incomplete.len() > LISTED).then(|| format!("{} more are incomplete", self.incomplete.len() - LISTED));
+        failures.chain(incomplete).chain(more).chain(self.warnings.iter().cloned()).collect()
     }
 }
 
 impl Column {
-    fn new(
+    pub(super) fn new(
         detail: Detail,
         scope: String,
         measure: Option<&Measure>,
@@ -261,7 +286,7 @@ impl Column {
         let costs: Vec<_> =
             values.iter().map(|value| value.map(|value| if higher_is_better { -value } else { value })).collect();
         let cells = values.into_iter().zip(ranks(&costs)).map(|(value, rank)| Cell { value, rank }).collect();
-        Self { detail, scope, measure: measure.cloned(), cells }
+        Self { detail, scope, measure: measure.cloned(), higher_is_better, cells }
     }
 }
 
@@ -275,65 +300,4 @@ fn sum_up(scores: impl Iterator<Item = Option<(f64, u64)>>, pooling_power: Optio
         weights += weight;
     }
     Some((sum / weights).powf(1.0 / f64::from(pooling_power.unwrap_or(1))))
-}
-
-fn load(catalog: &Catalog, selection: &Selection, measures: &[(Measure, StatisticInfo)]) -> Result<Vec<ItemResults>> {
-    let measure_ids = measures.iter().map(|(measure, _)| catalog.measure_id(measure)).collect::<Result<Vec<_>>>()?;
-    let places: HashMap<i64, usize> =
-        selection.methods.iter().enumerate().map(|(place, stored)| (stored.id, place)).collect();
-    let time = Measure::time();
-    let mut items = Vec::new();
-    for (dataset_index, dataset) in selection.datasets.iter().enumerate() {
-        for item in catalog.items(dataset)? {
-            let has_truth = |measure: &Measure| {
-                if *measure == time {
-                    selection.track.accepts(&item.item)
-                } else {
-                    selection.track.can_score(&item.item, &measure.metric)
-                }
-            };
-            let scored: Vec<usize> = (0..measures.len()).filter(|&index| has_truth(&measures[index].0)).collect();
-            if scored.is_empty() {
-                continue;
-            }
-            let results = selection.current_results(catalog, &item)?.into_iter();
-            let entries: Vec<_> = results
-                .map(|result| {
-                    result.map(|result| Entry {
-                        run: result.run_id,
-                        succeeded: result.status == Status::Done,
-                        seconds: result.seconds,
-                    })
-                })
-                .collect();
-            let mut scores = Vec::new();
-            for index in scored {
-                let mut values = vec![None; entries.len()];
-                if measures[index].0 == time {
-                    values = entries.iter().map(|entry| Some((entry.as_ref()?.seconds?, 1))).collect();
-                } else if let Some(measure_id) = measure_ids[index] {
-                    catalog.scores_of_measure(item.id, measure_id, |method, value, count| {
-                        if let Some(&place) = places.get(&method) {
-                            values[place] = Some((value, count));
-                        }
-                    })?;
-                }
-                scores.push((index, values));
-            }
-            items.push(ItemResults { dataset: dataset_index, name: item.item.name, entries, scores });
-        }
-    }
-    Ok(items)
-}
-
-fn timing_warnings(catalog: &Catalog, runs: BTreeSet<i64>) -> Result<Vec<String>> {
-    let setting = |run| catalog.run_environment(run).map(|run| format!("{} with --threads {}", run.host, run.threads));
-    let settings = Vec::from_iter(runs.into_iter().map(setting).collect::<Result<BTreeSet<_>>>()?);
-    let warning = || {
-        format!(
-            "times are not comparable: they come from {}; `fieldbench run --force` measures them again",
-            settings.join(" and ")
-        )
-    };
-    Ok((settings.len() > 1).then(warning).into_iter().collect())
 }

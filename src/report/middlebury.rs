@@ -27,8 +27,9 @@ impl Leaderboard {
     pub fn title(&self) -> String {
         let measures: Vec<String> = self.measures.iter().map(ToString::to_string).collect();
         printable(&format!(
-            "{} on {} of {}, ranked by {}",
+            "{}{} on {} of {}, ranked by {}",
             self.track,
+            self.grouped_by.map(|part| format!(" by {part}, other parts being equal,")).unwrap_or_default(),
             counted(self.items, "item"),
             self.datasets.join(", "),
             measures.join(", ")
@@ -37,17 +38,20 @@ impl Leaderboard {
 
     /// Place, method, average rank and time.
     pub fn leading_columns(&self) -> [TextColumn; 4] {
+        let name = self.grouped_by.unwrap_or("method");
         let column = |group: &str, label: &str, text: &dyn Fn(&super::leaderboard::Row) -> String| TextColumn {
             group: group.into(),
             label: label.into(),
             cells: self.rows.iter().map(|row| (text(row), false)).collect(),
-            align_right: label != "method",
+            align_right: label != name,
         };
         [
             column("", "#", &|row| row.rank.to_string()),
-            column("", "method", &|row| printable(&row.method)),
+            column("", name, &|row| printable(&row.method)),
             column("avg", "rank", &|row| format!("{:.2}", row.average_rank)),
-            column("", "time", &|row| row.seconds.map_or("-".into(), duration)),
+            column("", "time", &|row| {
+                format!("{}{}", if row.is_on_front { "+" } else { "" }, row.seconds.map_or("-".into(), duration))
+            }),
         ]
     }
 
@@ -98,7 +102,10 @@ impl Leaderboard {
     pub fn write_text(&self, out: &mut dyn Write, detail: Detail, width: usize, bold: bool) -> io::Result<()> {
         writeln!(out, "{}", self.title())?;
         if !self.rows.is_empty() {
-            writeln!(out, "Each value has its (rank); * marks the best.")?;
+            writeln!(
+                out,
+                "Each value has its (rank); * marks the best. Nothing is both faster and better than a row with +."
+            )?;
             let leading = self.leading_columns();
             let columns: Vec<_> = self.shown_columns(detail).map(|column| self.text_column(column)).collect();
             let mut block: Vec<&[TextColumn]> = leading.chunks(1).collect();

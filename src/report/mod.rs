@@ -1,8 +1,10 @@
 //! What is read out of the catalog: listings, leaderboards and their exports.
 
+mod groups;
 pub mod leaderboard;
 pub mod listings;
 pub mod middlebury;
+mod results;
 mod selection;
 pub mod table;
 

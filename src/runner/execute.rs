@@ -65,24 +65,31 @@ impl<'a> Recorder<'a> {
         &self,
         item_id: i64,
         methods: &[&(MethodId, Method)],
-        evaluate: impl Fn(&mut dyn Case, &Method) -> Result<Evaluation>,
+        evaluate: impl Fn(&mut dyn Case, &[&Method]) -> Vec<Result<Evaluation>>,
     ) -> Result<()> {
         let item = self.lock().0.item(item_id)?;
         let mut case = contained(|| self.track.open(&item.item)).map_err(|cause| format!("{cause:#}"));
         if let Err(cause) = &case {
             self.progress.warn(&format!("cannot load {}: {cause}", item.item.name));
         }
-        for (id, method) in methods {
-            let outcome = match &mut case {
-                Err(cause) => Outcome::Unreadable(cause.clone()),
-                Ok(case) => contained(|| evaluate(case.as_mut(), method))
-                    .map_or_else(|cause| Outcome::Failed(format!("{cause:#}")), Outcome::Done),
-            };
-            if let Outcome::Failed(cause) = &outcome {
-                self.progress.warn(&format!("{} failed on {}: {cause}", method.name, item.item.name));
+        for batch in methods.chunk_by(|a, b| share_work(self.track, &a.1, &b.1)) {
+            let together: Vec<&Method> = batch.iter().map(|(_, method)| method).collect();
+            let failed = |cause: &anyhow::Error| Outcome::Failed(format!("{cause:#}"));
+            let outcomes: Vec<Outcome> =
+                match case.as_mut().map(|case| contained(|| Ok(evaluate(case.as_mut(), &together)))) {
+                    Err(cause) => batch.iter().map(|_| Outcome::Unreadable(cause.clone())).collect(),
+                    Ok(Err(panic)) => batch.iter().map(|_| failed(&panic)).collect(),
+                    Ok(Ok(results)) => {
+                        results.into_iter().map(|it| it.map_or_else(|cause| failed(&cause), Outcome::Done)).collect()
+                    }
+                };
+            for ((id, method), outcome) in batch.iter().zip(outcomes) {
+                if let Outcome::Failed(cause) = &outcome {
+                    self.progress.warn(&format!("{} failed on {}: {cause}", method.name, item.item.name));
+                }
+                self.save(&item, (*id, method), &outcome)?;
+                self.progress.advance();
             }
-            self.save(&item, (*id, method), &outcome)?;
-            self.progress.advance();
         }
         Ok(())
     }
@@ -105,6 +112,10 @@ impl<'a> Recorder<'a> {
         }
         catalog.save_result(self.run, item, (id, method), outcome)
     }
+}
+
+fn share_work(track: &dyn Track, one: &Method, other: &Method) -> bool {
+    track.shared_work(one).is_some_and(|work| Some(work) == track.shared_work(other))
 }
 
 fn contained<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
@@ -145,15 +156,18 @@ impl Plan {
         let parts = resources.jobs.div_ceil(self.tasks.len());
         if parts > 1 {
             let split = |task: &Task| -> Vec<Task> {
-                let chunks = task.methods.chunks(task.methods.len().div_ceil(parts));
-                chunks.map(|methods| Task { item_id: task.item_id, methods: methods.to_vec() }).collect()
+                let method = |index: &u32| &self.methods[*index as usize].1;
+                let batches: Vec<&[u32]> =
+                    task.methods.chunk_by(|a, b| share_work(self.track, method(a), method(b))).collect();
+                let chunks = batches.chunks(batches.len().div_ceil(parts));
+                chunks.map(|batches| Task { item_id: task.item_id, methods: batches.concat() }).collect()
             };
             self.tasks = self.tasks.iter().flat_map(split).collect();
         }
         let recorder = Recorder::start(catalog, self.track, resources, progress)?;
         in_parallel(&self.tasks, resources, |task| {
             let methods: Vec<_> = task.methods.iter().map(|&index| &self.methods[index as usize]).collect();
-            recorder.work(task.item_id, &methods, |case, method| case.evaluate(method))
+            recorder.work(task.item_id, &methods, |case, methods| case.evaluate(methods))
         })?;
         Ok(recorder.tally())
     }

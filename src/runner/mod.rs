@@ -1,5 +1,6 @@
 //! Jobs that change the catalog: importing and making datasets, runs and submissions.
 
+pub mod compensate;
 mod execute;
 pub mod import;
 pub mod make;

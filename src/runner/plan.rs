@@ -30,6 +30,8 @@ pub struct Plan {
     pub current: usize,
     /// Those of the current results that are failures.
     pub failed_earlier: usize,
+    /// Results that cannot exist, as the method is not defined for the item.
+    pub unsuited: usize,
 }
 
 impl Plan {
@@ -37,7 +39,7 @@ impl Plan {
         catalog: &mut Catalog,
         track: &'static dyn Track,
         data: &[String],
-        methods: Vec<Method>,
+        mut methods: Vec<Method>,
         redo: Redo,
         progress: &dyn Progress,
     ) -> Result<Self> {
@@ -46,6 +48,7 @@ impl Plan {
             !datasets.is_empty(),
             "the catalog has no datasets; add one with `fieldbench import PATH`, or try `fieldbench demo`"
         );
+        methods.sort_by_cached_key(|method| track.shared_work(method));
         let ids = catalog.register_methods(track.name(), "built-in", &methods)?;
         let mut plan = Self {
             track,
@@ -53,6 +56,7 @@ impl Plan {
             tasks: Vec::new(),
             current: 0,
             failed_earlier: 0,
+            unsuited: 0,
         };
         let mut any_item = false;
         for dataset in &datasets {
@@ -78,6 +82,12 @@ impl Plan {
             "no dataset has items with truth for the track {}; `fieldbench datasets` shows what there is",
             track.name()
         );
+        ensure!(
+            plan.due() + plan.current > 0,
+            "{} is not defined for any selected item; `fieldbench methods {}` says what it needs",
+            plan.methods[0].1.name,
+            track.name()
+        );
         Ok(plan)
     }
 
@@ -97,6 +107,7 @@ impl Plan {
                     self.current += 1;
                     self.failed_earlier += 1;
                 }
+                _ if !self.track.suits(method, &item.item) => self.unsuited += 1,
                 _ => due.push(index),
             }
         }

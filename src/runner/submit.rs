@@ -70,7 +70,9 @@ pub fn submit(
     let recorder = Recorder::start(catalog, track, resources, progress)?;
     progress.begin(&format!("Scoring {name}"), tasks.len());
     in_parallel(&tasks, resources, |(item_id, file)| {
-        recorder.work(*item_id, &[&method], |case, _| Ok(Evaluation { scores: case.score_file(file)?, seconds: None }))
+        recorder.work(*item_id, &[&method], |case, _| {
+            vec![case.score_file(file).map(|scores| Evaluation { scores, seconds: None })]
+        })
     })?;
     Ok(recorder.tally())
 }

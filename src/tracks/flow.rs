@@ -12,6 +12,22 @@ use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+/// One of each kind, without the slowest. A build without OpenCV lacks some.
+const QUICK: [&str; 12] = [
+    "zero",
+    "tv-l1",
+    "huber-l1",
+    "huber-l1-fast",
+    "huber-l1-gradient",
+    "brox-fast",
+    "ldof",
+    "lucas-kanade",
+    "block-match-fast",
+    "dis-ultrafast",
+    "dis-medium",
+    "farneback",
+];
+
 pub struct FlowTrack;
 
 impl Track for FlowTrack {
@@ -68,6 +84,7 @@ impl Track for FlowTrack {
         };
         vec![
             ("@cpu", of(&[Family::Baseline, Family::Native, Family::OpenCv])),
+            ("@quick", QUICK.into_iter().filter(|name| Estimator::named(name).is_ok()).map(String::from).collect()),
             ("@native", of(&[Family::Native])),
             ("@all", vec!["*".into()]),
         ]
@@ -99,12 +116,15 @@ struct FlowCase {
 }
 
 impl Case for FlowCase {
-    fn evaluate(&mut self, method: &Method) -> Result<Evaluation> {
-        let estimator = Estimator::named(&method.name)?;
-        let start = Instant::now();
-        let estimate = estimator.estimate(&self.frames[0], &self.frames[1])?;
-        let seconds = Some(start.elapsed().as_secs_f64());
-        Ok(Evaluation { scores: self.judge.score(&estimate)?, seconds })
+    fn evaluate(&mut self, methods: &[&Method]) -> Vec<Result<Evaluation>> {
+        let evaluate = |method: &&Method| {
+            let estimator = Estimator::named(&method.name)?;
+            let start = Instant::now();
+            let estimate = estimator.estimate(&self.frames[0], &self.frames[1])?;
+            let seconds = Some(start.elapsed().as_secs_f64());
+            Ok(Evaluation { scores: self.judge.score(&estimate)?, seconds })
+        };
+        methods.iter().map(evaluate).collect()
     }
 
     fn score_file(&mut self, path: &Path) -> Result<Vec<Score>> {

@@ -1,13 +1,14 @@
 //! One module a benchmark. The layers below know tracks only through [`Track`].
 
 pub mod flow;
+pub mod fs;
 
 use crate::model::text::{Usage, glob_matches, unknown_name};
 use crate::model::{Evaluation, Item, Measure, Method, Parameter, Score};
 use anyhow::{Result, bail};
 use std::path::Path;
 
-pub static TRACKS: &[&dyn Track] = &[&flow::FlowTrack];
+pub static TRACKS: &[&dyn Track] = &[&flow::FlowTrack, &fs::FieldSequentialTrack];
 
 pub fn named(name: &str) -> Result<&'static dyn Track> {
     match TRACKS.iter().find(|track| track.name() == name) {
@@ -36,6 +37,25 @@ pub trait Track: Sync {
     /// Names for groups of methods, such as `@quick`, with their patterns. The first is the default.
     fn sets(&self) -> Vec<(&'static str, Vec<String>)>;
 
+    /// What the parts of a method's name are called, if methods are put together from parts.
+    fn part_names(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    fn parts<'a>(&self, _method: &'a str) -> Option<Vec<&'a str>> {
+        None
+    }
+
+    /// Whether the method is defined for this item.
+    fn suits(&self, _method: &Method, _item: &Item) -> bool {
+        true
+    }
+
+    /// Methods with the same text are evaluated together, and all in the order of these texts.
+    fn shared_work(&self, _method: &Method) -> Option<String> {
+        None
+    }
+
     /// Loads an item once for all the methods that will run on it.
     fn open(&self, item: &Item) -> Result<Box<dyn Case>>;
 
@@ -45,7 +65,8 @@ pub trait Track: Sync {
 
 /// A loaded item.
 pub trait Case {
-    fn evaluate(&mut self, method: &Method) -> Result<Evaluation>;
+    /// One outcome for each of some methods that share work.
+    fn evaluate(&mut self, methods: &[&Method]) -> Vec<Result<Evaluation>>;
 
     /// Scores the output of a method that ran elsewhere.
     fn score_file(&mut self, path: &Path) -> Result<Vec<Score>>;

@@ -9,4 +9,5 @@ mod real_data;
 mod rendered;
 mod sandbox;
 mod scenes;
+mod sequential;
 mod tof;

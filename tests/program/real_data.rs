@@ -48,3 +48,14 @@ fn opencv_methods_have_the_errors_that_a_plain_script_measures() {
         assert!((ratio - 1.0).abs() < 0.02, "{}: {ratio}", row["method"]);
     }
 }
+
+#[test]
+fn native_methods_meet_their_goals_for_accuracy() {
+    let Some(sandbox) = with_real_data() else { return };
+    sandbox.ok("import data/middlebury");
+    for (method, goal) in [("huber-l1-fast", 0.42), ("tv-l1", 0.45), ("huber-l1", 0.295), ("huber-l1-gradient", 0.27)] {
+        sandbox.ok(&format!("run flow --method {method}"));
+        let error = number(&sandbox.table(&format!("rank flow --method {method}"))[0], "mean:ee.avg:all");
+        assert!(error <= goal, "{method}: {error}");
+    }
+}

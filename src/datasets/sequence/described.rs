@@ -1,10 +1,11 @@
 //! Sequences that say what camera took them: `sequences/capture/SCENE/sensor.json` lies beside the
 //! exposures, and `sequences/{truth,alignment}/SCENE/` may hold one file for each image.
 
-use super::{Camera, property};
+use super::{Camera, CaptureOptions, discover_captures, property};
 use crate::datasets::Found;
 use crate::datasets::folders::{self, file_name};
 use crate::formats::{self, disk};
+use crate::model::text::Usage;
 use crate::model::{DatasetInfo, ItemFile, origin, role};
 use anyhow::{Context, Result, bail};
 use serde_json::{Map, Value};
@@ -51,6 +52,31 @@ pub fn take_described(files: &mut Vec<PathBuf>) -> Vec<Result<Found>> {
     let splits: Vec<PathBuf> = scenes.keys().map(|root| root.join(FOLDER)).collect();
     files.retain(|file| !splits.iter().any(|split| file.starts_with(split)));
     scenes.iter().map(|(root, scenes)| dataset(root, scenes)).collect()
+}
+
+/// The sequences at `path`: a rendered dataset, a folder with a description, or whatever `options` fit.
+pub fn find_capture(path: &Path, options: Option<&CaptureOptions>) -> Result<Found> {
+    let top = folders::absolute(path)?;
+    let described = if top.is_dir() { take_described(&mut folders::walk(&top, usize::MAX).0) } else { Vec::new() };
+    if let [_, _, ..] = described[..] {
+        bail!("{}: it holds several rendered datasets; name one", path.display());
+    }
+    let own = Camera::described_in(&top).transpose()?;
+    let found = match (described.into_iter().next(), options, own) {
+        (Some(found), ..) => found?,
+        (None, Some(options), _) => return discover_captures(path, options),
+        (None, None, Some(camera)) => {
+            discover_captures(path, &CaptureOptions::new(camera.channels, Vec::new(), camera.megahertz)?)?
+        }
+        (None, None, None) => bail!(Usage("--channels N must say how many channels the camera exposes in turn".into())),
+    };
+    for item in &found.items {
+        let channels = Camera::of(item)?.channels;
+        if options.is_some_and(|options| options.camera.channels != channels) {
+            bail!(Usage(format!("the {DESCRIPTION} of {} says {channels} channels; leave out --channels", item.name)));
+        }
+    }
+    Ok(found)
 }
 
 fn dataset(root: &Path, scenes: &[PathBuf]) -> Result<Found> {

@@ -3,7 +3,7 @@
 use super::{Camera, property};
 use crate::datasets::SameSize;
 use crate::datasets::folders::{Numbered, stem};
-use crate::formats::{disk, npz, read_image, read_pages};
+use crate::formats::{disk, npz, read_image, read_pages, read_pages_of};
 use crate::model::text::counted;
 use crate::model::{Depth, Flow, Image, Item, Plane, Size, role};
 use anyhow::{Context, Result, bail, ensure};
@@ -75,6 +75,19 @@ pub fn for_each_image(item: &Item, mut visit: impl FnMut(SequenceImage) -> Resul
     Ok(())
 }
 
+pub fn images_with_truth(item: &Item) -> usize {
+    let derived = Camera::of(item).map_or(0, |camera| item.paths(role::FRAME).count() / camera.channels);
+    derived + item.paths(role::TRUTH).count()
+}
+
+/// Reads only the first file, and takes the others to hold as many exposures.
+pub fn count_images(item: &Item) -> usize {
+    let (Ok(Camera { channels, .. }), Some(first)) = (Camera::of(item), item.path(role::CAPTURE)) else { return 0 };
+    let pages = read_pages(&first, channels).into_iter().flatten().flatten();
+    let each: usize = pages.filter_map(|page| exposures(page, channels, item).ok()).map(|planes| planes.len()).sum();
+    each * item.paths(role::CAPTURE).count() / channels
+}
+
 pub(super) fn is_grey(image: &Image) -> bool {
     image.channels.iter().all(|plane| *plane == image.channels[0])
 }
@@ -107,10 +120,11 @@ fn derived_image(paths: &[PathBuf], uniformity: &mut Uniformity) -> Result<Seque
     Ok(SequenceImage { capture: Image { channels, depth: truth.depth }, truth: Some(truth), alignment: None })
 }
 
-/// All planes of a file's pages as one image.
-pub fn read_channels(path: &Path, channels: usize) -> Result<Image> {
+/// All planes of a file's pages as one image. Unless `channels` says otherwise, they lie along the
+/// shorter outer axis of an array.
+pub fn read_channels(path: &Path, channels: Option<usize>) -> Result<Image> {
     let (mut planes, mut uniformity) = (Vec::new(), Uniformity::default());
-    for page in read_pages(path, channels)? {
+    for page in read_pages_of(path, channels)? {
         let page = page?;
         uniformity.check(path, &page)?;
         planes.extend(page.channels);
@@ -120,7 +134,7 @@ pub fn read_channels(path: &Path, channels: usize) -> Result<Image> {
 }
 
 fn read_truth(path: &Path, channels: usize, uniformity: &mut Uniformity) -> Result<Image> {
-    let truth = read_channels(path, channels)?;
+    let truth = read_channels(path, Some(channels))?;
     let found = counted(truth.channels.len(), "channel");
     ensure!(truth.channels.len() == channels, "{}: it has {found}, not {channels}", path.display());
     uniformity.check(path, &truth).map(|()| truth)

@@ -7,8 +7,8 @@ mod load;
 
 pub use captures::{CaptureOptions, discover_captures};
 pub use derive::derive;
-pub use described::{FOLDER, take_described};
-pub use load::validate;
+pub use described::{FOLDER, find_capture, take_described};
+pub use load::{Alignment, SequenceImage, count_images, for_each_image, images_with_truth, read_channels, validate};
 
 use crate::camera::tof::PHASES;
 use crate::model::{Item, kind};
@@ -34,7 +34,7 @@ pub struct Camera {
 }
 
 impl Camera {
-    fn checked(channels: usize, megahertz: Option<f64>) -> Result<Self> {
+    pub fn checked(channels: usize, megahertz: Option<f64>) -> Result<Self> {
         ensure!(CHANNELS.contains(&channels), "a camera has {} to {} channels", CHANNELS.start(), CHANNELS.end());
         if let Some(megahertz) = megahertz {
             ensure!((0.1..=1000.0).contains(&megahertz), "the modulation frequency must be 0.1 to 1000 MHz");

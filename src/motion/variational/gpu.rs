@@ -6,16 +6,16 @@ use super::data::WARPED_SHARE;
 use super::level::{Level, WEAKEST_LINK};
 use crate::gpu::{Binding, Gpu, Kernel};
 use crate::kernels::Sheet;
-use crate::model::{Flow, Plane};
+use crate::model::Plane;
 use anyhow::Result;
 use std::sync::OnceLock;
 
 const SOURCE: &str = include_str!("../../../shaders/huber_l1.wgsl");
 
-pub(super) fn estimate(model: &Model, frames: [&Plane; 2]) -> Result<Flow> {
+pub(super) fn estimate(model: &Model, frames: [Sheet; 2]) -> Result<[Sheet; 2]> {
     let gpu = Gpu::shared()?;
     let (kernels, mut outcome) = (kernels(gpu)?, Ok(()));
-    let flow = model.descend(frames, |level, flow| match outcome {
+    let flow = model.descend(frames, None, |level, flow| match outcome {
         Ok(()) => refine(gpu, kernels, level, &flow).map_err(|cause| outcome = Err(cause)).unwrap_or(flow),
         Err(_) => flow,
     });

@@ -2,10 +2,10 @@
 
 use super::data::{DataTerm, Frames, Guide};
 use super::solver::{Cell, Problem, Steps};
-use super::{Model, Regulariser};
+use super::{Model, Prior, Regulariser};
 use crate::kernels::simd::*;
 use crate::kernels::{Buffer, Sheet, Spline, blocks, columns, median, resize};
-use crate::model::{Flow, Plane};
+
 use bytemuck::Zeroable;
 
 const PRIMAL_STEP: f32 = 0.15;
@@ -25,10 +25,10 @@ pub struct Level<'a> {
 }
 
 impl Model {
-    pub(super) fn estimate(&self, frames: [&Plane; 2]) -> Flow {
+    pub fn estimate(&self, frames: [Sheet; 2], prior: Option<&Prior>) -> [Sheet; 2] {
         // The unknowns after u and v pass from level to level here.
         let further = &mut Vec::new();
-        self.descend(frames, |level, flow| match (self.regulariser, self.data.term) {
+        self.descend(frames, prior, |level, flow| match (self.regulariser, self.data.term) {
             (Regulariser::SecondOrder { .. }, _) => level.refine::<6>(flow, further),
             (_, DataTerm::Illumination { .. }) => level.refine::<3>(flow, further),
             _ => level.refine::<2>(flow, further),

@@ -13,8 +13,8 @@ pub use presets::estimators;
 
 use super::matching::Matches;
 use crate::kernels::simd::*;
-use crate::kernels::{Sheet, Spline, blur, map_sheets, median, pyramid, resize, resize_flow, shrink};
-use crate::model::{Flow, Plane, Size};
+use crate::kernels::{Sheet, Spline, blur, imitate, map_sheets, median, pyramid, resize, resize_flow, shrink};
+use crate::model::Size;
 use data::{Data, Guide};
 use level::Level;
 use repair::Contest;
@@ -40,9 +40,21 @@ enum Regulariser {
     },
 }
 
+/// What is known of the flow beforehand.
+pub struct Prior<'a> {
+    pub flow: &'a [Sheet; 2],
+    /// How strongly the estimate is drawn to it. Only data terms with several residuals feel this.
+    pub pull: f32,
+    /// Levels of the pyramid, which bound how far the estimate can move from it.
+    pub levels: usize,
+    /// Above 0, the frames may differ in contrast, even in its sign, as long as the relation between
+    /// them is linear within a Gaussian of this many pixels.
+    pub window: f32,
+}
+
 /// The help lines in `presets` say what the fields mean.
 #[derive(Clone, Copy, Debug)]
-struct Model {
+pub struct Model {
     data: Data,
     regulariser: Regulariser,
     warps: usize,
@@ -60,26 +72,39 @@ struct Model {
 
 impl Model {
     /// `refine` improves the flow on one level.
-    fn descend(&self, frames: [&Plane; 2], mut refine: impl FnMut(&Level, [Sheet; 2]) -> [Sheet; 2]) -> Flow {
-        let full = frames[0].size();
+    fn descend(
+        &self,
+        [first, second]: [Sheet; 2],
+        prior: Option<&Prior>,
+        mut refine: impl FnMut(&Level, [Sheet; 2]) -> [Sheet; 2],
+    ) -> [Sheet; 2] {
+        let full = first.size();
         let resolution = self.resolution.max(4.0 * COARSEST as f32 / full.width.min(full.height) as f32).min(1.0);
-        let levels = |plane: &Plane| pyramid(shrink(Sheet::from_plane(plane), resolution), self.scale, COARSEST);
-        let (mut firsts, mut seconds) = rayon::join(|| levels(frames[0]), || levels(frames[1]));
+        let levels = |frame: Sheet| pyramid(shrink(frame, resolution), self.scale, COARSEST);
+        let (mut firsts, mut seconds) = rayon::join(|| levels(first), || levels(second));
+        let depth = prior.map_or(usize::MAX, |prior| prior.levels);
+        firsts.truncate(depth);
+        seconds.truncate(depth);
         let matches = (self.search > 0.0).then(|| Matches::find(&firsts, &seconds, self.search / resolution));
-        let mut flow = [(); 2].map(|()| Sheet::filled(Size::new(1, 1), 0.0));
+        let mut flow =
+            prior.map_or_else(|| [(); 2].map(|()| Sheet::filled(Size::new(1, 1), 0.0)), |prior| prior.flow.clone());
         while let (Some(picture), Some(next)) = (firsts.pop(), seconds.pop()) {
             let (size, above_finest) = (picture.size(), self.scale.powi(firsts.len() as i32));
             let share = resolution * above_finest;
-            let (first, second) =
+            let (mut first, second) =
                 rayon::join(|| self.texture(&picture, share), || Spline::new(&self.texture(&next, share)));
             let edges = blur(&picture, 0.6);
             drop((picture, next));
             flow = resize_flow(&flow, size);
 
-            let mut guide = None;
+            let (mut guide, expected) = (None, prior.map(|prior| resize_flow(prior.flow, size)));
+            if let Some(window) = prior.map(|prior| prior.window).filter(|window| *window > 0.0) {
+                first = imitate(&first, &second.warp(&flow), window, 4.0);
+            }
             let seeds = matches.as_ref().filter(|_| SEEDED.contains(&share));
             if seeds.is_some() || share <= self.spread {
                 let mut contest = Contest::new(&first, &second, flow);
+                expected.iter().for_each(|rival| contest.challenge(rival));
                 if let Some(matches) = seeds {
                     let rival = resize_flow(&matches.flow, size);
                     contest.challenge(&rival);
@@ -92,16 +117,17 @@ impl Model {
                 flow = contest.flow.each_ref().map(median);
             }
 
+            if let Some((prior, flow)) = prior.zip(expected) {
+                guide = Some(Guide { flow, weight: Sheet::filled(size, prior.pull) });
+            }
+
             let warps = (self.warps as f32 * above_finest.powf(-self.boost).min(32.0)).round() as usize;
             flow = refine(&Level { model: self, first: &first, second: &second, edges: &edges, guide, warps }, flow);
             if share <= self.sharpen && size.width.min(size.height) >= SMALLEST_SHARPENED {
                 flow = repair::sharpen(&flow, &edges, &first, &second.warp(&flow));
             }
         }
-        if flow[0].size() != full {
-            flow = resize_flow(&flow, full);
-        }
-        Flow { u: flow[0].to_plane(), v: flow[1].to_plane() }
+        if flow[0].size() == full { flow } else { resize_flow(&flow, full) }
     }
 
     /// What the data term compares. Coarse levels keep more of their shading, which is all they have.

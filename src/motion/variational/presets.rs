@@ -2,6 +2,7 @@
 
 use super::data::{Data, DataTerm};
 use super::{Model, Regulariser, gpu};
+use crate::kernels::Sheet;
 use crate::model::{Flow, Parameter, Plane, Settings};
 use crate::motion::{Estimator, Family};
 use anyhow::Result;
@@ -12,11 +13,11 @@ const PARAMETERS: [Parameter; 17] = [
     Parameter::whole("iterations", 15, 1, 1000, "primal-dual iterations after each warp"),
     Parameter::real("scale", 0.7, 0.4, 0.95, "size of each pyramid level relative to the next finer"),
     Parameter::real("resolution", 1.0, 0.1, 1.0, "size of the finest level relative to the frames"),
-    Parameter::real("boost", 0.5, 0.0, 4.0, "a level of 1/n the size gets n^boost times the warps, at most 32 times"),
+    Parameter::real("boost", 1.0, 0.0, 4.0, "a level of 1/n the size gets n^boost times the warps, at most 32 times"),
     Parameter::real("smoothing", 0.62, 0.0, 5.0, "standard deviation of a blur on the full-size frames, px"),
     Parameter::real("highpass", 0.0, 0.0, 1.0, "share of the local mean that is taken from the frames"),
     Parameter::real("noise", 1.0, 0.05, 10000.0, "contrast, in grey levels, above which the data term is normalised"),
-    Parameter::real("knee", 0.08, 0.001, 100.0, "residual below which the data term is quadratic"),
+    Parameter::real("knee", 0.14, 0.001, 100.0, "residual below which the data term is quadratic"),
     Parameter::real(
         "search",
         0.3,
@@ -27,9 +28,9 @@ const PARAMETERS: [Parameter; 17] = [
     Parameter::real("spread", 0.6, 0.0, 1.0, "largest level on which pixels try their neighbours' flow"),
     Parameter::real("sharpen", 1.0, 0.0, 1.0, "largest level on which a weighted median sharpens motion edges"),
     Parameter::real("edge", 0.039, 0.0, 10.0, "how much each grey level of an edge weakens the regulariser"),
-    Parameter::real("alpha", 2.0, 0.01, 100.0, "weight of changes in the flow's slope"),
+    Parameter::real("alpha", 3.6, 0.01, 100.0, "weight of changes in the flow's slope"),
     Parameter::real("brightness", 0.3, 0.0, 100.0, "weight of intensity constancy beside gradient constancy"),
-    Parameter::real("beta", 0.3, 0.0, 100.0, "pull of the patch matches on the flow"),
+    Parameter::real("beta", 0.1, 0.0, 100.0, "pull of the patch matches on the flow"),
 ];
 
 /// A method's regulariser follows from its parameters: `alpha` makes it second-order, `edge` Huber's.
@@ -48,7 +49,7 @@ const HUBER_L1: Preset = Preset {
     summary: "intensity, with an edge-weighted Huber regulariser",
     term: DataTerm::Intensity,
     parts: &["edge"],
-    defaults: "lambda=128,highpass=0.18,noise=12,knee=0.05,edge=0.02",
+    defaults: "lambda=160,highpass=0.15,noise=12,knee=0.05,edge=0.02,boost=0.7",
 };
 
 const PRESETS: [Preset; 12] = [
@@ -65,7 +66,7 @@ const PRESETS: [Preset; 12] = [
         summary: "huber-l1-gradient at half the resolution, with fewer warps",
         term: DataTerm::Gradient,
         parts: &["edge"],
-        defaults: "warps=1,iterations=10,scale=0.6,resolution=0.5,boost=1.5,spread=0.3",
+        defaults: "warps=1,lambda=4,iterations=10,scale=0.6,resolution=0.5,boost=1.8,highpass=0.11,knee=0.2,spread=0.3,brightness=0.14",
     },
     Preset {
         name: "huber-l1-gradient",
@@ -79,56 +80,56 @@ const PRESETS: [Preset; 12] = [
         summary: "census signatures, with an edge-weighted Huber regulariser",
         term: DataTerm::Census,
         parts: &["edge"],
-        defaults: "lambda=2,noise=3,knee=0.3",
+        defaults: "warps=2,lambda=3.6,noise=3,knee=0.4",
     },
     Preset {
         name: "huber-l1-ncc",
         summary: "normalised cross-correlation, with an edge-weighted Huber regulariser",
         term: DataTerm::Correlation,
         parts: &["edge"],
-        defaults: "lambda=2,knee=0.2",
+        defaults: "warps=2,lambda=4.8,noise=1.35,knee=0.2",
     },
     Preset {
         name: "huber-l1-comp",
         summary: "huber-l1 that estimates a change of illumination too",
         term: DataTerm::Illumination { is_squared: false },
         parts: &["edge"],
-        defaults: "lambda=128,noise=12,knee=0.05,edge=0.02",
+        defaults: "warps=2,lambda=230,noise=12,knee=0.05,edge=0.02",
     },
     Preset {
         name: "huber-l2-comp",
         summary: "huber-l1-comp with a quadratic data term",
         term: DataTerm::Illumination { is_squared: true },
         parts: &["edge"],
-        defaults: "lambda=128,noise=12,edge=0.02",
+        defaults: "warps=2,lambda=230,noise=12,edge=0.02",
     },
     Preset {
         name: "tgv-census",
         summary: "census signatures, with second-order total generalised variation",
         term: DataTerm::Census,
         parts: &["edge", "alpha"],
-        defaults: "lambda=2,noise=3,knee=0.3",
+        defaults: "warps=2,lambda=3.6,noise=3,knee=0.3",
     },
     Preset {
         name: "brox",
         summary: "intensity and gradient, with total variation, on a fine pyramid",
         term: DataTerm::Gradient,
         parts: &[],
-        defaults: "scale=0.8,boost=0,search=0,spread=0,sharpen=0",
+        defaults: "warps=2,scale=0.8,boost=0.7,knee=0.08,search=0,spread=0,sharpen=0",
     },
     Preset {
         name: "brox-fast",
         summary: "brox on a coarse pyramid, with fewer warps",
         term: DataTerm::Gradient,
         parts: &[],
-        defaults: "warps=1,iterations=10,scale=0.5,boost=2,search=0,spread=0,sharpen=0",
+        defaults: "warps=1,iterations=10,scale=0.5,boost=1.5,knee=0.08,search=0,spread=0,sharpen=0",
     },
     Preset {
         name: "ldof",
         summary: "brox guided by patch matches, for large motion",
         term: DataTerm::Gradient,
         parts: &["beta"],
-        defaults: "scale=0.8,boost=0,search=0.4,spread=0,sharpen=0",
+        defaults: "warps=2,scale=0.8,boost=0.7,knee=0.08,search=0.4,spread=0,sharpen=0",
     },
 ];
 
@@ -138,8 +139,17 @@ pub fn estimators() -> Vec<Estimator> {
         summary: "huber-l1 with its warps and iterations in compute shaders",
         ..HUBER_L1
     };
-    let native = PRESETS.map(|preset| preset.estimator(Family::Native, |model, frames| Ok(model.estimate(frames))));
+    let native =
+        PRESETS.map(|preset| preset.estimator(Family::Native, |model, frames| Ok(model.estimate(frames, None))));
     native.into_iter().chain([on_gpu.estimator(Family::Gpu, gpu::estimate)]).collect()
+}
+
+impl Model {
+    /// For methods that are built on one of the presets, with `changes` to its defaults.
+    pub fn preset(name: &str, changes: &str) -> Self {
+        let preset = PRESETS.iter().find(|preset| preset.name == name).expect("methods name presets that exist");
+        preset.model(&preset.settings().with_defaults(changes))
+    }
 }
 
 impl Preset {
@@ -152,11 +162,17 @@ impl Preset {
         }
     }
 
-    fn estimator(self, family: Family, run: fn(&Model, [&Plane; 2]) -> Result<Flow>) -> Estimator {
-        let settings = Settings::new(PARAMETERS.into_iter().filter(|parameter| self.has(parameter.name)).collect());
-        let estimate =
-            move |first: &Plane, second: &Plane, settings: &Settings| run(&self.model(settings), [first, second]);
-        Estimator::new(self.name, self.summary, family, estimate).with(settings.with_defaults(self.defaults))
+    fn settings(&self) -> Settings {
+        Settings::new(PARAMETERS.into_iter().filter(|parameter| self.has(parameter.name)).collect())
+            .with_defaults(self.defaults)
+    }
+
+    fn estimator(self, family: Family, run: fn(&Model, [Sheet; 2]) -> Result<[Sheet; 2]>) -> Estimator {
+        let estimate = move |first: &Plane, second: &Plane, settings: &Settings| {
+            let [u, v] = run(&self.model(settings), [first, second].map(Sheet::from_plane))?.map(|it| it.to_plane());
+            Ok(Flow { u, v })
+        };
+        Estimator::new(self.name, self.summary, family, estimate).with(self.settings())
     }
 
     fn model(&self, settings: &Settings) -> Model {

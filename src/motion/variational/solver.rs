@@ -97,7 +97,8 @@ impl<const N: usize> Problem<'_, N> {
     }
 
     /// Each thread's band narrows by a row at both ends with every iteration, so it needs nothing from
-    /// its neighbours. The wedges that this leaves between the bands follow.
+    /// its neighbours. The wedges that this leaves between the bands follow. A row needs the new duals
+    /// of the one above, so the row where a wedge meets the band below it takes half a step in each.
     fn sweep(&mut self, depth: usize, steps: &Steps) {
         let (width, height) = (blocks(self.size), self.size.height);
         let bands = rayon::current_num_threads().min(height / (4 * depth)).min(self.size.pixels() / 4096).max(1);
@@ -105,17 +106,24 @@ impl<const N: usize> Problem<'_, N> {
         let bands = height.div_ceil(band);
         self.cells.par_chunks_mut(band * width).enumerate().for_each(|(index, cells)| {
             let (is_first, is_last, rows) = (index == 0, index + 1 == bands, cells.len() / width);
-            let span =
-                |done: usize| (if is_first { 0 } else { done + 1 }, if is_last { rows } else { rows - done - 1 });
-            wavefront(cells, width, depth, span, steps);
+            let span = |done: usize| (if is_first { 0 } else { done }, if is_last { rows } else { rows - done - 1 });
+            let half = |y: usize, done: usize| (!is_first && y == done).then_some(Half::Dual);
+            wavefront(cells, width, depth, span, half, steps);
         });
         if bands > 1 {
             self.cells[band / 2 * width..].par_chunks_mut(band * width).take(bands - 1).for_each(|cells| {
                 let (seam, rows) = (band - band / 2, cells.len() / width);
-                wavefront(cells, width, depth, |done| (seam - done - 1, (seam + done + 1).min(rows)), steps);
+                let half = |y: usize, done: usize| (y == seam + done).then_some(Half::Primal);
+                wavefront(cells, width, depth, |done| (seam - done - 1, (seam + done + 1).min(rows)), half, steps);
             });
         }
     }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Half {
+    Dual,
+    Primal,
 }
 
 /// Runs `depth` iterations, each on the rows that `span` gives for it. Wide pictures are cut into
@@ -125,6 +133,7 @@ fn wavefront<const N: usize>(
     width: usize,
     depth: usize,
     span: impl Fn(usize) -> (usize, usize),
+    half: impl Fn(usize, usize) -> Option<Half>,
     steps: &Steps,
 ) {
     let widest = (CACHE_BYTES / ((depth + 2) * size_of::<Cell<N>>())).max(DEEPEST_SWEEP);
@@ -141,22 +150,28 @@ fn wavefront<const N: usize>(
             let (earlier, rest) = cells.split_at_mut(y * width);
             let (row, later) = rest.split_at_mut(width);
             let rows = (earlier.rchunks(width).next().unwrap_or(&border), row, later.get(..width).unwrap_or(&border));
-            let columns = edge(strip)..edge(strip + 1);
-            vectorised!(simd => match (steps.is_isotropic, steps.proximal) {
-                (true, Proximal::Affine) if N == 2 => update::<_, N, true, true>(simd, rows, columns, steps),
-                (true, _) if N == 2 => update::<_, N, true, false>(simd, rows, columns, steps),
-                (_, Proximal::Affine) => update::<_, N, false, true>(simd, rows, columns, steps),
-                _ => update::<_, N, false, false>(simd, rows, columns, steps),
-            });
+            update_row(rows, edge(strip)..edge(strip + 1), half(y, done), steps);
         }
     }
+}
+
+type Rows<'a, const N: usize> = (&'a [Cell<N>], &'a mut [Cell<N>], &'a [Cell<N>]);
+
+fn update_row<const N: usize>(rows: Rows<N>, columns: std::ops::Range<usize>, only: Option<Half>, steps: &Steps) {
+    vectorised!(simd => match (steps.is_isotropic, steps.proximal) {
+        (true, Proximal::Affine) if N == 2 => update::<_, N, true, true>(simd, rows, columns, only, steps),
+        (true, _) if N == 2 => update::<_, N, true, false>(simd, rows, columns, only, steps),
+        (_, Proximal::Affine) => update::<_, N, false, true>(simd, rows, columns, only, steps),
+        _ => update::<_, N, false, false>(simd, rows, columns, only, steps),
+    });
 }
 
 #[inline(always)]
 fn update<S: Simd, const N: usize, const IS_ISOTROPIC: bool, const IS_AFFINE: bool>(
     simd: S,
-    (above, row, below): (&[Cell<N>], &mut [Cell<N>], &[Cell<N>]),
+    (above, row, below): Rows<N>,
     columns: std::ops::Range<usize>,
+    only: Option<Half>,
     steps: &Steps,
 ) {
     let (zero, Steps { primal, dual: dual_step, keep, second_order, .. }) = (splat(simd, 0.0), *steps);
@@ -194,6 +209,12 @@ fn update<S: Simd, const N: usize, const IS_ISOTROPIC: bool, const IS_AFFINE: bo
             (duals[0], duals[1]) = ([a * shrink, b * shrink], [c * shrink, d * shrink]);
         }
 
+        if only == Some(Half::Primal) {
+            for (duals, unknown) in duals.iter_mut().zip(&cell.unknowns) {
+                *duals = [unknown.dual[0].get(simd), unknown.dual[1].get(simd)];
+            }
+        }
+
         let mut values = [zero; N];
         for index in 0..N {
             let [across, downwards] = duals[index];
@@ -222,8 +243,10 @@ fn update<S: Simd, const N: usize, const IS_ISOTROPIC: bool, const IS_AFFINE: bo
             }
         }
         for (index, unknown) in row[x].unknowns.iter_mut().enumerate() {
-            unknown.lead.set(values[index].mul_sub(2.0, unknown.value.get(simd)));
-            unknown.value.set(values[index]);
+            if only != Some(Half::Dual) {
+                unknown.lead.set(values[index].mul_sub(2.0, unknown.value.get(simd)));
+                unknown.value.set(values[index]);
+            }
             unknown.dual[0].set(duals[index][0]);
             unknown.dual[1].set(duals[index][1]);
         }

@@ -1,0 +1,69 @@
+//! Arithmetic on flow fields, and sampling along them.
+
+use crate::kernels::simd::*;
+use crate::kernels::{Sheet, Spline, blur, columns, map_sheets, share_inside};
+
+pub type Field = [Sheet; 2];
+
+pub fn scaled([u, v]: &Field, factor: f32) -> Field {
+    map_sheets!(u = u, v = v => [u * factor, v * factor])
+}
+
+pub fn weighted_sum(first: &Field, first_weight: f32, second: &Field, second_weight: f32) -> Field {
+    map_sheets!(a = first[0], b = first[1], u = second[0], v = second[1] =>
+        [a.mul_add(first_weight, u * second_weight), b.mul_add(first_weight, v * second_weight)])
+}
+
+/// The vectors of `field` at the ends of `steps`.
+pub fn looked_up(field: &Field, steps: &Field) -> Field {
+    field.each_ref().map(|component| Spline::smoothing(component.clone()).warp(steps))
+}
+
+/// `first`, and from its end `second`.
+pub fn chained(first: &Field, second: &Field) -> Field {
+    weighted_sum(first, 1.0, &looked_up(second, first), 1.0)
+}
+
+/// `flow` as seen from the pixels at which its points are after `share` of their way.
+pub fn carried(flow: &Field, share: f32) -> Field {
+    if share == 0.0 {
+        return flow.clone();
+    }
+    let guess = looked_up(flow, &scaled(flow, -share));
+    looked_up(flow, &scaled(&guess, -share))
+}
+
+/// A sheet's values at the ends of `steps`, or at the nearest point inside it.
+pub fn resample(sheet: &Spline, [u, v]: &Field) -> Sheet {
+    let size = u.size();
+    sheet.warp(&Sheet::build(size, |y, [across, down]| {
+        vectorised!(simd => for ((x, across), down) in columns(across).zip(down) {
+            let here = counting(simd, x);
+            across.set(u.row(y, 0).at(simd, x, 0).max(-here).min(-here + (size.width - 1) as f32));
+            down.set(v.row(y, 0).at(simd, x, 0).max(-(y as f32)).min((size.height - 1 - y) as f32));
+        });
+    }))
+}
+
+/// How much the steps converge, squared and smoothed. Where they do, several pixels claim one point, so
+/// most of them are hidden at the other end.
+pub fn crowding([u, v]: &Field) -> Sheet {
+    let [squared] = Sheet::build(u.size(), |y, [row]| {
+        let (u, [above, _, below]) = (u.row(y, 0), v.rows(y));
+        vectorised!(simd => for (x, slot) in columns(row) {
+            let divergence = (u.at(simd, x, 1) - u.at(simd, x, -1) + below.at(simd, x, 0) - above.at(simd, x, 0)) * 0.5;
+            slot.set(divergence.min(0.0) * divergence.min(0.0));
+        });
+    });
+    blur(&squared, 1.5)
+}
+
+/// 1 where the steps end inside the picture, and 0 from a pixel beyond it.
+pub fn inside([u, v]: &Field) -> Sheet {
+    let [inside] = Sheet::build(u.size(), |y, [row]| {
+        vectorised!(simd => for (x, slot) in columns(row) {
+            slot.set(share_inside(u.size(), x, y, u.row(y, 0).at(simd, x, 0), v.row(y, 0).at(simd, x, 0)));
+        });
+    });
+    inside
+}

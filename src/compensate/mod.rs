@@ -1,0 +1,116 @@
+//! Moves the channels of a field-sequential image to the time of its first.
+//!
+//! Exposures are named by their time: 0 is the first channel of the current image, w its channel w,
+//! and w − n the same channel of the previous image.
+
+mod fields;
+mod grid;
+mod joint;
+mod pac;
+mod prepare;
+mod schemes;
+#[cfg(test)]
+mod tests;
+mod window;
+
+pub use grid::{DEFAULT, PARTS, least_channels, listed, parts, sets};
+pub use window::Window;
+
+use crate::kernels::{Sheet, resize_flow};
+use crate::model::{Depth, Flow, Image, Method, Settings};
+use crate::motion::Estimator;
+use anyhow::Result;
+use fields::Field;
+use prepare::Preparation;
+use schemes::Scheme;
+
+#[derive(Clone)]
+pub enum Compensator {
+    Uncompensated,
+    Pixelwise(Settings),
+    Joint { is_fast: bool },
+    Composed(Scheme, Preparation, Estimator),
+}
+
+/// One channel at the reference time.
+struct Aligned {
+    values: Sheet,
+    /// The nearest exposure that it was taken from, and the flow to it at any size. `None` if it was not moved.
+    source: Option<(isize, Field)>,
+}
+
+pub struct Compensated {
+    pub image: Image,
+    /// What the method would have taken if it had shared no work with others.
+    pub seconds: f64,
+    sources: Vec<Option<(isize, Field)>>,
+}
+
+impl Compensated {
+    /// For each channel after the first, the exposure that it comes from and the estimated flow to that.
+    pub fn alignments(&self) -> impl Iterator<Item = (isize, Flow)> {
+        (1..).zip(&self.sources).map(|(channel, source)| match source {
+            Some((time, steps)) => {
+                let [u, v] = resize_flow(steps, self.image.size()).map(|component| component.to_plane());
+                (*time, Flow { u, v })
+            }
+            None => (channel, Flow::zero(self.image.size())),
+        })
+    }
+}
+
+impl Compensator {
+    pub fn method(&self) -> Method {
+        let (name, version, parameters) = match self {
+            Self::Uncompensated => ("uncompensated".into(), String::new(), String::new()),
+            Self::Pixelwise(settings) => (settings.method_name("pac"), String::new(), settings.all_values()),
+            Self::Joint { is_fast } => (joint::name(*is_fast).into(), String::new(), String::new()),
+            Self::Composed(scheme, preparation, estimator) => {
+                let Method { name, version, parameters } = estimator.method();
+                (format!("{}/{preparation}/{name}", scheme.name()), format!(".{version}"), parameters)
+            }
+        };
+        Method { name, version: format!("1{version}"), parameters }
+    }
+
+    /// Methods with the same text share flows. Those that share a preparation sort next to each other.
+    pub fn shared_work(&self) -> String {
+        match self {
+            Self::Composed(_, preparation, estimator) => format!("{preparation}/{}", estimator.method().name),
+            _ => self.method().name,
+        }
+    }
+
+    pub fn apply(&self, window: &mut Window) -> Result<Compensated> {
+        let channels = window.channels();
+        let (outcome, seconds) = window.timed(|window| {
+            let aligned = match self {
+                Self::Uncompensated => {
+                    (1..channels).map(|time| Aligned { values: window.sheet(time), source: None }).collect()
+                }
+                Self::Pixelwise(settings) => pac::correct(window, settings),
+                Self::Joint { is_fast } => joint::align(window, *is_fast),
+                Self::Composed(scheme, preparation, estimator) => {
+                    scheme.align(window, &|from, to| window.flow(*preparation, estimator, from, to))?
+                }
+            };
+            anyhow::Ok(assemble(window, aligned))
+        });
+        outcome.map(|(image, sources)| Compensated { image, seconds, sources })
+    }
+}
+
+fn assemble(window: &Window, aligned: Vec<Aligned>) -> (Image, Vec<Option<(isize, Field)>>) {
+    let (mut image, mut sources) =
+        (Image { channels: vec![window.plane(0).clone()], depth: window.depth() }, Vec::new());
+    for Aligned { values, source } in aligned {
+        let mut plane = values.to_plane();
+        // Splines overshoot at edges.
+        if image.depth != Depth::Float {
+            plane.data_mut().iter_mut().for_each(|value| *value = value.clamp(0.0, image.depth.white()));
+        }
+        image.channels.push(plane);
+        sources.push(source);
+    }
+    (image, sources)
+}

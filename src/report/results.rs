@@ -1,0 +1,95 @@
+//! Reads the results that a leaderboard ranks.
+
+use super::Selection;
+use crate::catalog::{Catalog, Status};
+use crate::model::Measure;
+use crate::tracks::StatisticInfo;
+use anyhow::Result;
+use std::collections::{BTreeSet, HashMap};
+
+/// One method's current result on one item.
+#[derive(Clone)]
+pub struct Entry {
+    pub run: i64,
+    pub succeeded: bool,
+    pub seconds: Option<f64>,
+}
+
+/// One item's results, by method.
+pub struct ItemResults {
+    pub dataset: usize,
+    pub name: String,
+    pub suits: Vec<bool>,
+    pub entries: Vec<Option<Entry>>,
+    /// For each measure that the item has truth for, its index and each method's value and count.
+    pub scores: Vec<(usize, Vec<Option<ValueAndCount>>)>,
+}
+
+type ValueAndCount = (f64, u64);
+
+pub fn load(
+    catalog: &Catalog,
+    selection: &Selection,
+    measures: &[(Measure, StatisticInfo)],
+) -> Result<Vec<ItemResults>> {
+    let measure_ids = measures.iter().map(|(measure, _)| catalog.measure_id(measure)).collect::<Result<Vec<_>>>()?;
+    let places: HashMap<i64, usize> =
+        selection.methods.iter().enumerate().map(|(place, stored)| (stored.id, place)).collect();
+    let time = Measure::time();
+    let mut items = Vec::new();
+    for (dataset_index, dataset) in selection.datasets.iter().enumerate() {
+        for item in catalog.items(dataset)? {
+            let has_truth = |measure: &Measure| {
+                if *measure == time {
+                    selection.track.accepts(&item.item)
+                } else {
+                    selection.track.can_score(&item.item, &measure.metric)
+                }
+            };
+            let scored: Vec<usize> = (0..measures.len()).filter(|&index| has_truth(&measures[index].0)).collect();
+            if scored.is_empty() {
+                continue;
+            }
+            let results = selection.current_results(catalog, &item)?.into_iter();
+            let entries: Vec<_> = results
+                .map(|result| {
+                    result.map(|result| Entry {
+                        run: result.run_id,
+                        succeeded: result.status == Status::Done,
+                        seconds: result.seconds,
+                    })
+                })
+                .collect();
+            let mut scores = Vec::new();
+            for index in scored {
+                let mut values = vec![None; entries.len()];
+                if measures[index].0 == time {
+                    values = entries.iter().map(|entry| Some((entry.as_ref()?.seconds?, 1))).collect();
+                } else if let Some(measure_id) = measure_ids[index] {
+                    catalog.scores_of_measure(item.id, measure_id, |method, value, count| {
+                        if let Some(&place) = places.get(&method) {
+                            values[place] = Some((value, count));
+                        }
+                    })?;
+                }
+                scores.push((index, values));
+            }
+            let suits =
+                selection.methods.iter().map(|stored| selection.track.suits(&stored.method, &item.item)).collect();
+            items.push(ItemResults { dataset: dataset_index, name: item.item.name, suits, entries, scores });
+        }
+    }
+    Ok(items)
+}
+
+pub fn timing_warnings(catalog: &Catalog, runs: BTreeSet<i64>) -> Result<Vec<String>> {
+    let setting = |run| catalog.run_environment(run).map(|run| format!("{} with --threads {}", run.host, run.threads));
+    let settings = Vec::from_iter(runs.into_iter().map(setting).collect::<Result<BTreeSet<_>>>()?);
+    let warning = || {
+        format!(
+            "times are not comparable: they come from {}; `fieldbench run --force` measures them again",
+            settings.join(" and ")
+        )
+    };
+    Ok((settings.len() > 1).then(warning).into_iter().collect())
+}

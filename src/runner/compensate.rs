@@ -1,0 +1,90 @@
+//! Applies a compensation method to a user's capture, one image at a time.
+
+use crate::camera::tof;
+use crate::compensate::{Compensator, Window};
+use crate::datasets::sequence::{self, Camera, CaptureOptions};
+use crate::datasets::{Found, Omission, owned_folder};
+use crate::formats::{self, disk, video};
+use crate::model::text::Usage;
+use crate::model::{Depth, Image, Item, Plane, Progress, role};
+use anyhow::{Context, Result, ensure};
+use std::path::Path;
+use std::rc::Rc;
+
+#[derive(Default)]
+pub struct Written {
+    pub images: usize,
+    pub notes: Vec<String>,
+    /// Sequences that could not be finished, with the cause.
+    pub failed: Vec<Omission>,
+}
+
+/// With several sequences in `input`, each gets a folder in `output`.
+pub fn compensate(
+    input: &Path,
+    options: Option<&CaptureOptions>,
+    method: &str,
+    output: &Path,
+    progress: &dyn Progress,
+) -> Result<Written> {
+    let compensator = Compensator::named(method)?;
+    let mut written = Written::default();
+    owned_folder::fill(output, |stage| {
+        let decoded = tempfile::tempdir_in(stage).with_context(|| format!("cannot write in {}", output.display()))?;
+        let is_video = !input.is_dir() && video::is_video(input);
+        if is_video {
+            progress.begin(&format!("Decoding {}", input.display()), 1);
+            video::extract_frames(input, decoded.path(), true)?;
+        }
+        let Found { mut items, notes, incomplete, .. } =
+            sequence::find_capture(if is_video { decoded.path() } else { input }, options)?;
+        // An output folder inside the input holds the images of an earlier call.
+        let own = output.canonicalize()?;
+        items.retain(|item| is_video || !item.paths(role::CAPTURE).any(|path| path.starts_with(&own)));
+        written.notes = notes;
+        written
+            .notes
+            .extend(incomplete.iter().map(|Omission { name, reason }| format!("left out {name}, as {reason}")));
+        ensure!(!items.is_empty(), "{}: it holds no complete image", input.display());
+
+        progress.begin(&format!("Compensating with {method}"), items.iter().map(sequence::count_images).sum());
+        for item in &items {
+            let least = crate::compensate::least_channels(method);
+            ensure!(Camera::of(item)?.channels >= least, Usage(format!("{method} needs {least} channels or more")));
+            let folder = if items.len() == 1 { stage.to_owned() } else { stage.join(&item.name) };
+            if let Err(cause) = write_sequence(item, &compensator, &folder, &mut written, progress) {
+                ensure!(written.images > 0 || items.len() > 1, cause);
+                written.failed.push(Omission { name: item.name.clone(), reason: format!("{cause:#}") });
+            }
+        }
+        ensure!(written.images > 0, "{}", written.failed[0].reason);
+        Ok(())
+    })?;
+    Ok(written)
+}
+
+fn write_sequence(
+    item: &Item,
+    compensator: &Compensator,
+    folder: &Path,
+    written: &mut Written,
+    progress: &dyn Progress,
+) -> Result<()> {
+    let (camera, mut previous, mut number) = (Camera::of(item)?, None, 0);
+    sequence::for_each_image(item, |image| {
+        let current = Rc::new(image.capture);
+        let aligned = compensator.apply(&mut Window::new(previous.replace(current.clone()), current))?.image;
+        number += 1;
+        disk::create_folder(folder)?;
+        formats::write_channels(&folder.join(format!("frame_{number:04}")), &aligned)?;
+        if let Some(megahertz) = camera.megahertz {
+            let range = Image { channels: vec![tof::range(&aligned.channels, megahertz)], depth: Depth::Float };
+            formats::write_image(&folder.join(format!("range_{number:04}.tiff")), &range)?;
+        } else if written.images == 0 && camera.channels == tof::PHASES && Plane::range(&aligned.channels).0 < 0.0 {
+            written.notes.push("if these are Time-of-Flight phases, --modulation MHZ adds range images".into());
+        }
+        written.images += 1;
+        progress.advance();
+        Ok(())
+    })
+}
