@@ -15,6 +15,11 @@ const STRIDE: usize = 3;
 /// The shorter side of the coarsest level that is searched.
 const COARSEST: usize = 24;
 
+/// A patch with a cost above this may show something too small for the coarser levels, so it also
+/// tries this many distant places.
+const POOR_MATCH: u32 = 3000;
+const FAR_TRIES: usize = 24;
+
 /// On a coarse grid over the whole picture.
 pub struct Matches {
     /// In steps of that grid.
@@ -114,7 +119,8 @@ fn search(from: &[Features], to: &[Features]) -> Grid<IVec2> {
                 .as_ivec2()
         });
         let mut costs = vec![u32::MAX; grid.pixels()];
-        let (passes, reach) = if level == 0 { (6, size.width.max(size.height) as i32 / 3) } else { (2, 12) };
+        let widest = size.width.max(size.height) as i32 / 3;
+        let (passes, reach) = if level == 0 { (6, widest) } else { (2, 12) };
         for pass in 0..passes {
             let behind = if pass % 2 == 0 { -1 } else { 1 };
             let ordered = |index: usize, count: usize| if pass % 2 == 0 { index } else { count - 1 - index };
@@ -133,13 +139,13 @@ fn search(from: &[Features], to: &[Features]) -> Grid<IVec2> {
                 offer(&mut best, steps.at(x, y));
                 offer(&mut best, steps.clamped(x as isize + behind, y as isize));
                 offer(&mut best, steps.clamped(x as isize, y as isize + behind));
-                let mut radius = reach;
-                while radius > 1 {
+                let far_tries = if best.0 > POOR_MATCH { FAR_TRIES } else { 0 };
+                let near = std::iter::successors(Some(reach), |radius| Some(radius / 3)).take_while(|radius| *radius > 1);
+                for radius in std::iter::repeat_n(widest, far_tries).chain(near) {
                     random = random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
                     let draw = |shift: u32| ((((random >> shift) & 0xffff) as i32 * (2 * radius + 1)) >> 16) - radius;
                     let step = best.1 + IVec2::new(draw(32), draw(48));
                     offer(&mut best, step);
-                    radius /= 3;
                 }
                 for nudge in [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y] {
                     let step = best.1 + nudge;

@@ -79,7 +79,7 @@ fn patch_search_finds_a_small_object_that_moves_far() {
     });
     let step = |name| estimate(name, &frames).u.at(88, 118);
     assert!((step("brox") - 80.0).abs() > 20.0);
-    for name in ["ldof", "huber-l1", "huber-l1-fast"] {
+    for name in ["ldof", "huber-l1:search=0.5", "huber-l1-fast:search=0.5"] {
         assert!((step(name) - 80.0).abs() < 0.5, "{name}: {}", step(name));
     }
 }
