@@ -77,6 +77,7 @@ CREATE TABLE results (
     status      TEXT NOT NULL CHECK (status IN ('done', 'failed', 'unreadable')),
     failure     TEXT CHECK ((failure IS NULL) = (status = 'done')),
     seconds     REAL,
+    warnings    TEXT NOT NULL DEFAULT '', -- one a line
     UNIQUE (item_id, method_id)
 ) STRICT;
 CREATE INDEX results_by_method ON results (method_id);

@@ -13,10 +13,10 @@ struct View {
     size: vec2u,
     first_band: u32,
     bounce_count: u32,
-    // The principal point, less the sample's offset in its pixel.
     centre: vec2f,
     pixel_angle: f32,
-    sample_angle: f32,
+    // The side of the area that a sample stands for, in pixels.
+    sample_width: f32,
     up: vec3f,
     weight: f32,
     ambient: vec4f,
@@ -24,6 +24,9 @@ struct View {
     cycles_per_metre: f32,
     cone_cosine: f32,
     vignetting: f32,
+    table_stride: u32,
+    // Of the sample from its pixel's centre.
+    offset: vec2f,
     lights: array<Light, 8>,
     bounces: array<Bounce, 32>,
     // From the camera's frame to each object's unit shape.
@@ -35,7 +38,9 @@ struct View {
 @group(0) @binding(2) var<storage> nodes: array<Node>;
 @group(0) @binding(3) var<storage> triangles: array<Triangle>;
 @group(0) @binding(4) var<storage> texels: array<vec2u>;
-@group(0) @binding(5) var<storage, read_write> output: array<vec4f>;
+// For each pixel its unit direction, and a w of 0 if it has none.
+@group(0) @binding(5) var<storage> ray_table: array<vec4f>;
+@group(0) @binding(6) var<storage, read_write> output: array<vec4f>;
 
 fn nearest_hit(ray: Ray, limit: f32) -> Hit {
     var hit = nearest_solid(Hit(limit, 0u, 0u), ray);
@@ -47,15 +52,40 @@ fn nearest_hit(ray: Ray, limit: f32) -> Hit {
     return hit;
 }
 
-fn pixel_ray(pixel: vec2u) -> Ray {
-    return Ray(vec3f(0.0), normalize(vec3f((vec2f(pixel) - view.centre) * view.pixel_angle, 1.0)));
+// `angle` is the root of the pixel's solid angle, or negative if the pixel sees nothing.
+struct Beam { direction: vec3f, angle: f32 }
+
+fn pinhole_beam(direction: vec3f) -> Beam {
+    let cosine = max(direction.z, 0.02);
+    return Beam(direction, view.pixel_angle * cosine * sqrt(cosine));
 }
 
-fn seen_reflectance(ray: Ray, hit: Hit, surface: Surface, look: Look) -> vec4f {
-    let slant = max(-dot(surface.normal, ray.direction), 0.02);
-    // A pixel's solid angle shrinks with the cube of the cosine to the axis.
-    let cosine = max(ray.direction.z, 0.02);
-    return reflectance(surface, hit.distance * view.sample_angle * cosine * sqrt(cosine / slant), look);
+// Beyond the edge, the unsigned coordinates have wrapped around.
+fn table_entry(pixel: vec2u) -> vec4f {
+    let inside = min(pixel, view.size - 1u);
+    return select(vec4f(0.0), ray_table[inside.y * view.table_stride + inside.x], all(pixel == inside));
+}
+
+fn table_slope(pixel: vec2u, axis: vec2u, own: vec3f) -> vec3f {
+    let ahead = table_entry(pixel + axis);
+    let behind = table_entry(pixel - axis);
+    let known = sign(vec2f(ahead.w, behind.w));
+    return (known.x * (ahead.xyz - own) + known.y * (own - behind.xyz)) / max(known.x + known.y, 1.0);
+}
+
+fn pixel_beam(pixel: vec2u) -> Beam {
+    if !HAS_RAY_TABLE {
+        return pinhole_beam(normalize(vec3f((vec2f(pixel) + view.offset - view.centre) * view.pixel_angle, 1.0)));
+    }
+    let own = table_entry(pixel);
+    let slopes = mat2x3f(table_slope(pixel, vec2u(1u, 0u), own.xyz), table_slope(pixel, vec2u(0u, 1u), own.xyz));
+    let angle = sqrt(length(cross(slopes[0], slopes[1])));
+    return Beam(normalize(own.xyz + slopes * view.offset), select(-1.0, angle, own.w > 0.0));
+}
+
+fn seen_reflectance(beam: Beam, hit: Hit, surface: Surface, look: Look) -> vec4f {
+    let slant = max(-dot(surface.normal, beam.direction), 0.02);
+    return reflectance(surface, hit.distance * view.sample_width * beam.angle / sqrt(slant), look);
 }
 
 // Just off the surface, so that it does not shadow itself.
@@ -65,10 +95,11 @@ fn lifted(ray: Ray, hit: Hit, surface: Surface) -> vec3f {
 
 @compute @workgroup_size(8, 8)
 fn expose(@builtin(global_invocation_id) id: vec3u) {
-    if any(id.xy >= view.size) {
+    let beam = pixel_beam(id.xy);
+    if any(id.xy >= view.size) || beam.angle < 0.0 {
         return;
     }
-    let ray = pixel_ray(id.xy);
+    let ray = Ray(vec3f(0.0), beam.direction);
     let hit = nearest_hit(ray, FAR);
     var radiance = view.background * (1.0 - 0.5 * dot(ray.direction, view.up));
     if hit.distance < FAR {
@@ -90,7 +121,7 @@ fn expose(@builtin(global_invocation_id) id: vec3u) {
             diffuse += arriving;
             glints += arriving * pow(max(dot(normal, normalize(direction - ray.direction)), 1e-3), 48.0);
         }
-        radiance = seen_reflectance(ray, hit, surface, look) * diffuse + look.gloss * glints;
+        radiance = seen_reflectance(beam, hit, surface, look) * diffuse + look.gloss * glints;
     }
     output[id.y * view.size.x + id.x] += view.weight * radiance;
 }
@@ -105,10 +136,11 @@ fn phasor(amount: f32, path: f32) -> vec4f {
 // Radiance for a source of 1 W/sr at the camera's centre.
 @compute @workgroup_size(8, 8)
 fn expose_modulated(@builtin(global_invocation_id) id: vec3u) {
-    if any(id.xy >= view.size) {
+    let beam = pixel_beam(id.xy);
+    if any(id.xy >= view.size) || beam.angle < 0.0 {
         return;
     }
-    let ray = pixel_ray(id.xy);
+    let ray = Ray(vec3f(0.0), beam.direction);
     let hit = nearest_hit(ray, FAR);
     if hit.distance >= FAR {
         return;
@@ -131,7 +163,7 @@ fn expose_modulated(@builtin(global_invocation_id) id: vec3u) {
     }
     let squared_cosine = ray.direction.z * ray.direction.z;
     let falloff = mix(1.0, squared_cosine * squared_cosine, view.vignetting);
-    let reflected = seen_reflectance(ray, hit, surface, look).x / PI;
+    let reflected = seen_reflectance(beam, hit, surface, look).x / PI;
     output[id.y * view.size.x + id.x] += view.weight * falloff * reflected * irradiance;
 }
 
@@ -149,7 +181,7 @@ fn probe(@builtin(global_invocation_id) id: vec3u) {
         let surface = surface_at(ray, hit, look);
         var reflected = 0.0;
         if HAS_MULTIPATH {
-            reflected = seen_reflectance(ray, hit, surface, look).x;
+            reflected = seen_reflectance(pinhole_beam(ray.direction), hit, surface, look).x;
         }
         output[2u * id.x] = vec4f(hit.distance, f32(hit.object + 1u), reflected, 0.0);
         output[2u * id.x + 1u] = vec4f(surface.normal, 0.0);

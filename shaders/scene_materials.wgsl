@@ -8,6 +8,7 @@ const STRIPES = 5u;
 const BRICKS = 6u;
 const CELLS = 7u;
 const IMAGE = 8u;
+const CHESSBOARD = 9u;
 
 struct Look {
     color: vec4f,
@@ -151,6 +152,11 @@ fn reflectance(surface: Surface, metres: f32, look: Look) -> vec4f {
         share = vec4f(saturate(0.5 + 0.3 * rings + 0.45 * coarse.y));
     } else if look.pattern == CHECKER {
         share = vec4f(0.5 - 0.5 * waves.x * waves.y);
+    } else if HAS_CHESSBOARD && look.pattern == CHESSBOARD {
+        let reach = 0.5 * look.size.xy / look.scale - 1.0;
+        let squares = square_wave(flat + reach, footprint);
+        let inside = saturate(0.5 + (reach - abs(flat)) / footprint);
+        share = vec4f((0.5 + 0.5 * squares.x * squares.y) * inside.x * inside.y);
     } else if look.pattern == STRIPES {
         share = vec4f(0.5 - 0.5 * waves.x);
     } else if look.pattern == BRICKS {

@@ -16,6 +16,7 @@
 
 #![warn(missing_docs)]
 
+mod calibrate;
 mod camera;
 mod catalog;
 mod cli;

@@ -1,6 +1,13 @@
-//! How cameras map the world to pixels, and phase images to range.
+//! How cameras map the world to pixels, and phase images to range. The frame is OpenCV's: x right,
+//! y down, z ahead.
 
-mod pinhole;
+mod board;
+mod lens;
+mod projection;
+#[cfg(test)]
+mod tests;
 pub mod tof;
 
-pub use pinhole::Pinhole;
+pub use board::{Board, Pattern as BoardPattern};
+pub use lens::{Lens, LensModel};
+pub use projection::{Camera, Projection};

@@ -32,6 +32,11 @@ impl Catalog {
         self.path.with_extension("data")
     }
 
+    /// For what can be worked out again, so it may be deleted at any time.
+    pub fn cache_folder(&self) -> PathBuf {
+        self.path.with_extension("cache")
+    }
+
     /// Refuses a path whose writing would destroy the catalog.
     pub fn vet_output(&self, path: &Path) -> Result<()> {
         let is_catalog = path.canonicalize().is_ok_and(|path| self.path.canonicalize().is_ok_and(|own| own == path));

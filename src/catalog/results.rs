@@ -47,6 +47,7 @@ pub struct StoredResult {
     pub status: Status,
     pub failure: Option<String>,
     pub seconds: Option<f64>,
+    pub warnings: Vec<String>,
     version: String,
     parameters: String,
     inputs_hash: String,
@@ -120,17 +121,21 @@ impl Catalog {
             Outcome::Failed(cause) => ("failed", Some(cause), None, &[][..]),
             Outcome::Unreadable(cause) => ("unreadable", Some(cause), None, &[][..]),
         };
+        let lines = |evaluation: &Evaluation| {
+            Vec::from_iter(evaluation.warnings.iter().map(|it| it.replace('\n', " "))).join("\n")
+        };
+        let warnings = if let Outcome::Done(evaluation) = outcome { lines(evaluation) } else { String::new() };
         let measures = self.register_measures(
             scores.iter().map(|score| Measure::new(score.metric, score.region, score.statistic)).collect(),
         )?;
         self.write(|transaction| {
             transaction.prepare_cached("DELETE FROM results WHERE item_id = ? AND method_id = ?")?.execute([item.id, method_id])?;
             let mut insert = transaction.prepare_cached(
-                "INSERT INTO results (item_id, method_id, run_id, version, parameters, inputs_hash, status, failure, seconds)
-                 VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                "INSERT INTO results (item_id, method_id, run_id, version, parameters, inputs_hash, status, failure, seconds, warnings)
+                 VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             )?;
             let inputs_hash = item.item.inputs_hash();
-            let id = insert.insert(params![item.id, method_id, run, method.version, method.parameters, inputs_hash, status, failure, seconds])?;
+            let id = insert.insert(params![item.id, method_id, run, method.version, method.parameters, inputs_hash, status, failure, seconds, warnings])?;
             let mut insert = transaction.prepare_cached("INSERT INTO scores (result_id, measure_id, value, count) VALUES (?, ?, ?, ?)")?;
             for (score, measure) in scores.iter().zip(measures) {
                 insert.execute(params![id, measure, score.value, score.count as i64])?;
@@ -162,27 +167,29 @@ impl Catalog {
     /// An item's results, current or not, of all methods.
     pub fn results(&self, item_id: i64) -> Result<Vec<StoredResult>> {
         let result = |row: &Row| {
-            let (id, method_id, run_id, failure, seconds, version, parameters, inputs_hash, status): (
-                _,
-                _,
-                _,
-                _,
-                _,
-                _,
-                _,
-                _,
-                String,
-            ) = row.try_into()?;
-            let status = match status.as_str() {
+            let (id, method_id, run_id, failure, seconds, version, parameters, inputs_hash) = row.try_into()?;
+            let warnings = row.get_ref(9)?.as_str()?.lines().map(String::from).collect();
+            let status = match row.get_ref(8)?.as_str()? {
                 "done" => Status::Done,
                 "unreadable" => Status::Unreadable,
                 _ => Status::Failed,
             };
-            Ok(StoredResult { id, method_id, run_id, status, failure, seconds, version, parameters, inputs_hash })
+            Ok(StoredResult {
+                id,
+                method_id,
+                run_id,
+                status,
+                failure,
+                seconds,
+                warnings,
+                version,
+                parameters,
+                inputs_hash,
+            })
         };
         self.read(|connection| {
             let mut query = connection.prepare_cached(
-                "SELECT id, method_id, run_id, failure, seconds, version, parameters, inputs_hash, status FROM results WHERE item_id = ?",
+                "SELECT id, method_id, run_id, failure, seconds, version, parameters, inputs_hash, status, warnings FROM results WHERE item_id = ?",
             )?;
             Ok(query.query_map([item_id], result)?.collect::<Result<_, _>>()?)
         })
@@ -210,7 +217,7 @@ impl Catalog {
                 "SELECT method_id, value, count FROM results CROSS JOIN scores ON result_id = results.id AND measure_id = ?2 WHERE item_id = ?1",
             )?;
             for score in query.query_map([item_id, measure_id], |row| row.try_into())? {
-let (method, value, count): (_, _, i64) = score?;
+                let (method, value, count): (_, _, i64) = score?;
                 found(method, value, count as u64);
             }
             Ok(())

@@ -53,7 +53,7 @@ fn a_result_that_cannot_be_saved_leaves_the_previous_one_whole() {
             value,
             count: 1,
         });
-        Outcome::Done(Evaluation { scores: scores.collect(), seconds: None })
+        Outcome::Done(Evaluation::from(Vec::from_iter(scores)))
     };
 
     catalog.save_result(run, &item, (id, &method), &outcome([1.0, 2.0])).unwrap();

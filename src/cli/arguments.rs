@@ -38,9 +38,11 @@ pub enum Command {
     /// Knows Middlebury, MPI Sintel, KITTI 2012 and 2015, FlyingChairs, FlyingThings3D and HD1K from
     /// any of their folders, and plain folders of numbered frames with true flow beside them
     /// (frame_1.png, frame_2.png, frame_1.flo). Frames without truth, and video files, become clips
-    /// for `derive`. With --channels, the files are the capture of a field-sequential camera.
+    /// for `derive`. With --channels, the files are the capture of a field-sequential camera. With
+    /// --board, each folder of pictures is a calibration set. A camera file becomes an item of the
+    /// track lens.
     #[command(after_help = "Examples:\n  fieldbench import ~/data/MPI-Sintel --name sintel\n  \
-        fieldbench import swir-frames/ --channels 4")]
+        fieldbench import swir-frames/ --channels 4\n  fieldbench import photos/ --board chess:9x6:25mm")]
     Import(Import),
     /// Render a dataset with exact truth; without a recipe, list the built-in ones
     #[command(after_help = "Examples:\n  fieldbench generate flow-starter\n  \
@@ -97,6 +99,9 @@ pub enum Command {
     /// else a TIFF with a page for each. With --modulation, range_0001.tiff is the range in metres.
     #[command(after_help = "Example:\n  fieldbench compensate swir-frames/ --channels 4 --output aligned/")]
     Compensate(Compensate),
+    /// Read, convert and apply camera files, and save calibrations as such
+    #[command(subcommand, after_help = "Example:\n  fieldbench camera show left_intrinsics.yml")]
+    Camera(super::camera::Command),
     /// Convert a flow file between .flo, .pfm, .npy and KITTI .png
     #[command(after_help = "Example:\n  fieldbench convert estimate.npy estimate.flo")]
     Convert {
@@ -112,13 +117,19 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Import {
-    /// Any folder of the dataset, a video, or a stack of exposures
+    /// Any folder of the dataset, a video, a stack of exposures, or a camera file
     pub path: PathBuf,
     /// The dataset's name [default: its folder's or file's]
     #[arg(long)]
     pub name: Option<String>,
+    /// The board in the pictures: chess:9x6:25mm (inner corners), circles:10x8:20mm, acircles:4x11:20mm
+    /// or charuco:8x8:25mm:19mm:4X4_1000 (squares)
+    #[arg(long, conflicts_with = "channels")]
+    pub board: Option<String>,
     #[command(flatten)]
-    pub camera: Camera,
+    pub capture: Camera,
+    #[command(flatten)]
+    pub hints: super::camera::FileHints,
 }
 
 #[derive(Args)]
@@ -281,7 +292,7 @@ pub enum Score {
 pub struct Submit {
     /// The benchmark, such as flow
     pub track: String,
-    /// The folder with one file for each item
+    /// The folder with one file for each item, or a single file
     pub dir: PathBuf,
     /// The dataset that the files are for
     #[arg(long, value_name = "NAME")]

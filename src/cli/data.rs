@@ -13,10 +13,10 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 pub fn import(context: &Context, arguments: arguments::Import) -> Result<Verdict> {
-    let arguments::Import { path, name, camera } = arguments;
-    let capture = camera.options()?;
-    let catalog = &mut context.open()?;
-    Ok(announce(context, &runner::import::import(catalog, &path, name.as_deref(), capture.as_ref(), &context.console)?))
+    let arguments::Import { path, name, board, capture, hints } = arguments;
+    let board = board.map(|text| text.parse()).transpose()?;
+    let options = runner::import::Options { name, capture: capture.options()?, board, hints: hints.hints() };
+    Ok(announce(context, &runner::import::import(&mut context.open()?, &path, &options, &context.console)?))
 }
 
 impl arguments::Camera {

@@ -39,10 +39,11 @@ pub fn demo(context: &Context) -> Result<Verdict> {
 
 /// Makes the datasets that the catalog lacks, and returns each track with its dataset.
 fn starter_data(context: &Context) -> Result<Vec<(&'static str, &'static str)>> {
-    const RENDERED: [(&str, &str); 2] = [("flow", "flow-starter"), ("fs", "fs-starter")];
+    let mut rendered = vec![("flow", "flow-starter"), ("fs", "fs-starter"), ("lens", "lens-starter")];
+    rendered.extend(cfg!(feature = "opencv").then_some(("calib", "calib-starter")));
     const FLAT: &str = "demo-pairs";
     let (catalog, console) = (&mut context.open()?, &context.console);
-    for (_, name) in RENDERED {
+    for (_, name) in &rendered {
         if catalog.dataset(name).is_ok_and(|dataset| dataset.info.root.is_dir()) {
             continue;
         }
@@ -56,10 +57,11 @@ fn starter_data(context: &Context) -> Result<Vec<(&'static str, &'static str)>> 
                 console.warn(&format!("showing only flow, on flat textures, as {cause:#}"));
                 let folder = catalog.data_folder().join(FLAT);
                 synthetic::write_pairs(&folder)?;
-                data::announce(context, &import::import(catalog, &folder, Some(FLAT), None, console)?);
+                let options = import::Options { name: Some(FLAT.into()), ..Default::default() };
+                data::announce(context, &import::import(catalog, &folder, &options, console)?);
                 return Ok(vec![("flow", FLAT)]);
             }
         };
     }
-    Ok(RENDERED.into())
+    Ok(rendered)
 }

@@ -86,6 +86,7 @@ pub fn rank(context: &Context, arguments: arguments::Rank) -> Result<Verdict> {
     };
     let query = Query {
         data: select.data,
+        item: None,
         methods: select.method,
         by,
         regions: region,

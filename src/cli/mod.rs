@@ -1,6 +1,7 @@
 //! The command line. It parses, calls the layers below and prints.
 
 mod arguments;
+mod camera;
 mod console;
 mod data;
 mod demo;
@@ -113,6 +114,7 @@ fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
         Some(Command::Scores(arguments)) => evaluate::scores(context, arguments),
         Some(Command::Score(arguments)) => evaluate::score(context, arguments),
         Some(Command::Submit(arguments)) => evaluate::submit(context, arguments),
+        Some(Command::Camera(command)) => camera::run(context, command),
         Some(Command::Doctor) => doctor::doctor(context),
     }
 }

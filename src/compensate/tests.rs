@@ -70,7 +70,8 @@ fn chained_and_carried_flows_follow_a_zoom() {
 fn joint_follows_acceleration_under_inverted_contrast_where_neither_scheme_does() {
     let (mut window, truth) = pan(3, |time| (1.5 * time + 0.35 * time * time, -0.5 * time));
     let mut error = |name| inner_error(&apply(name, &mut window), &truth);
-    let errors = ["joint", "joint-fast", "ccm-b/intensity/none/huber-l1", "ncm/intensity/none/huber-l1"].map(&mut error);
+    let errors =
+        ["joint", "joint-fast", "ccm-b/intensity/none/huber-l1", "ncm/intensity/none/huber-l1"].map(&mut error);
     assert!((2.0 * errors[0]).max(errors[1]) < errors[2].min(errors[3]), "{errors:?}");
 }
 

@@ -23,7 +23,8 @@ pub fn discover(path: &Path) -> Result<(Vec<Found>, Vec<Omission>)> {
     let top = folders::absolute(path)?;
     ensure!(top.is_dir(), "{}: this is a file; import the folder that holds the dataset", path.display());
     let (mut files, mut unreadable) = folders::walk(&top, usize::MAX);
-    let described = super::sequence::take_described(&mut files);
+    let mut described = super::sequence::take_described(&mut files);
+    described.extend(super::item_folders::take(&mut files));
     let folders = Folders::default();
     let mut datasets = BTreeMap::new();
     let mut others = Vec::new();
@@ -52,11 +53,11 @@ pub fn discover(path: &Path) -> Result<(Vec<Found>, Vec<Omission>)> {
     }
     let found = datasets.into_iter().map(|(root, gathered)| assemble(&root, gathered, &folders));
     let mut found: Vec<Found> = found.collect::<Result<_>>()?;
-    for sequences in described {
-        let mut sequences = sequences?;
-        match found.iter_mut().find(|other| other.info.root == sequences.info.root) {
-            Some(other) => other.items.append(&mut sequences.items),
-            None => found.push(sequences),
+    for part in described {
+        let mut part = part?;
+        match found.iter_mut().find(|other| other.info.root == part.info.root) {
+            Some(other) => other.items.append(&mut part.items),
+            None => found.push(part),
         }
     }
     Ok((found, unreadable))

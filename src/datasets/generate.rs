@@ -2,10 +2,13 @@
 
 use super::recipe::{Recipe, Sensor, Shot};
 use super::sequence::{self, Camera};
+use super::{calibration, lenses};
 use crate::camera::tof::{self, PHASES};
+use crate::formats::camera::{Dialect, encode};
 use crate::formats::{self, disk, npy, npz, sintel};
 use crate::gpu::Gpu;
 use crate::model::{Depth, Flow, Image, Plane, Progress};
+use crate::render::distortion::LensMethod;
 use crate::render::{Geometry, IntensitySensor, TofSensor, Tracer, seeded};
 use anyhow::{Context, Result};
 use glam::{DMat3, DVec3};
@@ -15,33 +18,58 @@ use std::path::{Path, PathBuf};
 pub fn write(recipe: &Recipe, gpu: &Gpu, root: &Path, progress: &dyn Progress) -> Result<()> {
     progress.begin(&format!("Rendering {}", recipe.name), recipe.shots.iter().map(|shot| shot.length).sum());
     for shot in &recipe.shots {
-        write_shot(shot, gpu, root, progress).with_context(|| format!("scene {}", shot.name))?;
+        write_shot(recipe, shot, gpu, root, progress).with_context(|| format!("scene {}", shot.name))?;
     }
     let version = env!("CARGO_PKG_VERSION");
     let made_with = format!("# Rendered by fieldbench {version} with --seed {} on {}\n", recipe.seed, gpu.description);
-    disk::write_whole(&root.join("recipe.toml"), (made_with + &recipe.text).as_bytes())
+    disk::write_whole(&root.join("recipe.toml"), (made_with + &recipe.source.text).as_bytes())
 }
 
-fn write_shot(shot: &Shot, gpu: &Gpu, root: &Path, progress: &dyn Progress) -> Result<()> {
-    let tracer = &Tracer::new(gpu, &shot.scene, shot.sensor.sensing())?;
-    let split = &root.join(if let Sensor::Video(_) = shot.sensor { "training" } else { sequence::FOLDER });
+fn write_shot(recipe: &Recipe, shot: &Shot, gpu: &Gpu, root: &Path, progress: &dyn Progress) -> Result<()> {
+    let (scene, camera) = (&shot.scene, &shot.scene.lens);
+    let (tracer, split) = match shot.sensor {
+        Sensor::Lens(_) => (Tracer::for_any_rays(gpu, scene)?, lenses::FOLDER),
+        Sensor::Calibration { .. } => (Tracer::for_any_rays(gpu, scene)?, calibration::FOLDER),
+        Sensor::Video(_) => (Tracer::new(gpu, scene, shot.sensor.sensing())?, "training"),
+        _ => (Tracer::new(gpu, scene, shot.sensor.sensing())?, sequence::FOLDER),
+    };
+    let (tracer, split) = (&tracer, &root.join(split));
+    let own = split.join(&shot.name);
     for index in 0..shot.length {
         let image = ImageWriter { shot, tracer, split, index };
-        let geometry = Geometry::at(tracer, image.time())?;
-        image.write_geometry(&geometry)?;
+        let geometry = || Geometry::at(tracer, image.time()).and_then(|it| image.write_geometry(&it).map(|()| it));
         match &shot.sensor {
-            Sensor::Video(sensor) => image.write_frame(sensor)?,
-            Sensor::Sequential(sensor) => image.write_channels(sensor, &geometry)?,
-            Sensor::Tof(sensor) => image.write_phases(sensor, &geometry)?,
+            Sensor::Video(sensor) => {
+                geometry().and_then(|_| image.write_frame(sensor, None, &image.path("final", "png")?))?
+            }
+            Sensor::Sequential(sensor) => image.write_channels(sensor, &geometry()?)?,
+            Sensor::Tof(sensor) => image.write_phases(sensor, &geometry()?)?,
+            Sensor::Lens(sensor) => image.write_frame(sensor, None, &own.join(lenses::PREVIEW_FILE))?,
+            Sensor::Calibration { sensor, method, .. } => {
+                image.write_frame(sensor, method.as_ref(), &own.join(format!("view_{:04}.png", index + 1)))?
+            }
         }
         progress.advance();
     }
-    let megahertz = match &shot.sensor {
-        Sensor::Video(_) => return Ok(()),
-        Sensor::Sequential(_) => None,
-        Sensor::Tof(sensor) => Some(sensor.megahertz),
+    let write_lens = |path: PathBuf| {
+        disk::write_whole(&path, encode(*camera.lens(), Some(camera.size), Dialect::Opencv, "")?.as_bytes())
     };
-    Camera { channels: shot.sensor.frames_an_image(), megahertz }.describe_in(&split.join("capture").join(&shot.name))
+    let describe = |megahertz| {
+        Camera { channels: shot.sensor.frames_an_image(), megahertz }
+            .describe_in(&split.join("capture").join(&shot.name))
+    };
+    match &shot.sensor {
+        Sensor::Video(_) => {}
+        Sensor::Sequential(_) => describe(None)?,
+        Sensor::Tof(sensor) => describe(Some(sensor.megahertz))?,
+        Sensor::Lens(_) => return recipe.source.write_scene(Some(&shot.name), camera, recipe.seed, &own),
+        Sensor::Calibration { board, .. } => {
+            disk::write_whole(&own.join(calibration::BOARD_FILE), format!("{board}\n").as_bytes())?;
+            return write_lens(own.join(calibration::TRUTH_FILE));
+        }
+    }
+    // Sintel's camera files have no place for distortion.
+    write_lens(split.join("camdata_left").join(&shot.name).join("lens.yaml"))
 }
 
 struct ImageWriter<'a> {
@@ -93,16 +121,20 @@ impl ImageWriter<'_> {
         )?;
         let objects = Image { channels: vec![geometry.object_ids()], depth: Depth::Sixteen };
         formats::write_image(&self.path("objects", "png")?, &objects)?;
-        let matrix =
-            DMat3::from_cols(DVec3::X * lens.focal_length, DVec3::Y * lens.focal_length, lens.centre().extend(1.0));
+        let (focal, centre) = (lens.lens().focal(), lens.lens().centre());
+        let matrix = DMat3::from_cols(DVec3::X * focal.x, DVec3::Y * focal.y, centre.extend(1.0));
         let camera = sintel::encode_camera(matrix, scene.world_to_camera(self.time()));
         disk::write_whole(&self.path("camdata_left", "cam")?, &camera)
     }
 
-    fn write_frame(&self, sensor: &IntensitySensor) -> Result<()> {
-        let mut planes = sensor.expose_all(self.tracer, self.time())?;
+    fn write_frame(&self, sensor: &IntensitySensor, method: Option<&LensMethod>, path: &Path) -> Result<()> {
+        let mut planes = match method {
+            Some(method) => sensor.encode(&method.prepare(self.tracer, self.time())?.light(&sensor.sampling)?, 0),
+            None => sensor.expose_all(self.tracer, self.time())?,
+        };
         sensor.add_noise(&mut planes, &mut self.random());
-        formats::write_image(&self.path("final", "png")?, &sensor.digitise(&planes))
+        disk::create_folder(path.parent().unwrap_or(path))?;
+        formats::write_image(path, &sensor.digitise(&planes))
     }
 
     fn write_channels(&self, sensor: &IntensitySensor, geometry: &Geometry) -> Result<()> {

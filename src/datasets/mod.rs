@@ -1,9 +1,12 @@
 //! Where items come from: layouts on disk, derivation and generation.
 
+pub mod calibration;
 mod discover;
 mod folders;
 pub mod generate;
+mod item_folders;
 mod layouts;
+pub mod lenses;
 pub mod owned_folder;
 pub mod pair;
 pub mod recipe;
@@ -46,6 +49,8 @@ pub fn validate(item: &Item) -> Result<Size> {
             Ok(sizes.size())
         }
         kind::SEQUENCE => sequence::validate(item),
+        kind::LENS => Ok(lenses::load(item)?.0.scene.lens.size),
+        kind::CALIBRATION => calibration::validate(item),
         other => bail!("items of kind '{other}' are unknown to this release"),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::folders::{self, file_name};
 use crate::formats;
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
@@ -18,10 +18,18 @@ fn words(text: &str) -> Vec<String> {
 
 /// A file belongs to the item with the longest name among the words of its path, so
 /// `Venus/flow10.flo` and `mine_000045_10.png` find `Venus` and `000045`. Of an item's files, those
-/// with the earliest of the `extensions` count.
+/// with the earliest of the `extensions` count. `folder` may be a single file, which for a single item
+/// can have any name.
 pub fn match_files(folder: &Path, item_names: &[&str], extensions: &[&str]) -> Result<Matches> {
     let top = folders::absolute(folder)?;
-    ensure!(top.is_dir(), "{}: this is a file; submit the folder that holds the results", folder.display());
+    if top.is_file() && item_names.len() == 1 {
+        return Ok(Matches { files: vec![vec![top]], unmatched: Vec::new() });
+    }
+    let is_file = top.is_file();
+    let (files, top) = match top.parent().filter(|_| is_file) {
+        Some(parent) => (vec![top.clone()], parent.to_owned()),
+        None => (folders::walk(&top, usize::MAX).0, top),
+    };
     let mut by_words: HashMap<Vec<String>, Vec<usize>> = HashMap::new();
     for (index, name) in item_names.iter().enumerate() {
         by_words.entry(words(name)).or_default().push(index);
@@ -32,7 +40,7 @@ pub fn match_files(folder: &Path, item_names: &[&str], extensions: &[&str]) -> R
     let preference = |file: &PathBuf| extensions.iter().position(|&extension| extension == formats::extension(file));
 
     let mut matches = Matches { files: vec![Vec::new(); item_names.len()], unmatched: Vec::new() };
-    for file in folders::walk(&top, usize::MAX).0.into_iter().filter(|file| preference(file).is_some()) {
+    for file in files.into_iter().filter(|file| preference(file).is_some()) {
         let inside = file.strip_prefix(&top)?.with_extension("").to_string_lossy().into_owned();
         let items =
             longest_name(words(&inside)).or_else(|| longest_name(words(&format!("{}/{inside}", file_name(&top)))));

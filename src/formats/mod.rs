@@ -1,5 +1,6 @@
 //! One file format a file. Decoders work on bytes; only this file and `disk` touch the disk.
 
+pub mod camera;
 pub mod disk;
 mod exr;
 mod flo;

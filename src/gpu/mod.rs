@@ -1,8 +1,10 @@
 //! The wgpu device, and the little that compute shaders need around it.
 
 mod adapters;
+mod raster;
 
 pub use adapters::NONE_FOUND;
+pub use raster::Painter;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use bytemuck::Pod;
@@ -70,11 +72,10 @@ impl Gpu {
         Ok(Self { device, queue, description, fault })
     }
 
-    /// `bindings` are those of group 0, in order.
-    pub fn kernel(&self, source: &str, entry: &str, bindings: &[Binding]) -> Result<Kernel> {
+    fn layout(&self, bindings: &[Binding], visibility: wgpu::ShaderStages) -> wgpu::PipelineLayout {
         let describe = |(binding, kind): (u32, &Binding)| wgpu::BindGroupLayoutEntry {
             binding,
-            visibility: wgpu::ShaderStages::COMPUTE,
+            visibility,
             ty: wgpu::BindingType::Buffer {
                 ty: match kind {
                     Binding::Uniform => BufferBindingType::Uniform,
@@ -90,15 +91,23 @@ impl Gpu {
         let device = &self.device;
         let group =
             device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
-        let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+        device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             bind_group_layouts: &[Some(&group)],
             ..Default::default()
-        });
+        })
+    }
+
+    fn module(&self, source: &str) -> wgpu::ShaderModule {
         let source = wgpu::ShaderSource::Wgsl(source.into());
-        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source })
+    }
+
+    /// `bindings` are those of group 0, in order.
+    pub fn kernel(&self, source: &str, entry: &str, bindings: &[Binding]) -> Result<Kernel> {
+        let pipeline = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(entry),
-            layout: Some(&layout),
-            module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(entry), source }),
+            layout: Some(&self.layout(bindings, wgpu::ShaderStages::COMPUTE)),
+            module: &self.module(source),
             entry_point: Some(entry),
             compilation_options: Default::default(),
             cache: None,
@@ -137,14 +146,15 @@ impl Gpu {
     }
 
     pub fn bind(&self, kernel: &Kernel, buffers: &[&Buffer]) -> Call {
+        Call(kernel.0.clone(), self.group(&kernel.0.get_bind_group_layout(0), buffers))
+    }
+
+    fn group(&self, layout: &wgpu::BindGroupLayout, buffers: &[&Buffer]) -> BindGroup {
         let entries: Vec<_> = (0..)
             .zip(buffers)
             .map(|(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() })
             .collect();
-        let layout = &kernel.0.get_bind_group_layout(0);
-        let group =
-            self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries });
-        Call(kernel.0.clone(), group)
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
     }
 
     /// Queues the calls in order, each over `groups` workgroups.

@@ -13,6 +13,10 @@ pub mod kind {
     pub const CLIP: &str = "clip";
     /// Images whose channels were exposed one after another.
     pub const SEQUENCE: &str = "sequence";
+    /// A camera and a scene to render with it.
+    pub const LENS: &str = "lens";
+    /// Pictures of one board from one camera.
+    pub const CALIBRATION: &str = "calibration";
 }
 
 /// What a file is to its item. Catalogs store these words.
@@ -32,6 +36,14 @@ pub mod role {
     pub const TRUTH: &str = "truth";
     /// True flow from one image's reference time to the exposures around it.
     pub const ALIGNMENT: &str = "alignment";
+    /// A picture of a calibration board.
+    pub const VIEW: &str = "view";
+    /// The true camera.
+    pub const CAMERA: &str = "camera";
+    /// A recipe, and the meshes and images that it names.
+    pub const SCENE: &str = "scene";
+    pub const ASSET: &str = "asset";
+    pub const PREVIEW: &str = "preview";
 }
 
 /// How a dataset came to be. Catalogs store these words.
@@ -91,6 +103,11 @@ pub struct Item {
 }
 
 impl Item {
+    /// One that is independent of all others, and has no files yet.
+    pub fn named(kind: &str, name: &str) -> Self {
+        Self { kind: kind.into(), name: name.into(), sequence: name.into(), ..Self::default() }
+    }
+
     pub fn paths(&self, role: &str) -> impl Iterator<Item = PathBuf> {
         self.files.iter().filter(move |file| file.role == role).map(|file| self.root.join(&file.path))
     }

@@ -49,4 +49,12 @@ pub struct Evaluation {
     pub scores: Vec<Score>,
     /// The method's own time, without loading and scoring. Unknown for submitted files.
     pub seconds: Option<f64>,
+    /// What the scores do not show, each as `finding` or `finding: detail`.
+    pub warnings: Vec<String>,
+}
+
+impl From<Vec<Score>> for Evaluation {
+    fn from(scores: Vec<Score>) -> Self {
+        Self { scores, ..Self::default() }
+    }
 }

@@ -59,7 +59,8 @@ pub fn printable(text: &str) -> String {
 
 /// `1 item`, `2 items`.
 pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    let ending = if noun.ends_with(['s', 'h']) { "es" } else { "s" };
+    format!("{count} {noun}{}", if count == 1 { "" } else { ending })
 }
 
 #[cfg(test)]

@@ -140,7 +140,8 @@ fn search(from: &[Features], to: &[Features]) -> Grid<IVec2> {
                 offer(&mut best, steps.clamped(x as isize + behind, y as isize));
                 offer(&mut best, steps.clamped(x as isize, y as isize + behind));
                 let far_tries = if best.0 > POOR_MATCH { FAR_TRIES } else { 0 };
-                let near = std::iter::successors(Some(reach), |radius| Some(radius / 3)).take_while(|radius| *radius > 1);
+                let near =
+                    std::iter::successors(Some(reach), |radius| Some(radius / 3)).take_while(|radius| *radius > 1);
                 for radius in std::iter::repeat_n(widest, far_tries).chain(near) {
                     random = random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
                     let draw = |shift: u32| ((((random >> shift) & 0xffff) as i32 * (2 * radius + 1)) >> 16) - radius;

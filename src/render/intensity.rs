@@ -2,7 +2,7 @@
 
 use super::Sampling;
 use super::tracer::{BANDS_AT_ONCE, Sensing, Tracer};
-use crate::model::{Depth, Image, Plane};
+use crate::model::{Depth, Grid, Image, Plane};
 use anyhow::Result;
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
@@ -56,13 +56,18 @@ impl IntensitySensor {
     fn expose_group(&self, tracer: &Tracer, time: f64, first: usize) -> Result<Vec<Plane>> {
         let samples = self.sampling.samples(&self.sampling.spots(), time, 1);
         let light = tracer.expose(samples.into_iter().map(|it| Ok(tracer.view(it, first, self.sampling.per_side))))?;
+        Ok(self.encode(&light, first))
+    }
+
+    /// The bands from `first` on, from 0 to 1.
+    pub fn encode(&self, light: &Grid<[f32; BANDS_AT_ONCE]>, first: usize) -> Vec<Plane> {
         let encode = |band: usize| light.map(|bands| bands[band].clamp(0.0, 1.0).powf(self.gamma.recip()));
         let mut planes: Vec<Plane> = (0..BANDS_AT_ONCE.min(self.spectrum.bands() - first)).map(encode).collect();
         if self.spectrum == Spectrum::RgbAndReference {
             let colour = Image { channels: planes.clone(), depth: Depth::Float };
             planes.push(colour.dark_reference());
         }
-        Ok(planes)
+        planes
     }
 
     pub fn add_noise(&self, planes: &mut [Plane], random: &mut impl Rng) {

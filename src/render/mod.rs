@@ -1,8 +1,10 @@
 //! Ray-traced scenes, the sensors that see them and their exact truth. Time is counted in frames.
 
+pub mod distortion;
 mod hierarchy;
 mod intensity;
 mod meshes;
+mod ray_table;
 mod sampling;
 mod scene;
 mod shader;
@@ -15,7 +17,7 @@ mod truth;
 pub use intensity::{IntensitySensor, Spectrum};
 pub use meshes::star;
 pub use sampling::{PixelMask, Sampling, seeded};
-pub use scene::{Light, MAX_LIGHTS, MAX_OBJECTS, Material, Object, Pattern, Scene, Shape, Source};
+pub use scene::{Light, MAX_LIGHTS, MAX_OBJECTS, MAX_PIXELS, Material, Object, Pattern, Scene, Shape, Source};
 pub use tof::TofSensor;
 pub use tracer::{Sensing, Tracer};
 pub use trajectory::{Curve, Ease, Key, Trajectory};

@@ -1,7 +1,7 @@
 //! What is in front of the camera. The world is in metres with y up; spectra have one value a band.
 
 use super::Trajectory;
-use crate::camera::Pinhole;
+use crate::camera::Camera;
 use crate::model::{Image, Mesh};
 use glam::{DAffine3, DVec3};
 use std::sync::Arc;
@@ -9,9 +9,11 @@ use std::sync::Arc;
 /// The sizes of the shader's uniform arrays.
 pub const MAX_OBJECTS: usize = 256;
 pub const MAX_LIGHTS: usize = 8;
+/// The largest picture whose samples fit the buffer size that every adapter offers.
+pub const MAX_PIXELS: usize = 4096 * 2048;
 
 pub struct Scene {
-    pub lens: Pinhole,
+    pub lens: Camera,
     /// The camera looks along its -z axis, with y up.
     pub camera: Trajectory,
     pub objects: Vec<Object>,
@@ -55,6 +57,8 @@ pub enum Pattern {
     Bricks,
     Cells,
     Image,
+    /// Squares from one corner of a plane on, within a margin of one square.
+    Chessboard,
 }
 
 #[derive(Clone)]

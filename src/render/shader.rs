@@ -14,7 +14,7 @@ const FIXED_PART: &str = concat!(
     include_str!("../../shaders/scene_materials.wgsl"),
 );
 
-pub fn source(scene: &Scene, sensing: Sensing) -> String {
+pub fn source(scene: &Scene, sensing: Sensing, has_ray_table: bool) -> String {
     let mut solids = Vec::new();
     let mut meshes = Vec::new();
     for (index, object) in scene.objects.iter().enumerate() {
@@ -40,6 +40,8 @@ pub fn source(scene: &Scene, sensing: Sensing) -> String {
         ("HAS_MESHES", (!meshes.is_empty()).to_string()),
         ("HAS_CELLS", has(Pattern::Cells).to_string()),
         ("HAS_IMAGES", has(Pattern::Image).to_string()),
+        ("HAS_CHESSBOARD", has(Pattern::Chessboard).to_string()),
+        ("HAS_RAY_TABLE", has_ray_table.to_string()),
         ("IS_RGB", (sensing == Sensing::Rgb).to_string()),
         ("HAS_MULTIPATH", (sensing == Sensing::Modulated { multipath: true }).to_string()),
         ("LIGHT_COUNT", format!("{}u", scene.lights.len())),

@@ -1,16 +1,18 @@
 //! Hands a scene to the ray-tracing shader and reads back what it sees.
 
 use super::hierarchy::append_tree;
+use super::ray_table::RayTable;
 use super::sampling::{Sample, seeded};
 use super::{MAX_LIGHTS, MAX_OBJECTS, Pattern, Scene, Shape, Source, meshes, shader, textures};
+use crate::camera::LensModel;
 use crate::gpu::{Binding, Call, Gpu, Kernel};
-use crate::model::Grid;
+use crate::model::{Grid, Size};
 use anyhow::Result;
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DMat4, DVec2, DVec3};
 use rand::RngExt;
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use wgpu::Buffer;
 
 pub(super) const BANDS_AT_ONCE: usize = 4;
@@ -66,7 +68,7 @@ pub(super) struct View {
     pub bounce_count: u32,
     centre: [f32; 2],
     pixel_angle: f32,
-    pub sample_angle: f32,
+    sample_width: f32,
     up: [f32; 3],
     weight: f32,
     ambient: [f32; 4],
@@ -74,7 +76,9 @@ pub(super) struct View {
     pub cycles_per_metre: f32,
     pub cone_cosine: f32,
     pub vignetting: f32,
-    padding: f32,
+    table_stride: u32,
+    offset: [f32; 2],
+    padding: [f32; 2],
     lights: [[[f32; 4]; 2]; MAX_LIGHTS],
     pub bounces: [Bounce; BOUNCES_AT_ONCE],
     objects: [[[f32; 4]; 3]; MAX_OBJECTS],
@@ -92,8 +96,10 @@ pub(super) struct Hit {
 }
 
 pub struct Tracer<'a> {
-    pub(super) scene: &'a Scene,
-    gpu: &'a Gpu,
+    pub scene: Arc<Scene>,
+    pub(super) gpu: &'a Gpu,
+    rays: OnceLock<Grid<Option<DVec3>>>,
+    table: RayTable,
     expose: Kernel,
     probe: Kernel,
     looks: Vec<Look>,
@@ -102,7 +108,18 @@ pub struct Tracer<'a> {
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(gpu: &'a Gpu, scene: &'a Scene, sensing: Sensing) -> Result<Self> {
+    pub fn new(gpu: &'a Gpu, scene: &Arc<Scene>, sensing: Sensing) -> Result<Self> {
+        let lens = scene.lens.lens();
+        let is_plain = lens.model == LensModel::Pinhole && lens.focal().x == lens.focal().y;
+        Self::build(gpu, scene, sensing, !is_plain)
+    }
+
+    /// One that can follow other rays than its camera's.
+    pub fn for_any_rays(gpu: &'a Gpu, scene: &Arc<Scene>) -> Result<Self> {
+        Self::build(gpu, scene, Sensing::Rgb, true)
+    }
+
+    fn build(gpu: &'a Gpu, scene: &Arc<Scene>, sensing: Sensing, has_ray_table: bool) -> Result<Self> {
         let (mut nodes, mut triangles, mut texels) = (Vec::new(), Vec::new(), Vec::new());
         let (mut trees, mut images) = (HashMap::new(), HashMap::new());
         let mut random = seeded(scene.seed, "textures");
@@ -153,23 +170,33 @@ impl<'a> Tracer<'a> {
             gpu.storage(&triangles)?,
             gpu.storage(&texels)?,
         ];
-        let source = shader::source(scene, sensing);
-        let bindings = [&[Binding::Uniform][..], &[Binding::Input; 4], &[Binding::Output]].concat();
+        let source = shader::source(scene, sensing, has_ray_table);
+        let bindings = [&[Binding::Uniform][..], &[Binding::Input; 5], &[Binding::Output]].concat();
         let entry = if let Sensing::Modulated { .. } = sensing { "expose_modulated" } else { "expose" };
         let (expose, probe) = (gpu.kernel(&source, entry, &bindings)?, gpu.kernel(&source, "probe", &bindings)?);
-        Ok(Self { scene, gpu, expose, probe, looks, inputs })
+        let rays = OnceLock::new();
+        let table = match has_ray_table {
+            true => RayTable::of(gpu, rays.get_or_init(|| scene.lens.rays()))?,
+            false => RayTable::unused(gpu, scene.lens.size)?,
+        };
+        Ok(Self { scene: scene.clone(), gpu, rays, table, expose, probe, looks, inputs })
+    }
+
+    /// The unit direction that each pixel's centre sees, if it has one.
+    pub fn rays(&self) -> &Grid<Option<DVec3>> {
+        self.rays.get_or_init(|| self.scene.lens.rays())
     }
 
     /// One sample of the bands from `first_band` on, in a pixel with `per_side` × `per_side` of them.
     pub(super) fn view(&self, sample: Sample, first_band: usize, per_side: usize) -> View {
-        let Scene { lens, objects, lights, .. } = self.scene;
+        let (Scene { objects, lights, .. }, lens) = (&*self.scene, self.scene.lens.lens());
         let to_camera = self.scene.world_to_camera(sample.time);
         let mut view = View {
-            size: [lens.size.width as u32, lens.size.height as u32],
             first_band: first_band as u32,
-            centre: (lens.centre() - sample.offset).as_vec2().into(),
-            pixel_angle: lens.focal_length.recip() as f32,
-            sample_angle: (lens.focal_length * (per_side as f64).sqrt()).recip() as f32,
+            centre: lens.centre().as_vec2().into(),
+            offset: sample.offset.as_vec2().into(),
+            pixel_angle: lens.focal().x.recip() as f32,
+            sample_width: (per_side as f32).sqrt().recip(),
             up: to_camera.transform_vector3(DVec3::Y).as_vec3().into(),
             weight: sample.weight as f32,
             ambient: bands(&self.scene.ambient, first_band),
@@ -194,27 +221,42 @@ impl<'a> Tracer<'a> {
 
     /// The weighted sum of the views, which must share their bands.
     pub(super) fn expose(&self, views: impl IntoIterator<Item = Result<View>>) -> Result<Grid<[f32; 4]>> {
-        let size = self.scene.lens.size;
-        let output = self.gpu.zeros::<[f32; 4]>(size.pixels())?;
-        let call = self.call(&self.expose, &output);
+        Ok(Grid::new(self.table.size, self.gpu.read(&self.expose_along(&self.table, views)?)?))
+    }
+
+    /// The same along the rays of `table`, which may change before each view. The sum stays on the adapter.
+    pub(super) fn expose_along(
+        &self,
+        table: &RayTable,
+        views: impl IntoIterator<Item = Result<View>>,
+    ) -> Result<Buffer> {
+        let Size { width, height } = table.size;
+        let output = self.gpu.zeros::<[f32; 4]>(width * height)?;
+        let call = self.call(&self.expose, table, &output);
         for view in views {
-            self.upload(view?);
-            self.gpu.run([&call], [size.width.div_ceil(8), size.height.div_ceil(8)]);
+            self.upload(View { size: [width as u32, height as u32], table_stride: table.stride as u32, ..view? });
+            self.gpu.run([&call], [width.div_ceil(8), height.div_ceil(8)]);
         }
-        Ok(Grid::new(size, self.gpu.read(&output)?))
+        Ok(output)
+    }
+
+    /// [`Self::probe`] for the pixels that have a direction.
+    pub(super) fn probe_pixels(&self, time: f64, rays: &Grid<Option<DVec3>>) -> Result<Grid<Option<Hit>>> {
+        let hits = self.probe(time, rays.map(|ray| ray.unwrap_or(DVec3::Z)).data(), 0.0)?;
+        Ok(rays.zip_map(&Grid::new(rays.size(), hits), |ray, hit| ray.and(hit)))
     }
 
     /// Follows unit directions from the camera's centre. Textures are averaged over `spread` radians.
     pub(super) fn probe(&self, time: f64, directions: &[DVec3], spread: f64) -> Result<Vec<Option<Hit>>> {
         let mut view = self.view(Sample { time, offset: DVec2::ZERO, weight: 1.0 }, 0, 1);
-        view.sample_angle = spread as f32;
+        view.pixel_angle = spread as f32;
         let mut hits = Vec::with_capacity(directions.len());
         for batch in directions.chunks(RAYS_AT_ONCE) {
             let slots: Vec<[[f32; 4]; 2]> = batch.iter().map(|ray| [ray.as_vec3().extend(0.0).into(); 2]).collect();
             let buffer = self.gpu.storage(&slots)?;
             view.size = [batch.len() as u32, 1];
             self.upload(view);
-            self.gpu.run([&self.call(&self.probe, &buffer)], [batch.len().div_ceil(64), 1]);
+            self.gpu.run([&self.call(&self.probe, &self.table, &buffer)], [batch.len().div_ceil(64), 1]);
             hits.extend(self.gpu.read::<[f32; 8]>(&buffer)?.into_iter().map(|values| {
                 let [distance, number, reflectance, _, x, y, z, _] = values.map(f64::from);
                 let object = (number as usize).checked_sub(1)?;
@@ -224,8 +266,8 @@ impl<'a> Tracer<'a> {
         Ok(hits)
     }
 
-    fn call(&self, kernel: &Kernel, output: &Buffer) -> Call {
-        self.gpu.bind(kernel, &self.inputs.iter().chain([output]).collect::<Vec<_>>())
+    fn call(&self, kernel: &Kernel, table: &RayTable, output: &Buffer) -> Call {
+        self.gpu.bind(kernel, &self.inputs.iter().chain([&table.buffer, output]).collect::<Vec<_>>())
     }
 
     fn upload(&self, view: View) {

@@ -13,6 +13,7 @@ const HIDING_MARGIN: f64 = 2e-4;
 pub struct Geometry<'a> {
     tracer: &'a Tracer<'a>,
     time: f64,
+    /// NaN where the lens gives a pixel no ray.
     rays: Grid<DVec3>,
     hits: Grid<Option<Hit>>,
 }
@@ -27,20 +28,26 @@ struct Moved {
 
 impl<'a> Geometry<'a> {
     pub fn at(tracer: &'a Tracer<'a>, time: f64) -> Result<Self> {
-        let lens = tracer.scene.lens;
-        let rays = Grid::from_fn(lens.size, |x, y| lens.ray(DVec2::new(x as f64, y as f64)));
-        let hits = Grid::new(lens.size, tracer.probe(time, rays.data(), 0.0)?);
-        Ok(Self { tracer, time, rays, hits })
+        let rays = tracer.rays().map(|ray| ray.unwrap_or(DVec3::NAN));
+        Ok(Self { tracer, time, rays, hits: tracer.probe_pixels(time, tracer.rays())? })
     }
 
     /// Metres along the ray; infinite for the background.
     pub fn range(&self) -> Plane {
-        self.hits.map(|hit| hit.map_or(f32::INFINITY, |hit| hit.distance as f32))
+        self.distance(|_| 1.0)
     }
 
     /// Metres along the optical axis; infinite for the background.
     pub fn depth(&self) -> Plane {
-        self.hits.zip_map(&self.rays, |hit, ray| hit.map_or(f32::INFINITY, |hit| (hit.distance * ray.z) as f32))
+        self.distance(|ray| ray.z)
+    }
+
+    fn distance(&self, factor: fn(DVec3) -> f64) -> Plane {
+        self.hits.zip_map(&self.rays, |hit, ray| match hit {
+            Some(hit) => (hit.distance * factor(ray)) as f32,
+            None if ray.is_nan() => f32::NAN,
+            None => f32::INFINITY,
+        })
     }
 
     /// Unit vectors in the camera's frame that face the camera; zero for the background.
@@ -53,21 +60,23 @@ impl<'a> Geometry<'a> {
         self.hits.map(|hit| hit.map_or(0.0, |hit| hit.object as f32 + 1.0))
     }
 
-    /// Unknown where a point passes behind the camera.
+    /// Unknown where a pixel has no ray, or its point goes where the lens cannot see.
     pub fn flow(&self, time: f64) -> Flow {
         let (lens, moved) = (self.tracer.scene.lens, self.moved(time));
         Flow::from_fn(lens.size.width, lens.size.height, |x, y| {
-            let step = lens.project(moved.at(x, y).point).map_or(DVec2::NAN, |to| to - DVec2::new(x as f64, y as f64));
+            let step = lens
+                .projection
+                .project(moved.at(x, y).point)
+                .map_or(DVec2::NAN, |to| to - DVec2::new(x as f64, y as f64));
             // What stands still gets exactly 0, not the rounding of its projection.
-            step.map(|length| if length.abs() < 1e-9 { 0.0 } else { length }).as_vec2().into()
+            step.map(|length| if length.abs() < 1e-7 { 0.0 } else { length }).as_vec2().into()
         })
     }
 
     /// Set where the point is hidden, turned away or outside the image at `time`.
     pub fn occlusions(&self, time: f64) -> Result<Mask> {
         let (lens, moved) = (self.tracer.scene.lens, self.moved(time));
-        let rays = moved.map(|moved| moved.point.normalize_or(DVec3::Z));
-        let hits = Grid::new(lens.size, self.tracer.probe(time, rays.data(), 0.0)?);
+        let hits = self.tracer.probe_pixels(time, &moved.map(|moved| moved.point.try_normalize()))?;
         Ok(moved.zip_map(&hits, |Moved { point, normal }, hit| {
             let is_hidden = match normal {
                 Some(normal) => {
@@ -76,12 +85,12 @@ impl<'a> Geometry<'a> {
                 }
                 None => hit.is_some(),
             };
-            is_hidden || !lens.project(point).is_some_and(|pixel| lens.contains(pixel))
+            is_hidden || !lens.projection.project(point).is_some_and(|pixel| lens.contains(pixel))
         }))
     }
 
     fn moved(&self, time: f64) -> Grid<Moved> {
-        let scene = self.tracer.scene;
+        let scene = &self.tracer.scene;
         let poses = scene.poses(time).into_iter().zip(scene.poses(self.time));
         let motions: Vec<DAffine3> = poses.map(|(then, now)| then * now.inverse()).collect();
         let camera = scene.world_to_camera(time) * scene.world_to_camera(self.time).inverse();

@@ -2,7 +2,7 @@
 
 use super::Selection;
 use super::middlebury::duration;
-use super::results::{ItemResults, load, timing_warnings};
+use super::results::{ItemResults, load, result_warnings, timing_warnings};
 use super::table::{Table, Value};
 use crate::catalog::Catalog;
 use crate::model::Measure;
@@ -15,6 +15,8 @@ use statrs::statistics::Statistics;
 #[derive(Clone, Debug, Default)]
 pub struct Query {
     pub data: Vec<String>,
+    /// Rank on the item of this name alone.
+    pub item: Option<String>,
     pub methods: Vec<String>,
     pub by: Vec<String>,
     pub regions: Vec<String>,
@@ -94,7 +96,7 @@ impl Leaderboard {
         }
         catalog.snapshot(|| {
             let selection = Selection::new(catalog, track, &query.data, &query.methods)?;
-            let items = load(catalog, &selection, &measures)?;
+            let items = load(catalog, &selection, query.item.as_deref(), &measures)?;
             ensure!(!items.is_empty(), "no selected item has the truth that {} needs", measures[0].0.metric);
 
             let finished = |method: usize| items.iter().filter(|item| item.entries[method].is_some()).count();
@@ -131,6 +133,8 @@ impl Leaderboard {
                 warnings: timing_warnings(catalog, timed_runs.map(|entry| entry.run).collect())?,
                 grouped_by: None,
             };
+            board.warnings.extend(track.caveat(&board.measures).map(String::from));
+            board.warnings.extend(result_warnings(&items, &selection, &complete));
             if !complete.is_empty() {
                 board.rank(&items, &complete, &measures, query.pooled)?;
             }

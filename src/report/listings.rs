@@ -105,7 +105,7 @@ fn score_row(names: &[&str], value: f64, count: u64) -> Vec<Value> {
     names.iter().map(Value::text).chain([Value::Number(value), Value::Count(count)]).collect()
 }
 
-/// Writes every current score of the selection, and warns of each failed result.
+/// Writes every current score of the selection, and passes on failures and warnings.
 pub fn write_scores(
     catalog: &Catalog,
     selection: &Selection,
@@ -121,6 +121,9 @@ pub fn write_scores(
                 let Some(result) = result else { continue };
                 if let Some(cause) = &result.failure {
                     progress.warn(&format!("{} failed on {}: {cause}", stored.method.name, item.item.name));
+                }
+                for warning in &result.warnings {
+                    progress.warn(&format!("{} on {}: {warning}", stored.method.name, item.item.name));
                 }
                 for (Measure { metric, region, statistic }, value, count) in catalog.scores(&result)? {
                     writer.row(score_row(

@@ -1,5 +1,6 @@
 //! What is read out of the catalog: listings, leaderboards and their exports.
 
+pub mod cameras;
 mod groups;
 pub mod leaderboard;
 pub mod listings;

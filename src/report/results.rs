@@ -5,7 +5,7 @@ use crate::catalog::{Catalog, Status};
 use crate::model::Measure;
 use crate::tracks::StatisticInfo;
 use anyhow::Result;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// One method's current result on one item.
 #[derive(Clone)]
@@ -13,6 +13,7 @@ pub struct Entry {
     pub run: i64,
     pub succeeded: bool,
     pub seconds: Option<f64>,
+    pub warnings: Box<[String]>,
 }
 
 /// One item's results, by method.
@@ -30,6 +31,7 @@ type ValueAndCount = (f64, u64);
 pub fn load(
     catalog: &Catalog,
     selection: &Selection,
+    only_item: Option<&str>,
     measures: &[(Measure, StatisticInfo)],
 ) -> Result<Vec<ItemResults>> {
     let measure_ids = measures.iter().map(|(measure, _)| catalog.measure_id(measure)).collect::<Result<Vec<_>>>()?;
@@ -47,7 +49,7 @@ pub fn load(
                 }
             };
             let scored: Vec<usize> = (0..measures.len()).filter(|&index| has_truth(&measures[index].0)).collect();
-            if scored.is_empty() {
+            if scored.is_empty() || only_item.is_some_and(|name| name != item.item.name) {
                 continue;
             }
             let results = selection.current_results(catalog, &item)?.into_iter();
@@ -57,6 +59,7 @@ pub fn load(
                         run: result.run_id,
                         succeeded: result.status == Status::Done,
                         seconds: result.seconds,
+                        warnings: result.warnings.into(),
                     })
                 })
                 .collect();
@@ -80,6 +83,31 @@ pub fn load(
         }
     }
     Ok(items)
+}
+
+/// What the results of the `ranked` methods warn of. A finding that several share stands once, without its details.
+pub fn result_warnings(items: &[ItemResults], selection: &Selection, ranked: &[usize]) -> Vec<String> {
+    const LISTED: usize = 12;
+    let mut lines = Vec::new();
+    for item in items {
+        let mut findings: BTreeMap<&str, Vec<(&str, &str)>> = BTreeMap::new();
+        for &method in ranked {
+            for warning in item.entries[method].iter().flat_map(|entry| &entry.warnings) {
+                let finding = warning.split_once(": ").map_or(warning.as_str(), |(finding, _)| finding);
+                findings.entry(finding).or_default().push((&selection.methods[method].method.name, warning));
+            }
+        }
+        lines.extend(findings.into_iter().map(|(finding, methods)| match methods[..] {
+            [(method, warning)] => format!("{}, {method}: {warning}", item.name),
+            [(_, warning), ..] if methods.len() == ranked.len() => format!("{}: {warning}", item.name),
+            _ => format!("{}, {} and {} more: {finding}", item.name, methods[0].0, methods.len() - 1),
+        }));
+    }
+    if lines.len() > LISTED {
+        let more = lines.drain(LISTED..).count();
+        lines.push(format!("{more} more warnings; `fieldbench scores {}` lists all", selection.track.name()));
+    }
+    lines
 }
 
 pub fn timing_warnings(catalog: &Catalog, runs: BTreeSet<i64>) -> Result<Vec<String>> {

@@ -16,6 +16,8 @@ pub enum Value {
     Text(String),
     Count(u64),
     Number(f64),
+    /// With blanks between them. Unlike text, they may start with a minus in CSV.
+    Numbers(Vec<f64>),
     Missing,
 }
 
@@ -34,6 +36,7 @@ impl Value {
             Self::Text(text) => printable(text),
             Self::Count(count) => count.to_string(),
             Self::Number(number) => format!("{number:.4}"),
+            Self::Numbers(_) => self.csv(),
             Self::Missing => "-".into(),
         }
     }
@@ -43,6 +46,7 @@ impl Value {
             Self::Text(text) => defused(text),
             Self::Count(count) => count.to_string(),
             Self::Number(number) => number.to_string(),
+            Self::Numbers(numbers) => numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(" "),
             Self::Missing => String::new(),
         }
     }
@@ -52,6 +56,7 @@ impl Value {
             Self::Text(text) => text.as_str().into(),
             Self::Count(count) => (*count).into(),
             Self::Number(number) => (*number).into(),
+            Self::Numbers(_) => self.csv().into(),
             Self::Missing => serde_json::Value::Null,
         }
     }

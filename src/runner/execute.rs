@@ -68,7 +68,8 @@ impl<'a> Recorder<'a> {
         evaluate: impl Fn(&mut dyn Case, &[&Method]) -> Vec<Result<Evaluation>>,
     ) -> Result<()> {
         let item = self.lock().0.item(item_id)?;
-        let mut case = contained(|| self.track.open(&item.item)).map_err(|cause| format!("{cause:#}"));
+        let cache = self.lock().0.cache_folder();
+        let mut case = contained(|| self.track.open(&item.item, &cache)).map_err(|cause| format!("{cause:#}"));
         if let Err(cause) = &case {
             self.progress.warn(&format!("cannot load {}: {cause}", item.item.name));
         }

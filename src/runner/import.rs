@@ -2,27 +2,48 @@
 
 use super::make::own_folder;
 use super::register::{Absent, Registered, register};
+use crate::calibrate::detect;
+use crate::camera::Board;
 use crate::catalog::Catalog;
 use crate::datasets::sequence::{self, CaptureOptions};
-use crate::datasets::{self, Found, Omission, owned_folder};
-use crate::formats::{self, disk, video};
+use crate::datasets::{self, Found, Omission, calibration, lenses, owned_folder};
+use crate::formats::{self, camera, disk, video};
 use crate::model::text::Usage;
 use crate::model::{Progress, origin, role};
 use anyhow::{Result, bail, ensure};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-/// With `capture`, the files are the exposures of a field-sequential camera.
+#[derive(Default)]
+pub struct Options {
+    pub name: Option<String>,
+    /// The files are the exposures of a field-sequential camera.
+    pub capture: Option<CaptureOptions>,
+    /// The files are pictures of this board.
+    pub board: Option<Board>,
+    /// For a camera file.
+    pub hints: camera::Hints,
+}
+
 pub fn import(
     catalog: &mut Catalog,
     path: &Path,
-    name: Option<&str>,
-    capture: Option<&CaptureOptions>,
+    options: &Options,
     progress: &dyn Progress,
 ) -> Result<Vec<Registered>> {
+    let (name, capture) = (options.name.as_deref(), options.capture.as_ref());
+    if path.is_file() && options.board.is_none() && camera::EXTENSIONS.contains(&formats::extension(path).as_str()) {
+        return import_cameras(catalog, path, options, progress).map(|report| vec![report]);
+    }
+    let camera::Hints { name: None, size: None, is_fisheye: false } = options.hints else {
+        bail!(Usage(format!("--camera, --size and --fisheye are for camera files, and {} is none", path.display())));
+    };
     if !path.is_dir() && video::is_video(path) {
         return import_video(catalog, path, name, capture, progress).map(|report| vec![report]);
     }
-    let found = find(path, capture, progress)?;
+    let (found, mut unreadable) = match &options.board {
+        Some(board) => find_sets(path, board, progress).map(|(found, unreadable)| (vec![found], unreadable))?,
+        None => (find(path, capture, progress)?, Vec::new()),
+    };
     if name.is_some() && found.len() > 1 {
         bail!(Usage(format!(
             "{} holds {} datasets, so one --name cannot name them; import them one by one",
@@ -34,16 +55,70 @@ pub fn import(
     let enter = |mut found: Found| {
         // Stacks that are imported one by one share their folder, but not their dataset.
         let earlier = known.iter().map(|dataset| &dataset.info).find(|info| {
-            let is_capture = |layout: &str| layout == role::CAPTURE;
-            let is_alike = is_capture(&info.layout) == is_capture(&found.info.layout);
+            let is_alike =
+                [role::CAPTURE, calibration::FOLDER].iter().all(|&it| (info.layout == it) == (found.info.layout == it));
             info.root == found.info.root && info.origin != origin::DERIVED && path.is_dir() && is_alike
         });
         if let Some(name) = name.or(earlier.map(|info| info.name.as_str())) {
             found.info.name = name.into();
         }
-        register(catalog, found, Absent::Keep, progress)
+        let mut report = register(catalog, found, Absent::Keep, progress)?;
+        report.rejected.append(&mut unreadable);
+        Ok(report)
     };
     found.into_iter().map(enter).collect()
+}
+
+/// The sets that show the board, and what had to be left out.
+fn find_sets(path: &Path, board: &Board, progress: &dyn Progress) -> Result<(Found, Vec<Omission>)> {
+    let (mut found, mut rejected) = calibration::discover_sets(path, board)?;
+    if detect::require_opencv().is_ok() {
+        progress.begin("Looking for the board", found.items.len());
+        for item in std::mem::take(&mut found.items) {
+            match detect::explain_absence(&item, board)? {
+                Some(reason) => rejected.push(Omission { name: item.name, reason }),
+                None => found.items.push(item),
+            }
+            progress.advance();
+        }
+    }
+    Ok((found, rejected))
+}
+
+fn import_cameras(
+    catalog: &mut Catalog,
+    path: &Path,
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<Registered> {
+    camera::read_all(path, &options.hints)?;
+    let mut notes = Vec::new();
+    let write = |stage: &Path| lenses::write_cameras(path, &options.hints, stage).map(|written| notes = written);
+    let (name, folder) = unpack(catalog, path, options.name.as_deref(), write)?;
+    let mut found = find(&folder, None, progress)?.swap_remove(0);
+    (found.info.name, found.notes) = (name, notes);
+    register(catalog, found, Absent::Remove, progress)
+}
+
+/// Fills a folder beside the catalog with what `write` makes of one file, and returns the dataset's name with it.
+fn unpack(
+    catalog: &Catalog,
+    path: &Path,
+    name: Option<&str>,
+    write: impl FnOnce(&Path) -> Result<()>,
+) -> Result<(String, PathBuf)> {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let name = name.unwrap_or(&stem);
+    let folder = own_folder(catalog, name, None, origin::IMPORTED)?;
+    let source = format!("{}\n", path.canonicalize()?.display());
+    if let Ok(earlier) = std::fs::read_to_string(folder.join("source.txt")) {
+        ensure!(earlier == source, "the name '{name}' is taken by {}; choose another with --name", earlier.trim());
+    }
+    owned_folder::fill(&folder, |stage| {
+        write(stage)?;
+        disk::write_whole(&stage.join("source.txt"), source.as_bytes())
+    })?;
+    Ok((name.into(), folder))
 }
 
 fn find(path: &Path, capture: Option<&CaptureOptions>, progress: &dyn Progress) -> Result<Vec<Found>> {
@@ -81,19 +156,9 @@ fn import_video(
 ) -> Result<Registered> {
     const LAYOUT: &str = "video";
     disk::decoding(path, || disk::vetted_length(path))?;
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    let name = name.unwrap_or(&stem);
-    let folder = own_folder(catalog, name, None, origin::IMPORTED)?;
-    let source = format!("{}\n", path.canonicalize()?.display());
-    if let Ok(earlier) = std::fs::read_to_string(folder.join("source.txt")) {
-        ensure!(earlier == source, "the name '{name}' is taken by {}; choose another with --name", earlier.trim());
-    }
     progress.begin(&format!("Decoding {}", path.display()), 1);
-    owned_folder::fill(&folder, |stage| {
-        video::extract_frames(path, stage, capture.is_some())?;
-        disk::write_whole(&stage.join("source.txt"), source.as_bytes())
-    })?;
+    let (name, folder) = unpack(catalog, path, name, |stage| video::extract_frames(path, stage, capture.is_some()))?;
     let mut found = find(&folder, capture, progress)?.swap_remove(0);
-    (found.info.name, found.info.layout) = (name.into(), LAYOUT.into());
+    (found.info.name, found.info.layout) = (name, LAYOUT.into());
     register(catalog, found, Absent::Remove, progress)
 }

@@ -4,7 +4,7 @@ use super::execute::{Recorder, Resources, Tally, in_parallel};
 use crate::catalog::Catalog;
 use crate::datasets::submission::match_files;
 use crate::model::text::{Usage, counted};
-use crate::model::{Evaluation, Method, Progress};
+use crate::model::{Method, Progress};
 use crate::tracks::Track;
 use anyhow::{Result, bail, ensure};
 use std::path::Path;
@@ -70,9 +70,7 @@ pub fn submit(
     let recorder = Recorder::start(catalog, track, resources, progress)?;
     progress.begin(&format!("Scoring {name}"), tasks.len());
     in_parallel(&tasks, resources, |(item_id, file)| {
-        recorder.work(*item_id, &[&method], |case, _| {
-            vec![case.score_file(file).map(|scores| Evaluation { scores, seconds: None })]
-        })
+        recorder.work(*item_id, &[&method], |case, _| vec![case.score_file(file)])
     })?;
     Ok(recorder.tally())
 }

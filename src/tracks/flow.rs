@@ -90,7 +90,7 @@ impl Track for FlowTrack {
         ]
     }
 
-    fn open(&self, item: &Item) -> Result<Box<dyn Case>> {
+    fn open(&self, item: &Item, _cache: &Path) -> Result<Box<dyn Case>> {
         let pair = Pair::load(item)?;
         let truth = Truth {
             flow: pair.flow.as_ref(),
@@ -122,13 +122,13 @@ impl Case for FlowCase {
             let start = Instant::now();
             let estimate = estimator.estimate(&self.frames[0], &self.frames[1])?;
             let seconds = Some(start.elapsed().as_secs_f64());
-            Ok(Evaluation { scores: self.judge.score(&estimate)?, seconds })
+            Ok(Evaluation { seconds, ..self.judge.score(&estimate)?.into() })
         };
         methods.iter().map(evaluate).collect()
     }
 
-    fn score_file(&mut self, path: &Path) -> Result<Vec<Score>> {
-        score_estimate_file(&self.judge, path)
+    fn score_file(&mut self, path: &Path) -> Result<Evaluation> {
+        score_estimate_file(&self.judge, path).map(Evaluation::from)
     }
 }
 

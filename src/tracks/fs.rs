@@ -77,7 +77,7 @@ impl Track for FieldSequentialTrack {
         Compensator::named(&method.name).ok().map(|compensator| compensator.shared_work())
     }
 
-    fn open(&self, item: &Item) -> Result<Box<dyn Case>> {
+    fn open(&self, item: &Item, _cache: &Path) -> Result<Box<dyn Case>> {
         let camera = Camera::of(item)?;
         let mut case = SequenceCase { item: item.clone(), camera, held: Vec::new() };
         if sequence::images_with_truth(item) * camera.channels * item.size.pixels() <= HELD_SAMPLES {
@@ -150,7 +150,7 @@ impl Trial {
             };
             scores.extend(alignment_score(compensated.alignments().map(|(time, flow)| (flow, truth(time)))));
         }
-        Ok(Evaluation { scores, seconds: Some(compensated.seconds) })
+        Ok(Evaluation { seconds: Some(compensated.seconds), ..scores.into() })
     }
 }
 
@@ -165,6 +165,7 @@ fn mean(images: &[Evaluation]) -> Evaluation {
     Evaluation {
         scores: FieldSequentialTrack.metrics().iter().filter_map(of_metric).collect(),
         seconds: images.iter().map(|image| image.seconds).sum::<Option<f64>>().map(|sum| sum / images.len() as f64),
+        warnings: Vec::new(),
     }
 }
 
@@ -192,7 +193,7 @@ impl Case for SequenceCase {
     }
 
     /// The file is a stack of all images' channels, the first image's included.
-    fn score_file(&mut self, path: &Path) -> Result<Vec<Score>> {
+    fn score_file(&mut self, path: &Path) -> Result<Evaluation> {
         let (camera, expected) = (self.camera, counted(sequence::images_with_truth(&self.item), "image"));
         let mismatch = || format!("{}: it must hold {expected} of {} channels", path.display(), camera.channels);
         let mut pages = read_pages(path, camera.channels)?;
@@ -208,11 +209,11 @@ impl Case for SequenceCase {
         self.for_each_trial(|trial| {
             let scores =
                 scores(&next_image()?, &trial.truth, camera.megahertz).with_context(|| path.display().to_string())?;
-            images.push(Evaluation { scores, seconds: None });
+            images.push(Evaluation::from(scores));
             Ok(())
         })?;
         ensure!(pages.next().is_none(), mismatch());
-        Ok(mean(&images).scores)
+        Ok(mean(&images))
     }
 }
 

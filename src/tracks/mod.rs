@@ -1,14 +1,17 @@
 //! One module a benchmark. The layers below know tracks only through [`Track`].
 
+pub mod calib;
 pub mod flow;
 pub mod fs;
+pub mod lens;
 
 use crate::model::text::{Usage, glob_matches, unknown_name};
-use crate::model::{Evaluation, Item, Measure, Method, Parameter, Score};
+use crate::model::{Evaluation, Item, Measure, Method, Parameter};
 use anyhow::{Result, bail};
 use std::path::Path;
 
-pub static TRACKS: &[&dyn Track] = &[&flow::FlowTrack, &fs::FieldSequentialTrack];
+pub static TRACKS: &[&dyn Track] =
+    &[&flow::FlowTrack, &fs::FieldSequentialTrack, &lens::LensTrack, &calib::CalibrationTrack];
 
 pub fn named(name: &str) -> Result<&'static dyn Track> {
     match TRACKS.iter().find(|track| track.name() == name) {
@@ -24,6 +27,11 @@ pub trait Track: Sync {
 
     /// `METRIC.STATISTIC` of the default ranking.
     fn default_ranking(&self) -> &'static [&'static str];
+
+    /// Why ranking by these measures would mislead, if it would.
+    fn caveat(&self, _measures: &[Measure]) -> Option<&'static str> {
+        None
+    }
 
     /// Whether the item is of this track's kind and has the truth that the metric needs.
     fn can_score(&self, item: &Item, metric: &str) -> bool;
@@ -56,8 +64,9 @@ pub trait Track: Sync {
         None
     }
 
-    /// Loads an item once for all the methods that will run on it.
-    fn open(&self, item: &Item) -> Result<Box<dyn Case>>;
+    /// Loads an item once for all the methods that will run on it. What is slow to work out again may
+    /// be kept in the folder `cache`.
+    fn open(&self, item: &Item, cache: &Path) -> Result<Box<dyn Case>>;
 
     /// The extensions of files that can be submitted, the preferred first.
     fn submission_extensions(&self) -> Vec<&'static str>;
@@ -69,7 +78,7 @@ pub trait Case {
     fn evaluate(&mut self, methods: &[&Method]) -> Vec<Result<Evaluation>>;
 
     /// Scores the output of a method that ran elsewhere.
-    fn score_file(&mut self, path: &Path) -> Result<Vec<Score>>;
+    fn score_file(&mut self, path: &Path) -> Result<Evaluation>;
 }
 
 pub struct Listing {

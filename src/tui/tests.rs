@@ -36,7 +36,12 @@ impl Fixture {
             for (item, value) in items.iter().zip(values) {
                 let scores = vec![Score { metric: "ee", region: "all", statistic: "avg", value, count: 1 }];
                 catalog
-                    .save_result(run, item, (id, &method), &Outcome::Done(Evaluation { scores, seconds: None }))
+                    .save_result(
+                        run,
+                        item,
+                        (id, &method),
+                        &Outcome::Done(Evaluation { scores, ..Evaluation::default() }),
+                    )
                     .unwrap();
             }
         }

@@ -20,6 +20,10 @@ impl Assets {
         Self { folder: recipe.parent().unwrap_or(Path::new("")).into(), ..Self::default() }
     }
 
+    pub fn path(&self, name: Value) -> Result<PathBuf> {
+        Ok(self.folder.join(name.text()?))
+    }
+
     pub fn mesh(&mut self, name: Value) -> Result<Arc<Mesh>> {
         load(&mut self.meshes, &self.folder, name, formats::read_mesh)
     }

@@ -1,13 +1,17 @@
 //! Recipes: the TOML files that describe generated datasets. `docs/recipes.md` lists their keys.
 
 mod assets;
+mod board;
+mod camera;
 mod fields;
 mod materials;
 mod motion;
 mod scene;
 mod sensor;
+mod standalone;
 
 pub use sensor::Sensor;
+pub use standalone::{CAMERA_FILE, SCENE_FILE};
 
 use crate::formats::{disk, text};
 use crate::model::text::{printable, unknown_name};
@@ -16,24 +20,28 @@ use anyhow::{Result, bail};
 use assets::Assets;
 use fields::{Document, Fields};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-const BUILT_IN: [(&str, &str); 4] = [
+const BUILT_IN: [(&str, &str); 6] = [
     ("flow-starter", include_str!("../../../datasets/flow-starter.toml")),
     ("fs-starter", include_str!("../../../datasets/fs-starter.toml")),
     ("tof-starter", include_str!("../../../datasets/tof-starter.toml")),
     ("tof-corner", include_str!("../../../datasets/tof-corner.toml")),
+    ("lens-starter", include_str!("../../../datasets/lens-starter.toml")),
+    ("calib-starter", include_str!("../../../datasets/calib-starter.toml")),
 ];
 
+#[derive(Clone)]
 pub struct RecipeText {
     /// The file, or a built-in recipe's name.
     path: PathBuf,
-    text: String,
+    pub text: String,
 }
 
 pub struct Recipe {
     pub name: String,
     pub description: String,
-    pub text: String,
+    pub source: RecipeText,
     pub seed: u64,
     pub shots: Vec<Shot>,
 }
@@ -41,7 +49,7 @@ pub struct Recipe {
 /// A scene and the sensor that records it.
 pub struct Shot {
     pub name: String,
-    pub scene: Scene,
+    pub scene: Arc<Scene>,
     pub sensor: Sensor,
     /// Video frames, or images of all channels.
     pub length: usize,
@@ -61,6 +69,10 @@ impl RecipeText {
         if !path.exists() && !name.contains(['.', '/']) {
             bail!(unknown_name("recipe", name, BUILT_IN.map(|(name, _)| name)));
         }
+        Self::read(path)
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
         Ok(Self { path: path.into(), text: disk::read_with(path, text::decode)? })
     }
 
@@ -89,10 +101,10 @@ impl RecipeText {
             let name = if top.tables("scenes")?.is_empty() { "scene" } else { scene_name(own, &shots)? };
             scene::vet_keys(own, "a scene")?;
             let (sensor, length) = sensor::read(own.table("sensor")?, top.table("sensor")?)?;
-            let scene = scene::read(own, &top, &sensor, seed, &mut assets)?;
+            let scene = Arc::new(scene::read(own, &top, &sensor, seed, &mut assets)?);
             shots.push(Shot { name: name.into(), scene, sensor, length });
         }
-        Ok(Recipe { name, description, text: self.text.clone(), seed, shots })
+        Ok(Recipe { name, description, source: self.clone(), seed, shots })
     }
 }
 

@@ -2,17 +2,13 @@
 
 use super::assets::Assets;
 use super::fields::Fields;
-use super::{Sensor, materials, motion};
-use crate::camera::Pinhole;
-use crate::model::Size;
+use super::{Sensor, board, camera, materials, motion};
 use crate::model::text::unknown_name;
-use crate::render::{self, Light, MAX_LIGHTS, MAX_OBJECTS, Object, Scene, Shape, Source, Trajectory};
+use crate::render::{self, Light, MAX_LIGHTS, MAX_OBJECTS, Object, Scene, Shape, Source};
 use anyhow::Result;
-use glam::{DQuat, DVec3};
+use glam::DVec3;
 use std::sync::Arc;
 
-/// The largest picture whose samples fit the buffer size that every adapter offers.
-const MAX_PIXELS: usize = 4096 * 2048;
 const SIZES: std::ops::RangeInclusive<f64> = 1e-6..=1e6;
 const BRIGHTEST: f64 = 1e6;
 
@@ -27,7 +23,7 @@ pub fn vet_keys(fields: &Fields, what: &str) -> Result<()> {
 /// `top` is the recipe, whose settings and contents all its scenes share.
 pub fn read<'a>(own: &Fields<'a>, top: &Fields<'a>, sensor: &Sensor, seed: u64, assets: &mut Assets) -> Result<Scene> {
     let bands = sensor.bands();
-    let (lens, camera) = camera(&own.table("camera")?.over(top.table("camera")?))?;
+    let (lens, camera) = camera::read(&own.table("camera")?.over(top.table("camera")?), assets)?;
     let tables = |key, most: usize| {
         let tables: Vec<Fields> = top.tables(key)?.into_iter().chain(own.tables(key)?).collect();
         match tables.get(most) {
@@ -52,8 +48,12 @@ pub fn read<'a>(own: &Fields<'a>, top: &Fields<'a>, sensor: &Sensor, seed: u64, 
         materials::read(&material.table()?, None, assets)?;
     }
     let mut objects = ObjectReader { materials, bands, assets, names: Vec::new() };
-    let objects: Vec<Object> =
-        tables("objects", MAX_OBJECTS)?.iter().map(|it| objects.read(it)).collect::<Result<_>>()?;
+    let room = MAX_OBJECTS - usize::from(matches!(sensor, Sensor::Calibration { .. }));
+    let mut objects: Vec<Object> = tables("objects", room)?.iter().map(|it| objects.read(it)).collect::<Result<_>>()?;
+    if let Sensor::Calibration { board, views, .. } = sensor {
+        let chessboard = board::chessboard(board, *views, &lens, &camera, seed);
+        objects.push(chessboard.ok_or_else(|| own.error("the camera cannot see the whole board at any distance"))?);
+    }
     if objects.is_empty() {
         return Err(own.error("the scene has no [[objects]]"));
     }
@@ -66,23 +66,6 @@ pub fn read<'a>(own: &Fields<'a>, top: &Fields<'a>, sensor: &Sensor, seed: u64, 
         lights: lights.iter().map(|fields| light(fields, bands)).collect::<Result<_>>()?,
         seed,
     })
-}
-
-fn camera(fields: &Fields) -> Result<(Pinhole, Trajectory)> {
-    let size = Size::new(fields.whole("width", 480, 1..=8192)?, fields.whole("height", 360, 1..=8192)?);
-    if size.pixels() > MAX_PIXELS {
-        return Err(fields.error(format!("{size} is more than the {MAX_PIXELS} pixels that can be rendered")));
-    }
-    let lens = Pinhole::with_field_of_view(size, fields.number("fov", 60.0, 0.1..=170.0)?);
-    let mut trajectory = motion::read(fields)?;
-    if let Some(target) = fields.get("look_at") {
-        let ahead = (target.vector()? - trajectory.position.at(0.0)).try_normalize();
-        let ahead = ahead.ok_or_else(|| target.must_be("another point than the camera's position"))?;
-        let up = if ahead.y.abs() > 0.999_999 { DVec3::Z * ahead.y } else { DVec3::Y };
-        let right = ahead.cross(up).normalize();
-        trajectory.facing = DQuat::from_mat3(&glam::DMat3::from_cols(right, right.cross(ahead), -ahead));
-    }
-    fields.finish("the camera").map(|()| (lens, trajectory))
 }
 
 fn light(fields: &Fields, bands: usize) -> Result<Light> {

@@ -2,8 +2,10 @@
 
 use super::fields::{Fields, Value};
 use crate::camera::tof::PHASES;
+use crate::camera::{Board, BoardPattern};
 use crate::datasets::sequence::CHANNELS;
 use crate::model::{Depth, Size};
+use crate::render::distortion::LensMethod;
 use crate::render::{IntensitySensor, PixelMask, Sampling, Sensing, Spectrum, TofSensor};
 use anyhow::Result;
 
@@ -14,6 +16,10 @@ pub enum Sensor {
     Sequential(IntensitySensor),
     /// One phase a frame.
     Tof(TofSensor),
+    /// Records no frames, but an item for the ways of rendering its lens.
+    Lens(IntensitySensor),
+    /// Adds a chessboard to the scene. Without a method, its views are exact.
+    Calibration { sensor: IntensitySensor, board: Board, views: usize, method: Option<LensMethod> },
 }
 
 impl Sensor {
@@ -22,12 +28,13 @@ impl Sensor {
         match self {
             Self::Video(sensor) | Self::Sequential(sensor) => sensor.spectrum.bands(),
             Self::Tof(_) => 1,
+            Self::Lens(_) | Self::Calibration { .. } => 3,
         }
     }
 
     pub fn frames_an_image(&self) -> usize {
         match self {
-            Self::Video(_) => 1,
+            Self::Video(_) | Self::Lens(_) | Self::Calibration { .. } => 1,
             Self::Sequential(sensor) => sensor.spectrum.channels(),
             Self::Tof(_) => PHASES,
         }
@@ -36,6 +43,7 @@ impl Sensor {
     pub fn sensing(&self) -> Sensing {
         match self {
             Self::Video(sensor) | Self::Sequential(sensor) => sensor.spectrum.sensing(),
+            Self::Lens(_) | Self::Calibration { .. } => Sensing::Rgb,
             Self::Tof(sensor) => Sensing::Modulated { multipath: sensor.virtual_lights > 0 },
         }
     }
@@ -44,23 +52,29 @@ impl Sensor {
 /// The sensor and how many images it takes. A scene that names a `type` inherits nothing.
 pub fn read<'a>(own: Fields<'a>, shared: Fields<'a>) -> Result<(Sensor, usize)> {
     let fields = if own.get("type").is_some() { own } else { own.over(shared) };
-    let types = ["video", "rgb", "rgb-r", "multispectral", "tof"].map(|name| (name, name));
+    let types = ["video", "rgb", "rgb-r", "multispectral", "tof", "lens", "calibration"].map(|name| (name, name));
     let kind = fields.read("type", "video", |value| value.choice(&types))?;
-    let sampling = Sampling {
-        per_side: fields.whole("samples", 3, 1..=16)?,
-        instants: fields.whole("time_samples", 8, 1..=1024)?,
-        shutter: fields.number("shutter", 0.0, 0.0..=1.0)?,
-    };
+    let mut sampling = Sampling { per_side: fields.whole("samples", 3, 1..=16)?, instants: 1, shutter: 0.0 };
+    if !matches!(kind, "lens" | "calibration") {
+        sampling.instants = fields.whole("time_samples", 8, 1..=1024)?;
+        sampling.shutter = fields.number("shutter", 0.0, 0.0..=1.0)?;
+    }
     let sequential = |spectrum| intensity(&fields, spectrum, sampling).map(Sensor::Sequential);
     let sensor = match kind {
         "video" => Sensor::Video(intensity(&fields, Spectrum::Rgb, sampling)?),
         "rgb" => sequential(Spectrum::Rgb)?,
         "rgb-r" => sequential(Spectrum::RgbAndReference)?,
         "multispectral" => sequential(Spectrum::Bands(fields.required("bands")?.whole(CHANNELS)?))?,
+        "lens" => Sensor::Lens(intensity(&fields, Spectrum::Rgb, sampling)?),
+        "calibration" => calibration(&fields, sampling)?,
         _ => Sensor::Tof(time_of_flight(&fields, sampling)?),
     };
-    let length =
-        if kind == "video" { fields.whole("frames", 2, 2..=9999)? } else { fields.whole("images", 3, 1..=9999)? };
+    let length = match sensor {
+        Sensor::Video(_) => fields.whole("frames", 2, 2..=9999)?,
+        Sensor::Sequential(_) | Sensor::Tof(_) => fields.whole("images", 3, 1..=9999)?,
+        Sensor::Lens(_) => 1,
+        Sensor::Calibration { views, .. } => views,
+    };
     fields.finish(&format!("a sensor of type {kind}")).map(|()| (sensor, length))
 }
 
@@ -77,6 +91,24 @@ fn intensity(fields: &Fields, spectrum: Spectrum, sampling: Sampling) -> Result<
         gamma: fields.number("gamma", 2.2, 0.1..=10.0)? as f32,
         read_noise: fields.number("noise", 0.0, 0.0..=255.0)? as f32,
         shot_noise: fields.number("noise_at_white", 0.0, 0.0..=255.0)? as f32,
+    })
+}
+
+fn calibration(fields: &Fields, sampling: Sampling) -> Result<Sensor> {
+    let board = fields.read("board", "chess:9x6:25mm".parse()?, |value| match value.text()?.parse() {
+        Ok(board @ Board { pattern: BoardPattern::Chess, .. }) => Ok(board),
+        Ok(_) => Err(value.must_be("a chessboard")),
+        Err(cause) => Err(value.error(cause)),
+    })?;
+    let method = fields.read("method", None, |value| match value.text()? {
+        "exact" => Ok(None),
+        name => LensMethod::named(name).map(Some).map_err(|cause| value.error(format!("{cause:#}"))),
+    })?;
+    Ok(Sensor::Calibration {
+        sensor: intensity(fields, Spectrum::Rgb, sampling)?,
+        board,
+        views: fields.whole("views", 17, 1..=9999)?,
+        method,
     })
 }
 

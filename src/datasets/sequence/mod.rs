@@ -54,12 +54,9 @@ impl Camera {
         let channels = (property::CHANNELS.into(), self.channels.to_string());
         let modulation = self.megahertz.map(|megahertz| (property::MODULATION.into(), megahertz.to_string()));
         Item {
-            kind: kind::SEQUENCE.into(),
-            name: name.into(),
-            sequence: name.into(),
             root: root.into(),
             properties: [channels].into_iter().chain(modulation).collect(),
-            ..Item::default()
+            ..Item::named(kind::SEQUENCE, name)
         }
     }
 }

@@ -1,0 +1,73 @@
+//! ChArUco boards. OpenCV reads the markers; the corners between them are found here, so that both
+//! layouts work with every version of it.
+
+use super::Points;
+use super::picture::{Picture, pixels};
+use crate::calibrate::homography;
+use crate::camera::Board;
+use glam::DVec2;
+use opencv::core::{Point2f, Vector};
+use std::collections::HashMap;
+
+/// The corners of each marker, clockwise from its top left.
+type Markers = HashMap<usize, Vec<DVec2>>;
+
+fn markers(picture: &Picture, dictionary: i32) -> opencv::Result<Markers> {
+    let (mut outlines, mut ids) = (Vector::<Vector<Point2f>>::new(), Vector::<i32>::new());
+    #[cfg(markers_in_objdetect)]
+    {
+        use opencv::objdetect::{self, ArucoDetector, ArucoDetectorTraitConst, DetectorParameters, RefineParameters};
+        let dictionary = objdetect::get_predefined_dictionary_i32(dictionary)?;
+        let detector = ArucoDetector::new(&dictionary, &DetectorParameters::default()?, RefineParameters::new_def()?)?;
+        detector.detect_markers_def(&picture.bytes, &mut outlines, &mut ids)?;
+    }
+    #[cfg(not(markers_in_objdetect))]
+    opencv::aruco::detect_markers_def(
+        &picture.bytes,
+        &opencv::aruco::get_predefined_dictionary_i32(dictionary)?,
+        &mut outlines,
+        &mut ids,
+    )?;
+    Ok(ids.iter().zip(outlines).map(|(id, outline)| (id as usize, pixels(&outline))).collect())
+}
+
+/// `share` is a marker's side over a square's.
+pub fn find(picture: &Picture, board: &Board, share: f64, dictionary: usize) -> opencv::Result<Points> {
+    const FEWEST: usize = 8;
+    let markers = markers(picture, dictionary as i32)?;
+    // The two layouts differ in whether the top left square holds a marker.
+    let layouts = [0, 1].map(|parity| {
+        Vec::from_iter((0..board.count()).filter_map(|index| predict(&markers, board, share, parity, index)))
+    });
+    let predicted = layouts.into_iter().max_by_key(Vec::len).unwrap_or_default();
+    let mut points = Points::new();
+    for (index, pixel, room) in predicted {
+        let refined = picture.refine(pixel, room)?;
+        points.extend((refined.distance(pixel) < room.max(2.0)).then_some((index, refined)));
+    }
+    let place = |point: &(usize, DVec2)| board.point(point.0) - board.point(points[0].0);
+    let off_the_line =
+        |along: &(usize, DVec2)| points.iter().filter(|point| place(along).perp_dot(place(point)) != 0.0).count();
+    let is_enough =
+        points.len() >= FEWEST.min(board.count()) && points[1..].iter().all(|along| off_the_line(along) >= 2);
+    Ok(if is_enough { points } else { Points::new() })
+}
+
+/// An inner corner's pixel by the two markers that touch it, if they agree, and its distance from them.
+fn predict(markers: &Markers, board: &Board, share: f64, parity: usize, index: usize) -> Option<(usize, DVec2, f64)> {
+    const OUTLINE: [(f64, f64); 4] = [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)];
+    let (column, row) = (index % board.grid().0, index / board.grid().0);
+    let squares = [(0, 0), (1, 0), (0, 1), (1, 1)].into_iter().filter(|(x, y)| (column + x + row + y) % 2 == parity);
+    let mut pairs = Vec::new();
+    for (x, y) in squares {
+        let outline = markers.get(&(((row + y) * board.columns + column + x) / 2))?;
+        let middle = DVec2::new(x as f64, y as f64) - 0.5;
+        pairs.extend(
+            OUTLINE.map(|corner| middle + DVec2::from(corner) * share).into_iter().zip(outline.iter().copied()),
+        );
+    }
+    let to_picture = homography::between(&pairs)?;
+    let (pixel, side) = (to_picture(DVec2::ZERO), pairs[0].1.distance(pairs[2].1) / 2f64.sqrt());
+    let room = pairs.iter().map(|pair| (pair.1 - pixel).abs().max_element()).fold(f64::INFINITY, f64::min);
+    pairs.iter().all(|&(place, seen)| to_picture(place).distance(seen) < 0.15 * side).then_some((index, pixel, room))
+}

@@ -1,0 +1,73 @@
+//! Grids of circles, dark on light or light on dark.
+
+use super::picture::{Picture, pattern_size, pixels};
+use crate::calibrate::homography;
+use crate::camera::{Board, BoardPattern};
+use glam::DVec2;
+use opencv::calib3d;
+use opencv::core::{self, Mat, Ptr, Vector};
+use opencv::features2d::{Feature2D, SimpleBlobDetector, SimpleBlobDetector_Params};
+use opencv::prelude::*;
+
+pub fn find(picture: &Picture, board: &Board) -> opencv::Result<Vec<DVec2>> {
+    let is_symmetric = board.pattern == BoardPattern::Circles;
+    let kind = if is_symmetric { calib3d::CALIB_CB_SYMMETRIC_GRID } else { calib3d::CALIB_CB_ASYMMETRIC_GRID };
+    // By default, circles of more than 80 px across are overlooked.
+    let parameters = SimpleBlobDetector_Params {
+        max_area: (picture.bytes.total() / board.count()) as f32,
+        ..SimpleBlobDetector_Params::default()?
+    };
+    let blobs: Ptr<Feature2D> = SimpleBlobDetector::create(parameters)?.into();
+    let mut inverted = Mat::default();
+    core::bitwise_not_def(&picture.bytes, &mut inverted)?;
+    for image in [&picture.bytes, &inverted] {
+        for flags in [kind, kind | calib3d::CALIB_CB_CLUSTERING] {
+            let mut centres = Vector::new();
+            // It throws on some pictures without a board.
+            if calib3d::find_circles_grid(image, pattern_size(board), &mut centres, flags, Some(&blobs))
+                .unwrap_or(false)
+            {
+                let centres = pixels(&centres);
+                let reordered = is_symmetric.then(|| reorder(&centres, board)).flatten();
+                if let Some(grid) = Some(centres).into_iter().chain(reordered).find(|grid| is_smooth(grid, board)) {
+                    return Ok(grid);
+                }
+            }
+        }
+    }
+    Ok(Vec::new())
+}
+
+/// Whether each circle lies about midway between its neighbours, as it does through any lens.
+fn is_smooth(grid: &[DVec2], board: &Board) -> bool {
+    let is_straight = |first: usize, step: usize| {
+        let [a, b, c] = [0, 1, 2].map(|place| grid[first + place * step]);
+        b.distance(a.midpoint(c)) < 0.15 * a.distance(c)
+    };
+    let down = board.columns * if board.pattern == BoardPattern::Circles { 1 } else { 2 };
+    (0..grid.len()).all(|index| {
+        (index % board.columns + 2 >= board.columns || is_straight(index, 1))
+            && (index + 2 * down >= grid.len() || is_straight(index, down))
+    })
+}
+
+/// OpenCV's clustering finds the right circles of a slanted grid, but often not their order.
+/// The four that span the most area are its corners, and they place the others.
+fn reorder(centres: &[DVec2], board: &Board) -> Option<Vec<DVec2>> {
+    let furthest = |one: DVec2, other: DVec2| {
+        let aside = |centre: &DVec2| (other - one).perp_dot(*centre - one);
+        centres.iter().copied().max_by(|a, b| aside(a).total_cmp(&aside(b))).unwrap_or(one)
+    };
+    let area = |[a, b, c, d]: &[DVec2; 4]| (*c - *a).perp_dot(*b - *d);
+    let diagonals = centres.iter().flat_map(|&one| centres.iter().map(move |&other| (one, other)));
+    let quads = diagonals.map(|(one, other)| [one, furthest(one, other), other, furthest(other, one)]);
+    let quad = quads.max_by(|a, b| area(a).total_cmp(&area(b)))?;
+    let corners =
+        [0, board.columns - 1, board.count() - 1, board.count() - board.columns].map(|index| board.point(index));
+    (0..2).find_map(|turn| {
+        let to_board =
+            homography::between(&Vec::from_iter((0..4).map(|index| (quad[(index + turn) % 4], corners[index]))))?;
+        let at = |index| centres.iter().copied().find(|&centre| to_board(centre).distance(board.point(index)) < 0.3);
+        (0..board.count()).map(at).collect()
+    })
+}

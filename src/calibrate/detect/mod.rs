@@ -1,0 +1,129 @@
+//! Finds a board in the pictures of a calibration set.
+
+mod cache;
+#[cfg(feature = "opencv")]
+mod charuco;
+#[cfg(feature = "opencv")]
+mod circles;
+#[cfg(feature = "opencv")]
+mod picture;
+
+use super::Corner;
+use crate::camera::{Board, BoardPattern};
+use crate::formats::read_image;
+use crate::model::{Image, Item, role};
+use anyhow::{Context, Result};
+use glam::DVec2;
+#[cfg(feature = "opencv")]
+use picture::find;
+use rayon::prelude::*;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+/// The index of each point that was found on the board, and its pixel. Empty if the board was not.
+type Points = Vec<(usize, DVec2)>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Detector {
+    Classic,
+    Sector,
+}
+
+pub struct Detections {
+    /// For each picture; empty where no board was found.
+    pub views: Vec<Vec<Corner>>,
+    /// What detecting took when it was done, without reading the files.
+    pub seconds: f64,
+}
+
+pub fn require_opencv() -> Result<()> {
+    anyhow::ensure!(cfg!(feature = "opencv"), "boards are detected by OpenCV, and this build has none");
+    Ok(())
+}
+
+#[cfg(not(feature = "opencv"))]
+fn find(_: &Image, _: &Board, _: Detector) -> Result<Points> {
+    require_opencv().map(|()| Points::new())
+}
+
+impl Detector {
+    pub const ALL: [Self; 2] = [Self::Classic, Self::Sector];
+
+    pub fn name(self) -> &'static str {
+        ["classic", "sector"][self as usize]
+    }
+
+    pub fn knows(self, board: &Board) -> bool {
+        self == Self::Classic || board.pattern == BoardPattern::Chess
+    }
+
+    /// Remembers what it finds in the folder `cache`.
+    pub fn detect(self, item: &Item, board: &Board, cache: &Path) -> Result<Detections> {
+        let timed = |path: &PathBuf| {
+            let (image, start) = (read_image(path)?, Instant::now());
+            Ok((find(&image, board, self).with_context(|| path.display().to_string())?, start.elapsed().as_secs_f64()))
+        };
+        let paths: Vec<PathBuf> = item.paths(role::VIEW).collect();
+        let found = cache::remembered(cache, item, self, || paths.par_iter().map(timed).collect())?;
+        let corners = |points: &Points| points.iter().map(|&(index, pixel)| Corner::of(board, index, pixel)).collect();
+        Ok(Detections {
+            views: found.iter().map(|it| corners(&it.0)).collect(),
+            seconds: found.iter().map(|it| it.1).sum(),
+        })
+    }
+}
+
+/// `None` if some picture shows the board. Otherwise says so, with the board that they do show, if it is a likely slip.
+pub fn explain_absence(item: &Item, board: &Board) -> Result<Option<String>> {
+    const SAMPLE: usize = 3;
+    let paths: Vec<PathBuf> = item.paths(role::VIEW).collect();
+    let shows =
+        |image: &Image, board: &Board| find(image, board, Detector::Classic).is_ok_and(|points| !points.is_empty());
+    let sample = paths.iter().step_by(paths.len().div_ceil(SAMPLE).max(1)).map(|path| read_image(path));
+    let sample = sample.collect::<Result<Vec<Image>>>()?;
+    let is_in_sample = |board: &Board| sample.iter().any(|image| shows(image, board));
+    if is_in_sample(board) {
+        return Ok(None);
+    }
+    if paths.par_iter().any(|path| read_image(path).is_ok_and(|image| shows(&image, board))) {
+        return Ok(None);
+    }
+    let advice = match slips(board).into_par_iter().find_first(is_in_sample) {
+        Some(other) => format!("they show another, so import them with --board {other}"),
+        None => {
+            "a chessboard counts inner corners, a ChArUco board squares, and the others must be wholly in view".into()
+        }
+    };
+    Ok(Some(format!("no picture shows the board {board}; {advice}")))
+}
+
+fn slips(board: &Board) -> Vec<Board> {
+    let resized = |(columns, rows): (isize, isize)| Board {
+        columns: board.columns.saturating_add_signed(columns),
+        rows: board.rows.saturating_add_signed(rows),
+        ..*board
+    };
+    let turned = Board { columns: board.rows, rows: board.columns, ..*board };
+    let as_pattern = |pattern| Board { pattern, ..*board };
+    let mut slips = Vec::from([(-1, -1), (1, 1), (-1, 0), (0, -1), (1, 0), (0, 1)].map(resized));
+    match board.pattern {
+        BoardPattern::Chess => slips.extend([BoardPattern::Circles, BoardPattern::AsymmetricCircles].map(as_pattern)),
+        BoardPattern::Circles => slips.extend([BoardPattern::AsymmetricCircles, BoardPattern::Chess].map(as_pattern)),
+        BoardPattern::AsymmetricCircles => {
+            slips.extend([
+                turned,
+                Board { columns: board.columns.div_ceil(2), ..*board },
+                as_pattern(BoardPattern::Circles),
+            ]);
+        }
+        BoardPattern::Charuco { marker_mm, .. } => {
+            // Each largest dictionary contains the smaller ones of its marker size.
+            let others =
+                [3, 7, 11, 15, 16, 20].map(|dictionary| as_pattern(BoardPattern::Charuco { marker_mm, dictionary }));
+            slips.insert(0, turned);
+            slips.extend(others);
+        }
+    }
+    slips.retain(|slip| slip.columns.min(slip.rows) >= 3 && slip != board);
+    slips
+}

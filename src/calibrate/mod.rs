@@ -1,0 +1,112 @@
+//! Finds boards in pictures, and the lens that explains them.
+
+mod adjust;
+pub mod detect;
+mod homography;
+#[cfg(feature = "opencv")]
+mod opencv;
+mod pose;
+mod remap;
+mod robust;
+#[cfg(test)]
+mod tests;
+
+pub use adjust::deviations;
+pub use pose::Pose;
+pub use remap::remap;
+
+use crate::camera::{Board, Lens, LensModel, Projection};
+use crate::model::Size;
+use anyhow::{Result, ensure};
+use glam::{DVec2, DVec3};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Corner {
+    /// On the board, from its middle, in units of half its longer side.
+    pub place: DVec2,
+    pub pixel: DVec2,
+}
+
+/// The corners or circle centres that one picture shows.
+pub type View = [Corner];
+
+impl Corner {
+    pub fn of(board: &Board, index: usize, pixel: DVec2) -> Self {
+        let half = board.point(board.count() - 1).max(board.point(2 * board.grid().0 - 1)) / 2.0;
+        Self { place: (board.point(index) - half) / half.max_element(), pixel }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Calibration {
+    pub lens: Lens,
+    /// The board's height is x², xy and y² times these. `None` for a solver that takes it to be flat.
+    pub warp: Option<DVec3>,
+}
+
+impl Calibration {
+    pub fn flat(lens: Lens) -> Self {
+        Self { lens, warp: None }
+    }
+
+    fn point(&self, place: DVec2) -> DVec3 {
+        place.extend(self.warp.map_or(0.0, |warp| warp.dot(warp_terms(place))))
+    }
+
+    /// By the formula alone, and far off for a point that the model cannot see.
+    fn pixel(lens: &Lens, point: DVec3) -> DVec2 {
+        const FAR: DVec2 = DVec2::splat(1e6);
+        lens.chart(point)
+            .map(|place| lens.pixel(place))
+            .filter(|pixel| pixel.is_finite())
+            .map_or(FAR, |pixel| pixel.clamp(-FAR, FAR))
+    }
+
+    /// From each corner to where the calibration puts it.
+    pub fn residuals(&self, view: &View, pose: &Pose) -> impl Iterator<Item = DVec2> {
+        view.iter().map(|corner| Self::pixel(&self.lens, pose.apply(self.point(corner.place))) - corner.pixel)
+    }
+
+    /// The pose of least squared error for each view.
+    pub fn poses(&self, views: &[&View]) -> Vec<Pose> {
+        let projection = Projection::new(self.lens);
+        views.iter().map(|view| pose::find(self, view, |pixel| projection.ray(pixel))).collect()
+    }
+
+    /// The same for one view, from a pose that is close to it.
+    pub fn pose_near(&self, view: &View, start: Pose) -> Pose {
+        pose::refine(self, view, start).0
+    }
+}
+
+fn warp_terms(DVec2 { x, y }: DVec2) -> DVec3 {
+    DVec3::new(x * x, x * y, y * y)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Solver {
+    OpenCv,
+    Robust,
+}
+
+impl Solver {
+    pub const ALL: [Self; 2] = [Self::OpenCv, Self::Robust];
+
+    pub fn name(self) -> &'static str {
+        ["opencv", "robust"][self as usize]
+    }
+
+    pub fn solve(self, views: &[&View], size: Size, model: LensModel) -> Result<Calibration> {
+        ensure!(views.len() >= 2, "a lens cannot be fitted to fewer than 2 views");
+        let found = match self {
+            #[cfg(feature = "opencv")]
+            Self::OpenCv => Calibration::flat(opencv::solve(views, size, model)?),
+            #[cfg(not(feature = "opencv"))]
+            Self::OpenCv => anyhow::bail!("this build has no OpenCV"),
+            Self::Robust => robust::solve(views, size, model)?,
+        };
+        let matrix = std::array::from_fn(|index| found.lens.parameters()[index]);
+        ensure!(Lens::new(model, matrix, found.lens.coefficients()).is_ok(), "the solver diverged");
+        Ok(found)
+    }
+}

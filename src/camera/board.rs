@@ -1,0 +1,136 @@
+//! Calibration boards, and their spelling: `chess:9x6:25mm`.
+
+use crate::model::text::{Usage, unknown_name};
+use anyhow::{Error, Result, bail, ensure};
+use glam::DVec2;
+use std::fmt;
+
+/// In the order of OpenCV's numbers.
+const DICTIONARIES: [&str; 21] = [
+    "4X4_50",
+    "4X4_100",
+    "4X4_250",
+    "4X4_1000",
+    "5X5_50",
+    "5X5_100",
+    "5X5_250",
+    "5X5_1000",
+    "6X6_50",
+    "6X6_100",
+    "6X6_250",
+    "6X6_1000",
+    "7X7_50",
+    "7X7_100",
+    "7X7_250",
+    "7X7_1000",
+    "ARUCO_ORIGINAL",
+    "APRILTAG_16H5",
+    "APRILTAG_25H9",
+    "APRILTAG_36H10",
+    "APRILTAG_36H11",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pattern {
+    Chess,
+    Circles,
+    /// Every other row is shifted by half the distance between its circles.
+    AsymmetricCircles,
+    Charuco {
+        marker_mm: f64,
+        dictionary: usize,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Board {
+    pub pattern: Pattern,
+    /// Inner corners of a chessboard, circles, or squares of a ChArUco board.
+    pub columns: usize,
+    pub rows: usize,
+    /// From one row to the next.
+    pub pitch_mm: f64,
+}
+
+impl Board {
+    /// The columns and rows of its points.
+    pub fn grid(&self) -> (usize, usize) {
+        let fewer = usize::from(matches!(self.pattern, Pattern::Charuco { .. }));
+        (self.columns - fewer, self.rows - fewer)
+    }
+
+    pub fn count(&self) -> usize {
+        self.grid().0 * self.grid().1
+    }
+
+    /// A point in units of the pitch. They count row by row.
+    pub fn point(&self, index: usize) -> DVec2 {
+        let (column, row) = (index % self.grid().0, index / self.grid().0);
+        DVec2::new(
+            if self.pattern == Pattern::AsymmetricCircles { 2 * column + row % 2 } else { column } as f64,
+            row as f64,
+        )
+    }
+}
+
+fn millimetres(text: &str) -> Option<f64> {
+    let units = [("mm", 1.0), ("cm", 10.0), ("m", 1000.0), ("in", 25.4), ("", 1.0)];
+    let length =
+        units.iter().find_map(|(unit, factor)| Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * factor));
+    length.filter(|length| (1e-6..=1e6).contains(length))
+}
+
+impl std::str::FromStr for Board {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let wrong = |cause: &str| {
+            Usage(format!(
+                "the board '{text}' {cause}; write chess:9x6:25mm, circles:10x8:20mm, acircles:4x11:20mm or charuco:8x8:25mm:19mm:4X4_1000"
+            ))
+        };
+        let lower = text.trim().to_lowercase();
+        let [kind, size, rest @ ..] = &lower.split(':').collect::<Vec<_>>()[..] else { bail!(wrong("has no size")) };
+        let counts =
+            size.split_once(['x', '×']).and_then(|(columns, rows)| Some((columns.parse().ok()?, rows.parse().ok()?)));
+        let Some((columns @ 3..=100, rows @ 3..=100)) = counts else { bail!(wrong("needs 3 to 100 columns and rows")) };
+        let lengths: Vec<f64> = rest.iter().map_while(|part| millimetres(part)).collect();
+        let (pitch_mm, names) = (lengths.first().copied().unwrap_or(1.0), &rest[lengths.len()..]);
+        let pattern = match *kind {
+            "chess" | "chessboard" => Pattern::Chess,
+            "circles" => Pattern::Circles,
+            "acircles" | "asymmetric-circles" => Pattern::AsymmetricCircles,
+            "charuco" => {
+                let name =
+                    names.first().map_or("4X4_1000".into(), |name| name.trim_start_matches("dict_").to_uppercase());
+                let Some(dictionary) = DICTIONARIES.iter().position(|known| *known == name) else {
+                    bail!(unknown_name("dictionary", &name, DICTIONARIES))
+                };
+                let marker_mm = lengths.get(1).copied().unwrap_or(0.75 * pitch_mm);
+                ensure!(marker_mm < pitch_mm, wrong("has markers as large as its squares"));
+                Pattern::Charuco { marker_mm, dictionary }
+            }
+            _ => bail!(unknown_name("kind of board", kind, ["chess", "circles", "acircles", "charuco"])),
+        };
+        let markers = usize::from(*kind == "charuco");
+        ensure!(
+            lengths.len() <= 1 + markers && names.len() <= markers,
+            wrong("has a part too many, or a length that is not one")
+        );
+        Ok(Self { pattern, columns, rows, pitch_mm })
+    }
+}
+
+impl fmt::Display for Board {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (kind, markers) = match self.pattern {
+            Pattern::Chess => ("chess", String::new()),
+            Pattern::Circles => ("circles", String::new()),
+            Pattern::AsymmetricCircles => ("acircles", String::new()),
+            Pattern::Charuco { marker_mm, dictionary } => {
+                ("charuco", format!(":{marker_mm}mm:{}", DICTIONARIES[dictionary]))
+            }
+        };
+        write!(f, "{kind}:{}x{}:{}mm{markers}", self.columns, self.rows, self.pitch_mm)
+    }
+}

@@ -1,0 +1,76 @@
+//! Cameras from files as a table, and cameras from stored calibrations.
+
+use super::Selection;
+use super::leaderboard::{Leaderboard, Query};
+use super::table::{Table, Value};
+use crate::camera::Lens;
+use crate::catalog::Catalog;
+use crate::formats::camera::Entry;
+use crate::model::Size;
+use crate::model::text::{Usage, unknown_name};
+use crate::tracks::Track;
+use crate::tracks::calib::{self, CalibrationTrack};
+use anyhow::{Result, bail, ensure};
+
+pub fn table(entries: &[Entry]) -> Table {
+    let row = |entry: &Entry| {
+        let sides = [entry.size.map(|size| size.width), entry.size.map(|size| size.height)];
+        let mut row = vec![Value::text(&entry.name)];
+        row.extend(sides.map(|side| side.map_or(Value::Missing, |side| Value::Count(side as u64))));
+        row.extend((0..4).map(|index| Value::number(entry.lens.map(|lens| lens.parameters()[index]))));
+        row.push(Value::text(entry.lens.map_or("pinhole", |lens| lens.model.name())));
+        row.push(Value::Numbers(entry.lens.map(|lens| lens.coefficients().to_vec()).unwrap_or_default()));
+        row
+    };
+    Table::new(&["camera", "width", "height", "fx", "fy", "cx", "cy", "model", "coefficients"], entries.iter().map(row))
+}
+
+pub struct Calibrated {
+    pub method: String,
+    pub size: Size,
+    pub lens: Lens,
+    pub warnings: Vec<String>,
+}
+
+/// The current calibrations of one set, the best ranked first. There is at least one.
+pub fn calibrated(catalog: &Catalog, data: &str, item: Option<&str>, method: Option<&str>) -> Result<Vec<Calibrated>> {
+    let track: &'static dyn Track = &CalibrationTrack;
+    let query = Query {
+        data: vec![data.into()],
+        methods: method.map(String::from).into_iter().collect(),
+        item: item.map(String::from),
+        ..Query::default()
+    };
+    let selection = Selection::new(catalog, track, &query.data, &query.methods)?;
+    let mut sets = catalog.items(&selection.datasets[0])?;
+    sets.retain(|stored| track.accepts(&stored.item));
+    let names: Vec<&str> = sets.iter().map(|stored| stored.item.name.as_str()).collect();
+    let set = match (item, &sets[..]) {
+        (None, [only]) => only,
+        (None, _) => bail!(Usage(format!("'{data}' holds the sets {}; pick one with --item", names.join(", ")))),
+        (Some(name), _) => {
+            sets.iter().find(|stored| stored.item.name == name).ok_or_else(|| unknown_name("set", name, &names))?
+        }
+    };
+    let ranking = Leaderboard::build(catalog, track, &query)?;
+    let mut found = Vec::new();
+    for (stored, result) in selection.methods.iter().zip(selection.current_results(catalog, set)?) {
+        let Some(result) = result else { continue };
+        if let Some(lens) = calib::stored_lens(&catalog.scores(&result)?) {
+            found.push(Calibrated {
+                method: stored.method.name.clone(),
+                size: set.item.size,
+                lens,
+                warnings: result.warnings,
+            });
+        }
+    }
+    ensure!(
+        !found.is_empty(),
+        "{} has no successful, current calibration; `fieldbench run {}` computes one",
+        set.item.name,
+        track.name()
+    );
+    found.sort_by_key(|it| ranking.rows.iter().position(|row| row.method == it.method));
+    Ok(found)
+}

@@ -1,0 +1,137 @@
+//! Scores a calibration, and says what is wrong with it.
+
+use super::coverage::Coverage;
+use super::truth;
+use crate::calibrate::detect::{Detections, Detector};
+use crate::calibrate::{Calibration, Pose, View, deviations};
+use crate::camera::Camera;
+use crate::model::text::counted;
+use crate::model::{Evaluation, Score, Size};
+use anyhow::{Context, Result, ensure};
+use glam::{DVec2, DVec3};
+
+const FOLDS: usize = 5;
+
+pub struct Judge {
+    pub size: Size,
+    /// Of the pictures.
+    pub names: Vec<String>,
+    /// For each detector that knows the board.
+    pub detections: Vec<Detections>,
+    pub truth: Option<Camera>,
+}
+
+/// A picture in which any detector found the board.
+struct Sighting<'a> {
+    name: &'a str,
+    /// The judged detector's corners, or else another's.
+    view: &'a View,
+    /// `None` if they are another's.
+    fold: Option<usize>,
+    pose: Pose,
+}
+
+impl Sighting<'_> {
+    fn squared_error(&self, calibration: &Calibration) -> f64 {
+        calibration.residuals(self.view, &calibration.pose_near(self.view, self.pose)).map(DVec2::length_squared).sum()
+    }
+}
+
+impl Judge {
+    pub fn own_views(&self, detector: Detector) -> Result<Vec<&View>> {
+        let views = &self.detections.get(detector as usize).context("this detector does not know the board")?.views;
+        let found: Vec<&View> = views.iter().filter(|view| !view.is_empty()).map(Vec::as_slice).collect();
+        ensure!(
+            found.len() >= 3,
+            "the board was found in {} of {}, and at least 3 are needed",
+            found.len(),
+            counted(views.len(), "picture")
+        );
+        Ok(found)
+    }
+
+    fn sightings(&self, detector: Detector, calibration: &Calibration) -> Vec<Sighting<'_>> {
+        let own = &self.detections[detector as usize].views;
+        let any = |index: usize| {
+            [own].into_iter().chain(self.detections.iter().map(|it| &it.views)).find(|views| !views[index].is_empty())
+        };
+        let (indices, views): (Vec<usize>, Vec<&View>) =
+            (0..own.len()).filter_map(|index| Some((index, &any(index)?[index][..]))).unzip();
+        let mut folds = (0..FOLDS).cycle();
+        let sighting = |((index, view), pose): ((usize, _), Pose)| Sighting {
+            name: &self.names[index],
+            view,
+            fold: (!own[index].is_empty()).then(|| folds.next()).flatten(),
+            pose,
+        };
+        indices.into_iter().zip(views.iter().copied()).zip(calibration.poses(&views)).map(sighting).collect()
+    }
+
+    /// `solve` repeats the calibration with some of the views.
+    pub fn judge(
+        &self,
+        detector: Detector,
+        calibration: &Calibration,
+        solve: impl Fn(&[&View]) -> Result<Calibration>,
+    ) -> Result<Evaluation> {
+        let (views, sightings) = (self.own_views(detector)?, self.sightings(detector, calibration));
+        let fit: Vec<f64> = sightings.iter().map(|sighting| sighting.squared_error(calibration)).collect();
+        let mut held_out = fit.clone();
+        for fold in 0..FOLDS.min(views.len()) {
+            let others = sightings.iter().filter(|it| it.fold.is_some_and(|own| own != fold)).map(|it| it.view);
+            let without =
+                solve(&others.collect::<Vec<_>>()).with_context(|| format!("without fold {} of {FOLDS}", fold + 1))?;
+            for (sighting, error) in sightings.iter().zip(&mut held_out).filter(|(it, _)| it.fold == Some(fold)) {
+                *error = sighting.squared_error(&without);
+            }
+        }
+        let reprojection = |statistic, errors: &[f64], region| {
+            let counted = sightings.iter().zip(errors).filter(|(it, _)| region == "every" || it.fold.is_some());
+            let (sum, count) =
+                counted.fold((0.0, 0), |(sum, count), (it, error)| (sum + error, count + it.view.len() as u64));
+            Score { metric: "reproj", region, statistic, value: (sum / count as f64).sqrt(), count }
+        };
+        let mut scores = ["all", "every"]
+            .map(|region| [reprojection("fit", &fit, region), reprojection("heldout", &held_out, region)])
+            .concat();
+
+        let (camera, coverage) = (Camera::new(self.size, calibration.lens), Coverage::of(self.size, &views));
+        let poses: Vec<Pose> = sightings.iter().filter(|it| it.fold.is_some()).map(|it| it.pose).collect();
+        let spreads = deviations(calibration, &views, &poses);
+        let mut warnings =
+            Vec::from_iter(self.bad_fit(scores[0].value, &sightings, &fit).into_iter().chain(camera.folding()));
+        warnings.extend(coverage.warning().into_iter().chain(one_angle(&poses)));
+        warnings.extend(
+            spreads.is_none().then(|| "the views do not determine all parameters: take a model with fewer".into()),
+        );
+
+        let single =
+            |metric, statistic, value| Score { metric, region: "all", statistic, value, count: views.len() as u64 };
+        scores.push(single("boards", "found", views.len() as f64));
+        scores.push(single("boards", "percent", 100.0 * views.len() as f64 / self.names.len() as f64));
+        scores.extend(coverage.scores());
+        let names = calibration.lens.model.parameter_names();
+        for (metric, values) in [("parameter", calibration.lens.parameters()), ("sd", &spreads.unwrap_or_default())] {
+            scores.extend(names.iter().zip(values).map(|(name, &value)| single(metric, name, value)));
+        }
+        scores.extend(self.truth.iter().flat_map(|truth| truth::scores(&calibration.lens, truth, &coverage)));
+        Ok(Evaluation { scores, seconds: None, warnings })
+    }
+
+    fn bad_fit(&self, rms: f64, sightings: &[Sighting], errors: &[f64]) -> Option<String> {
+        let limit = (self.size.width.max(self.size.height) as f64 / 1000.0).max(1.0);
+        let each = sightings.iter().zip(errors).map(|(it, error)| ((error / it.view.len() as f64).sqrt(), it.name));
+        let (worst, name) = each.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| rms > limit)?;
+        Some(format!(
+            "the fit is bad, so the model is wrong for this lens or some corners are: it is off by {rms:.2} px, and by {worst:.2} px in {name}"
+        ))
+    }
+}
+
+/// Parallel boards cannot tell focal length from distance.
+fn one_angle(poses: &[Pose]) -> Option<String> {
+    let normals: Vec<DVec3> = poses.iter().map(|pose| pose.rotation * DVec3::Z).collect();
+    let cosine = normals.iter().flat_map(|one| normals.iter().map(|other| one.dot(*other).abs())).fold(1.0, f64::min);
+    let degrees = cosine.acos().to_degrees();
+    (degrees < 15.0).then(|| format!("the views are all at one angle, so the focal length is unsure: they differ by {degrees:.0}°; tilt the board by 20° to 45° in several directions"))
+}
