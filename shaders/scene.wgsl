@@ -78,6 +78,9 @@ fn pixel_beam(pixel: vec2u) -> Beam {
         return pinhole_beam(normalize(vec3f((vec2f(pixel) + view.offset - view.centre) * view.pixel_angle, 1.0)));
     }
     let own = table_entry(pixel);
+    if own.w < 0.0 {
+        return Beam(own.xyz, -own.w);
+    }
     let slopes = mat2x3f(table_slope(pixel, vec2u(1u, 0u), own.xyz), table_slope(pixel, vec2u(0u, 1u), own.xyz));
     let angle = sqrt(length(cross(slopes[0], slopes[1])));
     return Beam(normalize(own.xyz + slopes * view.offset), select(-1.0, angle, own.w > 0.0));

@@ -64,7 +64,7 @@ impl Problem<'_> {
         views.flat_map(|(view, pose)| state.calibration.residuals(view, pose)).map(DVec2::length_squared)
     }
 
-    fn cost(&self, state: &State) -> f64 {
+    pub fn cost(&self, state: &State) -> f64 {
         let ridge = self.ridge(&state.calibration).into_iter().zip(shared(&state.calibration));
         let pull: f64 = ridge.map(|(weight, value)| weight * value * value).sum();
         pull + self.squared_distances(state).map(|squared| self.loss(squared).0).sum::<f64>()

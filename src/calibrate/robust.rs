@@ -13,40 +13,58 @@ fn median_distance(views: &[&View], state: &State) -> f64 {
     squares.select_nth_unstable_by(middle, f64::total_cmp).1.sqrt()
 }
 
-/// Poses for a fisheye whose angle is proportional to the radius.
-fn guess(views: &[&View], size: Size, focal_length: f64) -> Option<State> {
-    let lens = Lens::centred(LensModel::Fisheye, size, focal_length);
-    let ray = |pixel| Some(lens.direction((pixel - lens.centre()) / focal_length));
+/// Poses for a lens without coefficients.
+fn guess(views: &[&View], lens: Lens) -> Option<State> {
+    let ray = |pixel| Some(lens.direction((pixel - lens.centre()) / lens.focal()));
     let poses = views.iter().map(|view| pose::estimate(view, ray)).collect::<Option<_>>()?;
     Some(State { calibration: Calibration::flat(lens), poses })
 }
 
-/// Tries focal lengths from a field of view of 280° to one of 2°.
-fn start(views: &[&View], size: Size) -> Option<State> {
+/// The best of focal lengths from a fifth of the image's width to 30 times that width.
+fn start(views: &[&View], size: Size, model: LensModel) -> Result<State> {
     let sample: Vec<&View> = views.iter().copied().step_by(views.len().div_ceil(8)).collect();
-    let focal_lengths = (0..16).map(|step| 0.2 * 1.4f64.powi(step) * size.width.max(size.height) as f64);
-    let misses =
-        focal_lengths.filter_map(|focal| Some((median_distance(&sample, &guess(&sample, size, focal)?), focal)));
-    guess(views, size, misses.min_by(|a, b| a.0.total_cmp(&b.0))?.1)
+    let lenses =
+        (0..16).map(|step| Lens::centred(model, size, 0.2 * 1.4f64.powi(step) * size.width.max(size.height) as f64));
+    let misses = lenses.filter_map(|lens| Some((median_distance(&sample, &guess(&sample, lens)?), lens)));
+    misses
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .and_then(|(_, lens)| guess(views, lens))
+        .context("a view's corners lie on one line")
+}
+
+/// With a loss that suits the errors of `state`.
+fn problem<'a>(views: &'a [&'a View], state: &State) -> Problem<'a> {
+    /// In pixels. Exact corners must not make the loss infinitely narrow.
+    const LEAST_NOISE: f64 = 1e-6;
+    Problem { views, noise: Some(median_distance(views, state).max(LEAST_NOISE)), moves_poses: true }
+}
+
+/// Each round narrows the loss to what the last one left.
+fn fitted(views: &[&View], mut state: State, tolerances: &[f64]) -> State {
+    tolerances.iter().for_each(|&tolerance| problem(views, &state).minimise(&mut state, tolerance));
+    state
 }
 
 pub fn solve(views: &[&View], size: Size, model: LensModel) -> Result<Calibration> {
-    /// In pixels. Exact corners must not make the loss infinitely narrow.
-    const LEAST_NOISE: f64 = 1e-6;
-    let state = &mut start(views, size).context("a view's corners lie on one line")?;
-    let fit = |state: &mut State, moves_poses: bool, tolerance: f64| {
-        let noise = Some(median_distance(views, state).max(LEAST_NOISE));
-        Problem { views, noise, moves_poses }.minimise(state, tolerance);
-    };
-    fit(state, true, 1e-3);
+    let mut state = fitted(views, start(views, size, LensModel::Fisheye)?, &[1e-3]);
     if model != LensModel::Fisheye {
         // The poses are about right by now, and hold the new model while it finds its coefficients.
+        let as_fisheye = median_distance(views, &state);
         state.calibration.lens = state.calibration.lens.as_model(model);
-        fit(state, false, 1e-3);
+        Problem { moves_poses: false, ..problem(views, &state) }.minimise(&mut state, 1e-3);
+        state = fitted(views, state, &[1e-4]);
+        // They mislead a model that cannot see as wide as the lens does.
+        if median_distance(views, &state) > 2.0 * as_fisheye {
+            let other = fitted(views, start(views, size, model)?, &[1e-3, 1e-4]);
+            let judge = problem(views, &other);
+            state = if judge.cost(&other) < judge.cost(&state) { other } else { state };
+        }
     }
-    fit(state, true, 1e-4);
-    state.calibration.warp = Some(DVec3::ZERO);
-    fit(state, true, 1e-4);
-    fit(state, true, 1e-8);
-    Ok(state.calibration)
+    let flat = fitted(views, state, &[1e-4, 1e-8]);
+    let bendable = State { calibration: Calibration { warp: Some(DVec3::ZERO), ..flat.calibration }, ..flat.clone() };
+    let warped = fitted(views, bendable, &[1e-4, 1e-8]);
+    // The warp must earn its three parameters by the Bayesian information criterion.
+    let (judge, values) = (problem(views, &flat), views.iter().map(|view| 2.0 * view.len() as f64).sum::<f64>());
+    let is_warped = values * (judge.cost(&flat) / judge.cost(&warped)).ln() > 3.0 * values.ln();
+    Ok(if is_warped { warped } else { flat }.calibration)
 }

@@ -39,8 +39,10 @@ fn projection_agrees_with_opencv() {
     use opencv::core::{Mat, Point2d, Point3d, Vector};
     let points: Vec<DVec3> =
         (0..81).map(|index| DVec3::new(f64::from(index % 9 - 4) * 0.3, f64::from(index / 9 - 4) * 0.25, 1.7)).collect();
-    let (given, still) =
-        (points.iter().map(|p| Point3d::new(p.x, p.y, p.z)).collect::<Vector<Point3d>>(), Vector::from(vec![0f64; 3]));
+    let (given, still) = (
+        points.iter().map(|p| Point3d::new(p.x, p.y, p.z)).collect::<Vector<Point3d>>(),
+        Vector::<f64>::from_slice(&[0.0; 3]),
+    );
     for lens in LensModel::ALL.map(example) {
         let matrix = Mat::from_slice_2d(&[[510.0, 0.0, 331.2], [0.0, 495.0, 228.9], [0.0, 0.0, 1.0]]).unwrap();
         let (coefficients, mut pixels) = (Vector::from_slice(lens.coefficients()), Vector::<Point2d>::new());

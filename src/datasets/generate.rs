@@ -9,7 +9,7 @@ use crate::formats::{self, disk, npy, npz, sintel};
 use crate::gpu::Gpu;
 use crate::model::{Depth, Flow, Image, Plane, Progress};
 use crate::render::distortion::LensMethod;
-use crate::render::{Geometry, IntensitySensor, TofSensor, Tracer, seeded};
+use crate::render::{Geometry, IntensitySensor, TofSensor, Tracer, expose_at_edges, seeded};
 use anyhow::{Context, Result};
 use glam::{DMat3, DVec3};
 use rand::rngs::ChaCha8Rng;
@@ -128,8 +128,11 @@ impl ImageWriter<'_> {
     }
 
     fn write_frame(&self, sensor: &IntensitySensor, method: Option<&LensMethod>, path: &Path) -> Result<()> {
+        let is_lone_board =
+            matches!(self.shot.sensor, Sensor::Calibration { .. }) && self.shot.scene.objects.len() == 1;
         let mut planes = match method {
             Some(method) => sensor.encode(&method.prepare(self.tracer, self.time())?.light(&sensor.sampling)?, 0),
+            None if is_lone_board => sensor.encode(&expose_at_edges(self.tracer, &sensor.sampling, self.time())?, 0),
             None => sensor.expose_all(self.tracer, self.time())?,
         };
         sensor.add_noise(&mut planes, &mut self.random());

@@ -1,6 +1,7 @@
 //! Ray-traced scenes, the sensors that see them and their exact truth. Time is counted in frames.
 
 pub mod distortion;
+mod edges;
 mod hierarchy;
 mod intensity;
 mod meshes;
@@ -14,6 +15,7 @@ mod tracer;
 mod trajectory;
 mod truth;
 
+pub use edges::expose_at_edges;
 pub use intensity::{IntensitySensor, Spectrum};
 pub use meshes::star;
 pub use sampling::{PixelMask, Sampling, seeded};

@@ -157,8 +157,7 @@ impl Leaderboard {
     ) -> Result<()> {
         let mut item_columns = Vec::new();
         for item in items {
-            let any_succeeded =
-                methods.iter().any(|&method| item.entries[method].as_ref().is_some_and(|entry| entry.succeeded));
+            let any_succeeded = item.succeeded(methods) > 0;
             for (index, scores) in &item.scores {
                 let scores: Vec<_> = methods.iter().map(|&method| scores[method]).collect();
                 // An empty region has no score, and so no column.

@@ -26,6 +26,13 @@ pub struct ItemResults {
     pub scores: Vec<(usize, Vec<Option<ValueAndCount>>)>,
 }
 
+impl ItemResults {
+    /// How many of these methods succeeded.
+    pub fn succeeded(&self, methods: &[usize]) -> usize {
+        methods.iter().filter(|&&method| self.entries[method].as_ref().is_some_and(|entry| entry.succeeded)).count()
+    }
+}
+
 type ValueAndCount = (f64, u64);
 
 pub fn load(
@@ -99,7 +106,7 @@ pub fn result_warnings(items: &[ItemResults], selection: &Selection, ranked: &[u
         }
         lines.extend(findings.into_iter().map(|(finding, methods)| match methods[..] {
             [(method, warning)] => format!("{}, {method}: {warning}", item.name),
-            [(_, warning), ..] if methods.len() == ranked.len() => format!("{}: {warning}", item.name),
+            [(_, warning), ..] if methods.len() == item.succeeded(ranked) => format!("{}: {warning}", item.name),
             _ => format!("{}, {} and {} more: {finding}", item.name, methods[0].0, methods.len() - 1),
         }));
     }

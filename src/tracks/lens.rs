@@ -16,6 +16,9 @@ use std::time::Instant;
 
 const REGIONS: [&str; 4] = ["all", "centre", "rim", "filled"];
 
+/// In pixels. Smaller errors are the rounding of 32-bit floats, and must not decide a rank.
+const ROUNDING: f64 = 2.5e-4;
+
 pub struct LensTrack;
 
 /// 0 in the middle of the image, and 1 along its border.
@@ -134,7 +137,8 @@ impl LensCase {
                     .direction
                     .and_then(|ray| lens.chart(ray))
                     .map(|place| lens.pixel(place).distance(pixel))
-                    .filter(|it| it.is_finite()),
+                    .filter(|it| it.is_finite())
+                    .map(|it| if it < ROUNDING { 0.0 } else { it }),
                 is_filled: sight.object.is_some(),
                 squared_colour: colours.map(|difference| difference * difference).sum::<f64>() / 3.0,
                 is_wrong_object: sight.object != Some(self.objects.data()[index] as usize),

@@ -1,9 +1,13 @@
 //! Tests of the built program, as a user runs it. One binary, because linking dominates a test build.
 
+#[cfg(feature = "opencv")]
+mod calibration;
+mod cameras;
 mod captures;
 mod generate;
 mod import;
 mod layers;
+mod lenses;
 mod ranking;
 mod real_data;
 mod rendered;

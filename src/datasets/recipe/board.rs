@@ -28,13 +28,14 @@ pub fn chessboard(board: &Board, views: usize, camera: &Camera, path: &Trajector
             (-1.0, 0.0),
         ];
         let aim = DVec2::from(outwards[view % outwards.len()]);
-        let share = if view / outwards.len() % 2 == 0 { 0.45 } else { 0.62 };
+        let share = if view / outwards.len() % 2 == 0 { 0.36 } else { 0.5 };
         let tilt = DQuat::from_axis_angle(
             DVec2::from_angle(golden).extend(0.0),
             random.random_range(15.0..42.0f64).to_radians(),
         );
         let turn = tilt * DQuat::from_rotation_z(random.random_range(-0.3..0.3));
-        let pose = place(camera, size, aim, share, turn)?;
+        // Most of the margin may leave the picture.
+        let pose = place(camera, size - 1.6 * pitch, aim, share, turn)?;
         let world = path.at(view as f64) * DAffine3::from_rotation_x(PI) * pose * DAffine3::from_rotation_x(PI);
         let (y, x, z) = DQuat::from_mat3(&world.matrix3).to_euler(EulerRot::YXZ);
         for (keys, value) in keys.iter_mut().zip([world.translation, DVec3::new(x, y, z).map(f64::to_degrees)]) {

@@ -64,7 +64,7 @@ impl Coverage {
 
     pub fn warning(&self) -> Option<String> {
         let percent = self.scores()[1].value;
-        (percent < 15.0).then(|| {
+        (percent < 10.0).then(|| {
             format!(
                 "the boards stay away from the edges, where the model is a guess: they cover {percent:.0}% of the rim"
             )
