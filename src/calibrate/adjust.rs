@@ -18,6 +18,8 @@ pub struct Problem<'a> {
     pub views: &'a [&'a View],
     /// The typical distance of a corner from the fit, in pixels. `None` means plain least squares.
     pub noise: Option<f64>,
+    /// The image's half diagonal over the focal length, up to 1.
+    pub reach: f64,
     pub moves_poses: bool,
 }
 
@@ -34,19 +36,26 @@ struct Reduced {
     followers: Vec<DMatrix<f64>>,
 }
 
-impl Problem<'_> {
-    /// Cauchy's loss of a squared distance, and its slope. It is wide enough to cost normal noise under 1% of efficiency.
+impl<'v> Problem<'v> {
+    pub fn least_squares(views: &'v [&'v View]) -> Self {
+        Self { views, noise: None, reach: 1.0, moves_poses: true }
+    }
+
+    /// The loss of a squared distance, and its slope: least squares as far as noise reaches, and logarithmic beyond.
     fn loss(&self, squared: f64) -> (f64, f64) {
-        let Some(width) = self.noise.map(|noise| (6.0 * noise).powi(2)) else { return (squared, 1.0) };
-        (width * (squared / width).ln_1p(), 1.0 / (1.0 + squared / width))
+        match self.noise.map(|noise| (5.0 * noise).powi(2)) {
+            Some(limit) if squared > limit => (limit * (1.0 + (squared / limit).ln()), limit / squared),
+            _ => (squared, 1.0),
+        }
     }
 
     /// How strongly each shared parameter is drawn to 0. This decides only what the views leave open,
     /// such as a common factor of a rational model's numerator and denominator.
     fn ridge(&self, calibration: &Calibration) -> Vec<f64> {
-        let spread = |name: &&str| match name.as_bytes()[0] {
-            b'f' | b'c' => f64::INFINITY,
-            b'k' => 3.0,
+        let spread = |name: &&str| match name.as_bytes() {
+            [b'f' | b'c', _] => f64::INFINITY,
+            // A narrow lens needs larger coefficients for the same effect.
+            [b'k', digit] => 3.0 / self.reach.powi(2 * i32::from((digit - b'1') % 3 + 1)),
             _ => 0.03,
         };
         let spreads = calibration
@@ -67,7 +76,12 @@ impl Problem<'_> {
     pub fn cost(&self, state: &State) -> f64 {
         let ridge = self.ridge(&state.calibration).into_iter().zip(shared(&state.calibration));
         let pull: f64 = ridge.map(|(weight, value)| weight * value * value).sum();
-        pull + self.squared_distances(state).map(|squared| self.loss(squared).0).sum::<f64>()
+        pull + self.view_costs(state).sum::<f64>()
+    }
+
+    pub fn view_costs<'a>(&'a self, state: &'a State) -> impl Iterator<Item = f64> + 'a {
+        let cost = |(view, pose): (&&View, _)| state.calibration.residuals(view, pose).map(|miss| self.loss(miss.length_squared()).0).sum();
+        self.views.iter().zip(&state.poses).map(cost)
     }
 
     /// For each view, AᵀA where A has a column for each of the pose's values, the shared ones and the miss.
@@ -162,7 +176,7 @@ impl Problem<'_> {
 /// would have it. `None` if the views do not determine them.
 pub fn deviations(calibration: &Calibration, views: &[&View], poses: &[Pose]) -> Option<Vec<f64>> {
     let (problem, state) =
-        (Problem { views, noise: None, moves_poses: true }, State { calibration: *calibration, poses: poses.into() });
+        (Problem::least_squares(views), State { calibration: *calibration, poses: poses.into() });
     let normal = problem.reduce(&problem.linearise(&state), calibration, 0.0).normal;
     let values: usize = views.iter().map(|view| 2 * view.len()).sum();
     let variance = problem.cost(&state) / values.checked_sub(normal.nrows() + POSE * views.len())? as f64;

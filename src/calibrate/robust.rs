@@ -6,9 +6,10 @@ use crate::camera::{Lens, LensModel};
 use crate::model::Size;
 use anyhow::{Context, Result};
 use glam::DVec3;
+use statrs::statistics::Statistics;
 
 fn median_distance(views: &[&View], state: &State) -> f64 {
-    let mut squares: Vec<f64> = Problem { views, noise: None, moves_poses: true }.squared_distances(state).collect();
+    let mut squares: Vec<f64> = Problem::least_squares(views).squared_distances(state).collect();
     let middle = squares.len() / 2;
     squares.select_nth_unstable_by(middle, f64::total_cmp).1.sqrt()
 }
@@ -36,7 +37,9 @@ fn start(views: &[&View], size: Size, model: LensModel) -> Result<State> {
 fn problem<'a>(views: &'a [&'a View], state: &State) -> Problem<'a> {
     /// In pixels. Exact corners must not make the loss infinitely narrow.
     const LEAST_NOISE: f64 = 1e-6;
-    Problem { views, noise: Some(median_distance(views, state).max(LEAST_NOISE)), moves_poses: true }
+    let lens = &state.calibration.lens;
+    let reach = (lens.centre() / lens.focal()).length().clamp(0.01, 1.0);
+    Problem { views, noise: Some(median_distance(views, state).max(LEAST_NOISE)), reach, moves_poses: true }
 }
 
 /// Each round narrows the loss to what the last one left.
@@ -63,8 +66,14 @@ pub fn solve(views: &[&View], size: Size, model: LensModel) -> Result<Calibratio
     let flat = fitted(views, state, &[1e-4, 1e-8]);
     let bendable = State { calibration: Calibration { warp: Some(DVec3::ZERO), ..flat.calibration }, ..flat.clone() };
     let warped = fitted(views, bendable, &[1e-4, 1e-8]);
-    // The warp must earn its three parameters by the Bayesian information criterion.
-    let (judge, values) = (problem(views, &flat), views.iter().map(|view| 2.0 * view.len() as f64).sum::<f64>());
-    let is_warped = values * (judge.cost(&flat) / judge.cost(&warped)).ln() > 3.0 * values.ln();
-    Ok(if is_warped { warped } else { flat }.calibration)
+    Ok(if earns_its_place(views, &flat, &warped) { warped } else { flat }.calibration)
+}
+
+/// A warp that is not there trades off against the focal length. It must pass the Bayesian information
+/// criterion and, as the errors within a view are not independent, gain two standard errors over the views.
+fn earns_its_place(views: &[&View], flat: &State, warped: &State) -> bool {
+    let (judge, values) = (problem(views, flat), views.iter().map(|view| 2.0 * view.len() as f64).sum::<f64>());
+    let gains: Vec<f64> = judge.view_costs(flat).zip(judge.view_costs(warped)).map(|(before, after)| before - after).collect();
+    let standard_error = gains.iter().std_dev() / (gains.len() as f64).sqrt();
+    values * (judge.cost(flat) / judge.cost(warped)).ln() > 3.0 * values.ln() && gains.mean() > 2.0 * standard_error
 }

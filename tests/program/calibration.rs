@@ -40,18 +40,19 @@ fn the_starter_cameras_are_recovered_saved_and_ranked_again() {
 #[test]
 fn boards_can_be_rendered_by_a_lens_method() {
     let sandbox = Sandbox::new();
-    let recipe = "ambient = 1\ncamera = { width = 400, height = 300, matrix = [300, 300, 199.5, 149.5], distortion = [0.2, 0, 0, 0] }\n";
+    let recipe = "ambient = 1\nbackground = 0.3\ncamera = { width = 400, height = 300, matrix = [300, 300, 199.5, 149.5], distortion = [-0.1, 0, 0, 0] }\n";
     let scene = |method: &str| {
         format!(
             "[[scenes]]\nname = '{method}'\nsensor = {{ type = 'calibration', board = 'chess:6x5', views = 9, samples = 2, method = '{method}' }}\n"
         )
     };
     sandbox.write("boards.toml", [recipe, &scene("post"), &scene("post-wide")].concat());
-    sandbox.ok("generate boards.toml");
+    sandbox.ok("generate boards.toml --output out");
     sandbox.ok("run calib --method classic/opencv4/robust");
-    let [one_step, converged] = ["post", "post-wide"]
-        .map(|item| scores(&sandbox, "calib", item)("classic/opencv4/robust", "projection.rms:seen"));
-    assert!(converged < 0.15 && one_step > 2.0 * converged, "{one_step} {converged}");
+    let score = scores(&sandbox, "calib", "post-wide");
+    assert!((score("classic/opencv4/robust", "parameter.k1:all") + 0.1).abs() < 0.02);
+    let corner = |method: &str| image::open(sandbox.path(&format!("out/calibration/{method}/view_0001.png"))).unwrap().into_luma8()[(0, 0)][0];
+    assert!(corner("post") == 0 && corner("post-wide") > 50);
 }
 
 /// Five 12-bit pictures of a 4×7 asymmetric grid that faces the camera.

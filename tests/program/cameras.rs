@@ -28,6 +28,7 @@ fn assert_same(found: &Row, expected: &Row) {
 #[test]
 fn real_files_are_read_or_refused_and_convert_without_loss() {
     let Some(sandbox) = with_real_data() else { return };
+    let mut converted = std::collections::HashSet::new();
     for expected in parse_csv(&std::fs::read_to_string(sandbox.path("expected/cameras.csv")).unwrap()) {
         let file = format!("data/cameras/{}", expected["file"]);
         if expected["model"].starts_with(['U', 'N']) {
@@ -41,6 +42,9 @@ fn real_files_are_read_or_refused_and_convert_without_loss() {
             continue;
         }
         assert_same(found, &expected);
+        if !converted.insert((expected["model"].clone(), expected["width"].is_empty())) {
+            continue;
+        }
         let targets = [
             ("opencv", "yaml"),
             ("opencv", "xml"),

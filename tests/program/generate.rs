@@ -103,8 +103,10 @@ fn a_mistake_in_a_recipe_is_reported_with_its_line() {
 #[test]
 fn every_built_in_recipe_renders() {
     let sandbox = Sandbox::new();
-    assert_eq!(sandbox.column("generate", "recipe"), ["flow-starter", "fs-starter", "tof-starter", "tof-corner"]);
-    for recipe in sandbox.column("generate", "recipe") {
+    let recipes = sandbox.column("generate", "recipe");
+    assert_eq!(recipes, ["flow-starter", "fs-starter", "tof-starter", "tof-corner", "lens-starter", "calib-starter"]);
+    // The tests of calibration render the last at its full size.
+    for recipe in &recipes[..5] {
         let text = sandbox.ok(&format!("generate {recipe} --print")).stdout;
         let small = |line: &str| {
             if line.starts_with("width") || line.starts_with("height") { &line[..line.len() - 1] } else { line }
@@ -113,7 +115,7 @@ fn every_built_in_recipe_renders() {
         sandbox.write(&format!("{recipe}.toml"), text.lines().map(small).collect::<Vec<_>>().join("\n"));
         sandbox.ok(&format!("generate {recipe}.toml"));
     }
-    assert_eq!(sandbox.column("datasets", "items"), ["16", "3", "2", "4"]);
+    assert_eq!(sandbox.column("datasets", "items"), ["16", "3", "5", "2", "4"]);
 }
 
 #[cfg(target_os = "linux")]

@@ -42,7 +42,7 @@ fn opencv_reads_what_is_written_for_it() {
     let lens = random_lens(LensModel::OpenCv14, &mut ChaCha8Rng::seed_from_u64(2));
     for extension in ["yaml", "xml", "json"] {
         let storage =
-            FileStorage::new_def(&encode(lens, None, Dialect::Opencv, extension).unwrap(), FileStorage_MEMORY).unwrap();
+            FileStorage::new_def(encode(lens, None, Dialect::Opencv, extension).unwrap(), FileStorage_MEMORY).unwrap();
         assert_eq!(
             storage.get("distortion_coefficients").unwrap().mat().unwrap().data_typed::<f64>().unwrap(),
             lens.coefficients()
