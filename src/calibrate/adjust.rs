@@ -25,7 +25,7 @@ pub struct Problem<'a> {
 
 /// The lens's parameters, then the warp's.
 fn shared(calibration: &Calibration) -> Vec<f64> {
-    let warp = calibration.warp.iter().flat_map(DVec3::to_array);
+    let warp = calibration.warp.into_iter().flatten();
     calibration.lens.parameters().iter().copied().chain(warp).collect()
 }
 
@@ -64,7 +64,7 @@ impl<'v> Problem<'v> {
             .parameter_names()
             .iter()
             .map(spread)
-            .chain(calibration.warp.iter().flat_map(|_| [0.01; 3]));
+            .chain(calibration.warp.iter().flat_map(|_| [0.01, 0.01, 0.01, 0.002]));
         spreads.map(|spread| (self.noise.unwrap_or(0.0) / spread).powi(2)).collect()
     }
 
@@ -80,7 +80,9 @@ impl<'v> Problem<'v> {
     }
 
     pub fn view_costs<'a>(&'a self, state: &'a State) -> impl Iterator<Item = f64> + 'a {
-        let cost = |(view, pose): (&&View, _)| state.calibration.residuals(view, pose).map(|miss| self.loss(miss.length_squared()).0).sum();
+        let cost = |(view, pose): (&&View, _)| {
+            state.calibration.residuals(view, pose).map(|miss| self.loss(miss.length_squared()).0).sum()
+        };
         self.views.iter().zip(&state.poses).map(cost)
     }
 
@@ -100,14 +102,14 @@ impl<'v> Problem<'v> {
                 let point = pose.apply(calibration.point(corner.place));
                 let Some(place) = lens.chart(point) else { continue };
                 let pixel = lens.pixel(place);
-                let (by_pose, normal) = (pose.slopes(lens, point, pixel), pose.rotation * DVec3::Z);
-                let by_height = by_pose[3] * normal.x + by_pose[4] * normal.y + by_pose[5] * normal.z;
+                let by_pose = pose.slopes(lens, point, pixel);
+                let along = |shift: DVec3| by_pose[3] * shift.x + by_pose[4] * shift.y + by_pose[5] * shift.z;
                 let by_lens = nudged.iter().map(|(nudged, step)| (nudged.pixel(place) - pixel) / *step);
                 let by_warp = calibration
                     .warp
                     .iter()
-                    .flat_map(|_| warp_terms(corner.place).to_array())
-                    .map(|term| by_height * term);
+                    .flat_map(|_| warp_terms(corner.place))
+                    .map(|term| along(pose.rotation * term));
                 let weight = self.loss(pixel.distance_squared(corner.pixel)).1.sqrt();
                 for (column, slope) in
                     by_pose.into_iter().chain(by_lens).chain(by_warp).chain([corner.pixel - pixel]).enumerate()
@@ -145,8 +147,8 @@ impl<'v> Problem<'v> {
     fn step(&self, state: &State, products: &[DMatrix<f64>], damping: f64) -> Option<State> {
         let Reduced { normal, gradient, followers } = self.reduce(products, &state.calibration, damping);
         let (step, mut calibration) = (normal.cholesky()?.solve(&gradient), state.calibration);
-        calibration.lens.parameters_mut().iter_mut().zip(&step).for_each(|(value, change)| *value += change);
-        calibration.warp = calibration.warp.map(|warp| warp + DVec3::from_slice(&step.as_slice()[step.len() - 3..]));
+        let values = calibration.lens.parameters_mut().iter_mut().chain(calibration.warp.iter_mut().flatten());
+        values.zip(&step).for_each(|(value, change)| *value += change);
         let against = (-step).push(1.0);
         let poses =
             state.poses.iter().zip(followers).map(|(pose, follower)| pose.moved((follower * &against).as_slice()));
@@ -175,8 +177,7 @@ impl<'v> Problem<'v> {
 /// The standard deviation of each lens parameter, as least squares with independent corner errors
 /// would have it. `None` if the views do not determine them.
 pub fn deviations(calibration: &Calibration, views: &[&View], poses: &[Pose]) -> Option<Vec<f64>> {
-    let (problem, state) =
-        (Problem::least_squares(views), State { calibration: *calibration, poses: poses.into() });
+    let (problem, state) = (Problem::least_squares(views), State { calibration: *calibration, poses: poses.into() });
     let normal = problem.reduce(&problem.linearise(&state), calibration, 0.0).normal;
     let values: usize = views.iter().map(|view| 2 * view.len()).sum();
     let variance = problem.cost(&state) / values.checked_sub(normal.nrows() + POSE * views.len())? as f64;

@@ -40,8 +40,8 @@ impl Corner {
 #[derive(Clone, Copy, Debug)]
 pub struct Calibration {
     pub lens: Lens,
-    /// The board's height is x², xy and y² times these. `None` for a solver that takes it to be flat.
-    pub warp: Option<DVec3>,
+    /// How much of each of the `warp_terms` the board has. `None` if it is taken to be ideal.
+    pub warp: Option<[f64; WARP]>,
 }
 
 impl Calibration {
@@ -50,7 +50,8 @@ impl Calibration {
     }
 
     fn point(&self, place: DVec2) -> DVec3 {
-        place.extend(self.warp.map_or(0.0, |warp| warp.dot(warp_terms(place))))
+        let terms = self.warp.into_iter().flatten().zip(warp_terms(place));
+        terms.fold(place.extend(0.0), |point, (amount, term)| point + amount * term)
     }
 
     /// By the formula alone, and far off for a point that the model cannot see.
@@ -79,8 +80,11 @@ impl Calibration {
     }
 }
 
-fn warp_terms(DVec2 { x, y }: DVec2) -> DVec3 {
-    DVec3::new(x * x, x * y, y * y)
+const WARP: usize = 4;
+
+/// A board bends and twists, and printers scale along the paper differently than across it.
+fn warp_terms(DVec2 { x, y }: DVec2) -> [DVec3; WARP] {
+    [DVec3::Z * x * x, DVec3::Z * x * y, DVec3::Z * y * y, DVec3::new(x, -y, 0.0)]
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

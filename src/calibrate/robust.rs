@@ -1,11 +1,10 @@
 //! The solver `robust`. It starts from the fisheye model, which has a pixel for every direction.
 
 use super::adjust::{Problem, State};
-use super::{Calibration, View, pose};
+use super::{Calibration, View, WARP, pose};
 use crate::camera::{Lens, LensModel};
 use crate::model::Size;
 use anyhow::{Context, Result};
-use glam::DVec3;
 use statrs::statistics::Statistics;
 
 fn median_distance(views: &[&View], state: &State) -> f64 {
@@ -64,7 +63,7 @@ pub fn solve(views: &[&View], size: Size, model: LensModel) -> Result<Calibratio
         }
     }
     let flat = fitted(views, state, &[1e-4, 1e-8]);
-    let bendable = State { calibration: Calibration { warp: Some(DVec3::ZERO), ..flat.calibration }, ..flat.clone() };
+    let bendable = State { calibration: Calibration { warp: Some([0.0; WARP]), ..flat.calibration }, ..flat.clone() };
     let warped = fitted(views, bendable, &[1e-4, 1e-8]);
     Ok(if earns_its_place(views, &flat, &warped) { warped } else { flat }.calibration)
 }
@@ -73,7 +72,9 @@ pub fn solve(views: &[&View], size: Size, model: LensModel) -> Result<Calibratio
 /// criterion and, as the errors within a view are not independent, gain two standard errors over the views.
 fn earns_its_place(views: &[&View], flat: &State, warped: &State) -> bool {
     let (judge, values) = (problem(views, flat), views.iter().map(|view| 2.0 * view.len() as f64).sum::<f64>());
-    let gains: Vec<f64> = judge.view_costs(flat).zip(judge.view_costs(warped)).map(|(before, after)| before - after).collect();
+    let gains: Vec<f64> =
+        judge.view_costs(flat).zip(judge.view_costs(warped)).map(|(before, after)| (before / after).ln()).collect();
     let standard_error = gains.iter().std_dev() / (gains.len() as f64).sqrt();
-    values * (judge.cost(flat) / judge.cost(warped)).ln() > 3.0 * values.ln() && gains.mean() > 2.0 * standard_error
+    values * (judge.cost(flat) / judge.cost(warped)).ln() > WARP as f64 * values.ln()
+        && gains.mean() > 2.0 * standard_error
 }

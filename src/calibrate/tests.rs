@@ -41,11 +41,11 @@ fn exact_corners_give_back_lens_and_warp() {
     let fisheye = Lens::new(LensModel::Fisheye, [170.0, 171.0, 390.0, 310.0], &[0.02, -0.01, 0.002, 0.0]).unwrap();
     let tele = Lens::new(LensModel::Pinhole, [2000.0, 2000.0, 400.0, 300.0], &[]).unwrap();
     for (lens, spread) in [(barrel(), 0.35), (fisheye, 1.5), (tele, 0.05)] {
-        let warp = DVec3::new(0.01, -0.004, 0.006);
+        let warp = [0.01, -0.004, 0.006, 0.001];
         let found =
             solve(Solver::Robust, &photograph(&Calibration { lens, warp: Some(warp) }, spread, 0.0, 1), lens.model);
         assert_close(&found.lens, &lens, 1e-4);
-        assert!(found.warp.unwrap().distance(warp) < 1e-6);
+        assert!(found.warp.unwrap().iter().zip(warp).all(|(found, real)| (found - real).abs() < 1e-6));
     }
 }
 

@@ -51,7 +51,9 @@ fn boards_can_be_rendered_by_a_lens_method() {
     sandbox.ok("run calib --method classic/opencv4/robust");
     let score = scores(&sandbox, "calib", "post-wide");
     assert!((score("classic/opencv4/robust", "parameter.k1:all") + 0.1).abs() < 0.02);
-    let corner = |method: &str| image::open(sandbox.path(&format!("out/calibration/{method}/view_0001.png"))).unwrap().into_luma8()[(0, 0)][0];
+    let corner = |method: &str| {
+        image::open(sandbox.path(&format!("out/calibration/{method}/view_0001.png"))).unwrap().into_luma8()[(0, 0)][0]
+    };
     assert!(corner("post") == 0 && corner("post-wide") > 50);
 }
 
@@ -89,7 +91,7 @@ fn real_sets_calibrate_and_the_robust_solver_is_no_worse() {
     let Some(sandbox) = with_real_data() else { return };
     sandbox.fails("import data/calib/opencv-left --board chess:10x7", 1, &["--board chess:9x6"]);
     for (name, board, limit) in [
-        ("opencv-left", "chess:9x6:25mm", 0.2),
+        ("opencv-left", "chess:9x6:25mm", 0.2f64),
         ("udacity-camera-cal", "chess:9x6", 0.98),
         ("fisheye-boofcv", "chess:6x4", 0.35),
         ("circles-symmetric", "circles:10x8", 0.6),
@@ -101,8 +103,11 @@ fn real_sets_calibrate_and_the_robust_solver_is_no_worse() {
         // OpenCV's fisheye solver may throw.
         sandbox.run(&format!("run calib --data {name} --method classic/*"));
         let rows = sandbox.table(&format!("rank calib --data {name}"));
-        assert!(rows[0]["method"].ends_with("robust"), "{name}: {:?}", rows[0]);
-        assert!(number(&rows[0], "mean:reproj.heldout:every") < limit, "{name}: {:?}", rows[0]);
+        let best = |solver| {
+            number(rows.iter().find(|row| row["method"].ends_with(solver)).unwrap(), "mean:reproj.heldout:every")
+        };
+        // On an ideal board without outliers both solve the same problem, and tie to three decimals.
+        assert!(best("robust") < limit.min(best("opencv") + 0.0005), "{name}: {}", best("robust"));
     }
     let score = scores(&sandbox, "calib", "opencv-left");
     for (measure, expected, tolerance) in
