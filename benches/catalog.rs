@@ -4,26 +4,9 @@ mod support;
 
 use anyhow::Result;
 use fieldbench::{Flow, write_flow};
-use std::path::Path;
-use support::{output, peak_memory, time};
+use support::{output, peak_memory, time, write_items};
 
 const METHODS: usize = 20;
-
-/// Each item has a motion edge and a flat patch, so that all three default regions are ranked.
-fn write_items(folder: &Path, items: usize, size: u32) -> Result<()> {
-    std::fs::create_dir_all(folder.join("set"))?;
-    let frame = image::GrayImage::from_fn(size, size, |x, y| [if y < 8 { 0 } else { (x * 50) as u8 }].into());
-    let flow = Flow::from_fn(size as usize, size as usize, |x, _| (if x < 8 { 0.0 } else { 3.0 }, 1.0));
-    frame.save(folder.join("frame.png"))?;
-    write_flow(folder.join("truth.flo"), &flow)?;
-    for item in 0..items {
-        for (source, name) in [("frame.png", "img1.png"), ("frame.png", "img2.png"), ("truth.flo", "flow.flo")] {
-            std::fs::hard_link(folder.join(source), folder.join(format!("set/{item:05}_{name}")))?;
-        }
-    }
-    output(folder, "import set");
-    Ok(())
-}
 
 fn main() -> Result<()> {
     let mut peaks = Vec::new();

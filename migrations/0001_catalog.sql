@@ -51,33 +51,66 @@ CREATE TABLE methods (
     origin     TEXT NOT NULL,
     version    TEXT NOT NULL,
     parameters TEXT NOT NULL,
+    command    TEXT, -- the name of the user's command that it is built on, which may be gone
     UNIQUE (track, name)
 ) STRICT;
 
--- Where and with what results were computed.
-CREATE TABLE runs (
-    id         INTEGER PRIMARY KEY,
-    track      TEXT NOT NULL,
-    host       TEXT NOT NULL,
-    threads    INTEGER NOT NULL, -- for each method
-    jobs       INTEGER NOT NULL, -- methods at a time
-    libraries  TEXT NOT NULL,
-    started_at TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%SZ'))
+-- Users' own methods. A definition is JSON.
+CREATE TABLE commands (
+    name       TEXT PRIMARY KEY,
+    definition TEXT NOT NULL
 ) STRICT;
+
+CREATE TABLE settings (
+    name  TEXT PRIMARY KEY,
+    value ANY NOT NULL
+) STRICT;
+
+-- Where and with what results were computed.
+CREATE TABLE environments (
+    id        INTEGER PRIMARY KEY,
+    host      TEXT NOT NULL,
+    threads   INTEGER NOT NULL, -- for each method
+    jobs      INTEGER NOT NULL, -- methods at a time
+    libraries TEXT NOT NULL,
+    UNIQUE (host, threads, jobs, libraries)
+) STRICT;
+
+CREATE TABLE runs (
+    id                 INTEGER PRIMARY KEY AUTOINCREMENT,
+    request            TEXT NOT NULL, -- JSON
+    state              TEXT NOT NULL,
+    newest_result      INTEGER NOT NULL, -- at its start; it computes no later one again
+    started_at         TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%SZ')),
+    done               INTEGER NOT NULL DEFAULT 0,
+    failed             INTEGER NOT NULL DEFAULT 0,
+    total              INTEGER NOT NULL DEFAULT 0,
+    resumed_at         REAL, -- Unix time
+    finished_at_resume INTEGER
+) STRICT;
+
+-- Results that a run is computing. A claim holds only while its run is alive.
+CREATE TABLE claims (
+    item_id   INTEGER NOT NULL,
+    method_id INTEGER NOT NULL,
+    run_id    INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,
+    PRIMARY KEY (item_id, method_id)
+) STRICT, WITHOUT ROWID;
 
 -- A result is current while its version, parameters and inputs are those of its method and item.
 CREATE TABLE results (
-    id          INTEGER PRIMARY KEY,
-    item_id     INTEGER NOT NULL REFERENCES items ON DELETE CASCADE,
-    method_id   INTEGER NOT NULL REFERENCES methods ON DELETE CASCADE,
-    run_id      INTEGER NOT NULL REFERENCES runs,
-    version     TEXT NOT NULL,
-    parameters  TEXT NOT NULL,
-    inputs_hash TEXT NOT NULL,
-    status      TEXT NOT NULL CHECK (status IN ('done', 'failed', 'unreadable')),
-    failure     TEXT CHECK ((failure IS NULL) = (status = 'done')),
-    seconds     REAL,
-    warnings    TEXT NOT NULL DEFAULT '', -- one a line
+    id             INTEGER PRIMARY KEY AUTOINCREMENT, -- so a later result has a larger id
+    item_id        INTEGER NOT NULL REFERENCES items ON DELETE CASCADE,
+    method_id      INTEGER NOT NULL REFERENCES methods ON DELETE CASCADE,
+    environment_id INTEGER NOT NULL REFERENCES environments,
+    version        TEXT NOT NULL,
+    parameters     TEXT NOT NULL,
+    inputs_hash    TEXT NOT NULL,
+    status         TEXT NOT NULL CHECK (status IN ('done', 'failed', 'unreadable')),
+    failure        TEXT CHECK ((failure IS NULL) = (status = 'done')), -- a cause, then the end of stderr
+    seconds        REAL,
+    warnings       TEXT NOT NULL DEFAULT '', -- one a line
+    computed_at    INTEGER NOT NULL DEFAULT (unixepoch()),
     UNIQUE (item_id, method_id)
 ) STRICT;
 CREATE INDEX results_by_method ON results (method_id);

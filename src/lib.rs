@@ -22,6 +22,8 @@ mod catalog;
 mod cli;
 mod compensate;
 mod datasets;
+mod estimates;
+mod external;
 mod formats;
 mod gpu;
 mod kernels;

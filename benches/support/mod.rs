@@ -1,6 +1,7 @@
 //! Timing and running the built program.
 #![allow(dead_code, reason = "each benchmark uses a part")]
 
+use fieldbench::{Flow, write_flow};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -30,15 +31,36 @@ pub fn output(folder: &Path, arguments: &str) -> String {
     String::from_utf8_lossy(&output.stdout).into_owned()
 }
 
-/// The peak resident memory of one command in MiB, as Linux last reports it.
+/// The peak resident memory of one command and its workers in MiB, as Linux last reports it.
 pub fn peak_memory(folder: &Path, arguments: &str) -> f64 {
     let mut child = program(folder, arguments).stderr(Stdio::null()).spawn().expect("the program starts");
     let mut peak: f64 = 0.0;
     while child.try_wait().expect("the program can be waited for").is_none() {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB")?.trim().parse().ok());
-        peak = peak.max(kib.unwrap_or(0.0) / 1024.0);
-        std::thread::sleep(std::time::Duration::from_millis(1));
+        let entries = std::fs::read_dir("/proc").into_iter().flatten().flatten();
+        let statuses = entries.filter_map(|entry| std::fs::read_to_string(entry.path().join("status")).ok());
+        let marks = ["Pid", "PPid"].map(|field| format!("\n{field}:\t{}\n", child.id()));
+        let own = statuses.filter(|status| marks.iter().any(|mark| status.contains(mark)));
+        let kib = |status: String| {
+            status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB")?.trim().parse::<f64>().ok())
+        };
+        peak = peak.max(own.filter_map(kib).sum::<f64>() / 1024.0);
+        std::thread::sleep(std::time::Duration::from_millis(10));
     }
     peak
+}
+
+/// Each item has a motion edge and a flat patch, so that all three default regions are ranked.
+pub fn write_items(folder: &Path, items: usize, size: u32) -> anyhow::Result<()> {
+    std::fs::create_dir_all(folder.join("set"))?;
+    let frame = image::GrayImage::from_fn(size, size, |x, y| [if y < 8 { 0 } else { (x * 50) as u8 }].into());
+    let flow = Flow::from_fn(size as usize, size as usize, |x, _| (if x < 8 { 0.0 } else { 3.0 }, 1.0));
+    frame.save(folder.join("frame.png"))?;
+    write_flow(folder.join("truth.flo"), &flow)?;
+    for item in 0..items {
+        for (source, name) in [("frame.png", "img1.png"), ("frame.png", "img2.png"), ("truth.flo", "flow.flo")] {
+            std::fs::hard_link(folder.join(source), folder.join(format!("set/{item:05}_{name}")))?;
+        }
+    }
+    output(folder, "import set");
+    Ok(())
 }

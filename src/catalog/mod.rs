@@ -1,14 +1,18 @@
 //! The SQLite catalog. All SQL is here.
 
+mod commands;
 mod datasets;
 mod open;
 mod results;
+mod runs;
 #[cfg(test)]
 mod tests;
 
+pub use commands::StoredCommand;
 pub use datasets::{Dataset, StoredItem};
 pub use open::default_path;
-pub use results::{Environment, MethodId, Outcome, RunId, Status, StoredMethod, StoredResult};
+pub use results::{Environment, MethodId, Outcome, Provenance, Status, StoredMethod, StoredResult};
+pub use runs::{Run, RunId, state};
 
 use crate::model::Measure;
 use anyhow::{Context, Result};

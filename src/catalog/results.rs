@@ -1,23 +1,23 @@
 //! Methods, runs, results and scores.
 
-use super::{Catalog, Dataset, StoredItem};
+use super::{Catalog, Dataset, RunId, StoredItem};
 use crate::model::{Evaluation, Measure, Method};
 use anyhow::Result;
-use rusqlite::{OptionalExtension, Row, params};
+use rusqlite::{Connection, OptionalExtension, Row, params};
+use serde::{Deserialize, Serialize};
 
 pub type MethodId = i64;
-pub type RunId = i64;
 
 #[derive(Clone, Debug)]
 pub struct StoredMethod {
     pub id: MethodId,
-    /// `built-in` or `submitted`.
+    /// `built-in`, `own` or `submitted`.
     pub origin: String,
     pub method: Method,
 }
 
 /// Where and with what a run computes.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Environment {
     pub host: String,
     pub threads: usize,
@@ -25,11 +25,39 @@ pub struct Environment {
     pub libraries: String,
 }
 
+#[derive(Clone, Copy)]
+pub struct Provenance {
+    pub environment: i64,
+    /// The run whose progress the result counts towards.
+    pub run: Option<RunId>,
+}
+
+#[derive(Serialize, Deserialize)]
 pub enum Outcome {
     Done(Evaluation),
     Failed(String),
     /// The item could not be loaded, which is not the method's fault.
     Unreadable(String),
+}
+
+impl Outcome {
+    pub fn cause(&self) -> Option<&str> {
+        match self {
+            Self::Done(_) => None,
+            Self::Failed(cause) | Self::Unreadable(cause) => Some(cause),
+        }
+    }
+}
+
+impl From<Result<Evaluation>> for Outcome {
+    fn from(result: Result<Evaluation>) -> Self {
+        let lost = result.iter().flat_map(|evaluation| &evaluation.scores).find(|score| !score.value.is_finite());
+        match (lost.map(|score| format!("its {}.{} is not finite", score.metric, score.statistic)), result) {
+            (Some(cause), _) => Self::Failed(cause),
+            (_, Ok(evaluation)) => Self::Done(evaluation),
+            (_, Err(cause)) => Self::Failed(format!("{cause:#}")),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,7 +71,7 @@ pub enum Status {
 pub struct StoredResult {
     pub id: i64,
     pub method_id: MethodId,
-    pub run_id: RunId,
+    pub environment_id: i64,
     pub status: Status,
     pub failure: Option<String>,
     pub seconds: Option<f64>,
@@ -67,7 +95,7 @@ impl Catalog {
             )?;
             let methods = query.query_map([track], |row| {
                 let (id, origin, name, version, parameters) = row.try_into()?;
-                Ok(StoredMethod { id, origin, method: Method { name, version, parameters } })
+                Ok(StoredMethod { id, origin, method: Method { name, version, parameters, command: None } })
             })?;
             Ok(methods.collect::<Result<_, _>>()?)
         })
@@ -76,34 +104,31 @@ impl Catalog {
     pub fn register_methods(&mut self, track: &str, origin: &str, methods: &[Method]) -> Result<Vec<MethodId>> {
         self.write(|transaction| {
             let mut upsert = transaction.prepare_cached(
-                "INSERT INTO methods (track, name, origin, version, parameters) VALUES (?1, ?2, ?3, ?4, ?5)
-                 ON CONFLICT (track, name) DO UPDATE SET origin = ?3, version = ?4, parameters = ?5 RETURNING id",
+                "INSERT INTO methods (track, name, origin, version, parameters, command) VALUES (?1, ?2, iif(?6 IS NULL, ?3, 'own'), ?4, ?5, ?6)
+                 ON CONFLICT (track, name) DO UPDATE SET origin = excluded.origin, version = ?4, parameters = ?5, command = ?6 RETURNING id",
             )?;
             let register = |method: &Method| {
                 upsert
-                    .query_row(params![track, method.name, origin, method.version, method.parameters], |row| row.get(0))
+                    .query_row(params![track, method.name, origin, method.version, method.parameters, method.command.as_ref().map(|command| &command.name)], |row| row.get(0))
             };
             Ok(methods.iter().map(register).collect::<Result<_, _>>()?)
         })
     }
 
-    pub fn start_run(&mut self, track: &str, environment: &Environment) -> Result<RunId> {
+    pub fn environment_id(&mut self, environment: &Environment) -> Result<i64> {
         let Environment { host, threads, jobs, libraries } = environment;
-        let insert = "INSERT INTO runs (track, host, threads, jobs, libraries) VALUES (?, ?, ?, ?, ?) RETURNING id";
+        let upsert = "INSERT INTO environments (host, threads, jobs, libraries) VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET host = ?1 RETURNING id";
         self.write(|transaction| {
-            Ok(transaction.query_row(
-                insert,
-                params![track, host, *threads as i64, *jobs as i64, libraries],
-                |row| row.get(0),
-            )?)
+            Ok(transaction
+                .query_row(upsert, params![host, *threads as i64, *jobs as i64, libraries], |row| row.get(0))?)
         })
     }
 
-    pub fn run_environment(&self, run: RunId) -> Result<Environment> {
+    pub fn environment(&self, id: i64) -> Result<Environment> {
         self.read(|connection| {
             let mut query =
-                connection.prepare_cached("SELECT host, threads, jobs, libraries FROM runs WHERE id = ?")?;
-            let (host, threads, jobs, libraries): (_, u32, u32, _) = query.query_row([run], |row| row.try_into())?;
+                connection.prepare_cached("SELECT host, threads, jobs, libraries FROM environments WHERE id = ?")?;
+            let (host, threads, jobs, libraries): (_, u32, u32, _) = query.query_row([id], |row| row.try_into())?;
             Ok(Environment { host, threads: threads as usize, jobs: jobs as usize, libraries })
         })
     }
@@ -111,7 +136,7 @@ impl Catalog {
     /// Replaces the method's result on the item, with all its scores or not at all.
     pub fn save_result(
         &mut self,
-        run: RunId,
+        Provenance { environment, run }: Provenance,
         item: &StoredItem,
         (method_id, method): (MethodId, &Method),
         outcome: &Outcome,
@@ -128,14 +153,23 @@ impl Catalog {
         let measures = self.register_measures(
             scores.iter().map(|score| Measure::new(score.metric, score.region, score.statistic)).collect(),
         )?;
+        let inputs_hash = item.item.inputs_hash();
         self.write(|transaction| {
+            let count = "UPDATE runs SET done = done + ?2, failed = failed + 1 - ?2 WHERE id = ?1";
+            transaction.prepare_cached(count)?.execute(params![run, failure.is_none()])?;
+            transaction.prepare_cached("DELETE FROM claims WHERE item_id = ? AND method_id = ?")?.execute([item.id, method_id])?;
+            // An unmounted disk must not cost the results that were computed from it.
+            let is_sound = |result: &StoredResult| result.method_id == method_id && result.status == Status::Done && result.is_current(method, &inputs_hash);
+            if matches!(outcome, Outcome::Unreadable(_)) && results_of(transaction, item.id)?.iter().any(is_sound) {
+                return Ok(());
+            }
             transaction.prepare_cached("DELETE FROM results WHERE item_id = ? AND method_id = ?")?.execute([item.id, method_id])?;
             let mut insert = transaction.prepare_cached(
-                "INSERT INTO results (item_id, method_id, run_id, version, parameters, inputs_hash, status, failure, seconds, warnings)
+                "INSERT INTO results (item_id, method_id, environment_id, version, parameters, inputs_hash, status, failure, seconds, warnings)
                  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             )?;
-            let inputs_hash = item.item.inputs_hash();
-            let id = insert.insert(params![item.id, method_id, run, method.version, method.parameters, inputs_hash, status, failure, seconds, warnings])?;
+            let Method { version, parameters, .. } = method;
+            let id = insert.insert(params![item.id, method_id, environment, version, parameters, inputs_hash, status, failure, seconds, warnings])?;
             let mut insert = transaction.prepare_cached("INSERT INTO scores (result_id, measure_id, value, count) VALUES (?, ?, ?, ?)")?;
             for (score, measure) in scores.iter().zip(measures) {
                 insert.execute(params![id, measure, score.value, score.count as i64])?;
@@ -166,33 +200,7 @@ impl Catalog {
 
     /// An item's results, current or not, of all methods.
     pub fn results(&self, item_id: i64) -> Result<Vec<StoredResult>> {
-        let result = |row: &Row| {
-            let (id, method_id, run_id, failure, seconds, version, parameters, inputs_hash) = row.try_into()?;
-            let warnings = row.get_ref(9)?.as_str()?.lines().map(String::from).collect();
-            let status = match row.get_ref(8)?.as_str()? {
-                "done" => Status::Done,
-                "unreadable" => Status::Unreadable,
-                _ => Status::Failed,
-            };
-            Ok(StoredResult {
-                id,
-                method_id,
-                run_id,
-                status,
-                failure,
-                seconds,
-                warnings,
-                version,
-                parameters,
-                inputs_hash,
-            })
-        };
-        self.read(|connection| {
-            let mut query = connection.prepare_cached(
-                "SELECT id, method_id, run_id, failure, seconds, version, parameters, inputs_hash, status, warnings FROM results WHERE item_id = ?",
-            )?;
-            Ok(query.query_map([item_id], result)?.collect::<Result<_, _>>()?)
-        })
+        self.read(|connection| results_of(connection, item_id))
     }
 
     /// `None` if no result has ever had this measure.
@@ -246,4 +254,32 @@ impl Catalog {
         let _transaction = self.read(|_| Ok(self.connection.unchecked_transaction()?))?;
         queries()
     }
+}
+
+pub(super) fn results_of(connection: &Connection, item_id: i64) -> Result<Vec<StoredResult>> {
+    let result = |row: &Row| {
+        let (id, method_id, environment_id, failure, seconds, version, parameters, inputs_hash) = row.try_into()?;
+        let warnings = row.get_ref(9)?.as_str()?.lines().map(String::from).collect();
+        let status = match row.get_ref(8)?.as_str()? {
+            "done" => Status::Done,
+            "unreadable" => Status::Unreadable,
+            _ => Status::Failed,
+        };
+        Ok(StoredResult {
+            id,
+            method_id,
+            environment_id,
+            status,
+            failure,
+            seconds,
+            warnings,
+            version,
+            parameters,
+            inputs_hash,
+        })
+    };
+    let mut query = connection.prepare_cached(
+        "SELECT id, method_id, environment_id, failure, seconds, version, parameters, inputs_hash, status, warnings FROM results WHERE item_id = ?",
+    )?;
+    Ok(query.query_map([item_id], result)?.collect::<Result<_, _>>()?)
 }

@@ -40,11 +40,12 @@ fn a_result_that_cannot_be_saved_leaves_the_previous_one_whole() {
     let name = "x'); DROP TABLE items; --";
     catalog.save_dataset(&DatasetInfo { name: name.into(), ..Default::default() }, &[Item::default()], &[]).unwrap();
     let item = catalog.items(&catalog.dataset(name).unwrap()).unwrap().remove(0);
-    let method = Method { name: "m".into(), version: "1".into(), parameters: String::new() };
+    let method = Method::new("m", "1", "");
     let id = catalog.register_methods("t", "built-in", std::slice::from_ref(&method)).unwrap()[0];
-    let run = catalog
-        .start_run("t", &Environment { host: "h".into(), threads: 1, jobs: 1, libraries: String::new() })
+    let environment = catalog
+        .environment_id(&Environment { host: "h".into(), threads: 1, jobs: 1, libraries: String::new() })
         .unwrap();
+    let run = Provenance { environment, run: None };
     let outcome = |values: [f64; 2]| {
         let scores = ["a", "b"].into_iter().zip(values).map(|(metric, value)| Score {
             metric,
@@ -58,7 +59,12 @@ fn a_result_that_cannot_be_saved_leaves_the_previous_one_whole() {
 
     catalog.save_result(run, &item, (id, &method), &outcome([1.0, 2.0])).unwrap();
     assert!(catalog.save_result(run, &item, (id, &method), &outcome([3.0, f64::NAN])).is_err());
-    assert!(catalog.save_result(run + 1, &item, (id, &method), &outcome([3.0, 4.0])).is_err(), "foreign keys are off");
+    assert!(
+        catalog
+            .save_result(Provenance { environment: environment + 1, ..run }, &item, (id, &method), &outcome([3.0, 4.0]))
+            .is_err(),
+        "foreign keys are off"
+    );
     let scores = catalog.scores(&catalog.results(item.id).unwrap()[0]).unwrap();
     assert_eq!(scores.iter().map(|score| score.1).collect::<Vec<_>>(), [1.0, 2.0]);
 }

@@ -75,9 +75,42 @@ pub enum Command {
         #[arg(long)]
         parameters: bool,
     },
+    /// Add, check and remove methods of your own
+    #[command(subcommand, after_help = "Example:\n  fieldbench method list")]
+    Method(super::own::Command),
     /// Compute the results that are missing or out of date
-    #[command(after_help = "Example:\n  fieldbench run flow --data sintel --method 'dis-*' --method farneback")]
-    Run(Run),
+    #[command(after_help = "Examples:\n  fieldbench run flow --data sintel --method 'dis-*' --method farneback\n  \
+        fieldbench run flow --method 'huber-l1:lambda=10|20|40,warps=3|5' --detach")]
+    Run(super::runs::Run),
+    /// List the runs with their progress, or manage one
+    #[command(after_help = "Example:\n  fieldbench runs")]
+    Runs {
+        #[command(subcommand)]
+        command: Option<super::runs::Command>,
+    },
+    /// Compute one shard of a plan, without opening the catalog
+    #[command(after_help = "Example:\n  plan=$(fieldbench run flow --plan --shards 8)\n  \
+        seq 8 | parallel fieldbench shard \"$plan\" && fieldbench runs collect")]
+    Shard {
+        /// The file that `run --plan` wrote
+        plan: PathBuf,
+        /// The shard, counted from 1
+        number: usize,
+    },
+    /// Trim the stored estimates to their limit; scores are never touched
+    #[command(after_help = "Example:\n  fieldbench gc --limit 10G")]
+    Gc {
+        /// Set the limit, 2G at first; 0 stores none
+        #[arg(long, value_name = "SIZE", value_parser = super::runs::size)]
+        limit: Option<u64>,
+        /// Delete them all
+        #[arg(long)]
+        all: bool,
+    },
+    #[command(hide = true)]
+    Worker,
+    #[command(hide = true)]
+    Supervise { id: i64 },
     /// Show the leaderboard
     #[command(after_help = "Example:\n  fieldbench rank flow --by ee.avg --by ae.r5.0 --output ranking.csv")]
     Rank(Rank),
@@ -186,35 +219,17 @@ pub struct Select {
     /// Only this dataset; may be repeated
     #[arg(long, value_name = "NAME")]
     pub data: Vec<String>,
-    /// Only these methods: a name, a glob or an @set; may be repeated
+    /// Only these methods: a name, a glob, an @set or a sweep; may be repeated
     #[arg(long, value_name = "GLOB")]
     pub method: Vec<String>,
 }
 
-fn positive(text: &str) -> Result<f64, &'static str> {
+pub fn positive(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|number: &f64| *number > 0.0 && number.is_finite()).ok_or("it must be a number above 0")
 }
 
-fn thread_count() -> RangedU64ValueParser<usize> {
+pub fn thread_count() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=1024)
-}
-
-#[derive(Args, Default)]
-pub struct Run {
-    #[command(flatten)]
-    pub select: Select,
-    /// Compute current results again too
-    #[arg(long)]
-    pub force: bool,
-    /// Compute failed results again too
-    #[arg(long)]
-    pub retry_failed: bool,
-    /// Methods that run at the same time [default: cores ÷ threads]
-    #[arg(long, value_name = "N", value_parser = thread_count())]
-    pub jobs: Option<usize>,
-    /// Threads for each method [default: 1]
-    #[arg(long, value_name = "N", value_parser = thread_count())]
-    pub threads: Option<usize>,
 }
 
 #[derive(Args, Default)]

@@ -8,6 +8,7 @@ use crate::model::text::counted;
 use crate::report::listings;
 use crate::report::table::Format;
 use crate::runner::{self, Registered, make};
+use crate::tracks::{Track, fs::FieldSequentialTrack};
 use anyhow::Result;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -104,7 +105,9 @@ pub fn datasets(context: &Context, name: Option<String>) -> Result<Verdict> {
 pub fn compensate(context: &Context, arguments: arguments::Compensate) -> Result<Verdict> {
     let arguments::Compensate { input, camera, method, output } = arguments;
     let console = &context.console;
-    let written = runner::compensate::compensate(&input, camera.options()?.as_ref(), &method, &output, console)?;
+    let track: &dyn Track = &FieldSequentialTrack;
+    let chosen = track.method(&method).or_else(|_| context.open_existing()?.roster(track)?.method(&method))?;
+    let written = runner::compensate::compensate(&input, camera.options()?.as_ref(), &chosen, &output, console)?;
     console.say(&format!("{method}: {} in {}", counted(written.images, "image"), output.display()));
     written.notes.iter().for_each(|note| console.say(&format!("  {note}")));
     written.failed.iter().for_each(|it| console.say(&format!("error: {} is unfinished: {}", it.name, it.reason)));

@@ -1,6 +1,6 @@
 //! From nothing to a leaderboard.
 
-use super::{Context, Verdict, arguments, data, evaluate, has_terminal};
+use super::{Context, Verdict, arguments, data, evaluate, has_terminal, runs};
 use crate::datasets::recipe::RecipeText;
 use crate::datasets::synthetic;
 use crate::gpu::Gpu;
@@ -20,8 +20,10 @@ pub fn demo(context: &Context) -> Result<Verdict> {
     };
     let mut verdict = Verdict::Done;
     for board in &boards {
-        let run = evaluate::run(context, arguments::Run { select: select(board), ..Default::default() })?;
-        verdict = Verdict::failed_if(run != Verdict::Done || verdict != Verdict::Done);
+        verdict = verdict.max(runs::run(context, runs::Run::of(select(board)))?);
+        if verdict == Verdict::Interrupted {
+            return Ok(verdict);
+        }
     }
     if has_terminal() && context.format.is_none() {
         return (context.open_ui)(&context.catalog_path()?, Some((boards[0].0, &[]))).map(|()| verdict);

@@ -6,12 +6,11 @@ use crate::model::Progress;
 use crate::model::text::{Usage, counted};
 use crate::report::leaderboard::{Detail, Leaderboard, Query};
 use crate::report::table::Format;
-use crate::report::{Selection, listings, middlebury};
-use crate::runner::{self, Plan, Redo, Resources};
+use crate::report::{Selection, listings};
+use crate::runner::{self};
 use crate::tracks::{self, TRACKS, flow, fs};
 use anyhow::{Result, bail};
 use std::io::{IsTerminal, Write};
-use std::time::Instant;
 
 pub fn methods(context: &Context, track: Option<String>, parameters: bool) -> Result<Verdict> {
     let tracks = track.map_or(Ok(TRACKS.to_vec()), |name| tracks::named(&name).map(|track| vec![track]))?;
@@ -19,39 +18,6 @@ pub fn methods(context: &Context, track: Option<String>, parameters: bool) -> Re
         return context.print_table(listings::parameters(&tracks));
     }
     context.print_table(listings::methods(&context.open_existing()?, &tracks)?)
-}
-
-pub fn run(context: &Context, arguments: arguments::Run) -> Result<Verdict> {
-    let start = Instant::now();
-    let track = tracks::named(&arguments.select.track)?;
-    let methods = track.select_methods(&arguments.select.method)?;
-    let redo = match (arguments.force, arguments.retry_failed) {
-        (true, _) => Redo::Everything,
-        (_, true) => Redo::Failed,
-        _ => Redo::Nothing,
-    };
-    let mut catalog = context.open_existing()?;
-    let plan = Plan::new(&mut catalog, track, &arguments.select.data, methods, redo, &context.console)?;
-    let (current, failed_earlier, unsuited) = (plan.current, plan.failed_earlier, plan.unsuited);
-    let tally = plan.execute(&mut catalog, Resources::new(arguments.jobs, arguments.threads), &context.console)?;
-    let elapsed = middlebury::duration(start.elapsed().as_secs_f64());
-    context.console.say(&format!(
-        "{}: {} computed in {elapsed}, {} failed, {current} already current",
-        track.name(),
-        counted(tally.done, "result"),
-        tally.failed
-    ));
-    if unsuited > 0 {
-        context.console.say(&format!("  {unsuited} left out, as the method is not defined for the item"));
-    }
-    if failed_earlier > 0 {
-        context.console.warn(&format!(
-            "{} failed earlier; `fieldbench scores {}` says why, and --retry-failed tries again",
-            counted(failed_earlier, "result"),
-            track.name()
-        ));
-    }
-    Ok(Verdict::failed_if(tally.failed + failed_earlier > 0))
 }
 
 pub fn submit(context: &Context, arguments: arguments::Submit) -> Result<Verdict> {

@@ -7,10 +7,13 @@ mod data;
 mod demo;
 mod doctor;
 mod evaluate;
+mod own;
+mod runs;
 
 use crate::catalog::{self, Catalog};
 use crate::model::text::{Usage, printable};
 use crate::report::table::{Format, Table};
+use crate::runner;
 use anyhow::Result;
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
@@ -23,10 +26,11 @@ use std::process::ExitCode;
 pub type OpenUi = fn(&Path, Option<(&str, &[String])>) -> Result<()>;
 
 /// Whether everything that a command attempted worked.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Verdict {
     Done,
     SomeFailed,
+    Interrupted,
 }
 
 impl Verdict {
@@ -85,6 +89,7 @@ pub fn main(open_ui: OpenUi) -> ExitCode {
     match dispatch(&context, command) {
         Ok(Verdict::Done) => ExitCode::SUCCESS,
         Ok(Verdict::SomeFailed) => ExitCode::from(1),
+        Ok(Verdict::Interrupted) => ExitCode::from(130),
         Err(error)
             if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
         {
@@ -109,7 +114,15 @@ fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
         Some(Command::Compensate(arguments)) => data::compensate(context, arguments),
         Some(Command::Convert { input, output }) => data::convert(&input, &output),
         Some(Command::Methods { track, parameters }) => evaluate::methods(context, track, parameters),
-        Some(Command::Run(arguments)) => evaluate::run(context, arguments),
+        Some(Command::Run(arguments)) => runs::run(context, arguments),
+        Some(Command::Method(command)) => own::run(context, command),
+        Some(Command::Runs { command }) => runs::manage(context, command),
+        Some(Command::Shard { plan, number }) => runs::shard(context, &plan, number),
+        Some(Command::Gc { limit, all }) => runs::collect_garbage(context, limit, all),
+        Some(Command::Worker) => runner::workers::serve().map(|()| Verdict::Done),
+        Some(Command::Supervise { id }) => {
+            runner::runs::supervise(&mut context.open_existing()?, id, &context.console).map(|_| Verdict::Done)
+        }
         Some(Command::Rank(arguments)) => evaluate::rank(context, arguments),
         Some(Command::Scores(arguments)) => evaluate::scores(context, arguments),
         Some(Command::Score(arguments)) => evaluate::score(context, arguments),

@@ -2,9 +2,9 @@
 
 use super::prepare::{Correction, Preparation, Transform};
 use super::schemes::Scheme;
-use super::{Compensator, joint, pac};
+use super::{Compensator, joint, own, pac};
 use crate::model::text::{Usage, unknown_name};
-use crate::model::{Parameter, Settings};
+use crate::model::{Method, Parameter, Settings};
 use crate::motion::{Estimator, Family, estimators};
 use anyhow::{Context, Result, bail, ensure};
 
@@ -67,13 +67,27 @@ fn stand_alone() -> [(Compensator, &'static str); 4] {
 }
 
 impl Compensator {
+    pub fn of(method: &Method) -> Result<Self> {
+        match (&method.command, parts(&method.name)) {
+            (None, _) => Self::named(&method.name),
+            (Some(_), None) => Ok(Self::Own(method.clone())),
+            (Some(_), Some(_)) => Self::with_estimator(&method.name, |name| {
+                Ok(own::estimator(Method { name: name.into(), ..method.clone() }))
+            }),
+        }
+    }
+
     /// Also takes combinations that the grid leaves out.
     pub fn named(text: &str) -> Result<Self> {
+        Self::with_estimator(text, Estimator::named)
+    }
+
+    fn with_estimator(text: &str, named: impl Fn(&str) -> Result<Estimator>) -> Result<Self> {
         if let Some([scheme, transform, correction, estimator]) = parts(text) {
             let scheme = choose(PARTS[0], scheme, Scheme::ALL, Scheme::name)?;
             let transform = choose(PARTS[1], transform, Transform::ALL, Transform::name)?;
             let correction = choose(PARTS[2], correction, Correction::ALL, Correction::name)?;
-            return Ok(Self::Composed(scheme, Preparation(transform, correction), Estimator::named(estimator)?));
+            return Ok(Self::Composed(scheme, Preparation(transform, correction), named(estimator)?));
         }
         let form = "others are SCHEME/TRANSFORM/CORRECTION/ESTIMATOR, such as ncm/gradient/global/huber-l1";
         let (name, assignments) = text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)));
@@ -107,11 +121,20 @@ fn makes_sense(Preparation(transform, correction): Preparation, estimator: &Esti
     }
 }
 
-fn grid() -> impl Iterator<Item = (Scheme, Preparation, &'static Estimator)> {
+/// The part of the grid that a user's flow method adds.
+pub fn built_on(flow_method: &Method) -> Vec<Method> {
+    let estimator = [own::estimator(flow_method.clone())];
+    grid(&estimator)
+        .map(|(scheme, preparation, estimator)| Compensator::Composed(scheme, preparation, estimator.clone()).method())
+        .collect()
+}
+
+fn grid(estimators: &[Estimator]) -> impl Iterator<Item = (Scheme, Preparation, &Estimator)> {
     let preparations = Transform::ALL
         .into_iter()
         .flat_map(|transform| Correction::ALL.map(|correction| Preparation(transform, correction)));
-    let pairs = preparations.flat_map(|preparation| estimators().iter().map(move |estimator| (preparation, estimator)));
+    let pairs =
+        preparations.flat_map(move |preparation| estimators.iter().map(move |estimator| (preparation, estimator)));
     let pairs = pairs.filter(|(preparation, estimator)| makes_sense(*preparation, estimator));
     Scheme::ALL
         .into_iter()
@@ -120,7 +143,7 @@ fn grid() -> impl Iterator<Item = (Scheme, Preparation, &'static Estimator)> {
 
 /// Every method with its summary.
 pub fn listed() -> impl Iterator<Item = (Compensator, &'static str)> {
-    let composed = grid().map(|(scheme, preparation, estimator)| {
+    let composed = grid(estimators()).map(|(scheme, preparation, estimator)| {
         (Compensator::Composed(scheme, preparation, estimator.clone()), scheme.summary())
     });
     stand_alone().into_iter().chain(composed)
@@ -129,7 +152,7 @@ pub fn listed() -> impl Iterator<Item = (Compensator, &'static str)> {
 pub fn sets() -> Vec<(&'static str, Vec<String>)> {
     // A build without OpenCV lacks some.
     let quick = QUICK.into_iter().filter(|name| Compensator::named(name).is_ok());
-    let surveyed = grid().filter(|(scheme, preparation, estimator)| {
+    let surveyed = grid(estimators()).filter(|(scheme, preparation, estimator)| {
         estimator.family == Family::Native && (*scheme == Scheme::Neighbouring || preparation.0 == Transform::Intensity)
     });
     let surveyed = surveyed

@@ -6,6 +6,7 @@
 mod fields;
 mod grid;
 mod joint;
+mod own;
 mod pac;
 mod prepare;
 mod schemes;
@@ -13,7 +14,7 @@ mod schemes;
 mod tests;
 mod window;
 
-pub use grid::{DEFAULT, PARTS, least_channels, listed, parts, sets};
+pub use grid::{DEFAULT, PARTS, built_on, least_channels, listed, parts, sets};
 pub use window::Window;
 
 use crate::kernels::{Sheet, resize_flow};
@@ -30,6 +31,7 @@ pub enum Compensator {
     Pixelwise(Settings),
     Joint { is_fast: bool },
     Composed(Scheme, Preparation, Estimator),
+    Own(Method),
 }
 
 /// One channel at the reference time.
@@ -61,16 +63,18 @@ impl Compensated {
 
 impl Compensator {
     pub fn method(&self) -> Method {
-        let (name, version, parameters) = match self {
-            Self::Uncompensated => ("uncompensated".into(), String::new(), String::new()),
-            Self::Pixelwise(settings) => (settings.method_name("pac"), String::new(), settings.all_values()),
-            Self::Joint { is_fast } => (joint::name(*is_fast).into(), String::new(), String::new()),
+        let (name, parameters) = match self {
+            Self::Uncompensated => ("uncompensated".into(), String::new()),
+            Self::Pixelwise(settings) => (settings.method_name("pac"), settings.all_values()),
+            Self::Joint { is_fast } => (joint::name(*is_fast).into(), String::new()),
             Self::Composed(scheme, preparation, estimator) => {
-                let Method { name, version, parameters } = estimator.method();
-                (format!("{}/{preparation}/{name}", scheme.name()), format!(".{version}"), parameters)
+                let inner = estimator.method();
+                let name = format!("{}/{preparation}/{}", scheme.name(), inner.name);
+                return Method { name, version: format!("1.{}", inner.version), ..inner };
             }
+            Self::Own(method) => return method.clone(),
         };
-        Method { name, version: format!("1{version}"), parameters }
+        Method::new(name, "1", parameters)
     }
 
     /// Methods with the same text share flows. Those that share a preparation sort next to each other.
@@ -83,8 +87,10 @@ impl Compensator {
 
     pub fn apply(&self, window: &mut Window) -> Result<Compensated> {
         let channels = window.channels();
+        self.method().command.iter().try_for_each(|command| crate::external::warm_up(command))?;
         let (outcome, seconds) = window.timed(|window| {
             let aligned = match self {
+                Self::Own(method) => return Ok((own::compensate(method, window)?, Vec::new())),
                 Self::Uncompensated => {
                     (1..channels).map(|time| Aligned { values: window.sheet(time), source: None }).collect()
                 }

@@ -46,21 +46,18 @@ pub fn write_pairs(root: &Path) -> Result<()> {
         ("turn", about_centre(Affine2::from_angle(0.04))),
         ("zoom", about_centre(Affine2::from_scale(Vec2::splat(1.05)))),
     ];
-    for (seed, (name, motion)) in (0..).zip(motions) {
-        let folder = root.join(name);
-        disk::create_folder(&folder)?;
-        let texture = Texture::new(seed);
-        for (file, motion) in [("1.png", Affine2::IDENTITY), ("2.png", motion)] {
-            write_image(
-                &folder.join(file),
-                &Image { channels: vec![texture.moved(size, motion)], depth: Depth::Eight },
-            )?;
-        }
-        let flow = Flow::from_fn(size.width, size.height, |x, y| {
-            let point = Vec2::new(x as f32, y as f32);
-            (motion.transform_point2(point) - point).into()
-        });
-        write_flow(folder.join("1.flo"), &flow)?;
+    (0..).zip(motions).try_for_each(|(seed, (name, motion))| write_pair(&root.join(name), size, seed, motion))
+}
+
+pub fn write_pair(folder: &Path, size: Size, seed: u64, motion: Affine2) -> Result<()> {
+    disk::create_folder(folder)?;
+    for (file, motion) in [("1.png", Affine2::IDENTITY), ("2.png", motion)] {
+        let channels = vec![Texture::new(seed).moved(size, motion); 3];
+        write_image(&folder.join(file), &Image { channels, depth: Depth::Eight })?;
     }
-    Ok(())
+    let flow = Flow::from_fn(size.width, size.height, |x, y| {
+        let point = Vec2::new(x as f32, y as f32);
+        (motion.transform_point2(point) - point).into()
+    });
+    write_flow(folder.join("1.flo"), &flow)
 }

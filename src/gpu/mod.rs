@@ -19,6 +19,10 @@ pub fn prefer(adapter: String) {
     WISH.get_or_init(|| adapter);
 }
 
+pub fn preferred() -> Option<String> {
+    WISH.get().cloned()
+}
+
 /// In the order of their numbers; the first is the default.
 pub fn adapter_descriptions() -> Vec<String> {
     adapters::available().iter().map(adapters::describe).collect()

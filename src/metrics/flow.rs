@@ -66,7 +66,14 @@ impl Judge {
     }
 
     pub fn score(&self, estimate: &Flow) -> Result<Vec<Score>> {
-        ensure!(estimate.size() == self.size, "the estimate is {} but the truth is {}", estimate.size(), self.size);
+        let is_turned = (estimate.height(), estimate.width()) == (self.size.width, self.size.height);
+        let advice = if is_turned { "width and height are swapped" } else { "the size must be the frames'" };
+        ensure!(
+            estimate.size() == self.size,
+            "the estimate is {} but the truth is {}; {advice}",
+            estimate.size(),
+            self.size
+        );
         let [u, v] = [&estimate.u, &estimate.v].map(|plane| self.regions.gather(plane));
         let missing = u.iter().zip(&v).filter(|&(&u, &v)| !Flow::is_known(u, v)).count();
         ensure!(

@@ -1,12 +1,13 @@
 //! Row-major two-dimensional arrays.
 
 use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// The largest picture or flow field that is read or made.
 pub const MAX_PIXELS: usize = 100_000_000;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Size {
     pub width: usize,
     pub height: usize,

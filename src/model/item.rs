@@ -2,6 +2,7 @@
 
 use super::Size;
 use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -65,7 +66,7 @@ pub struct DatasetInfo {
 }
 
 /// A file's identity when it was last read.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct FileStamp {
     pub size: i64,
     /// Spares hashing a file again that has not been touched.
@@ -73,7 +74,7 @@ pub struct FileStamp {
     pub hash: String,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ItemFile {
     pub role: String,
     /// Relative to the dataset's root, with `/` between the parts.
@@ -89,7 +90,7 @@ impl ItemFile {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Item {
     pub kind: String,
     pub name: String,

@@ -2,14 +2,23 @@
 
 use super::text::{Usage, unknown_name};
 use anyhow::{Result, bail};
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Method {
     pub name: String,
     /// Raised whenever the method's output changes, which makes older results stale.
     pub version: String,
     /// The value of every parameter, as `name=value,…`.
     pub parameters: String,
+    /// The user's command that it is, or is built on.
+    pub command: Option<std::sync::Arc<super::OwnCommand>>,
+}
+
+impl Method {
+    pub fn new(name: impl ToString, version: impl ToString, parameters: impl ToString) -> Self {
+        Self { name: name.to_string(), version: version.to_string(), parameters: parameters.to_string(), command: None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,5 +1,6 @@
 //! The values every other layer speaks in. No I/O.
 
+mod command;
 mod containment;
 mod flow;
 mod grid;
@@ -11,6 +12,7 @@ mod progress;
 mod score;
 pub mod text;
 
+pub use command::{OUTPUT, OwnCommand, assignments};
 pub use containment::contain_panic;
 pub use flow::Flow;
 pub use grid::{Grid, Mask, Plane, Size};

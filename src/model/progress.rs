@@ -5,4 +5,8 @@ pub trait Progress: Sync {
     fn advance(&self);
     /// Something went wrong that does not stop the job.
     fn warn(&self, message: &str);
+    /// One result failed. The first line of `cause` says why, and any others are details.
+    fn fail(&self, subject: &str, cause: &str) {
+        self.warn(&format!("{subject}: {}", cause.lines().next().unwrap_or_default()));
+    }
 }

@@ -1,5 +1,6 @@
 //! What evaluating a method yields.
 
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// One figure of merit.
@@ -44,13 +45,29 @@ impl fmt::Display for Measure {
 }
 
 /// One method's scores on one item.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Evaluation {
+    #[serde(serialize_with = "write_scores", deserialize_with = "read_scores")]
     pub scores: Vec<Score>,
     /// The method's own time, without loading and scoring. Unknown for submitted files.
     pub seconds: Option<f64>,
     /// What the scores do not show, each as `finding` or `finding: detail`.
     pub warnings: Vec<String>,
+    /// What the method put out, for pictures. Flow is two channels.
+    #[serde(skip)]
+    pub estimate: Option<super::Image>,
+}
+
+fn write_scores<S: serde::Serializer>(scores: &[Score], to: S) -> Result<S::Ok, S::Error> {
+    to.collect_seq(scores.iter().map(|score| ([score.metric, score.region, score.statistic], score.value, score.count)))
+}
+
+fn read_scores<'a, D: serde::Deserializer<'a>>(from: D) -> Result<Vec<Score>, D::Error> {
+    let score = |(names, value, count): ([String; 3], f64, u64)| {
+        let [metric, region, statistic] = names.map(|name| super::text::interned(&name));
+        Score { metric, region, statistic, value, count }
+    };
+    Ok(Vec::deserialize(from)?.into_iter().map(score).collect())
 }
 
 impl From<Vec<Score>> for Evaluation {

@@ -63,6 +63,18 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { ending })
 }
 
+/// One lasting copy of each text. Only for the few names of scores.
+pub fn interned(text: &str) -> &'static str {
+    static KNOWN: std::sync::Mutex<std::collections::BTreeSet<&str>> =
+        std::sync::Mutex::new(std::collections::BTreeSet::new());
+    let mut known = KNOWN.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+    known.get(text).copied().unwrap_or_else(|| {
+        let copy = &*text.to_owned().leak();
+        known.insert(copy);
+        copy
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

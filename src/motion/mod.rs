@@ -24,6 +24,7 @@ pub enum Family {
     Native,
     Gpu,
     OpenCv,
+    Own,
 }
 
 #[derive(Clone)]
@@ -32,6 +33,8 @@ pub struct Estimator {
     pub summary: &'static str,
     pub family: Family,
     version: u32,
+    /// A user's method that stands in for all of the above.
+    own: Option<Method>,
     pub settings: Settings,
     estimate: Arc<Estimate>,
 }
@@ -59,7 +62,22 @@ impl Estimator {
         family: Family,
         estimate: impl Fn(&Plane, &Plane, &Settings) -> Result<Flow> + Send + Sync + 'static,
     ) -> Self {
-        Self { base_name, summary, family, version: 1, settings: Settings::default(), estimate: Arc::new(estimate) }
+        Self {
+            base_name,
+            summary,
+            family,
+            version: 1,
+            own: None,
+            settings: Settings::default(),
+            estimate: Arc::new(estimate),
+        }
+    }
+
+    pub fn own(method: Method, estimate: impl Fn(&Plane, &Plane) -> Result<Flow> + Send + Sync + 'static) -> Self {
+        Self {
+            own: Some(method),
+            ..Self::new("the command", "", Family::Own, move |first, second, _| estimate(first, second))
+        }
     }
 
     fn with(self, settings: Settings) -> Self {
@@ -85,7 +103,7 @@ impl Estimator {
 
     pub fn method(&self) -> Method {
         let name = self.settings.method_name(self.base_name);
-        Method { name, version: self.version.to_string(), parameters: self.settings.all_values() }
+        self.own.clone().unwrap_or_else(|| Method::new(name, self.version, self.settings.all_values()))
     }
 
     pub fn estimate(&self, first: &Plane, second: &Plane) -> Result<Flow> {

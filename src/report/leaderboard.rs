@@ -130,7 +130,7 @@ impl Leaderboard {
                 rows: complete.iter().map(row).collect(),
                 columns: Vec::new(),
                 incomplete: incomplete.into_iter().map(|method| (name(method), finished(method))).collect(),
-                warnings: timing_warnings(catalog, timed_runs.map(|entry| entry.run).collect())?,
+                warnings: timing_warnings(catalog, timed_runs.map(|entry| entry.environment).collect())?,
                 grouped_by: None,
             };
             board.warnings.extend(track.caveat(&board.measures).map(String::from));

@@ -2,10 +2,10 @@
 
 use super::Selection;
 use super::table::{Format, Table, TableWriter, Value};
-use crate::catalog::{Catalog, Dataset};
+use crate::catalog::{Catalog, Dataset, StoredMethod};
 use crate::datasets::recipe::RecipeText;
 use crate::model::text::counted;
-use crate::model::{Measure, Progress, Score, kind};
+use crate::model::{Measure, Method, Progress, Score, kind};
 use crate::tracks::Track;
 use anyhow::Result;
 use std::io::Write;
@@ -48,28 +48,26 @@ pub fn items(catalog: &Catalog, dataset: &Dataset) -> Result<Table> {
 }
 
 /// The built-in methods and those that the catalog knows besides.
-pub fn methods(catalog: &Catalog, tracks: &[&dyn Track]) -> Result<Table> {
+pub fn methods(catalog: &Catalog, tracks: &[&'static dyn Track]) -> Result<Table> {
     let mut rows = Vec::new();
-    for track in tracks {
-        let listed = track.methods();
-        for listing in &listed {
-            let method = &listing.method;
-            rows.push(
-                [&method.name, track.name(), "built-in", &method.version, &listing.summary, &method.parameters]
-                    .map(Value::text)
-                    .into(),
-            );
-        }
-        for stored in catalog.methods(track.name())? {
-            let method = &stored.method;
-            if listed.iter().all(|listing| listing.method.name != method.name) {
-                rows.push(
-                    [&method.name, track.name(), &stored.origin, &method.version, "", &method.parameters]
-                        .map(Value::text)
-                        .into(),
-                );
-            }
-        }
+    for &track in tracks {
+        let row = |method: &Method, origin: &str, summary: &str| {
+            [&method.name, track.name(), origin, &method.version, summary, &method.parameters].map(Value::text).into()
+        };
+        let listed = catalog.roster(track)?.listed();
+        rows.extend(
+            listed
+                .iter()
+                .map(|it| row(&it.method, if it.method.command.is_some() { "own" } else { "built-in" }, &it.summary)),
+        );
+        let is_new = |stored: &StoredMethod| listed.iter().all(|listing| listing.method.name != stored.method.name);
+        rows.extend(
+            catalog
+                .methods(track.name())?
+                .into_iter()
+                .filter(is_new)
+                .map(|stored| row(&stored.method, &stored.origin, "")),
+        );
     }
     Ok(Table::new(&["method", "track", "origin", "version", "summary", "parameters"], rows))
 }
@@ -120,7 +118,7 @@ pub fn write_scores(
             for (stored, result) in selection.methods.iter().zip(selection.current_results(catalog, &item)?) {
                 let Some(result) = result else { continue };
                 if let Some(cause) = &result.failure {
-                    progress.warn(&format!("{} failed on {}: {cause}", stored.method.name, item.item.name));
+                    progress.fail(&format!("{} failed on {}", stored.method.name, item.item.name), cause);
                 }
                 for warning in &result.warnings {
                     progress.warn(&format!("{} on {}: {warning}", stored.method.name, item.item.name));

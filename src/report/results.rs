@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 /// One method's current result on one item.
 #[derive(Clone)]
 pub struct Entry {
-    pub run: i64,
+    pub environment: i64,
     pub succeeded: bool,
     pub seconds: Option<f64>,
     pub warnings: Box<[String]>,
@@ -63,7 +63,7 @@ pub fn load(
             let entries: Vec<_> = results
                 .map(|result| {
                     result.map(|result| Entry {
-                        run: result.run_id,
+                        environment: result.environment_id,
                         succeeded: result.status == Status::Done,
                         seconds: result.seconds,
                         warnings: result.warnings.into(),
@@ -117,9 +117,9 @@ pub fn result_warnings(items: &[ItemResults], selection: &Selection, ranked: &[u
     lines
 }
 
-pub fn timing_warnings(catalog: &Catalog, runs: BTreeSet<i64>) -> Result<Vec<String>> {
-    let setting = |run| catalog.run_environment(run).map(|run| format!("{} with --threads {}", run.host, run.threads));
-    let settings = Vec::from_iter(runs.into_iter().map(setting).collect::<Result<BTreeSet<_>>>()?);
+pub fn timing_warnings(catalog: &Catalog, environments: BTreeSet<i64>) -> Result<Vec<String>> {
+    let setting = |id| catalog.environment(id).map(|it| format!("{} with --threads {}", it.host, it.threads));
+    let settings = Vec::from_iter(environments.into_iter().map(setting).collect::<Result<BTreeSet<_>>>()?);
     let warning = || {
         format!(
             "times are not comparable: they come from {}; `fieldbench run --force` measures them again",

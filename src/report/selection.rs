@@ -22,11 +22,15 @@ impl Selection {
             format!("there are no {0} results for this selection; compute some with `fieldbench run {0}`", track.name())
         };
         ensure!(!methods.is_empty(), no_results());
+        let roster = catalog.roster(track)?;
         if !patterns.is_empty() {
             let mut globs = Vec::new();
             for pattern in patterns {
-                let spelling = track.method(pattern).map_or(pattern.clone(), |method| method.name);
-                let expanded = track.expand_sets(&[spelling])?;
+                let spelling = |text: String| roster.method(&text).map_or(text, |method| method.name);
+                let mut expanded: Vec<String> = roster
+                    .expand(pattern)
+                    .or_else(|cause| if pattern.starts_with('@') { Err(cause) } else { Ok(Vec::new()) })?;
+                expanded = expanded.into_iter().map(spelling).chain([pattern.clone()]).collect();
                 if !methods.iter().any(|stored| expanded.iter().any(|glob| glob_matches(glob, &stored.method.name))) {
                     return Err(unknown_name(
                         "method with results",
@@ -52,8 +56,8 @@ impl Selection {
         ensure!(!used_methods.is_empty(), no_results());
         datasets.retain(|dataset| !data.is_empty() || used_datasets.contains(&dataset.id));
         methods.retain(|stored| !patterns.is_empty() || used_methods.contains(&stored.id));
-        for stored in methods.iter_mut().filter(|stored| stored.origin == "built-in") {
-            if let Ok(method) = track.method(&stored.method.name) {
+        for stored in methods.iter_mut().filter(|stored| stored.origin != "submitted") {
+            if let Ok(method) = roster.method(&stored.method.name) {
                 stored.method = method;
             }
         }

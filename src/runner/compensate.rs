@@ -6,7 +6,7 @@ use crate::datasets::sequence::{self, Camera, CaptureOptions};
 use crate::datasets::{Found, Omission, owned_folder};
 use crate::formats::{self, disk, video};
 use crate::model::text::Usage;
-use crate::model::{Depth, Image, Item, Plane, Progress, role};
+use crate::model::{Depth, Image, Item, Method, Plane, Progress, role};
 use anyhow::{Context, Result, ensure};
 use std::path::Path;
 use std::rc::Rc;
@@ -23,11 +23,12 @@ pub struct Written {
 pub fn compensate(
     input: &Path,
     options: Option<&CaptureOptions>,
-    method: &str,
+    method: &Method,
     output: &Path,
     progress: &dyn Progress,
 ) -> Result<Written> {
-    let compensator = Compensator::named(method)?;
+    super::own::require_trust(method)?;
+    let (compensator, method) = (Compensator::of(method)?, method.name.as_str());
     let mut written = Written::default();
     owned_folder::fill(output, |stage| {
         let decoded = tempfile::tempdir_in(stage).with_context(|| format!("cannot write in {}", output.display()))?;

@@ -1,16 +1,20 @@
 //! Jobs that change the catalog: importing and making datasets, runs and submissions.
 
 pub mod compensate;
-mod execute;
 pub mod import;
 pub mod make;
+pub mod own;
 mod plan;
+mod record;
 mod register;
+mod request;
+pub mod runs;
 mod submit;
+pub mod workers;
 
-pub use execute::Resources;
-pub use plan::{Plan, Redo};
+pub use plan::Plan;
 pub use register::Registered;
+pub use request::{Redo, Request, Resources, Sharding, SlurmOptions};
 pub use submit::submit;
 
 use crate::catalog::Catalog;

@@ -1,18 +1,13 @@
 //! Works out which results are still to be computed.
 
-use crate::catalog::{Catalog, Dataset, MethodId, Status, StoredItem};
+use super::workers::{Setup, share_work};
+use super::{Redo, Request, own};
+use crate::catalog::{Catalog, Dataset, MethodId, Run, Status, StoredItem, StoredResult};
 use crate::formats::disk;
 use crate::model::{Method, Progress};
-use crate::tracks::Track;
+use crate::tracks::{self, Track};
 use anyhow::{Result, ensure};
-
-/// Which current results are computed again.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Redo {
-    Nothing,
-    Failed,
-    Everything,
-}
+use std::collections::HashMap;
 
 /// The methods that are due on one item. Items stay in the catalog until their turn comes.
 #[derive(Clone)]
@@ -20,10 +15,14 @@ pub(super) struct Task {
     pub item_id: i64,
     /// Indices into the plan's methods.
     pub methods: Vec<u32>,
+    /// Another run had claimed them.
+    pub is_deferred: bool,
 }
 
 pub struct Plan {
-    pub(super) track: &'static dyn Track,
+    /// With the datasets that it came to.
+    pub request: Request,
+    track: &'static dyn Track,
     pub(super) methods: Vec<(MethodId, Method)>,
     pub(super) tasks: Vec<Task>,
     /// Results that need no computing.
@@ -35,30 +34,34 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(
-        catalog: &mut Catalog,
-        track: &'static dyn Track,
-        data: &[String],
-        mut methods: Vec<Method>,
-        redo: Redo,
-        progress: &dyn Progress,
-    ) -> Result<Self> {
-        let datasets = catalog.select_datasets(data)?;
+    pub fn new(catalog: &mut Catalog, request: Request, progress: &dyn Progress) -> Result<Self> {
+        Self::build(catalog, request, i64::MAX, progress)
+    }
+
+    /// What a run still lacks.
+    pub fn of_run(catalog: &mut Catalog, run: &Run, progress: &dyn Progress) -> Result<Self> {
+        Self::build(catalog, super::runs::request_of(run)?, run.newest_result, progress)
+    }
+
+    fn build(catalog: &mut Catalog, request: Request, newest_result: i64, progress: &dyn Progress) -> Result<Self> {
+        let track = tracks::named(&request.track)?;
+        own::refresh_all(catalog)?;
+        let mut methods = catalog.roster(track)?.select(&request.methods)?;
+        if request.methods.is_empty() {
+            methods.retain(|method| {
+                own::require_trust(method).inspect_err(|cause| progress.warn(&format!("left out, as {cause}"))).is_ok()
+            });
+        }
+        methods.iter().try_for_each(own::require_trust)?;
+        let (datasets, is_chosen) = (catalog.select_datasets(&request.data)?, !request.data.is_empty());
         ensure!(
             !datasets.is_empty(),
             "the catalog has no datasets; add one with `fieldbench import PATH`, or try `fieldbench demo`"
         );
         methods.sort_by_cached_key(|method| track.shared_work(method));
-        let ids = catalog.register_methods(track.name(), "built-in", &methods)?;
-        let mut plan = Self {
-            track,
-            methods: ids.into_iter().zip(methods).collect(),
-            tasks: Vec::new(),
-            current: 0,
-            failed_earlier: 0,
-            unsuited: 0,
-        };
-        let mut any_item = false;
+        let methods = catalog.register_methods(track.name(), "built-in", &methods)?.into_iter().zip(methods).collect();
+        let request = Request { data: Vec::new(), ..request };
+        let mut plan = Self { request, track, methods, tasks: Vec::new(), current: 0, failed_earlier: 0, unsuited: 0 };
         for dataset in &datasets {
             let mut accepted = false;
             for id in catalog.item_ids(dataset)? {
@@ -66,26 +69,25 @@ impl Plan {
                 if track.accepts(&item.item) {
                     accepted = true;
                     refresh(catalog, dataset, &mut item, progress)?;
-                    plan.add(catalog, &item, redo)?;
+                    plan.add(catalog, &item, newest_result)?;
                 }
             }
             ensure!(
-                accepted || data.is_empty(),
+                accepted || !is_chosen,
                 "dataset '{}' has no items with truth for the track {}",
                 dataset.info.name,
                 track.name()
             );
-            any_item |= accepted;
+            plan.request.data.extend(accepted.then(|| dataset.info.name.clone()));
         }
         ensure!(
-            any_item,
+            !plan.request.data.is_empty(),
             "no dataset has items with truth for the track {}; `fieldbench datasets` shows what there is",
             track.name()
         );
         ensure!(
             plan.due() + plan.current > 0,
-            "{} is not defined for any selected item; `fieldbench methods {}` says what it needs",
-            plan.methods[0].1.name,
+            "no selected method is defined for any selected item; `fieldbench methods {}` says what each needs",
             track.name()
         );
         Ok(plan)
@@ -95,26 +97,62 @@ impl Plan {
         self.tasks.iter().map(|task| task.methods.len()).sum()
     }
 
-    fn add(&mut self, catalog: &Catalog, item: &StoredItem, redo: Redo) -> Result<()> {
-        let (results, inputs_hash) = (catalog.results(item.id)?, item.item.inputs_hash());
-        let mut due = Vec::new();
+    /// A current result after `newest_result` came since the run began, and is never done again.
+    pub(super) fn is_due(
+        &self,
+        method: &Method,
+        inputs_hash: &str,
+        result: Option<&StoredResult>,
+        newest_result: i64,
+    ) -> bool {
+        result.filter(|result| result.is_current(method, inputs_hash)).is_none_or(|result| {
+            let is_kept = matches!(
+                (result.status, self.request.redo),
+                (Status::Done, Redo::Nothing | Redo::Failed) | (Status::Failed, Redo::Nothing)
+            );
+            !is_kept && result.id <= newest_result
+        })
+    }
+
+    fn add(&mut self, catalog: &Catalog, item: &StoredItem, newest_result: i64) -> Result<()> {
+        let results: HashMap<_, _> =
+            catalog.results(item.id)?.into_iter().map(|result| (result.method_id, result)).collect();
+        let (inputs_hash, mut due) = (item.item.inputs_hash(), Vec::new());
         for (index, (id, method)) in (0..).zip(&self.methods) {
-            let current =
-                results.iter().find(|result| result.method_id == *id && result.is_current(method, &inputs_hash));
-            match (current.map(|result| result.status), redo) {
-                (Some(Status::Done), Redo::Nothing | Redo::Failed) => self.current += 1,
-                (Some(Status::Failed), Redo::Nothing) => {
-                    self.current += 1;
-                    self.failed_earlier += 1;
-                }
-                _ if !self.track.suits(method, &item.item) => self.unsuited += 1,
-                _ => due.push(index),
+            if !self.is_due(method, &inputs_hash, results.get(id), newest_result) {
+                self.current += 1;
+                self.failed_earlier += usize::from(results[id].status != Status::Done);
+            } else if self.track.suits(method, &item.item) {
+                due.push(index);
+            } else {
+                self.unsuited += 1;
             }
         }
         if !due.is_empty() {
-            self.tasks.push(Task { item_id: item.id, methods: due });
+            self.tasks.push(Task { item_id: item.id, methods: due, is_deferred: false });
         }
         Ok(())
+    }
+
+    /// An item's methods stay together to share its loading, unless that leaves fewer tasks than `wanted`.
+    pub(super) fn split(&mut self, wanted: usize) {
+        let parts = wanted.div_ceil(self.tasks.len().max(1));
+        let split = |task: &Task| -> Vec<Task> {
+            let method = |index: &u32| &self.methods[*index as usize].1;
+            let batches: Vec<&[u32]> =
+                task.methods.chunk_by(|a, b| share_work(self.track, method(a), method(b))).collect();
+            batches
+                .chunks(batches.len().div_ceil(parts))
+                .map(|batches| Task { methods: batches.concat(), ..*task })
+                .collect()
+        };
+        if parts > 1 {
+            self.tasks = self.tasks.iter().flat_map(split).collect();
+        }
+    }
+
+    pub(super) fn setup(&self, catalog: &Catalog) -> Result<Setup> {
+        Ok(Setup::new(self.track, &self.request.resources, catalog.cache_folder(), catalog.estimates()?))
     }
 }
 

@@ -1,13 +1,15 @@
 //! Scores files that a method produced elsewhere.
 
-use super::execute::{Recorder, Resources, Tally, in_parallel};
-use crate::catalog::Catalog;
+use super::record::{Recorder, Tally, environment};
+use super::workers::{contained, keep_estimate};
+use crate::catalog::{Catalog, Outcome, Provenance, StoredItem};
 use crate::datasets::submission::match_files;
 use crate::model::text::{Usage, counted};
 use crate::model::{Method, Progress};
 use crate::tracks::Track;
 use anyhow::{Result, bail, ensure};
-use std::path::Path;
+use rayon::prelude::*;
+use std::path::{Path, PathBuf};
 
 pub fn submit(
     catalog: &mut Catalog,
@@ -18,7 +20,10 @@ pub fn submit(
     progress: &dyn Progress,
 ) -> Result<Tally> {
     super::vet_name("method", name)?;
-    ensure!(track.method(name).is_err(), Usage(format!("'{name}' is a built-in method; submit under another name")));
+    ensure!(
+        catalog.roster(track)?.method(name).is_err(),
+        Usage(format!("'{name}' is a built-in method or has a command; submit under another name"))
+    );
     ensure!(!name.starts_with('@'), Usage("a method's name cannot start with @, which marks a set of methods".into()));
     let dataset = catalog.dataset(data)?;
     let mut items = catalog.items(&dataset)?;
@@ -57,20 +62,35 @@ pub fn submit(
             [] => {}
             [file] => {
                 super::plan::refresh(catalog, &dataset, item, progress)?;
-                tasks.push((item.id, file.clone()));
+                tasks.push((&*item, file.clone()));
             }
             [one, other, ..] => {
                 bail!("{} and {} are both named after {}; keep one", one.display(), other.display(), item.item.name)
             }
         }
     }
-    let method = Method { name: name.into(), version: "1".into(), parameters: String::new() };
+    let method = Method::new(name, "1", "");
     let method = (catalog.register_methods(track.name(), "submitted", std::slice::from_ref(&method))?[0], method);
-    let resources = Resources::new(None, None);
-    let recorder = Recorder::start(catalog, track, resources, progress)?;
+    let provenance = Provenance { environment: catalog.environment_id(&environment(&Default::default()))?, run: None };
+    let (cache, estimates) = (catalog.cache_folder(), catalog.estimates()?);
+    let mut recorder = Recorder::new(catalog, progress);
     progress.begin(&format!("Scoring {name}"), tasks.len());
-    in_parallel(&tasks, resources, |(item_id, file)| {
-        recorder.work(*item_id, &[&method], |case, _| vec![case.score_file(file)])
-    })?;
-    Ok(recorder.tally())
+    let score = |(stored, file): &(&StoredItem, PathBuf)| match contained(|| track.open(&stored.item, &cache)) {
+        Ok(mut case) => Outcome::from(contained(|| {
+            let mut evaluation = case.score_file(file)?;
+            if let Err(cause) = keep_estimate(&estimates, track.name(), &stored.item, &method.1, &mut evaluation) {
+                progress.warn(&format!("{cause:#}"));
+            }
+            Ok(evaluation)
+        })),
+        Err(cause) => Outcome::Unreadable(format!("{cause:#}")),
+    };
+    for batch in tasks.chunks(16 * super::cores()) {
+        let outcomes: Vec<Outcome> = batch.par_iter().map(score).collect();
+        batch
+            .iter()
+            .zip(outcomes)
+            .try_for_each(|((stored, _), outcome)| recorder.save(provenance, stored, &method, &outcome))?;
+    }
+    estimates.trim_to(estimates.limit).map(|_| recorder.tally)
 }

@@ -1,8 +1,9 @@
 //! Two-frame optical flow.
 
-use super::{Case, Listing, Metric, StatisticInfo, Track};
+use super::{Case, Contract, Listing, Metric, StatisticInfo, Track, contracts};
 use crate::datasets::SameSize;
 use crate::datasets::pair::{Pair, read_optional};
+use crate::external::{Call, Input};
 use crate::formats::{self, read_flow, read_image, read_mask};
 use crate::metrics::flow::{ANGULAR, ENDPOINT, INTERPOLATION, Judge, NORMALISED, Truth};
 use crate::metrics::{Definition, FLOW_REGIONS, Statistic};
@@ -90,6 +91,10 @@ impl Track for FlowTrack {
         ]
     }
 
+    fn contract(&self) -> Option<Contract> {
+        Some(contracts::FLOW)
+    }
+
     fn open(&self, item: &Item, _cache: &Path) -> Result<Box<dyn Case>> {
         let pair = Pair::load(item)?;
         let truth = Truth {
@@ -102,6 +107,7 @@ impl Track for FlowTrack {
         Ok(Box::new(FlowCase {
             judge: Judge::new(pair.first.size(), &truth)?,
             frames: motion::working_pair([&pair.first, &pair.second]),
+            paths: [item.required_path(role::FIRST)?, item.required_path(role::SECOND)?],
         }))
     }
 
@@ -112,28 +118,41 @@ impl Track for FlowTrack {
 
 struct FlowCase {
     frames: [Plane; 2],
+    paths: [PathBuf; 2],
     judge: Judge,
+}
+
+impl FlowCase {
+    fn estimate(&self, method: &Method) -> Result<(Flow, f64)> {
+        if let Some(command) = &method.command {
+            let inputs = contracts::FLOW.inputs.iter().copied().zip(self.paths.iter().map(|path| Input::file(path)));
+            return Call::new()?.run(command, inputs.collect(), &formats::flow_extensions(), |path| read_flow(path));
+        }
+        let (estimator, start) = (Estimator::named(&method.name)?, Instant::now());
+        Ok((estimator.estimate(&self.frames[0], &self.frames[1])?, start.elapsed().as_secs_f64()))
+    }
+
+    fn judged(&self, flow: Flow, seconds: Option<f64>) -> Result<Evaluation> {
+        let scores = self.judge.score(&flow)?;
+        Ok(Evaluation {
+            seconds,
+            estimate: Some(Image { channels: vec![flow.u, flow.v], depth: crate::model::Depth::Float }),
+            ..scores.into()
+        })
+    }
 }
 
 impl Case for FlowCase {
     fn evaluate(&mut self, methods: &[&Method]) -> Vec<Result<Evaluation>> {
-        let evaluate = |method: &&Method| {
-            let estimator = Estimator::named(&method.name)?;
-            let start = Instant::now();
-            let estimate = estimator.estimate(&self.frames[0], &self.frames[1])?;
-            let seconds = Some(start.elapsed().as_secs_f64());
-            Ok(Evaluation { seconds, ..self.judge.score(&estimate)?.into() })
-        };
-        methods.iter().map(evaluate).collect()
+        methods
+            .iter()
+            .map(|method| self.estimate(method).and_then(|(flow, seconds)| self.judged(flow, Some(seconds))))
+            .collect()
     }
 
     fn score_file(&mut self, path: &Path) -> Result<Evaluation> {
-        score_estimate_file(&self.judge, path).map(Evaluation::from)
+        self.judged(read_flow(path)?, None).with_context(|| path.display().to_string())
     }
-}
-
-fn score_estimate_file(judge: &Judge, path: &Path) -> Result<Vec<Score>> {
-    judge.score(&read_flow(path)?).with_context(|| path.display().to_string())
 }
 
 /// The files that scoring one estimate can use beside its true flow.
@@ -163,7 +182,8 @@ pub fn score_files(estimate: &Path, truth: &Path, extras: Extras) -> Result<Vec<
         second: second.as_ref(),
         middle: middle.as_ref(),
     };
-    score_estimate_file(&Judge::new(flow.size(), &known).with_context(|| truth.display().to_string())?, estimate)
+    let judge = Judge::new(flow.size(), &known).with_context(|| truth.display().to_string())?;
+    judge.score(&read_flow(estimate)?).with_context(|| estimate.display().to_string())
 }
 
 /// Every endpoint and angular error statistic of `estimate`, in every region that has pixels.

@@ -1,6 +1,6 @@
 //! Motion compensation for field-sequential cameras.
 
-use super::{Case, Listing, Metric, StatisticInfo, Track};
+use super::{Case, Contract, Listing, Metric, StatisticInfo, Track, contracts};
 use crate::camera::tof;
 use crate::compensate::{self, Compensator, Window};
 use crate::datasets::sequence::{self, Alignment, Camera, SequenceImage};
@@ -61,6 +61,15 @@ impl Track for FieldSequentialTrack {
         compensate::sets()
     }
 
+    fn contract(&self) -> Option<Contract> {
+        Some(contracts::FIELD_SEQUENTIAL)
+    }
+
+    fn built_on(&self, own: &Method) -> Vec<Method> {
+        let is_flow = own.command.as_ref().is_some_and(|command| command.track == super::flow::FlowTrack.name());
+        if is_flow { compensate::built_on(own) } else { Vec::new() }
+    }
+
     fn part_names(&self) -> &'static [&'static str] {
         &compensate::PARTS
     }
@@ -74,7 +83,7 @@ impl Track for FieldSequentialTrack {
     }
 
     fn shared_work(&self, method: &Method) -> Option<String> {
-        Compensator::named(&method.name).ok().map(|compensator| compensator.shared_work())
+        Compensator::of(method).ok().map(|compensator| compensator.shared_work())
     }
 
     fn open(&self, item: &Item, _cache: &Path) -> Result<Box<dyn Case>> {
@@ -150,11 +159,11 @@ impl Trial {
             };
             scores.extend(alignment_score(compensated.alignments().map(|(time, flow)| (flow, truth(time)))));
         }
-        Ok(Evaluation { seconds: Some(compensated.seconds), ..scores.into() })
+        Ok(Evaluation { seconds: Some(compensated.seconds), estimate: Some(compensated.image), ..scores.into() })
     }
 }
 
-/// Each score's mean over the images that have it, and the mean time of an image.
+/// Each score's mean over the images that have it, the mean time of an image, and the first one's estimate.
 fn mean(images: &[Evaluation]) -> Evaluation {
     let of_metric = |metric: &Metric| {
         let scores: Vec<&Score> =
@@ -166,6 +175,7 @@ fn mean(images: &[Evaluation]) -> Evaluation {
         scores: FieldSequentialTrack.metrics().iter().filter_map(of_metric).collect(),
         seconds: images.iter().map(|image| image.seconds).sum::<Option<f64>>().map(|sum| sum / images.len() as f64),
         warnings: Vec::new(),
+        estimate: images.first().and_then(|image| image.estimate.clone()),
     }
 }
 
@@ -173,12 +183,14 @@ impl Case for SequenceCase {
     fn evaluate(&mut self, methods: &[&Method]) -> Vec<Result<Evaluation>> {
         let camera = self.camera;
         let mut runs: Vec<Result<(Compensator, Vec<Evaluation>)>> =
-            methods.iter().map(|method| Ok((Compensator::named(&method.name)?, Vec::new()))).collect();
+            methods.iter().map(|method| Ok((Compensator::of(method)?, Vec::new()))).collect();
         let reading = self.for_each_trial(|trial| {
             for run in &mut runs {
                 let Ok((compensator, images)) = run else { continue };
                 match trial.evaluate(compensator, camera) {
-                    Ok(image) => images.push(image),
+                    Ok(image) => {
+                        images.push(Evaluation { estimate: image.estimate.filter(|_| images.is_empty()), ..image })
+                    }
                     Err(cause) => *run = Err(cause.context(format!("image {}", images.len() + 2))),
                 }
             }
@@ -207,9 +219,9 @@ impl Case for SequenceCase {
         let mut images = Vec::new();
         next_image()?;
         self.for_each_trial(|trial| {
-            let scores =
-                scores(&next_image()?, &trial.truth, camera.megahertz).with_context(|| path.display().to_string())?;
-            images.push(Evaluation::from(scores));
+            let image = next_image()?;
+            let scores = scores(&image, &trial.truth, camera.megahertz).with_context(|| path.display().to_string())?;
+            images.push(Evaluation { estimate: images.is_empty().then_some(image), ..scores.into() });
             Ok(())
         })?;
         ensure!(pages.next().is_none(), mismatch());

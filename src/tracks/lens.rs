@@ -154,7 +154,12 @@ impl LensCase {
             };
             summarise(region, &Vec::from_iter(misses.iter().filter(is_inside)))
         });
-        Ok(Evaluation { scores: scores.collect(), seconds, warnings: Vec::new() })
+        Ok(Evaluation {
+            scores: scores.collect(),
+            seconds,
+            warnings: Vec::new(),
+            estimate: Some(self.sensor.digitise(&image)),
+        })
     }
 }
 

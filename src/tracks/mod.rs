@@ -1,11 +1,16 @@
 //! One module a benchmark. The layers below know tracks only through [`Track`].
 
 pub mod calib;
+mod contracts;
 pub mod flow;
 pub mod fs;
 pub mod lens;
+mod roster;
 
-use crate::model::text::{Usage, glob_matches, unknown_name};
+pub use contracts::Contract;
+pub use roster::Roster;
+
+use crate::model::text::unknown_name;
 use crate::model::{Evaluation, Item, Measure, Method, Parameter};
 use anyhow::{Result, bail};
 use std::path::Path;
@@ -44,6 +49,16 @@ pub trait Track: Sync {
 
     /// Names for groups of methods, such as `@quick`, with their patterns. The first is the default.
     fn sets(&self) -> Vec<(&'static str, Vec<String>)>;
+
+    /// What a user's command must do to be a method, if it can be one.
+    fn contract(&self) -> Option<Contract> {
+        None
+    }
+
+    /// The methods that have a user's method of another track as a part.
+    fn built_on(&self, _own: &Method) -> Vec<Method> {
+        Vec::new()
+    }
 
     /// What the parts of a method's name are called, if methods are put together from parts.
     fn part_names(&self) -> &'static [&'static str] {
@@ -106,50 +121,6 @@ pub struct StatisticInfo {
 impl dyn Track {
     pub fn accepts(&self, item: &Item) -> bool {
         self.metrics().iter().any(|metric| self.can_score(item, metric.name))
-    }
-
-    /// Replaces the names of sets by their patterns.
-    pub fn expand_sets(&self, patterns: &[String]) -> Result<Vec<String>> {
-        let mut expanded = Vec::new();
-        for pattern in patterns {
-            if !pattern.starts_with('@') {
-                expanded.push(pattern.clone());
-                continue;
-            }
-            let sets = self.sets();
-            match sets.iter().find(|(name, _)| name == pattern) {
-                Some((_, members)) => expanded.extend_from_slice(members),
-                None => bail!(unknown_name("set of methods", pattern, sets.iter().map(|(name, _)| name))),
-            }
-        }
-        Ok(expanded)
-    }
-
-    /// The built-in methods that names, globs and sets select; with none, the default set.
-    pub fn select_methods(&self, patterns: &[String]) -> Result<Vec<Method>> {
-        let patterns = if patterns.is_empty() { self.sets().swap_remove(0).1 } else { self.expand_sets(patterns)? };
-        let listed = self.methods();
-        let mut selected: Vec<Method> = Vec::new();
-        for pattern in &patterns {
-            let (glob, parameters) = pattern.split_at(pattern.find(':').unwrap_or(pattern.len()));
-            let mut names: Vec<&str> = listed
-                .iter()
-                .map(|listing| listing.method.name.as_str())
-                .filter(|name| glob_matches(glob, name))
-                .collect();
-            if !glob.contains(['*', '?']) {
-                names = vec![glob];
-            } else if names.is_empty() {
-                bail!(Usage(format!("no method matches '{glob}'; `fieldbench methods {}` lists them", self.name())));
-            }
-            for name in names {
-                let method = self.method(&format!("{name}{parameters}"))?;
-                if !selected.contains(&method) {
-                    selected.push(method);
-                }
-            }
-        }
-        Ok(selected)
     }
 
     /// The measures that `METRIC.STATISTIC[:REGION]` texts name; with none, the default ranking.

@@ -1,6 +1,6 @@
 use super::app::App;
 use super::loader::{self, Request};
-use crate::catalog::{Catalog, Environment, Outcome};
+use crate::catalog::{Catalog, Environment, Outcome, Provenance};
 use crate::model::{DatasetInfo, Evaluation, Item, ItemFile, Method, Score, Size, kind, role};
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::{Terminal, backend::TestBackend};
@@ -27,11 +27,12 @@ impl Fixture {
         let info = DatasetInfo { name: "lab\x1b[2J".into(), ..Default::default() };
         catalog.save_dataset(&info, &["frame10", "frame9", "frame11"].map(item), &[]).unwrap();
         let items = catalog.items(&catalog.datasets().unwrap()[0]).unwrap();
-        let run = catalog
-            .start_run("flow", &Environment { host: "h".into(), threads: 1, jobs: 1, libraries: String::new() })
+        let environment = catalog
+            .environment_id(&Environment { host: "h".into(), threads: 1, jobs: 1, libraries: String::new() })
             .unwrap();
+        let run = Provenance { environment, run: None };
         for (name, values) in [("good", [1.0, 1.0, 5.0]), ("poor", [2.0, 3.0, 4.0])] {
-            let method = Method { name: name.into(), version: "1".into(), parameters: String::new() };
+            let method = Method::new(name, "1", "");
             let id = catalog.register_methods("flow", "submitted", std::slice::from_ref(&method)).unwrap()[0];
             for (item, value) in items.iter().zip(values) {
                 let scores = vec![Score { metric: "ee", region: "all", statistic: "avg", value, count: 1 }];

@@ -2,9 +2,9 @@
 
 const ROWS: [&[&str]; 8] = [
     &["model"],
-    &["camera", "kernels", "metrics", "ranking", "gpu"],
+    &["camera", "kernels", "metrics", "ranking", "gpu", "external"],
     &["formats", "render", "motion"],
-    &["datasets", "compensate", "calibrate"],
+    &["datasets", "compensate", "calibrate", "estimates"],
     &["tracks"],
     &["catalog"],
     &["runner", "report"],

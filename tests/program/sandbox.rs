@@ -31,6 +31,7 @@ impl Sandbox {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_fieldbench"));
         command.current_dir(self.0.path()).env("FIELDBENCH_CATALOG", self.path("catalog.sqlite"));
+        command.env("XDG_CONFIG_HOME", self.path("config"));
         command.args(arguments.split_whitespace().map(|argument| argument.replace('~', " ")));
         command
     }
@@ -72,6 +73,25 @@ impl Sandbox {
         std::fs::write(self.path(name), contents).unwrap();
     }
 
+    /// Adds a shell script as a flow method. It gets the two frames and the output.
+    pub fn own_method(&self, name: &str, script: &str) {
+        self.write(&format!("{name}.sh"), script);
+        self.ok(&format!("method add {name} --track flow --command sh~{name}.sh~{{first}}~{{second}}~{{output}}"));
+    }
+
+    /// Of the process whose id is in the file.
+    pub fn wait_for_end_of(&self, file: &str) {
+        let pid = std::fs::read_to_string(self.path(file)).unwrap();
+        wait_until(file, || {
+            !std::fs::read_to_string(format!("/proc/{}/stat", pid.trim())).is_ok_and(|status| !status.contains(") Z"))
+        });
+    }
+
+    /// [`HOSTILE`] would make a file `x`.
+    pub fn assert_nothing_was_executed(&self) {
+        assert!(walkdir::WalkDir::new(self.0.path()).into_iter().flatten().all(|entry| entry.file_name() != "x"));
+    }
+
     pub fn frame(&self, name: &str) {
         self.frame_of_size(name, 8, 6);
     }
@@ -91,6 +111,25 @@ impl Sandbox {
         self.frame(&format!("{folder}/2.png"));
         self.flow(&format!("{folder}/1.flo"), u, v);
     }
+}
+
+pub const HOSTILE: &str = "a b;$(touch x)'é";
+
+/// The limit only keeps a broken test from hanging.
+#[track_caller]
+pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
+    let start = std::time::Instant::now();
+    while !condition() {
+        assert!(start.elapsed().as_secs() < 180, "still waiting for {what}");
+        std::thread::sleep(start.elapsed().min(std::time::Duration::from_secs(2)) / 20);
+    }
+}
+
+/// The interpreter that has scikit-image.
+pub fn python() -> Option<String> {
+    let python = std::env::var("FIELDBENCH_TEST_PYTHON").ok();
+    assert!(python.is_some() || std::env::var_os("CI").is_none(), "CI must set FIELDBENCH_TEST_PYTHON");
+    python
 }
 
 pub fn parse_csv(text: &str) -> Vec<Row> {

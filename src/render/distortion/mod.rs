@@ -91,11 +91,7 @@ impl LensMethod {
     }
 
     pub fn method(&self) -> Method {
-        Method {
-            name: self.settings.method_name(self.base_name),
-            version: "1".into(),
-            parameters: self.settings.all_values(),
-        }
+        Method::new(self.settings.method_name(self.base_name), "1", self.settings.all_values())
     }
 
     /// Does what a renderer does once: tessellating, tabling the inverse and compiling shaders.

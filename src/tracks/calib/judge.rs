@@ -4,18 +4,19 @@ use super::coverage::Coverage;
 use super::truth;
 use crate::calibrate::detect::{Detections, Detector};
 use crate::calibrate::{Calibration, Pose, View, deviations};
-use crate::camera::Camera;
+use crate::camera::{Board, Camera};
 use crate::model::text::counted;
 use crate::model::{Evaluation, Score, Size};
 use anyhow::{Context, Result, ensure};
 use glam::{DVec2, DVec3};
+use std::path::PathBuf;
 
 const FOLDS: usize = 5;
 
 pub struct Judge {
     pub size: Size,
-    /// Of the pictures.
-    pub names: Vec<String>,
+    pub board: Board,
+    pub pictures: Vec<PathBuf>,
     /// For each detector that knows the board.
     pub detections: Vec<Detections>,
     pub truth: Option<Camera>,
@@ -23,7 +24,7 @@ pub struct Judge {
 
 /// A picture in which any detector found the board.
 struct Sighting<'a> {
-    name: &'a str,
+    picture: usize,
     /// The judged detector's corners, or else another's.
     view: &'a View,
     /// `None` if they are another's.
@@ -59,7 +60,7 @@ impl Judge {
             (0..own.len()).filter_map(|index| Some((index, &any(index)?[index][..]))).unzip();
         let mut folds = (0..FOLDS).cycle();
         let sighting = |((index, view), pose): ((usize, _), Pose)| Sighting {
-            name: &self.names[index],
+            picture: index,
             view,
             fold: (!own[index].is_empty()).then(|| folds.next()).flatten(),
             pose,
@@ -67,20 +68,22 @@ impl Judge {
         indices.into_iter().zip(views.iter().copied()).zip(calibration.poses(&views)).map(sighting).collect()
     }
 
-    /// `solve` repeats the calibration with some of the views.
+    /// `solve` repeats the calibration with some of the views, which leave out the pictures of the given indices.
     pub fn judge(
         &self,
         detector: Detector,
         calibration: &Calibration,
-        solve: impl Fn(&[&View]) -> Result<Calibration>,
+        solve: impl Fn(&[&View], &[usize]) -> Result<Calibration>,
     ) -> Result<Evaluation> {
         let (views, sightings) = (self.own_views(detector)?, self.sightings(detector, calibration));
         let fit: Vec<f64> = sightings.iter().map(|sighting| sighting.squared_error(calibration)).collect();
         let mut held_out = fit.clone();
         for fold in 0..FOLDS.min(views.len()) {
             let others = sightings.iter().filter(|it| it.fold.is_some_and(|own| own != fold)).map(|it| it.view);
-            let without =
-                solve(&others.collect::<Vec<_>>()).with_context(|| format!("without fold {} of {FOLDS}", fold + 1))?;
+            let left_out: Vec<usize> =
+                sightings.iter().filter(|it| it.fold.is_none_or(|own| own == fold)).map(|it| it.picture).collect();
+            let without = solve(&others.collect::<Vec<_>>(), &left_out)
+                .with_context(|| format!("without fold {} of {FOLDS}", fold + 1))?;
             for (sighting, error) in sightings.iter().zip(&mut held_out).filter(|(it, _)| it.fold == Some(fold)) {
                 *error = sighting.squared_error(&without);
             }
@@ -108,20 +111,21 @@ impl Judge {
         let single =
             |metric, statistic, value| Score { metric, region: "all", statistic, value, count: views.len() as u64 };
         scores.push(single("boards", "found", views.len() as f64));
-        scores.push(single("boards", "percent", 100.0 * views.len() as f64 / self.names.len() as f64));
+        scores.push(single("boards", "percent", 100.0 * views.len() as f64 / self.pictures.len() as f64));
         scores.extend(coverage.scores());
         let names = calibration.lens.model.parameter_names();
         for (metric, values) in [("parameter", calibration.lens.parameters()), ("sd", &spreads.unwrap_or_default())] {
             scores.extend(names.iter().zip(values).map(|(name, &value)| single(metric, name, value)));
         }
         scores.extend(self.truth.iter().flat_map(|truth| truth::scores(&calibration.lens, truth, &coverage)));
-        Ok(Evaluation { scores, seconds: None, warnings })
+        Ok(Evaluation { warnings, ..scores.into() })
     }
 
     fn bad_fit(&self, rms: f64, sightings: &[Sighting], errors: &[f64]) -> Option<String> {
         let limit = (self.size.width.max(self.size.height) as f64 / 1000.0).max(1.0);
-        let each = sightings.iter().zip(errors).map(|(it, error)| ((error / it.view.len() as f64).sqrt(), it.name));
-        let (worst, name) = each.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| rms > limit)?;
+        let each = sightings.iter().zip(errors).map(|(it, error)| ((error / it.view.len() as f64).sqrt(), it.picture));
+        let (worst, picture) = each.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| rms > limit)?;
+        let name = self.pictures[picture].file_name()?.display();
         Some(format!(
             "the fit is bad, so the model is wrong for this lens or some corners are: it is off by {rms:.2} px, and by {worst:.2} px in {name}"
         ))

@@ -4,15 +4,16 @@ mod coverage;
 mod judge;
 mod truth;
 
-use super::{Case, Listing, Metric, StatisticInfo, Track};
+use super::{Case, Contract, Listing, Metric, StatisticInfo, Track, contracts};
 use crate::calibrate::detect::{self, Detections, Detector};
 use crate::calibrate::{Calibration, Solver};
 use crate::camera::{Lens, LensModel};
 use crate::datasets::calibration::{board_of, true_camera};
+use crate::external::{Call, Input};
 use crate::formats::camera::{self, Hints};
 use crate::model::text::{Usage, unknown_name};
-use crate::model::{Evaluation, Item, Measure, Method, kind, role};
-use anyhow::{Context, Result, bail, ensure};
+use crate::model::{Evaluation, Item, Measure, Method, OwnCommand, kind, role};
+use anyhow::{Context, Result, bail};
 use judge::Judge;
 use std::path::Path;
 use std::time::Instant;
@@ -51,11 +52,7 @@ impl Recipe {
     }
 
     fn method(self) -> Method {
-        Method {
-            name: [self.0.name(), self.1.name(), self.2.name()].join("/"),
-            version: "1".into(),
-            parameters: String::new(),
-        }
+        Method::new([self.0.name(), self.1.name(), self.2.name()].join("/"), "1", String::new())
     }
 }
 
@@ -138,6 +135,10 @@ impl Track for CalibrationTrack {
         ]
     }
 
+    fn contract(&self) -> Option<Contract> {
+        Some(contracts::CALIBRATION)
+    }
+
     fn part_names(&self) -> &'static [&'static str] {
         &["detector", "model", "solver"]
     }
@@ -158,9 +159,13 @@ impl Track for CalibrationTrack {
         if detections.iter().flat_map(|found| &found.views).all(Vec::is_empty) {
             bail!(detect::explain_absence(item, &board)?.unwrap_or_default());
         }
-        let names =
-            item.paths(role::VIEW).map(|path| path.file_name().unwrap_or_default().to_string_lossy().into_owned());
-        Ok(Box::new(Judge { size: item.size, names: names.collect(), detections, truth: true_camera(item)? }))
+        Ok(Box::new(Judge {
+            size: item.size,
+            board,
+            pictures: item.paths(role::VIEW).collect(),
+            detections,
+            truth: true_camera(item)?,
+        }))
     }
 
     fn submission_extensions(&self) -> Vec<&'static str> {
@@ -168,33 +173,54 @@ impl Track for CalibrationTrack {
     }
 }
 
+impl Judge {
+    /// The one whose corners judge a camera from elsewhere.
+    fn neutral_detector(&self) -> Detector {
+        Detector::ALL.into_iter().find(|&detector| self.own_views(detector).is_ok()).unwrap_or(Detector::Classic)
+    }
+
+    fn read(&self, path: &Path) -> Result<Calibration> {
+        let entry = camera::read_one(path, &Hints { size: Some(self.size), ..Hints::default() })?;
+        entry.required_lens().map(Calibration::flat).with_context(|| path.display().to_string())
+    }
+
+    fn call(&self, command: &OwnCommand, left_out: &[usize]) -> Result<(Calibration, f64)> {
+        let kept = self.pictures.iter().enumerate().filter(|(index, _)| !left_out.contains(index));
+        let values = [
+            Input::Many(kept.map(|(_, path)| path.display().to_string()).collect()),
+            Input::One(self.board.to_string()),
+        ];
+        let inputs = contracts::CALIBRATION.inputs.iter().copied().zip(values);
+        Call::new()?.run(command, inputs.collect(), &camera::EXTENSIONS, |path| self.read(path))
+    }
+}
+
 impl Case for Judge {
     fn evaluate(&mut self, methods: &[&Method]) -> Vec<Result<Evaluation>> {
         let evaluate = |method: &&Method| {
+            if let Some(command) = &method.command {
+                let (calibration, seconds) = self.call(command, &[])?;
+                let again = |_: &[&_], left_out: &[usize]| Ok(self.call(command, left_out)?.0);
+                return Ok(Evaluation {
+                    seconds: Some(seconds),
+                    ..self.judge(self.neutral_detector(), &calibration, again)?
+                });
+            }
             let Recipe(detector, model, solver) = Recipe::named(&method.name)?;
             let (views, start) = (self.own_views(detector)?, Instant::now());
             let calibration = solver.solve(&views, self.size, model)?;
             let seconds = Some(self.detections[detector as usize].seconds + start.elapsed().as_secs_f64());
             Ok(Evaluation {
                 seconds,
-                ..self.judge(detector, &calibration, |views| solver.solve(views, self.size, model))?
+                ..self.judge(detector, &calibration, |views, _| solver.solve(views, self.size, model))?
             })
         };
         methods.iter().map(evaluate).collect()
     }
 
     fn score_file(&mut self, path: &Path) -> Result<Evaluation> {
-        let entry = camera::read_one(path, &Hints { size: Some(self.size), ..Hints::default() })?;
-        let calibration = Calibration::flat(entry.required_lens().with_context(|| path.display().to_string())?);
-        ensure!(
-            entry.size.is_none_or(|size| size == self.size),
-            "{}: it is not for pictures of {}",
-            path.display(),
-            self.size
-        );
-        let detector =
-            Detector::ALL.into_iter().find(|&detector| self.own_views(detector).is_ok()).unwrap_or(Detector::Classic);
-        let mut evaluation = self.judge(detector, &calibration, |_| Ok(calibration))?;
+        let calibration = self.read(path)?;
+        let mut evaluation = self.judge(self.neutral_detector(), &calibration, |_, _| Ok(calibration))?;
         evaluation.warnings.push("its held-out error is too low if it was fitted to these very pictures".into());
         Ok(evaluation)
     }

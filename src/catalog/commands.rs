@@ -1,0 +1,100 @@
+//! Users' own methods, and settings.
+
+use super::Catalog;
+use crate::estimates::{self, Estimates};
+use crate::formats::disk;
+use crate::model::{FileStamp, Method, OwnCommand};
+use crate::tracks::{Roster, Track};
+use anyhow::{Context, Result};
+use rusqlite::{OptionalExtension, params};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+/// Stored as JSON, so new fields need a default.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StoredCommand {
+    pub command: OwnCommand,
+    /// Files and folders whose contents are part of the method's version.
+    pub watched: Vec<PathBuf>,
+    /// Of the files at or below them.
+    pub stamps: BTreeMap<PathBuf, FileStamp>,
+}
+
+impl StoredCommand {
+    /// What cannot be found keeps its stamps: its disk may only be unmounted, or on a colleague's machine.
+    pub fn refresh(&mut self) {
+        let is_source = |entry: &walkdir::DirEntry| {
+            entry.depth() == 0
+                || !entry.file_name().to_str().is_none_or(|name| name.starts_with('.') || name == "__pycache__")
+        };
+        let earlier = self.stamps.clone();
+        for root in self.watched.iter().filter(|root| root.exists()) {
+            self.stamps.retain(|path, _| !path.starts_with(root));
+            let files = walkdir::WalkDir::new(root).follow_links(true).into_iter().filter_entry(is_source).flatten();
+            self.stamps.extend(files.filter_map(|file| {
+                Some((file.path().into(), disk::stamp(file.path(), earlier.get(file.path())).ok()?))
+            }));
+        }
+    }
+
+    pub fn method(&self) -> Method {
+        let mut hasher = blake3::Hasher::new();
+        for part in self.command.arguments.iter().chain(self.stamps.values().map(|stamp| &stamp.hash)) {
+            hasher.update(part.as_bytes()).update(&[0]);
+        }
+        self.command.clone().method(hasher.finalize().to_hex()[..12].into())
+    }
+}
+
+impl Catalog {
+    /// With the stamps that were last saved.
+    pub fn commands(&self) -> Result<Vec<StoredCommand>> {
+        self.read(|connection| {
+            let mut query = connection.prepare_cached("SELECT definition FROM commands ORDER BY name")?;
+            let texts = query.query_map([], |row| row.get::<_, String>(0))?;
+            texts.map(|text| serde_json::from_str(&text?).context("a stored command is damaged")).collect()
+        })
+    }
+
+    /// The track's methods as they are now.
+    pub fn roster(&self, track: &'static dyn Track) -> Result<Roster> {
+        let mut commands = self.commands()?;
+        commands.iter_mut().for_each(StoredCommand::refresh);
+        Ok(Roster::new(track, commands.iter().map(StoredCommand::method).collect()))
+    }
+
+    pub fn save_command(&mut self, stored: &StoredCommand) -> Result<()> {
+        let upsert =
+            "INSERT INTO commands (name, definition) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET definition = ?2";
+        self.write(|transaction| {
+            Ok(transaction.execute(upsert, [&stored.command.name, &serde_json::to_string(stored)?]).map(drop)?)
+        })
+    }
+
+    /// Forgets the command of this name, and returns how many results that or a submitted method has.
+    /// `None` if there is no such method.
+    pub fn remove_method(&mut self, name: &str, with_results: bool) -> Result<Option<usize>> {
+        const OWN: &str = "(command = ?1 OR (origin = 'submitted' AND name = ?1))";
+        self.write(|transaction| {
+            let counts = format!("SELECT count(DISTINCT methods.id), count(results.id) FROM methods LEFT JOIN results ON method_id = methods.id WHERE {OWN}");
+            let (methods, results): (u32, u32) = transaction.query_row(&counts, [name], |row| row.try_into())?;
+            let unused = format!("DELETE FROM methods WHERE {OWN} AND (?2 OR id NOT IN (SELECT method_id FROM results))");
+            transaction.execute(&unused, params![name, with_results])?;
+            let commands = transaction.execute("DELETE FROM commands WHERE name = ?", [name])?;
+            Ok((methods > 0 || commands > 0).then_some(results as usize))
+        })
+    }
+
+    pub fn estimates(&self) -> Result<Estimates> {
+        let query = "SELECT value FROM settings WHERE name = 'estimate bytes'";
+        let limit: Option<i64> =
+            self.read(|connection| Ok(connection.query_row(query, [], |row| row.get(0)).optional()?))?;
+        Ok(Estimates::new(&self.cache_folder(), limit.map_or(estimates::DEFAULT_LIMIT, |limit| limit as u64)))
+    }
+
+    pub fn limit_estimates(&mut self, bytes: u64) -> Result<()> {
+        let upsert = "INSERT OR REPLACE INTO settings VALUES ('estimate bytes', ?)";
+        self.write(|transaction| Ok(transaction.execute(upsert, [bytes.min(i64::MAX as u64) as i64]).map(drop)?))
+    }
+}

@@ -1,0 +1,117 @@
+//! What methods put out, kept so that pictures need no recomputing. The oldest files make room.
+
+use crate::formats::disk;
+use crate::model::{Depth, Image, Item, Method, Plane, Size};
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+pub const DEFAULT_LIMIT: u64 = 2_000_000_000;
+/// What even the smallest file takes of a disk.
+const BLOCK: u64 = 4096;
+const DEPTHS: [Depth; 3] = [Depth::Eight, Depth::Sixteen, Depth::Float];
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Estimates {
+    folder: PathBuf,
+    /// In bytes.
+    pub limit: u64,
+}
+
+#[derive(Default)]
+pub struct Trimmed {
+    pub freed: u64,
+    pub kept: u64,
+}
+
+impl Estimates {
+    pub fn new(cache: &Path, limit: u64) -> Self {
+        Self { folder: cache.join("estimates"), limit }
+    }
+
+    fn path(&self, track: &str, item: &Item, method: &Method) -> PathBuf {
+        let key = [track, &item.inputs_hash(), &method.name, &method.version, &method.parameters].join("\0");
+        self.folder.join(&blake3::hash(key.as_bytes()).to_hex()[..32])
+    }
+
+    /// Returns the bytes that it takes. A file is four 32-bit numbers, and then the planes at their depth.
+    pub fn store(&self, track: &str, item: &Item, method: &Method, image: &Image) -> Result<u64> {
+        if self.limit == 0 {
+            return Ok(0);
+        }
+        let header = [image.size().width, image.size().height, image.channels.len(), image.depth as usize];
+        let mut bytes = header.map(|number| (number as u32).to_le_bytes()).concat();
+        for samples in image.channels.iter().map(Plane::data) {
+            match image.depth {
+                Depth::Eight => bytes.extend(samples.iter().map(|&value| (value + 0.5) as u8)),
+                Depth::Sixteen => bytes.extend(samples.iter().flat_map(|&value| ((value + 0.5) as u16).to_le_bytes())),
+                Depth::Float => bytes.extend(samples.iter().flat_map(|value| value.to_le_bytes())),
+            }
+        }
+        disk::create_folder(&self.folder)?;
+        disk::write_whole(&self.path(track, item, method), &bytes).map(|()| (bytes.len() as u64).max(BLOCK))
+    }
+
+    /// `None` if there is none, or it is damaged.
+    pub fn load(&self, track: &str, item: &Item, method: &Method) -> Option<Image> {
+        let bytes = fs::read(self.path(track, item, method)).ok()?;
+        let (header, samples) = bytes.split_first_chunk::<16>()?;
+        let [width, height, channels, depth] =
+            std::array::from_fn(|index| u32::from_le_bytes(header.as_chunks().0[index]));
+        let (size, depth) = (Size::checked(width, height).ok()?, *DEPTHS.get(depth as usize)?);
+        let values: Vec<f32> = match depth {
+            Depth::Eight => samples.iter().map(|&value| value.into()).collect(),
+            Depth::Sixteen => samples.as_chunks().0.iter().map(|&value| u16::from_le_bytes(value).into()).collect(),
+            Depth::Float => samples.as_chunks().0.iter().map(|&value| f32::from_le_bytes(value)).collect(),
+        };
+        (channels > 0 && values.len() == size.pixels() * channels as usize).then(|| Image {
+            channels: values.chunks(size.pixels()).map(|plane| Plane::new(size, plane.into())).collect(),
+            depth,
+        })
+    }
+
+    /// Deletes the oldest until the rest take at most `bytes`.
+    pub fn trim_to(&self, bytes: u64) -> Result<Trimmed> {
+        let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let described = |entry: fs::DirEntry| {
+            entry.metadata().and_then(|it| Ok((it.modified()?, it.len().max(BLOCK), entry.path()))).ok()
+        };
+        let mut files: Vec<_> = entries.filter_map(described).collect();
+        files.sort();
+        let mut trimmed = Trimmed { freed: 0, kept: files.iter().map(|file| file.1).sum() };
+        // Names with a dot are being written, unless they are old.
+        let is_finished = |(time, _, path): &(std::time::SystemTime, u64, PathBuf)| {
+            !path.file_name().unwrap_or_default().to_string_lossy().starts_with('.')
+                || time.elapsed().is_ok_and(|age| age.as_secs() > 3600)
+        };
+        for (_, length, path) in files.into_iter().filter(is_finished) {
+            if trimmed.kept <= bytes {
+                break;
+            }
+            let gone_already =
+                |error: std::io::Error| if error.kind() == std::io::ErrorKind::NotFound { Ok(()) } else { Err(error) };
+            fs::remove_file(&path)
+                .or_else(gone_already)
+                .with_context(|| format!("cannot delete {}", path.display()))?;
+            (trimmed.freed, trimmed.kept) = (trimmed.freed + length, trimmed.kept - length);
+        }
+        Ok(trimmed)
+    }
+}
+
+#[test]
+fn estimates_come_back_at_their_depth_and_the_oldest_go_first() {
+    let folder = tempfile::tempdir().unwrap();
+    let (estimates, item) = (Estimates::new(folder.path(), 1), Item::default());
+    let methods = ["a", "b", "c"].map(|name| Method::new(name, "1", ""));
+    for (age, (method, depth)) in [3, 2, 1].into_iter().zip(methods.iter().zip(DEPTHS)) {
+        let image = Image { channels: vec![Plane::from_fn(Size::new(3, 2), |x, y| (x * 100 + y) as f32); 2], depth };
+        estimates.store("t", &item, method, &image).unwrap();
+        assert_eq!(estimates.load("t", &item, method), Some(image));
+        let then = std::time::SystemTime::now() - std::time::Duration::from_secs(age);
+        fs::File::open(estimates.path("t", &item, method)).unwrap().set_modified(then).unwrap();
+    }
+    assert_eq!(estimates.trim_to(2 * BLOCK).unwrap().freed, BLOCK);
+    assert_eq!(methods.map(|method| estimates.load("t", &item, &method).is_some()), [false, true, true]);
+}

@@ -1,0 +1,144 @@
+//! Carries out a plan on this machine, saving each result as it ends.
+
+use super::Course;
+use super::journal::{Journal, Lock};
+use crate::catalog::{Catalog, Provenance, Run, RunId, state};
+use crate::model::Progress;
+use crate::model::text::counted;
+use crate::runner::plan::{Plan, Task};
+use crate::runner::record::{Recorder, Tally, environment};
+use crate::runner::workers::{Crew, Stopped, Worker, with_workers};
+use anyhow::{Result, bail};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::collections::{HashMap, VecDeque};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError, mpsc};
+use std::time::Duration;
+
+static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+static IS_IDLE: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+/// While this lives, Ctrl-C and SIGTERM stop its crew in good order. A second one ends the process.
+pub(super) struct Shift(pub Crew);
+
+impl Shift {
+    pub fn begin() -> Result<Self> {
+        static IS_REGISTERED: AtomicBool = AtomicBool::new(false);
+        if !IS_REGISTERED.swap(true, Relaxed) {
+            for signal in [SIGINT, SIGTERM] {
+                signal_hook::flag::register_conditional_default(signal, IS_IDLE.clone())?;
+                signal_hook::flag::register(signal, IS_IDLE.clone())?;
+                signal_hook::flag::register(signal, STOP.clone())?;
+            }
+        }
+        [&STOP, &IS_IDLE].iter().for_each(|flag| flag.store(false, Relaxed));
+        Ok(Self(Crew::stopped_by(STOP.clone())))
+    }
+}
+
+impl Drop for Shift {
+    fn drop(&mut self) {
+        IS_IDLE.store(true, Relaxed);
+    }
+}
+
+struct Supervisor<'a> {
+    plan: &'a Plan,
+    run: Run,
+    provenance: Provenance,
+    crew: &'a Crew,
+    progress: &'a dyn Progress,
+    shared: Mutex<(Recorder<'a>, VecDeque<Task>)>,
+}
+
+pub fn execute(catalog: &mut Catalog, id: RunId, mut plan: Plan, progress: &dyn Progress) -> Result<Course> {
+    let journal = &Journal::open(&catalog.run_folder(id), progress);
+    let (setup, crew) = (plan.setup(catalog)?, &Shift::begin()?.0);
+    let (environment, run) = (environment(&setup.resources), catalog.run(id)?);
+    journal.note(&format!("{} to compute on {}", counted(plan.due(), "result"), environment.host));
+    journal.begin(&format!("Running {}", setup.track), plan.due());
+    plan.split(environment.jobs);
+    let provenance = Provenance { environment: catalog.environment_id(&environment)?, run: Some(id) };
+    let shared = Mutex::new((Recorder::new(catalog, journal), plan.tasks.iter().cloned().collect()));
+    let supervisor = Supervisor { plan: &plan, run, provenance, crew, progress: journal, shared };
+    let outcome = std::thread::scope(|scope| {
+        let (_alive, ended) = mpsc::channel::<()>();
+        let supervisor = &supervisor;
+        scope.spawn(move || {
+            while ended.recv_timeout(Duration::from_millis(200)) == Err(mpsc::RecvTimeoutError::Timeout) {
+                crew.stop.fetch_or(supervisor.is_cancelled(), Relaxed);
+            }
+        });
+        with_workers(&setup, crew, environment.jobs.min(plan.tasks.len()), journal, |worker| {
+            supervisor.keep_busy(worker)
+        })
+    });
+    let state = match &outcome {
+        Ok(()) => state::DONE,
+        Err(_) if supervisor.is_cancelled() => state::CANCELLED,
+        Err(_) => state::INTERRUPTED,
+    };
+    let tally @ Tally { done, failed } = supervisor.lock().0.tally;
+    let ended = catalog.end_run(id, state);
+    journal.note(&format!("{state}: {done} computed, {failed} failed"));
+    match outcome.or_else(|error| if error.is::<Stopped>() { Ok(()) } else { Err(error) }).and(ended) {
+        Ok(()) => Ok(Course::Ended { tally, state, lacks_estimates: crew.storage_error.get().is_some() }),
+        Err(cause) => {
+            journal.note(&format!("error: {cause:#}"));
+            bail!("{cause:#}; what is finished is kept, and `fieldbench runs resume {id}` goes on")
+        }
+    }
+}
+
+impl<'a> Supervisor<'a> {
+    fn lock(&self) -> MutexGuard<'_, (Recorder<'a>, VecDeque<Task>)> {
+        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.lock().0.catalog.run(self.run.id).is_ok_and(|run| run.state == state::CANCELLED)
+    }
+
+    fn keep_busy(&self, worker: &mut Worker) -> Result<()> {
+        let next = || self.lock().1.pop_front();
+        while let Some(task) = next() {
+            anyhow::ensure!(!self.crew.stop.load(Relaxed), Stopped);
+            self.work(worker, &task)?;
+        }
+        Ok(())
+    }
+
+    /// What another run is computing goes to the end of the queue, in case that one dies.
+    fn work(&self, worker: &mut Worker, task: &Task) -> Result<()> {
+        let wanted: Vec<_> = task.methods.iter().map(|&index| &self.plan.methods[index as usize]).collect();
+        let mut shared = self.lock();
+        let (Recorder { catalog, .. }, queue) = &mut *shared;
+        let item = catalog.item(task.item_id)?;
+        let (inputs_hash, folder, mut alive) = (item.item.inputs_hash(), catalog.run_folder(0), HashMap::new());
+        let claim = catalog.claim(
+            self.run.id,
+            item.id,
+            &Vec::from_iter(wanted.iter().map(|(id, _)| *id)),
+            |index, result| self.plan.is_due(&wanted[index].1, &inputs_hash, result, self.run.newest_result),
+            |other| *alive.entry(other).or_insert_with(|| Lock::is_held(&folder.with_file_name(other.to_string()))),
+        )?;
+        let is_waiting = claim.granted.is_empty() && claim.taken.len() == wanted.len() && task.is_deferred;
+        if !claim.taken.is_empty() {
+            queue.push_back(Task {
+                methods: claim.taken.iter().map(|&index| task.methods[index]).collect(),
+                is_deferred: true,
+                ..*task
+            });
+        }
+        drop(shared);
+        (claim.granted.len() + claim.taken.len()..wanted.len()).for_each(|_| self.progress.advance());
+        if is_waiting {
+            std::thread::sleep(Duration::from_millis(100));
+        }
+        let methods: Vec<_> = claim.granted.iter().map(|&index| &wanted[index].1).collect();
+        worker.work(&item.item, &methods, |index, outcome| {
+            self.lock().0.save(self.provenance, &item, wanted[claim.granted[index]], &outcome)
+        })
+    }
+}

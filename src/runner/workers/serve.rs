@@ -1,0 +1,97 @@
+//! The worker process: it loads items and evaluates methods, and never opens the catalog.
+
+use super::family::{self, Family};
+use super::{Order, Reply};
+use crate::catalog::Outcome;
+use crate::estimates::Estimates;
+use crate::model::{Evaluation, Item, Method, contain_panic};
+use crate::tracks::{self, Case};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::mpsc::{self, Receiver};
+
+pub fn contained<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    contain_panic(work).unwrap_or_else(|message| Err(anyhow!("internal error: {message}")))
+}
+
+/// Moves the estimate to the cache, and returns the bytes that it takes there.
+pub fn keep_estimate(
+    estimates: &Estimates,
+    track: &str,
+    item: &Item,
+    method: &Method,
+    evaluation: &mut Evaluation,
+) -> Result<u64> {
+    evaluation.estimate.take().map_or(Ok(0), |image| estimates.store(track, item, method, &image))
+}
+
+/// The orders. When they end, the supervisor is gone, and this process takes its family with it.
+fn listen(scratch: PathBuf) -> Receiver<Order> {
+    let (sender, orders) = mpsc::channel();
+    std::thread::spawn(move || {
+        let lines = io::stdin().lines().map_while(|line| serde_json::from_str(&line.ok()?).ok());
+        lines.for_each(|order| sender.send(order).unwrap_or(()));
+        Family::new(std::process::id(), &scratch).kill();
+        let _ = std::fs::remove_dir_all(scratch);
+        // Exiting would run the destructors of libraries that another thread is using.
+        let _ = rustix::process::kill_process(rustix::process::getpid(), rustix::process::Signal::KILL);
+    });
+    orders
+}
+
+pub fn serve() -> Result<()> {
+    let scratch = std::env::var_os(Family::MARK)
+        .filter(|_| family::is_leader())
+        .context("workers are started by `fieldbench run`")?;
+    // Libraries print to stdout.
+    let mut replies = File::from(rustix::io::fcntl_dupfd_cloexec(io::stdout(), 3)?);
+    rustix::stdio::dup2_stdout(io::stderr())?;
+    // If the machine runs out of memory, a worker should go before its supervisor.
+    let _ = std::fs::write("/proc/self/oom_score_adj", "500");
+    let orders = listen(scratch.into());
+    let Order::Begin(setup) = orders.recv()? else { bail!("the first order must be the setup") };
+    let track = tracks::named(&setup.track)?;
+    crate::motion::limit_library_threads(setup.resources.threads)?;
+    rayon::ThreadPoolBuilder::new().num_threads(setup.resources.threads).build()?.install(move || {
+        let mut loaded: Option<(Item, Box<dyn Case>)> = None;
+        for order in orders {
+            let mut reply = Reply::default();
+            match (order, &mut loaded) {
+                (Order::Open(item), _) => {
+                    loaded = None;
+                    match contained(|| track.open(&item, &setup.cache)) {
+                        Ok(case) => loaded = Some((item, case)),
+                        Err(cause) => reply.outcomes.push(Outcome::Unreadable(format!("{cause:#}"))),
+                    }
+                }
+                (Order::Evaluate(methods), Some((item, case))) => {
+                    for (method, mut result) in methods.iter().zip(evaluate(case.as_mut(), &methods)) {
+                        match result
+                            .as_mut()
+                            .map_or(Ok(0), |it| keep_estimate(&setup.estimates, &setup.track, item, method, it))
+                        {
+                            Ok(bytes) => reply.stored_bytes += bytes,
+                            Err(cause) => reply.storage_error = Some(format!("{cause:#}")),
+                        }
+                        reply.outcomes.push(result.into());
+                    }
+                }
+                _ => bail!("an order came out of turn"),
+            }
+            // Without a supervisor to read it, the listener ends this process.
+            let _ = replies.write_all((serde_json::to_string(&reply)? + "\n").as_bytes());
+        }
+        Ok(())
+    })
+}
+
+fn evaluate(case: &mut dyn Case, methods: &[Method]) -> Vec<Result<Evaluation>> {
+    let results = contained(|| {
+        let results = case.evaluate(&Vec::from_iter(methods));
+        ensure!(results.len() == methods.len(), "internal error: not every method has a result");
+        Ok(results)
+    });
+    results.unwrap_or_else(|cause| methods.iter().map(|_| Err(anyhow!("{cause:#}"))).collect())
+}
