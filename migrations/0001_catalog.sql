@@ -131,3 +131,15 @@ CREATE TABLE scores (
     count      INTEGER NOT NULL,
     PRIMARY KEY (result_id, measure_id)
 ) STRICT, WITHOUT ROWID;
+
+CREATE TABLE dataset_tags (
+    dataset_id INTEGER NOT NULL REFERENCES datasets ON DELETE CASCADE,
+    tag        TEXT NOT NULL,
+    PRIMARY KEY (dataset_id, tag)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE item_tags (
+    item_id INTEGER NOT NULL REFERENCES items ON DELETE CASCADE,
+    tag     TEXT NOT NULL,
+    PRIMARY KEY (item_id, tag)
+) STRICT, WITHOUT ROWID;

@@ -30,10 +30,12 @@ mod kernels;
 mod metrics;
 mod model;
 mod motion;
+mod paint;
 mod ranking;
 mod render;
 mod report;
 mod runner;
+mod terminal;
 mod tracks;
 mod tui;
 

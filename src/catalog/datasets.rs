@@ -58,14 +58,9 @@ impl Catalog {
         })
     }
 
-    /// In natural order, with clips after the kinds that are scored.
+    /// In the order of the index.
     pub fn item_ids(&self, dataset: &Dataset) -> Result<Vec<i64>> {
-        let mut rows: Vec<(i64, String, String)> = self.read(|connection| {
-            let mut query = connection.prepare_cached("SELECT id, kind, name FROM items WHERE dataset_id = ?")?;
-            Ok(query.query_map([dataset.id], |row| row.try_into())?.collect::<Result<_, _>>()?)
-        })?;
-        rows.sort_by(|a, b| b.1.cmp(&a.1).then_with(|| natural_order(&a.2, &b.2)));
-        Ok(rows.into_iter().map(|(id, ..)| id).collect())
+        Ok(self.index(dataset)?.into_iter().map(|entry| entry.id).collect())
     }
 
     pub fn items(&self, dataset: &Dataset) -> Result<Vec<StoredItem>> {

@@ -2,6 +2,7 @@
 
 mod commands;
 mod datasets;
+mod index;
 mod open;
 mod results;
 mod runs;
@@ -10,6 +11,7 @@ mod tests;
 
 pub use commands::StoredCommand;
 pub use datasets::{Dataset, StoredItem};
+pub use index::ItemEntry;
 pub use open::default_path;
 pub use results::{Environment, MethodId, Outcome, Provenance, Status, StoredMethod, StoredResult};
 pub use runs::{Run, RunId, state};

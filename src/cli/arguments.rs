@@ -24,6 +24,16 @@ pub struct Arguments {
     /// The graphics adapter: its number in `doctor`, or part of its name [default: the first]
     #[arg(long, global = true, env = "FIELDBENCH_ADAPTER", value_name = "NAME", display_order = 102)]
     pub adapter: Option<String>,
+    /// How pictures are shown in the terminal
+    #[arg(
+        long,
+        global = true,
+        env = "FIELDBENCH_GRAPHICS",
+        value_name = "KIND",
+        default_value = "auto",
+        display_order = 103
+    )]
+    pub graphics: crate::terminal::Graphics,
     #[command(subcommand)]
     pub command: Option<Command>,
 }
@@ -66,6 +76,25 @@ pub enum Command {
         /// The dataset whose items to list
         name: Option<String>,
     },
+    /// Print a picture of an item or a result in the terminal, or save it
+    #[command(
+        after_help = "Example:\n  fieldbench show middlebury Venus --method huber-l1 --view error --output error.png"
+    )]
+    Show(super::show::Show),
+    /// Add and remove tags, which the terminal UI filters by
+    #[command(after_help = "Example:\n  fieldbench tag sintel 'final/cave*' --add dark", group = clap::ArgGroup::new("change").args(["add", "remove"]).required(true).multiple(true))]
+    Tag {
+        /// The dataset
+        dataset: String,
+        /// Names or globs of its items [default: the dataset itself]
+        items: Vec<String>,
+        /// Tags to add
+        #[arg(long, value_name = "TAGS", value_delimiter = ',')]
+        add: Vec<String>,
+        /// Tags to remove
+        #[arg(long, value_name = "TAGS", value_delimiter = ',')]
+        remove: Vec<String>,
+    },
     /// List the methods of one track, or of all
     #[command(after_help = "Example:\n  fieldbench methods flow")]
     Methods {
@@ -101,7 +130,7 @@ pub enum Command {
     #[command(after_help = "Example:\n  fieldbench gc --limit 10G")]
     Gc {
         /// Set the limit, 2G at first; 0 stores none
-        #[arg(long, value_name = "SIZE", value_parser = super::runs::size)]
+        #[arg(long, value_name = "SIZE", value_parser = crate::runner::parse_size)]
         limit: Option<u64>,
         /// Delete them all
         #[arg(long)]

@@ -4,13 +4,12 @@ use super::{Context, Verdict, arguments};
 use crate::datasets::recipe::RecipeText;
 use crate::datasets::sequence::CaptureOptions;
 use crate::formats::{read_flow, write_flow};
-use crate::model::text::counted;
+use crate::model::text::{counted, glob_matches};
 use crate::report::listings;
 use crate::report::table::Format;
 use crate::runner::{self, Registered, make};
 use crate::tracks::{Track, fs::FieldSequentialTrack};
 use anyhow::Result;
-use std::collections::BTreeMap;
 use std::path::Path;
 
 pub fn import(context: &Context, arguments: arguments::Import) -> Result<Verdict> {
@@ -43,48 +42,9 @@ pub fn derive(context: &Context, dataset: &str, channels: &str, name: Option<Str
     Ok(announce(context, &[make::derive(&mut context.open_existing()?, dataset, channels, &name, &context.console)?]))
 }
 
-/// Says what entered the catalog, and what did not and why.
 pub fn announce(context: &Context, reports: &[Registered]) -> Verdict {
-    const EXAMPLES: usize = 5;
-    let say = |line: String| context.console.say(&line);
-    for report in reports {
-        let mut kinds: BTreeMap<&str, usize> = BTreeMap::new();
-        report.kinds.iter().for_each(|kind| *kinds.entry(kind).or_default() += 1);
-        let contents: Vec<String> = kinds.iter().rev().map(|(kind, &count)| counted(count, kind)).collect();
-        let news = match (report.added, report.changed) {
-            (0, 0) => " (nothing new)".into(),
-            (added, 0) if added == report.kinds.len() => String::new(),
-            (added, changed) => format!(" ({added} new, {changed} changed)"),
-        };
-        if contents.is_empty() {
-            say(format!("error: {}: nothing complete was found", report.info.root.display()));
-        } else {
-            say(format!(
-                "{}: {}{news}, {} layout, in {}",
-                report.info.name,
-                contents.join(", "),
-                report.info.layout,
-                report.info.root.display()
-            ));
-        }
-
-        report.notes.iter().for_each(|note| say(format!("  {note}")));
-        let mut by_reason: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-        report
-            .incomplete
-            .iter()
-            .for_each(|omission| by_reason.entry(&omission.reason).or_default().push(&omission.name));
-        for (reason, names) in by_reason {
-            let more =
-                if names.len() > EXAMPLES { format!(" and {} more", names.len() - EXAMPLES) } else { String::new() };
-            say(format!("  left out, as {reason}: {}{more}", names[..names.len().min(EXAMPLES)].join(", ")));
-        }
-        report
-            .rejected
-            .iter()
-            .for_each(|omission| say(format!("error: left out {}: {}", omission.name, omission.reason)));
-    }
-    Verdict::failed_if(reports.iter().any(|report| report.kinds.is_empty() || !report.rejected.is_empty()))
+    reports.iter().flat_map(Registered::lines).for_each(|line| context.console.say(&line));
+    Verdict::failed_if(reports.iter().any(Registered::has_errors))
 }
 
 pub fn datasets(context: &Context, name: Option<String>) -> Result<Verdict> {
@@ -112,6 +72,26 @@ pub fn compensate(context: &Context, arguments: arguments::Compensate) -> Result
     written.notes.iter().for_each(|note| console.say(&format!("  {note}")));
     written.failed.iter().for_each(|it| console.say(&format!("error: {} is unfinished: {}", it.name, it.reason)));
     Ok(Verdict::failed_if(!written.failed.is_empty()))
+}
+
+pub fn tag(
+    context: &Context,
+    dataset: &str,
+    patterns: &[String],
+    add: &[String],
+    remove: &[String],
+) -> Result<Verdict> {
+    let mut catalog = context.open_existing()?;
+    let dataset = catalog.dataset(dataset)?;
+    let (entries, mut items) = (catalog.index(&dataset)?, Vec::new());
+    for pattern in patterns {
+        let matches = entries.iter().filter(|entry| entry.name == *pattern || glob_matches(pattern, &entry.name));
+        match Vec::from_iter(matches.map(|entry| entry.id)) {
+            none if none.is_empty() => items.push(catalog.item_named(&dataset, pattern)?.id),
+            some => items.extend(some),
+        }
+    }
+    catalog.change_tags(&dataset, &items, add, remove).map(|()| Verdict::Done)
 }
 
 pub fn convert(input: &Path, output: &Path) -> Result<Verdict> {

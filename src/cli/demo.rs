@@ -1,21 +1,17 @@
 //! From nothing to a leaderboard.
 
 use super::{Context, Verdict, arguments, data, evaluate, has_terminal, runs};
-use crate::datasets::recipe::RecipeText;
-use crate::datasets::synthetic;
-use crate::gpu::Gpu;
-use crate::model::Progress;
-use crate::model::text::Usage;
 use crate::report::leaderboard::Detail;
 use crate::report::table::Format;
-use crate::runner::{import, make};
+use crate::runner::starter;
 use anyhow::Result;
 
 pub fn demo(context: &Context) -> Result<Verdict> {
-    let boards = starter_data(context)?;
-    let select = |&(track, dataset): &(&str, &str)| arguments::Select {
-        track: track.into(),
-        data: vec![dataset.into()],
+    let made = starter::make(&mut context.open()?, &context.console, |report| _ = data::announce(context, &[report]))?;
+    let boards: Vec<(&str, String)> = made.into_iter().map(|(track, dataset)| (track.name(), dataset)).collect();
+    let select = |(track, dataset): &(&str, String)| arguments::Select {
+        track: track.to_string(),
+        data: vec![dataset.clone()],
         method: vec!["@quick".into()],
     };
     let mut verdict = Verdict::Done;
@@ -26,7 +22,7 @@ pub fn demo(context: &Context) -> Result<Verdict> {
         }
     }
     if has_terminal() && context.format.is_none() {
-        return (context.open_ui)(&context.catalog_path()?, Some((boards[0].0, &[]))).map(|()| verdict);
+        return (context.open_ui)(&context.catalog_path()?, context.graphics, Some(boards[0].0)).map(|()| verdict);
     }
     // CSV and JSON hold one table.
     for (index, board) in
@@ -37,33 +33,4 @@ pub fn demo(context: &Context) -> Result<Verdict> {
         evaluate::rank(context, arguments::Rank { select: select(board), detail, ..Default::default() })?;
     }
     Ok(verdict)
-}
-
-/// Makes the datasets that the catalog lacks, and returns each track with its dataset.
-fn starter_data(context: &Context) -> Result<Vec<(&'static str, &'static str)>> {
-    let mut rendered = vec![("flow", "flow-starter"), ("fs", "fs-starter"), ("lens", "lens-starter")];
-    rendered.extend(cfg!(feature = "opencv").then_some(("calib", "calib-starter")));
-    const FLAT: &str = "demo-pairs";
-    let (catalog, console) = (&mut context.open()?, &context.console);
-    for (_, name) in &rendered {
-        if catalog.dataset(name).is_ok_and(|dataset| dataset.info.root.is_dir()) {
-            continue;
-        }
-        match Gpu::shared() {
-            Ok(_) => data::announce(
-                context,
-                &[make::generate(catalog, &RecipeText::find(name)?.parse(None)?, None, None, console)?],
-            ),
-            Err(cause) if cause.is::<Usage>() => return Err(cause),
-            Err(cause) => {
-                console.warn(&format!("showing only flow, on flat textures, as {cause:#}"));
-                let folder = catalog.data_folder().join(FLAT);
-                synthetic::write_pairs(&folder)?;
-                let options = import::Options { name: Some(FLAT.into()), ..Default::default() };
-                data::announce(context, &import::import(catalog, &folder, &options, console)?);
-                return Ok(vec![("flow", FLAT)]);
-            }
-        };
-    }
-    Ok(rendered)
 }

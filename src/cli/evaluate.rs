@@ -1,7 +1,7 @@
 //! Commands that compute, rank and list results.
 
 use super::{Context, Verdict, arguments};
-use crate::formats::{self, disk};
+use crate::formats::disk;
 use crate::model::Progress;
 use crate::model::text::{Usage, counted};
 use crate::report::leaderboard::{Detail, Leaderboard, Query};
@@ -43,12 +43,9 @@ pub fn rank(context: &Context, arguments: arguments::Rank) -> Result<Verdict> {
     /// Beyond this many cells, a table is more than anyone reads on a terminal.
     const PRINTABLE_CELLS: usize = 2000;
     let arguments::Rank { select, by, region, pooled, max_seconds, group_by, pareto, detail, output } = arguments;
-    let format = match (context.format, output.as_deref().map(formats::extension).as_deref()) {
-        (Some(format), _) => format,
-        (None, Some("csv")) => Format::Csv,
-        (None, Some("json")) => Format::Json,
-        (None, None | Some("txt")) => Format::Table,
-        (None, Some(_)) => bail!(Usage("end the output's name in .csv, .json or .txt, or choose with --format".into())),
+    let Some(format) = context.format.or(output.as_deref().map_or(Some(Format::Table), Format::of_file)) else {
+        let known = Format::EXTENSIONS.map(|(extension, _)| format!(".{extension}")).join(", ");
+        bail!(Usage(format!("end the output's name in one of {known}, or choose with --format")));
     };
     let query = Query {
         data: select.data,
@@ -60,6 +57,7 @@ pub fn rank(context: &Context, arguments: arguments::Rank) -> Result<Verdict> {
         max_seconds,
         group_by,
         front_only: pareto,
+        running: Vec::new(),
     };
     let catalog = context.open_existing()?;
     let board = Leaderboard::build(&catalog, tracks::named(&select.track)?, &query)?;
@@ -68,13 +66,10 @@ pub fn rank(context: &Context, arguments: arguments::Rank) -> Result<Verdict> {
     let on_terminal = output.is_none() && std::io::stdout().is_terminal();
     let write = |out: &mut dyn Write| {
         let detail = detail.unwrap_or(if too_large { Detail::Datasets } else { Detail::Items });
-        if format != Format::Table {
-            return Ok(board.table(detail).write(out, format)?);
-        }
         let width =
             crossterm::terminal::size().ok().filter(|size| on_terminal && size.0 > 0).map_or(120, |size| size.0.into());
         let bold = on_terminal && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        Ok(board.write_text(out, detail, width, bold)?)
+        Ok(board.write(out, format, detail, width, bold)?)
     };
     match output {
         Some(path) => {

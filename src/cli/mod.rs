@@ -9,11 +9,13 @@ mod doctor;
 mod evaluate;
 mod own;
 mod runs;
+mod show;
 
 use crate::catalog::{self, Catalog};
 use crate::model::text::{Usage, printable};
 use crate::report::table::{Format, Table};
 use crate::runner;
+use crate::terminal::Graphics;
 use anyhow::Result;
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
@@ -22,8 +24,8 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-/// Opens the terminal UI on a catalog, at a track's leaderboard for some datasets if these are given.
-pub type OpenUi = fn(&Path, Option<(&str, &[String])>) -> Result<()>;
+/// Opens the terminal UI on a catalog, at a track's leaderboard if one is given.
+pub type OpenUi = fn(&Path, Graphics, Option<&str>) -> Result<()>;
 
 /// Whether everything that a command attempted worked.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,6 +45,7 @@ impl Verdict {
 struct Context {
     catalog: Option<PathBuf>,
     format: Option<Format>,
+    graphics: Graphics,
     console: Console,
     open_ui: OpenUi,
 }
@@ -83,9 +86,9 @@ fn has_terminal() -> bool {
 }
 
 pub fn main(open_ui: OpenUi) -> ExitCode {
-    let Arguments { catalog, format, adapter, command } = Arguments::parse();
+    let Arguments { catalog, format, adapter, graphics, command } = Arguments::parse();
     adapter.into_iter().for_each(crate::gpu::prefer);
-    let context = Context { catalog, format, console: Console::default(), open_ui };
+    let context = Context { catalog, format, graphics, console: Console::default(), open_ui };
     match dispatch(&context, command) {
         Ok(Verdict::Done) => ExitCode::SUCCESS,
         Ok(Verdict::SomeFailed) => ExitCode::from(1),
@@ -104,7 +107,9 @@ pub fn main(open_ui: OpenUi) -> ExitCode {
 
 fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
     match command {
-        None if has_terminal() => (context.open_ui)(&context.catalog_path()?, None).map(|()| Verdict::Done),
+        None if has_terminal() => {
+            (context.open_ui)(&context.catalog_path()?, context.graphics, None).map(|()| Verdict::Done)
+        }
         None => context.print(|out| Ok(write!(out, "{}", Arguments::command().render_help())?)),
         Some(Command::Demo) => demo::demo(context),
         Some(Command::Import(arguments)) => data::import(context, arguments),
@@ -128,6 +133,8 @@ fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
         Some(Command::Score(arguments)) => evaluate::score(context, arguments),
         Some(Command::Submit(arguments)) => evaluate::submit(context, arguments),
         Some(Command::Camera(command)) => camera::run(context, command),
+        Some(Command::Show(arguments)) => show::show(context, arguments),
+        Some(Command::Tag { dataset, items, add, remove }) => data::tag(context, &dataset, &items, &add, &remove),
         Some(Command::Doctor) => doctor::doctor(context),
     }
 }

@@ -37,7 +37,7 @@ pub struct Run {
     #[arg(long, value_name = "SECONDS", value_parser = positive)]
     timeout: Option<f64>,
     /// A result fails beyond this much memory, such as 4G [default: ¾ of the machine's]
-    #[arg(long, value_name = "SIZE", value_parser = size)]
+    #[arg(long, value_name = "SIZE", value_parser = crate::runner::parse_size)]
     memory: Option<u64>,
     /// Go on in the background, even if the terminal closes; prints the run's id
     #[arg(long)]
@@ -88,15 +88,6 @@ pub enum Command {
 
 fn count() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=100_000)
-}
-
-pub fn size(text: &str) -> Result<u64, &'static str> {
-    let has_unit = text == "0" || text.ends_with(|c: char| c.is_ascii_alphabetic());
-    text.parse()
-        .ok()
-        .filter(|_| has_unit)
-        .map(|ByteSize(bytes)| bytes)
-        .ok_or("write a number with a unit, such as 500M or 4GiB")
 }
 
 fn place(detach: bool) -> Place {

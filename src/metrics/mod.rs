@@ -8,5 +8,5 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
-pub use regions::REGION_NAMES as FLOW_REGIONS;
+pub use regions::{REGION_NAMES as FLOW_REGIONS, region_mask};
 pub use summary::{Definition, Statistic};

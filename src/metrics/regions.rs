@@ -25,6 +25,16 @@ pub struct Regions {
     pub members: Vec<(&'static str, Vec<usize>)>,
 }
 
+/// The pixels of one region, for showing it.
+pub fn region_mask(name: &str, truth: Option<&Flow>, first: &crate::model::Image, occluded: Option<&Mask>) -> Mask {
+    let (regions, mut mask) =
+        (Regions::new(first.size(), truth, Some(&first.luma_255()), occluded), Mask::filled(first.size(), false));
+    for &run in regions.members.iter().filter(|(region, _)| *region == name).flat_map(|(_, runs)| runs) {
+        regions.pixels[regions.runs[run].clone()].iter().for_each(|&pixel| mask.data_mut()[pixel as usize] = true);
+    }
+    mask
+}
+
 impl Regions {
     /// Without true flow every pixel counts as known.
     pub fn new(

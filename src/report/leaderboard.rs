@@ -2,7 +2,7 @@
 
 use super::Selection;
 use super::middlebury::duration;
-use super::results::{ItemResults, load, result_warnings, timing_warnings};
+use super::results::{ItemResults, keep_finished, load, result_warnings, timing_warnings};
 use super::table::{Table, Value};
 use crate::catalog::Catalog;
 use crate::model::Measure;
@@ -28,6 +28,8 @@ pub struct Query {
     pub group_by: Option<String>,
     /// Show only the rows on the front of speed and accuracy.
     pub front_only: bool,
+    /// Methods that are being computed. Only the items that they have finished are ranked.
+    pub running: Vec<String>,
 }
 
 /// How far a leaderboard is broken down; each level includes those before it.
@@ -50,6 +52,8 @@ pub struct Column {
     pub detail: Detail,
     /// `mean`, `pooled`, a dataset, or `dataset/item`.
     pub scope: String,
+    /// The id of a single item.
+    pub item: Option<i64>,
     /// `None` for a dataset's average rank.
     pub measure: Option<Measure>,
     pub higher_is_better: bool,
@@ -96,7 +100,8 @@ impl Leaderboard {
         }
         catalog.snapshot(|| {
             let selection = Selection::new(catalog, track, &query.data, &query.methods)?;
-            let items = load(catalog, &selection, query.item.as_deref(), &measures)?;
+            let mut items = load(catalog, &selection, query.item.as_deref(), &measures)?;
+            let so_far = keep_finished(&mut items, &selection, &query.running);
             ensure!(!items.is_empty(), "no selected item has the truth that {} needs", measures[0].0.metric);
 
             let finished = |method: usize| items.iter().filter(|item| item.entries[method].is_some()).count();
@@ -133,6 +138,7 @@ impl Leaderboard {
                 warnings: timing_warnings(catalog, timed_runs.map(|entry| entry.environment).collect())?,
                 grouped_by: None,
             };
+            board.warnings.splice(0..0, so_far);
             board.warnings.extend(track.caveat(&board.measures).map(String::from));
             board.warnings.extend(result_warnings(&items, &selection, &complete));
             if !complete.is_empty() {
@@ -166,7 +172,7 @@ impl Leaderboard {
                     let values = scores.iter().map(|score| score.map(|(value, _)| value)).collect();
                     let scope = format!("{}/{}", self.datasets[item.dataset], item.name);
                     let column = Column::new(Detail::Items, scope, Some(measure), values, info.higher_is_better);
-                    item_columns.push((item.dataset, *index, scores, column));
+                    item_columns.push((item.dataset, *index, scores, Column { item: Some(item.id), ..column }));
                 }
             }
         }
@@ -289,7 +295,7 @@ impl Column {
         let costs: Vec<_> =
             values.iter().map(|value| value.map(|value| if higher_is_better { -value } else { value })).collect();
         let cells = values.into_iter().zip(ranks(&costs)).map(|(value, rank)| Cell { value, rank }).collect();
-        Self { detail, scope, measure: measure.cloned(), higher_is_better, cells }
+        Self { detail, scope, item: None, measure: measure.cloned(), higher_is_better, cells }
     }
 }
 

@@ -15,13 +15,15 @@ pub fn datasets(catalog: &Catalog) -> Result<Table> {
         let counts = catalog.item_counts(&dataset)?;
         let items: usize = counts.iter().filter(|(kind, _)| kind != kind::CLIP).map(|(_, count)| count).sum();
         let contents: Vec<String> = counts.iter().map(|(kind, count)| counted(*count, kind)).collect();
-        let info = dataset.info;
+        let (tags, info) = (catalog.dataset_tags(&dataset)?.join(" "), dataset.info);
         let mut row = vec![Value::Text(info.name), Value::Count(items as u64)];
-        row.extend([contents.join(", "), info.layout, info.origin, info.root.display().to_string()].map(Value::Text));
+        row.extend(
+            [contents.join(", "), info.layout, info.origin, info.root.display().to_string(), tags].map(Value::Text),
+        );
         Ok(row)
     };
     let rows = catalog.datasets()?.into_iter().map(row).collect::<Result<Vec<_>>>()?;
-    Ok(Table::new(&["dataset", "items", "contents", "layout", "origin", "root"], rows))
+    Ok(Table::new(&["dataset", "items", "contents", "layout", "origin", "root", "tags"], rows))
 }
 
 pub fn recipes() -> Result<Table> {
@@ -34,17 +36,21 @@ pub fn recipes() -> Result<Table> {
 }
 
 pub fn items(catalog: &Catalog, dataset: &Dataset) -> Result<Table> {
-    let rows = catalog.items(dataset)?.into_iter().map(|stored| {
-        let item = stored.item;
-        let roles = item.files.chunk_by(|a, b| a.role == b.role).map(|files| match files.len() {
-            1 => files[0].role.clone(),
-            count => counted(count, &files[0].role),
-        });
-        let files = Value::Text(roles.collect::<Vec<_>>().join(", "));
+    let rows = catalog.index(dataset)?.into_iter().map(|entry| {
+        let item = catalog.item(entry.id)?.item;
+        let (files, tags) = (Value::Text(file_summary(&item)), Value::Text(entry.tags.join(" ")));
         let [width, height] = [item.size.width, item.size.height].map(|length| Value::Count(length as u64));
-        vec![Value::Text(item.name), Value::Text(item.kind), Value::Text(item.sequence), width, height, files]
+        Ok(vec![Value::Text(item.name), Value::Text(item.kind), Value::Text(item.sequence), width, height, files, tags])
     });
-    Ok(Table::new(&["item", "kind", "sequence", "width", "height", "files"], rows))
+    Ok(Table::new(&["item", "kind", "sequence", "width", "height", "files", "tags"], rows.collect::<Result<Vec<_>>>()?))
+}
+
+pub fn file_summary(item: &crate::model::Item) -> String {
+    let roles = item.files.chunk_by(|a, b| a.role == b.role).map(|files| match files.len() {
+        1 => files[0].role.clone(),
+        count => counted(count, &files[0].role),
+    });
+    roles.collect::<Vec<_>>().join(", ")
 }
 
 /// The built-in methods and those that the catalog knows besides.

@@ -1,7 +1,7 @@
 //! A leaderboard as Middlebury shows it: each value with its rank, the best marked.
 
 use super::leaderboard::{Column, Detail, Leaderboard};
-use super::table::padded;
+use super::table::{Format, padded};
 use crate::model::text::{counted, printable};
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
@@ -71,10 +71,10 @@ impl Leaderboard {
             [only] if column.detail == Detail::Items => &column.scope[only.len() + 1..],
             _ => &column.scope,
         };
-        let first = &self.measures[0];
+        let (first, count) = (&self.measures[0], self.measures.len());
         let label = match &column.measure {
             None => "avg rank".into(),
-            Some(measure) if self.measures.len() == 1 => measure.to_string(),
+            Some(measure) if count == 1 => measure.to_string(),
             Some(measure)
                 if self
                     .measures
@@ -91,15 +91,29 @@ impl Leaderboard {
         TextColumn { group: printable(group), label, cells: cells.collect(), align_right: true }
     }
 
-    /// The columns worth showing: one dataset's average rank would repeat the overall one.
-    pub fn shown_columns(&self, detail: Detail) -> impl Iterator<Item = &Column> {
-        self.columns.iter().filter(move |column| {
-            column.detail <= detail && (column.detail != Detail::Datasets || self.datasets.len() > 1)
-        })
+    /// One dataset's average rank would repeat the overall one.
+    pub fn shows(&self, column: &Column, detail: Detail) -> bool {
+        column.detail <= detail && (column.detail != Detail::Datasets || self.datasets.len() > 1)
+    }
+
+    /// `width` and `bold` are for the format `table`.
+    pub fn write(
+        &self,
+        out: &mut dyn Write,
+        format: Format,
+        detail: Detail,
+        width: usize,
+        bold: bool,
+    ) -> io::Result<()> {
+        if format == Format::Table {
+            self.write_text(out, detail, width, bold)
+        } else {
+            self.table(detail).write(out, format)
+        }
     }
 
     /// Writes as many blocks of columns as `width` makes necessary.
-    pub fn write_text(&self, out: &mut dyn Write, detail: Detail, width: usize, bold: bool) -> io::Result<()> {
+    fn write_text(&self, out: &mut dyn Write, detail: Detail, width: usize, bold: bool) -> io::Result<()> {
         writeln!(out, "{}", self.title())?;
         if !self.rows.is_empty() {
             writeln!(
@@ -107,7 +121,12 @@ impl Leaderboard {
                 "Each value has its (rank); * marks the best. Nothing is both faster and better than a row with +."
             )?;
             let leading = self.leading_columns();
-            let columns: Vec<_> = self.shown_columns(detail).map(|column| self.text_column(column)).collect();
+            let columns: Vec<_> = self
+                .columns
+                .iter()
+                .filter(|column| self.shows(column, detail))
+                .map(|column| self.text_column(column))
+                .collect();
             let mut block: Vec<&[TextColumn]> = leading.chunks(1).collect();
             for group in columns.chunk_by(|a, b| a.group == b.group) {
                 let used: usize = block.iter().chain([&group]).map(|group| group_width(group) + GAP.len()).sum();
@@ -131,7 +150,9 @@ pub fn duration(seconds: f64) -> String {
     match seconds {
         ..0.01 => format!("{:.1} ms", seconds * 1e3),
         ..1.0 => format!("{:.0} ms", seconds * 1e3),
-        _ => format!("{seconds:.2} s"),
+        ..100.0 => format!("{seconds:.2} s"),
+        ..6000.0 => format!("{:.1} min", seconds / 60.0),
+        _ => format!("{:.1} h", seconds / 3600.0),
     }
 }
 

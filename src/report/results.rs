@@ -18,6 +18,7 @@ pub struct Entry {
 
 /// One item's results, by method.
 pub struct ItemResults {
+    pub id: i64,
     pub dataset: usize,
     pub name: String,
     pub suits: Vec<bool>,
@@ -86,10 +87,33 @@ pub fn load(
             }
             let suits =
                 selection.methods.iter().map(|stored| selection.track.suits(&stored.method, &item.item)).collect();
-            items.push(ItemResults { dataset: dataset_index, name: item.item.name, suits, entries, scores });
+            items.push(ItemResults {
+                id: item.id,
+                dataset: dataset_index,
+                name: item.item.name,
+                suits,
+                entries,
+                scores,
+            });
         }
     }
     Ok(items)
+}
+
+/// Drops the items that one of the `running` methods has yet to reach, and says so, unless none would be left.
+pub fn keep_finished(items: &mut Vec<ItemResults>, selection: &Selection, running: &[String]) -> Option<String> {
+    let has_begun = |&method: &usize| {
+        running.contains(&selection.methods[method].method.name)
+            && items.iter().any(|item| item.entries[method].is_some())
+    };
+    let (begun, all) = (Vec::from_iter((0..selection.methods.len()).filter(has_begun)), items.len());
+    let is_finished =
+        |item: &ItemResults| begun.iter().all(|&method| item.entries[method].is_some() || !item.suits[method]);
+    if items.iter().any(is_finished) {
+        items.retain(is_finished);
+    }
+    (items.len() < all)
+        .then(|| format!("a run is under way: this is the ranking on the first {} of {all} items", items.len()))
 }
 
 /// What the results of the `ranked` methods warn of. A finding that several share stands once, without its details.

@@ -11,6 +11,17 @@ pub enum Format {
     Json,
 }
 
+impl Format {
+    pub const EXTENSIONS: [(&str, Self); 3] = [("csv", Self::Csv), ("json", Self::Json), ("txt", Self::Table)];
+
+    pub fn of_file(path: &std::path::Path) -> Option<Self> {
+        Self::EXTENSIONS
+            .into_iter()
+            .find(|(extension, _)| *extension == crate::formats::extension(path))
+            .map(|(_, format)| format)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
     Text(String),

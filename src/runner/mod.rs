@@ -1,20 +1,23 @@
 //! Jobs that change the catalog: importing and making datasets, runs and submissions.
 
 pub mod compensate;
+pub mod forecast;
 pub mod import;
 pub mod make;
 pub mod own;
 mod plan;
+pub mod recall;
 mod record;
 mod register;
 mod request;
 pub mod runs;
+pub mod starter;
 mod submit;
 pub mod workers;
 
 pub use plan::Plan;
 pub use register::Registered;
-pub use request::{Redo, Request, Resources, Sharding, SlurmOptions};
+pub use request::{Redo, Request, Resources, Sharding, SlurmOptions, parse_size};
 pub use submit::submit;
 
 use crate::catalog::Catalog;

@@ -97,29 +97,12 @@ impl Plan {
         self.tasks.iter().map(|task| task.methods.len()).sum()
     }
 
-    /// A current result after `newest_result` came since the run began, and is never done again.
-    pub(super) fn is_due(
-        &self,
-        method: &Method,
-        inputs_hash: &str,
-        result: Option<&StoredResult>,
-        newest_result: i64,
-    ) -> bool {
-        result.filter(|result| result.is_current(method, inputs_hash)).is_none_or(|result| {
-            let is_kept = matches!(
-                (result.status, self.request.redo),
-                (Status::Done, Redo::Nothing | Redo::Failed) | (Status::Failed, Redo::Nothing)
-            );
-            !is_kept && result.id <= newest_result
-        })
-    }
-
     fn add(&mut self, catalog: &Catalog, item: &StoredItem, newest_result: i64) -> Result<()> {
         let results: HashMap<_, _> =
             catalog.results(item.id)?.into_iter().map(|result| (result.method_id, result)).collect();
         let (inputs_hash, mut due) = (item.item.inputs_hash(), Vec::new());
         for (index, (id, method)) in (0..).zip(&self.methods) {
-            if !self.is_due(method, &inputs_hash, results.get(id), newest_result) {
+            if !is_due(self.request.redo, method, &inputs_hash, results.get(id), newest_result) {
                 self.current += 1;
                 self.failed_earlier += usize::from(results[id].status != Status::Done);
             } else if self.track.suits(method, &item.item) {
@@ -154,6 +137,23 @@ impl Plan {
     pub(super) fn setup(&self, catalog: &Catalog) -> Result<Setup> {
         Ok(Setup::new(self.track, &self.request.resources, catalog.cache_folder(), catalog.estimates()?))
     }
+}
+
+/// A current result after `newest_result` came since the run began, and is never done again.
+pub(super) fn is_due(
+    redo: Redo,
+    method: &Method,
+    inputs_hash: &str,
+    result: Option<&StoredResult>,
+    newest_result: i64,
+) -> bool {
+    result.filter(|result| result.is_current(method, inputs_hash)).is_none_or(|result| {
+        let is_kept = matches!(
+            (result.status, redo),
+            (Status::Done, Redo::Nothing | Redo::Failed) | (Status::Failed, Redo::Nothing)
+        );
+        !is_kept && result.id <= newest_result
+    })
 }
 
 /// Brings the item's hashes up to date, so that results from its earlier files count as stale.

@@ -3,10 +3,11 @@
 use crate::catalog::{Catalog, Dataset};
 use crate::datasets::{self, Found, Omission};
 use crate::formats::disk;
+use crate::model::text::counted;
 use crate::model::{DatasetInfo, Item, Progress, origin};
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 #[derive(Debug, Default)]
@@ -21,6 +22,51 @@ pub struct Registered {
     /// Items with a bad file.
     pub rejected: Vec<Omission>,
     pub notes: Vec<String>,
+}
+
+impl Registered {
+    pub fn has_errors(&self) -> bool {
+        self.kinds.is_empty() || !self.rejected.is_empty()
+    }
+
+    /// What entered the catalog, and what did not and why.
+    pub fn lines(&self) -> Vec<String> {
+        const EXAMPLES: usize = 5;
+        let mut lines = Vec::new();
+        let mut say = |line: String| lines.push(line);
+        let mut kinds: BTreeMap<&str, usize> = BTreeMap::new();
+        self.kinds.iter().for_each(|kind| *kinds.entry(kind).or_default() += 1);
+        let contents: Vec<String> = kinds.iter().rev().map(|(kind, &count)| counted(count, kind)).collect();
+        let news = match (self.added, self.changed) {
+            (0, 0) => " (nothing new)".into(),
+            (added, 0) if added == self.kinds.len() => String::new(),
+            (added, changed) => format!(" ({added} new, {changed} changed)"),
+        };
+        if contents.is_empty() {
+            say(format!("error: {}: nothing complete was found", self.info.root.display()));
+        } else {
+            say(format!(
+                "{}: {}{news}, {} layout, in {}",
+                self.info.name,
+                contents.join(", "),
+                self.info.layout,
+                self.info.root.display()
+            ));
+        }
+
+        self.notes.iter().for_each(|note| say(format!("  {note}")));
+        let mut by_reason: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+        self.incomplete.iter().for_each(|omission| by_reason.entry(&omission.reason).or_default().push(&omission.name));
+        for (reason, names) in by_reason {
+            let more =
+                if names.len() > EXAMPLES { format!(" and {} more", names.len() - EXAMPLES) } else { String::new() };
+            say(format!("  left out, as {reason}: {}{more}", names[..names.len().min(EXAMPLES)].join(", ")));
+        }
+        self.rejected
+            .iter()
+            .for_each(|omission| say(format!("error: left out {}: {}", omission.name, omission.reason)));
+        lines
+    }
 }
 
 /// What becomes of a dataset's items that were not found this time.

@@ -54,6 +54,15 @@ pub struct SlurmOptions {
     pub max_parallel: Option<usize>,
 }
 
+pub fn parse_size(text: &str) -> Result<u64, &'static str> {
+    let has_unit = text == "0" || text.ends_with(|c: char| c.is_ascii_alphabetic());
+    text.parse()
+        .ok()
+        .filter(|_| has_unit)
+        .map(|bytesize::ByteSize(bytes)| bytes)
+        .ok_or("write a number with a unit, such as 500M or 4GiB")
+}
+
 impl Default for Resources {
     fn default() -> Self {
         Self { jobs: None, threads: 1, timeout: 3600.0, memory: None, adapter: crate::gpu::preferred() }

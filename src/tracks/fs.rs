@@ -82,6 +82,10 @@ impl Track for FieldSequentialTrack {
         Camera::of(item).ok().is_none_or(|camera| camera.channels >= compensate::least_channels(&method.name))
     }
 
+    fn repeats(&self, item: &Item) -> usize {
+        sequence::images_with_truth(item) - 1
+    }
+
     fn shared_work(&self, method: &Method) -> Option<String> {
         Compensator::of(method).ok().map(|compensator| compensator.shared_work())
     }

@@ -5,6 +5,7 @@ mod contracts;
 pub mod flow;
 pub mod fs;
 pub mod lens;
+pub mod pictures;
 mod roster;
 
 pub use contracts::Contract;
@@ -72,6 +73,11 @@ pub trait Track: Sync {
     /// Whether the method is defined for this item.
     fn suits(&self, _method: &Method, _item: &Item) -> bool {
         true
+    }
+
+    /// How many times a result costs its method's stated time.
+    fn repeats(&self, _item: &Item) -> usize {
+        1
     }
 
     /// Methods with the same text are evaluated together, and all in the order of these texts.

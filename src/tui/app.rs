@@ -1,167 +1,204 @@
-//! The UI's state, and how keys and loaded data change it.
+//! The UI's state, and how input reaches the screen that is showing.
 
-use super::actions::{Action, Tab, bindings};
-use super::browser::Browser;
-use super::leaderboard::LeaderboardView;
-use super::loader::{Request, Response};
-use crate::report::leaderboard::Query;
-use crate::tracks::TRACKS;
+use super::actions::{Action, Place, TABS, bindings};
+use super::board::Board;
+use super::browser::{Browser, DatasetRow};
+use super::canvas::Canvas;
+use super::launch::Launch;
+use super::list::List;
+use super::loader::Loader;
+use super::modal::{self, Modal};
+use super::pane::Pane;
+use super::runs::Runs;
+use super::viewer::Viewer;
+use crate::terminal::Abilities;
+use crate::terminal::input::Input;
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
-use std::sync::mpsc::Sender;
+use ratatui::layout::Rect;
+use std::collections::HashMap;
+use std::time::Instant;
 
-/// Something that the loader was asked for.
-pub enum Loading<T> {
-    Pending,
-    Ready(T),
-    Failed(String),
+pub trait Screen {
+    /// The list that has the keys. It moves, searches and toggles before the screen hears of it.
+    fn list(&mut self) -> Option<&mut List>;
+    fn perform(&mut self, action: Action, shell: &mut Shell);
+    fn draw(&mut self, canvas: &mut Canvas, area: Rect);
 }
 
-impl<T> Loading<T> {
-    pub fn from(result: anyhow::Result<T>) -> Self {
-        result.map_or_else(|error| Self::Failed(format!("{error:#}")), Self::Ready)
-    }
-
-    pub fn ready(&mut self) -> Option<&mut T> {
-        if let Self::Ready(value) = self { Some(value) } else { None }
-    }
+/// What all screens share.
+pub struct Shell {
+    pub loader: Loader,
+    pub abilities: Abilities,
+    pub has_color: bool,
+    /// `None` until they are loaded.
+    pub datasets: Option<Vec<DatasetRow>>,
+    pub pane: Pane,
+    /// The last one has the keys.
+    pub modals: Vec<Modal>,
+    /// Shown until the next key.
+    pub status: Option<String>,
+    /// What a long job is doing.
+    pub activity: Option<String>,
+    pub clipboard: Option<String>,
+    /// What each form last held, by its title.
+    pub remembered: HashMap<String, Vec<String>>,
+    /// What a click does where, as of the last frame.
+    pub targets: Vec<(Rect, Action)>,
+    deferred: Vec<Deferred>,
 }
 
-/// What takes the keys instead of the tab.
-pub enum Overlay {
-    Help,
-    ExportPath(String),
+type Deferred = Box<dyn FnOnce(&mut App)>;
+
+impl Shell {
+    /// For what a screen wants of another.
+    pub fn then(&mut self, change: impl FnOnce(&mut App) + 'static) {
+        self.deferred.push(Box::new(change));
+    }
+
+    /// It waits behind whatever the user is typing in.
+    pub fn notify(&mut self, title: &str, lines: Vec<String>) {
+        self.modals.insert(0, Modal::Notice { title: title.into(), lines, top: 0 });
+    }
+
+    pub fn complain(&mut self, error: &anyhow::Error) {
+        self.notify("Error", format!("{error:#}").lines().map(String::from).collect());
+    }
+
+    pub fn dataset_rows(&self) -> &[DatasetRow] {
+        self.datasets.as_deref().unwrap_or_default()
+    }
 }
 
 pub struct App {
-    pub tab: Tab,
+    pub shell: Shell,
+    pub tab: Place,
     pub browser: Browser,
-    pub leaderboard: Loading<LeaderboardView>,
-    pub overlay: Option<Overlay>,
-    /// Shown until the next key.
-    pub status: Option<String>,
-    pub finished: bool,
-    track: usize,
-    query: Query,
-    requests: Sender<Request>,
+    pub launch: Launch,
+    pub runs: Runs,
+    pub board: Board,
+    /// Covers the tab.
+    pub viewer: Option<Viewer>,
+    pub is_finished: bool,
+    pub is_suspended: bool,
 }
 
 impl App {
-    pub fn new(requests: Sender<Request>, start: Option<(&str, &[String])>) -> Self {
-        let app = Self {
-            tab: if start.is_some() { Tab::Leaderboard } else { Tab::Datasets },
-            browser: Browser::default(),
-            leaderboard: Loading::Pending,
-            overlay: None,
+    pub fn new(loader: Loader, abilities: Abilities, track: Option<&str>) -> Self {
+        let shell = Shell {
+            loader,
+            abilities,
+            has_color: crate::terminal::has_color(),
+            datasets: None,
+            pane: Pane::default(),
+            modals: Vec::new(),
             status: None,
-            finished: false,
-            track: start.and_then(|(name, _)| TRACKS.iter().position(|track| track.name() == name)).unwrap_or(0),
-            query: Query { data: start.map(|(_, data)| data.to_vec()).unwrap_or_default(), ..Query::default() },
-            requests,
+            activity: None,
+            clipboard: None,
+            remembered: HashMap::new(),
+            targets: Vec::new(),
+            deferred: Vec::new(),
         };
-        app.request(Request::Datasets);
-        app.request(Request::Leaderboard(TRACKS[app.track], app.query.clone()));
+        let (tab, board) =
+            (if track.is_some() { Place::Board } else { Place::Datasets }, Board::new(track, Vec::new()));
+        let (browser, launch, runs) = Default::default();
+        let mut app =
+            Self { shell, tab, browser, launch, runs, board, viewer: None, is_finished: false, is_suspended: false };
+        app.refresh();
+        app.tick();
         app
     }
 
-    pub fn track_name(&self) -> &'static str {
-        TRACKS[self.track].name()
+    pub fn place(&self) -> Place {
+        if self.viewer.is_some() { Place::Viewer } else { self.tab }
     }
 
-    pub fn receive(&mut self, response: Response) {
-        match response {
-            Response::Datasets(table) => self.browser.show_datasets(table),
-            Response::Items(dataset, table) => self.browser.show_items(&dataset, table),
-            Response::Leaderboard(board) => self.leaderboard = Loading::from(board.map(LeaderboardView::new)),
-            Response::Exported(Ok(path)) => self.status = Some(format!("Saved {}", path.display())),
-            Response::Exported(Err(error)) => self.status = Some(format!("Not saved: {error:#}")),
+    pub fn screen(&mut self) -> (&mut dyn Screen, &mut Shell) {
+        let screen: &mut dyn Screen = match (&mut self.viewer, self.tab) {
+            (Some(viewer), _) => viewer,
+            (_, Place::Launch) => &mut self.launch,
+            (_, Place::Runs) => &mut self.runs,
+            (_, Place::Board) => &mut self.board,
+            _ => &mut self.browser,
+        };
+        (screen, &mut self.shell)
+    }
+
+    /// The catalog may have changed.
+    pub fn refresh(&mut self) {
+        Browser::load_datasets(&mut self.shell);
+        self.runs.look_soon();
+        (self.board.is_stale, self.launch.is_stale) = (true, true);
+    }
+
+    pub fn next_tick(&self) -> Option<Instant> {
+        [self.runs.next_look, self.viewer.as_ref().and_then(|viewer| viewer.next_step)].into_iter().flatten().min()
+    }
+
+    pub fn tick(&mut self) {
+        self.runs.tick(&mut self.shell);
+        self.viewer.iter_mut().for_each(|viewer| viewer.tick(&self.shell));
+    }
+
+    pub fn receive(&mut self, input: Input) {
+        let is_control = |letter| input == Input::Key(KeyEvent::new(KeyCode::Char(letter), KeyModifiers::CONTROL));
+        match input {
+            Input::Answer(answer) => return self.shell.abilities.hear(&answer),
+            _ if is_control('c') => self.is_finished = true,
+            _ if is_control('z') => self.is_suspended = true,
+            _ if !self.shell.modals.is_empty() => modal::receive(self, input),
+            Input::Key(key) if key.modifiers.is_empty() => {
+                bindings(self.place())
+                    .find(|binding| binding.keys.contains(&key.code))
+                    .into_iter()
+                    .for_each(|binding| self.perform(binding.action));
+            }
+            Input::Click(x, y) => self.target(x, y).into_iter().for_each(|action| self.perform(action)),
+            Input::Wheel(steps) => {
+                self.perform(if self.viewer.is_some() { Action::Zoom(-steps as i32) } else { Action::Rows(3 * steps) })
+            }
+            Input::Key(_) | Input::Paste(_) => {}
         }
+        std::mem::take(&mut self.shell.deferred).into_iter().for_each(|change| change(self));
     }
 
-    pub fn press(&mut self, key: KeyEvent) {
-        self.status = None;
-        let control = key.modifiers.contains(KeyModifiers::CONTROL);
-        match (self.overlay.take(), key.code) {
-            (_, KeyCode::Char('c')) if control => self.finished = true,
-            (Some(Overlay::Help), _) | (Some(Overlay::ExportPath(_)), KeyCode::Esc) => {}
-            (Some(Overlay::ExportPath(path)), KeyCode::Enter) => {
-                if let Loading::Ready(view) = &self.leaderboard {
-                    self.request(Request::Export(view.board.clone(), path.into()));
-                }
+    pub fn target(&self, x: u16, y: u16) -> Option<Action> {
+        self.shell.targets.iter().rev().find(|(area, _)| area.contains((x, y).into())).map(|&(area, action)| {
+            match action {
+                Action::Point(usize::MAX, _) => Action::Point((x - area.x).into(), Some((y - area.y).into())),
+                other => other,
             }
-            (Some(Overlay::ExportPath(mut path)), code) => {
-                match code {
-                    KeyCode::Char('u') if control => path.clear(),
-                    KeyCode::Char(character) if !control => path.push(character),
-                    KeyCode::Backspace => drop(path.pop()),
-                    _ => {}
-                }
-                self.overlay = Some(Overlay::ExportPath(path));
-            }
-            (None, code) => {
-                if let Some(binding) = bindings(self.tab).find(|binding| !control && binding.keys.contains(&code)) {
-                    self.perform(binding.action);
-                }
-            }
-        }
+        })
     }
 
-    fn perform(&mut self, action: Action) {
+    pub fn perform(&mut self, action: Action) {
+        self.shell.status = None;
         match action {
-            Action::Quit => self.finished = true,
-            Action::Help => self.overlay = Some(Overlay::Help),
-            Action::SwitchTab => self.tab = if self.tab == Tab::Datasets { Tab::Leaderboard } else { Tab::Datasets },
+            Action::Quit if self.shell.activity.is_some() => {
+                self.shell.status = Some("A job would be lost; Ctrl-C quits all the same".into())
+            }
+            Action::Quit => self.is_finished = true,
+            Action::Help => self.shell.modals.push(Modal::Help),
+            Action::Go(place) => (self.tab, self.viewer) = (place, None),
+            Action::NextTab(step) => {
+                self.tab = TABS[(self.tab as isize + step).rem_euclid(TABS.len() as isize) as usize].0
+            }
+            Action::Back if self.viewer.is_some() => self.viewer = None,
             Action::Reload => {
-                self.request(Request::Datasets);
-                self.browser.opened().into_iter().for_each(|dataset| self.request(Request::Items(dataset)));
-                self.load_leaderboard();
+                self.shell.pane.forget();
+                self.browser.load_items(&mut self.shell);
+                self.refresh();
             }
-            Action::Open => self.browser.open().into_iter().for_each(|dataset| self.request(Request::Items(dataset))),
-            Action::Back => self.browser.close(),
-            Action::Rows(steps) if self.tab == Tab::Datasets => self.browser.move_by(steps),
-            Action::ShowRanking | Action::AllData => {
-                self.query.data =
-                    self.browser.selected_dataset().filter(|_| action == Action::ShowRanking).into_iter().collect();
-                self.tab = Tab::Leaderboard;
-                self.load_leaderboard();
-            }
-            Action::NextTrack => {
-                self.track = (self.track + 1) % TRACKS.len();
-                self.query = Query::default();
-                self.load_leaderboard();
-            }
-            Action::NextMetric => {
-                let track = TRACKS[self.track];
-                let choices =
-                    track.metrics().into_iter().map(|metric| format!("{}.{}", metric.name, metric.statistics[0].name));
-                let mut choices = choices.filter(|choice| track.default_ranking() != [choice.as_str()]);
-                if let Some(current) = self.query.by.first() {
-                    choices.find(|choice| choice == current);
+            _ => {
+                let (screen, shell) = self.screen();
+                match (screen.list(), action) {
+                    (Some(list), Action::Search) => shell.modals.push(Modal::Search(list.filter().into())),
+                    (Some(list), Action::Back) if !list.filter().is_empty() => list.set_filter(""),
+                    (list, _) => {
+                        list.into_iter().for_each(|list| list.perform(action));
+                        screen.perform(action, shell);
+                    }
                 }
-                self.query.by = choices.next().into_iter().collect();
-                self.load_leaderboard();
-            }
-            Action::Export if self.leaderboard.ready().is_some() => {
-                self.overlay = Some(Overlay::ExportPath(format!("{}-ranking.csv", self.track_name())))
-            }
-            Action::Export => self.status = Some("There is no leaderboard to export.".into()),
-            Action::Rows(_) | Action::Columns(_) | Action::Sort => {
-                self.leaderboard.ready().into_iter().for_each(|view| view.perform(action))
             }
         }
     }
-
-    fn load_leaderboard(&mut self) {
-        self.leaderboard = Loading::Pending;
-        self.request(Request::Leaderboard(TRACKS[self.track], self.query.clone()));
-    }
-
-    fn request(&self, request: Request) {
-        // The loader only ends when the UI does.
-        let _ = self.requests.send(request);
-    }
-}
-
-/// `position` moved by `steps`, staying within a list of `length`.
-pub fn stepped(position: usize, steps: isize, length: usize) -> usize {
-    position.saturating_add_signed(steps).min(length.saturating_sub(1))
 }

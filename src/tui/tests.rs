@@ -1,129 +1,225 @@
 use super::app::App;
-use super::loader::{self, Request};
-use crate::catalog::{Catalog, Environment, Outcome, Provenance};
-use crate::model::{DatasetInfo, Evaluation, Item, ItemFile, Method, Score, Size, kind, role};
-use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
-use ratatui::{Terminal, backend::TestBackend};
+use super::loader::{Loader, Update};
+use crate::catalog::{Catalog, Environment, Outcome, Provenance, state};
+use crate::datasets::synthetic;
+use crate::model::{Depth, Evaluation, Image, Method, Plane, Progress, Score};
+use crate::runner::{Request, import};
+use crate::terminal::input::Reader;
+use crate::terminal::{Abilities, Graphics};
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
 use std::sync::mpsc::{self, Receiver};
+
+const ESCAPE: &str = "\x1b\0";
+const DOWN: &str = "\x1b[B";
 
 struct Fixture {
     app: App,
-    catalog: Catalog,
-    requests: Receiver<Request>,
+    updates: Receiver<Update>,
     folder: tempfile::TempDir,
 }
 
-impl Fixture {
-    fn new() -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        let mut catalog = Catalog::open(&folder.path().join("catalog")).unwrap();
-        let item = |name: &str| Item {
-            kind: kind::PAIR.into(),
-            name: name.into(),
-            size: Size::new(64, 48),
-            files: vec![ItemFile::unread(role::FLOW, name.as_ref())],
-            ..Item::default()
-        };
-        let info = DatasetInfo { name: "lab\x1b[2J".into(), ..Default::default() };
-        catalog.save_dataset(&info, &["frame10", "frame9", "frame11"].map(item), &[]).unwrap();
-        let items = catalog.items(&catalog.datasets().unwrap()[0]).unwrap();
-        let environment = catalog
-            .environment_id(&Environment { host: "h".into(), threads: 1, jobs: 1, libraries: String::new() })
-            .unwrap();
-        let run = Provenance { environment, run: None };
-        for (name, values) in [("good", [1.0, 1.0, 5.0]), ("poor", [2.0, 3.0, 4.0])] {
-            let method = Method::new(name, "1", "");
-            let id = catalog.register_methods("flow", "submitted", std::slice::from_ref(&method)).unwrap()[0];
-            for (item, value) in items.iter().zip(values) {
-                let scores = vec![Score { metric: "ee", region: "all", statistic: "avg", value, count: 1 }];
-                catalog
-                    .save_result(
-                        run,
-                        item,
-                        (id, &method),
-                        &Outcome::Done(Evaluation { scores, ..Evaluation::default() }),
-                    )
-                    .unwrap();
-            }
+struct Quiet;
+
+impl Progress for Quiet {
+    fn begin(&self, _: &str, _: usize) {}
+    fn advance(&self) {}
+    fn warn(&self, _: &str) {}
+}
+
+fn fill(catalog: &mut Catalog, folder: &std::path::Path) {
+    synthetic::write_pairs(&folder.join("lab")).unwrap();
+    import::import(
+        catalog,
+        &folder.join("lab"),
+        &import::Options { name: Some("lab\x1b[2J".into()), ..Default::default() },
+        &Quiet,
+    )
+    .unwrap();
+    let dataset = catalog.datasets().unwrap().remove(0);
+    let environment = catalog
+        .environment_id(&Environment { host: "h".into(), threads: 1, jobs: 1, libraries: String::new() })
+        .unwrap();
+    let request = Request {
+        track: "flow".into(),
+        data: vec![dataset.info.name.clone()],
+        methods: vec!["*".into()],
+        ..Request::default()
+    };
+    let (run, ()) = catalog.create_run(&serde_json::to_string(&request).unwrap(), |_| Ok(())).unwrap();
+    catalog.resume_run(run, state::CANCELLED, 16).unwrap();
+    std::fs::create_dir_all(catalog.run_folder(run)).unwrap();
+    std::fs::write(catalog.run_folder(run).join("run.log"), "quick failed on zoom: it crashed\n").unwrap();
+    for (name, seconds, errors) in [
+        ("good", 0.5, [1.0, 1.0, 5.0, 0.5]),
+        ("poor", 2.0, [2.0, 3.0, 4.0, 0.6]),
+        ("quick", 0.01, [3.0, 4.0, 6.0, 0.7]),
+    ] {
+        let method = Method::new(name, "1", "");
+        let id = catalog.register_methods("flow", "submitted", std::slice::from_ref(&method)).unwrap()[0];
+        for (item, value) in catalog.items(&dataset).unwrap().iter().zip(errors) {
+            let scores = vec![Score { metric: "ee", region: "all", statistic: "avg", value, count: 1 }];
+            let outcome = Outcome::Done(Evaluation { seconds: Some(seconds), ..scores.into() });
+            catalog.save_result(Provenance { environment, run: Some(run) }, item, (id, &method), &outcome).unwrap();
+            let estimate =
+                Image { channels: vec![Plane::filled(item.item.size, value as f32 / 4.0); 2], depth: Depth::Float };
+            catalog.estimates().unwrap().store("flow", &item.item, &method, &estimate).unwrap();
         }
-        let (sender, requests) = mpsc::channel();
-        let mut fixture = Self { app: App::new(sender, None), catalog, requests, folder };
-        fixture.settle();
+    }
+}
+
+impl Fixture {
+    fn new(is_filled: bool) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, (sender, updates)) = (folder.path().join("catalog"), mpsc::channel());
+        if is_filled {
+            fill(&mut Catalog::open(&path).unwrap(), folder.path());
+        }
+        let mut fixture = Self {
+            app: App::new(Loader::new(&path, sender), Abilities::fixed(Graphics::Shades), None),
+            updates,
+            folder,
+        };
+        fixture.screen(80, 24);
         fixture
     }
 
-    fn settle(&mut self) {
-        for request in self.requests.try_iter() {
-            self.app.receive(loader::answer(&self.catalog, request));
-        }
+    fn frame(&mut self, width: u16, height: u16) -> Buffer {
+        // What differs from one machine and day to the next.
+        self.app.shell.datasets.iter_mut().flatten().for_each(|row| row.dataset.info.root = "/data/lab".into());
+        self.app.runs.runs.iter_mut().for_each(|(run, _)| run.started_at = "at noon".into());
+        let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
+        super::screen::draw(&mut buffer, &mut self.app);
+        buffer
     }
 
-    fn press(&mut self, keys: &str) {
-        for key in keys.chars() {
-            self.app.press(match key {
-                '\n' => KeyCode::Enter.into(),
-                '\t' => KeyCode::Tab.into(),
-                '\x15' => KeyEvent::new(KeyCode::Char('u'), KeyModifiers::CONTROL),
-                other => KeyCode::Char(other).into(),
-            });
-            self.settle();
-        }
-    }
-
+    /// Once everything is loaded.
     fn screen(&mut self, width: u16, height: u16) -> String {
-        let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
-        terminal.draw(|frame| super::screen::draw(frame, &mut self.app)).unwrap();
-        terminal.backend().to_string()
-    }
-}
-
-#[test]
-fn a_dataset_opens_to_its_items_in_natural_order() {
-    let mut fixture = Fixture::new();
-    assert!(fixture.screen(80, 24).contains("›lab\\u{1b}[2J"));
-    fixture.press("\nj");
-    let screen = fixture.screen(80, 24);
-    assert!(screen.find("frame9").unwrap() < screen.find("›frame10").unwrap(), "{screen}");
-}
-
-#[test]
-fn the_leaderboard_sorts_by_the_selected_column_and_keeps_it_in_view() {
-    let mut fixture = Fixture::new();
-    let leader = |screen: &str| if screen.find("good") < screen.find("poor") { "good" } else { "poor" };
-    fixture.press("\t");
-    assert_eq!(leader(&fixture.screen(40, 12)), "good");
-    fixture.press("lllllls");
-    let screen = fixture.screen(40, 12);
-    assert!(screen.contains("frame11") && screen.contains("*4.00 (1)") && leader(&screen) == "poor", "{screen}");
-    fixture.press("s");
-    assert_eq!(leader(&fixture.screen(40, 12)), "good");
-}
-
-#[test]
-fn export_writes_csv_and_never_overwrites() {
-    let mut fixture = Fixture::new();
-    let path = fixture.folder.path().join("out.csv");
-    let keys = format!("e\x15{}\n", path.display());
-    fixture.press(&format!("\t{keys}"));
-    assert!(
-        std::fs::read_to_string(&path)
-            .unwrap()
-            .lines()
-            .nth(1)
-            .unwrap()
-            .starts_with("1,good,1.3333333333333333,,2.3333333333333335,")
-    );
-    fixture.press(&keys);
-    assert!(fixture.screen(200, 5).contains("exists already"));
-}
-
-#[test]
-fn every_screen_fits_every_size() {
-    let mut fixture = Fixture::new();
-    for keys in ["", "\n", "\tllll", "?", " e"] {
-        fixture.press(keys);
-        for (width, height) in (1..24).flat_map(|width| (1..9).map(move |height| (width, height))) {
-            assert_eq!(fixture.screen(width, height).lines().count(), usize::from(height));
+        loop {
+            self.app.tick();
+            let buffer = self.frame(width, height);
+            if self.app.shell.loader.is_idle() {
+                let lines = buffer
+                    .content
+                    .chunks(width.into())
+                    .map(|line| String::from_iter(line.iter().map(|cell| cell.symbol())));
+                return lines.map(|line| format!("{}\n", line.trim_end())).collect();
+            }
+            self.updates.recv().unwrap()(&mut self.app);
         }
     }
+
+    fn press(&mut self, keys: &str) -> String {
+        for input in Reader::default().feed(keys.as_bytes()) {
+            self.app.receive(input);
+            if self.app.shell.modals.is_empty() {
+                self.screen(80, 24);
+            }
+        }
+        self.screen(80, 24)
+    }
+
+    fn click(&mut self, text: &str) -> String {
+        let screen = self.screen(80, 24);
+        let (y, before) = screen
+            .lines()
+            .enumerate()
+            .skip(2)
+            .find_map(|(y, line)| Some((y, line.split_once(text)?.0)))
+            .expect(&screen);
+        self.press(&format!("\x1b[<0;{};{}M", before.chars().count() + 1, y + 1))
+    }
+}
+
+/// The keys that lead from each screen to the next.
+fn tour() -> [(&'static str, String); 16] {
+    [
+        ("datasets", String::new()),
+        ("items", "\rj".into()),
+        ("picture", "\rvllj".into()),
+        ("import", format!("{ESCAPE}i")),
+        ("help", format!("{ESCAPE}?")),
+        ("launch", format!(" 2o{DOWN}1\r /tv-l1\r ")),
+        ("parameters", "e".into()),
+        ("grid", format!("{ESCAPE}{ESCAPE}hhj")),
+        ("runs", "3".into()),
+        ("leaderboard", "4".into()),
+        ("metrics", "m".into()),
+        ("plot", format!("{ESCAPE}pj")),
+        ("result", "plllll\r".into()),
+        ("comparison", format!("{ESCAPE} kc")),
+        ("export", format!("{ESCAPE}e")),
+        ("notice", "\x15/nowhere/at/all\r".into()),
+    ]
+}
+
+#[test]
+fn every_screen_looks_as_it_did() {
+    let (mut empty, mut fixture) = (Fixture::new(false), Fixture::new(true));
+    let check = |fixture: &mut Fixture, name: &str| {
+        let screens = fixture.screen(80, 24) + &fixture.screen(160, 48);
+        // A build without OpenCV lists fewer methods.
+        if cfg!(feature = "opencv") || !["launch", "parameters", "grid"].contains(&name) {
+            insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, { insta::assert_snapshot!(name, screens) });
+        }
+    };
+    check(&mut empty, "welcome");
+    for (name, keys) in tour() {
+        fixture.press(&keys);
+        check(&mut fixture, name);
+    }
+}
+
+#[test]
+fn every_screen_survives_every_size() {
+    let mut fixture = Fixture::new(true);
+    for (_, keys) in tour() {
+        fixture.press(&keys);
+        for (width, height) in (0..30).flat_map(|width| (0..12).map(move |height| (width, height))) {
+            assert_eq!(fixture.frame(width, height).content.len(), usize::from(width * height));
+        }
+        assert_eq!(
+            [(1, 1), (7, 9), (12, 10)].map(|(width, height)| fixture.screen(width, height).lines().count()),
+            [1, 9, 10]
+        );
+    }
+}
+
+#[test]
+fn the_leaderboard_sorts_filters_and_follows_the_mouse() {
+    let mut fixture = Fixture::new(true);
+    let leader = |screen: &str| {
+        ["good", "poor", "quick"].into_iter().min_by_key(|name| screen.find(name).unwrap_or(usize::MAX)).unwrap()
+    };
+    assert_eq!(leader(&fixture.press("4")), "good");
+    assert_eq!(leader(&fixture.click("time")), "quick");
+    assert_eq!(leader(&fixture.press("s")), "poor");
+    assert!(!fixture.press("/qk\r").contains("poor"));
+    fixture.click("3.00 (3)");
+    assert!(fixture.click("3.00 (3)").contains("drift, quick"));
+    // The truth is (0.4, −0.3), and the estimate 0.75 in both.
+    assert!(fixture.press("l").contains("error 1.107"));
+}
+
+#[test]
+fn exports_never_overwrite_unasked_and_can_go_to_the_clipboard() {
+    let mut fixture = Fixture::new(true);
+    let path = fixture.folder.path().join("out.csv");
+    let keys = format!("e\x15{}", path.display());
+    fixture.press(&format!("4{keys}\r"));
+    let saved = std::fs::read_to_string(&path).unwrap();
+    assert!(saved.lines().nth(1).unwrap().starts_with("1,good,1.25,0.5,1.875,"), "{saved}");
+    assert!(fixture.press(&format!("{keys}\r")).contains("exists already"));
+    fixture.press(&format!("\r{keys}\x1b[A \r"));
+    assert_eq!(fixture.app.shell.clipboard, Some(saved));
+}
+
+#[test]
+fn items_are_tagged_and_filtered_and_paths_completed() {
+    let mut fixture = Fixture::new(true);
+    fixture.press("\rjtnight\r");
+    let screen = fixture.press("fnig\r");
+    assert!(screen.contains("› pan") && !screen.contains("drift"), "{screen}");
+    assert!(fixture.press(&format!("i{}/l\t", fixture.folder.path().display())).contains("/lab/"));
+    assert!(fixture.press("\t").contains("drift/  pan/  turn/  zoom/"));
 }

@@ -2,7 +2,7 @@
 
 const ROWS: [&[&str]; 8] = [
     &["model"],
-    &["camera", "kernels", "metrics", "ranking", "gpu", "external"],
+    &["camera", "kernels", "metrics", "ranking", "gpu", "external", "paint", "terminal"],
     &["formats", "render", "motion"],
     &["datasets", "compensate", "calibrate", "estimates"],
     &["tracks"],

@@ -60,6 +60,10 @@ impl RecipeText {
         BUILT_IN.into_iter().map(|(name, text)| Self { path: name.into(), text: text.into() })
     }
 
+    pub fn built_in_names() -> [&'static str; BUILT_IN.len()] {
+        BUILT_IN.map(|(name, _)| name)
+    }
+
     /// A built-in recipe, or else a file.
     pub fn find(name: &str) -> Result<Self> {
         if let Some(recipe) = Self::built_in().find(|recipe| recipe.path.as_os_str() == name) {

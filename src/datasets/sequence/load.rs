@@ -75,6 +75,33 @@ pub fn for_each_image(item: &Item, mut visit: impl FnMut(SequenceImage) -> Resul
     Ok(())
 }
 
+/// Skips the files of earlier images, where each image has files of its own.
+pub fn image_at(item: &Item, index: usize) -> Result<SequenceImage> {
+    let images =
+        Some(images_with_truth(item)).filter(|&images| images > 0).unwrap_or_else(|| count_images(item)).max(1);
+    let groups = || {
+        item.files.chunk_by(|a, b| a.role == b.role).filter(|files| files.len() >= images && files.len() % images == 0)
+    };
+    let (mut narrowed, mut skipped) = (item.clone(), index);
+    if index < images
+        && groups().any(|files| {
+            files[0].role == role::FRAME
+                || (files[0].role == role::CAPTURE && files.len() == item.paths(role::CAPTURE).count())
+        })
+    {
+        (narrowed.files, skipped) =
+            (groups().flat_map(|files| files.chunks(files.len() / images).nth(index)).flatten().cloned().collect(), 0);
+    }
+    let mut found = None;
+    // An error is the only way to end the reading early.
+    let ending = for_each_image(&narrowed, |image| {
+        found = (skipped == 0).then_some(image);
+        skipped = skipped.checked_sub(1).context("it is found")?;
+        Ok(())
+    });
+    found.map_or_else(|| ending.and_then(|()| bail!("{} has no image {}", item.name, index + 1)), Ok)
+}
+
 pub fn images_with_truth(item: &Item) -> usize {
     let derived = Camera::of(item).map_or(0, |camera| item.paths(role::FRAME).count() / camera.channels);
     derived + item.paths(role::TRUTH).count()

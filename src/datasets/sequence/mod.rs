@@ -8,7 +8,9 @@ mod load;
 pub use captures::{CaptureOptions, discover_captures};
 pub use derive::derive;
 pub use described::{FOLDER, find_capture, take_described};
-pub use load::{Alignment, SequenceImage, count_images, for_each_image, images_with_truth, read_channels, validate};
+pub use load::{
+    Alignment, SequenceImage, count_images, for_each_image, image_at, images_with_truth, read_channels, validate,
+};
 
 use crate::camera::tof::PHASES;
 use crate::model::{Item, kind};

@@ -5,7 +5,7 @@ use super::journal::{Journal, Lock};
 use crate::catalog::{Catalog, Provenance, Run, RunId, state};
 use crate::model::Progress;
 use crate::model::text::counted;
-use crate::runner::plan::{Plan, Task};
+use crate::runner::plan::{Plan, Task, is_due};
 use crate::runner::record::{Recorder, Tally, environment};
 use crate::runner::workers::{Crew, Stopped, Worker, with_workers};
 use anyhow::{Result, bail};
@@ -120,7 +120,9 @@ impl<'a> Supervisor<'a> {
             self.run.id,
             item.id,
             &Vec::from_iter(wanted.iter().map(|(id, _)| *id)),
-            |index, result| self.plan.is_due(&wanted[index].1, &inputs_hash, result, self.run.newest_result),
+            |index, result| {
+                is_due(self.plan.request.redo, &wanted[index].1, &inputs_hash, result, self.run.newest_result)
+            },
             |other| *alive.entry(other).or_insert_with(|| Lock::is_held(&folder.with_file_name(other.to_string()))),
         )?;
         let is_waiting = claim.granted.is_empty() && claim.taken.len() == wanted.len() && task.is_deferred;

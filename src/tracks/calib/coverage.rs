@@ -15,7 +15,7 @@ pub struct Coverage {
 }
 
 /// The convex hull, by wrapping.
-fn outline(view: &View) -> Vec<DVec2> {
+pub fn outline(view: &View) -> Vec<DVec2> {
     let pixels = || view.iter().map(|corner| corner.pixel);
     let first = pixels().min_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
     let next = |&from: &DVec2| {
@@ -28,6 +28,10 @@ fn outline(view: &View) -> Vec<DVec2> {
     std::iter::successors(first, next).take(view.len()).collect()
 }
 
+pub fn encloses(outline: &[DVec2], pixel: DVec2) -> bool {
+    outline.iter().zip(outline.iter().cycle().skip(1)).all(|(&from, &to)| (to - from).perp_dot(pixel - from) >= 0.0)
+}
+
 impl Coverage {
     pub fn of(size: Size, views: &[&View]) -> Self {
         let outlines: Vec<_> = views.iter().map(|view| outline(view)).collect();
@@ -37,12 +41,7 @@ impl Coverage {
             DVec2::new((size.width - 1) as f64 / (columns - 1) as f64, (size.height - 1) as f64 / (rows - 1) as f64);
         let sample = |x: usize, y: usize| {
             let pixel = DVec2::new(x as f64, y as f64) * step;
-            let holds = |hull: &Vec<DVec2>| {
-                hull.iter()
-                    .zip(hull.iter().cycle().skip(1))
-                    .all(|(&from, &to)| (to - from).perp_dot(pixel - from) >= 0.0)
-            };
-            (pixel, outlines.iter().any(holds))
+            (pixel, outlines.iter().any(|hull| encloses(hull, pixel)))
         };
         Self { size, samples: Grid::from_fn(Size::new(columns, rows), sample) }
     }

@@ -1,6 +1,6 @@
 //! Camera calibration from pictures of a board.
 
-mod coverage;
+pub(super) mod coverage;
 mod judge;
 mod truth;
 

@@ -1,0 +1,99 @@
+//! `fieldbench show`: its spelling and its work.
+
+use super::{Context, Verdict};
+use crate::formats::{self, disk};
+use crate::model::text::{Usage, unknown_name};
+use crate::paint::Viewport;
+use crate::report::table::{Table, Value};
+use crate::runner::recall;
+use crate::terminal::{Abilities, Drawing};
+use crate::tracks::pictures;
+use anyhow::{Context as _, Result, ensure};
+use clap::Args;
+use glam::DVec2;
+use std::path::PathBuf;
+
+#[derive(Args)]
+pub struct Show {
+    /// The dataset
+    dataset: String,
+    /// The item [default: the first]
+    item: Option<String>,
+    /// Adds the views of this method's result
+    #[arg(long, value_name = "NAME")]
+    method: Option<String>,
+    /// Such as frames, truth, estimate or error [default: the first]
+    #[arg(long, value_name = "NAME")]
+    view: Option<String>,
+    /// Which of the view's frames, from 1
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    frame: usize,
+    /// Multiplies the end of the colour scale
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = super::arguments::positive)]
+    scale: f64,
+    /// List the views instead
+    #[arg(long)]
+    list: bool,
+    /// Save a PNG at full size instead, with the legend below it
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Leave the legend out
+    #[arg(long)]
+    bare: bool,
+}
+
+pub fn show(context: &Context, arguments: Show) -> Result<Verdict> {
+    let Show { dataset, item, method, view, frame, scale, list, output, bare } = arguments;
+    let catalog = context.open_existing()?;
+    let dataset = catalog.dataset(&dataset)?;
+    let id = match item {
+        Some(name) => catalog.item_named(&dataset, &name)?.id,
+        None => *catalog.item_ids(&dataset)?.first().context("the dataset has no items")?,
+    };
+    let item = catalog.item(id)?;
+    let views = pictures::views(&item.item, method.is_some());
+    if list {
+        return context.print_table(Table::new(
+            &["view", "frames"],
+            views.iter().map(|view| vec![Value::text(view.name), Value::Count(view.frames as u64)]),
+        ));
+    }
+    let name = view.as_deref().or(views.first().map(|view| view.name)).unwrap_or_default();
+    let Some(view) = views.iter().find(|view| view.name == name) else {
+        ensure!(
+            pictures::views(&item.item, true).iter().all(|view| view.name != name),
+            Usage(format!("the view {name} needs --method"))
+        );
+        return Err(unknown_name("view", name, views.iter().map(|view| view.name)).into());
+    };
+    ensure!((1..=view.frames).contains(&frame), Usage(format!("the view {name} has the frames 1 to {}", view.frames)));
+    let picture = recall::picture(&catalog, &item, method.as_deref(), view, frame - 1, scale as f32)?;
+    let (size, text) = (picture.colors.size(), picture.explanation());
+    if let Some(path) = output {
+        ensure!(formats::extension(&path) == "png", Usage("end the output's name in .png".into()));
+        let image =
+            picture.rendered(Viewport::default().mapping(size, DVec2::new(size.width as f64, size.height as f64)));
+        let mut bytes = std::io::Cursor::new(Vec::new());
+        if bare { image } else { picture.legend.below(&image, &text) }.write_to(&mut bytes, image::ImageFormat::Png)?;
+        catalog.vet_output(&path)?;
+        return disk::write_whole(&path, bytes.get_ref()).map(|()| Verdict::Done);
+    }
+    let abilities = Abilities::ask(context.graphics);
+    let (columns, rows) = rustix::termios::tcgetwinsize(std::io::stdout())
+        .map(|it| (it.ws_col, it.ws_row))
+        .ok()
+        .filter(|size| size.0 > 0 && size.1 > 3)
+        .unwrap_or((80, 27));
+    let (across, down) = abilities.resolution();
+    let mut image = picture.rendered(
+        Viewport::default()
+            .mapping(size, DVec2::new(f64::from(columns) * f64::from(across), f64::from(rows - 3) * f64::from(down))),
+    );
+    if !bare {
+        let side = image.height() / 5;
+        picture.legend.draw(&mut image, side);
+    }
+    context.print(|out| Ok(Drawing::new(image, &abilities)?.print(out)?))?;
+    context.console.say(format!("{}, {name} {frame}/{}: {text}", item.item.name, view.frames).trim_end_matches(": "));
+    Ok(Verdict::Done)
+}

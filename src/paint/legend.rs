@@ -1,0 +1,75 @@
+//! What a picture's colours mean, in words and as a key.
+
+use super::colors::{ramp, wheel};
+use font8x8::legacy::BASIC_LEGACY;
+use image::{Rgb, RgbImage, imageops};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Legend {
+    None,
+    /// Flow of this many pixels has the full colour.
+    Wheel {
+        full: f32,
+    },
+    Ramp {
+        low: f32,
+        high: f32,
+        unit: &'static str,
+    },
+}
+
+fn short(value: f32) -> f32 {
+    format!("{value:.2e}").parse().unwrap_or(value)
+}
+
+impl Legend {
+    pub fn words(self) -> String {
+        match self {
+            Self::None => String::new(),
+            Self::Wheel { full } => format!("hue is direction, full at {} px", short(full)),
+            Self::Ramp { low, high, unit } => format!("dark {} to bright {}{unit}", short(low), short(high)),
+        }
+    }
+
+    /// Draws the key into the lower right corner, `side` pixels high if it is a wheel.
+    pub fn draw(self, canvas: &mut RgbImage, side: u32) {
+        let (width, height) = match self {
+            Self::None => return,
+            Self::Wheel { .. } => (side, side),
+            Self::Ramp { .. } => (2 * side, (side / 5).max(2)),
+        };
+        let Some((left, top)) =
+            canvas.width().checked_sub(width + side / 8).zip(canvas.height().checked_sub(height + side / 8))
+        else {
+            return;
+        };
+        for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
+            let [u, v] = [x, y].map(|place| (2 * place + 1) as f32 / side as f32 - 1.0);
+            let color = match self {
+                Self::Wheel { .. } if u.hypot(v) > 1.0 => continue,
+                Self::Wheel { .. } => wheel(u, v),
+                _ if x == 0 || y == 0 => [255; 3],
+                _ => ramp(x as f32 / (width - 1) as f32),
+            };
+            canvas.put_pixel(left + x, top + y, Rgb(color));
+        }
+    }
+
+    /// The image above a strip with the text and the key, for a file.
+    pub fn below(self, image: &RgbImage, text: &str) -> RgbImage {
+        const STRIP: u32 = 44;
+        let (width, lines) = (image.width().max(360), Vec::from_iter(text.split("; ").take(3)));
+        let mut sheet = RgbImage::from_pixel(width, image.height() + STRIP, Rgb([32; 3]));
+        imageops::replace(&mut sheet, image, 0, 0);
+        for (row, line) in (0..).zip(lines) {
+            for (column, letter) in (0..(width - 88) / 8).zip(line.chars()) {
+                let glyph = BASIC_LEGACY[if letter.is_ascii() { letter as usize } else { b'?'.into() }];
+                for (x, y) in (0..64).map(|bit| (bit % 8, bit / 8)).filter(|&(x, y)| glyph[y as usize] >> x & 1 == 1) {
+                    sheet.put_pixel(6 + 8 * column + x, image.height() + 6 + 12 * row + y, Rgb([235; 3]));
+                }
+            }
+        }
+        self.draw(&mut sheet, STRIP - 8);
+        sheet
+    }
+}

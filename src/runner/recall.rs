@@ -1,0 +1,81 @@
+//! Pictures of items and of stored results. An estimate that has left the cache is computed again.
+
+use super::workers::{Setup, Worker};
+use crate::catalog::{Catalog, Outcome, StoredItem};
+use crate::estimates::Estimates;
+use crate::model::text::unknown_name;
+use crate::model::{Method, Progress};
+use crate::paint::Picture;
+use crate::tracks::pictures::{Answer, Subject, View};
+use crate::tracks::{TRACKS, Track};
+use anyhow::{Context, Result, bail};
+
+struct Silence;
+
+impl Progress for Silence {
+    fn begin(&self, _: &str, _: usize) {}
+    fn advance(&self) {}
+    fn warn(&self, _: &str) {}
+}
+
+/// `gain` multiplies the end of the picture's scale.
+pub fn picture(
+    catalog: &Catalog,
+    item: &StoredItem,
+    method: Option<&str>,
+    view: &View,
+    frame: usize,
+    gain: f32,
+) -> Result<Picture> {
+    let answer = |needs_estimate| answer(catalog, item, method.context("this view needs a method")?, needs_estimate);
+    view.picture(&Subject { item: &item.item, answer: &answer, method, cache: &catalog.cache_folder(), gain }, frame)
+}
+
+fn answer(catalog: &Catalog, item: &StoredItem, name: &str, needs_estimate: bool) -> Result<Answer> {
+    let track = *TRACKS.iter().find(|track| track.accepts(&item.item)).context("no track has results for this item")?;
+    let (known, current) = (catalog.methods(track.name())?, catalog.roster(track)?.method(name).ok());
+    let spelling = current.as_ref().map_or(name, |method| &method.name);
+    let Some(stored) = known.iter().find(|stored| stored.method.name == spelling) else {
+        bail!(unknown_name("method with results", name, known.iter().map(|stored| &stored.method.name)));
+    };
+    let method = current.as_ref().unwrap_or(&stored.method);
+    let result = catalog
+        .results(item.id)?
+        .into_iter()
+        .find(|it| it.method_id == stored.id && it.is_current(method, &item.item.inputs_hash()));
+    let result = result.with_context(|| {
+        format!("{name} has no current result on {}; `fieldbench run {}` computes it", item.item.name, track.name())
+    })?;
+    if let Some(cause) = &result.failure {
+        bail!("{name} failed here: {cause}");
+    }
+    let mut estimate = catalog.estimates()?.load(track.name(), &item.item, method);
+    if needs_estimate && estimate.is_none() && stored.origin == "built-in" {
+        estimate = recompute(catalog, track, item, method)?;
+    }
+    Ok(Answer { estimate, scores: catalog.scores(&result)? })
+}
+
+fn recompute(
+    catalog: &Catalog,
+    track: &'static dyn Track,
+    item: &StoredItem,
+    method: &Method,
+) -> Result<Option<crate::model::Image>> {
+    let folder = tempfile::tempdir()?;
+    let scratch = Estimates::new(folder.path(), u64::MAX);
+    let setup = Setup::new(
+        track,
+        &super::Resources { threads: super::cores(), ..Default::default() },
+        catalog.cache_folder(),
+        scratch.clone(),
+    );
+    let check = |_, outcome: Outcome| outcome.cause().map_or(Ok(()), |cause| bail!("{cause}"));
+    Worker::new(&setup, &Default::default(), &Silence).work(&item.item, &[method], check)?;
+    let (image, estimates) = (scratch.load(track.name(), &item.item, method), catalog.estimates()?);
+    // The picture can be shown whether or not it can be kept.
+    let _ = image
+        .as_ref()
+        .map(|image| estimates.store(track.name(), &item.item, method, image).and(estimates.trim_to(estimates.limit)));
+    Ok(image)
+}

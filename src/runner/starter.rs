@@ -1,0 +1,40 @@
+//! The data that makes the program useful with nothing downloaded.
+
+use super::{Registered, import, make};
+use crate::catalog::Catalog;
+use crate::datasets::recipe::RecipeText;
+use crate::datasets::synthetic;
+use crate::gpu::Gpu;
+use crate::model::Progress;
+use crate::model::text::Usage;
+use crate::tracks::{TRACKS, Track};
+use anyhow::Result;
+
+/// Makes the datasets that the catalog lacks, and returns each track with its dataset.
+pub fn make(
+    catalog: &mut Catalog,
+    progress: &dyn Progress,
+    mut announce: impl FnMut(Registered),
+) -> Result<Vec<(&'static dyn Track, String)>> {
+    const FLAT: &str = "demo-pairs";
+    let usable = TRACKS.iter().filter(|track| !track.methods().is_empty());
+    let starters: Vec<_> = usable.map(|&track| (track, format!("{}-starter", track.name()))).collect();
+    for (_, name) in &starters {
+        if catalog.dataset(name).is_ok_and(|dataset| dataset.info.root.is_dir()) {
+            continue;
+        }
+        match Gpu::shared() {
+            Ok(_) => announce(make::generate(catalog, &RecipeText::find(name)?.parse(None)?, None, None, progress)?),
+            Err(cause) if cause.is::<Usage>() => return Err(cause),
+            Err(cause) => {
+                progress.warn(&format!("showing only {}, on flat textures, as {cause:#}", TRACKS[0].name()));
+                let folder = catalog.data_folder().join(FLAT);
+                synthetic::write_pairs(&folder)?;
+                let options = import::Options { name: Some(FLAT.into()), ..Default::default() };
+                import::import(catalog, &folder, &options, progress)?.into_iter().for_each(announce);
+                return Ok(vec![(TRACKS[0], FLAT.into())]);
+            }
+        }
+    }
+    Ok(starters)
+}

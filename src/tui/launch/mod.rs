@@ -1,0 +1,270 @@
+//! Putting a run together: a track, datasets and methods, with what it will cost.
+
+mod forms;
+
+use super::actions::{Action, Place};
+use super::app::{Screen, Shell};
+use super::canvas::{BAD, Canvas, FAINT, HEADING, line};
+use super::jobs;
+use super::list::{Entry, List, stepped};
+use super::loader::Lane;
+use crate::catalog::Catalog;
+use crate::model::text::counted;
+use crate::report::middlebury::duration;
+use crate::runner::forecast::{Forecast, forecast};
+use crate::runner::{Plan, Request, runs};
+use crate::tracks::{Listing, TRACKS, Track};
+use anyhow::{Result, ensure};
+use ratatui::layout::{Constraint, Layout, Rect};
+use std::collections::HashMap;
+use std::time::Duration;
+
+const TRACK: usize = 0;
+const DATA: usize = 1;
+const METHODS: usize = 2;
+/// One list for each part of a method's name follows.
+const PARTS: usize = 3;
+
+/// Datasets, and patterns of methods.
+type Choices = [Vec<String>; 2];
+
+pub struct Launch {
+    lists: Vec<List>,
+    focus: usize,
+    /// The track that the lists are of.
+    loaded: Option<&'static str>,
+    listings: Vec<Listing>,
+    /// `name=value,…` for entries whose parameters were edited.
+    assignments: HashMap<String, String>,
+    /// The parts of a request that are no selection.
+    options: Request,
+    /// What it is of, and the answer once it has come.
+    forecast: Option<(Choices, Option<Result<Forecast>>)>,
+    pub is_stale: bool,
+}
+
+impl Default for Launch {
+    fn default() -> Self {
+        let lists = vec![
+            List::of(TRACKS.iter().map(|track| Entry::new(track.name(), ""))),
+            List::default().checking([]),
+            List::default().checking([]),
+        ];
+        let (listings, assignments, options) = Default::default();
+        Self { lists, focus: METHODS, loaded: None, listings, assignments, options, forecast: None, is_stale: true }
+    }
+}
+
+impl Launch {
+    pub fn prepare(&mut self, track: &str, dataset: String) {
+        self.lists[TRACK].set_filter("");
+        self.lists[TRACK].select(track);
+        self.lists[DATA].checked = Some([dataset].into());
+        self.focus = METHODS;
+    }
+
+    fn track(&self) -> &'static dyn Track {
+        TRACKS[self.lists[TRACK].selected().unwrap_or(0)]
+    }
+
+    /// Brings the lists and the forecast up to date with the choices.
+    fn follow(&mut self, shell: &mut Shell) {
+        let track = self.track();
+        let datasets = shell.dataset_rows().iter().filter(|row| row.tracks.contains(&track.name()));
+        self.lists[DATA].replace(datasets.map(|row| Entry::new(&row.dataset.info.name, &row.contents)));
+        if self.loaded != Some(track.name()) {
+            (self.loaded, self.listings, self.is_stale) = (Some(track.name()), Vec::new(), true);
+            self.lists.truncate(METHODS);
+            self.lists.push(List::default().checking(["@quick".into()]));
+            self.lists.extend(track.part_names().iter().map(|_| List::default().checking([])));
+            self.focus = self.focus.min(METHODS);
+            if self.lists[DATA].picks().is_empty() {
+                self.lists[DATA].perform(Action::ToggleAll);
+            }
+        }
+        if self.is_stale && !shell.loader.is_busy(Lane::Forecast) {
+            (self.is_stale, self.forecast) =
+                (false, self.forecast.take().map(|(_, answer)| (Default::default(), answer)));
+            shell.loader.ask(
+                Lane::Quick,
+                move |catalog| Ok(catalog.roster(track)?.listed()),
+                move |app, listings| match listings {
+                    Ok(listings) if app.launch.loaded == Some(track.name()) => app.launch.show_methods(track, listings),
+                    Ok(_) => {}
+                    Err(error) => app.shell.complain(&error),
+                },
+            );
+        }
+        let key = [self.lists[DATA].picks(), self.patterns()];
+        if self.forecast.as_ref().is_none_or(|(known, _)| *known != key) {
+            let earlier = self
+                .forecast
+                .take()
+                .filter(|(known, _)| known.iter().all(Vec::is_empty))
+                .and_then(|(_, answer)| answer);
+            let request = self.request();
+            self.forecast = Some((key, earlier));
+            shell.loader.ask_after(
+                Duration::from_millis(60),
+                Lane::Forecast,
+                |catalog| forecast(catalog, &request?),
+                |app, answer| {
+                    app.launch
+                        .forecast
+                        .iter_mut()
+                        .zip([answer])
+                        .for_each(|(forecast, answer)| forecast.1 = Some(answer));
+                },
+            );
+        }
+    }
+
+    fn show_methods(&mut self, track: &dyn Track, listings: Vec<Listing>) {
+        let whole = listings.iter().filter(|listing| track.parts(&listing.method.name).is_none());
+        let (own, built_in): (Vec<_>, Vec<_>) = whole.partition(|listing| listing.method.command.is_some());
+        let sets = track.sets().into_iter().map(|(name, _)| Entry::new(name, "a set"));
+        self.lists[METHODS].replace(
+            sets.chain(
+                own.into_iter().chain(built_in).map(|listing| Entry::new(&listing.method.name, &listing.summary)),
+            ),
+        );
+        for (place, list) in self.lists[PARTS..].iter_mut().enumerate() {
+            let mut seen = std::collections::HashSet::new();
+            let choices = listings.iter().filter_map(|listing| Some(track.parts(&listing.method.name)?[place]));
+            list.replace(choices.filter(|choice| seen.insert(*choice)).map(|choice| Entry::new(choice, "")));
+        }
+        self.listings = listings;
+    }
+
+    fn patterns(&self) -> Vec<String> {
+        let edited =
+            |name: &str, key: &str| self.assignments.get(key).map_or(name.into(), |text| format!("{name}:{text}"));
+        let composed = self.listings.iter().filter_map(|listing| {
+            let parts = self.track().parts(&listing.method.name)?;
+            parts
+                .iter()
+                .zip(&self.lists[PARTS..])
+                .all(|(part, list)| list.is_checked(part))
+                .then(|| edited(&listing.method.name, parts[parts.len() - 1]))
+        });
+        self.lists[METHODS].picks().iter().map(|name| edited(name, name)).chain(composed).collect()
+    }
+
+    fn request(&self) -> Result<Request> {
+        let (track, data, methods) = (self.track().name(), self.lists[DATA].picks(), self.patterns());
+        ensure!(
+            !self.lists[DATA].entries.is_empty(),
+            "no dataset suits this track; on the first tab, n generates {track}-starter"
+        );
+        ensure!(!data.is_empty(), "pick a dataset with Space");
+        ensure!(
+            !methods.is_empty(),
+            "pick a method with Space{}",
+            if self.lists.len() > PARTS { ", or something in each of the lower lists" } else { "" }
+        );
+        Ok(Request { track: track.into(), data, methods, ..self.options.clone() })
+    }
+
+    fn start(&self, shell: &mut Shell) {
+        let request = self.request();
+        let work = |catalog: &mut Catalog, progress: &jobs::Reporter| {
+            let plan = Plan::new(catalog, request?, progress)?;
+            (plan.due() > 0)
+                .then(|| runs::start(catalog, plan, runs::Place::Detached, progress).map(|(id, _)| id))
+                .transpose()
+        };
+        jobs::start(shell, Lane::Control, work, |app, id| match id {
+            Some(id) => {
+                (app.tab, app.runs.wanted) = (if app.tab == Place::Launch { Place::Runs } else { app.tab }, Some(id))
+            }
+            None => app.shell.status = Some("Everything is current; 4 shows the leaderboard".into()),
+        });
+    }
+
+    fn summary(&self) -> (String, bool) {
+        match self.forecast.as_ref().and_then(|(_, answer)| answer.as_ref()) {
+            None => ("Counting…".into(), false),
+            Some(Err(error)) => (format!("Cannot start: {error:#}"), true),
+            Some(Ok(Forecast { due: 0, current, .. })) => {
+                (format!("Nothing to compute; {} current", counted(*current, "result")), false)
+            }
+            Some(Ok(Forecast { methods, due, current, seconds, untimed })) => {
+                let (methods, time) = (
+                    counted(*methods, "method"),
+                    format!("{} {}", if *untimed > 0 { "at a guess" } else { "about" }, duration(*seconds)),
+                );
+                (format!("{methods}: {} to compute, {current} current; {time}", counted(*due, "result")), false)
+            }
+        }
+    }
+}
+
+impl Screen for Launch {
+    fn list(&mut self) -> Option<&mut List> {
+        self.lists.get_mut(self.focus)
+    }
+
+    fn perform(&mut self, action: Action, shell: &mut Shell) {
+        match action {
+            Action::Columns(steps) => self.focus = stepped(self.focus, steps, self.lists.len()),
+            Action::Point(list, Some(row)) if list < self.lists.len() => {
+                self.focus = list;
+                self.lists[list].point(row);
+                self.lists[list].perform(Action::Toggle);
+            }
+            Action::Open => {
+                self.follow(shell);
+                self.start(shell);
+            }
+            Action::Parameters => forms::parameters(self, shell),
+            Action::Options => forms::options(shell),
+            Action::AddMethod => forms::add_method(self.track(), shell),
+            _ => {}
+        }
+    }
+
+    fn draw(&mut self, canvas: &mut Canvas, area: Rect) {
+        self.follow(canvas.shell);
+        let parts = self.track().part_names();
+        let [upper, lower, below] = Layout::vertical([
+            Constraint::Fill(1),
+            Constraint::Fill(u16::from(!parts.is_empty())),
+            Constraint::Length(2),
+        ])
+        .areas(area);
+        let top = Layout::horizontal([
+            Constraint::Length(15),
+            Constraint::Fill(1),
+            Constraint::Fill(if area.width > 110 { 2 } else { 1 }),
+        ])
+        .split(upper);
+        let bottom =
+            Layout::horizontal((1..=parts.len()).map(|part| Constraint::Fill(2 + u16::from(part == parts.len()))))
+                .split(lower);
+        let titles = ["Track", "Datasets", "Methods"].iter().chain(parts);
+        for (index, ((list, &area), title)) in
+            self.lists.iter_mut().zip(top.iter().chain(&*bottom)).zip(titles).enumerate()
+        {
+            let corner = if index == self.focus && index != TRACK {
+                list.position()
+            } else {
+                list.checked.iter().map(|_| format!("{} picked", list.picks().len())).collect()
+            };
+            let inner = canvas.panel(area, title, &corner, index == self.focus);
+            list.draw(canvas, inner, index, index == self.focus);
+        }
+        let list = &self.lists[self.focus];
+        let edits = list
+            .label()
+            .and_then(|label| self.assignments.get(label))
+            .map(|text| format!("{text}  "))
+            .unwrap_or_default();
+        canvas.put(
+            line(below, 0),
+            &format!(" {edits}{}", list.selected().map_or("", |index| &list.entries[index].detail)),
+            FAINT,
+        );
+        let (text, is_error) = self.summary();
+        canvas.put(line(below, 1), &format!(" {text}"), if is_error { BAD } else { HEADING });
+    }
+}

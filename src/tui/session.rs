@@ -1,0 +1,151 @@
+//! Owning the terminal: the loop of input and frames, and giving the terminal back.
+
+use super::app::App;
+use super::loader::{Loader, Update};
+use super::screen;
+use crate::catalog::Catalog;
+use crate::model::contain_panic;
+use crate::terminal::input::Reader;
+use crate::terminal::{Abilities, Graphics};
+use anyhow::{Context, Result, anyhow};
+use crossterm::clipboard::CopyToClipboard;
+use crossterm::terminal::{disable_raw_mode, enable_raw_mode};
+use ratatui::{Terminal, backend::CrosstermBackend};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
+use std::io::{self, BufWriter, Stdout, Write};
+use std::mem::ManuallyDrop;
+use std::os::fd::OwnedFd;
+use std::path::Path;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::time::{Duration, Instant};
+
+/// The other screen, no cursor, clicks and the wheel, and marked pastes.
+const ENTER: &str = "\x1b[?1049h\x1b[?25l\x1b[?1000h\x1b[?1006h\x1b[?2004h";
+const LEAVE: &str = "\x1b[?2004l\x1b[?1006l\x1b[?1000l\x1b[0m\x1b[?25h\x1b[?1049l";
+
+/// Gives the terminal back when it is dropped, and only then.
+struct Possession {
+    /// Its own way of leaving would write once more, and complain if the terminal is gone.
+    terminal: ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
+    stderr: OwnedFd,
+}
+
+impl Possession {
+    fn take(question: &str) -> Result<Self> {
+        let terminal =
+            ManuallyDrop::new(Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())))?);
+        let stderr = rustix::io::fcntl_dupfd_cloexec(io::stderr(), 3)?;
+        enable_raw_mode()?;
+        let mut possession = Self { terminal, stderr };
+        // Libraries print there.
+        rustix::stdio::dup2_stderr(std::fs::File::create("/dev/null")?)?;
+        write!(possession.terminal.backend_mut(), "{ENTER}{question}\x1b[2J")?;
+        Ok(possession)
+    }
+}
+
+impl Drop for Possession {
+    fn drop(&mut self) {
+        let out = self.terminal.backend_mut();
+        let _ = (
+            out.write_all(LEAVE.as_bytes()).and(out.flush()),
+            disable_raw_mode(),
+            rustix::stdio::dup2_stderr(&self.stderr),
+        );
+    }
+}
+
+/// `track` opens its leaderboard instead of the datasets.
+pub fn run(catalog: &Path, graphics: Graphics, track: Option<&str>) -> Result<()> {
+    Catalog::open_existing(catalog)?;
+    let (sender, updates) = mpsc::channel();
+    let mut app = App::new(Loader::new(catalog, sender.clone()), Abilities::guess(graphics), track);
+    app.shell.loader.watch();
+    forward_signals(sender.clone())?;
+    let mut possession =
+        Some(Possession::take(app.shell.abilities.question()).context("cannot take over the terminal")?);
+    forward_input(sender);
+    let start = Instant::now();
+    let outcome = contain_panic(|| serve(&mut app, &mut possession, &updates));
+    // An answer that is still on its way would land in the shell.
+    while let Some(left) = Duration::from_secs(1)
+        .checked_sub(start.elapsed())
+        .filter(|_| outcome.is_ok() && !app.shell.abilities.has_answered)
+    {
+        updates.recv_timeout(left).into_iter().for_each(|update| update(&mut app));
+    }
+    drop(possession);
+    // Freeing a large leaderboard would only delay the exit.
+    std::mem::forget(app);
+    outcome.unwrap_or_else(|message| Err(anyhow!("internal error: {message}")))
+}
+
+fn serve(app: &mut App, possession: &mut Option<Possession>, updates: &Receiver<Update>) -> Result<()> {
+    let mut last_frame = None;
+    while !app.is_finished {
+        if std::mem::take(&mut app.is_suspended) {
+            *possession = None;
+            signal_hook::low_level::emulate_default_handler(SIGTSTP)?;
+            *possession = Some(Possession::take("")?);
+            last_frame = None;
+            app.shell.pane.forget();
+        }
+        let terminal = &mut possession.as_mut().context("the terminal is not ours")?.terminal;
+        terminal.autoresize()?;
+        let buffer = terminal.current_buffer_mut();
+        screen::draw(buffer, app);
+        // Even a frame without changes would send some bytes.
+        if last_frame.as_ref() == Some(&*buffer) {
+            buffer.reset();
+        } else {
+            last_frame = Some(buffer.clone());
+            terminal.flush()?;
+            terminal.swap_buffers();
+        }
+        if let Some(text) = app.shell.clipboard.take() {
+            crossterm::queue!(terminal.backend_mut(), CopyToClipboard::to_clipboard_from(text))?;
+        }
+        terminal.backend_mut().flush()?;
+        match updates
+            .recv_timeout(app.next_tick().map_or(Duration::MAX, |then| then.saturating_duration_since(Instant::now())))
+        {
+            // Catching up before drawing keeps a held key from queueing frames on a slow link.
+            Ok(first) => std::iter::once(first).chain(updates.try_iter()).for_each(|update| update(app)),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(gone) => return Err(gone.into()),
+        }
+        app.tick();
+    }
+    Ok(())
+}
+
+fn forward_input(sender: Sender<Update>) {
+    std::thread::spawn(move || {
+        let mut reader = Reader::default();
+        while let Some(inputs) = reader.read(None) {
+            let _ = sender.send(Box::new(|app| inputs.into_iter().for_each(|input| app.receive(input))));
+        }
+        leave(&sender, SIGHUP);
+    });
+}
+
+fn forward_signals(sender: Sender<Update>) -> Result<()> {
+    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH])?;
+    std::thread::spawn(move || {
+        for signal in signals.forever() {
+            match signal {
+                SIGTSTP | SIGWINCH => drop(sender.send(Box::new(move |app| app.is_suspended |= signal == SIGTSTP))),
+                _ => leave(&sender, signal),
+            }
+        }
+    });
+    Ok(())
+}
+
+/// Ends the process even if its main thread is stuck writing to a dead connection.
+fn leave(sender: &Sender<Update>, signal: i32) -> ! {
+    let _ = sender.send(Box::new(|app| app.is_finished = true));
+    std::thread::sleep(Duration::from_millis(1500));
+    let _ = disable_raw_mode();
+    signal_hook::low_level::exit(128 + signal)
+}
