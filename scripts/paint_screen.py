@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 Rgb = tuple[int, int, int]
 WIDTH, HEIGHT = 9, 18
 PAPER, INK = (24, 26, 32), (216, 220, 228)
-NAMED = {1: (240, 110, 110), 2: (130, 210, 130), 6: (100, 200, 220)}
+NAMED = {1: (240, 110, 110), 32: (0, 135, 215), 34: (0, 175, 0)}
 
 
 @dataclass

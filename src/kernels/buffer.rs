@@ -10,6 +10,8 @@ thread_local!(static IDLE: RefCell<Vec<Vec<Block>>> = const { RefCell::new(Vec::
 /// Idle memory is capped at this many times the largest idle buffer, or else at this many blocks.
 const IDLE_FACTOR: usize = 3;
 const IDLE_BLOCKS: usize = 1 << 20;
+/// This many stay whatever their size: about as many as one step of an estimator frees and takes again.
+const IDLE_COUNT: usize = 12;
 
 /// Blocks with arbitrary contents, which go back to this thread's stock when dropped.
 pub struct Buffer {
@@ -58,7 +60,7 @@ impl Drop for Buffer {
             let idle = &mut *idle.borrow_mut();
             idle.push(blocks);
             let cap = (IDLE_FACTOR * idle.iter().map(Vec::len).max().unwrap_or(0)).max(IDLE_BLOCKS);
-            while idle.iter().map(Vec::len).sum::<usize>() > cap {
+            while idle.len() > IDLE_COUNT && idle.iter().map(Vec::len).sum::<usize>() > cap {
                 idle.remove(0);
             }
         });

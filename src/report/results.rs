@@ -112,8 +112,7 @@ pub fn keep_finished(items: &mut Vec<ItemResults>, selection: &Selection, runnin
     if items.iter().any(is_finished) {
         items.retain(is_finished);
     }
-    (items.len() < all)
-        .then(|| format!("a run is under way: this is the ranking on the first {} of {all} items", items.len()))
+    (items.len() < all).then(|| format!("a run is under way: this is the ranking on {} of {all} items", items.len()))
 }
 
 /// What the results of the `ranked` methods warn of. A finding that several share stands once, without its details.

@@ -97,7 +97,8 @@ impl Abilities {
             self.promise = Some(Graphics::Kitty);
         } else if let Some(name) = answer.strip_prefix("P>|") {
             // These know kitty's pictures, but not its way of placing them in cells.
-            self.lacks_placeholders = name.starts_with("Konsole");
+            let minor = name.strip_prefix("kitty(0.").and_then(|rest| rest.split(['.', ')']).next()?.parse().ok());
+            self.lacks_placeholders = name.starts_with("Konsole") || minor.is_some_and(|minor: u32| minor < 28);
             self.promise = ["iTerm2", "WezTerm"]
                 .iter()
                 .any(|known| name.starts_with(known))
@@ -152,6 +153,7 @@ fn answers_pick_the_protocol() {
         (&["_Gi=31;OK", "P>|kitty(0.32)", "[?62;"][..], Graphics::Kitty),
         (&["_Gi=31;OK", "P>|WezTerm 2024", "[?65;4"], Graphics::Iterm2),
         (&["_Gi=31;OK", "P>|Konsole 23", "[?62;1;4"], Graphics::Sixel),
+        (&["_Gi=31;OK", "P>|kitty(0.26.5)", "[?62;"], Graphics::Blocks),
         (&["[?4;6"], Graphics::Blocks),
     ] {
         let mut abilities = Abilities { may_improve: true, ..Abilities::fixed(Graphics::Blocks) };

@@ -147,6 +147,7 @@ impl App {
             _ if is_control('z') => self.is_suspended = true,
             _ if !self.shell.modals.is_empty() => modal::receive(self, input),
             Input::Key(key) if key.modifiers.is_empty() => {
+                self.shell.status = None;
                 bindings(self.place())
                     .find(|binding| binding.keys.contains(&key.code))
                     .into_iter()

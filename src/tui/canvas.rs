@@ -10,13 +10,15 @@ use ratatui::text::Line;
 use ratatui::widgets::{Block, BorderType, Padding, Paragraph, Widget, Wrap};
 use unicode_width::UnicodeWidthStr;
 
+/// Terminals' own cyan and green are too pale on white.
+const ACCENT: Color = Color::Indexed(32);
 pub const PLAIN: Style = Style::new();
 pub const HEADING: Style = PLAIN.add_modifier(Modifier::BOLD);
 pub const SELECTED: Style = PLAIN.add_modifier(Modifier::REVERSED);
 pub const FAINT: Style = PLAIN.add_modifier(Modifier::DIM);
-pub const BEST: Style = HEADING.fg(Color::Green);
+pub const BEST: Style = HEADING.fg(Color::Indexed(34));
 pub const BAD: Style = PLAIN.fg(Color::Red);
-pub const KEY: Style = HEADING.fg(Color::Cyan);
+pub const KEY: Style = HEADING.fg(ACCENT);
 
 pub struct Canvas<'a> {
     pub buffer: &'a mut Buffer,
@@ -92,7 +94,7 @@ impl Canvas<'_> {
         };
         let block = Block::bordered()
             .border_type(BorderType::Rounded)
-            .border_style(if has_focus { PLAIN.fg(Color::Cyan) } else { FAINT })
+            .border_style(if has_focus { PLAIN.fg(ACCENT) } else { FAINT })
             .padding(Padding::horizontal(1))
             .title(Line::styled(padded(title), if has_focus { KEY } else { PLAIN.remove_modifier(Modifier::DIM) }))
             .title_bottom(Line::from(padded(corner)).right_aligned());

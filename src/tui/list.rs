@@ -1,7 +1,7 @@
 //! A list with a selection, a fuzzy filter and check marks.
 
 use super::actions::Action;
-use super::canvas::{Canvas, FAINT, HEADING, PLAIN, SELECTED, first, line, shortened, width};
+use super::canvas::{Canvas, FAINT, HEADING, PLAIN, SELECTED, line, shortened, width};
 use nucleo_matcher::pattern::{CaseMatching, Normalization, Pattern};
 use nucleo_matcher::{Config, Matcher, Utf32Str};
 use ratatui::layout::Rect;
@@ -186,8 +186,12 @@ impl List {
             canvas.buffer.set_style(area, style);
             let rest = canvas.put(area, mark, style);
             let rest = canvas.put(rest, &shortened(&entry.label, rest.width), style);
-            if width(&entry.detail) + 2 <= rest.width {
-                canvas.put_right(first(rest, rest.width), &entry.detail, if style == SELECTED { style } else { FAINT });
+            let brief =
+                entry.detail.split(',').next().filter(|_| entry.detail.starts_with(|c: char| c.is_ascii_digit()));
+            if let Some(detail) =
+                [&*entry.detail].into_iter().chain(brief).find(|detail| width(detail) + 2 <= rest.width)
+            {
+                canvas.put_right(rest, detail, if style == SELECTED { style } else { FAINT });
             }
         }
     }

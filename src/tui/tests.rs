@@ -196,7 +196,7 @@ fn the_leaderboard_sorts_filters_and_follows_the_mouse() {
     assert_eq!(leader(&fixture.press("s")), "poor");
     assert!(!fixture.press("/qk\r").contains("poor"));
     fixture.click("3.00 (3)");
-    assert!(fixture.click("3.00 (3)").contains("drift, quick"));
+    assert!(fixture.click("3.00 (3)").contains("drift/1, quick"));
     // The truth is (0.4, −0.3), and the estimate 0.75 in both.
     assert!(fixture.press("l").contains("error 1.107"));
 }

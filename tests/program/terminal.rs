@@ -109,7 +109,7 @@ fn show_prints_and_saves_every_view_of_every_kind() {
         ("iterm2", "\x1b]1337;"),
         ("blocks", "[38;2;255;135;0m"),
         ("blocks256", "[38;5;208m"),
-        ("shades", "++++"),
+        ("shades", "****"),
     ] {
         assert!(
             sandbox.ok(&format!("show set --view truth --graphics {graphics}")).stdout.contains(sign),

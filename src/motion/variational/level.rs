@@ -5,6 +5,7 @@ use super::solver::{Cell, Problem, Steps};
 use super::{Model, Prior, Regulariser};
 use crate::kernels::simd::*;
 use crate::kernels::{Buffer, Sheet, Spline, blocks, columns, median, resize};
+use crate::model::Size;
 
 use bytemuck::Zeroable;
 
@@ -22,16 +23,19 @@ pub struct Level<'a> {
     pub edges: &'a Sheet,
     pub guide: Option<Guide>,
     pub warps: usize,
+    /// The size of the last level.
+    pub finest: Size,
 }
 
 impl Model {
     pub fn estimate(&self, frames: [Sheet; 2], prior: Option<&Prior>) -> [Sheet; 2] {
         // The unknowns after u and v pass from level to level here.
         let further = &mut Vec::new();
+        let cells = &mut None;
         self.descend(frames, prior, |level, flow| match (self.regulariser, self.data.term) {
-            (Regulariser::SecondOrder { .. }, _) => level.refine::<6>(flow, further),
-            (_, DataTerm::Illumination { .. }) => level.refine::<3>(flow, further),
-            _ => level.refine::<2>(flow, further),
+            (Regulariser::SecondOrder { .. }, _) => level.refine::<6>(flow, further, cells),
+            (_, DataTerm::Illumination { .. }) => level.refine::<3>(flow, further, cells),
+            _ => level.refine::<2>(flow, further, cells),
         })
     }
 
@@ -62,10 +66,17 @@ impl Model {
 }
 
 impl Level<'_> {
-    fn refine<const N: usize>(&self, mut flow: [Sheet; 2], further: &mut Vec<Sheet>) -> [Sheet; 2] {
+    fn refine<const N: usize>(
+        &self,
+        mut flow: [Sheet; 2],
+        further: &mut Vec<Sheet>,
+        cells: &mut Option<Buffer>,
+    ) -> [Sheet; 2] {
         let (size, steps) = (self.first.size(), self.model.steps());
-        let mut buffer = Buffer::new(blocks(size) * size.height * size_of::<Cell<N>>() / size_of::<Block>());
-        let mut problem = Problem::<N> { size, cells: bytemuck::cast_slice_mut(&mut buffer) };
+        // All levels share the finest one's memory, as clearing new pages can take a third of the time.
+        let length = |size: Size| blocks(size) * size.height * size_of::<Cell<N>>() / size_of::<Block>();
+        let buffer = cells.get_or_insert_with(|| Buffer::new(length(self.finest)));
+        let mut problem = Problem::<N> { size, cells: bytemuck::cast_slice_mut(&mut buffer[..length(size)]) };
         self.start(&mut problem, &further.drain(..).map(|sheet| resize(&sheet, size, 1.0)).collect::<Vec<_>>());
         for _ in 0..self.warps {
             let frames =

@@ -83,6 +83,7 @@ impl Model {
         let levels = |frame: Sheet| pyramid(shrink(frame, resolution), self.scale, COARSEST);
         let (mut firsts, mut seconds) = rayon::join(|| levels(first), || levels(second));
         let depth = prior.map_or(usize::MAX, |prior| prior.levels);
+        let finest = firsts[0].size();
         firsts.truncate(depth);
         seconds.truncate(depth);
         let matches = (self.search > 0.0).then(|| Matches::find(&firsts, &seconds, self.search / resolution));
@@ -122,7 +123,10 @@ impl Model {
             }
 
             let warps = (self.warps as f32 * above_finest.powf(-self.boost).min(32.0)).round() as usize;
-            flow = refine(&Level { model: self, first: &first, second: &second, edges: &edges, guide, warps }, flow);
+            flow = refine(
+                &Level { model: self, first: &first, second: &second, edges: &edges, guide, warps, finest },
+                flow,
+            );
             if share <= self.sharpen && size.width.min(size.height) >= SMALLEST_SHARPENED {
                 flow = repair::sharpen(&flow, &edges, &first, &second.warp(&flow));
             }

@@ -122,7 +122,9 @@ impl Launch {
     fn show_methods(&mut self, track: &dyn Track, listings: Vec<Listing>) {
         let whole = listings.iter().filter(|listing| track.parts(&listing.method.name).is_none());
         let (own, built_in): (Vec<_>, Vec<_>) = whole.partition(|listing| listing.method.command.is_some());
-        let sets = track.sets().into_iter().map(|(name, _)| Entry::new(name, "a set"));
+        let sets = track.sets().into_iter().map(|(name, members)| {
+            Entry::new(name, counted(if members == ["*"] { listings.len() } else { members.len() }, "method"))
+        });
         self.lists[METHODS].replace(
             sets.chain(
                 own.into_iter().chain(built_in).map(|listing| Entry::new(&listing.method.name, &listing.summary)),
@@ -152,10 +154,7 @@ impl Launch {
 
     fn request(&self) -> Result<Request> {
         let (track, data, methods) = (self.track().name(), self.lists[DATA].picks(), self.patterns());
-        ensure!(
-            !self.lists[DATA].entries.is_empty(),
-            "no dataset suits this track; on the first tab, n generates {track}-starter"
-        );
+        ensure!(!self.lists[DATA].entries.is_empty(), "no dataset suits; 1 and then n generates {track}-starter");
         ensure!(!data.is_empty(), "pick a dataset with Space");
         ensure!(
             !methods.is_empty(),
