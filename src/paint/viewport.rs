@@ -50,17 +50,19 @@ impl Picture {
             }
             Rgb(sum.map(|sum| (sum / count) as u8))
         });
-        let radius = i32::from(filled.y > 250.0);
-        let mut put = |point: DVec2, color| {
-            if point.cmpge(DVec2::ZERO).all() && point.cmplt(filled).all() {
+        let radius = (filled.y / 250.0) as i32;
+        let mut put = |middle: DVec2, radius: i32, color| {
+            let points = (-radius..=radius)
+                .flat_map(|y| (-radius..=radius).map(move |x| middle + DVec2::new(x.into(), y.into())));
+            for point in points.filter(|point| point.cmpge(DVec2::ZERO).all() && point.cmplt(filled).all()) {
                 canvas.put_pixel(point.x as u32, point.y as u32, Rgb(color));
             }
         };
         for mark in &self.marks {
             let (at, line) = ((mark.at + 0.5 - origin) * scale, (mark.line * scale).clamp_length_max(5000.0));
-            (1..=line.length() as u32).for_each(|step| put(at + line.normalize() * f64::from(step), [255, 40, 40]));
-            (-radius..=radius)
-                .for_each(|y| (-radius..=radius).for_each(|x| put(at + DVec2::new(x.into(), y.into()), [0, 255, 80])));
+            (1..=line.length() as u32)
+                .for_each(|step| put(at + line.normalize() * f64::from(step), radius / 2, [255, 40, 40]));
+            put(at, radius, [0, 255, 80]);
         }
         canvas
     }

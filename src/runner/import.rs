@@ -10,7 +10,7 @@ use crate::datasets::{self, Found, Omission, calibration, lenses, owned_folder};
 use crate::formats::{self, camera, disk, video};
 use crate::model::text::Usage;
 use crate::model::{Progress, origin, role};
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]
@@ -95,7 +95,8 @@ fn import_cameras(
     let mut notes = Vec::new();
     let write = |stage: &Path| lenses::write_cameras(path, &options.hints, stage).map(|written| notes = written);
     let (name, folder) = unpack(catalog, path, options.name.as_deref(), write)?;
-    let mut found = find(&folder, None, progress)?.swap_remove(0);
+    let mut found =
+        datasets::discover(&folder)?.0.pop().with_context(|| format!("{}: its files are gone", folder.display()))?;
     (found.info.name, found.notes) = (name, notes);
     register(catalog, found, Absent::Remove, progress)
 }

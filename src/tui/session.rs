@@ -62,22 +62,27 @@ pub fn run(catalog: &Path, graphics: Graphics, track: Option<&str>) -> Result<()
     let mut app = App::new(Loader::new(catalog, sender.clone()), Abilities::guess(graphics), track);
     app.shell.loader.watch();
     forward_signals(sender.clone())?;
-    let mut possession =
-        Some(Possession::take(app.shell.abilities.question()).context("cannot take over the terminal")?);
-    forward_input(sender);
-    let start = Instant::now();
-    let outcome = contain_panic(|| serve(&mut app, &mut possession, &updates));
-    // An answer that is still on its way would land in the shell.
-    while let Some(left) = Duration::from_secs(1)
-        .checked_sub(start.elapsed())
-        .filter(|_| outcome.is_ok() && !app.shell.abilities.has_answered)
-    {
-        updates.recv_timeout(left).into_iter().for_each(|update| update(&mut app));
-    }
-    drop(possession);
+    let outcome = possess(app.shell.abilities.question(), |possession| {
+        forward_input(sender);
+        let start = Instant::now();
+        serve(&mut app, possession, &updates)?;
+        // An answer that is still on its way would land in the shell.
+        while let Some(left) =
+            Duration::from_secs(1).checked_sub(start.elapsed()).filter(|_| !app.shell.abilities.has_answered)
+        {
+            updates.recv_timeout(left).into_iter().for_each(|update| update(&mut app));
+        }
+        Ok(())
+    });
     // Freeing a large leaderboard would only delay the exit.
     std::mem::forget(app);
-    outcome.unwrap_or_else(|message| Err(anyhow!("internal error: {message}")))
+    outcome
+}
+
+/// A panic becomes an error, to be printed once the terminal is given back.
+fn possess(question: &str, work: impl FnOnce(&mut Option<Possession>) -> Result<()>) -> Result<()> {
+    let mut possession = Some(Possession::take(question).context("cannot take over the terminal")?);
+    contain_panic(|| work(&mut possession)).unwrap_or_else(|message| Err(anyhow!("internal error: {message}")))
 }
 
 fn serve(app: &mut App, possession: &mut Option<Possession>, updates: &Receiver<Update>) -> Result<()> {
@@ -148,4 +153,33 @@ fn leave(sender: &Sender<Update>, signal: i32) -> ! {
     std::thread::sleep(Duration::from_millis(1500));
     let _ = disable_raw_mode();
     signal_hook::low_level::exit(128 + signal)
+}
+
+#[cfg(test)]
+#[path = "../../tests/program/pty.rs"]
+#[allow(dead_code, reason = "the program's tests use the rest")]
+mod pty;
+
+/// The test runs itself again in a pseudo-terminal.
+#[test]
+fn an_error_or_a_panic_is_told_after_the_terminal_is_given_back() {
+    const ENDING: &str = "FIELDBENCH_TEST_ENDING";
+    if let Ok(ending) = std::env::var(ENDING) {
+        let outcome = possess("", |_| {
+            eprintln!("a library's noise");
+            assert!(ending != "panic", "by panic");
+            anyhow::bail!("by error")
+        });
+        return eprintln!("{:#} it ended", outcome.unwrap_err());
+    }
+    for ending in ["error", "panic"] {
+        let mut command = std::process::Command::new(std::env::current_exe().unwrap());
+        command.args(["--nocapture", "an_error_or_a_panic_is_told"]).env(ENDING, ending);
+        let mut pty = pty::Pty::start(command, (200, 24), true);
+        pty.expect("", &format!("by {ending} it ended"));
+        let (output, modes) =
+            (String::from_utf8_lossy(&pty.output), rustix::termios::tcgetattr(pty.master.as_ref().unwrap()).unwrap());
+        assert!(output.matches(LEAVE).count() == 1 && !output.contains("noise"), "{output}");
+        assert!(modes.local_modes.contains(rustix::termios::LocalModes::ICANON));
+    }
 }

@@ -49,7 +49,7 @@ fn post_wide_fills_what_a_folded_lens_sees_and_an_inverse_can_be_submitted() {
     let unfilled = rows.iter().find(|row| row["metric"] == "unfilled" && row["region"] == "all").unwrap();
     assert_eq!((number(unfilled, "value"), number(unfilled, "count")), (0.0, answered as f64));
 
-    sandbox.ok("import plain.json");
+    assert!(!sandbox.ok("import plain.json").stderr.contains("warning"));
     write_flow(sandbox.path("mine.flo"), &Flow::from_fn(80, 60, |_, _| (0.3, 0.4))).unwrap();
     sandbox.ok("submit lens mine.flo --data plain --method mine");
     assert!((scores(&sandbox, "lens --data plain", "camera-0")("mine", "position.avg:all") - 0.5).abs() < 1e-4);
