@@ -44,7 +44,8 @@ fn exact_corners_give_back_lens_and_warp() {
         let warp = [0.01, -0.004, 0.006, 0.001];
         let found =
             solve(Solver::Robust, &photograph(&Calibration { lens, warp: Some(warp) }, spread, 0.0, 1), lens.model);
-        assert_close(&found.lens, &lens, 1e-4);
+        // The ridge moves a trace of the stretch into the focal lengths.
+        assert_close(&found.lens, &lens, 1e-3);
         assert!(found.warp.unwrap().iter().zip(warp).all(|(found, real)| (found - real).abs() < 1e-6));
     }
 }

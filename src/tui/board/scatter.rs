@@ -64,7 +64,7 @@ pub fn draw(table: &Table, canvas: &mut Canvas, area: Rect) {
         } else if row.is_on_front {
             ("●", BEST)
         } else {
-            ("○", PLAIN)
+            ("○", ratatui::style::Style::reset())
         };
         canvas.button(cell(time, row.average_rank), mark, style, Action::Point(2, Some(place)));
     }
