@@ -87,7 +87,8 @@ impl Plan {
         );
         ensure!(
             plan.due() + plan.current > 0,
-            "no selected method is defined for any selected item; `fieldbench methods {}` says what each needs",
+            "{} is not defined for any selected item; `fieldbench methods {}` says what it needs",
+            plan.methods.first().map_or("the selection", |(_, method)| &method.name),
             track.name()
         );
         Ok(plan)
