@@ -3,7 +3,7 @@
 use super::prepare::{Correction, Preparation, Transform};
 use super::schemes::Scheme;
 use super::{Compensator, joint, own, pac};
-use crate::model::text::{Usage, unknown_name};
+use crate::model::text::{Usage, choose, split_at_colon, unknown_name};
 use crate::model::{Method, Parameter, Settings};
 use crate::motion::{Estimator, Family, estimators};
 use anyhow::{Context, Result, bail, ensure};
@@ -42,10 +42,6 @@ const QUICK: [&str; 29] = [
     "ncm/gradient/histeq/brox-fast",
     "ncm/census/none/block-match-fast",
 ];
-
-fn choose<T: Copy, const N: usize>(what: &str, name: &str, all: [T; N], name_of: fn(T) -> &'static str) -> Result<T> {
-    Ok(all.into_iter().find(|&it| name_of(it) == name).ok_or_else(|| unknown_name(what, name, all.map(name_of)))?)
-}
 
 /// The four parts of a name from the grid.
 pub fn parts(name: &str) -> Option<[&str; 4]> {
@@ -90,7 +86,7 @@ impl Compensator {
             return Ok(Self::Composed(scheme, Preparation(transform, correction), named(estimator)?));
         }
         let form = "others are SCHEME/TRANSFORM/CORRECTION/ESTIMATOR, such as ncm/gradient/global/huber-l1";
-        let (name, assignments) = text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)));
+        let (name, assignments) = split_at_colon(text);
         let Some((mut found, _)) = stand_alone().into_iter().find(|(it, _)| it.method().name == name) else {
             bail!(Usage(format!(
                 "{} ({form})",

@@ -5,7 +5,7 @@ use super::{Found, Omission, SameSize};
 use crate::camera::{Board, Camera};
 use crate::formats::camera::{Hints, read_one};
 use crate::formats::{self, disk};
-use crate::model::{DatasetInfo, Item, ItemFile, Size, kind, origin, role};
+use crate::model::{Item, ItemFile, Size, kind, role};
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -87,13 +87,7 @@ pub fn discover_sets(path: &Path, board: &Board) -> Result<(Found, Vec<Omission>
         let kept = views.iter().filter(|(_, size)| *size == usual).map(|(file, _)| *file);
         items.push(Item { root: root.clone(), ..item(name, board, &top, kept.chain(truth)) });
     }
-    let info = DatasetInfo {
-        name: file_name(&top).into(),
-        root,
-        origin: origin::IMPORTED.into(),
-        layout: FOLDER.into(),
-        ..DatasetInfo::default()
-    };
+    let info = super::imported(&top, root, FOLDER);
     Ok((Found { info, items, incomplete, notes: Vec::new() }, unreadable))
 }
 

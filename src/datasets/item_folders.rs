@@ -2,7 +2,7 @@
 
 use super::folders::file_name;
 use super::{Found, calibration, lenses};
-use crate::model::{DatasetInfo, Item, origin};
+use crate::model::Item;
 use anyhow::{Context, Result};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -29,13 +29,7 @@ pub fn take(files: &mut Vec<PathBuf>) -> Vec<Result<Found>> {
         let found = describe(root, folder, &own)?.and_then(|item| {
             let real_root = root.canonicalize().with_context(|| root.display().to_string())?;
             let items = vec![Item { root: real_root.clone(), ..item }];
-            let info = DatasetInfo {
-                name: file_name(root).into(),
-                root: real_root,
-                origin: origin::IMPORTED.into(),
-                layout: layout.into(),
-                ..DatasetInfo::default()
-            };
+            let info = super::imported(root, real_root, layout);
             Ok(Found { info, items, incomplete: Vec::new(), notes: Vec::new() })
         });
         Some((folder.to_owned(), found))

@@ -17,7 +17,7 @@ pub mod synthetic;
 pub use discover::discover;
 
 use crate::formats;
-use crate::model::{DatasetInfo, Item, Size, kind, role};
+use crate::model::{DatasetInfo, Item, Size, kind, origin, role};
 use anyhow::{Result, bail, ensure};
 use std::path::Path;
 
@@ -28,6 +28,12 @@ pub struct Found {
     pub incomplete: Vec<Omission>,
     /// Choices that were made for the user, who should check them.
     pub notes: Vec<String>,
+}
+
+/// A dataset that is named after `folder`, whose real path is `root`.
+fn imported(folder: &Path, root: std::path::PathBuf, layout: &str) -> DatasetInfo {
+    let (name, origin) = (folders::file_name(folder).into(), origin::IMPORTED.into());
+    DatasetInfo { name, root, origin, layout: layout.into(), ..DatasetInfo::default() }
 }
 
 /// Something that was left out, and why.

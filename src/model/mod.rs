@@ -20,5 +20,5 @@ pub use image::{Depth, Image};
 pub use item::{DatasetInfo, FileStamp, Item, ItemFile, kind, origin, role};
 pub use mesh::Mesh;
 pub use method::{Method, Parameter, Settings};
-pub use progress::Progress;
+pub use progress::{Progress, Silence};
 pub use score::{Evaluation, Measure, Score};

@@ -10,3 +10,12 @@ pub trait Progress: Sync {
         self.warn(&format!("{subject}: {}", cause.lines().next().unwrap_or_default()));
     }
 }
+
+/// Tells nobody.
+pub struct Silence;
+
+impl Progress for Silence {
+    fn begin(&self, _: &str, _: usize) {}
+    fn advance(&self) {}
+    fn warn(&self, _: &str) {}
+}

@@ -63,6 +63,21 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { ending })
 }
 
+/// The one of `all` that has this name.
+pub fn choose<T: Copy, const N: usize>(
+    what: &str,
+    name: &str,
+    all: [T; N],
+    name_of: fn(T) -> &'static str,
+) -> Result<T, Usage> {
+    all.into_iter().find(|&it| name_of(it) == name).ok_or_else(|| unknown_name(what, name, all.map(name_of)))
+}
+
+/// A name, and what follows its colon if it has one.
+pub fn split_at_colon(text: &str) -> (&str, Option<&str>) {
+    text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)))
+}
+
 /// One lasting copy of each text. Only for the few names of scores.
 pub fn interned(text: &str) -> &'static str {
     static KNOWN: std::sync::Mutex<std::collections::BTreeSet<&str>> =

@@ -11,7 +11,7 @@ mod variational;
 
 pub use variational::{Model, Prior};
 
-use crate::model::text::unknown_name;
+use crate::model::text::{split_at_colon, unknown_name};
 use crate::model::{Depth, Flow, Image, Method, Plane, Settings};
 use anyhow::{Context, Result, bail, ensure};
 use std::sync::{Arc, LazyLock};
@@ -86,7 +86,7 @@ impl Estimator {
 
     /// From `NAME` or `NAME:PARAMETER=VALUE,…`.
     pub fn named(text: &str) -> Result<Self> {
-        let (name, assignments) = text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)));
+        let (name, assignments) = split_at_colon(text);
         let all = estimators();
         let Some(mut estimator) = all.iter().find(|estimator| estimator.base_name == name).cloned() else {
             let mut unknown = unknown_name("method", name, all.iter().map(|estimator| estimator.base_name));

@@ -4,19 +4,11 @@ use super::workers::{Setup, Worker};
 use crate::catalog::{Catalog, Outcome, StoredItem};
 use crate::estimates::Estimates;
 use crate::model::text::unknown_name;
-use crate::model::{Method, Progress};
+use crate::model::{Method, Silence};
 use crate::paint::Picture;
 use crate::tracks::pictures::{Answer, Subject, View};
 use crate::tracks::{TRACKS, Track};
 use anyhow::{Context, Result, bail};
-
-struct Silence;
-
-impl Progress for Silence {
-    fn begin(&self, _: &str, _: usize) {}
-    fn advance(&self) {}
-    fn warn(&self, _: &str) {}
-}
 
 /// `gain` multiplies the end of the picture's scale.
 pub fn picture(

@@ -11,7 +11,7 @@ mod roster;
 pub use contracts::Contract;
 pub use roster::Roster;
 
-use crate::model::text::unknown_name;
+use crate::model::text::{split_at_colon, unknown_name};
 use crate::model::{Evaluation, Item, Measure, Method, Parameter};
 use anyhow::{Result, bail};
 use std::path::Path;
@@ -139,7 +139,7 @@ impl dyn Track {
 
         let mut measures: Vec<(Measure, StatisticInfo)> = Vec::new();
         for text in texts {
-            let (text, own_region) = text.split_once(':').map_or((text, None), |(text, region)| (text, Some(region)));
+            let (text, own_region) = split_at_colon(text);
             let (name, statistic) =
                 text.split_once('.').map_or((text, None), |(name, statistic)| (name, Some(statistic)));
             let Some(metric) = metrics.iter().find(|metric| metric.name == name) else {

@@ -2,7 +2,7 @@
 
 use super::{Listing, Track};
 use crate::model::Method;
-use crate::model::text::{Usage, glob_matches, unknown_name};
+use crate::model::text::{Usage, glob_matches, split_at_colon, unknown_name};
 use anyhow::{Context, Result, bail, ensure};
 use std::collections::HashSet;
 
@@ -29,7 +29,7 @@ impl Roster {
 
     /// The method that a user's text names, perhaps with parameters.
     pub fn method(&self, text: &str) -> Result<Method> {
-        let (name, assignments) = text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)));
+        let (name, assignments) = split_at_colon(text);
         match (self.own.iter().find(|method| method.name == name), assignments) {
             (Some(own @ Method { command: Some(command), .. }), Some(text)) => {
                 own.with_assignments(command, text).with_context(|| format!("method {name}"))

@@ -2,7 +2,7 @@ use super::app::App;
 use super::loader::{Loader, Update};
 use crate::catalog::{Catalog, Environment, Outcome, Provenance, state};
 use crate::datasets::synthetic;
-use crate::model::{Depth, Evaluation, Image, Method, Plane, Progress, Score};
+use crate::model::{Depth, Evaluation, Image, Method, Plane, Score, Silence};
 use crate::runner::{Request, import};
 use crate::terminal::input::Reader;
 use crate::terminal::{Abilities, Graphics};
@@ -19,21 +19,13 @@ struct Fixture {
     folder: tempfile::TempDir,
 }
 
-struct Quiet;
-
-impl Progress for Quiet {
-    fn begin(&self, _: &str, _: usize) {}
-    fn advance(&self) {}
-    fn warn(&self, _: &str) {}
-}
-
 fn fill(catalog: &mut Catalog, folder: &std::path::Path) {
     synthetic::write_pairs(&folder.join("lab")).unwrap();
     import::import(
         catalog,
         &folder.join("lab"),
         &import::Options { name: Some("lab\x1b[2J".into()), ..Default::default() },
-        &Quiet,
+        &Silence,
     )
     .unwrap();
     let dataset = catalog.datasets().unwrap().remove(0);

@@ -6,7 +6,7 @@ use crate::datasets::Found;
 use crate::datasets::folders::{self, file_name};
 use crate::formats::{self, disk};
 use crate::model::text::Usage;
-use crate::model::{DatasetInfo, ItemFile, origin, role};
+use crate::model::{ItemFile, role};
 use anyhow::{Context, Result, bail};
 use serde_json::{Map, Value};
 use std::collections::BTreeMap;
@@ -92,12 +92,6 @@ fn dataset(root: &Path, scenes: &[PathBuf]) -> Result<Found> {
         }
         items.push(item);
     }
-    let info = DatasetInfo {
-        name: file_name(root).into(),
-        root: real_root,
-        origin: origin::IMPORTED.into(),
-        layout: FOLDER.into(),
-        ..DatasetInfo::default()
-    };
+    let info = crate::datasets::imported(root, real_root, FOLDER);
     Ok(Found { info, items, incomplete: Vec::new(), notes: Vec::new() })
 }

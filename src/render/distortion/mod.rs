@@ -7,7 +7,7 @@ mod vertex;
 
 use super::{Sampling, Tracer};
 use crate::camera::{Lens, LensModel};
-use crate::model::text::unknown_name;
+use crate::model::text::{split_at_colon, unknown_name};
 use crate::model::{Flow, Grid, Method, Parameter, Settings};
 use anyhow::{Context, Result, ensure};
 use glam::{DVec2, DVec3};
@@ -82,7 +82,7 @@ impl LensMethod {
     }
 
     pub fn named(text: &str) -> Result<Self> {
-        let (name, assignments) = text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)));
+        let (name, assignments) = split_at_colon(text);
         let found = Self::all().into_iter().find(|method| method.base_name == name);
         let mut method =
             found.ok_or_else(|| unknown_name("method", name, Self::all().map(|method| method.base_name)))?;

@@ -11,7 +11,7 @@ use crate::camera::{Lens, LensModel};
 use crate::datasets::calibration::{board_of, true_camera};
 use crate::external::{Call, Input};
 use crate::formats::camera::{self, Hints};
-use crate::model::text::{Usage, unknown_name};
+use crate::model::text::{Usage, choose};
 use crate::model::{Evaluation, Item, Measure, Method, OwnCommand, kind, role};
 use anyhow::{Context, Result, bail};
 use judge::Judge;
@@ -22,10 +22,6 @@ pub struct CalibrationTrack;
 
 #[derive(Clone, Copy)]
 struct Recipe(Detector, LensModel, Solver);
-
-fn part<T: Copy, const N: usize>(what: &str, text: &str, all: [T; N], name: fn(T) -> &'static str) -> Result<T> {
-    Ok(all.into_iter().find(|&part| name(part) == text).ok_or_else(|| unknown_name(what, text, all.map(name)))?)
-}
 
 impl Recipe {
     fn all() -> impl Iterator<Item = Self> {
@@ -40,14 +36,14 @@ impl Recipe {
             bail!(Usage(format!("the method '{text}' is not DETECTOR/MODEL/SOLVER, such as classic/opencv5/robust")));
         };
         Ok(Self(
-            part("detector", detector, Detector::ALL, Detector::name)?,
-            part(
+            choose("detector", detector, Detector::ALL, Detector::name)?,
+            choose(
                 "model",
                 if model == "fisheye" { LensModel::Fisheye.name() } else { model },
                 LensModel::ALL,
                 LensModel::name,
             )?,
-            part("solver", solver, Solver::ALL, Solver::name)?,
+            choose("solver", solver, Solver::ALL, Solver::name)?,
         ))
     }
 

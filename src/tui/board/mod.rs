@@ -42,7 +42,9 @@ fn build(catalog: &Catalog, track: &'static dyn Track, mut query: Query) -> Resu
             );
         }
     }
-    Leaderboard::build(catalog, track, &query).map(|board| (board.notes(), board)).map(|(notes, board)| (board, notes))
+    let board = Leaderboard::build(catalog, track, &query)?;
+    let notes = board.notes();
+    Ok((board, notes))
 }
 
 impl Board {
