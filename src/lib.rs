@@ -26,6 +26,7 @@ mod estimates;
 mod external;
 mod formats;
 mod gpu;
+mod inspect;
 mod kernels;
 mod metrics;
 mod model;

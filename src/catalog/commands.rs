@@ -1,6 +1,6 @@
 //! Users' own methods, and settings.
 
-use super::Catalog;
+use super::{Catalog, SUBMITTED, StoredMethod};
 use crate::estimates::{self, Estimates};
 use crate::formats::disk;
 use crate::model::{FileStamp, Method, OwnCommand};
@@ -62,6 +62,37 @@ impl Catalog {
         let mut commands = self.commands()?;
         commands.iter_mut().for_each(StoredCommand::refresh);
         Ok(Roster::new(track, commands.iter().map(StoredCommand::method).collect()))
+    }
+
+    /// The stored methods with the version and parameters that they have now, so that results of others count as stale.
+    pub fn current_methods(&self, track: &'static dyn Track) -> Result<Vec<StoredMethod>> {
+        let (roster, mut methods) = (self.roster(track)?, self.methods(track.name())?);
+        for stored in methods.iter_mut().filter(|stored| stored.origin != SUBMITTED) {
+            if let Ok(method) = roster.method(&stored.method.name) {
+                stored.method = method;
+            }
+        }
+        Ok(methods)
+    }
+
+    /// The stored methods of these tracks that a user's text names. There is at least one.
+    pub fn method_named(
+        &self,
+        tracks: impl Iterator<Item = &'static dyn Track>,
+        text: &str,
+    ) -> Result<Vec<(&'static dyn Track, StoredMethod)>> {
+        let (mut found, mut names) = (Vec::new(), Vec::new());
+        for track in tracks {
+            let (known, spelling) = (
+                self.current_methods(track)?,
+                self.roster(track)?.method(text).map_or(text.into(), |method| method.name),
+            );
+            let named = |name: &str| known.iter().find(|stored| stored.method.name == name);
+            found.extend(named(text).or(named(&spelling)).map(|stored| (track, stored.clone())));
+            names.extend(known.into_iter().map(|stored| stored.method.name));
+        }
+        anyhow::ensure!(!found.is_empty(), crate::model::text::unknown_name("method with results", text, names));
+        Ok(found)
     }
 
     pub fn save_command(&mut self, stored: &StoredCommand) -> Result<()> {

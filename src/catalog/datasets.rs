@@ -38,15 +38,6 @@ impl Catalog {
         Ok(found.ok_or_else(|| unknown_name("dataset", name, all.iter().map(|dataset| &dataset.info.name)))?)
     }
 
-    /// The named datasets, each once; with no names, all.
-    pub fn select_datasets(&self, names: &[String]) -> Result<Vec<Dataset>> {
-        if names.is_empty() {
-            return self.datasets();
-        }
-        let distinct = names.iter().enumerate().filter(|(index, name)| !names[..*index].contains(name));
-        distinct.map(|(_, name)| self.dataset(name)).collect()
-    }
-
     /// How many items of each kind a dataset has.
     pub fn item_counts(&self, dataset: &Dataset) -> Result<Vec<(String, usize)>> {
         self.read(|connection| {
@@ -104,7 +95,7 @@ impl Catalog {
         self.write(|transaction| {
             let id: i64 = transaction.query_row(
                 "INSERT INTO datasets (name, root, origin, layout, licence, citation) VALUES (?1, ?2, ?3, ?4, ?5, ?6)
-                 ON CONFLICT (name) DO UPDATE SET root = ?2, citation = ?6 RETURNING id",
+                 ON CONFLICT (name) DO UPDATE SET root = ?2, citation = iif(?3 = 'imported' AND citation != '', citation, ?6) RETURNING id",
                 params![info.name, root, info.origin, info.layout, info.licence, info.citation],
                 |row| row.get(0),
             )?;

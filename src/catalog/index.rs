@@ -1,10 +1,10 @@
-//! Light listings for browsing, and tags.
+//! Light listings for browsing.
 
-use super::{Catalog, Dataset, MethodId};
+use super::facts::words;
+use super::{Catalog, Dataset, Facts, MethodId};
 use crate::model::Size;
-use crate::model::text::{Usage, natural_order, unknown_name};
-use anyhow::{Result, ensure};
-use rusqlite::params;
+use crate::model::text::{natural_order, unknown_name};
+use anyhow::Result;
 
 /// An item without its files.
 #[derive(Clone, Debug)]
@@ -15,10 +15,17 @@ pub struct ItemEntry {
     pub sequence: String,
     pub size: Size,
     pub tags: Vec<String>,
+    pub facts: Facts,
 }
 
-fn words(list: Option<String>) -> Vec<String> {
-    list.unwrap_or_default().split_whitespace().map(String::from).collect()
+impl ItemEntry {
+    /// The properties that need no measuring.
+    pub fn own_number(&self, property: &str) -> Option<f64> {
+        [("width", self.size.width), ("height", self.size.height)]
+            .iter()
+            .find(|it| it.0 == property)
+            .map(|it| it.1 as f64)
+    }
 }
 
 impl Catalog {
@@ -26,13 +33,15 @@ impl Catalog {
     pub fn index(&self, dataset: &Dataset) -> Result<Vec<ItemEntry>> {
         let mut entries: Vec<ItemEntry> = self.read(|connection| {
             let mut query = connection.prepare_cached(
-                "SELECT id, kind, name, sequence, width, height, (SELECT group_concat(tag, ' ') FROM item_tags WHERE item_id = id) FROM items WHERE dataset_id = ?",
+                "SELECT id, kind, name, sequence, width, height, (SELECT group_concat(tag, ' ') FROM item_tags WHERE item_id = id),
+                 (SELECT json_group_object(name, value) FROM item_facts WHERE item_id = id) FROM items WHERE dataset_id = ?",
             )?;
-            let entries = query.query_map([dataset.id], |row| {
+            let entries = query.query_and_then([dataset.id], |row| {
                 let (id, kind, name, sequence, width, height, tags): (_, _, _, _, u32, u32, _) = row.try_into()?;
-                Ok(ItemEntry { id, kind, name, sequence, size: Size::new(width as usize, height as usize), tags: words(tags) })
+                let (size, facts) = (Size::new(width as usize, height as usize), row.get_ref(7)?.as_str()?);
+                Ok(ItemEntry { id, kind, name, sequence, size, tags: words(tags), facts: serde_json::from_str(facts)? })
             })?;
-            Ok(entries.collect::<Result<_, _>>()?)
+            entries.collect::<Result<_>>()
         })?;
         entries.sort_by(|a, b| b.kind.cmp(&a.kind).then_with(|| natural_order(&a.name, &b.name)));
         Ok(entries)
@@ -53,32 +62,6 @@ impl Catalog {
                 .prepare_cached(query)?
                 .query_map([dataset.id], |row| row.get(0))?
                 .collect::<Result<_, _>>()?)
-        })
-    }
-
-    pub fn dataset_tags(&self, dataset: &Dataset) -> Result<Vec<String>> {
-        let query = "SELECT group_concat(tag, ' ') FROM dataset_tags WHERE dataset_id = ?";
-        self.read(|connection| Ok(words(connection.query_row(query, [dataset.id], |row| row.get(0))?)))
-    }
-
-    /// Of these items, or without any of the dataset itself.
-    pub fn change_tags(&mut self, dataset: &Dataset, items: &[i64], add: &[String], remove: &[String]) -> Result<()> {
-        for tag in add {
-            let is_word = !tag.is_empty() && tag.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c));
-            ensure!(is_word, Usage(format!("'{tag}' is no tag; use letters, digits and - _ .")));
-        }
-        let (owner, ids) = if items.is_empty() { ("dataset", &[dataset.id][..]) } else { ("item", items) };
-        let changes = [
-            (format!("DELETE FROM {owner}_tags WHERE {owner}_id = ? AND tag = ?"), remove),
-            (format!("INSERT OR IGNORE INTO {owner}_tags VALUES (?, ?)"), add),
-        ];
-        self.write(|transaction| {
-            for (statement, tags) in &changes {
-                for (id, tag) in ids.iter().flat_map(|id| tags.iter().map(move |tag| (id, tag))) {
-                    transaction.prepare_cached(statement)?.execute(params![id, tag])?;
-                }
-            }
-            Ok(())
         })
     }
 

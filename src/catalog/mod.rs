@@ -2,19 +2,29 @@
 
 mod commands;
 mod datasets;
+mod facts;
 mod index;
+mod measurements;
 mod open;
 mod results;
 mod runs;
+mod select;
+mod subsets;
 #[cfg(test)]
 mod tests;
+mod upkeep;
 
 pub use commands::StoredCommand;
 pub use datasets::{Dataset, StoredItem};
+pub use facts::{Facts, fact};
 pub use index::ItemEntry;
 pub use open::default_path;
-pub use results::{Environment, MethodId, Outcome, Provenance, Status, StoredMethod, StoredResult};
+pub use results::{
+    Environment, FROM_TABLE, MethodId, Outcome, Provenance, SUBMITTED, Status, StoredMethod, StoredResult,
+};
 pub use runs::{Run, RunId, state};
+pub use select::{Part, numeric_properties};
+pub use subsets::Subset;
 
 use crate::model::Measure;
 use anyhow::{Context, Result};

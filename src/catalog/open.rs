@@ -9,7 +9,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 /// Append only: users' catalogs have run the released ones.
-const MIGRATIONS: &[&str] = &[include_str!("../../migrations/0001_catalog.sql")];
+const MIGRATIONS: &[&str] =
+    &[include_str!("../../migrations/0001_catalog.sql"), include_str!("../../migrations/0002_curation.sql")];
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"FLDB");
 
 pub fn default_path() -> Result<PathBuf> {
@@ -27,6 +28,11 @@ impl Catalog {
             disk::create_folder(folder)?;
             let flags = OpenFlags::default() - OpenFlags::SQLITE_OPEN_URI;
             let mut connection = Connection::open_with_flags(&path, flags)?;
+            if connection.is_readonly(rusqlite::MAIN_DB)?
+                && (1..MIGRATIONS.len()).contains(&schema_version(&connection)?)
+            {
+                return upgraded_copy(&connection);
+            }
             prepare(&mut connection)?;
             choose_journal(&connection, is_local(&path))?;
             anyhow::Ok(connection)
@@ -112,6 +118,8 @@ fn prepare(connection: &mut Connection) -> Result<()> {
     let version = schema_version(connection)?;
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
     if version < MIGRATIONS.len() {
+        // A migration may rebuild a table that others refer to.
+        connection.pragma_update(None, "foreign_keys", false)?;
         let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
         // Another process may have migrated while this one waited for the lock.
         for migration in &MIGRATIONS[schema_version(&transaction)?..] {
@@ -122,6 +130,15 @@ fn prepare(connection: &mut Connection) -> Result<()> {
         transaction.commit()?;
     }
     Ok(connection.pragma_update(None, "foreign_keys", true)?)
+}
+
+/// An older catalog that cannot be written is upgraded in a temporary database, which is read-only too.
+pub(super) fn upgraded_copy(original: &Connection) -> Result<Connection> {
+    let mut copy = Connection::open("")?;
+    rusqlite::backup::Backup::new(original, &mut copy)?.run_to_completion(i32::MAX, Duration::from_millis(50), None)?;
+    prepare(&mut copy)?;
+    copy.pragma_update(None, "query_only", true)?;
+    Ok(copy)
 }
 
 /// A write-ahead log needs shared memory, and corrupts databases on network and FUSE file systems.

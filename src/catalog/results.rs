@@ -1,7 +1,7 @@
 //! Methods, runs, results and scores.
 
 use super::{Catalog, Dataset, RunId, StoredItem};
-use crate::model::{Evaluation, Measure, Method};
+use crate::model::{Evaluation, FileStamp, Measure, Method};
 use anyhow::Result;
 use rusqlite::{Connection, OptionalExtension, Row, params};
 use serde::{Deserialize, Serialize};
@@ -16,13 +16,20 @@ pub struct StoredMethod {
     pub method: Method,
 }
 
+/// The origin of methods whose results were computed elsewhere.
+pub const SUBMITTED: &str = "submitted";
+/// The version of a method that is known from a table of scores, which may hold only some of them.
+pub const FROM_TABLE: &str = "table";
+
 /// Where and with what a run computes.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Environment {
     pub host: String,
     pub threads: usize,
     pub jobs: usize,
     pub libraries: String,
+    #[serde(default)]
+    pub hardware: String,
 }
 
 #[derive(Clone, Copy)]
@@ -116,20 +123,24 @@ impl Catalog {
     }
 
     pub fn environment_id(&mut self, environment: &Environment) -> Result<i64> {
-        let Environment { host, threads, jobs, libraries } = environment;
-        let upsert = "INSERT INTO environments (host, threads, jobs, libraries) VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET host = ?1 RETURNING id";
+        let Environment { host, threads, jobs, libraries, hardware } = environment;
+        let upsert = "INSERT INTO environments (host, threads, jobs, libraries, hardware) VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE SET host = ?1 RETURNING id";
         self.write(|transaction| {
-            Ok(transaction
-                .query_row(upsert, params![host, *threads as i64, *jobs as i64, libraries], |row| row.get(0))?)
+            Ok(transaction.query_row(
+                upsert,
+                params![host, *threads as i64, *jobs as i64, libraries, hardware],
+                |row| row.get(0),
+            )?)
         })
     }
 
     pub fn environment(&self, id: i64) -> Result<Environment> {
         self.read(|connection| {
-            let mut query =
-                connection.prepare_cached("SELECT host, threads, jobs, libraries FROM environments WHERE id = ?")?;
-            let (host, threads, jobs, libraries): (_, u32, u32, _) = query.query_row([id], |row| row.try_into())?;
-            Ok(Environment { host, threads: threads as usize, jobs: jobs as usize, libraries })
+            let mut query = connection
+                .prepare_cached("SELECT host, threads, jobs, libraries, hardware FROM environments WHERE id = ?")?;
+            let (host, threads, jobs, libraries, hardware): (_, u32, u32, _, _) =
+                query.query_row([id], |row| row.try_into())?;
+            Ok(Environment { host, threads: threads as usize, jobs: jobs as usize, libraries, hardware })
         })
     }
 
@@ -159,7 +170,8 @@ impl Catalog {
             transaction.prepare_cached(count)?.execute(params![run, failure.is_none()])?;
             transaction.prepare_cached("DELETE FROM claims WHERE item_id = ? AND method_id = ?")?.execute([item.id, method_id])?;
             // An unmounted disk must not cost the results that were computed from it.
-            let is_sound = |result: &StoredResult| result.method_id == method_id && result.status == Status::Done && result.is_current(method, &inputs_hash);
+            let lacks_files = item.item.files.iter().any(|file| file.stamp == FileStamp::default());
+            let is_sound = |result: &StoredResult| result.method_id == method_id && result.status == Status::Done && (lacks_files || result.is_current(method, &inputs_hash));
             if matches!(outcome, Outcome::Unreadable(_)) && results_of(transaction, item.id)?.iter().any(is_sound) {
                 return Ok(());
             }

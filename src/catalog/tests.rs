@@ -21,6 +21,48 @@ fn other_files_and_newer_catalogs_are_refused_untouched() {
     assert!(refusal(&path("newer")).contains("newer release"));
 }
 
+/// Every value of every table, in the columns that the table has in `released`.
+fn contents(connection: &Connection, released: &Connection) -> Vec<String> {
+    let tables = "SELECT m.name, group_concat('quote(' || c.name || ')', ' || '','' || ')
+        FROM sqlite_schema AS m, pragma_table_info(m.name) AS c WHERE m.type = 'table' GROUP BY m.name";
+    let mut tables = released.prepare(tables).unwrap();
+    let rows = |(table, columns): (String, String)| {
+        let mut rows = connection.prepare(&format!("SELECT '{table}: ' || {columns} FROM {table} ORDER BY 1")).unwrap();
+        Vec::from_iter(rows.query_map([], |row| row.get(0)).unwrap().map(Result::unwrap))
+    };
+    tables.query_map([], |row| row.try_into()).unwrap().flat_map(|table| rows(table.unwrap())).collect()
+}
+
+#[test]
+fn catalogs_of_every_format_open_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let newest = Catalog::open(&folder.path().join("new")).unwrap().health().unwrap().0;
+    for format in 1..=newest {
+        let dump =
+            std::fs::read_to_string(format!("{}/tests/catalogs/format-{format}.sql", env!("CARGO_MANIFEST_DIR")))
+                .unwrap();
+        let (path, released) = (folder.path().join(format.to_string()), Connection::open_in_memory().unwrap());
+        Connection::open(&path).unwrap().execute_batch(&dump).unwrap();
+        released.execute_batch(&dump).unwrap();
+        let stored = contents(&released, &released);
+        assert!(stored.iter().any(|row| row.starts_with("scores: ")));
+        assert_eq!(contents(&open::upgraded_copy(&released).unwrap(), &released), stored);
+
+        let catalog = Catalog::open(&path).unwrap();
+        assert_eq!(contents(&catalog.connection, &released), stored, "format {format}");
+        assert!(!catalog.connection.prepare("PRAGMA foreign_key_check").unwrap().exists([]).unwrap());
+        assert_eq!(catalog.commands().unwrap()[0].command.name, "mine");
+        for item in catalog.datasets().unwrap().iter().flat_map(|dataset| catalog.items(dataset).unwrap()) {
+            for result in catalog.results(item.id).unwrap() {
+                let method =
+                    catalog.methods("flow").unwrap().into_iter().find(|it| it.id == result.method_id).unwrap().method;
+                assert!(result.is_current(&method, &item.item.inputs_hash()));
+                assert_eq!(catalog.environment(result.environment_id).unwrap().host, "lab");
+            }
+        }
+    }
+}
+
 #[test]
 #[cfg(target_os = "linux")]
 fn shared_file_systems_get_a_rollback_journal() {
@@ -42,9 +84,7 @@ fn a_result_that_cannot_be_saved_leaves_the_previous_one_whole() {
     let item = catalog.items(&catalog.dataset(name).unwrap()).unwrap().remove(0);
     let method = Method::new("m", "1", "");
     let id = catalog.register_methods("t", "built-in", std::slice::from_ref(&method)).unwrap()[0];
-    let environment = catalog
-        .environment_id(&Environment { host: "h".into(), threads: 1, jobs: 1, libraries: String::new() })
-        .unwrap();
+    let environment = catalog.environment_id(&Environment::default()).unwrap();
     let run = Provenance { environment, run: None };
     let outcome = |values: [f64; 2]| {
         let scores = ["a", "b"].into_iter().zip(values).map(|(metric, value)| Score {

@@ -1,6 +1,5 @@
 //! The spelling and help of every command. Scripts depend on these: add, never change.
 
-use crate::report::leaderboard::Detail;
 use crate::report::table::Format;
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
@@ -81,20 +80,8 @@ pub enum Command {
         after_help = "Example:\n  fieldbench show middlebury Venus --method huber-l1 --view error --output error.png"
     )]
     Show(super::show::Show),
-    /// Add and remove tags, which the terminal UI filters by
-    #[command(after_help = "Example:\n  fieldbench tag sintel 'final/cave*' --add dark", group = clap::ArgGroup::new("change").args(["add", "remove"]).required(true).multiple(true))]
-    Tag {
-        /// The dataset
-        dataset: String,
-        /// Names or globs of its items [default: the dataset itself]
-        items: Vec<String>,
-        /// Tags to add
-        #[arg(long, value_name = "TAGS", value_delimiter = ',')]
-        add: Vec<String>,
-        /// Tags to remove
-        #[arg(long, value_name = "TAGS", value_delimiter = ',')]
-        remove: Vec<String>,
-    },
+    #[command(flatten)]
+    Curate(super::curate::Command),
     /// List the methods of one track, or of all
     #[command(after_help = "Example:\n  fieldbench methods flow")]
     Methods {
@@ -141,8 +128,11 @@ pub enum Command {
     #[command(hide = true)]
     Supervise { id: i64 },
     /// Show the leaderboard
-    #[command(after_help = "Example:\n  fieldbench rank flow --by ee.avg --by ae.r5.0 --output ranking.csv")]
-    Rank(Rank),
+    #[command(after_help = "Example:\n  fieldbench rank flow --by ee.avg --by ae.r5.0 --output ranking.html")]
+    Rank(super::rank::Rank),
+    /// Judge one method against another, or guard against a regression
+    #[command(after_help = "Example:\n  fieldbench compare my-net-v1 my-net-v2 --by ee.avg:all --fail-if-worse 2")]
+    Compare(super::rank::Compare),
     /// List every stored score
     #[command(after_help = "Example:\n  fieldbench scores flow --method zero --format csv")]
     Scores(Select),
@@ -155,6 +145,8 @@ pub enum Command {
     /// mine_000045_10.png or final/alley_1/frame_0002.npy.
     #[command(after_help = "Example:\n  fieldbench submit flow out/ --data sintel --method my-net")]
     Submit(Submit),
+    #[command(flatten)]
+    Exchange(super::exchange::Command),
     /// Align the channels of your own field-sequential capture; needs no truth and no catalog
     ///
     /// Writes frame_0001 and so on at the capture's bit depth: an RGB PNG for three integer channels,
@@ -179,8 +171,11 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Import {
-    /// Any folder of the dataset, a video, a stack of exposures, or a camera file
+    /// Any folder of the dataset, an archive of it, a video, a stack of exposures, a camera file, or scores as CSV
     pub path: PathBuf,
+    /// Further archives of the same dataset
+    #[arg(value_name = "ARCHIVE")]
+    pub archives: Vec<PathBuf>,
     /// The dataset's name [default: its folder's or file's]
     #[arg(long)]
     pub name: Option<String>,
@@ -245,7 +240,7 @@ pub struct Generate {
 pub struct Select {
     /// The benchmark, such as flow
     pub track: String,
-    /// Only this dataset; may be repeated
+    /// Only this dataset or subset; may be repeated
     #[arg(long, value_name = "NAME")]
     pub data: Vec<String>,
     /// Only these methods: a name, a glob, an @set or a sweep; may be repeated
@@ -259,36 +254,6 @@ pub fn positive(text: &str) -> Result<f64, &'static str> {
 
 pub fn thread_count() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=1024)
-}
-
-#[derive(Args, Default)]
-pub struct Rank {
-    #[command(flatten)]
-    pub select: Select,
-    /// Rank by this, such as ee.avg, or ee.fl:all for one region; may be repeated
-    #[arg(long, value_name = "METRIC.STATISTIC")]
-    pub by: Vec<String>,
-    /// Rank in this region instead of the track's usual ones; may be repeated
-    #[arg(long, value_name = "NAME")]
-    pub region: Vec<String>,
-    /// Sum up over all pixels, as KITTI does, instead of averaging over items
-    #[arg(long)]
-    pub pooled: bool,
-    /// Rank only methods that take at most this long on average; for fs, for one image
-    #[arg(long, value_name = "SECONDS", value_parser = positive)]
-    pub max_seconds: Option<f64>,
-    /// Rank one part of the methods, the others being equal: for fs, scheme, transform, correction or estimator
-    #[arg(long, value_name = "PART")]
-    pub group_by: Option<String>,
-    /// Show only the Pareto front: the methods that no other beats in both time and rank
-    #[arg(long)]
-    pub pareto: bool,
-    /// How far to break the table down [default: items, unless that is too much to print]
-    #[arg(long)]
-    pub detail: Option<Detail>,
-    /// Write to this file; .csv and .json pick the format
-    #[arg(long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -338,7 +303,7 @@ pub struct Submit {
     pub track: String,
     /// The folder with one file for each item, or a single file
     pub dir: PathBuf,
-    /// The dataset that the files are for
+    /// The dataset or subset that the files are for
     #[arg(long, value_name = "NAME")]
     pub data: String,
     /// The name to rank them under

@@ -3,8 +3,8 @@
 use super::{Context, Verdict, arguments};
 use crate::datasets::recipe::RecipeText;
 use crate::datasets::sequence::CaptureOptions;
-use crate::formats::{read_flow, write_flow};
-use crate::model::text::{counted, glob_matches};
+use crate::formats::{self, read_flow, score_table, write_flow};
+use crate::model::text::counted;
 use crate::report::listings;
 use crate::report::table::Format;
 use crate::runner::{self, Registered, make};
@@ -13,10 +13,22 @@ use anyhow::Result;
 use std::path::Path;
 
 pub fn import(context: &Context, arguments: arguments::Import) -> Result<Verdict> {
-    let arguments::Import { path, name, board, capture, hints } = arguments;
+    let arguments::Import { path, mut archives, name, board, capture, hints } = arguments;
+    if path.is_file() && archives.is_empty() && score_table::EXTENSIONS.contains(&formats::extension(&path).as_str()) {
+        return super::exchange::run(
+            context,
+            super::exchange::Command::Merge { file: path, prefix: None, replace: false },
+        );
+    }
     let board = board.map(|text| text.parse()).transpose()?;
-    let options = runner::import::Options { name, capture: capture.options()?, board, hints: hints.hints() };
-    Ok(announce(context, &runner::import::import(&mut context.open()?, &path, &options, &context.console)?))
+    let options =
+        runner::import::Options { name, capture: capture.options()?, board, hints: hints.hints(), sole_name: None };
+    let (catalog, console) = (&mut context.open()?, &context.console);
+    if archives.is_empty() {
+        return Ok(announce(context, &runner::import::import(catalog, &path, &options, console)?));
+    }
+    archives.insert(0, path);
+    Ok(announce(context, &runner::archives::import_archives(catalog, &archives, &options, console)?))
 }
 
 impl arguments::Camera {
@@ -59,7 +71,7 @@ pub fn datasets(context: &Context, name: Option<String>) -> Result<Verdict> {
             .say("The catalog is empty. Add a dataset with `fieldbench import PATH`, or try `fieldbench demo`.");
         return Ok(Verdict::Done);
     }
-    context.print_table(table)
+    context.print_table(if context.format().is_for_programs() { table } else { table.without_empty_columns() })
 }
 
 pub fn compensate(context: &Context, arguments: arguments::Compensate) -> Result<Verdict> {
@@ -72,26 +84,6 @@ pub fn compensate(context: &Context, arguments: arguments::Compensate) -> Result
     written.notes.iter().for_each(|note| console.say(&format!("  {note}")));
     written.failed.iter().for_each(|it| console.say(&format!("error: {} is unfinished: {}", it.name, it.reason)));
     Ok(Verdict::failed_if(!written.failed.is_empty()))
-}
-
-pub fn tag(
-    context: &Context,
-    dataset: &str,
-    patterns: &[String],
-    add: &[String],
-    remove: &[String],
-) -> Result<Verdict> {
-    let mut catalog = context.open_existing()?;
-    let dataset = catalog.dataset(dataset)?;
-    let (entries, mut items) = (catalog.index(&dataset)?, Vec::new());
-    for pattern in patterns {
-        let matches = entries.iter().filter(|entry| entry.name == *pattern || glob_matches(pattern, &entry.name));
-        match Vec::from_iter(matches.map(|entry| entry.id)) {
-            none if none.is_empty() => items.push(catalog.item_named(&dataset, pattern)?.id),
-            some => items.extend(some),
-        }
-    }
-    catalog.change_tags(&dataset, &items, add, remove).map(|()| Verdict::Done)
 }
 
 pub fn convert(input: &Path, output: &Path) -> Result<Verdict> {

@@ -1,6 +1,6 @@
 //! From nothing to a leaderboard.
 
-use super::{Context, Verdict, arguments, data, evaluate, has_terminal, runs};
+use super::{Context, Verdict, arguments, data, has_terminal, rank, runs};
 use crate::report::leaderboard::Detail;
 use crate::report::table::Format;
 use crate::runner::starter;
@@ -24,13 +24,13 @@ pub fn demo(context: &Context) -> Result<Verdict> {
     if has_terminal() && context.format.is_none() {
         return (context.open_ui)(&context.catalog_path()?, context.graphics, Some(boards[0].0)).map(|()| verdict);
     }
-    // CSV and JSON hold one table.
+    // The other formats hold one table.
     for (index, board) in
         boards.iter().enumerate().take(if context.format() == Format::Table { boards.len() } else { 1 })
     {
         context.print(|out| Ok(write!(out, "{}", if index > 0 { "\n" } else { "" })?))?;
         let detail = Some(Detail::Datasets).filter(|_| context.format() == Format::Table);
-        evaluate::rank(context, arguments::Rank { select: select(board), detail, ..Default::default() })?;
+        rank::rank(context, rank::Rank::of(select(board), detail))?;
     }
     Ok(verdict)
 }

@@ -3,11 +3,14 @@
 mod arguments;
 mod camera;
 mod console;
+mod curate;
 mod data;
 mod demo;
 mod doctor;
 mod evaluate;
+mod exchange;
 mod own;
+mod rank;
 mod runs;
 mod show;
 
@@ -68,9 +71,15 @@ impl Context {
     }
 
     fn print(&self, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Verdict> {
+        self.console.clear();
         let mut out = BufWriter::new(io::stdout().lock());
         write(&mut out)?;
         out.flush()?;
+        Ok(Verdict::Done)
+    }
+
+    fn tell(&self, outcome: String) -> Result<Verdict> {
+        self.console.say(&outcome);
         Ok(Verdict::Done)
     }
 
@@ -106,6 +115,8 @@ pub fn main(open_ui: OpenUi) -> ExitCode {
 }
 
 fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
+    let can_plot = matches!(command, Some(Command::Rank(_)));
+    anyhow::ensure!(can_plot || context.format() != Format::Svg, Usage("--format svg is for `fieldbench rank`".into()));
     match command {
         None if has_terminal() => {
             (context.open_ui)(&context.catalog_path()?, context.graphics, None).map(|()| Verdict::Done)
@@ -128,13 +139,15 @@ fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
         Some(Command::Supervise { id }) => {
             runner::runs::supervise(&mut context.open_existing()?, id, &context.console).map(|_| Verdict::Done)
         }
-        Some(Command::Rank(arguments)) => evaluate::rank(context, arguments),
+        Some(Command::Rank(arguments)) => rank::rank(context, arguments),
+        Some(Command::Compare(arguments)) => rank::compare(context, arguments),
         Some(Command::Scores(arguments)) => evaluate::scores(context, arguments),
         Some(Command::Score(arguments)) => evaluate::score(context, arguments),
         Some(Command::Submit(arguments)) => evaluate::submit(context, arguments),
         Some(Command::Camera(command)) => camera::run(context, command),
         Some(Command::Show(arguments)) => show::show(context, arguments),
-        Some(Command::Tag { dataset, items, add, remove }) => data::tag(context, &dataset, &items, &add, &remove),
+        Some(Command::Curate(command)) => curate::run(context, command),
+        Some(Command::Exchange(command)) => exchange::run(context, command),
         Some(Command::Doctor) => doctor::doctor(context),
     }
 }

@@ -9,6 +9,7 @@ mod layouts;
 pub mod lenses;
 pub mod owned_folder;
 pub mod pair;
+pub mod public;
 pub mod recipe;
 pub mod sequence;
 pub mod submission;

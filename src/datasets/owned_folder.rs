@@ -17,10 +17,8 @@ const STAGE: &str = ".fieldbench-partial";
 /// Replaces the program's own files in `folder` by those that `write` puts into the folder it is given.
 pub fn fill(folder: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
     disk::create_folder(folder)?;
+    vet(folder)?;
     let inventory = folder.join(INVENTORY);
-    if !inventory.exists() && !files_in(folder).is_empty() {
-        bail!("{} holds other files; choose a new or empty folder", folder.display());
-    }
     let _lock = lock(folder)?;
     let own: BTreeSet<PathBuf> = match inventory.exists() {
         true => disk::read_with(&inventory, |bytes| Ok(serde_json::from_slice(bytes)?))?,
@@ -34,11 +32,19 @@ pub fn fill(folder: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()
     outcome
 }
 
+/// Refuses a folder with files that this program has never filled.
+pub fn vet(folder: &Path) -> Result<()> {
+    if !folder.join(INVENTORY).exists() && !files_in(folder).is_empty() {
+        bail!("{} holds other files; choose a new or empty folder", folder.display());
+    }
+    Ok(())
+}
+
 fn files_in(folder: &Path) -> BTreeSet<PathBuf> {
     walk(folder, usize::MAX).0.iter().filter_map(|file| Some(file.strip_prefix(folder).ok()?.to_owned())).collect()
 }
 
-fn lock(folder: &Path) -> Result<File> {
+pub fn lock(folder: &Path) -> Result<File> {
     let file = File::create(folder.join(LOCK)).with_context(|| format!("cannot write in {}", folder.display()))?;
     match file.try_lock() {
         Err(TryLockError::WouldBlock) => bail!("another fieldbench is writing {}; wait for it", folder.display()),

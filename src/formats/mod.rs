@@ -1,5 +1,6 @@
 //! One file format a file. Decoders work on bytes; only this file and `disk` touch the disk.
 
+pub mod archive;
 pub mod camera;
 pub mod disk;
 mod exr;
@@ -12,6 +13,7 @@ mod obj;
 mod pfm;
 mod picture;
 mod ply;
+pub mod score_table;
 pub mod sintel;
 mod stack;
 #[cfg(test)]

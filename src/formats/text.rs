@@ -19,6 +19,19 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
+/// Whether a spreadsheet would run it.
+pub fn starts_like_formula(text: &str) -> bool {
+    text.trim_start().starts_with(['=', '+', '-', '@'])
+}
+
+/// With the line of a mistake, and not the crate's picture of it, which takes several.
+pub fn parse_toml<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
+    toml::from_str(text).map_err(|error| {
+        let line = error.span().map_or(1, |span| text.as_bytes()[..span.start].split(|&byte| byte == b'\n').count());
+        anyhow::anyhow!("line {line}: {}", error.message())
+    })
+}
+
 #[test]
 fn xml_is_read_in_the_encoding_that_it_declares() {
     assert!(decode(b"<?xml version='1.0' encoding = 'windows-1252'?><a>\xe9</a>").unwrap().ends_with("<a>é</a>"));

@@ -114,6 +114,17 @@ impl<T: Copy> Grid<T> {
 }
 
 impl Plane {
+    /// Outside the plane, its edge goes on.
+    pub fn bilinear(&self, x: f32, y: f32) -> f32 {
+        let (left, top) = (x.floor(), y.floor());
+        let row = |y: isize| {
+            let [a, b] = [0, 1].map(|step| self.clamped((left as isize).saturating_add(step), y));
+            a + (b - a) * (x - left)
+        };
+        let (upper, lower) = (row(top as isize), row((top as isize).saturating_add(1)));
+        upper + (lower - upper) * (y - top)
+    }
+
     /// The least and the greatest value of several planes.
     pub fn range<'a>(planes: impl IntoIterator<Item = &'a Plane>) -> (f32, f32) {
         let values = planes.into_iter().flat_map(|plane| &plane.data);

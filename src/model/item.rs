@@ -65,7 +65,7 @@ pub struct DatasetInfo {
     pub citation: String,
 }
 
-/// A file's identity when it was last read.
+/// A file's identity when it was last read. The default marks a file as unread or missing.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct FileStamp {
     pub size: i64,

@@ -2,6 +2,7 @@
 
 mod command;
 mod containment;
+pub mod filter;
 mod flow;
 mod grid;
 mod image;

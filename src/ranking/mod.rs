@@ -1,6 +1,18 @@
-//! Middlebury's ranking: ranks within each column, averaged over the columns.
+//! Ranks, and how sure they are.
 
+pub mod bootstrap;
 pub mod effects;
+pub mod friedman;
+pub mod wilcoxon;
+
+pub const SIGNIFICANCE: f64 = 0.05;
+
+/// The sum of t³ − t over each group of t equal ranks, by which ties lessen a rank statistic's variance.
+fn tie_term(ranks: &[f64]) -> f64 {
+    let mut sorted = ranks.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    sorted.chunk_by(PartialEq::eq).map(|tied| (tied.len() as f64).powi(3) - tied.len() as f64).sum()
+}
 
 /// For each pair of costs, whether no other is as low in both and lower in one.
 pub fn pareto_front(costs: &[Option<(f64, f64)>]) -> Vec<bool> {

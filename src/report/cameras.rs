@@ -6,8 +6,8 @@ use super::table::{Table, Value};
 use crate::camera::Lens;
 use crate::catalog::Catalog;
 use crate::formats::camera::Entry;
-use crate::model::Size;
 use crate::model::text::{Usage, unknown_name};
+use crate::model::{Silence, Size};
 use crate::tracks::Track;
 use crate::tracks::calib::{self, CalibrationTrack};
 use anyhow::{Result, bail, ensure};
@@ -41,8 +41,9 @@ pub fn calibrated(catalog: &Catalog, data: &str, item: Option<&str>, method: Opt
         item: item.map(String::from),
         ..Query::default()
     };
-    let selection = Selection::new(catalog, track, &query.data, &query.methods)?;
-    let mut sets = catalog.items(&selection.datasets[0])?;
+    let selection = Selection::new(catalog, track, &query.data, &query.methods, &Silence)?;
+    let mut sets =
+        selection.parts.iter().flat_map(|part| &part.items).map(|&id| catalog.item(id)).collect::<Result<Vec<_>>>()?;
     sets.retain(|stored| track.accepts(&stored.item));
     let names: Vec<&str> = sets.iter().map(|stored| stored.item.name.as_str()).collect();
     let set = match (item, &sets[..]) {
@@ -52,7 +53,7 @@ pub fn calibrated(catalog: &Catalog, data: &str, item: Option<&str>, method: Opt
             sets.iter().find(|stored| stored.item.name == name).ok_or_else(|| unknown_name("set", name, &names))?
         }
     };
-    let ranking = Leaderboard::build(catalog, track, &query)?;
+    let ranking = Leaderboard::build(catalog, track, &query, &Silence)?;
     let mut found = Vec::new();
     for (stored, result) in selection.methods.iter().zip(selection.current_results(catalog, set)?) {
         let Some(result) = result else { continue };

@@ -43,15 +43,16 @@ impl Leaderboard {
         // A part multiplies a method's time; it does not add to it.
         let times = kept(adjusted(&|row| self.rows[row].seconds.filter(|seconds| *seconds > 0.0).map(f64::ln)));
         let average_ranks = kept(average_ranks);
+        let standings = kept(adjusted(&|row| Some(self.rows[row].standing)));
         let row = |(index, rank): (usize, f64)| Row {
             rank,
             method: choices[compared[index]].into(),
             average_rank: average_ranks[index].unwrap_or_default(),
             seconds: times[index].map(f64::exp),
-            failures: 0,
-            is_on_front: false,
+            standing: standings[index].unwrap_or_default(),
+            ..Row::default()
         };
-        let rows = ranks(&average_ranks).into_iter().enumerate().map(row).collect();
+        let rows = ranks(&standings).into_iter().enumerate().map(row).collect();
         let column = |column: &Column| {
             let values = kept(adjusted(&|row| column.cells[row].value));
             Column::new(column.detail, column.scope.clone(), column.measure.as_ref(), values, column.higher_is_better)

@@ -1,14 +1,16 @@
 //! Builds a ranking from the catalog's current results.
 
 use super::Selection;
+use super::certainty::{Certainty, Resampling};
 use super::middlebury::duration;
-use super::results::{ItemResults, keep_finished, load, result_warnings, timing_warnings};
+use super::results::{keep_finished, load, partial_tables, result_warnings, timing_warnings};
 use super::table::{Table, Value};
 use crate::catalog::Catalog;
-use crate::model::Measure;
 use crate::model::text::{Usage, natural_order};
+use crate::model::{Measure, Progress};
+use crate::ranking::friedman::Friedman;
 use crate::ranking::{pareto_front, ranks};
-use crate::tracks::{StatisticInfo, Track};
+use crate::tracks::Track;
 use anyhow::{Result, bail, ensure};
 use statrs::statistics::Statistics;
 
@@ -22,6 +24,8 @@ pub struct Query {
     pub regions: Vec<String>,
     /// Sum up over pixels instead of averaging over items.
     pub pooled: bool,
+    pub order: Order,
+    pub resampling: Resampling,
     /// Rank only the methods that are at least this fast on average.
     pub max_seconds: Option<f64>,
     /// Rank this part of the methods' names instead of the methods.
@@ -30,6 +34,31 @@ pub struct Query {
     pub front_only: bool,
     /// Methods that are being computed. Only the items that they have finished are ranked.
     pub running: Vec<String>,
+}
+
+impl Query {
+    pub fn is_pooled(&self) -> bool {
+        self.pooled || self.order == Order::Pooled
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
+pub enum Order {
+    /// The average rank over all items, as Middlebury ranks
+    #[default]
+    #[value(alias = "avg_rank")]
+    Rank,
+    /// The mean over items
+    Mean,
+    /// The value pooled over all pixels, as KITTI ranks
+    Pooled,
+}
+
+impl Order {
+    /// What a row's standing is.
+    pub fn standing(self) -> &'static str {
+        ["average rank", "rank of the mean", "rank of the pooled value"][self as usize]
+    }
 }
 
 /// How far a leaderboard is broken down; each level includes those before it.
@@ -61,11 +90,14 @@ pub struct Column {
     pub cells: Vec<Cell>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Row {
     pub rank: f64,
     pub method: String,
     pub average_rank: f64,
+    /// What orders the rows: the average rank, or that of the summaries.
+    pub standing: f64,
+    pub certainty: Option<Certainty>,
     /// Mean over the items.
     pub seconds: Option<f64>,
     pub failures: usize,
@@ -76,8 +108,16 @@ pub struct Row {
 #[derive(Clone, Debug)]
 pub struct Leaderboard {
     pub track: &'static str,
+    pub query: Query,
     pub datasets: Vec<String>,
+    /// The names of all methods that were considered.
+    pub selected: Vec<String>,
     pub items: usize,
+    pub sequences: usize,
+    /// `None` if there are too few sequences or rows.
+    pub friedman: Option<Friedman>,
+    /// The data, versions and hardware behind it.
+    pub about: Vec<(&'static str, String)>,
     pub measures: Vec<Measure>,
     /// Best first.
     pub rows: Vec<Row>,
@@ -90,17 +130,22 @@ pub struct Leaderboard {
 }
 
 impl Leaderboard {
-    pub fn build(catalog: &Catalog, track: &'static dyn Track, query: &Query) -> Result<Self> {
+    pub fn build(catalog: &Catalog, track: &'static dyn Track, query: &Query, progress: &dyn Progress) -> Result<Self> {
+        ensure!(
+            !query.pooled || query.order != Order::Mean,
+            Usage("--pooled shows no mean to rank by; use --rank-by pooled".into())
+        );
         let measures = track.measures(&query.by, &query.regions)?;
-        if let Some((measure, _)) = measures.iter().find(|(_, info)| query.pooled && info.pooling_power.is_none()) {
+        if let Some((measure, _)) = measures.iter().find(|(_, info)| query.is_pooled() && info.pooling_power.is_none())
+        {
             bail!(Usage(format!(
-                "{}.{} cannot be pooled over pixels; leave out --pooled",
+                "{}.{} cannot be pooled over pixels; leave out --pooled and --rank-by pooled",
                 measure.metric, measure.statistic
             )));
         }
+        let selection = Selection::new(catalog, track, &query.data, &query.methods, progress)?;
         catalog.snapshot(|| {
-            let selection = Selection::new(catalog, track, &query.data, &query.methods)?;
-            let mut items = load(catalog, &selection, query.item.as_deref(), &measures)?;
+            let mut items = load(catalog, &selection, query.item.as_deref(), &measures, query.is_pooled())?;
             let so_far = keep_finished(&mut items, &selection, &query.running);
             ensure!(!items.is_empty(), "no selected item has the truth that {} needs", measures[0].0.metric);
 
@@ -111,12 +156,10 @@ impl Leaderboard {
             let name = |method: usize| selection.methods[method].method.name.clone();
             let entries = |method: usize| items.iter().filter_map(move |item| item.entries[method].as_ref());
             let row = |&method: &usize| Row {
-                rank: 0.0,
                 method: name(method),
-                average_rank: 0.0,
                 seconds: Some(entries(method).filter_map(|entry| entry.seconds).mean()).filter(|mean| mean.is_finite()),
                 failures: entries(method).filter(|entry| !entry.succeeded).count(),
-                is_on_front: false,
+                ..Row::default()
             };
             if let Some(limit) = query.max_seconds {
                 let fastest = complete.iter().filter_map(|method| row(method).seconds).reduce(f64::min);
@@ -129,7 +172,12 @@ impl Leaderboard {
                 complete.iter().flat_map(|&method| entries(method)).filter(|entry| entry.seconds.is_some());
             let mut board = Self {
                 track: track.name(),
-                datasets: selection.datasets.iter().map(|dataset| dataset.info.name.clone()).collect(),
+                query: query.clone(),
+                datasets: selection.parts.iter().map(|part| part.dataset.info.name.clone()).collect(),
+                selected: (0..selection.methods.len()).map(name).collect(),
+                sequences: 0,
+                friedman: None,
+                about: super::about::describe(catalog, &selection, &items, &complete)?,
                 items: items.len(),
                 measures: measures.iter().map(|(measure, _)| measure.clone()).collect(),
                 rows: complete.iter().map(row).collect(),
@@ -139,10 +187,12 @@ impl Leaderboard {
                 grouped_by: None,
             };
             board.warnings.splice(0..0, so_far);
+            board.warnings.extend(selection.exclusions(catalog)?);
+            board.warnings.extend(partial_tables(&items, &selection, &board.measures));
             board.warnings.extend(track.caveat(&board.measures).map(String::from));
             board.warnings.extend(result_warnings(&items, &selection, &complete));
             if !complete.is_empty() {
-                board.rank(&items, &complete, &measures, query.pooled)?;
+                board.rank(&items, &complete, &measures)?;
             }
             if let Some(part) = &query.group_by {
                 board = board.grouped(track, part)?;
@@ -154,78 +204,10 @@ impl Leaderboard {
         })
     }
 
-    fn rank(
-        &mut self,
-        items: &[ItemResults],
-        methods: &[usize],
-        measures: &[(Measure, StatisticInfo)],
-        pooled: bool,
-    ) -> Result<()> {
-        let mut item_columns = Vec::new();
-        for item in items {
-            let any_succeeded = item.succeeded(methods) > 0;
-            for (index, scores) in &item.scores {
-                let scores: Vec<_> = methods.iter().map(|&method| scores[method]).collect();
-                // An empty region has no score, and so no column.
-                if scores.iter().any(Option::is_some) || !any_succeeded {
-                    let (measure, info) = &measures[*index];
-                    let values = scores.iter().map(|score| score.map(|(value, _)| value)).collect();
-                    let scope = format!("{}/{}", self.datasets[item.dataset], item.name);
-                    let column = Column::new(Detail::Items, scope, Some(measure), values, info.higher_is_better);
-                    item_columns.push((item.dataset, *index, scores, Column { item: Some(item.id), ..column }));
-                }
-            }
-        }
-        ensure!(
-            !item_columns.is_empty(),
-            "no selected item has a score for {}; choose another with --by or --region",
-            measures[0].0
-        );
-
-        for (index, (measure, info)) in measures.iter().enumerate() {
-            let columns: Vec<_> =
-                item_columns.iter().filter(|column| column.1 == index).map(|column| &column.2).collect();
-            let power = info.pooling_power.filter(|_| pooled);
-            let values =
-                (0..methods.len()).map(|row| sum_up(columns.iter().map(|scores| scores[row]), power)).collect();
-            if !columns.is_empty() {
-                let scope = if pooled { "pooled" } else { "mean" };
-                self.columns.push(Column::new(
-                    Detail::Summary,
-                    scope.into(),
-                    Some(measure),
-                    values,
-                    info.higher_is_better,
-                ));
-            }
-        }
-        let average_ranks = |dataset: Option<usize>| -> Vec<Option<f64>> {
-            let columns: Vec<_> =
-                item_columns.iter().filter(|column| dataset.is_none_or(|dataset| column.0 == dataset)).collect();
-            // Ranks are multiples of a half, so their sum is exact and equal averages tie.
-            let average =
-                |row: usize| columns.iter().map(|column| column.3.cells[row].rank).sum::<f64>() / columns.len() as f64;
-            (0..methods.len()).map(|row| (!columns.is_empty()).then(|| average(row))).collect()
-        };
-        for (index, name) in self.datasets.iter().enumerate() {
-            let averages = average_ranks(Some(index));
-            if averages[0].is_some() {
-                self.columns.push(Column::new(Detail::Datasets, name.clone(), None, averages, false));
-            }
-        }
-        let overall = average_ranks(None);
-        for ((row, rank), average) in self.rows.iter_mut().zip(ranks(&overall)).zip(overall) {
-            (row.rank, row.average_rank) = (rank, average.unwrap_or_default());
-        }
-        self.columns.extend(item_columns.into_iter().map(|column| column.3));
-        self.sort();
-        Ok(())
-    }
-
     /// Puts the best first, and finds the front.
     pub(super) fn sort(&mut self) {
         let costs: Vec<_> =
-            self.rows.iter().map(|row| Some((row.seconds.filter(|_| row.failures == 0)?, row.average_rank))).collect();
+            self.rows.iter().map(|row| Some((row.seconds.filter(|_| row.failures == 0)?, row.standing))).collect();
         self.rows.iter_mut().zip(pareto_front(&costs)).for_each(|(row, is_on_front)| row.is_on_front = is_on_front);
         let mut order: Vec<usize> = (0..self.rows.len()).collect();
         order.sort_by(|&a, &b| {
@@ -255,14 +237,22 @@ impl Leaderboard {
                 Value::number(row.seconds),
             ];
             let values = columns.iter().map(|column| Value::number(column.cells[index].value));
-            head.into_iter().chain(values).chain([Value::Count(row.is_on_front.into())]).collect()
+            let certainty = row.certainty.as_ref().map_or([const { Value::Missing }; 4], |it| {
+                [
+                    Value::Number(it.interval[0]),
+                    Value::Number(it.interval[1]),
+                    Value::Number(it.friedman_rank),
+                    Value::Text(it.letters()),
+                ]
+            });
+            head.into_iter().chain(values).chain(certainty).chain([Value::Count(row.is_on_front.into())]).collect()
         });
         let mut table = Table::new(&["rank", "method", "avg_rank", "seconds"], rows);
         table.columns.extend(columns.iter().map(|column| match &column.measure {
             Some(measure) => format!("{}:{measure}", column.scope),
             None => format!("{}:avg_rank", column.scope),
         }));
-        table.columns.push("pareto".into());
+        table.columns.extend(["rank_low", "rank_high", "friedman_rank", "group", "pareto"].map(String::from));
         table
     }
 
@@ -297,16 +287,4 @@ impl Column {
         let cells = values.into_iter().zip(ranks(&costs)).map(|(value, rank)| Cell { value, rank }).collect();
         Self { detail, scope, item: None, measure: measure.cloned(), higher_is_better, cells }
     }
-}
-
-/// The mean over items or, given a power, over their samples. A failure leaves nothing to compare.
-fn sum_up(scores: impl Iterator<Item = Option<(f64, u64)>>, pooling_power: Option<i32>) -> Option<f64> {
-    let (mut sum, mut weights) = (0.0, 0.0);
-    for score in scores {
-        let (value, count) = score?;
-        let weight = if pooling_power.is_some() { count as f64 } else { 1.0 };
-        sum += weight * value.powi(pooling_power.unwrap_or(1));
-        weights += weight;
-    }
-    Some((sum / weights).powf(1.0 / f64::from(pooling_power.unwrap_or(1))))
 }

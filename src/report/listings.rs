@@ -1,9 +1,11 @@
 //! Plain tables of datasets, items, methods and scores.
 
 use super::Selection;
+use super::curation::remarks;
 use super::table::{Format, Table, TableWriter, Value};
-use crate::catalog::{Catalog, Dataset, StoredMethod};
+use crate::catalog::{Catalog, Dataset, Part, StoredMethod};
 use crate::datasets::recipe::RecipeText;
+use crate::formats::score_table::COLUMNS as SCORE_COLUMNS;
 use crate::model::text::counted;
 use crate::model::{Measure, Method, Progress, Score, kind};
 use crate::tracks::Track;
@@ -15,15 +17,16 @@ pub fn datasets(catalog: &Catalog) -> Result<Table> {
         let counts = catalog.item_counts(&dataset)?;
         let items: usize = counts.iter().filter(|(kind, _)| kind != kind::CLIP).map(|(_, count)| count).sum();
         let contents: Vec<String> = counts.iter().map(|(kind, count)| counted(*count, kind)).collect();
-        let (tags, info) = (catalog.dataset_tags(&dataset)?.join(" "), dataset.info);
+        let (tags, facts, info) =
+            (catalog.dataset_tags(&dataset)?.join(" "), catalog.dataset_facts(&dataset)?, dataset.info);
         let mut row = vec![Value::Text(info.name), Value::Count(items as u64)];
         row.extend(
             [contents.join(", "), info.layout, info.origin, info.root.display().to_string(), tags].map(Value::Text),
         );
-        Ok(row)
+        Ok(row.into_iter().chain(remarks(&facts)).collect())
     };
     let rows = catalog.datasets()?.into_iter().map(row).collect::<Result<Vec<_>>>()?;
-    Ok(Table::new(&["dataset", "items", "contents", "layout", "origin", "root", "tags"], rows))
+    Ok(Table::new(&["dataset", "items", "contents", "layout", "origin", "root", "tags", "note", "excluded"], rows))
 }
 
 pub fn recipes() -> Result<Table> {
@@ -40,9 +43,23 @@ pub fn items(catalog: &Catalog, dataset: &Dataset) -> Result<Table> {
         let item = catalog.item(entry.id)?.item;
         let (files, tags) = (Value::Text(file_summary(&item)), Value::Text(entry.tags.join(" ")));
         let [width, height] = [item.size.width, item.size.height].map(|length| Value::Count(length as u64));
-        Ok(vec![Value::Text(item.name), Value::Text(item.kind), Value::Text(item.sequence), width, height, files, tags])
+        let [note, excluded] = remarks(&entry.facts);
+        Ok(vec![
+            Value::Text(item.name),
+            Value::Text(item.kind),
+            Value::Text(item.sequence),
+            width,
+            height,
+            files,
+            tags,
+            note,
+            excluded,
+        ])
     });
-    Ok(Table::new(&["item", "kind", "sequence", "width", "height", "files", "tags"], rows.collect::<Result<Vec<_>>>()?))
+    Ok(Table::new(
+        &["item", "kind", "sequence", "width", "height", "files", "tags", "note", "excluded"],
+        rows.collect::<Result<Vec<_>>>()?,
+    ))
 }
 
 pub fn file_summary(item: &crate::model::Item) -> String {
@@ -98,8 +115,6 @@ pub fn parameters(tracks: &[&dyn Track]) -> Table {
     Table::new(&["method", "parameter", "default", "range", "help"], rows)
 }
 
-const SCORE_COLUMNS: [&str; 8] = ["dataset", "item", "method", "metric", "region", "statistic", "value", "count"];
-
 pub fn loose_scores(scores: &[Score]) -> Table {
     let row = |score: &Score| score_row(&[score.metric, score.region, score.statistic], score.value, score.count);
     Table::new(&SCORE_COLUMNS[3..], scores.iter().map(row))
@@ -118,8 +133,8 @@ pub fn write_scores(
     progress: &dyn Progress,
 ) -> Result<()> {
     let mut writer = TableWriter::new(out, format, &SCORE_COLUMNS)?;
-    for dataset in &selection.datasets {
-        for id in catalog.item_ids(dataset)? {
+    for Part { dataset, items, .. } in &selection.parts {
+        for &id in items {
             let item = catalog.item(id)?;
             for (stored, result) in selection.methods.iter().zip(selection.current_results(catalog, &item)?) {
                 let Some(result) = result else { continue };

@@ -1,7 +1,9 @@
 //! A leaderboard as Middlebury shows it: each value with its rank, the best marked.
 
-use super::leaderboard::{Column, Detail, Leaderboard};
-use super::table::{Format, padded};
+use super::certainty::Certainty;
+use super::leaderboard::{Column, Detail, Leaderboard, Order, Row};
+use super::markup;
+use super::table::padded;
 use crate::model::text::{counted, printable};
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
@@ -17,6 +19,17 @@ pub struct TextColumn {
     pub align_right: bool,
 }
 
+impl From<markup::Column> for TextColumn {
+    fn from(markup::Column { group, label, align_right, cells }: markup::Column) -> Self {
+        let rank_width = cells.iter().filter_map(|cell| Some(cell.rank?.to_string().len() + 2)).max().unwrap_or(0);
+        let shown = |cell: markup::Cell| {
+            let rank = cell.rank.map(|rank| format!(" {}", padded(&format!("({rank})"), rank_width, false)));
+            (format!("{}{}{}", if cell.is_best { "*" } else { "" }, cell.text, rank.unwrap_or_default()), cell.is_best)
+        };
+        Self { group, label, cells: cells.into_iter().map(shown).collect(), align_right }
+    }
+}
+
 impl TextColumn {
     pub fn width(&self) -> usize {
         self.cells.iter().map(|(text, _)| text.width()).chain([self.label.width()]).max().unwrap_or(0)
@@ -27,45 +40,80 @@ impl Leaderboard {
     pub fn title(&self) -> String {
         let measures: Vec<String> = self.measures.iter().map(ToString::to_string).collect();
         printable(&format!(
-            "{}{} on {} of {}, ranked by {}",
+            "{}{} on {} of {}, ranked by {}{}",
             self.track,
             self.grouped_by.map(|part| format!(" by {part}, other parts being equal,")).unwrap_or_default(),
             counted(self.items, "item"),
-            self.datasets.join(", "),
+            if self.query.data.is_empty() { &self.datasets } else { &self.query.data }.join(", "),
+            match self.query.order {
+                Order::Rank => "",
+                Order::Mean => "the mean of ",
+                Order::Pooled => "the pooled ",
+            },
             measures.join(", ")
         ))
     }
 
-    /// Place, method, average rank and time.
-    pub fn leading_columns(&self) -> [TextColumn; 4] {
+    /// Place, method, average rank and time; then the interval and the group, if there are enough sequences.
+    fn leading(&self) -> Vec<markup::Column> {
         let name = self.grouped_by.unwrap_or("method");
-        let column = |group: &str, label: &str, text: &dyn Fn(&super::leaderboard::Row) -> String| TextColumn {
+        let column = |group: &str, label: &str, cell: &dyn Fn(&Row) -> (String, Option<f64>)| markup::Column {
             group: group.into(),
             label: label.into(),
-            cells: self.rows.iter().map(|row| (text(row), false)).collect(),
+            cells: self
+                .rows
+                .iter()
+                .map(cell)
+                .map(|(text, key)| markup::Cell { text, key, ..Default::default() })
+                .collect(),
             align_right: label != name,
         };
-        [
-            column("", "#", &|row| row.rank.to_string()),
-            column("", name, &|row| printable(&row.method)),
-            column("avg", "rank", &|row| format!("{:.2}", row.average_rank)),
-            column("", "time", &|row| {
-                format!("{}{}", if row.is_on_front { "+" } else { "" }, row.seconds.map_or("-".into(), duration))
-            }),
-        ]
+        let time = |row: &Row| {
+            format!("{}{}", if row.is_on_front { "+" } else { "" }, row.seconds.map_or("-".into(), duration))
+        };
+        let mut columns = vec![
+            column("", "#", &|row| (row.rank.to_string(), Some(row.rank))),
+            column("", name, &|row| (printable(&row.method), None)),
+            column("avg", "rank", &|row| (format!("{:.2}", row.average_rank), Some(row.average_rank))),
+            column("", "time", &|row| (time(row), row.seconds)),
+        ];
+        if self.friedman.is_some() {
+            let interval = |Certainty { interval: [low, high], .. }: &Certainty| {
+                (if low == high { low.to_string() } else { format!("{low}–{high}") }, Some(low + high))
+            };
+            columns.extend([
+                column("", "95%", &|row| row.certainty.as_ref().map(interval).unwrap_or_default()),
+                column("", "group", &|row| {
+                    row.certainty.as_ref().map(|it| (it.letters(), Some(it.friedman_rank))).unwrap_or_default()
+                }),
+            ]);
+        }
+        columns
+    }
+
+    pub fn leading_columns(&self) -> Vec<TextColumn> {
+        self.leading().into_iter().map(TextColumn::from).collect()
     }
 
     pub fn text_column(&self, column: &Column) -> TextColumn {
+        self.document_column(column).into()
+    }
+
+    pub fn document_columns(&self, detail: Detail) -> Vec<markup::Column> {
+        let shown = self.columns.iter().filter(|column| self.shows(column, detail));
+        self.leading().into_iter().chain(shown.map(|column| self.document_column(column))).collect()
+    }
+
+    fn document_column(&self, column: &Column) -> markup::Column {
         let best = column.cells.iter().map(|cell| cell.rank).fold(f64::INFINITY, f64::min);
-        let rank_width = column.cells.iter().map(|cell| cell.rank.to_string().len()).max().unwrap_or(0) + 2;
-        let smallest = column.cells.iter().filter_map(|cell| cell.value).map(f64::abs).fold(f64::INFINITY, f64::min);
-        let decimals = if smallest >= 1.0 { 2 } else { 3 };
-        let cells = column.cells.iter().map(|cell| {
-            let is_best = cell.rank == best && cell.value.is_some();
-            let value = cell
-                .value
-                .map_or("failed".into(), |value| format!("{}{value:.decimals$}", if is_best { "*" } else { "" }));
-            (format!("{value} {}", padded(&format!("({})", cell.rank), rank_width, false)), is_best)
+        let sizes = column.cells.iter().filter_map(|cell| cell.value).map(f64::abs);
+        let smallest = sizes.clone().fold(f64::INFINITY, f64::min);
+        let scale = Some(sizes.fold(0.0, f64::max)).filter(|&largest| largest < SMALL).unwrap_or(smallest.max(SMALL));
+        let cells = column.cells.iter().map(|cell| markup::Cell {
+            text: cell.value.map_or("failed".into(), |value| figure(value, scale)),
+            rank: Some(cell.rank),
+            is_best: cell.rank == best && cell.value.is_some(),
+            key: Some(cell.rank),
         });
         let group = match &self.datasets[..] {
             [only] if column.detail == Detail::Items => &column.scope[only.len() + 1..],
@@ -88,7 +136,7 @@ impl Leaderboard {
             }
             Some(measure) => measure.to_string(),
         };
-        TextColumn { group: printable(group), label, cells: cells.collect(), align_right: true }
+        markup::Column { group: printable(group), label, cells: cells.collect(), align_right: true }
     }
 
     /// One dataset's average rank would repeat the overall one.
@@ -96,24 +144,8 @@ impl Leaderboard {
         column.detail <= detail && (column.detail != Detail::Datasets || self.datasets.len() > 1)
     }
 
-    /// `width` and `bold` are for the format `table`.
-    pub fn write(
-        &self,
-        out: &mut dyn Write,
-        format: Format,
-        detail: Detail,
-        width: usize,
-        bold: bool,
-    ) -> io::Result<()> {
-        if format == Format::Table {
-            self.write_text(out, detail, width, bold)
-        } else {
-            self.table(detail).write(out, format)
-        }
-    }
-
     /// Writes as many blocks of columns as `width` makes necessary.
-    fn write_text(&self, out: &mut dyn Write, detail: Detail, width: usize, bold: bool) -> io::Result<()> {
+    pub fn write_text(&self, out: &mut dyn Write, detail: Detail, width: usize, bold: bool) -> io::Result<()> {
         writeln!(out, "{}", self.title())?;
         if !self.rows.is_empty() {
             writeln!(
@@ -138,11 +170,23 @@ impl Leaderboard {
             }
             write_block(out, &block, bold)?;
         }
-        let notes = self.notes();
+        let notes = [self.verdict(), self.notes()].concat();
         if !notes.is_empty() {
             writeln!(out)?;
         }
         notes.iter().try_for_each(|note| writeln!(out, "{}", printable(note)))
+    }
+}
+
+/// Below this, three decimals would hide the differences.
+const SMALL: f64 = 0.01;
+
+/// With the decimals that suit values of about the size `scale`.
+pub fn figure(value: f64, scale: f64) -> String {
+    match scale {
+        1.0.. => format!("{value:.2}"),
+        SMALL.. | 0.0 => format!("{value:.3}"),
+        _ => format!("{value:.3e}"),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Reads the results that a leaderboard ranks.
 
 use super::Selection;
-use crate::catalog::{Catalog, Status};
+use crate::catalog::{Catalog, FROM_TABLE, Status};
 use crate::model::Measure;
 use crate::tracks::StatisticInfo;
 use anyhow::Result;
@@ -21,6 +21,11 @@ pub struct ItemResults {
     pub id: i64,
     pub dataset: usize,
     pub name: String,
+    pub inputs_hash: String,
+    /// Numbers the sequences. A derived dataset shares those of its source.
+    pub sequence: usize,
+    /// Methods from a table that lacks a measure here, with that measure. They have no entry.
+    pub lacking: Vec<(usize, usize)>,
     pub suits: Vec<bool>,
     pub entries: Vec<Option<Entry>>,
     /// For each measure that the item has truth for, its index and each method's value and count.
@@ -41,14 +46,19 @@ pub fn load(
     selection: &Selection,
     only_item: Option<&str>,
     measures: &[(Measure, StatisticInfo)],
+    needs_counts: bool,
 ) -> Result<Vec<ItemResults>> {
     let measure_ids = measures.iter().map(|(measure, _)| catalog.measure_id(measure)).collect::<Result<Vec<_>>>()?;
     let places: HashMap<i64, usize> =
         selection.methods.iter().enumerate().map(|(place, stored)| (stored.id, place)).collect();
     let time = Measure::time();
-    let mut items = Vec::new();
-    for (dataset_index, dataset) in selection.datasets.iter().enumerate() {
-        for item in catalog.items(dataset)? {
+    let (mut items, mut sequences) = (Vec::new(), HashMap::new());
+    let from_tables = Vec::from_iter(
+        (0..selection.methods.len()).filter(|&method| selection.methods[method].method.version == FROM_TABLE),
+    );
+    for (dataset_index, part) in selection.parts.iter().enumerate() {
+        for &id in &part.items {
+            let item = catalog.item(id)?;
             let has_truth = |measure: &Measure| {
                 if *measure == time {
                     selection.track.accepts(&item.item)
@@ -61,7 +71,7 @@ pub fn load(
                 continue;
             }
             let results = selection.current_results(catalog, &item)?.into_iter();
-            let entries: Vec<_> = results
+            let mut entries: Vec<_> = results
                 .map(|result| {
                     result.map(|result| Entry {
                         environment: result.environment_id,
@@ -78,19 +88,37 @@ pub fn load(
                     values = entries.iter().map(|entry| Some((entry.as_ref()?.seconds?, 1))).collect();
                 } else if let Some(measure_id) = measure_ids[index] {
                     catalog.scores_of_measure(item.id, measure_id, |method, value, count| {
-                        if let Some(&place) = places.get(&method) {
+                        if let Some(&place) = places.get(&method).filter(|&&place| entries[place].is_some()) {
                             values[place] = Some((value, count));
                         }
                     })?;
                 }
                 scores.push((index, values));
             }
+            // A score that a table leaves out is unknown, which is not the same as failed.
+            let mut lacking = Vec::new();
+            for &method in &from_tables {
+                let is_unknown = |values: &[Option<ValueAndCount>]| match values[method] {
+                    Some((_, count)) => needs_counts && count == 0,
+                    None => values.iter().any(Option::is_some),
+                };
+                if let Some((measure, _)) =
+                    scores.iter().find(|(_, values)| entries[method].is_some() && is_unknown(values))
+                {
+                    lacking.push((method, *measure));
+                    entries[method] = None;
+                }
+            }
+            let next = sequences.len();
             let suits =
                 selection.methods.iter().map(|stored| selection.track.suits(&stored.method, &item.item)).collect();
             items.push(ItemResults {
                 id: item.id,
                 dataset: dataset_index,
+                inputs_hash: item.item.inputs_hash(),
                 name: item.item.name,
+                sequence: *sequences.entry((item.item.root, item.item.sequence)).or_insert(next),
+                lacking,
                 suits,
                 entries,
                 scores,
@@ -98,6 +126,24 @@ pub fn load(
         }
     }
     Ok(items)
+}
+
+/// Why methods from tables are incomplete although they have results.
+pub fn partial_tables(items: &[ItemResults], selection: &Selection, measures: &[Measure]) -> Vec<String> {
+    let examples: BTreeMap<_, _> = items
+        .iter()
+        .rev()
+        .flat_map(|item| item.lacking.iter().map(move |&(method, measure)| (method, (item, measure))))
+        .collect();
+    let note = |(&method, &(item, measure)): (&usize, &(&ItemResults, usize))| {
+        let has_value = item.scores.iter().any(|(index, values)| *index == measure && values[method].is_some());
+        let (name, what) = (&selection.methods[method].method.name, if has_value { "the count of " } else { "" });
+        format!(
+            "the table of {name} lacks {what}{} on {}; rank by what it has, with --by and --region",
+            measures[measure], item.name
+        )
+    };
+    examples.iter().take(5).map(note).collect()
 }
 
 /// Drops the items that one of the `running` methods has yet to reach, and says so, unless none would be left.
@@ -141,7 +187,11 @@ pub fn result_warnings(items: &[ItemResults], selection: &Selection, ranked: &[u
 }
 
 pub fn timing_warnings(catalog: &Catalog, environments: BTreeSet<i64>) -> Result<Vec<String>> {
-    let setting = |id| catalog.environment(id).map(|it| format!("{} with --threads {}", it.host, it.threads));
+    let setting = |id| {
+        catalog
+            .environment(id)
+            .map(|it| if it.threads > 0 { format!("{} with --threads {}", it.host, it.threads) } else { it.host })
+    };
     let settings = Vec::from_iter(environments.into_iter().map(setting).collect::<Result<BTreeSet<_>>>()?);
     let warning = || {
         format!(

@@ -1,13 +1,15 @@
 //! Which datasets and methods a report is about.
 
-use crate::catalog::{Catalog, Dataset, StoredItem, StoredMethod, StoredResult};
+use crate::catalog::{Catalog, Part, StoredItem, StoredMethod, StoredResult, fact};
+use crate::model::Progress;
 use crate::model::text::{glob_matches, unknown_name};
 use crate::tracks::Track;
 use anyhow::{Result, ensure};
+use std::collections::{BTreeMap, HashSet};
 
 pub struct Selection {
     pub track: &'static dyn Track,
-    pub datasets: Vec<Dataset>,
+    pub parts: Vec<Part>,
     /// With this release's version and parameters, so that results of others count as stale.
     pub methods: Vec<StoredMethod>,
 }
@@ -15,9 +17,14 @@ pub struct Selection {
 impl Selection {
     /// With no `patterns`, the methods that have results in the data; with no `data`, the datasets
     /// in which the methods have results.
-    pub fn new(catalog: &Catalog, track: &'static dyn Track, data: &[String], patterns: &[String]) -> Result<Self> {
-        let mut datasets = catalog.select_datasets(data)?;
-        let mut methods = catalog.methods(track.name())?;
+    pub fn new(
+        catalog: &Catalog,
+        track: &'static dyn Track,
+        data: &[String],
+        patterns: &[String],
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let (mut parts, mut methods) = (catalog.select(data, progress)?, catalog.current_methods(track)?);
         let no_results = || {
             format!("there are no {0} results for this selection; compute some with `fieldbench run {0}`", track.name())
         };
@@ -27,9 +34,10 @@ impl Selection {
             let mut globs = Vec::new();
             for pattern in patterns {
                 let spelling = |text: String| roster.method(&text).map_or(text, |method| method.name);
-                let mut expanded: Vec<String> = roster
-                    .expand(pattern)
-                    .or_else(|cause| if pattern.starts_with('@') { Err(cause) } else { Ok(Vec::new()) })?;
+                let is_set = pattern.starts_with('@')
+                    && !methods.iter().any(|stored| glob_matches(pattern, &stored.method.name));
+                let mut expanded: Vec<String> =
+                    roster.expand(pattern).or_else(|cause| if is_set { Err(cause) } else { Ok(Vec::new()) })?;
                 expanded = expanded.into_iter().map(spelling).chain([pattern.clone()]).collect();
                 if !methods.iter().any(|stored| expanded.iter().any(|glob| glob_matches(glob, &stored.method.name))) {
                     return Err(unknown_name(
@@ -45,7 +53,7 @@ impl Selection {
         }
 
         let (mut used_datasets, mut used_methods) = (Vec::new(), Vec::new());
-        for dataset in &datasets {
+        for Part { dataset, .. } in &parts {
             for stored in &methods {
                 if catalog.has_results(dataset, stored.id)? {
                     used_datasets.push(dataset.id);
@@ -54,14 +62,28 @@ impl Selection {
             }
         }
         ensure!(!used_methods.is_empty(), no_results());
-        datasets.retain(|dataset| !data.is_empty() || used_datasets.contains(&dataset.id));
+        parts.retain(|part| !data.is_empty() || used_datasets.contains(&part.dataset.id));
         methods.retain(|stored| !patterns.is_empty() || used_methods.contains(&stored.id));
-        for stored in methods.iter_mut().filter(|stored| stored.origin != "submitted") {
-            if let Ok(method) = roster.method(&stored.method.name) {
-                stored.method = method;
+        Ok(Self { track, parts, methods })
+    }
+
+    /// The excluded items that the track would score, by their reason.
+    pub fn exclusions(&self, catalog: &Catalog) -> Result<Vec<String>> {
+        let mut notes = Vec::new();
+        for part in self.parts.iter().filter(|part| !part.excluded.is_empty()) {
+            let (mut reasons, ids) =
+                (BTreeMap::<String, Vec<String>>::new(), HashSet::<&i64>::from_iter(&part.excluded));
+            for mut entry in catalog.index(&part.dataset)?.into_iter().filter(|entry| ids.contains(&entry.id)) {
+                if self.track.accepts(&catalog.item(entry.id)?.item) {
+                    reasons.entry(entry.facts.remove(fact::EXCLUDED).unwrap_or_default()).or_default().push(entry.name);
+                }
             }
+            notes.extend(reasons.iter().map(|(reason, names)| {
+                let more = if names.len() > 1 { format!(" and {} more", names.len() - 1) } else { String::new() };
+                format!("excluded from {}: {}{more} ({reason})", part.dataset.info.name, names[0])
+            }));
         }
-        Ok(Self { track, datasets, methods })
+        Ok(notes)
     }
 
     /// Each method's result on the item, if it has a current one.

@@ -1,4 +1,7 @@
-//! Rows of values as an aligned table, CSV or JSON.
+//! Rows of values as an aligned table, CSV, JSON or a document.
+
+use super::markup::{self, Document};
+use crate::formats::text::starts_like_formula;
 
 use crate::model::text::printable;
 use std::io::{self, Write};
@@ -9,10 +12,29 @@ pub enum Format {
     Table,
     Csv,
     Json,
+    #[value(alias = "md")]
+    Markdown,
+    #[value(alias = "tex")]
+    Latex,
+    Html,
+    Svg,
 }
 
 impl Format {
-    pub const EXTENSIONS: [(&str, Self); 3] = [("csv", Self::Csv), ("json", Self::Json), ("txt", Self::Table)];
+    pub const EXTENSIONS: [(&str, Self); 7] = [
+        ("csv", Self::Csv),
+        ("json", Self::Json),
+        ("txt", Self::Table),
+        ("md", Self::Markdown),
+        ("tex", Self::Latex),
+        ("html", Self::Html),
+        ("svg", Self::Svg),
+    ];
+
+    /// With fixed columns and full precision.
+    pub fn is_for_programs(self) -> bool {
+        matches!(self, Self::Csv | Self::Json)
+    }
 
     pub fn of_file(path: &std::path::Path) -> Option<Self> {
         Self::EXTENSIONS
@@ -39,6 +61,14 @@ impl Value {
 
     pub fn number(number: Option<f64>) -> Self {
         number.map_or(Self::Missing, Self::Number)
+    }
+
+    fn as_number(&self) -> Option<f64> {
+        match *self {
+            Self::Count(count) => Some(count as f64),
+            Self::Number(number) => Some(number),
+            _ => None,
+        }
     }
 
     /// Short and safe for a terminal.
@@ -76,7 +106,7 @@ impl Value {
 /// Spreadsheets run a cell that starts like a formula, and CSV is often printed to a terminal.
 fn defused(text: &str) -> String {
     let text = printable(text);
-    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
+    if starts_like_formula(&text) { format!("'{text}") } else { text }
 }
 
 pub fn padded(text: &str, width: usize, align_right: bool) -> String {
@@ -99,7 +129,7 @@ impl<'a> TableWriter<'a> {
         match format {
             Format::Csv => write_csv(out, columns.iter().map(|column| defused(column)))?,
             Format::Json => write!(out, "[")?,
-            Format::Table => {}
+            _ => {}
         }
         Ok(Self { out, format, columns, held: Vec::new(), rows: 0 })
     }
@@ -113,7 +143,7 @@ impl<'a> TableWriter<'a> {
                     self.columns.iter().cloned().zip(values.iter().map(Value::json)).collect();
                 write!(self.out, "{}\n{}", if self.rows > 1 { "," } else { "" }, serde_json::Value::Object(object))?;
             }
-            Format::Table => self.held.push(values),
+            _ => self.held.push(values),
         }
         Ok(())
     }
@@ -123,6 +153,10 @@ impl<'a> TableWriter<'a> {
             Format::Csv => Ok(()),
             Format::Json => writeln!(self.out, "\n]"),
             Format::Table => write_aligned(self.out, &self.columns, &self.held),
+            Format::Markdown => write!(self.out, "{}", markup::markdown::write(&document(&self.columns, &self.held))),
+            Format::Latex => write!(self.out, "{}", markup::latex::write(&document(&self.columns, &self.held))),
+            Format::Html => write!(self.out, "{}", markup::html::write(&document(&self.columns, &self.held), &[])),
+            Format::Svg => Err(io::Error::other("a table is no plot")),
         }
     }
 }
@@ -139,11 +173,39 @@ impl Table {
         Self { columns: columns.iter().map(|&column| column.into()).collect(), rows: rows.into_iter().collect() }
     }
 
+    pub fn without_empty_columns(mut self) -> Self {
+        for column in (0..self.columns.len()).rev().filter(|_| !self.rows.is_empty()).collect::<Vec<_>>() {
+            if self.rows.iter().all(|row| row[column].csv().is_empty()) {
+                self.columns.remove(column);
+                self.rows.iter_mut().for_each(|row| _ = row.remove(column));
+            }
+        }
+        self
+    }
+
     pub fn write(self, out: &mut dyn Write, format: Format) -> io::Result<()> {
         let mut writer = TableWriter::new(out, format, &self.columns)?;
         self.rows.into_iter().try_for_each(|row| writer.row(row))?;
         writer.finish()
     }
+}
+
+fn document(columns: &[String], rows: &[Vec<Value>]) -> Document {
+    let column = |(index, label): (usize, &String)| {
+        let cell = |row: &Vec<Value>| markup::Cell {
+            text: row[index].shown(),
+            key: row[index].as_number(),
+            ..Default::default()
+        };
+        let cells = Vec::from_iter(rows.iter().map(cell));
+        markup::Column {
+            group: String::new(),
+            label: printable(label),
+            align_right: cells.iter().any(|cell| cell.key.is_some()),
+            cells,
+        }
+    };
+    Document { columns: columns.iter().enumerate().map(column).collect(), ..Document::default() }
 }
 
 fn write_csv(out: &mut dyn Write, fields: impl Iterator<Item = String>) -> io::Result<()> {
@@ -158,7 +220,7 @@ fn write_aligned(out: &mut dyn Write, columns: &[String], rows: &[Vec<Value>]) -
     lines.extend(rows.iter().map(|row| row.iter().map(Value::shown).collect()));
     let layout = |column: usize| {
         let width = lines.iter().map(|line| line[column].width()).max().unwrap_or(0);
-        (width, rows.iter().any(|row| matches!(row[column], Value::Count(_) | Value::Number(_))))
+        (width, rows.iter().any(|row| row[column].as_number().is_some()))
     };
     let layouts: Vec<_> = (0..columns.len()).map(layout).collect();
     for line in &lines {

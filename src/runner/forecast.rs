@@ -3,6 +3,7 @@
 use super::Request;
 use super::plan::is_due;
 use crate::catalog::Catalog;
+use crate::model::Silence;
 use crate::tracks;
 use anyhow::Result;
 use std::collections::HashMap;
@@ -31,9 +32,11 @@ pub fn forecast(catalog: &Catalog, request: &Request) -> Result<Forecast> {
     let timed = paces.iter().flatten().count();
     let usual = if timed > 0 { paces.iter().flatten().sum::<f64>() / timed as f64 } else { GUESS };
     let mut forecast = Forecast { methods: methods.len(), untimed: methods.len() - timed, ..Forecast::default() };
+    let parts = catalog.select(&request.data, &Silence)?;
     catalog.snapshot(|| {
-        for dataset in catalog.select_datasets(&request.data)? {
-            for stored in catalog.items(&dataset)?.into_iter().filter(|stored| track.accepts(&stored.item)) {
+        for &id in parts.iter().flat_map(|part| &part.items) {
+            let stored = catalog.item(id)?;
+            if track.accepts(&stored.item) {
                 let results: HashMap<_, _> =
                     catalog.results(stored.id)?.into_iter().map(|result| (result.method_id, result)).collect();
                 let (inputs_hash, work) =

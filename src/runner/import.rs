@@ -13,9 +13,11 @@ use crate::model::{Progress, origin, role};
 use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Options {
     pub name: Option<String>,
+    /// The name if just one dataset is found; several keep their own.
+    pub sole_name: Option<String>,
     /// The files are the exposures of a field-sequential camera.
     pub capture: Option<CaptureOptions>,
     /// The files are pictures of this board.
@@ -31,6 +33,9 @@ pub fn import(
     progress: &dyn Progress,
 ) -> Result<Vec<Registered>> {
     let (name, capture) = (options.name.as_deref(), options.capture.as_ref());
+    if path.is_file() && formats::archive::stem(path).is_some() {
+        return super::archives::import_archives(catalog, &[path.into()], options, progress);
+    }
     if path.is_file() && options.board.is_none() && camera::EXTENSIONS.contains(&formats::extension(path).as_str()) {
         return import_cameras(catalog, path, options, progress).map(|report| vec![report]);
     }
@@ -51,7 +56,7 @@ pub fn import(
             found.len()
         )));
     }
-    let known = catalog.datasets()?;
+    let (known, name) = (catalog.datasets()?, name.or(options.sole_name.as_deref().filter(|_| found.len() == 1)));
     let enter = |mut found: Found| {
         // Stacks that are imported one by one share their folder, but not their dataset.
         let earlier = known.iter().map(|dataset| &dataset.info).find(|info| {

@@ -51,7 +51,7 @@ pub(super) fn own_folder(catalog: &Catalog, name: &str, wish: Option<&Path>, ori
     let folder = match (wish, earlier) {
         (Some(wish), _) => wish.to_owned(),
         (None, Some(earlier)) if origin == origin::GENERATED => earlier.info.root.clone(),
-        _ => catalog.data_folder().join(folder_name(name)),
+        _ => free_folder(catalog, name)?,
     };
     let existed = folder.exists();
     disk::create_folder(&folder)?;
@@ -66,6 +66,18 @@ pub(super) fn own_folder(catalog: &Catalog, name: &str, wish: Option<&Path>, ori
     };
     vet().inspect_err(|_| drop((!existed).then(|| std::fs::remove_dir(&folder))))?;
     Ok(folder)
+}
+
+/// The folder beside the catalog for a dataset's files. A renamed dataset may still hold the usual one.
+pub(super) fn free_folder(catalog: &Catalog, name: &str) -> Result<PathBuf> {
+    let known = catalog.datasets()?;
+    let is_free = |folder: &PathBuf| {
+        let real = folder.canonicalize().unwrap_or(folder.clone());
+        let holders = Vec::from_iter(known.iter().filter(|dataset| dataset.info.root.starts_with(&real)));
+        holders.is_empty() || holders.iter().any(|dataset| dataset.info.name == name)
+    };
+    let numbered = |number: usize| folder_name(name) + &if number > 1 { format!("-{number}") } else { String::new() };
+    (1..).map(|number| catalog.data_folder().join(numbered(number))).find(is_free).context("every folder is taken")
 }
 
 /// A name is any text, so it gets a hash where it had to be changed to be safe in a path.

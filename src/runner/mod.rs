@@ -1,6 +1,9 @@
 //! Jobs that change the catalog: importing and making datasets, runs and submissions.
 
+pub mod archives;
 pub mod compensate;
+pub mod exchange;
+pub mod fetch;
 pub mod forecast;
 pub mod import;
 pub mod make;
@@ -13,6 +16,7 @@ mod request;
 pub mod runs;
 pub mod starter;
 mod submit;
+pub mod verify;
 pub mod workers;
 
 pub use plan::Plan;

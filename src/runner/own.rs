@@ -37,8 +37,10 @@ pub fn add(catalog: &mut Catalog, definition: Definition) -> Result<(StoredComma
         !name.contains(['/', ':', '*', '?', '|']) && !name.starts_with('@'),
         Usage(format!("'{name}' would read as a pattern; leave out / : * ? | and a leading @"))
     );
-    let is_taken =
-        catalog.methods(track.name())?.iter().any(|stored| stored.method.name == name && stored.origin == "submitted");
+    let is_taken = catalog
+        .methods(track.name())?
+        .iter()
+        .any(|stored| stored.method.name == name && stored.origin == crate::catalog::SUBMITTED);
     ensure!(
         !is_taken && track.method(&name).is_err(),
         Usage(format!("there is a built-in or submitted method '{name}'; choose another name"))

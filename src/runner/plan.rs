@@ -2,7 +2,7 @@
 
 use super::workers::{Setup, share_work};
 use super::{Redo, Request, own};
-use crate::catalog::{Catalog, Dataset, MethodId, Run, Status, StoredItem, StoredResult};
+use crate::catalog::{Catalog, Dataset, MethodId, Part, Run, Status, StoredItem, StoredResult};
 use crate::formats::disk;
 use crate::model::{Method, Progress};
 use crate::tracks::{self, Track};
@@ -53,18 +53,18 @@ impl Plan {
             });
         }
         methods.iter().try_for_each(own::require_trust)?;
-        let (datasets, is_chosen) = (catalog.select_datasets(&request.data)?, !request.data.is_empty());
+        let (parts, is_chosen) = (catalog.select(&request.data, progress)?, !request.data.is_empty());
         ensure!(
-            !datasets.is_empty(),
+            !catalog.datasets()?.is_empty(),
             "the catalog has no datasets; add one with `fieldbench import PATH`, or try `fieldbench demo`"
         );
         methods.sort_by_cached_key(|method| track.shared_work(method));
         let methods = catalog.register_methods(track.name(), "built-in", &methods)?.into_iter().zip(methods).collect();
-        let request = Request { data: Vec::new(), ..request };
         let mut plan = Self { request, track, methods, tasks: Vec::new(), current: 0, failed_earlier: 0, unsuited: 0 };
-        for dataset in &datasets {
+        let mut used = Vec::new();
+        for Part { dataset, items, excluded, is_named } in &parts {
             let mut accepted = false;
-            for id in catalog.item_ids(dataset)? {
+            for &id in items {
                 let mut item = catalog.item(id)?;
                 if track.accepts(&item.item) {
                     accepted = true;
@@ -73,18 +73,23 @@ impl Plan {
                 }
             }
             ensure!(
-                accepted || !is_chosen,
-                "dataset '{}' has no items with truth for the track {}",
+                accepted || !is_named,
+                "dataset '{}' has no items with truth for the track {}{}",
                 dataset.info.name,
-                track.name()
+                track.name(),
+                if excluded.is_empty() { "" } else { " that are not excluded" }
             );
-            plan.request.data.extend(accepted.then(|| dataset.info.name.clone()));
+            used.extend(accepted.then(|| dataset.info.name.clone()));
         }
         ensure!(
-            !plan.request.data.is_empty(),
-            "no dataset has items with truth for the track {}; `fieldbench datasets` shows what there is",
+            !used.is_empty(),
+            "no {} has items with truth for the track {}; `fieldbench datasets` shows what there is",
+            if is_chosen { "selected subset" } else { "dataset" },
             track.name()
         );
+        if !is_chosen {
+            plan.request.data = used;
+        }
         ensure!(
             plan.due() + plan.current > 0,
             "{} is not defined for any selected item; `fieldbench methods {}` says what it needs",

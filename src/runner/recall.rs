@@ -3,10 +3,9 @@
 use super::workers::{Setup, Worker};
 use crate::catalog::{Catalog, Outcome, StoredItem};
 use crate::estimates::Estimates;
-use crate::model::text::unknown_name;
 use crate::model::{Method, Silence};
 use crate::paint::Picture;
-use crate::tracks::pictures::{Answer, Subject, View};
+use crate::tracks::pictures::{self, Answer, Subject, View};
 use crate::tracks::{TRACKS, Track};
 use anyhow::{Context, Result, bail};
 
@@ -23,14 +22,17 @@ pub fn picture(
     view.picture(&Subject { item: &item.item, answer: &answer, method, cache: &catalog.cache_folder(), gain }, frame)
 }
 
+/// The most telling view of a result.
+pub fn first_picture(catalog: &Catalog, item: i64, method: &str) -> Result<Picture> {
+    let item = catalog.item(item)?;
+    let view = *pictures::views(&item.item, true).first().context("the item has no pictures")?;
+    picture(catalog, &item, Some(method), &view, 0, 1.0)
+}
+
 fn answer(catalog: &Catalog, item: &StoredItem, name: &str, needs_estimate: bool) -> Result<Answer> {
-    let track = *TRACKS.iter().find(|track| track.accepts(&item.item)).context("no track has results for this item")?;
-    let (known, current) = (catalog.methods(track.name())?, catalog.roster(track)?.method(name).ok());
-    let spelling = current.as_ref().map_or(name, |method| &method.name);
-    let Some(stored) = known.iter().find(|stored| stored.method.name == spelling) else {
-        bail!(unknown_name("method with results", name, known.iter().map(|stored| &stored.method.name)));
-    };
-    let method = current.as_ref().unwrap_or(&stored.method);
+    let (track, stored) =
+        catalog.method_named(TRACKS.iter().copied().filter(|track| track.accepts(&item.item)), name)?.swap_remove(0);
+    let method = &stored.method;
     let result = catalog
         .results(item.id)?
         .into_iter()

@@ -1,6 +1,7 @@
 //! Saves outcomes, and tells of those that are failures.
 
 use crate::catalog::{Catalog, Environment, MethodId, Outcome, Provenance, StoredItem};
+use crate::model::text::counted;
 use crate::model::{Method, Progress};
 use anyhow::Result;
 
@@ -13,7 +14,19 @@ pub struct Tally {
 /// This machine and this program.
 pub fn environment(resources: &super::Resources) -> Environment {
     let host = gethostname::gethostname().to_string_lossy().into_owned();
-    Environment { host, threads: resources.threads, jobs: resources.jobs(), libraries: super::libraries() }
+    Environment {
+        host,
+        threads: resources.threads,
+        jobs: resources.jobs(),
+        libraries: super::libraries(),
+        hardware: hardware(),
+    }
+}
+
+fn hardware() -> String {
+    let facts = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model = facts.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
+    format!("{}, {}", model.map_or(std::env::consts::ARCH, |(_, name)| name.trim()), counted(super::cores(), "core"))
 }
 
 pub struct Recorder<'a> {

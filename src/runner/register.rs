@@ -78,6 +78,7 @@ pub enum Absent {
 
 /// The dataset of this name, unless it is another one than that in `root`.
 pub fn vet_claim(catalog: &Catalog, name: &str, root: &Path, claimed_origin: &str) -> Result<Option<Dataset>> {
+    catalog.vet_not_a_subset(name)?;
     let holder = catalog.datasets()?.into_iter().find(|dataset| dataset.info.name == name);
     if let Some(Dataset { info, .. }) = &holder {
         ensure!(

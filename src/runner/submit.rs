@@ -2,7 +2,7 @@
 
 use super::record::{Recorder, Tally, environment};
 use super::workers::{contained, keep_estimate};
-use crate::catalog::{Catalog, Outcome, Provenance, StoredItem};
+use crate::catalog::{Catalog, Outcome, Provenance, SUBMITTED, StoredItem};
 use crate::datasets::submission::match_files;
 use crate::model::text::{Usage, counted};
 use crate::model::{Method, Progress};
@@ -25,12 +25,20 @@ pub fn submit(
         Usage(format!("'{name}' is a built-in method or has a command; submit under another name"))
     );
     ensure!(!name.starts_with('@'), Usage("a method's name cannot start with @, which marks a set of methods".into()));
-    let dataset = catalog.dataset(data)?;
-    let mut items = catalog.items(&dataset)?;
-    items.retain(|stored| track.accepts(&stored.item));
+    let (parts, mut items) = (catalog.select(&[data.into()], progress)?, Vec::new());
+    for part in &parts {
+        // The files of excluded items are scored too, since they may be gone when the items are let in again.
+        for &id in part.items.iter().chain(&part.excluded) {
+            items.extend(Some((&part.dataset, catalog.item(id)?)).filter(|(_, stored)| track.accepts(&stored.item)));
+        }
+    }
     ensure!(!items.is_empty(), "dataset '{data}' has no items with truth for the track {}", track.name());
 
-    let names: Vec<&str> = items.iter().map(|stored| stored.item.name.as_str()).collect();
+    let names: Vec<&str> = items.iter().map(|(_, stored)| stored.item.name.as_str()).collect();
+    let mut seen = std::collections::HashSet::new();
+    if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
+        bail!("'{data}' has an item {name} in each of two datasets; submit for one dataset at a time");
+    }
     let extensions = track.submission_extensions();
     let matches = match_files(folder, &names, &extensions)?;
     let missing: Vec<&str> =
@@ -57,11 +65,11 @@ pub fn submit(
     }
 
     let mut tasks = Vec::new();
-    for (item, files) in items.iter_mut().zip(matches.files) {
+    for ((dataset, item), files) in items.iter_mut().zip(matches.files) {
         match &files[..] {
             [] => {}
             [file] => {
-                super::plan::refresh(catalog, &dataset, item, progress)?;
+                super::plan::refresh(catalog, dataset, item, progress)?;
                 tasks.push((&*item, file.clone()));
             }
             [one, other, ..] => {
@@ -70,7 +78,7 @@ pub fn submit(
         }
     }
     let method = Method::new(name, "1", "");
-    let method = (catalog.register_methods(track.name(), "submitted", std::slice::from_ref(&method))?[0], method);
+    let method = (catalog.register_methods(track.name(), SUBMITTED, std::slice::from_ref(&method))?[0], method);
     let provenance = Provenance { environment: catalog.environment_id(&environment(&Default::default()))?, run: None };
     let (cache, estimates) = (catalog.cache_folder(), catalog.estimates()?);
     let mut recorder = Recorder::new(catalog, progress);

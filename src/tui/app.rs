@@ -5,7 +5,7 @@ use super::board::Board;
 use super::browser::{Browser, DatasetRow};
 use super::canvas::Canvas;
 use super::launch::Launch;
-use super::list::List;
+use super::list::{Entry, List};
 use super::loader::Loader;
 use super::modal::{self, Modal};
 use super::pane::Pane;
@@ -32,6 +32,7 @@ pub struct Shell {
     pub has_color: bool,
     /// `None` until they are loaded.
     pub datasets: Option<Vec<DatasetRow>>,
+    pub subsets: Vec<Entry>,
     pub pane: Pane,
     /// The last one has the keys.
     pub modals: Vec<Modal>,
@@ -64,6 +65,12 @@ impl Shell {
         self.notify("Error", format!("{error:#}").lines().map(String::from).collect());
     }
 
+    /// The datasets that a track can score, and the subsets.
+    pub fn data_for(&self, track: &str) -> Vec<Entry> {
+        let rows = self.dataset_rows().iter().filter(|row| row.tracks.contains(&track) && !row.is_excluded());
+        rows.map(|row| Entry::new(&row.dataset.info.name, &row.contents)).chain(self.subsets.iter().cloned()).collect()
+    }
+
     pub fn dataset_rows(&self) -> &[DatasetRow] {
         self.datasets.as_deref().unwrap_or_default()
     }
@@ -89,6 +96,7 @@ impl App {
             abilities,
             has_color: crate::terminal::has_color(),
             datasets: None,
+            subsets: Vec::new(),
             pane: Pane::default(),
             modals: Vec::new(),
             status: None,

@@ -81,7 +81,10 @@ pub fn start<T: Send + 'static>(
     });
 }
 
-fn add_data(shell: &mut Shell, work: impl FnOnce(&mut Catalog, &Reporter) -> Result<Vec<Registered>> + Send + 'static) {
+pub fn add_data(
+    shell: &mut Shell,
+    work: impl FnOnce(&mut Catalog, &Reporter) -> Result<Vec<Registered>> + Send + 'static,
+) {
     start(shell, Lane::Work, work, |app, reports| {
         let (mut lines, sound) = (
             Vec::from_iter(reports.iter().flat_map(Registered::lines)),
@@ -107,7 +110,7 @@ fn name_field() -> Field {
 
 pub fn import(shell: &mut Shell) {
     let fields = vec![
-        Field::path("Path", "", "A dataset's folder, a video, a stack of exposures or a camera file"),
+        Field::path("Path", "", "A dataset's folder or archive, a video, a stack or a camera file"),
         name_field(),
         Field::text(
             "Board",

@@ -11,6 +11,7 @@ mod jobs;
 mod launch;
 mod list;
 mod loader;
+mod manage;
 mod modal;
 mod pane;
 mod runs;

@@ -29,9 +29,7 @@ fn fill(catalog: &mut Catalog, folder: &std::path::Path) {
     )
     .unwrap();
     let dataset = catalog.datasets().unwrap().remove(0);
-    let environment = catalog
-        .environment_id(&Environment { host: "h".into(), threads: 1, jobs: 1, libraries: String::new() })
-        .unwrap();
+    let environment = catalog.environment_id(&Environment::default()).unwrap();
     let request = Request {
         track: "flow".into(),
         data: vec![dataset.info.name.clone()],
@@ -124,7 +122,7 @@ impl Fixture {
 }
 
 /// The keys that lead from each screen to the next.
-fn tour() -> [(&'static str, String); 16] {
+fn tour() -> [(&'static str, String); 20] {
     [
         ("datasets", String::new()),
         ("items", "\rj".into()),
@@ -142,6 +140,10 @@ fn tour() -> [(&'static str, String); 16] {
         ("comparison", format!("{ESCAPE} kc")),
         ("export", format!("{ESCAPE}e")),
         ("notice", "\x15/nowhere/at/all\r".into()),
+        ("figures", "\rx".into()),
+        ("manage", "\r1m".into()),
+        ("properties", format!("{ESCAPE}pmax_motion>1{DOWN}     \r")),
+        ("about", "e".into()),
     ]
 }
 
@@ -202,8 +204,19 @@ fn exports_never_overwrite_unasked_and_can_go_to_the_clipboard() {
     let saved = std::fs::read_to_string(&path).unwrap();
     assert!(saved.lines().nth(1).unwrap().starts_with("1,good,1.25,0.5,1.875,"), "{saved}");
     assert!(fixture.press(&format!("{keys}\r")).contains("exists already"));
-    fixture.press(&format!("\r{keys}\x1b[A \r"));
+    fixture.press(&format!("\r{keys}{DOWN}{DOWN}{DOWN} \r"));
     assert_eq!(fixture.app.shell.clipboard, Some(saved));
+}
+
+#[test]
+fn exclusions_and_subsets_reach_the_leaderboard() {
+    let mut fixture = Fixture::new(true);
+    assert!(fixture.press(&format!("\re{DOWN}too dark\r")).contains("excluded too dark"));
+    let screen = fixture.press("4");
+    assert!(screen.contains("on 3 items") && screen.contains("(too dark)"), "{screen}");
+    assert!(fixture.press(&format!("1msave\rturns{DOWN}item:turn*\r")).contains("turns: 1 item"));
+    assert!(fixture.press("4dturns\r").contains("on 1 item of turns"));
+    assert!(fixture.press("1v").contains("no problem in 3 items"));
 }
 
 #[test]

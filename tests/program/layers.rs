@@ -1,11 +1,12 @@
 //! The architecture's one rule: a module imports only from rows above its own.
 
-const ROWS: [&[&str]; 8] = [
+const ROWS: [&[&str]; 9] = [
     &["model"],
     &["camera", "kernels", "metrics", "ranking", "gpu", "external", "paint", "terminal"],
     &["formats", "render", "motion"],
     &["datasets", "compensate", "calibrate", "estimates"],
     &["tracks"],
+    &["inspect"],
     &["catalog"],
     &["runner", "report"],
     &["cli", "tui"],

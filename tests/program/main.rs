@@ -4,6 +4,10 @@
 mod calibration;
 mod cameras;
 mod captures;
+mod curation;
+mod exchange;
+mod exports;
+mod fetch;
 mod generate;
 mod import;
 mod layers;
@@ -19,3 +23,4 @@ mod scenes;
 mod sequential;
 mod terminal;
 mod tof;
+mod verify;

@@ -113,6 +113,45 @@ impl Sandbox {
     }
 }
 
+impl Sandbox {
+    /// Imports pairs 0 to `items` − 1 as `set`, each a sequence of its own with the true flow (its number, 0).
+    pub fn numbered_pairs(&self, items: usize) {
+        (0..items).for_each(|item| self.pair(&format!("set/{item}"), item as f32, 0.0));
+        self.ok("import set");
+    }
+
+    /// Gives each of the methods these mean errors on the numbered pairs.
+    pub fn merge_errors(&self, methods: &[(&str, &[f64])]) {
+        let mut table = csv::Writer::from_path(self.path("errors.csv")).unwrap();
+        table.write_record("dataset,item,method,metric,region,statistic,value,count".split(',')).unwrap();
+        for (number, (method, errors)) in (1..).zip(methods) {
+            for (item, error) in errors.iter().enumerate() {
+                table
+                    .serialize(("set", format!("{item}/1"), method, "ee", "all", "avg", error, 1 + item * 100))
+                    .unwrap();
+                table
+                    .serialize((
+                        "set",
+                        format!("{item}/1"),
+                        method,
+                        "time",
+                        "all",
+                        "seconds",
+                        (1 + item) as f64 / f64::from(number),
+                        1,
+                    ))
+                    .unwrap();
+            }
+        }
+        table.flush().unwrap();
+        self.ok("merge errors.csv");
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+}
+
 pub const HOSTILE: &str = "a b;$(touch x)'é";
 
 /// The limit only keeps a broken test from hanging.

@@ -11,6 +11,7 @@ use anyhow::{Context, Result, bail, ensure};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+#[derive(Clone)]
 pub struct CaptureOptions {
     pub camera: Camera,
     /// The names of the channels' folders or files, in the order of exposure.

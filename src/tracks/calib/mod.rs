@@ -1,6 +1,6 @@
 //! Camera calibration from pictures of a board.
 
-pub(super) mod coverage;
+pub mod coverage;
 mod judge;
 mod truth;
 

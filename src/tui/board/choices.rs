@@ -1,11 +1,13 @@
 //! The pickers for what a leaderboard ranks.
 
 use super::Board;
+use crate::report::leaderboard::Order;
 use crate::tracks::TRACKS;
 use crate::tui::actions::Action;
 use crate::tui::app::Shell;
 use crate::tui::list::{Entry, List};
 use crate::tui::modal::pick;
+use clap::ValueEnum;
 use std::collections::HashSet;
 
 /// Stands for an empty choice, which the track or the catalog fills.
@@ -33,13 +35,17 @@ pub fn offer(board: &Board, action: Action, shell: &mut Shell) {
             });
         }
         Action::Data => {
-            let rows = shell.dataset_rows().iter().filter(|row| row.tracks.contains(&track.name()));
-            let list = several(
-                "all with results",
-                rows.map(|row| Entry::new(&row.dataset.info.name, &row.contents)),
-                &query.data,
-            );
+            let list = several("all with results", shell.data_for(track.name()).into_iter(), &query.data);
             pick(shell, "Datasets", list, |app, names| app.board.change(|query| query.data = own(names)));
+        }
+        Action::Order => {
+            let orders = Order::value_variants();
+            let list = List::of(orders.iter().map(|order| Entry::new(order.standing(), "")));
+            pick(shell, "Order by", list, |app, names| {
+                app.board.change(|query| {
+                    query.order = orders.iter().copied().find(|order| order.standing() == names[0]).unwrap_or_default()
+                })
+            });
         }
         Action::Metric => {
             let metrics = track.metrics();

@@ -1,9 +1,11 @@
 //! A leaderboard into a file, or onto the clipboard of the machine that the user sits at.
 
 use crate::catalog::Catalog;
-use crate::formats::disk;
+use crate::report::export::Export;
 use crate::report::leaderboard::{Detail, Leaderboard};
+use crate::report::plots::Plot;
 use crate::report::table::Format;
+use crate::runner::recall;
 use crate::tui::app::{App, Shell};
 use crate::tui::form::{Field, Form, expanded};
 use crate::tui::jobs::{self, Reporter};
@@ -23,26 +25,33 @@ pub fn offer(board: Arc<Leaderboard>, shell: &mut Shell) {
             &Format::EXTENSIONS.map(|(extension, _)| extension),
             "An extension in the path overrides this",
         ),
-        Field::choice("Detail", &["items", "datasets", "summary"], "How far the table is broken down"),
+        Field::choice(
+            "Detail",
+            &["as suits the format", "items", "datasets", "summary"],
+            "How far the table is broken down",
+        ),
         Field::choice(
             "To",
             &["a new file", "the clipboard", "a file, replacing it"],
             "The clipboard is your terminal's, also over SSH",
         ),
+        Field::choice("Plot", &["pareto", "difference"], "For svg: time against rank, or the critical differences"),
+        Field::text("Pictures", "", "For html: globs of items; empty takes those that differ most"),
     ];
     let submit = move |app: &mut App, values: &[String]| {
         let (board, mut path, target) = (board.clone(), expanded(&values[0]), values[3].clone());
         if Format::of_file(&path).is_none() {
             path.add_extension(&values[1]);
         }
-        let (format, detail) = (
-            Format::of_file(&path).context("a file's name is needed")?,
-            Detail::from_str(&values[2], false).map_err(anyhow::Error::msg)?,
-        );
+        let format = Format::of_file(&path).context("a file's name is needed")?;
+        let (detail, plot) =
+            (Detail::from_str(&values[2], false).ok(), Plot::from_str(&values[4], false).unwrap_or_default());
+        let pictures = Vec::from_iter(values[5].split_whitespace().map(String::from));
         let work = move |catalog: &mut Catalog, _: &Reporter| {
-            let mut bytes = Vec::new();
-            board.write(&mut bytes, format, detail, 120, false)?;
+            let paint = &|item, method: &str| recall::first_picture(catalog, item, method);
+            let export = Export { catalog, board: &board, format, detail, plot, pictures: &pictures, paint };
             if target == "the clipboard" {
+                let bytes = export.render(None)?;
                 ensure!(
                     bytes.len() <= CLIPBOARD_BYTES,
                     "the table is too large for a terminal's clipboard; choose less detail, or a file"
@@ -57,7 +66,7 @@ pub fn offer(board: Arc<Leaderboard>, shell: &mut Shell) {
                 "{} exists already; choose another name, or to replace it",
                 path.display()
             );
-            catalog.vet_output(&path).and_then(|()| disk::write_whole(&path, &bytes))?;
+            export.save(&path)?;
             Ok((None, format!("Saved {}", std::path::absolute(path)?.display())))
         };
         jobs::start(&mut app.shell, Lane::Control, work, |app, (text, status)| {

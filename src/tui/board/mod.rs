@@ -8,10 +8,12 @@ mod table;
 use super::actions::Action;
 use super::app::{Screen, Shell};
 use super::canvas::{Canvas, FAINT, line};
+use super::jobs::{self, Reporter};
 use super::list::{Entry, List};
 use super::loader::Lane;
 use super::viewer::Viewer;
 use crate::catalog::{Catalog, state};
+use crate::report::comparison::Comparison;
 use crate::report::leaderboard::{Column, Leaderboard, Query};
 use crate::runner::runs;
 use crate::tracks::{self, TRACKS, Track};
@@ -42,8 +44,8 @@ fn build(catalog: &Catalog, track: &'static dyn Track, mut query: Query) -> Resu
             );
         }
     }
-    let board = Leaderboard::build(catalog, track, &query)?;
-    let notes = board.notes();
+    let board = Leaderboard::build(catalog, track, &query, &crate::model::Silence)?;
+    let notes = [board.notes(), board.verdict()].concat();
     Ok((board, notes))
 }
 
@@ -114,9 +116,25 @@ fn view(table: &Table, shell: &mut Shell) {
     }
 }
 
-fn compare(table: &Table, shell: &mut Shell) {
+/// The marked methods and, if that is one, the selected one.
+fn marked(table: &Table) -> Vec<String> {
     let mut methods = table.rows.picks();
     methods.extend(table.rows.label().filter(|&label| methods.len() == 1 && methods[0] != label).map(String::from));
+    methods
+}
+
+fn test(table: &Table, track: &'static dyn Track, shell: &mut Shell) {
+    let (Ok(methods), query) = (<[String; 2]>::try_from(marked(table)), table.board.query.clone()) else {
+        return shell.status = Some("Mark two methods with Space first".into());
+    };
+    let work = move |catalog: &mut Catalog, progress: &Reporter| {
+        Ok(Comparison::build(catalog, track, &methods, &query, progress)?.lines())
+    };
+    jobs::start(shell, Lane::Control, work, |app, lines| app.shell.notify("Comparison", lines));
+}
+
+fn compare(table: &Table, shell: &mut Shell) {
+    let methods = marked(table);
     let (rows, mut columns) = (
         Vec::from_iter(methods.iter().filter_map(|name| table.board.rows.iter().position(|row| row.method == *name))),
         item_columns(table),
@@ -141,7 +159,7 @@ impl Screen for Board {
 
     fn perform(&mut self, action: Action, shell: &mut Shell) {
         match (action, &mut self.table) {
-            (Action::Track | Action::Data | Action::Metric | Action::Region | Action::Group, _) => {
+            (Action::Track | Action::Data | Action::Metric | Action::Region | Action::Group | Action::Order, _) => {
                 choices::offer(self, action, shell)
             }
             (Action::Plot, _) => self.shows_plot ^= true,
@@ -152,8 +170,9 @@ impl Screen for Board {
             }
             (Action::Notes, Some(table)) => shell.notify("Warnings", table.notes.clone()),
             (Action::Compare, Some(table)) => compare(table, shell),
+            (Action::Test, Some(table)) => test(table, self.track.unwrap_or(TRACKS[0]), shell),
             (Action::Toggle, Some(table)) if table.rows.picks().len() == 2 => {
-                shell.status = Some("c compares the two".into())
+                shell.status = Some("c compares the two in pictures, x in figures".into())
             }
             (_, Some(table)) => {
                 if table.perform(action) {

@@ -23,7 +23,7 @@ pub fn draw(table: &Table, canvas: &mut Canvas, area: Rect) {
     };
     let ((fast, slow), (best, worst)) = (
         span(points.iter().map(|point| point.2).collect()),
-        span(points.iter().map(|point| point.1.average_rank).collect()),
+        span(points.iter().map(|point| point.1.standing).collect()),
     );
     let (fast, slow) = (fast.floor(), (slow + 0.3).max(fast.floor() + 1.0));
     let column = |time: f64| plot.x + ((time - fast) / (slow - fast) * f64::from(plot.width - 1)).round() as u16;
@@ -36,7 +36,7 @@ pub fn draw(table: &Table, canvas: &mut Canvas, area: Rect) {
         )
     };
 
-    canvas.put(top, "average rank", HEADING);
+    canvas.put(top, table.board.query.order.standing(), HEADING);
     canvas.put_right(top, "● on the Pareto front  ○ beaten in both  ◉ selected", FAINT);
     for y in 0..plot.height {
         let rank = best + (worst - best) * f64::from(y) / f64::from((plot.height - 1).max(1));
@@ -49,9 +49,8 @@ pub fn draw(table: &Table, canvas: &mut Canvas, area: Rect) {
     }
 
     points.sort_by(|a, b| a.2.total_cmp(&b.2));
-    let front = Vec::from_iter(
-        points.iter().filter(|point| point.1.is_on_front).map(|point| cell(point.2, point.1.average_rank)),
-    );
+    let front =
+        Vec::from_iter(points.iter().filter(|point| point.1.is_on_front).map(|point| cell(point.2, point.1.standing)));
     for pair in front.windows(2) {
         let steps =
             (pair[0].x..=pair[1].x).map(|x| (x, pair[0].y)).chain((pair[1].y..pair[0].y).map(|y| (pair[1].x, y)));
@@ -66,10 +65,10 @@ pub fn draw(table: &Table, canvas: &mut Canvas, area: Rect) {
         } else {
             ("○", ratatui::style::Style::reset())
         };
-        canvas.button(cell(time, row.average_rank), mark, style, Action::Point(2, Some(place)));
+        canvas.button(cell(time, row.standing), mark, style, Action::Point(2, Some(place)));
     }
     for &(place, row, time) in points.iter().rev() {
-        let (at, length, is_selected) = (cell(time, row.average_rank), width(&row.method), place == table.rows.row());
+        let (at, length, is_selected) = (cell(time, row.standing), width(&row.method), place == table.rows.row());
         let sides = [
             Rect { x: at.x.saturating_sub(length + 1), width: length + 1, ..at },
             Rect { x: at.x + 2, width: length + 1, ..at },
@@ -96,9 +95,10 @@ pub fn draw(table: &Table, canvas: &mut Canvas, area: Rect) {
             canvas.put(
                 bottom,
                 &format!(
-                    "{}: average rank {:.2} in {}",
+                    "{}: {} {:.2} in {}",
                     row.method,
-                    row.average_rank,
+                    table.board.query.order.standing(),
+                    row.standing,
                     row.seconds.map(duration).unwrap_or_default()
                 ),
                 PLAIN,

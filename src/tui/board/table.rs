@@ -1,7 +1,7 @@
 //! The Middlebury table, sortable by any column, with its header and method column frozen.
 
 use crate::model::text::natural_order;
-use crate::report::leaderboard::{Column, Detail, Leaderboard};
+use crate::report::leaderboard::{Column, Detail, Leaderboard, Order};
 use crate::report::middlebury::TextColumn;
 use crate::report::table::padded;
 use crate::tui::actions::Action;
@@ -10,6 +10,7 @@ use crate::tui::list::{Entry, List, stepped};
 use ratatui::layout::Rect;
 use std::sync::Arc;
 
+const PLACE: usize = 0;
 const METHOD: usize = 1;
 const AVERAGE_RANK: usize = 2;
 const TIME: usize = 3;
@@ -24,7 +25,7 @@ pub struct Table {
     pub rows: List,
     /// For each of its entries, the board's row.
     order: Vec<usize>,
-    leading: [TextColumn; 4],
+    leading: Vec<TextColumn>,
     /// The board's columns that follow the leading ones.
     shown: Vec<usize>,
     sorted_by: usize,
@@ -51,9 +52,14 @@ impl Table {
             column: AVERAGE_RANK,
             left: FROZEN,
         };
-        if let Some(earlier) = earlier {
+        if table.board.query.order != Order::Rank {
+            table.sorted_by = PLACE;
+        }
+        if let Some(earlier) = earlier.filter(|earlier| earlier.board.query.order == table.board.query.order) {
             let again = |index: usize| {
-                let Some(old) = earlier.column_at(index) else { return Some(index) };
+                let Some(old) = earlier.column_at(index) else {
+                    return Some(index).filter(|&index| index < table.leading.len());
+                };
                 (0..table.width()).find(|&other| {
                     table.column_at(other).is_some_and(|new| (&new.scope, &new.measure) == (&old.scope, &old.measure))
                 })
@@ -93,8 +99,8 @@ impl Table {
         match action {
             Action::Columns(steps) => self.column = stepped(self.column, steps, self.width()),
             Action::Point(column, Some(row)) => {
-                return self.rows.point(row)
-                    & (std::mem::replace(&mut self.column, column.min(self.shown.len() + TIME)) == column);
+                let last = self.width() - 1;
+                return self.rows.point(row) & (std::mem::replace(&mut self.column, column.min(last)) == column);
             }
             Action::Sort | Action::Point(_, None) => {
                 self.column =
@@ -112,6 +118,7 @@ impl Table {
         let key = |row: usize| match self.column_at(self.sorted_by) {
             Some(column) => column.cells[row].rank,
             None if self.sorted_by == TIME => rows[row].seconds.unwrap_or(f64::INFINITY),
+            None if self.sorted_by == AVERAGE_RANK => rows[row].average_rank,
             None => rows[row].rank,
         };
         let mut order = Vec::from_iter(0..rows.len());

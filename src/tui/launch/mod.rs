@@ -70,8 +70,7 @@ impl Launch {
     /// Brings the lists and the forecast up to date with the choices.
     fn follow(&mut self, shell: &mut Shell) {
         let track = self.track();
-        let datasets = shell.dataset_rows().iter().filter(|row| row.tracks.contains(&track.name()));
-        self.lists[DATA].replace(datasets.map(|row| Entry::new(&row.dataset.info.name, &row.contents)));
+        self.lists[DATA].replace(shell.data_for(track.name()));
         if self.loaded != Some(track.name()) {
             (self.loaded, self.listings, self.is_stale) = (Some(track.name()), Vec::new(), true);
             self.lists.truncate(METHODS);
@@ -79,7 +78,9 @@ impl Launch {
             self.lists.extend(track.part_names().iter().map(|_| List::default().checking([])));
             self.focus = self.focus.min(METHODS);
             if self.lists[DATA].picks().is_empty() {
-                self.lists[DATA].perform(Action::ToggleAll);
+                let labels = self.lists[DATA].entries.iter().map(|entry| entry.label.clone());
+                self.lists[DATA].checked =
+                    Some(labels.filter(|label| shell.subsets.iter().all(|subset| subset.label != *label)).collect());
             }
         }
         if self.is_stale && !shell.loader.is_busy(Lane::Forecast) {

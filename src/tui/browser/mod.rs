@@ -1,18 +1,21 @@
 //! Datasets, their sequences and their items, with details and a preview.
 
-use super::actions::{Action, Place};
-use super::app::{App, Screen, Shell};
-use super::board::Board;
-use super::canvas::{Canvas, FAINT, KEY, PLAIN, after, line, shortened};
-use super::form::{Field, Form};
-use super::list::{Entry, List};
-use super::loader::Lane;
-use super::pane::{self, Wish};
-use super::viewer::Viewer;
-use super::{jobs, modal};
-use crate::catalog::{Catalog, Dataset, ItemEntry};
+mod annotate;
+mod sift;
+
+use crate::catalog::{Catalog, Dataset, Facts, ItemEntry, Subset, fact};
 use crate::model::text::counted;
 use crate::tracks::TRACKS;
+use crate::tui::actions::{Action, Place};
+use crate::tui::app::{Screen, Shell};
+use crate::tui::board::Board;
+use crate::tui::canvas::{Canvas, FAINT, KEY, PLAIN, after, line, shortened};
+use crate::tui::list::{Entry, List};
+use crate::tui::loader::Lane;
+use crate::tui::pane::{self, Wish};
+use crate::tui::viewer::Viewer;
+use crate::tui::{jobs, manage, modal};
+use annotate::Target;
 use anyhow::Result;
 use ratatui::layout::{Constraint, Layout, Rect};
 use std::collections::{BTreeSet, HashMap};
@@ -26,9 +29,20 @@ pub struct DatasetRow {
     pub dataset: Dataset,
     pub contents: String,
     tags: Vec<String>,
+    facts: Facts,
     sample: Option<i64>,
     /// Those that accept its items.
     pub tracks: Vec<&'static str>,
+}
+
+impl DatasetRow {
+    pub fn is_excluded(&self) -> bool {
+        self.facts.contains_key(fact::EXCLUDED)
+    }
+}
+
+fn subset_entry(subset: Subset) -> Entry {
+    Entry::new(subset.name, if subset.frozen_at.is_some() { "frozen subset" } else { "subset" })
 }
 
 fn dataset_row(catalog: &Catalog, dataset: Dataset) -> Result<DatasetRow> {
@@ -43,6 +57,7 @@ fn dataset_row(catalog: &Catalog, dataset: Dataset) -> Result<DatasetRow> {
     Ok(DatasetRow {
         contents,
         tags: catalog.dataset_tags(&dataset)?,
+        facts: catalog.dataset_facts(&dataset)?,
         sample: samples.first().map(|sample| sample.id),
         tracks,
         dataset,
@@ -57,6 +72,9 @@ pub struct Browser {
     items: Vec<ItemEntry>,
     /// The indices of each sequence's items.
     sequences: Vec<Vec<usize>>,
+    /// With it, each item stands alone and has its measured properties.
+    sieve: Option<sift::Sieve>,
+    measured: Vec<Vec<String>>,
     /// A dataset to select once it is loaded.
     pub wanted: Option<String>,
 }
@@ -64,16 +82,20 @@ pub struct Browser {
 impl Browser {
     pub fn load_datasets(shell: &mut Shell) {
         let work = |catalog: &mut Catalog| {
-            catalog.datasets()?.into_iter().map(|dataset| dataset_row(catalog, dataset)).collect()
+            let rows = catalog.datasets()?.into_iter().map(|dataset| dataset_row(catalog, dataset));
+            Ok((rows.collect::<Result<Vec<_>>>()?, catalog.subsets()?.into_iter().map(subset_entry).collect()))
         };
-        shell.loader.ask(Lane::Quick, work, |app, rows: Result<Vec<DatasetRow>>| {
-            let rows = match rows {
-                Ok(rows) => rows,
+        shell.loader.ask(Lane::Quick, work, |app, loaded| {
+            let rows;
+            (rows, app.shell.subsets) = match loaded {
+                Ok(loaded) => loaded,
                 Err(error) => return app.shell.status = Some(format!("{error:#}")),
             };
-            let (Browser { lists: [list, ..], depth, wanted, .. }, entry) = (&mut app.browser, |row: &DatasetRow| {
-                Entry { tags: row.tags.clone(), ..Entry::new(&row.dataset.info.name, &row.contents) }
-            });
+            let (Browser { lists: [list, ..], depth, wanted, .. }, entry) =
+                (&mut app.browser, |row: &DatasetRow| Entry {
+                    tags: row.tags.clone(),
+                    ..Entry::new(&row.dataset.info.name, if row.is_excluded() { fact::EXCLUDED } else { &row.contents })
+                });
             let opened = list.label().map(String::from);
             list.replace(rows.iter().map(entry));
             wanted
@@ -91,6 +113,9 @@ impl Browser {
             return;
         };
         let name = dataset.info.name.clone();
+        if let Some(sieve) = self.sieve.clone() {
+            return sieve.load(shell, name);
+        }
         shell.loader.ask(
             Lane::Quick,
             move |catalog| catalog.index(&dataset),
@@ -109,7 +134,7 @@ impl Browser {
             sequences.resize_with(sequences.len().max(place + 1), Vec::new);
             sequences[place].push(index);
         }
-        (self.items, self.sequences) = (items, sequences);
+        (self.items, self.sequences, self.measured) = (items, sequences, Vec::new());
         self.lists[1].replace(self.sequences.iter().map(|members| entry(&self.items, members)));
         self.list_members();
     }
@@ -136,7 +161,7 @@ impl Browser {
         let list = &self.lists[self.depth];
         match (self.depth, self.members(list.selected())) {
             (0, _) if list.selected().is_some() => {
-                (self.depth, self.lists[1]) = (1, List::default());
+                (self.depth, self.lists[1], self.sieve) = (1, List::default(), None);
                 self.load_items(shell);
             }
             (_, &[chosen]) if may_view => {
@@ -153,62 +178,55 @@ impl Browser {
         }
     }
 
-    fn edit_tags(&self, shell: &mut Shell, row: DatasetRow) {
-        let (list, members) = (&self.lists[self.depth], self.members(self.lists[self.depth].selected()));
-        let Some(label) = list.label() else { return };
-        let (ids, shared) = (Vec::from_iter(members.iter().map(|&index| self.items[index].id)), |tag: &String| {
-            members.iter().all(|&index| self.items[index].tags.contains(tag))
-        });
-        let old: Vec<String> = members
-            .first()
-            .map_or(&row.tags, |&index| &self.items[index].tags)
-            .iter()
-            .filter(|tag| shared(tag))
-            .cloned()
-            .collect();
-        let field = Field::text("Tags", old.join(" "), "Words with blanks between them; a search for #word finds them");
-        let submit = move |app: &mut App, values: &[String]| {
-            let new = Vec::from_iter(values[0].split_whitespace().map(|tag| tag.trim_start_matches('#').to_owned()));
-            let (dataset, ids, old) = (row.dataset.clone(), ids.clone(), old.clone());
-            jobs::start(
-                &mut app.shell,
-                Lane::Control,
-                move |catalog, _| catalog.change_tags(&dataset, &ids, &new, &old),
-                |app, ()| app.browser.load_items(&mut app.shell),
-            );
-            Ok(())
-        };
-        Form::new(format!("Tags of {label}"), vec![field], submit).open(shell);
+    fn target(&self, row: DatasetRow) -> Option<Target> {
+        let list = &self.lists[self.depth];
+        let items = Vec::from_iter(self.members(list.selected()).iter().map(|&index| &self.items[index]));
+        let (mut tags, mut facts) =
+            items.first().map_or((row.tags, row.facts), |first| (first.tags.clone(), first.facts.clone()));
+        tags.retain(|tag| items.iter().all(|item| item.tags.contains(tag)));
+        facts.retain(|name, value| items.iter().all(|item| item.facts.get(name) == Some(value)));
+        Some(Target {
+            label: list.label()?.into(),
+            dataset: row.dataset,
+            items: items.iter().map(|item| item.id).collect(),
+            tags,
+            facts,
+        })
     }
 
-    fn facts(&self, row: &DatasetRow, shell: &Shell) -> Vec<(&'static str, String)> {
+    fn details(&self, row: &DatasetRow, shell: &Shell) -> Vec<(&'static str, String)> {
         let (list, info) = (&self.lists[self.depth], &row.dataset.info);
-        let Some(&index) = self.members(list.selected()).first() else {
-            let facts = [
-                ("holds", &row.contents),
-                ("tracks", &row.tracks.join(", ")),
-                ("tags", &row.tags.join(" ")),
-                ("folder", &info.root.display().to_string()),
-            ]
-            .map(|(name, value)| (name, value.clone()));
-            return facts
-                .into_iter()
-                .chain([
-                    ("origin", format!("{}, {} layout", info.origin, info.layout)),
-                    ("licence", info.licence.clone()),
-                    ("cite", info.citation.clone()),
-                ])
-                .collect();
+        let remarks = |facts: &Facts| {
+            let own = [fact::EXCLUDED, fact::NOTE].map(|name| (name, facts.get(name).cloned().unwrap_or_default()));
+            let others = facts
+                .iter()
+                .filter(|(name, _)| own.iter().all(|it| it.0 != *name))
+                .map(|(name, value)| format!("{name}={value}"));
+            [own.to_vec(), vec![("meta", Vec::from_iter(others).join(", "))]].concat()
         };
-        let (item, shown) =
-            (&self.items[index], shell.pane.shown.as_ref().filter(|shown| shown.wish.item == self.items[index].id));
-        let files = shown.map(|shown| shown.files.clone()).unwrap_or_default();
-        vec![
-            ("item", item.name.clone()),
-            ("kind", format!("{}, {}", item.kind, item.size)),
-            ("tags", item.tags.join(" ")),
-            ("files", files),
-        ]
+        let Some(&index) = self.members(list.selected()).first() else {
+            let rest = vec![
+                ("tracks", row.tracks.join(", ")),
+                ("tags", row.tags.join(" ")),
+                ("folder", info.root.display().to_string()),
+                ("origin", format!("{}, {} layout", info.origin, info.layout)),
+                ("licence", info.licence.clone()),
+                ("cite", info.citation.clone()),
+            ];
+            return [vec![("holds", row.contents.clone())], remarks(&row.facts), rest].concat();
+        };
+        let item = &self.items[index];
+        let files =
+            shell.pane.shown.as_ref().filter(|shown| shown.wish.item == item.id).map(|shown| shown.files.clone());
+        let rest = match self.measured.get(index) {
+            Some(figures) => figures.chunks(2).map(|line| ("", line.join("  "))).collect(),
+            None => vec![
+                ("kind", format!("{}, {}", item.kind, item.size)),
+                ("tags", item.tags.join(" ")),
+                ("files", files.unwrap_or_default()),
+            ],
+        };
+        [vec![("item", item.name.clone())], remarks(&item.facts), rest].concat()
     }
 }
 
@@ -222,7 +240,7 @@ fn entry(items: &[ItemEntry], members: &[usize]) -> Entry {
     Entry {
         tags,
         ..if members.len() == 1 {
-            Entry::new(&first.name, &first.kind)
+            Entry::new(&first.name, if first.facts.contains_key(fact::EXCLUDED) { fact::EXCLUDED } else { &first.kind })
         } else {
             Entry::new(format!("{}/", first.sequence), counted(members.len(), "item"))
         }
@@ -230,12 +248,13 @@ fn entry(items: &[ItemEntry], members: &[usize]) -> Entry {
 }
 
 fn draw_welcome(canvas: &mut Canvas, area: Rect) {
-    let area = canvas.panel(area, "Welcome", "", true).centered(Constraint::Length(58), Constraint::Length(5));
+    let area = canvas.panel(area, "Welcome", "", true).centered(Constraint::Length(58), Constraint::Length(6));
     canvas.put(area, "The catalog is empty.", PLAIN);
     let offers = [
         ("s", "make the starter data, which takes about a minute", Action::Starter),
         ("i", "import a dataset of your own", Action::Import),
         ("n", "generate one from a recipe", Action::Generate),
+        ("m", "fetch a public one", Action::Manage),
     ];
     for (y, (key, text, action)) in (2..).zip(offers) {
         canvas.put(line(area, y), key, KEY);
@@ -257,7 +276,18 @@ impl Screen for Browser {
             (Action::Generate, _) => jobs::generate(shell),
             (Action::Starter, _) => jobs::starter_data(shell),
             (Action::Derive, Some(row)) => jobs::derive(shell, row.dataset.info.name),
-            (Action::Tag, Some(row)) => self.edit_tags(shell, row),
+            (Action::Tag, Some(row)) => {
+                self.target(row).into_iter().for_each(|target| annotate::edit_tags(shell, target))
+            }
+            (Action::Annotate, Some(row)) => {
+                self.target(row).into_iter().for_each(|target| annotate::edit_facts(shell, target))
+            }
+            (Action::Sift, Some(_)) => sift::offer(shell),
+            (Action::Verify, Some(row)) => manage::verify(shell, vec![row.dataset.info.name]),
+            (Action::Manage, row) => {
+                let filter = self.sieve.as_ref().map(|sieve| sieve.filter.clone()).unwrap_or_default();
+                manage::offer(shell, row.map(|row| row.dataset.info.name), filter);
+            }
             (Action::FilterByTag, _) => {
                 match BTreeSet::from_iter(self.lists[self.depth].entries.iter().flat_map(|entry| &entry.tags)) {
                     none if none.is_empty() => shell.status = Some("Nothing here has a tag; t adds one".into()),
@@ -295,15 +325,16 @@ impl Screen for Browser {
         let inner = canvas.panel(left, &Vec::from_iter(path).join(" › "), &self.lists[self.depth].position(), true);
         self.lists[self.depth].draw(canvas, inner, 0, true);
         let Some(row) = self.dataset(canvas.shell).cloned() else { return };
+        let is_tall = area.height > 30 || (self.depth > 0 && self.sieve.is_some());
         let [upper, lower] =
-            Layout::vertical([Constraint::Fill(1), Constraint::Length(if area.height > 30 { 9 } else { 6 })])
-                .areas(right);
+            Layout::vertical([Constraint::Fill(1), Constraint::Length(if is_tall { 9 } else { 6 })]).areas(right);
         let inner = canvas.panel(lower, "Details", "", false);
         for (y, (name, value)) in
-            self.facts(&row, canvas.shell).into_iter().filter(|fact| !fact.1.is_empty()).enumerate()
+            self.details(&row, canvas.shell).into_iter().filter(|fact| !fact.1.is_empty()).enumerate()
         {
             canvas.put(line(inner, y), name, FAINT);
-            canvas.put(after(line(inner, y), 8), &shortened(&value, inner.width.saturating_sub(8)), PLAIN);
+            let indent = if name.is_empty() { 0 } else { 9 };
+            canvas.put(after(line(inner, y), indent), &shortened(&value, inner.width.saturating_sub(indent)), PLAIN);
         }
         let inner = canvas.panel(upper, "Preview", "", false);
         let item = if self.depth == 0 {

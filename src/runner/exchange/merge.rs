@@ -1,0 +1,194 @@
+//! Adds results from elsewhere. All is checked before anything is saved, and no result is lost unasked.
+
+use super::{Foreign, Parcel, bundle, table};
+use crate::catalog::{
+    Catalog, Environment, FROM_TABLE, MethodId, Outcome, Provenance, SUBMITTED, Status, StoredMethod,
+};
+use crate::formats::{disk, score_table};
+use crate::model::text::counted;
+use crate::model::{Method, Progress};
+use crate::tracks::{self, Roster};
+use anyhow::{Context, Result, ensure};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::path::Path;
+
+#[derive(Default)]
+pub struct Options {
+    /// Goes before each method's name, which keeps them apart from those here.
+    pub prefix: String,
+    /// Results here give way.
+    pub replaces: bool,
+}
+
+/// A foreign method as this catalog will know it.
+struct Arrival {
+    method: Method,
+    origin: &'static str,
+    /// Of the method that has its name here.
+    id: Option<MethodId>,
+    /// This catalog can compute the same method, so either result will do.
+    is_ours: bool,
+}
+
+struct Merger<'a> {
+    options: &'a Options,
+    progress: &'a dyn Progress,
+    tracks: HashMap<String, (Roster, Vec<StoredMethod>)>,
+    arrivals: BTreeMap<(String, String), Arrival>,
+    conflicts: BTreeSet<String>,
+    environments: Vec<(Environment, i64)>,
+    added: usize,
+    known: usize,
+}
+
+type Visit<'a> = &'a mut dyn FnMut(&[i64], &Parcel) -> Result<()>;
+
+/// Takes a bundle or a table of scores, and returns what to tell the user.
+pub fn merge(catalog: &mut Catalog, path: &Path, options: &Options, progress: &dyn Progress) -> Result<String> {
+    let (is_bundle, mut by_content, mut listed) = (bundle::is_bundle(path)?, HashMap::<_, Vec<_>>::new(), Vec::new());
+    if is_bundle {
+        for dataset in catalog.datasets()? {
+            catalog
+                .items(&dataset)?
+                .iter()
+                .for_each(|stored| by_content.entry(stored.item.inputs_hash()).or_default().push(stored.id));
+        }
+    } else {
+        listed = disk::read_with(path, |bytes| table::parcels(catalog, &score_table::decode(bytes)?))?;
+    }
+    let for_each = |visit: Visit| {
+        let visited = match is_bundle {
+            true => bundle::for_each_parcel(path, &mut |parcel| {
+                visit(by_content.get(&parcel.inputs_hash).map_or(&[], Vec::as_slice), parcel)
+            }),
+            false => listed.iter().try_for_each(|(id, parcel)| visit(&[*id], parcel)),
+        };
+        visited.with_context(|| path.display().to_string())
+    };
+
+    let (tracks, arrivals, conflicts, environments) = Default::default();
+    let mut merger = Merger { options, progress, tracks, arrivals, conflicts, environments, added: 0, known: 0 };
+    let (mut matched, mut unmatched) = (0, Vec::new());
+    for_each(&mut |ids, parcel| {
+        matched += ids.len();
+        unmatched.extend(ids.is_empty().then(|| format!("{} of '{}'", parcel.item, parcel.dataset)));
+        ids.iter().try_for_each(|&id| merger.check(catalog, id, parcel))
+    })?;
+    if let Some(example) = unmatched.first() {
+        ensure!(
+            matched > 0,
+            "{}: no item here has the contents of any in it, such as {example}; import that data first",
+            path.display()
+        );
+        progress.warn(&format!(
+            "left out {} whose contents no item here has, such as {example}",
+            counted(unmatched.len(), "item")
+        ));
+    }
+    ensure!(
+        merger.conflicts.is_empty() || options.replaces,
+        "{}: nothing is merged, as this catalog has other results or another version of {}; keep both with --prefix TEXT, or pass --replace",
+        path.display(),
+        Vec::from_iter(merger.conflicts.iter().take(5).map(String::as_str)).join(", ")
+    );
+    for ((track, _), arrival) in &mut merger.arrivals {
+        arrival.id = catalog.register_methods(track, arrival.origin, std::slice::from_ref(&arrival.method))?.pop();
+    }
+    progress.begin("Merging", matched);
+    for_each(&mut |ids, parcel| ids.iter().try_for_each(|&id| merger.save(catalog, id, parcel)))?;
+    let (added, methods) = (counted(merger.added, "result"), counted(merger.arrivals.len(), "method"));
+    Ok(format!("{added} of {methods} merged, {} here already", merger.known))
+}
+
+impl Merger<'_> {
+    fn arrival(&mut self, catalog: &Catalog, foreign: &Foreign) -> Result<Arrival> {
+        if !self.tracks.contains_key(&foreign.track) {
+            let track = tracks::named(&foreign.track)
+                .ok()
+                .with_context(|| format!("it has the track '{}'; upgrade fieldbench", foreign.track))?;
+            self.tracks.insert(foreign.track.clone(), (catalog.roster(track)?, catalog.methods(track.name())?));
+        }
+        let (roster, known) = &self.tracks[&foreign.track];
+        let method =
+            Method::new(format!("{}{}", self.options.prefix, foreign.method), &foreign.version, &foreign.parameters);
+        let (name, is_same) = (&method.name, |other: &Method| {
+            (&other.version, &other.parameters) == (&method.version, &method.parameters)
+        });
+        let (computable, stored) =
+            (roster.method(name).ok().filter(|own| own.name == *name), known.iter().find(|it| it.method.name == *name));
+        let id = stored.map(|stored| stored.id);
+        match (computable, stored) {
+            (Some(own), _) if is_same(&own) && stored.is_none_or(|stored| stored.origin != SUBMITTED) => {
+                return Ok(Arrival { method: own, origin: "built-in", id, is_ours: true });
+            }
+            (_, Some(stored)) if !is_same(&stored.method) => _ = self.conflicts.insert(name.clone()),
+            (Some(_), None) => {
+                let source = if foreign.version == FROM_TABLE { "a table" } else { "another version" };
+                self.progress.warn(&format!(
+                    "{name} comes from {source}; `fieldbench run` would replace its results by those of the {name} here"
+                ));
+            }
+            _ => {}
+        }
+        Ok(Arrival { method, origin: SUBMITTED, id, is_ours: false })
+    }
+
+    /// For each of the parcel's results, whether the item has a current one of that method, and whether they agree.
+    fn agreements(&self, catalog: &Catalog, item: i64, parcel: &Parcel) -> Result<Vec<Option<bool>>> {
+        let own: HashMap<_, _> =
+            catalog.results(item)?.into_iter().map(|result| (Some(result.method_id), result)).collect();
+        let agreement = |foreign: &Foreign| {
+            let arrival = &self.arrivals[&(foreign.track.clone(), foreign.method.clone())];
+            let own = own
+                .get(&arrival.id)
+                .filter(|it| it.status != Status::Unreadable && it.is_current(&arrival.method, &parcel.inputs_hash));
+            own.map(|own| Ok(figures(&bundle::outcome_of(catalog, own)?) == figures(&foreign.outcome))).transpose()
+        };
+        parcel.results.iter().map(agreement).collect()
+    }
+
+    fn check(&mut self, catalog: &Catalog, item: i64, parcel: &Parcel) -> Result<()> {
+        for foreign in &parcel.results {
+            let key = (foreign.track.clone(), foreign.method.clone());
+            if !self.arrivals.contains_key(&key) {
+                let arrival = self.arrival(catalog, foreign)?;
+                self.arrivals.insert(key, arrival);
+            }
+        }
+        for (foreign, agrees) in parcel.results.iter().zip(self.agreements(catalog, item, parcel)?) {
+            let arrival = &self.arrivals[&(foreign.track.clone(), foreign.method.clone())];
+            self.conflicts.extend((agrees == Some(false) && !arrival.is_ours).then(|| arrival.method.name.clone()));
+        }
+        Ok(())
+    }
+
+    fn save(&mut self, catalog: &mut Catalog, item: i64, parcel: &Parcel) -> Result<()> {
+        let stored = catalog.item(item)?;
+        for (foreign, agrees) in parcel.results.iter().zip(self.agreements(catalog, item, parcel)?) {
+            if agrees.is_some_and(|agrees| agrees || !self.options.replaces) {
+                self.known += 1;
+                continue;
+            }
+            let environment = match self.environments.iter().find(|known| known.0 == foreign.environment) {
+                Some(known) => known.1,
+                None => {
+                    self.environments
+                        .push_mut((foreign.environment.clone(), catalog.environment_id(&foreign.environment)?))
+                        .1
+                }
+            };
+            let Arrival { method, id, .. } = &self.arrivals[&(foreign.track.clone(), foreign.method.clone())];
+            let id = id.context("its method is not registered")?;
+            catalog.save_result(Provenance { environment, run: None }, &stored, (id, method), &foreign.outcome)?;
+            self.added += 1;
+        }
+        self.progress.advance();
+        Ok(())
+    }
+}
+
+/// `None` for a failure.
+fn figures(outcome: &Outcome) -> Option<BTreeMap<[&str; 3], f64>> {
+    let Outcome::Done(evaluation) = outcome else { return None };
+    Some(evaluation.scores.iter().map(|score| ([score.metric, score.region, score.statistic], score.value)).collect())
+}

@@ -1,0 +1,99 @@
+//! From the rows of a table of scores to results on the items that they name.
+
+use super::{Foreign, Parcel};
+use crate::catalog::{Catalog, Environment, FROM_TABLE, Outcome};
+use crate::formats::score_table::ScoreRow;
+use crate::model::text::{interned, unknown_name};
+use crate::model::{Evaluation, Item, Measure, Score};
+use crate::tracks::{TRACKS, Track};
+use anyhow::{Context, Result, bail, ensure};
+use std::collections::{BTreeMap, HashMap};
+
+/// Each parcel with the id of its item.
+pub fn parcels(catalog: &Catalog, rows: &[ScoreRow]) -> Result<Vec<(i64, Parcel)>> {
+    let mut by_item: BTreeMap<[&str; 2], BTreeMap<&str, Vec<&ScoreRow>>> = BTreeMap::new();
+    for row in rows {
+        by_item.entry([&row.names[0], &row.names[1]]).or_default().entry(&row.names[2]).or_default().push(row);
+    }
+    let (mut datasets, mut parcels) = (HashMap::new(), Vec::new());
+    for ([dataset, name], methods) in by_item {
+        let place = || format!("line {}", methods.values().map(|rows| rows[0].line).min().unwrap_or_default());
+        if !datasets.contains_key(dataset) {
+            // A clip comes after the pair of its name, and so gives way to it.
+            let entries =
+                catalog.index(&catalog.dataset(dataset).map_err(as_data).with_context(place)?)?.into_iter().rev();
+            datasets.insert(dataset, entries.map(|entry| (entry.name, entry.id)).collect::<BTreeMap<_, _>>());
+        }
+        let id = item_named(&datasets[dataset], name).with_context(place)?;
+        let item = catalog.item(id)?.item;
+        let results = methods.iter().map(|(method, rows)| result(&item, method, rows)).collect::<Result<_>>()?;
+        parcels
+            .push((id, Parcel { dataset: dataset.into(), inputs_hash: item.inputs_hash(), item: item.name, results }));
+    }
+    Ok(parcels)
+}
+
+/// A wrong name in a file is bad data, not wrong usage.
+fn as_data(cause: impl std::fmt::Display) -> anyhow::Error {
+    anyhow::anyhow!("{cause}")
+}
+
+/// Spreadsheets save the item 000045 as 45.
+fn item_named(items: &BTreeMap<String, i64>, name: &str) -> Result<i64> {
+    let padded =
+        (1..=12).filter(|_| name.bytes().all(|byte| byte.is_ascii_digit())).map(|zeros| "0".repeat(zeros) + name);
+    match (items.get(name), &Vec::from_iter(padded.filter_map(|name| items.get(&name)))[..]) {
+        (Some(&id), _) | (None, &[&id]) => Ok(id),
+        _ => Err(as_data(unknown_name("item", name, items.keys()))),
+    }
+}
+
+fn result(item: &Item, method: &str, rows: &[&ScoreRow]) -> Result<Foreign> {
+    let measure = |row: &ScoreRow| Measure::new(&row.names[3], &row.names[4], &row.names[5]);
+    let fitting = |track: &&&dyn Track| {
+        rows.iter().filter(|row| track.metrics().iter().any(|metric| metric.name == row.names[3])).count()
+    };
+    let track = *TRACKS
+        .iter()
+        .rev()
+        .filter(|track| track.accepts(item))
+        .max_by_key(fitting)
+        .with_context(|| format!("line {}: no track scores {}, as it has no truth", rows[0].line, item.name))?;
+    let (mut evaluation, mut lines, metrics) = (Evaluation::default(), HashMap::new(), track.metrics());
+    for &row in rows {
+        let [metric, region, statistic] = [3, 4, 5].map(|column| row.names[column].as_str());
+        if let Some(earlier) = lines.insert(measure(row), row.line) {
+            bail!("lines {earlier} and {} both give {} of {method} on {}", row.line, measure(row), item.name);
+        }
+        if measure(row) == Measure::time() {
+            ensure!(row.value >= 0.0, "line {}: a time cannot be negative", row.line);
+            evaluation.seconds = Some(row.value);
+            continue;
+        }
+        let is_ranked = metrics.iter().any(|known| {
+            known.name == metric
+                && known.regions.contains(&region)
+                && known.statistics.iter().any(|info| info.name == statistic)
+        });
+        if !is_ranked {
+            track
+                .measures(&[measure(row).to_string()], &[])
+                .map_err(as_data)
+                .with_context(|| format!("line {}", row.line))?;
+        }
+        let [metric, region, statistic] = [metric, region, statistic].map(interned);
+        evaluation.scores.push(Score { metric, region, statistic, value: row.value, count: row.count });
+    }
+    Ok(Foreign {
+        track: track.name().into(),
+        method: method.into(),
+        version: FROM_TABLE.into(),
+        parameters: String::new(),
+        environment: Environment {
+            host: "another machine".into(),
+            libraries: "a table of scores".into(),
+            ..Environment::default()
+        },
+        outcome: Outcome::Done(evaluation),
+    })
+}

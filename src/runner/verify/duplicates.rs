@@ -1,0 +1,86 @@
+//! Items that repeat others, in their own dataset or in any other.
+
+use super::Verified;
+use crate::catalog::{Catalog, Part};
+use crate::inspect::likeness;
+use crate::model::{Item, Progress, origin, role};
+use anyhow::Result;
+use std::collections::{HashMap, HashSet};
+
+struct Known<'a> {
+    part: &'a Part,
+    item: Item,
+    thumbnail: Vec<u8>,
+    is_checked: bool,
+}
+
+/// Reports on the `checked` items of `parts`.
+pub fn check(
+    catalog: &Catalog,
+    parts: &[Part],
+    checked: &HashSet<i64>,
+    verified: &mut Verified,
+    progress: &dyn Progress,
+) -> Result<()> {
+    let (everything, mut all) = (catalog.select(&[], progress)?, Vec::new());
+    let selected: HashSet<i64> = parts.iter().flat_map(|part| part.items.iter().copied()).collect();
+    // A derived dataset repeats its source on purpose.
+    for part in everything.iter().filter(|part| part.dataset.info.origin != origin::DERIVED) {
+        let ids =
+            Vec::from_iter(part.items.iter().copied().filter(|id| checked.contains(id) || !selected.contains(id)));
+        for (&id, measured) in ids.iter().zip(catalog.measure(&ids, progress)?) {
+            let thumbnail = measured.map(|measured| measured.thumbnail).unwrap_or_default();
+            all.push(Known { part, item: catalog.item(id)?.item, thumbnail, is_checked: checked.contains(&id) });
+        }
+    }
+    // Of two alike, the later is reported.
+    all.sort_by_key(|known| known.is_checked);
+    let is_unrelated = |one: usize, other: usize| all[one].is_checked && !are_related(&all[one].item, &all[other].item);
+    let twins = likeness::twins(&Vec::from_iter(all.iter().map(|known| &known.thumbnail[..])), is_unrelated);
+    let mut firsts = HashMap::new();
+    for (index, Known { part, item, is_checked, .. }) in all.iter().enumerate() {
+        let first = *firsts.entry((&item.kind, &item.properties, contents(item))).or_insert(index);
+        let name = |other: usize| format!("{} of '{}'", all[other].item.name, all[other].part.dataset.info.name);
+        match twins[index] {
+            _ if !is_checked => continue,
+            _ if first != index => verified.add(
+                part,
+                &item.name,
+                "duplicate",
+                format!("this {} has the same pictures as {}", item.kind, name(first)),
+            ),
+            Some(twin) => verified.add(
+                part,
+                &item.name,
+                "near duplicate",
+                format!("this {} looks like {}", item.kind, name(twin)),
+            ),
+            None => {}
+        }
+        let mut views = HashMap::new();
+        for file in item.files.iter().filter(|file| file.role == role::VIEW) {
+            if let Some(earlier) = views.insert(&file.stamp.hash, &file.path) {
+                verified.add(part, &item.name, "duplicate", format!("{} is the same picture as {earlier}", file.path));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The hashes of what a method is given.
+fn contents(item: &Item) -> Vec<&str> {
+    let truths =
+        [role::FLOW, role::MATCHED_FLOW, role::MIDDLE, role::OCCLUSIONS, role::INVALID, role::TRUTH, role::ALIGNMENT];
+    item.files
+        .iter()
+        .filter(|file| !truths.contains(&file.role.as_str()))
+        .map(|file| file.stamp.hash.as_str())
+        .collect()
+}
+
+/// Frames of one sequence and passes of one scene look alike by design, as do a clip and its pairs.
+fn are_related(one: &Item, other: &Item) -> bool {
+    let [own, others] =
+        [one, other].map(|item| item.sequence.split('/').filter(|part| !["clean", "final"].contains(part)));
+    one.kind != other.kind || (own.eq(others) && one.root == other.root)
+}
