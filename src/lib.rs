@@ -36,6 +36,7 @@ mod ranking;
 mod render;
 mod report;
 mod runner;
+mod simplify;
 mod terminal;
 mod tracks;
 mod tui;

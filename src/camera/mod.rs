@@ -2,6 +2,7 @@
 //! y down, z ahead.
 
 mod board;
+mod frustum;
 mod lens;
 mod projection;
 #[cfg(test)]
@@ -9,5 +10,6 @@ mod tests;
 pub mod tof;
 
 pub use board::{Board, Pattern as BoardPattern};
+pub use frustum::Frustum;
 pub use lens::{Lens, LensModel};
 pub use projection::{Camera, Projection};

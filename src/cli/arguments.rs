@@ -49,7 +49,8 @@ pub enum Command {
     /// (frame_1.png, frame_2.png, frame_1.flo). Frames without truth, and video files, become clips
     /// for `derive`. With --channels, the files are the capture of a field-sequential camera. With
     /// --board, each folder of pictures is a calibration set. A camera file becomes an item of the
-    /// track lens.
+    /// track lens. Meshes, a single picture, and with --display a folder of pictures become items of
+    /// the tracks lod and billboard.
     #[command(after_help = "Examples:\n  fieldbench import ~/data/MPI-Sintel --name sintel\n  \
         fieldbench import swir-frames/ --channels 4\n  fieldbench import photos/ --board chess:9x6:25mm")]
     Import(Import),
@@ -156,6 +157,10 @@ pub enum Command {
     /// Read, convert and apply camera files, and save calibrations as such
     #[command(subcommand, after_help = "Example:\n  fieldbench camera show left_intrinsics.yml")]
     Camera(super::camera::Command),
+    /// Say how many faces a mesh needs on a display; needs no catalog
+    #[command(after_help = "Examples:\n  fieldbench lod bunny.obj --display 160x120\n  \
+        fieldbench lod bunny.obj --distances 0.5,1,2 --luminances 10,100")]
+    Lod(super::lod::Lod),
     /// Convert a flow file between .flo, .pfm, .npy and KITTI .png
     #[command(after_help = "Example:\n  fieldbench convert estimate.npy estimate.flo")]
     Convert {
@@ -183,6 +188,9 @@ pub struct Import {
     /// or charuco:8x8:25mm:19mm:4X4_1000 (squares)
     #[arg(long, conflicts_with = "channels")]
     pub board: Option<String>,
+    /// For meshes and textures, the display that they are judged on [default: 320x240:0.25mm:0.5m:100cd]
+    #[arg(long, conflicts_with_all = ["channels", "board"])]
+    pub display: Option<crate::model::Display>,
     #[command(flatten)]
     pub capture: Camera,
     #[command(flatten)]

@@ -13,7 +13,7 @@ use anyhow::Result;
 use std::path::Path;
 
 pub fn import(context: &Context, arguments: arguments::Import) -> Result<Verdict> {
-    let arguments::Import { path, mut archives, name, board, capture, hints } = arguments;
+    let arguments::Import { path, mut archives, name, board, display, capture, hints } = arguments;
     if path.is_file() && archives.is_empty() && score_table::EXTENSIONS.contains(&formats::extension(&path).as_str()) {
         return super::exchange::run(
             context,
@@ -21,8 +21,14 @@ pub fn import(context: &Context, arguments: arguments::Import) -> Result<Verdict
         );
     }
     let board = board.map(|text| text.parse()).transpose()?;
-    let options =
-        runner::import::Options { name, capture: capture.options()?, board, hints: hints.hints(), sole_name: None };
+    let options = runner::import::Options {
+        name,
+        capture: capture.options()?,
+        board,
+        display,
+        hints: hints.hints(),
+        sole_name: None,
+    };
     let (catalog, console) = (&mut context.open()?, &context.console);
     if archives.is_empty() {
         return Ok(announce(context, &runner::import::import(catalog, &path, &options, console)?));

@@ -25,7 +25,7 @@ pub fn doctor(context: &Context) -> Result<Verdict> {
             }
         },
     ];
-    let adapters = gpu::adapter_descriptions();
+    let adapters = Vec::from_iter(gpu::identities().iter().map(|adapter| adapter.description.clone()));
     if adapters.is_empty() {
         findings.push(("adapter".into(), ABSENT, gpu::NONE_FOUND.into()));
     }

@@ -9,6 +9,7 @@ mod demo;
 mod doctor;
 mod evaluate;
 mod exchange;
+mod lod;
 mod own;
 mod rank;
 mod runs;
@@ -148,6 +149,7 @@ fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
         Some(Command::Show(arguments)) => show::show(context, arguments),
         Some(Command::Curate(command)) => curate::run(context, command),
         Some(Command::Exchange(command)) => exchange::run(context, command),
+        Some(Command::Lod(arguments)) => lod::lod(context, arguments),
         Some(Command::Doctor) => doctor::doctor(context),
     }
 }

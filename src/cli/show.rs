@@ -7,7 +7,7 @@ use crate::paint::Viewport;
 use crate::report::table::{Table, Value};
 use crate::runner::recall;
 use crate::terminal::{Abilities, Drawing};
-use crate::tracks::pictures;
+use crate::tracks::{TRACKS, pictures};
 use anyhow::{Context as _, Result, ensure};
 use clap::Args;
 use glam::DVec2;
@@ -22,6 +22,9 @@ pub struct Show {
     /// Adds the views of this method's result
     #[arg(long, value_name = "NAME")]
     method: Option<String>,
+    /// A second method, for views that compare two, such as a histogram
+    #[arg(long, value_name = "NAME", requires = "method")]
+    against: Option<String>,
     /// Such as frames, truth, estimate or error [default: the first]
     #[arg(long, value_name = "NAME")]
     view: Option<String>,
@@ -43,7 +46,7 @@ pub struct Show {
 }
 
 pub fn show(context: &Context, arguments: Show) -> Result<Verdict> {
-    let Show { dataset, item, method, view, frame, scale, list, output, bare } = arguments;
+    let Show { dataset, item, method, against, view, frame, scale, list, output, bare } = arguments;
     let catalog = context.open_existing()?;
     let dataset = catalog.dataset(&dataset)?;
     let id = match item {
@@ -51,7 +54,7 @@ pub fn show(context: &Context, arguments: Show) -> Result<Verdict> {
         None => *catalog.item_ids(&dataset)?.first().context("the dataset has no items")?,
     };
     let item = catalog.item(id)?;
-    let views = pictures::views(&item.item, method.is_some());
+    let views = recall::views(&catalog, &item, method.as_deref())?;
     if list {
         return context.print_table(Table::new(
             &["view", "frames"],
@@ -61,13 +64,18 @@ pub fn show(context: &Context, arguments: Show) -> Result<Verdict> {
     let name = view.as_deref().or(views.first().map(|view| view.name)).unwrap_or_default();
     let Some(view) = views.iter().find(|view| view.name == name) else {
         ensure!(
-            pictures::views(&item.item, true).iter().all(|view| view.name != name),
+            method.is_some()
+                || TRACKS
+                    .iter()
+                    .flat_map(|track| pictures::views(&item.item, Some(track.name())))
+                    .all(|view| view.name != name),
             Usage(format!("the view {name} needs --method"))
         );
         return Err(unknown_name("view", name, views.iter().map(|view| view.name)).into());
     };
     ensure!((1..=view.frames).contains(&frame), Usage(format!("the view {name} has the frames 1 to {}", view.frames)));
-    let picture = recall::picture(&catalog, &item, method.as_deref(), view, frame - 1, scale as f32)?;
+    let picture =
+        recall::picture(&catalog, &item, [method.as_deref(), against.as_deref()], view, frame - 1, scale as f32)?;
     let (size, text) = (picture.colors.size(), picture.explanation());
     if let Some(path) = output {
         ensure!(formats::extension(&path) == "png", Usage("end the output's name in .png".into()));

@@ -15,13 +15,15 @@ use glam::{DMat3, DVec3};
 use rand::rngs::ChaCha8Rng;
 use std::path::{Path, PathBuf};
 
-pub fn write(recipe: &Recipe, gpu: &Gpu, root: &Path, progress: &dyn Progress) -> Result<()> {
+pub fn write(recipe: &Recipe, root: &Path, progress: &dyn Progress) -> Result<()> {
     progress.begin(&format!("Rendering {}", recipe.name), recipe.shots.iter().map(|shot| shot.length).sum());
     for shot in &recipe.shots {
-        write_shot(recipe, shot, gpu, root, progress).with_context(|| format!("scene {}", shot.name))?;
+        write_shot(recipe, shot, Gpu::shared()?, root, progress).with_context(|| format!("scene {}", shot.name))?;
     }
-    let version = env!("CARGO_PKG_VERSION");
-    let made_with = format!("# Rendered by fieldbench {version} with --seed {} on {}\n", recipe.seed, gpu.description);
+    recipe.specimens.iter().try_for_each(|(name, specimen)| specimen.write(name, recipe.seed, root))?;
+    let adapter = if recipe.shots.is_empty() { "the CPU" } else { &Gpu::shared()?.description };
+    let made_with =
+        format!("# Rendered by fieldbench {} with --seed {} on {adapter}\n", env!("CARGO_PKG_VERSION"), recipe.seed);
     disk::write_whole(&root.join("recipe.toml"), (made_with + &recipe.source.text).as_bytes())
 }
 

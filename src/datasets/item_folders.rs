@@ -1,7 +1,7 @@
 //! Items that say what they are: `GROUP/NAME/` below a dataset's root holds all files of one.
 
 use super::folders::file_name;
-use super::{Found, calibration, lenses};
+use super::{Found, calibration, lenses, models, primitives};
 use crate::model::Item;
 use anyhow::{Context, Result};
 use std::collections::BTreeMap;
@@ -10,8 +10,12 @@ use std::path::{Path, PathBuf};
 /// From the root, an item's folder and its files to the item, if they are one.
 type Describe = fn(&Path, &Path, &[PathBuf]) -> Option<Result<Item>>;
 
-const GROUPS: [(&str, Describe); 2] =
-    [(lenses::FOLDER, lenses::describe), (calibration::FOLDER, calibration::describe)];
+const GROUPS: [(&str, Describe); 4] = [
+    (lenses::FOLDER, lenses::describe),
+    (calibration::FOLDER, calibration::describe),
+    (primitives::FOLDER, primitives::describe),
+    (models::FOLDER, models::describe),
+];
 
 /// Takes the files of such items out of `files`, and makes a dataset of each item.
 pub fn take(files: &mut Vec<PathBuf>) -> Vec<Result<Found>> {

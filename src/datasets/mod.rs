@@ -7,11 +7,15 @@ pub mod generate;
 mod item_folders;
 mod layouts;
 pub mod lenses;
+pub mod models;
 pub mod owned_folder;
 pub mod pair;
+pub mod primitives;
 pub mod public;
 pub mod recipe;
 pub mod sequence;
+mod shapes;
+mod specimens;
 pub mod submission;
 pub mod synthetic;
 
@@ -58,6 +62,8 @@ pub fn validate(item: &Item) -> Result<Size> {
         kind::SEQUENCE => sequence::validate(item),
         kind::LENS => Ok(lenses::load(item)?.0.scene.lens.size),
         kind::CALIBRATION => calibration::validate(item),
+        kind::PRIMITIVES => primitives::validate(item),
+        kind::MESH | kind::TEXTURE => models::validate(item),
         other => bail!("items of kind '{other}' are unknown to this release"),
     }
 }

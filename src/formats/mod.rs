@@ -127,6 +127,13 @@ pub fn write_channels(stem: &Path, image: &Image) -> Result<()> {
     disk::write_whole(&named("tiff"), &tiff::encode(&image.channels.iter().map(page).collect::<Vec<_>>())?)
 }
 
+pub const MESH_EXTENSIONS: [&str; 4] = ["obj", "ply", "glb", "gltf"];
+
+/// As OBJ, without a texture.
+pub fn write_mesh(path: &Path, mesh: &Mesh) -> Result<()> {
+    disk::write_whole(path, obj::encode(mesh).as_bytes())
+}
+
 /// Reads an OBJ, PLY or glTF file as one mesh.
 pub fn read_mesh(path: &Path) -> Result<Mesh> {
     disk::read_with(path, |bytes| {

@@ -4,6 +4,11 @@ use crate::model::Mesh;
 use anyhow::{Result, anyhow};
 use glam::{Vec2, Vec3};
 
+pub fn encode(mesh: &Mesh) -> String {
+    let vertices = mesh.positions.iter().map(|Vec3 { x, y, z }| format!("v {x} {y} {z}\n"));
+    vertices.chain(mesh.triangles.iter().map(|[a, b, c]| format!("f {} {} {}\n", a + 1, b + 1, c + 1))).collect()
+}
+
 pub fn decode(bytes: &[u8]) -> Result<Mesh> {
     // Comments and names come in any 8-bit encoding, and neither is used.
     let text = match encoding_rs::Encoding::for_bom(bytes) {

@@ -21,11 +21,51 @@ pub fn available() -> Vec<Adapter> {
     adapters
 }
 
+pub struct Identity {
+    /// Short and unique, such as `llvmpipe/vulkan`.
+    pub name: String,
+    pub description: String,
+    pub driver: String,
+}
+
+/// In the order of their numbers; the first is the default.
+pub fn identities() -> &'static [Identity] {
+    static FOUND: std::sync::OnceLock<Vec<Identity>> = std::sync::OnceLock::new();
+    FOUND.get_or_init(|| {
+        let mut found: Vec<Identity> = Vec::new();
+        for adapter in available() {
+            let info = adapter.get_info();
+            let model = info.name.split(" (").next().unwrap_or_default().to_lowercase();
+            let model =
+                Vec::from_iter(model.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()))
+                    .join("-");
+            let numbered = |number: usize| {
+                format!(
+                    "{model}{}/{}",
+                    if number > 1 { format!("-{number}") } else { String::new() },
+                    interface(info.backend)
+                )
+            };
+            let name =
+                (1..).map(numbered).find(|name| found.iter().all(|other| other.name != *name)).unwrap_or_default();
+            found.push(Identity {
+                name,
+                description: describe(&adapter),
+                driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
+            });
+        }
+        found
+    })
+}
+
+fn interface(backend: Backend) -> &'static str {
+    if backend == Backend::Gl { "opengl" } else { backend.to_str() }
+}
+
 pub fn describe(adapter: &Adapter) -> String {
     let info = adapter.get_info();
     let kind = if info.device_type == DeviceType::Cpu { "software" } else { "GPU" };
-    let interface = if info.backend == Backend::Gl { "opengl" } else { info.backend.to_str() };
-    format!("{}, {interface}, {kind}", info.name)
+    format!("{}, {}, {kind}", info.name, interface(info.backend))
 }
 
 /// The adapter with this number, counted from 1, or the first with this text in its description.

@@ -3,8 +3,8 @@
 mod adapters;
 mod raster;
 
-pub use adapters::NONE_FOUND;
-pub use raster::Painter;
+pub use adapters::{Identity, NONE_FOUND, identities};
+pub use raster::{Painter, Target};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use bytemuck::Pod;
@@ -21,11 +21,6 @@ pub fn prefer(adapter: String) {
 
 pub fn preferred() -> Option<String> {
     WISH.get().cloned()
-}
-
-/// In the order of their numbers; the first is the default.
-pub fn adapter_descriptions() -> Vec<String> {
-    adapters::available().iter().map(adapters::describe).collect()
 }
 
 pub struct Gpu {
@@ -60,7 +55,7 @@ impl Gpu {
         }
     }
 
-    fn open(wish: Option<&str>) -> Result<Self> {
+    pub fn open(wish: Option<&str>) -> Result<Self> {
         let adapter = adapters::choose(wish)?;
         let description = adapters::describe(&adapter);
         let descriptor = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };

@@ -64,7 +64,8 @@ pub fn measure(item: &Item, cache: &Path) -> Result<Measured> {
             }
         }
         _ => {
-            let paths: Vec<PathBuf> = item.paths(role::FRAME).chain(item.paths(role::VIEW)).collect();
+            let paths: Vec<PathBuf> =
+                item.paths(role::FRAME).chain(item.paths(role::VIEW)).chain(item.paths(role::TEXTURE)).collect();
             pictures = spaced(paths.len()).map(|index| read_image(&paths[index])).collect::<Result<_>>()?;
         }
     }

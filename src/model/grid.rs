@@ -114,6 +114,16 @@ impl<T: Copy> Grid<T> {
 }
 
 impl Plane {
+    /// The means of square blocks, without those that the edge cuts.
+    pub fn binned(&self, side: usize) -> Self {
+        let mut means = Self::filled(Size::new(self.size.width / side, self.size.height / side), 0.0);
+        for y in 0..means.size.height * side {
+            let blocks = self.row(y).chunks(side).map(|block| block.iter().sum::<f32>() / (side * side) as f32);
+            means.row_mut(y / side).iter_mut().zip(blocks).for_each(|(mean, part)| *mean += part);
+        }
+        means
+    }
+
     /// Outside the plane, its edge goes on.
     pub fn bilinear(&self, x: f32, y: f32) -> f32 {
         let (left, top) = (x.floor(), y.floor());

@@ -18,6 +18,10 @@ pub mod kind {
     pub const LENS: &str = "lens";
     /// Pictures of one board from one camera.
     pub const CALIBRATION: &str = "calibration";
+    /// Random points, segments or triangles.
+    pub const PRIMITIVES: &str = "sample";
+    pub const MESH: &str = "mesh";
+    pub const TEXTURE: &str = "texture";
 }
 
 /// What a file is to its item. Catalogs store these words.
@@ -45,6 +49,8 @@ pub mod role {
     pub const SCENE: &str = "scene";
     pub const ASSET: &str = "asset";
     pub const PREVIEW: &str = "preview";
+    pub const MESH: &str = "mesh";
+    pub const TEXTURE: &str = "texture";
 }
 
 /// How a dataset came to be. Catalogs store these words.

@@ -2,6 +2,7 @@
 
 mod command;
 mod containment;
+mod display;
 pub mod filter;
 mod flow;
 mod grid;
@@ -11,10 +12,12 @@ mod mesh;
 mod method;
 mod progress;
 mod score;
+mod span;
 pub mod text;
 
 pub use command::{OUTPUT, OwnCommand, assignments};
 pub use containment::contain_panic;
+pub use display::Display;
 pub use flow::Flow;
 pub use grid::{Grid, Mask, Plane, Size};
 pub use image::{Depth, Image};
@@ -23,3 +26,4 @@ pub use mesh::Mesh;
 pub use method::{Method, Parameter, Settings};
 pub use progress::{Progress, Silence};
 pub use score::{Evaluation, Measure, Score};
+pub use span::Span;

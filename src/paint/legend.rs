@@ -18,7 +18,7 @@ pub enum Legend {
     },
 }
 
-fn short(value: f32) -> f32 {
+pub(super) fn short(value: f32) -> f32 {
     format!("{value:.2e}").parse().unwrap_or(value)
 }
 
@@ -62,14 +62,21 @@ impl Legend {
         let mut sheet = RgbImage::from_pixel(width, image.height() + STRIP, Rgb([32; 3]));
         imageops::replace(&mut sheet, image, 0, 0);
         for (row, line) in (0..).zip(lines) {
-            for (column, letter) in (0..(width - 88) / 8).zip(line.chars()) {
-                let glyph = BASIC_LEGACY[if letter.is_ascii() { letter as usize } else { b'?'.into() }];
-                for (x, y) in (0..64).map(|bit| (bit % 8, bit / 8)).filter(|&(x, y)| glyph[y as usize] >> x & 1 == 1) {
-                    sheet.put_pixel(6 + 8 * column + x, image.height() + 6 + 12 * row + y, Rgb([235; 3]));
-                }
+            for (x, y) in letter_dots(line).filter(|(x, _)| x / 8 < (width - 88) / 8) {
+                sheet.put_pixel(6 + x, image.height() + 6 + 12 * row + y, Rgb([235; 3]));
             }
         }
         self.draw(&mut sheet, STRIP - 8);
         sheet
     }
+}
+
+/// The pixels of a line of text, whose letters are 8 by 8.
+pub(super) fn letter_dots(text: &str) -> impl Iterator<Item = (u32, u32)> {
+    (0..).zip(text.chars()).flat_map(|(column, letter)| {
+        let glyph = BASIC_LEGACY[if letter.is_ascii() { letter as usize } else { b'?'.into() }];
+        (0..64)
+            .filter(move |bit| glyph[*bit as usize / 8] >> (bit % 8) & 1 == 1)
+            .map(move |bit| (8 * column + bit % 8, bit / 8))
+    })
 }

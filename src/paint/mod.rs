@@ -1,10 +1,12 @@
 //! Pictures for people: colours, the values behind them, and what the colours mean.
 
 mod colors;
+mod histogram;
 mod legend;
 mod viewport;
 
 pub use colors::{flow, photo, scalar};
+pub use histogram::histogram;
 pub use legend::Legend;
 pub use viewport::{Mapping, Viewport};
 

@@ -3,6 +3,7 @@
 pub mod bootstrap;
 pub mod effects;
 pub mod friedman;
+pub mod two_samples;
 pub mod wilcoxon;
 
 pub const SIGNIFICANCE: f64 = 0.05;

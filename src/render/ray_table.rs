@@ -1,6 +1,6 @@
 //! Each pixel's direction, on the adapter, for lenses whose rays the shader cannot work out.
 
-use crate::gpu::{Gpu, Painter};
+use crate::gpu::{Gpu, Painter, Target};
 use crate::model::{Grid, Size};
 use anyhow::Result;
 use glam::DVec3;
@@ -31,7 +31,7 @@ impl RayTable {
 
     /// For a [`Painter`] to fill.
     pub fn paintable(gpu: &Gpu, size: Size) -> Result<Self> {
-        let stride = Painter::stride(size);
+        let stride = Painter::stride(size, Target::Words);
         Ok(Self { size, stride, buffer: gpu.zeros::<[f32; 4]>(stride * size.height)? })
     }
 

@@ -3,7 +3,7 @@
 use super::Selection;
 use super::certainty::{Certainty, Resampling};
 use super::middlebury::duration;
-use super::results::{keep_finished, load, partial_tables, result_warnings, timing_warnings};
+use super::results::{keep_comparable, keep_finished, load, partial_tables, result_warnings, timing_warnings};
 use super::table::{Table, Value};
 use crate::catalog::Catalog;
 use crate::model::text::{Usage, natural_order};
@@ -146,7 +146,7 @@ impl Leaderboard {
         let selection = Selection::new(catalog, track, &query.data, &query.methods, progress)?;
         catalog.snapshot(|| {
             let mut items = load(catalog, &selection, query.item.as_deref(), &measures, query.is_pooled())?;
-            let so_far = keep_finished(&mut items, &selection, &query.running);
+            let limits = [keep_comparable(&mut items), keep_finished(&mut items, &selection, &query.running)];
             ensure!(!items.is_empty(), "no selected item has the truth that {} needs", measures[0].0.metric);
 
             let finished = |method: usize| items.iter().filter(|item| item.entries[method].is_some()).count();
@@ -186,7 +186,7 @@ impl Leaderboard {
                 warnings: timing_warnings(catalog, timed_runs.map(|entry| entry.environment).collect())?,
                 grouped_by: None,
             };
-            board.warnings.splice(0..0, so_far);
+            board.warnings.splice(0..0, limits.into_iter().flatten());
             board.warnings.extend(selection.exclusions(catalog)?);
             board.warnings.extend(partial_tables(&items, &selection, &board.measures));
             board.warnings.extend(track.caveat(&board.measures).map(String::from));

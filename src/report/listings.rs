@@ -32,7 +32,12 @@ pub fn datasets(catalog: &Catalog) -> Result<Table> {
 pub fn recipes() -> Result<Table> {
     let row = |text: RecipeText| {
         let recipe = text.parse(None)?;
-        let scenes: Vec<&str> = recipe.shots.iter().map(|shot| shot.name.as_str()).collect();
+        let scenes: Vec<&str> = recipe
+            .shots
+            .iter()
+            .map(|shot| shot.name.as_str())
+            .chain(recipe.specimens.iter().map(|it| it.0.as_str()))
+            .collect();
         Ok([&recipe.name, &recipe.description, &scenes.join(" ")].map(Value::text).into())
     };
     Ok(Table::new(&["recipe", "description", "scenes"], RecipeText::built_in().map(row).collect::<Result<Vec<_>>>()?))

@@ -5,6 +5,7 @@ pub mod cameras;
 pub mod certainty;
 pub mod comparison;
 pub mod curation;
+pub mod detail;
 pub mod export;
 mod gallery;
 mod groups;

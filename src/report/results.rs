@@ -146,6 +146,18 @@ pub fn partial_tables(items: &[ItemResults], selection: &Selection, measures: &[
     examples.iter().take(5).map(note).collect()
 }
 
+/// If no method is defined for every item, keeps the items of the one that suits most, and says so.
+pub fn keep_comparable(items: &mut Vec<ItemResults>) -> Option<String> {
+    let (all, suited) = (items.len(), |method: &usize| items.iter().filter(|item| item.suits[*method]).count());
+    let widest =
+        (0..items.first()?.suits.len()).rev().max_by_key(suited).filter(|method| (1..all).contains(&suited(method)))?;
+    items.retain(|item| item.suits[widest]);
+    Some(format!(
+        "no method is defined for all {all} items, so this ranks {} of them; --data picks others",
+        items.len()
+    ))
+}
+
 /// Drops the items that one of the `running` methods has yet to reach, and says so, unless none would be left.
 pub fn keep_finished(items: &mut Vec<ItemResults>, selection: &Selection, running: &[String]) -> Option<String> {
     let has_begun = |&method: &usize| {

@@ -6,10 +6,10 @@ use crate::calibrate::detect;
 use crate::camera::Board;
 use crate::catalog::Catalog;
 use crate::datasets::sequence::{self, CaptureOptions};
-use crate::datasets::{self, Found, Omission, calibration, lenses, owned_folder};
+use crate::datasets::{self, Found, Omission, calibration, lenses, models, owned_folder};
 use crate::formats::{self, camera, disk, video};
 use crate::model::text::Usage;
-use crate::model::{Progress, origin, role};
+use crate::model::{Display, Progress, origin, role};
 use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 
@@ -22,6 +22,8 @@ pub struct Options {
     pub capture: Option<CaptureOptions>,
     /// The files are pictures of this board.
     pub board: Option<Board>,
+    /// The files are meshes or textures, to be judged on this display.
+    pub display: Option<Display>,
     /// For a camera file.
     pub hints: camera::Hints,
 }
@@ -47,6 +49,12 @@ pub fn import(
     }
     let (found, mut unreadable) = match &options.board {
         Some(board) => find_sets(path, board, progress).map(|(found, unreadable)| (vec![found], unreadable))?,
+        None if options.display.is_some() || (path.is_file() && capture.is_none() && is_model(path)) => {
+            let found = models::discover(path, Some(&options.display.unwrap_or_default()))?;
+            found
+                .map(|(found, unreadable)| (vec![found], unreadable))
+                .with_context(|| format!("{}: it holds no mesh and no picture", path.display()))?
+        }
         None => (find(path, capture, progress)?, Vec::new()),
     };
     if name.is_some() && found.len() > 1 {
@@ -60,8 +68,9 @@ pub fn import(
     let enter = |mut found: Found| {
         // Stacks that are imported one by one share their folder, but not their dataset.
         let earlier = known.iter().map(|dataset| &dataset.info).find(|info| {
-            let is_alike =
-                [role::CAPTURE, calibration::FOLDER].iter().all(|&it| (info.layout == it) == (found.info.layout == it));
+            let is_alike = [role::CAPTURE, calibration::FOLDER, models::FOLDER]
+                .iter()
+                .all(|&it| (info.layout == it) == (found.info.layout == it));
             info.root == found.info.root && info.origin != origin::DERIVED && path.is_dir() && is_alike
         });
         if let Some(name) = name.or(earlier.map(|info| info.name.as_str())) {
@@ -72,6 +81,11 @@ pub fn import(
         Ok(report)
     };
     found.into_iter().map(enter).collect()
+}
+
+fn is_model(path: &Path) -> bool {
+    models::is_mesh(path)
+        || (formats::IMAGE_EXTENSIONS.contains(&formats::extension(path).as_str()) && !formats::is_stack(path))
 }
 
 /// The sets that show the board, and what had to be left out.
@@ -140,13 +154,16 @@ fn find(path: &Path, capture: Option<&CaptureOptions>, progress: &dyn Progress) 
     if path.is_file() && formats::is_stack(path) {
         bail!("{}: for a stack of exposures, give --channels; for a dataset, import its folder", path.display());
     }
-    let (found, unreadable) = datasets::discover(path)?;
+    let (mut found, unreadable) = datasets::discover(path)?;
+    if found.is_empty() {
+        found.extend(models::discover(path, None)?.map(|(meshes, _)| meshes));
+    }
     for Omission { name, reason } in unreadable {
         progress.warn(&format!("skipped {name}: {reason}"));
     }
     ensure!(
         !found.is_empty(),
-        "{}: no dataset was found; it needs a known layout or numbered frames, and videos are imported one by one (see `fieldbench import --help`)",
+        "{}: no dataset was found; it needs a known layout, numbered frames or meshes, and videos are imported one by one (see `fieldbench import --help`)",
         path.display()
     );
     Ok(found)

@@ -19,9 +19,12 @@ pub fn generate(
     progress: &dyn Progress,
 ) -> Result<Registered> {
     let name = name.unwrap_or(&recipe.name);
-    let gpu = Gpu::shared()?;
+    if !recipe.shots.is_empty() {
+        // Better to lack an adapter before a folder is made.
+        Gpu::shared()?;
+    }
     let folder = own_folder(catalog, name, output, origin::GENERATED)?;
-    owned_folder::fill(&folder, |stage| datasets::generate::write(recipe, gpu, stage, progress))?;
+    owned_folder::fill(&folder, |stage| datasets::generate::write(recipe, stage, progress))?;
     let found = datasets::discover(&folder)?.0.into_iter().find(|found| found.info.root == folder);
     let mut found = found.with_context(|| format!("{}: the rendered files are gone", folder.display()))?;
     found.info.name = name.into();

@@ -23,9 +23,7 @@ pub struct Definition {
 fn contract(track: &dyn Track) -> Result<Contract> {
     let others =
         Vec::from_iter(TRACKS.iter().filter(|track| track.contract().is_some()).map(|track| track.name())).join(", ");
-    Ok(track.contract().ok_or_else(|| {
-        Usage(format!("the track {} takes no commands, only `fieldbench submit`; {others} do", track.name()))
-    })?)
+    Ok(track.contract().ok_or_else(|| Usage(format!("the track {} takes no commands; {others} do", track.name())))?)
 }
 
 /// Returns the command, and whether it replaced another of its name.

@@ -1,7 +1,7 @@
 //! Pictures of items and of stored results. An estimate that has left the cache is computed again.
 
 use super::workers::{Setup, Worker};
-use crate::catalog::{Catalog, Outcome, StoredItem};
+use crate::catalog::{Catalog, Outcome, StoredItem, StoredMethod};
 use crate::estimates::Estimates;
 use crate::model::{Method, Silence};
 use crate::paint::Picture;
@@ -9,29 +9,43 @@ use crate::tracks::pictures::{self, Answer, Subject, View};
 use crate::tracks::{TRACKS, Track};
 use anyhow::{Context, Result, bail};
 
-/// `gain` multiplies the end of the picture's scale.
+/// Those of the item, and of a method's result on it.
+pub fn views(catalog: &Catalog, item: &StoredItem, method: Option<&str>) -> Result<Vec<View>> {
+    let track = method.map(|name| method_on(catalog, item, name)).transpose()?.map(|(track, _)| track.name());
+    Ok(pictures::views(&item.item, track))
+}
+
+fn method_on(catalog: &Catalog, item: &StoredItem, name: &str) -> Result<(&'static dyn Track, StoredMethod)> {
+    Ok(catalog.method_named(TRACKS.iter().copied().filter(|track| track.accepts(&item.item)), name)?.swap_remove(0))
+}
+
+/// `methods` are the one that is shown and the one that it is compared with. `gain` multiplies the end of the picture's scale.
 pub fn picture(
     catalog: &Catalog,
     item: &StoredItem,
-    method: Option<&str>,
+    [method, rival]: [Option<&str>; 2],
     view: &View,
     frame: usize,
     gain: f32,
 ) -> Result<Picture> {
-    let answer = |needs_estimate| answer(catalog, item, method.context("this view needs a method")?, needs_estimate);
-    view.picture(&Subject { item: &item.item, answer: &answer, method, cache: &catalog.cache_folder(), gain }, frame)
+    let answer = |method: Option<&str>, needs_estimate| {
+        answer(catalog, item, method.context("this view needs a method")?, needs_estimate)
+    };
+    view.picture(
+        &Subject { item: &item.item, answer: &answer, method, rival, cache: &catalog.cache_folder(), gain },
+        frame,
+    )
 }
 
 /// The most telling view of a result.
 pub fn first_picture(catalog: &Catalog, item: i64, method: &str) -> Result<Picture> {
     let item = catalog.item(item)?;
-    let view = *pictures::views(&item.item, true).first().context("the item has no pictures")?;
-    picture(catalog, &item, Some(method), &view, 0, 1.0)
+    let view = *views(catalog, &item, Some(method))?.first().context("the item has no pictures")?;
+    picture(catalog, &item, [Some(method), None], &view, 0, 1.0)
 }
 
 fn answer(catalog: &Catalog, item: &StoredItem, name: &str, needs_estimate: bool) -> Result<Answer> {
-    let (track, stored) =
-        catalog.method_named(TRACKS.iter().copied().filter(|track| track.accepts(&item.item)), name)?.swap_remove(0);
+    let (track, stored) = method_on(catalog, item, name)?;
     let method = &stored.method;
     let result = catalog
         .results(item.id)?

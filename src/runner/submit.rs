@@ -20,6 +20,11 @@ pub fn submit(
     progress: &dyn Progress,
 ) -> Result<Tally> {
     super::vet_name("method", name)?;
+    let extensions = track.submission_extensions();
+    ensure!(
+        !extensions.is_empty(),
+        Usage(format!("the track {} takes no files; `fieldbench merge` takes scores", track.name()))
+    );
     ensure!(
         catalog.roster(track)?.method(name).is_err(),
         Usage(format!("'{name}' is a built-in method or has a command; submit under another name"))
@@ -39,7 +44,6 @@ pub fn submit(
     if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
         bail!("'{data}' has an item {name} in each of two datasets; submit for one dataset at a time");
     }
-    let extensions = track.submission_extensions();
     let matches = match_files(folder, &names, &extensions)?;
     let missing: Vec<&str> =
         names.iter().zip(&matches.files).filter(|(_, files)| files.is_empty()).map(|(name, _)| *name).collect();
@@ -66,15 +70,12 @@ pub fn submit(
 
     let mut tasks = Vec::new();
     for ((dataset, item), files) in items.iter_mut().zip(matches.files) {
-        match &files[..] {
-            [] => {}
-            [file] => {
-                super::plan::refresh(catalog, dataset, item, progress)?;
-                tasks.push((&*item, file.clone()));
-            }
-            [one, other, ..] => {
-                bail!("{} and {} are both named after {}; keep one", one.display(), other.display(), item.item.name)
-            }
+        if let ([one, other, ..], false) = (&files[..], track.takes_several_files()) {
+            bail!("{} and {} are both named after {}; keep one", one.display(), other.display(), item.item.name)
+        }
+        if !files.is_empty() {
+            super::plan::refresh(catalog, dataset, item, progress)?;
+            tasks.push((&*item, files));
         }
     }
     let method = Method::new(name, "1", "");
@@ -83,9 +84,9 @@ pub fn submit(
     let (cache, estimates) = (catalog.cache_folder(), catalog.estimates()?);
     let mut recorder = Recorder::new(catalog, progress);
     progress.begin(&format!("Scoring {name}"), tasks.len());
-    let score = |(stored, file): &(&StoredItem, PathBuf)| match contained(|| track.open(&stored.item, &cache)) {
+    let score = |(stored, files): &(&StoredItem, Vec<PathBuf>)| match contained(|| track.open(&stored.item, &cache)) {
         Ok(mut case) => Outcome::from(contained(|| {
-            let mut evaluation = case.score_file(file)?;
+            let mut evaluation = case.score_files(files)?;
             if let Err(cause) = keep_estimate(&estimates, track.name(), &stored.item, &method.1, &mut evaluation) {
                 progress.warn(&format!("{cause:#}"));
             }

@@ -4,7 +4,6 @@ use crate::datasets::recipe::RecipeText;
 use crate::datasets::synthetic::{self, Texture};
 use crate::datasets::{self, sequence};
 use crate::formats::{disk, write_image};
-use crate::gpu::Gpu;
 use crate::model::{Depth, Evaluation, Image, Item, Plane, Progress, Size};
 use anyhow::{Context, Result, bail, ensure};
 use glam::{Affine2, Vec2};
@@ -112,7 +111,7 @@ fn board_trial(folder: &Path, progress: &dyn Progress) -> Result<Item> {
         camera = { width = 640, height = 480, matrix = [500, 480, 330, 230], distortion = [-0.15, 0, 0, 0] }";
     let path = folder.join("trial.toml");
     disk::write_whole(&path, RECIPE.as_bytes())?;
-    datasets::generate::write(&RecipeText::read(&path)?.parse(None)?, Gpu::shared()?, folder, progress)?;
+    datasets::generate::write(&RecipeText::read(&path)?.parse(None)?, folder, progress)?;
     Ok(found_in(folder)?.items.swap_remove(0))
 }
 

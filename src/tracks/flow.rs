@@ -150,7 +150,8 @@ impl Case for FlowCase {
             .collect()
     }
 
-    fn score_file(&mut self, path: &Path) -> Result<Evaluation> {
+    fn score_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
+        let path = &paths[0];
         self.judged(read_flow(path)?, None).with_context(|| path.display().to_string())
     }
 }

@@ -9,7 +9,7 @@ use crate::metrics::channels::{alignment_score, image_scores, range_score};
 use crate::model::text::counted;
 use crate::model::{Evaluation, Image, Item, Method, Score, kind, role};
 use anyhow::{Context, Result, anyhow, ensure};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 /// A sequence with up to this many samples stays in memory. A longer one is read again for each estimator.
@@ -209,7 +209,8 @@ impl Case for SequenceCase {
     }
 
     /// The file is a stack of all images' channels, the first image's included.
-    fn score_file(&mut self, path: &Path) -> Result<Evaluation> {
+    fn score_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
+        let path = &paths[0];
         let (camera, expected) = (self.camera, counted(sequence::images_with_truth(&self.item), "image"));
         let mismatch = || format!("{}: it must hold {expected} of {} channels", path.display(), camera.channels);
         let mut pages = read_pages(path, camera.channels)?;

@@ -11,7 +11,7 @@ use crate::render::distortion::{LensMethod, Pipeline, post_with_inverse};
 use crate::render::{Geometry, IntensitySensor, Sampling, Tracer};
 use anyhow::{Context, Result};
 use glam::DVec2;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 const REGIONS: [&str; 4] = ["all", "centre", "rim", "filled"];
@@ -193,7 +193,8 @@ impl Case for LensCase {
             .collect()
     }
 
-    fn score_file(&mut self, path: &Path) -> Result<Evaluation> {
+    fn score_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
+        let path = &paths[0];
         let inverse = read_flow(path)?;
         let pipeline = post_with_inverse(&self.tracer, 0.0, &inverse).with_context(|| path.display().to_string())?;
         Ok(Evaluation { seconds: None, ..self.judge(&pipeline)? })

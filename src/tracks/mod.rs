@@ -1,11 +1,14 @@
 //! One module a benchmark. The layers below know tracks only through [`Track`].
 
+pub mod billboard;
 pub mod calib;
 mod contracts;
 pub mod flow;
 pub mod fs;
 pub mod lens;
+pub mod lod;
 pub mod pictures;
+pub mod raster;
 mod roster;
 
 pub use contracts::Contract;
@@ -14,10 +17,17 @@ pub use roster::Roster;
 use crate::model::text::{split_at_colon, unknown_name};
 use crate::model::{Evaluation, Item, Measure, Method, Parameter};
 use anyhow::{Result, bail};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-pub static TRACKS: &[&dyn Track] =
-    &[&flow::FlowTrack, &fs::FieldSequentialTrack, &lens::LensTrack, &calib::CalibrationTrack];
+pub static TRACKS: &[&dyn Track] = &[
+    &flow::FlowTrack,
+    &fs::FieldSequentialTrack,
+    &lens::LensTrack,
+    &calib::CalibrationTrack,
+    &raster::RasterTrack,
+    &lod::DetailTrack,
+    &billboard::BillboardTrack,
+];
 
 pub fn named(name: &str) -> Result<&'static dyn Track> {
     match TRACKS.iter().find(|track| track.name() == name) {
@@ -89,8 +99,13 @@ pub trait Track: Sync {
     /// be kept in the folder `cache`.
     fn open(&self, item: &Item, cache: &Path) -> Result<Box<dyn Case>>;
 
-    /// The extensions of files that can be submitted, the preferred first.
+    /// The extensions of files that can be submitted, the preferred first. None if nothing can be.
     fn submission_extensions(&self) -> Vec<&'static str>;
+
+    /// Whether a submission may have several files for one item.
+    fn takes_several_files(&self) -> bool {
+        false
+    }
 }
 
 /// A loaded item.
@@ -98,8 +113,10 @@ pub trait Case {
     /// One outcome for each of some methods that share work.
     fn evaluate(&mut self, methods: &[&Method]) -> Vec<Result<Evaluation>>;
 
-    /// Scores the output of a method that ran elsewhere.
-    fn score_file(&mut self, path: &Path) -> Result<Evaluation>;
+    /// Scores the output of a method that ran elsewhere: one file, unless the track takes several.
+    fn score_files(&mut self, _paths: &[PathBuf]) -> Result<Evaluation> {
+        bail!("this track takes no files")
+    }
 }
 
 pub struct Listing {

@@ -120,6 +120,7 @@ pub fn import(shell: &mut Shell) {
         Field::text("Channels", "", "Only for a field-sequential capture: how many are exposed in turn"),
         Field::text("Order", "", "The channels' folders or name endings, such as 1550,935,dark"),
         Field::text("Modulation", "", "Only for Time-of-Flight phases: the frequency in MHz"),
+        Field::text("Display", "", "Only for meshes and textures, such as 720x640:0.25mm:0.5m:100cd"),
     ];
     let submit = |app: &mut App, values: &[String]| {
         ensure!(!values[0].is_empty(), "a path is needed");
@@ -135,9 +136,10 @@ pub fn import(shell: &mut Shell) {
             "Order and Modulation need Channels"
         );
         let board = Some(&values[2]).filter(|text| !text.is_empty()).map(|text| text.parse()).transpose()?;
+        let display = Some(&values[6]).filter(|text| !text.is_empty()).map(|text| text.parse()).transpose()?;
         let (path, options) = (
             expanded(&values[0]),
-            import::Options { name: optional("Name", &values[1])?, capture, board, ..Default::default() },
+            import::Options { name: optional("Name", &values[1])?, capture, board, display, ..Default::default() },
         );
         add_data(&mut app.shell, move |catalog, progress| import::import(catalog, &path, &options, progress));
         Ok(())

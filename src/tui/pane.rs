@@ -8,7 +8,7 @@ use crate::paint::{Mapping, Picture, Viewport};
 use crate::report::listings::file_summary;
 use crate::runner::recall;
 use crate::terminal::{Abilities, Drawing};
-use crate::tracks::pictures::{self, View};
+use crate::tracks::pictures::View;
 use anyhow::{Context, Result};
 use glam::DVec2;
 use ratatui::layout::{Constraint, Layout, Rect, Size};
@@ -56,12 +56,13 @@ pub struct Pane {
 fn make(catalog: &Catalog, wish: Wish, slot: Size, abilities: Abilities, memory: &Memory) -> Result<Shown> {
     const REMEMBERED_PIXELS: usize = 8_000_000;
     let (item, mut memory) = (catalog.item(wish.item)?, memory.lock().unwrap_or_else(PoisonError::into_inner));
-    let views = pictures::views(&item.item, !wish.methods.is_empty());
+    let views = recall::views(catalog, &item, wish.methods.first().map(String::as_str))?;
     let place = views.iter().position(|view| view.name == wish.view).unwrap_or(0);
     let view = views.get(place).context("this item has no pictures")?;
     let tile = |method: Option<&String>| {
+        let methods = [method, wish.methods.iter().find(|&other| Some(other) != method)];
         let key = Wish {
-            methods: method.cloned().into_iter().collect(),
+            methods: methods.into_iter().flatten().cloned().collect(),
             view: view.name,
             frame: wish.frame % view.frames,
             viewport: Viewport::default(),
@@ -72,7 +73,7 @@ fn make(catalog: &Catalog, wish: Wish, slot: Size, abilities: Abilities, memory:
             None => Arc::new(recall::picture(
                 catalog,
                 &item,
-                method.map(String::as_str),
+                methods.map(|method| method.map(String::as_str)),
                 view,
                 key.frame,
                 (wish.scale as f32).exp2(),

@@ -104,8 +104,11 @@ fn a_mistake_in_a_recipe_is_reported_with_its_line() {
 fn every_built_in_recipe_renders() {
     let sandbox = Sandbox::new();
     let recipes = sandbox.column("generate", "recipe");
-    assert_eq!(recipes, ["flow-starter", "fs-starter", "tof-starter", "tof-corner", "lens-starter", "calib-starter"]);
-    // The tests of calibration render the last at its full size.
+    assert_eq!(
+        recipes[..6],
+        ["flow-starter", "fs-starter", "tof-starter", "tof-corner", "lens-starter", "calib-starter"]
+    );
+    // The tests of their tracks render the others at their full size.
     for recipe in &recipes[..5] {
         let text = sandbox.ok(&format!("generate {recipe} --print")).stdout;
         let small = |line: &str| {

@@ -3,7 +3,7 @@
 const ROWS: [&[&str]; 9] = [
     &["model"],
     &["camera", "kernels", "metrics", "ranking", "gpu", "external", "paint", "terminal"],
-    &["formats", "render", "motion"],
+    &["formats", "render", "motion", "simplify"],
     &["datasets", "compensate", "calibrate", "estimates"],
     &["tracks"],
     &["inspect"],

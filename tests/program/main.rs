@@ -17,6 +17,7 @@ mod pty;
 mod ranking;
 mod real_data;
 mod rendered;
+mod rendering;
 mod runs;
 mod sandbox;
 mod scenes;

@@ -8,9 +8,11 @@ mod materials;
 mod motion;
 mod scene;
 mod sensor;
+mod specimens;
 mod standalone;
 
 pub use sensor::Sensor;
+pub use specimens::Specimen;
 pub use standalone::{CAMERA_FILE, SCENE_FILE};
 
 use crate::formats::{disk, text};
@@ -22,13 +24,17 @@ use fields::{Document, Fields};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-const BUILT_IN: [(&str, &str); 6] = [
+const BUILT_IN: [(&str, &str); 10] = [
     ("flow-starter", include_str!("../../../datasets/flow-starter.toml")),
     ("fs-starter", include_str!("../../../datasets/fs-starter.toml")),
     ("tof-starter", include_str!("../../../datasets/tof-starter.toml")),
     ("tof-corner", include_str!("../../../datasets/tof-corner.toml")),
     ("lens-starter", include_str!("../../../datasets/lens-starter.toml")),
     ("calib-starter", include_str!("../../../datasets/calib-starter.toml")),
+    ("raster-starter", include_str!("../../../datasets/raster-starter.toml")),
+    ("lod-starter", include_str!("../../../datasets/lod-starter.toml")),
+    ("lod-textures", include_str!("../../../datasets/lod-textures.toml")),
+    ("billboard-starter", include_str!("../../../datasets/billboard-starter.toml")),
 ];
 
 #[derive(Clone)]
@@ -44,6 +50,7 @@ pub struct Recipe {
     pub source: RecipeText,
     pub seed: u64,
     pub shots: Vec<Shot>,
+    pub specimens: Vec<(String, Specimen)>,
 }
 
 /// A scene and the sensor that records it.
@@ -94,33 +101,43 @@ impl RecipeText {
         let description = top.read("description", "", |value| value.text())?.to_owned();
         let seed = seed.unwrap_or(top.whole("seed", 0, 0..=i64::MAX as usize)? as u64);
         let mut scenes = top.tables("scenes")?;
-        scene::vet_keys(&top, "a recipe")?;
-
         let mut assets = Assets::beside(&self.path);
+        let specimens = specimens::read(&top, seed, &mut assets)?;
+        let has_scene = specimens.is_empty() || !scenes.is_empty();
+        if has_scene {
+            scene::vet_keys(&top, "a recipe")?
+        } else {
+            top.finish("a recipe without scenes")?
+        }
+
         let mut shots: Vec<Shot> = Vec::new();
-        if scenes.is_empty() {
+        if scenes.is_empty() && has_scene {
             scenes.push(Fields::new(document, 0..0, Vec::new()));
         }
         for own in &scenes {
-            let name = if top.tables("scenes")?.is_empty() { "scene" } else { scene_name(own, &shots)? };
+            let name = if top.tables("scenes")?.is_empty() {
+                "scene"
+            } else {
+                folder_name(own, shots.iter().map(|shot| shot.name.as_str()))?
+            };
             scene::vet_keys(own, "a scene")?;
             let (sensor, length) = sensor::read(own.table("sensor")?, top.table("sensor")?)?;
             let scene = Arc::new(scene::read(own, &top, &sensor, seed, &mut assets)?);
             shots.push(Shot { name: name.into(), scene, sensor, length });
         }
-        Ok(Recipe { name, description, source: self.clone(), seed, shots })
+        Ok(Recipe { name, description, source: self.clone(), seed, shots, specimens })
     }
 }
 
 /// It becomes a folder's name, on file systems that ignore case too.
-fn scene_name<'a>(scene: &Fields<'a>, earlier: &[Shot]) -> Result<&'a str> {
-    let value = scene.required("name")?;
+fn folder_name<'a, 'b>(table: &Fields<'a>, mut earlier: impl Iterator<Item = &'b str>) -> Result<&'a str> {
+    let value = table.required("name")?;
     let name = value.text()?;
     if !(1..=100).contains(&name.len()) || !name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)) {
         return Err(value.must_be("1 to 100 letters, digits, - and _"));
     }
-    if earlier.iter().any(|shot| shot.name.to_lowercase() == name.to_lowercase()) {
-        return Err(value.error(format!("an earlier scene is named '{name}' too")));
+    if earlier.any(|other| other.to_lowercase() == name.to_lowercase()) {
+        return Err(value.error(format!("an earlier one is named '{name}' too")));
     }
     Ok(name)
 }

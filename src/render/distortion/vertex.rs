@@ -3,7 +3,7 @@
 use super::tessellation::tessellate;
 use super::{Pipeline, Sight};
 use crate::camera::LensModel;
-use crate::gpu::Painter;
+use crate::gpu::{Painter, Target};
 use crate::model::Grid;
 use crate::render::ray_table::RayTable;
 use crate::render::sampling::Sample;
@@ -75,7 +75,7 @@ impl<'a> Vertex<'a> {
             tracer,
             time,
             uniforms,
-            painter: gpu.painter(source, wgpu::PrimitiveTopology::TriangleList, camera.size)?,
+            painter: gpu.painter(source, wgpu::PrimitiveTopology::TriangleList, camera.size, Target::Words)?,
             inputs: [gpu.uniform(&uniforms), gpu.storage(&corners)?],
             vertices: corners.len(),
             table: RayTable::paintable(gpu, camera.size)?,

@@ -15,7 +15,7 @@ use crate::model::text::{Usage, choose};
 use crate::model::{Evaluation, Item, Measure, Method, OwnCommand, kind, role};
 use anyhow::{Context, Result, bail};
 use judge::Judge;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 pub struct CalibrationTrack;
@@ -214,7 +214,8 @@ impl Case for Judge {
         methods.iter().map(evaluate).collect()
     }
 
-    fn score_file(&mut self, path: &Path) -> Result<Evaluation> {
+    fn score_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
+        let path = &paths[0];
         let calibration = self.read(path)?;
         let mut evaluation = self.judge(self.neutral_detector(), &calibration, |_, _| Ok(calibration))?;
         evaluation.warnings.push("its held-out error is too low if it was fitted to these very pictures".into());

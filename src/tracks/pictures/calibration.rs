@@ -23,7 +23,7 @@ pub fn views(item: &Item) -> (Vec<View>, Vec<View>) {
 }
 
 fn lens(subject: &Subject) -> Result<Lens> {
-    stored_lens(&(subject.answer)(false)?.scores).context("the result has no lens")
+    stored_lens(&(subject.answer)(subject.method, false)?.scores).context("the result has no lens")
 }
 
 /// By the method's detector, or else the classic one.

@@ -2,7 +2,9 @@
 
 mod calibration;
 mod lens;
+mod model;
 mod pair;
+mod primitives;
 mod sequence;
 
 use crate::formats::read_image;
@@ -21,9 +23,11 @@ pub struct Answer {
 /// All that a view may draw on.
 pub struct Subject<'a> {
     pub item: &'a Item,
-    /// Is told whether the estimate is needed, as that may have to be computed.
-    pub answer: &'a dyn Fn(bool) -> Result<Answer>,
+    /// Of a method. It is told whether the estimate is needed, as that may have to be computed.
+    pub answer: &'a dyn Fn(Option<&str>, bool) -> Result<Answer>,
     pub method: Option<&'a str>,
+    /// The method that it is compared with.
+    pub rival: Option<&'a str>,
     pub cache: &'a Path,
     /// Multiplies the end of a scale. Scales depend on the item alone, so methods share them.
     pub gain: f32,
@@ -40,13 +44,15 @@ fn view(name: &'static str, frames: usize, paint: fn(&Subject, usize) -> Result<
     View { name, frames, paint }
 }
 
-/// The most telling first.
-pub fn views(item: &Item, has_method: bool) -> Vec<View> {
+/// The most telling first. `track` is that of the method whose result is shown, if there is one.
+pub fn views(item: &Item, track: Option<&str>) -> Vec<View> {
     let (of_method, of_item) = match item.kind.as_str() {
         kind::PAIR => pair::views(item),
         kind::SEQUENCE => sequence::views(item),
         kind::LENS => lens::views(),
         kind::CALIBRATION => calibration::views(item),
+        kind::PRIMITIVES => primitives::views(item),
+        kind::MESH | kind::TEXTURE => model::views(item, track),
         _ => (
             Vec::new(),
             vec![view("frames", item.paths(role::FRAME).count(), |it, frame| {
@@ -54,7 +60,7 @@ pub fn views(item: &Item, has_method: bool) -> Vec<View> {
             })],
         ),
     };
-    of_method.into_iter().filter(|_| has_method).chain(of_item).filter(|view| view.frames > 0).collect()
+    of_method.into_iter().filter(|_| track.is_some()).chain(of_item).filter(|view| view.frames > 0).collect()
 }
 
 impl View {
@@ -64,10 +70,14 @@ impl View {
 }
 
 impl Subject<'_> {
-    fn estimate(&self, channels: usize) -> Result<Image> {
-        let image = (self.answer)(true)?
+    fn stored(&self, method: Option<&str>) -> Result<Image> {
+        (self.answer)(method, true)?
             .estimate
-            .context("no estimate is stored; `fieldbench run --force` or `submit` stores it again")?;
+            .context("no estimate is stored; `fieldbench run --force` or `submit` stores it again")
+    }
+
+    fn estimate(&self, channels: usize) -> Result<Image> {
+        let image = self.stored(self.method)?;
         ensure!(
             (image.size(), image.channels.len()) == (self.item.size, channels),
             "the stored estimate does not fit the item"

@@ -1,0 +1,82 @@
+//! Items of random points, segments or triangles: `primitives/NAME/primitives.toml` says which.
+
+use super::folders::file_name;
+use crate::camera::Frustum;
+use crate::formats::{disk, text};
+use crate::model::{Item, ItemFile, Size, kind, role};
+use crate::render::seeded;
+use anyhow::{Result, ensure};
+use glam::{DQuat, DVec4, Vec3};
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+
+pub const FOLDER: &str = "primitives";
+pub const FILE: &str = "primitives.toml";
+pub const MOST: usize = 1_000_000;
+/// The field of view in degrees and the window's side of the paper's views A to D.
+pub const VIEWS: [(f64, usize); 4] = [(30.0, 128), (150.0, 128), (30.0, 907), (150.0, 907)];
+const CORNERS: &str = "corners";
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Primitives {
+    /// Of each: 1, 2 or 3.
+    pub corners: usize,
+    pub count: usize,
+    /// Text, since TOML's integers have a bit less.
+    pub seed: String,
+    /// Millimetres from one pixel to the next.
+    pub pitch: f64,
+}
+
+impl Primitives {
+    fn read(path: &Path) -> Result<Self> {
+        disk::read_with(path, |bytes| {
+            let own: Self = text::parse_toml(&text::decode(bytes)?)?;
+            let is_sound = (1..=3).contains(&own.corners)
+                && (1..=MOST).contains(&own.count)
+                && (0.001..=100.0).contains(&own.pitch);
+            ensure!(is_sound, "it needs 1 to 3 corners, a count of 1 to {MOST} and a pitch of 0.001 to 100");
+            Ok(own)
+        })
+    }
+
+    pub fn load(item: &Item) -> Result<Self> {
+        Self::read(&item.required_path(role::SCENE)?)
+    }
+
+    /// All corners, evenly spread in the unit ball.
+    pub fn points(&self) -> Vec<Vec3> {
+        let mut random = seeded(self.corners as u64, &self.seed);
+        let in_cube = std::iter::repeat_with(|| Vec3::from([(); 3].map(|()| random.random_range(-1.0..1.0))));
+        in_cube.filter(|point| point.length_squared() <= 1.0).take(self.count * self.corners).collect()
+    }
+
+    /// Each of [`VIEWS`] under the same two random orientations.
+    pub fn views(&self) -> [[Frustum; 2]; 4] {
+        let mut random = seeded(0, &self.seed);
+        let orientations = [(); 2].map(|()| {
+            DQuat::from_vec4(DVec4::from([(); 4].map(|()| random.sample(rand_distr::StandardNormal)))).normalize()
+        });
+        VIEWS.map(|(degrees, side)| orientations.map(|orientation| Frustum::new(orientation, degrees, side)))
+    }
+}
+
+/// Without reading the item's file.
+pub fn corners_of(item: &Item) -> Option<usize> {
+    item.properties.get(CORNERS).filter(|_| item.kind == kind::PRIMITIVES)?.parse().ok()
+}
+
+pub fn describe(root: &Path, folder: &Path, files: &[PathBuf]) -> Option<Result<Item>> {
+    let file = files.iter().find(|file| file_name(file) == FILE)?;
+    Some(Primitives::read(file).map(|primitives| Item {
+        files: vec![ItemFile::unread(role::SCENE, file.strip_prefix(root).unwrap_or(file))],
+        properties: [(CORNERS.into(), primitives.corners.to_string())].into(),
+        ..Item::named(kind::PRIMITIVES, file_name(folder))
+    }))
+}
+
+pub fn validate(item: &Item) -> Result<Size> {
+    Primitives::load(item).map(|_| Size::new(VIEWS[3].1, VIEWS[3].1))
+}

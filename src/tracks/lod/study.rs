@@ -1,0 +1,125 @@
+//! What each level of a ladder loses: as Qu and Meyer measure it, and as Wu et al. do.
+
+use super::ladder::{Ladder, Level};
+use crate::metrics::imperceptibility::{screen_term, wavelet_term};
+use crate::metrics::surface::surface_distance;
+use crate::metrics::visibility::{Fourier, Sighting, Viewer, contrast};
+use crate::model::{Display, Plane, Size};
+use crate::render::scan::BACKGROUND;
+use rayon::prelude::*;
+
+/// The least height of the virtual screen that is shrunk to the real one.
+const VIRTUAL_HEIGHT: usize = 960;
+
+/// Of linear red, green and blue, or of grey.
+pub fn luminance(mut channels: Vec<Plane>) -> Plane {
+    match &channels[..] {
+        [red, green, blue] => {
+            Plane::from_fn(red.size(), |x, y| 0.2126 * red.at(x, y) + 0.7152 * green.at(x, y) + 0.0722 * blue.at(x, y))
+        }
+        _ => channels.swap_remove(0),
+    }
+}
+
+pub fn is_object(light: f32) -> bool {
+    light > BACKGROUND + 5e-5
+}
+
+/// One level's faceting signal over all cameras.
+pub struct Faceting {
+    squares: f64,
+    /// Those that the original or the level covers.
+    pub pixels: u64,
+    /// One for each display.
+    pub sightings: Vec<Sighting>,
+}
+
+impl Faceting {
+    /// On a scale of 255 for white.
+    pub fn rms(&self) -> f64 {
+        255.0 * (self.squares / self.pixels.max(1) as f64).sqrt()
+    }
+}
+
+/// For each level. The `displays` differ in anything but their pixels.
+pub fn facetings(ladder: &Ladder, displays: &[Display]) -> Vec<Faceting> {
+    let screen = displays[0].screen;
+    let (fourier, viewers) = (Fourier::new(screen), Vec::from_iter(displays.iter().map(Viewer::new)));
+    let picture = |level: &Level, camera: usize| luminance(level.picture(camera, screen, ladder.shading));
+    let empty = |_| Faceting { squares: 0.0, pixels: 0, sightings: vec![Sighting::default(); displays.len()] };
+    let mut facetings = Vec::from_iter(ladder.levels.iter().map(empty));
+    for camera in 0..ladder.original.cameras() {
+        let original = picture(ladder.original, camera);
+        facetings.par_iter_mut().zip(&ladder.levels).for_each(|(faceting, level)| {
+            let own = picture(level, camera);
+            let is_covered = |index: usize| is_object(original.data()[index].max(own.data()[index]));
+            faceting.squares +=
+                original.data().iter().zip(own.data()).map(|(a, b)| f64::from(a - b).powi(2)).sum::<f64>();
+            faceting.pixels += (0..screen.pixels()).filter(|&index| is_covered(index)).count() as u64;
+            let spectrum = fourier.spectrum(&contrast(&original, &own, is_object));
+            faceting
+                .sightings
+                .iter_mut()
+                .zip(&viewers)
+                .for_each(|(sighting, viewer)| sighting.look(viewer, &fourier, &spectrum, is_covered));
+        });
+    }
+    facetings
+}
+
+/// The size of the coarsest level that, like all finer ones, is less visible than `threshold` on a display.
+pub fn coarsest(ladder: &Ladder, facetings: &[Faceting], display: usize, threshold: f64) -> usize {
+    let good = ladder
+        .levels
+        .iter()
+        .zip(facetings)
+        .take_while(|(_, faceting)| faceting.sightings[display].visibility() < threshold);
+    good.last().map_or(ladder.original, |(level, _)| level).size()
+}
+
+/// The three terms of Wu's error.
+pub struct Loss {
+    /// As a share of the diameter, and times the share of the faces that is gone.
+    pub surface: f64,
+    pub screen: f64,
+    pub wavelet: f64,
+}
+
+impl Loss {
+    pub fn total(&self) -> f64 {
+        (self.surface + self.screen) * self.wavelet
+    }
+}
+
+/// For each level, from the first camera.
+pub fn losses(ladder: &Ladder, display: &Display) -> Vec<Loss> {
+    let Size { width, height } = display.screen;
+    let factor = VIRTUAL_HEIGHT.div_ceil(height.max(width / 2)).max(2);
+    let shrunk = |level: &Level| {
+        let large = level.picture(0, Size::new(width * factor, height * factor), ladder.shading);
+        let small = Vec::from_iter(large.iter().map(|plane| plane.binned(factor)));
+        (screen_term(&large, &small), luminance(small))
+    };
+    let original = shrunk(ladder.original).1;
+    let loss = |level: &Level| {
+        let ((screen, small), sizes) = (shrunk(level), [level.size(), ladder.original.size()]);
+        let gone = 1.0 - sizes[0].min(sizes[1]) as f64 / sizes[0].max(sizes[1]) as f64;
+        let surface = match (ladder.original, level) {
+            (Level::Mesh(original), Level::Mesh(level)) => gone * surface_distance(&original.mesh, &level.mesh) / 2.0,
+            _ => 0.0,
+        };
+        Loss { surface, screen, wavelet: wavelet_term(&original, &small, display) }
+    };
+    ladder.levels.par_iter().map(loss).collect()
+}
+
+/// The size and the error of each level that is smaller than the original.
+pub fn curve(ladder: &Ladder, losses: &[Loss]) -> Vec<(usize, f64)> {
+    ladder
+        .levels
+        .iter()
+        .zip(losses)
+        .map(|(level, loss)| (level.size(), loss.total()))
+        .filter(|point| point.0 < ladder.original.size())
+        .collect()
+}
