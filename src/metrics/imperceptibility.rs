@@ -31,7 +31,8 @@ fn band_weight(highest: f64) -> f64 {
 }
 
 /// The mean square of the difference of the Haar coefficients, each level weighted by its sensitivity.
-pub fn wavelet_term(original: &Plane, other: &Plane, display: &Display) -> f64 {
+/// What the screen leaves `unresolved` of the original is missing too, and counts with the finest level.
+pub fn wavelet_term(original: &Plane, other: &Plane, unresolved: f64, display: &Display) -> f64 {
     let (mut averages, mut highest, mut sum) =
         (original.zip_map(other, |a, b| a - b), display.pixels_a_degree() / 2.0, 0.0);
     while averages.size().width.min(averages.size().height) > 1 {
@@ -44,22 +45,18 @@ pub fn wavelet_term(original: &Plane, other: &Plane, display: &Display) -> f64 {
         sum += band_weight(highest).powi(2) * details;
         highest /= 2.0;
     }
-    sum / original.size().pixels() as f64
+    sum / original.size().pixels() as f64 + (band_weight(display.pixels_a_degree() / 2.0) * unresolved).powi(2)
 }
 
-/// The size at which the curve lies furthest below the line from its coarsest level to the original.
-/// `levels` are sizes with their errors, the finest first, and follow power laws in between.
-pub fn knee(original: usize, levels: &[(usize, f64)]) -> Option<f64> {
-    let (coarsest, worst) = *levels.last().filter(|last| last.1 > 0.0 && levels[0].0 > last.0)?;
-    let between = |pair: &[(usize, f64)]| {
-        let mix = |a: f64, b: f64, share: f64| a.powf(1.0 - share) * b.powf(share);
-        let (finer, coarser) = (pair[0], pair[1]);
-        (0..=64)
-            .map(move |step| f64::from(step) / 64.0)
-            .map(move |share| (mix(finer.0 as f64, coarser.0 as f64, share), mix(finer.1, coarser.1, share)))
+/// The size at which the error is twice the original's: where simplifying begins to cost more than the screen
+/// does. `curve` holds sizes with their errors from the original on, and follows power laws in between.
+pub fn knee(curve: &[(usize, f64)]) -> usize {
+    let limit = 2.0 * curve[0].1;
+    let Some(&[(finer, less), (coarser, more)]) = curve.windows(2).find(|pair| pair[1].1 > limit) else {
+        return curve[curve.len() - 1].0;
     };
-    let height = |(size, error): &(f64, f64)| size / (original - coarsest) as f64 + error / worst;
-    levels.windows(2).flat_map(between).min_by(|a, b| height(a).total_cmp(&height(b))).map(|(size, _)| size.round())
+    let share = if less > 0.0 { (limit / less).ln() / (more / less).ln() } else { 0.0 };
+    (finer as f64 * (coarser as f64 / finer as f64).powf(share)).round() as usize
 }
 
 #[cfg(test)]
@@ -73,12 +70,13 @@ mod tests {
             (Plane::from_fn(display.screen, |x, _| (x % 2) as f32), Plane::filled(display.screen, 0.5));
         assert!((screen_term(std::slice::from_ref(&stripes), &[stripes.binned(4)]) - 0.5).abs() < 1e-6);
         // All their power lies in the finest octave, whose mean sensitivity is from SciPy's quadrature.
-        assert!((wavelet_term(&stripes, &grey, &display) / (0.25 * 0.820812_f64.powi(2)) - 1.0).abs() < 1e-4);
+        assert!((wavelet_term(&stripes, &grey, 0.0, &display) / (0.25 * 0.820812_f64.powi(2)) - 1.0).abs() < 1e-4);
     }
 
     #[test]
-    fn a_hyperbolas_knee_is_at_the_geometric_mean() {
-        let levels = Vec::from_iter((1..=8).map(|step| (65536 >> step, f64::from(1 << step))));
-        assert!((knee(65536, &levels).unwrap() / (256.0 * 65280f64).sqrt() - 1.0).abs() < 0.01);
+    fn the_knee_is_where_the_floor_meets_the_slope() {
+        let curve =
+            Vec::from_iter((0..=8).map(|step| 65536 >> step).map(|size| (size, 1.0 + (3000.0 / size as f64).powi(2))));
+        assert!((knee(&curve) as f64 / 3000.0 - 1.0).abs() < 0.08, "{}", knee(&curve));
     }
 }

@@ -5,7 +5,8 @@ use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftDirection, FftPlanner};
 use std::sync::Arc;
 
-/// The slope of the psychometric function, as in Daly's predictor. Its threshold is that of the sensitivity.
+/// The psychometric function's threshold, in multiples of that of a grating on a plain field, and its slope.
+const ALPHA: f64 = 3.0;
 const BETA: f64 = 3.5;
 /// A masker raises the threshold by its own strength to this power (Legge and Foley, 1980).
 const MASKING: f64 = 0.7;
@@ -28,7 +29,7 @@ fn sensitivity(frequency: f64, angle: f64, display: &Display) -> f64 {
 
 /// Of seeing a contrast that is this many times the threshold.
 pub fn probability(strength: f64) -> f64 {
-    1.0 - (-strength.abs().powf(BETA)).exp()
+    1.0 - (-(strength / ALPHA).abs().powf(BETA)).exp()
 }
 
 /// The difference of the cube roots as a share of the original's mean over its `object`. It is tripled, as
@@ -160,17 +161,19 @@ impl Sighting {
 #[test]
 fn a_grating_is_seen_as_the_formulas_say() {
     // 4.36 cycles a degree. The sensitivity there is from a separate implementation of Daly's formula.
-    let (display, sensitivity, amplitude) = (Display::default(), 196.655, 0.02);
+    let (display, sensitivity, amplitude) = (Display::default(), 196.655, 0.025);
     let phase = |x: usize| (std::f64::consts::TAU * x as f64 / 8.0).cos();
     let grating = Plane::from_fn(display.screen, |x, _| (0.5 + 0.5 * amplitude * phase(x)) as f32);
     let (fourier, mut sighting) = (Fourier::new(display.screen), Sighting::default());
     let signal = contrast(&grating, &Plane::filled(display.screen, 0.5), |_| true);
     sighting.look(&Viewer::new(&display), &fourier, &fourier.spectrum(&signal), |_| true);
     let visibility = |threshold: f64| {
-        (0..8).map(|x| 1.0 - (-(amplitude * sensitivity * phase(x).abs() / threshold).powf(3.5)).exp()).sum::<f64>()
+        (0..8)
+            .map(|x| 1.0 - (-(amplitude * sensitivity * phase(x).abs() / 3.0 / threshold).powf(3.5)).exp())
+            .sum::<f64>()
             / 8.0
     };
     assert!((sighting.visibility() - visibility(1.0)).abs() < 0.003);
     assert!((sighting.frequency().unwrap() - 4.3633).abs() < 0.001);
-    assert!((sighting.masking_contrast(visibility(4.0)) * sensitivity / 4f64.powf(1.0 / 0.7) - 1.0).abs() < 0.01);
+    assert!((sighting.masking_contrast(visibility(2.0)) * sensitivity / 2f64.powf(1.0 / 0.7) - 1.0).abs() < 0.01);
 }

@@ -7,6 +7,8 @@ pub mod two_samples;
 pub mod wilcoxon;
 
 pub const SIGNIFICANCE: f64 = 0.05;
+/// With fewer, resamples are mostly alike and the tests' approximations fail.
+pub const FEWEST_SEQUENCES: usize = 5;
 
 /// The sum of t³ − t over each group of t equal ranks, by which ties lessen a rank statistic's variance.
 fn tie_term(ranks: &[f64]) -> f64 {

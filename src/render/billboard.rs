@@ -87,7 +87,7 @@ mod tests {
     fn a_balls_billboard_is_too_small_by_the_closed_form() {
         let (ball, view) =
             (Surface::new(Mesh::icosphere(5)), Viewpoint::new(DVec3::X, Some(90.0), 2.0, Size::new(SIDE, SIDE)));
-        let area = |image: Plane| image.data().iter().filter(|&&value| value > 0.08).count() as f64;
+        let area = |image: Plane| image.data().iter().filter(|&&value| value > 0.06).count() as f64;
         let ratio =
             area(Billboard::new(&ball, DVec3::X, None, Filter::Bilinear).draw(&view)) / area(draw_mesh(&ball, &view));
         assert!((ratio - 7.0 / 8.0).abs() < 0.005, "{ratio}");

@@ -63,8 +63,16 @@ pub struct Surface {
     normals: Vec<Vec3>,
 }
 
-/// What is seen at a pixel: its height towards the camera, its triangle and the weights of two corners.
-type Hit = (f32, u32, [f32; 2]);
+/// What is seen at a pixel.
+#[derive(Clone, Copy, Default)]
+struct Hit {
+    /// Towards the camera.
+    height: f32,
+    face: u32,
+    /// 1 for its front, and −1 for its back.
+    side: f32,
+    weights: Vec3,
+}
 
 impl Surface {
     /// The faces around a vertex count by their angle there.
@@ -83,7 +91,7 @@ impl Surface {
 
     /// Edge functions in homogeneous coordinates need no clipping, and correct for perspective.
     fn hits(&self, view: &Viewpoint) -> Grid<Hit> {
-        let mut hits = Grid::filled(view.size, (f32::NEG_INFINITY, 0, [0.0; 2]));
+        let mut hits = Grid::filled(view.size, Hit { height: f32::NEG_INFINITY, ..Hit::default() });
         let projected = Vec::from_iter(self.mesh.positions.iter().map(|position| view.project(position.as_dvec3())));
         let pixels = Vec::from_iter(projected.iter().map(|point| point.truncate() / point.z));
         let (back, last) =
@@ -107,7 +115,8 @@ impl Surface {
             if columns.is_empty() || rows.is_empty() {
                 continue;
             }
-            let edges = DMat3::from_cols(b.cross(c), c.cross(a), a.cross(b)).transpose() * a.dot(b.cross(c)).signum();
+            let turn = a.dot(b.cross(c)).signum();
+            let edges = DMat3::from_cols(b.cross(c), c.cross(a), a.cross(b)).transpose() * turn;
             let heights = Vec3::from(self.mesh.corners(triangle).map(|corner| corner.dot(back)));
             for y in rows {
                 let start = edges.y_axis * y as f64 + edges.z_axis;
@@ -115,8 +124,8 @@ impl Surface {
                     let shares = start + edges.x_axis * x as f64;
                     if shares.x >= 0.0 && shares.y >= 0.0 && shares.z >= 0.0 {
                         let weights = (shares * shares.element_sum().recip()).as_vec3();
-                        if weights.dot(heights) > hit.0 {
-                            *hit = (weights.dot(heights), face, [weights.y, weights.z]);
+                        if weights.dot(heights) > hit.height {
+                            *hit = Hit { height: weights.dot(heights), face, side: -turn as f32, weights };
                         }
                     }
                 }
@@ -125,28 +134,27 @@ impl Surface {
         hits
     }
 
-    /// Linear intensity under one distant light, which shines on both sides of a face.
+    /// Linear intensity under one distant light. A face that is seen from behind is lit as its back.
     pub fn draw(&self, view: &Viewpoint, shading: Shading, light: DVec3) -> Plane {
         let light = light.normalize().as_vec3();
-        self.hits(view).map(|(height, face, [second, third])| {
+        let lit = |normal: Vec3| normal.dot(light).max(0.0);
+        self.hits(view).map(|Hit { height, face, side, weights }| {
             if height == f32::NEG_INFINITY {
                 return BACKGROUND;
             }
             let triangle = self.mesh.triangles[face as usize];
-            let (normals, weights) =
-                (triangle.map(|index| self.normals[index as usize]), Vec3::new(1.0 - second - third, second, third));
-            let diffuse = match shading {
+            let normals = triangle.map(|index| self.normals[index as usize] * side);
+            let reflected = match shading {
                 Shading::Flat => {
                     let [a, b, c] = self.mesh.corners(triangle);
-                    (b - a).cross(c - a).normalize_or_zero().dot(light).abs()
+                    lit((b - a).cross(c - a).normalize_or_zero() * side)
                 }
-                Shading::Gouraud => weights.dot(normals.map(|normal| normal.dot(light).abs()).into()),
-                Shading::Phong => (glam::Mat3::from_cols(normals[0], normals[1], normals[2]) * weights)
-                    .normalize_or_zero()
-                    .dot(light)
-                    .abs(),
+                Shading::Gouraud => weights.dot(normals.map(lit).into()),
+                Shading::Phong => {
+                    lit((glam::Mat3::from_cols(normals[0], normals[1], normals[2]) * weights).normalize_or_zero())
+                }
             };
-            AMBIENT + (1.0 - AMBIENT) * diffuse
+            AMBIENT + (1.0 - AMBIENT) * reflected
         })
     }
 }

@@ -4,11 +4,8 @@ use super::leaderboard::Leaderboard;
 use crate::model::text::counted;
 use crate::ranking::bootstrap::{self, Block};
 use crate::ranking::friedman::Friedman;
-use crate::ranking::{SIGNIFICANCE, ranks};
+use crate::ranking::{FEWEST_SEQUENCES, SIGNIFICANCE, ranks};
 use std::ops::RangeInclusive;
-
-/// With fewer, resamples are mostly alike and the tests' approximations fail.
-pub const FEWEST_SEQUENCES: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Resampling {

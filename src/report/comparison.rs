@@ -1,14 +1,14 @@
 //! Two methods against each other, on the items that both have results for.
 
 use super::Selection;
-use super::certainty::{FEWEST_SEQUENCES, probability};
+use super::certainty::probability;
 use super::middlebury::figure;
 use super::results::{ItemResults, load};
 use super::table::{Table, Value};
 use crate::catalog::Catalog;
 use crate::model::text::{Usage, counted};
 use crate::model::{Measure, Progress};
-use crate::ranking::{SIGNIFICANCE, wilcoxon};
+use crate::ranking::{FEWEST_SEQUENCES, SIGNIFICANCE, wilcoxon};
 use crate::tracks::{TRACKS, Track};
 use anyhow::{Result, bail, ensure};
 use statrs::statistics::{Data, OrderStatistics, Statistics};

@@ -1,7 +1,6 @@
 //! The answers of `fieldbench lod` for one mesh or texture.
 
 use super::table::{Table, Value};
-use crate::metrics::imperceptibility::knee;
 use crate::model::Display;
 use crate::tracks::lod::ladder::Ladder;
 use crate::tracks::lod::study;
@@ -12,7 +11,7 @@ fn count(size: usize) -> Value {
 
 /// Each level's errors on a display, and a sentence on how much detail that display needs.
 pub fn levels(ladder: &Ladder, display: &Display, threshold: f64) -> (Table, String) {
-    let (facetings, losses) = (study::facetings(ladder, &[*display]), study::losses(ladder, display));
+    let (facetings, (losses, knee)) = (study::facetings(ladder, &[*display]), study::losses(ladder, display));
     let rows = ladder.levels.iter().zip(&facetings).zip(&losses).map(|((level, faceting), loss)| {
         let sighting = &faceting.sightings[0];
         let figures = [
@@ -31,11 +30,14 @@ pub fn levels(ladder: &Ladder, display: &Display, threshold: f64) -> (Table, Str
     let table =
         Table::new(&["size", "rms", "frequency", "visibility", "masking", "surface", "screen", "wavelet", "wu"], rows);
     let (whole, unit) = (ladder.original.size(), if ladder.original.cameras() > 1 { "faces" } else { "coefficients" });
-    let bend = knee(whole, &study::curve(ladder, &losses))
-        .map(|size| format!("the knee of Wu's error is at {size}, and "))
-        .unwrap_or_default();
+
     let invisible = study::coarsest(ladder, &facetings, 0, threshold);
-    (table, format!("Of {whole} {unit} on {display}, {bend}a visibility below {threshold} takes {invisible}."))
+    (
+        table,
+        format!(
+            "Of {whole} {unit} on {display}, the knee of Wu's error is at {knee}, and a visibility below {threshold} takes {invisible}."
+        ),
+    )
 }
 
 /// The coarsest level below the threshold, at each distance and luminance.

@@ -76,6 +76,7 @@ impl Value {
         match self {
             Self::Text(text) => printable(text),
             Self::Count(count) => count.to_string(),
+            Self::Number(number) if *number != 0.0 && number.abs() < 1e-3 => format!("{number:.2e}"),
             Self::Number(number) => format!("{number:.4}"),
             Self::Numbers(_) => self.csv(),
             Self::Missing => "-".into(),

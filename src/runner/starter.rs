@@ -7,6 +7,7 @@ use crate::datasets::synthetic;
 use crate::gpu::Gpu;
 use crate::model::Progress;
 use crate::model::text::Usage;
+use crate::ranking::FEWEST_SEQUENCES;
 use crate::tracks::{TRACKS, Track};
 use anyhow::Result;
 
@@ -19,12 +20,23 @@ pub fn make(
     const FLAT: &str = "demo-pairs";
     let usable = TRACKS.iter().filter(|track| !track.methods().is_empty());
     let starters: Vec<_> = usable.map(|&track| (track, format!("{}-starter", track.name()))).collect();
-    for (_, name) in &starters {
+    for (index, (_, name)) in starters.iter().enumerate() {
         if catalog.dataset(name).is_ok_and(|dataset| dataset.info.root.is_dir()) {
             continue;
         }
         match Gpu::shared() {
-            Ok(_) => announce(make::generate(catalog, &RecipeText::find(name)?.parse(None)?, None, None, progress)?),
+            Ok(_) => {
+                let mut recipe = RecipeText::find(name)?.parse(None)?;
+                let all = recipe.shots.len();
+                // The first leaderboard gets enough sequences for its statistics.
+                recipe.shots.truncate(if index == 0 { FEWEST_SEQUENCES } else { 2 });
+                let mut report = make::generate(catalog, &recipe, None, None, progress)?;
+                let kept = recipe.shots.len();
+                report.notes.extend(
+                    (kept < all).then(|| format!("{kept} of {all} scenes; `fieldbench generate {name}` renders all")),
+                );
+                announce(report);
+            }
             Err(cause) if cause.is::<Usage>() => return Err(cause),
             Err(cause) => {
                 progress.warn(&format!("showing only {}, on flat textures, as {cause:#}", TRACKS[0].name()));

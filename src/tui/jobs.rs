@@ -191,6 +191,7 @@ pub fn derive(shell: &mut Shell, source: String) {
 pub fn starter_data(shell: &mut Shell) {
     add_data(shell, |catalog, progress| {
         let mut reports = Vec::new();
-        starter::make(catalog, progress, |report| reports.push(report)).map(|_| reports)
+        starter::make(catalog, progress, |report| reports.push(Registered { notes: Vec::new(), ..report }))
+            .map(|_| reports)
     });
 }

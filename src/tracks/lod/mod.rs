@@ -6,7 +6,6 @@ pub mod study;
 use super::{Case, Listing, Metric, StatisticInfo, Track};
 use crate::datasets::models;
 use crate::formats::MESH_EXTENSIONS;
-use crate::metrics::imperceptibility::knee;
 use crate::model::{Depth, Display, Evaluation, Image, Item, Method, Plane, Score, kind, role};
 use crate::render::scan::Shading;
 use crate::simplify::Simplifier;
@@ -105,8 +104,9 @@ struct DetailCase {
 
 impl DetailCase {
     fn judge(&self, ladder: &Ladder, seconds: Option<f64>) -> Evaluation {
-        let (facetings, losses) = (study::facetings(ladder, &[self.display]), study::losses(ladder, &self.display));
-        let (mut scores, mut warnings, whole) = (Vec::new(), Vec::new(), ladder.original.size());
+        let (facetings, (losses, knee)) =
+            (study::facetings(ladder, &[self.display]), study::losses(ladder, &self.display));
+        let (mut scores, mut warnings) = (Vec::new(), Vec::new());
         for (region, budget) in BUDGETS.into_iter().zip(self.original.budgets()) {
             let Some(level) = ladder.within(budget) else {
                 warnings.push(format!("it has no level for some budgets: the first is {region}, which is {budget}"));
@@ -132,12 +132,13 @@ impl DetailCase {
                 count: faceting.pixels,
             }));
         }
-        let needs = [
-            ("knee", knee(whole, &study::curve(ladder, &losses))),
-            ("invisible", Some(study::coarsest(ladder, &facetings, 0, THRESHOLD) as f64)),
-        ];
-        scores.extend(needs.into_iter().filter_map(|(statistic, value)| {
-            Some(Score { metric: "needs", region: "all", statistic, value: value?, count: 1 })
+        let needs = [("knee", knee), ("invisible", study::coarsest(ladder, &facetings, 0, THRESHOLD))];
+        scores.extend(needs.map(|(statistic, size)| Score {
+            metric: "needs",
+            region: "all",
+            statistic,
+            value: size as f64,
+            count: 1,
         }));
         Evaluation { scores, seconds, warnings, estimate: Some(self.portraits(ladder)) }
     }

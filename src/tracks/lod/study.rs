@@ -1,7 +1,7 @@
 //! What each level of a ladder loses: as Qu and Meyer measure it, and as Wu et al. do.
 
 use super::ladder::{Ladder, Level};
-use crate::metrics::imperceptibility::{screen_term, wavelet_term};
+use crate::metrics::imperceptibility::{knee, screen_term, wavelet_term};
 use crate::metrics::surface::surface_distance;
 use crate::metrics::visibility::{Fourier, Sighting, Viewer, contrast};
 use crate::model::{Display, Plane, Size};
@@ -91,8 +91,8 @@ impl Loss {
     }
 }
 
-/// For each level, from the first camera.
-pub fn losses(ladder: &Ladder, display: &Display) -> Vec<Loss> {
+/// From the first camera: the loss of each level, and the size at the knee of their curve.
+pub fn losses(ladder: &Ladder, display: &Display) -> (Vec<Loss>, usize) {
     let Size { width, height } = display.screen;
     let factor = VIRTUAL_HEIGHT.div_ceil(height.max(width / 2)).max(2);
     let shrunk = |level: &Level| {
@@ -100,26 +100,25 @@ pub fn losses(ladder: &Ladder, display: &Display) -> Vec<Loss> {
         let small = Vec::from_iter(large.iter().map(|plane| plane.binned(factor)));
         (screen_term(&large, &small), luminance(small))
     };
-    let original = shrunk(ladder.original).1;
+    let ((unresolved, original), whole) = (shrunk(ladder.original), ladder.original.size());
     let loss = |level: &Level| {
-        let ((screen, small), sizes) = (shrunk(level), [level.size(), ladder.original.size()]);
-        let gone = 1.0 - sizes[0].min(sizes[1]) as f64 / sizes[0].max(sizes[1]) as f64;
+        let ((screen, small), gone) =
+            (shrunk(level), 1.0 - level.size().min(whole) as f64 / level.size().max(whole) as f64);
         let surface = match (ladder.original, level) {
             (Level::Mesh(original), Level::Mesh(level)) => gone * surface_distance(&original.mesh, &level.mesh) / 2.0,
             _ => 0.0,
         };
-        Loss { surface, screen, wavelet: wavelet_term(&original, &small, display) }
+        Loss { surface, screen, wavelet: wavelet_term(&original, &small, unresolved, display) }
     };
-    ladder.levels.par_iter().map(loss).collect()
-}
-
-/// The size and the error of each level that is smaller than the original.
-pub fn curve(ladder: &Ladder, losses: &[Loss]) -> Vec<(usize, f64)> {
-    ladder
+    let losses: Vec<Loss> = ladder.levels.par_iter().map(loss).collect();
+    let floor =
+        Loss { surface: 0.0, screen: unresolved, wavelet: wavelet_term(&original, &original, unresolved, display) };
+    let smaller = ladder
         .levels
         .iter()
-        .zip(losses)
+        .zip(&losses)
         .map(|(level, loss)| (level.size(), loss.total()))
-        .filter(|point| point.0 < ladder.original.size())
-        .collect()
+        .filter(|point| point.0 < whole);
+    let knee = knee(&Vec::from_iter([(whole, floor.total())].into_iter().chain(smaller)));
+    (losses, knee)
 }
