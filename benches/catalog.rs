@@ -34,5 +34,15 @@ fn main() -> Result<()> {
         let ratio = seconds / start_up;
         println!("{arguments}, 2000 items × {METHODS} methods: {seconds:.3} ± {spread:.3} s, {ratio:.1}× start-up");
     }
+
+    let folder = tempfile::tempdir()?;
+    write_items(folder.path(), 200, 16)?;
+    output(folder.path(), "run flow --method zero");
+    support::copy_results(folder.path(), 399)?;
+    let (seconds, spread) = time(11, || output(folder.path(), "rank flow"));
+    println!(
+        "rank flow, 200 sequences × 400 methods, 1000 resamples: {seconds:.3} ± {spread:.3} s, {:.1}× start-up",
+        seconds / start_up
+    );
     Ok(())
 }

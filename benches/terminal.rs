@@ -11,17 +11,11 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 use support::{output, program, time, write_items};
 
-/// Copies one real result to 400 methods on the first 2,500 items, and the others become a dataset without any.
-const MULTIPLY: &str = "
+/// The first 2,500 items keep their results, and the others become a dataset without any.
+const SPLIT: &str = "
     INSERT INTO datasets (name, root, origin, layout, licence, citation) SELECT 'rest', root, origin, layout, '', '' FROM datasets;
     UPDATE items SET dataset_id = 2 WHERE id > 2500;
-    DELETE FROM results WHERE item_id > 2500;
-    WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 399)
-    INSERT INTO methods (track, name, origin, version, parameters) SELECT 'flow', 'method-' || n, 'submitted', '1', '' FROM numbers;
-    INSERT INTO results (item_id, method_id, environment_id, version, parameters, inputs_hash, status, seconds)
-    SELECT item_id, methods.id, environment_id, '1', '', inputs_hash, status, methods.id / 1000.0 FROM results CROSS JOIN methods WHERE origin = 'submitted';
-    INSERT INTO scores SELECT results.id, measures.id, abs(random() % 1000) / 100.0, 1 FROM results CROSS JOIN measures
-    WHERE method_id > 1 AND metric = 'ee' AND statistic = 'avg' AND region IN ('all', 'disc', 'untext');";
+    DELETE FROM results WHERE item_id > 2500;";
 
 fn start(folder: &Path) -> Pty {
     let mut command = program(folder, "");
@@ -62,7 +56,8 @@ fn main() -> Result<()> {
     write_items(folder, 20_000, 16)?;
     output(folder, "run flow --method zero");
     rusqlite::Connection::open(folder.join("catalog.sqlite"))?
-        .execute_batch(&format!("PRAGMA foreign_keys = ON; BEGIN; {MULTIPLY} COMMIT"))?;
+        .execute_batch(&format!("PRAGMA foreign_keys = ON; BEGIN; {SPLIT} COMMIT"))?;
+    support::copy_results(folder, 399)?;
 
     let ((seconds, spread), start_up) = (time(11, || start(folder)), time(11, || output(folder, "--version")).0);
     println!("first screen: {:.0} ± {:.0} ms, {:.2}× start-up", seconds * 1e3, spread * 1e3, seconds / start_up);

@@ -25,6 +25,8 @@ mod datasets;
 mod estimates;
 mod external;
 mod formats;
+#[cfg(any(test, fuzzing))]
+mod fuzzing;
 mod gpu;
 mod inspect;
 mod kernels;
@@ -32,6 +34,8 @@ mod metrics;
 mod model;
 mod motion;
 mod paint;
+#[cfg(test)]
+mod properties;
 mod ranking;
 mod render;
 mod report;
@@ -42,6 +46,8 @@ mod tracks;
 mod tui;
 
 pub use formats::{read_flow, write_flow};
+#[cfg(fuzzing)]
+pub use fuzzing::fuzz;
 pub use model::{Flow, Score};
 pub use tracks::flow::score_flow;
 

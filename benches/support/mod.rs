@@ -64,3 +64,16 @@ pub fn write_items(folder: &Path, items: usize, size: u32) -> anyhow::Result<()>
     output(folder, "import set");
     Ok(())
 }
+
+/// Gives this many further methods random errors wherever the one that has run has a result.
+pub fn copy_results(folder: &Path, methods: usize) -> anyhow::Result<()> {
+    let statements = format!(
+        "WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < {methods})
+        INSERT INTO methods (track, name, origin, version, parameters) SELECT 'flow', 'method-' || n, 'submitted', '1', '' FROM numbers;
+        INSERT INTO results (item_id, method_id, environment_id, version, parameters, inputs_hash, status, seconds)
+        SELECT item_id, methods.id, environment_id, '1', '', inputs_hash, status, methods.id / 1000.0 FROM results CROSS JOIN methods WHERE origin = 'submitted';
+        INSERT INTO scores SELECT results.id, measures.id, abs(random() % 1000) / 100.0, 1 FROM results CROSS JOIN measures
+        WHERE method_id > 1 AND metric = 'ee' AND statistic = 'avg' AND region IN ('all', 'disc', 'untext');"
+    );
+    Ok(rusqlite::Connection::open(folder.join("catalog.sqlite"))?.execute_batch(&statements)?)
+}

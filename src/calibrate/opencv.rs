@@ -3,15 +3,13 @@
 use super::View;
 use crate::camera::{Lens, LensModel};
 use crate::model::Size;
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use opencv::calib3d as cv;
 use opencv::core::{self, Mat, Point2f, Point3f, TermCriteria, Vector};
 use opencv::prelude::*;
 
 pub fn solve(views: &[&View], size: Size, model: LensModel) -> Result<Lens> {
-    let attempt = |model, guess| {
-        fit(views, size, model, guess).map_err(|error| anyhow!("OpenCV failed: {}", error.message.trim()))
-    };
+    let attempt = |model, guess| fit(views, size, model, guess).map_err(crate::motion::opencv_failure);
     let mut best = attempt(model, None);
     // The fisheye solver often throws or strays from its own start, so it gets a second chance.
     if model == LensModel::Fisheye && !best.as_ref().is_ok_and(|(rms, _)| *rms < 1.0) {

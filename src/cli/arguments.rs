@@ -5,7 +5,7 @@ use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 
-/// Rank motion-estimation methods on your own data. Without a command, opens the terminal UI.
+/// Rank methods for motion, lenses and rendering on your own data. Without a command, opens the terminal UI.
 #[derive(Parser)]
 #[command(
     name = "fieldbench",
@@ -107,7 +107,7 @@ pub enum Command {
     },
     /// Compute one shard of a plan, without opening the catalog
     #[command(after_help = "Example:\n  plan=$(fieldbench run flow --plan --shards 8)\n  \
-        seq 8 | parallel fieldbench shard \"$plan\" && fieldbench runs collect")]
+        seq 8 | parallel --quote fieldbench shard \"$plan\" && fieldbench runs collect")]
     Shard {
         /// The file that `run --plan` wrote
         plan: PathBuf,
@@ -172,6 +172,21 @@ pub enum Command {
     /// Check this installation and the catalog
     #[command(after_help = "Example:\n  fieldbench doctor")]
     Doctor,
+    /// Print the script that completes commands in a shell
+    #[command(
+        after_help = "Example:\n  fieldbench completions bash > ~/.local/share/bash-completion/completions/fieldbench"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, or write one for each command
+    #[command(after_help = "Example:\n  fieldbench man --output ~/.local/share/man/man1")]
+    Man {
+        /// The folder for the pages
+        #[arg(long, value_name = "DIR")]
+        output: Option<PathBuf>,
+    },
 }
 
 #[derive(Args)]

@@ -36,10 +36,10 @@ pub enum Command {
     /// Write the camera that a method of the track calib found
     #[command(after_help = "Example:\n  fieldbench camera save --data photos --to ros --output camera.yaml")]
     Save {
-        /// The dataset with the calibration set
+        /// The dataset with the calibration set, if there are several
         #[arg(long, value_name = "NAME")]
-        data: String,
-        /// The set, if the dataset has several
+        data: Option<String>,
+        /// The set, if there are several
         #[arg(long, value_name = "NAME")]
         item: Option<String>,
         /// The method [default: the best ranked one that the format can hold]
@@ -164,7 +164,7 @@ pub fn run(context: &Context, command: Command) -> Result<Verdict> {
         Command::Save { data, item, method, target } => {
             let catalog = context.open_existing()?;
             target.output.iter().try_for_each(|path| catalog.vet_output(path))?;
-            let found = cameras::calibrated(&catalog, &data, item.as_deref(), method.as_deref())?;
+            let found = cameras::calibrated(&catalog, data.as_deref(), item.as_deref(), method.as_deref())?;
             let best = found.iter().find(|it| target.encode(it.lens, Some(it.size)).is_ok()).unwrap_or(&found[0]);
             let text = target.encode(best.lens, Some(best.size)).with_context(|| best.method.clone())?;
             context.console.say(&format!("The camera of {}", best.method));

@@ -10,6 +10,7 @@ mod doctor;
 mod evaluate;
 mod exchange;
 mod lod;
+mod manual;
 mod own;
 mod rank;
 mod runs;
@@ -150,6 +151,8 @@ fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
         Some(Command::Curate(command)) => curate::run(context, command),
         Some(Command::Exchange(command)) => exchange::run(context, command),
         Some(Command::Lod(arguments)) => lod::lod(context, arguments),
+        Some(Command::Completions { shell }) => manual::completions(context, shell),
+        Some(Command::Man { output }) => manual::man(context, output),
         Some(Command::Doctor) => doctor::doctor(context),
     }
 }

@@ -3,8 +3,8 @@
 use super::folders::{self, file_name, is_image};
 use super::{Found, Omission, SameSize};
 use crate::camera::{Board, Camera};
+use crate::formats;
 use crate::formats::camera::{Hints, read_one};
-use crate::formats::{self, disk};
 use crate::model::{Item, ItemFile, Size, kind, role};
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
@@ -43,9 +43,7 @@ fn item<'a>(name: &str, board: &Board, root: &Path, files: impl Iterator<Item = 
 /// The item in `folder`, if its `files` name their board.
 pub fn describe(root: &Path, folder: &Path, files: &[PathBuf]) -> Option<Result<Item>> {
     let description = files.iter().find(|file| file_name(file) == BOARD_FILE)?;
-    let board = disk::read_with(description, |bytes| {
-        formats::text::decode(bytes)?.parse().map_err(|cause| anyhow::anyhow!("{cause}"))
-    });
+    let board = formats::text::read_value(description);
     Some(board.map(|board| item(file_name(folder), &board, root, files.iter())))
 }
 

@@ -2,10 +2,10 @@
 
 use super::folders::{self, file_name, is_image, stem};
 use super::{Found, Omission};
-use crate::formats::{self, MESH_EXTENSIONS, disk};
+use crate::formats::{self, MESH_EXTENSIONS};
 use crate::model::{Display, Item, ItemFile, Mesh, Plane, Size, kind, role};
 use crate::simplify::subdivision::is_subdivision;
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use glam::Vec3;
 use std::path::{Path, PathBuf};
 
@@ -101,8 +101,7 @@ pub fn describe(root: &Path, folder: &Path, files: &[PathBuf]) -> Option<Result<
         files.iter().find(|file| file_name(file) == DISPLAY_FILE)?,
         files.iter().find(|file| is_mesh(file) || is_image(file))?,
     );
-    let display =
-        disk::read_with(description, |bytes| formats::text::decode(bytes)?.parse().map_err(|cause| anyhow!("{cause}")));
+    let display = formats::text::read_value(description);
     Some(display.map(|display| item(file_name(folder), root, file, &display)))
 }
 
@@ -117,11 +116,11 @@ pub fn discover(path: &Path, display: Option<&Display>) -> Result<Option<(Found,
     }
     let folder = top.parent().filter(|_| top.is_file()).unwrap_or(&top);
     let root = folder.canonicalize().with_context(|| folder.display().to_string())?;
+    let mut namesakes = std::collections::HashMap::<PathBuf, usize>::new();
+    files.iter().for_each(|file| *namesakes.entry(file.with_extension("")).or_default() += 1);
     let described = |file: &PathBuf| {
         let whole = file.strip_prefix(folder).unwrap_or(file);
-        let has_twin =
-            || files.iter().any(|other| other != file && other.parent() == file.parent() && stem(other) == stem(file));
-        let name = if has_twin() { whole.to_owned() } else { whole.with_extension("") };
+        let name = if namesakes[&file.with_extension("")] > 1 { whole.to_owned() } else { whole.with_extension("") };
         Item {
             root: root.clone(),
             ..item(&name.to_string_lossy(), folder, file, &display.copied().unwrap_or_default())

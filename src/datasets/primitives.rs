@@ -2,7 +2,7 @@
 
 use super::folders::file_name;
 use crate::camera::Frustum;
-use crate::formats::{disk, text};
+use crate::formats::text;
 use crate::model::{Item, ItemFile, Size, kind, role};
 use crate::render::seeded;
 use anyhow::{Result, ensure};
@@ -32,8 +32,8 @@ pub struct Primitives {
 
 impl Primitives {
     fn read(path: &Path) -> Result<Self> {
-        disk::read_with(path, |bytes| {
-            let own: Self = text::parse_toml(&text::decode(bytes)?)?;
+        text::read_with(path, |text| {
+            let own: Self = text::parse_toml(&text)?;
             let is_sound = (1..=3).contains(&own.corners)
                 && (1..=MOST).contains(&own.count)
                 && (0.001..=100.0).contains(&own.pitch);

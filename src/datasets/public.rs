@@ -1,6 +1,6 @@
 //! Descriptions of datasets that can be downloaded.
 
-use crate::formats::{archive, disk, text};
+use crate::formats::{archive, text};
 use crate::model::text::unknown_name;
 use anyhow::{Result, bail, ensure};
 use serde::Deserialize;
@@ -37,7 +37,7 @@ impl PublicDataset {
             Some((name, text)) => Self::parse(name, text),
             None if path.extension().is_some() || path.is_file() => {
                 let name = path.file_stem().unwrap_or_default().to_string_lossy();
-                disk::read_with(path, |bytes| Self::parse(&name, &text::decode(bytes)?))
+                text::read_with(path, |text| Self::parse(&name, &text))
             }
             None => bail!(unknown_name("public dataset", source, BUILT_IN.map(|(name, _)| name))),
         }

@@ -2,16 +2,28 @@
 
 use crate::model::{FileStamp, contain_panic};
 use anyhow::{Context, Result, bail, ensure};
+use bytesize::ByteSize;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
 use std::time::UNIX_EPOCH;
 
+/// Holds the largest picture or flow field in any format.
+pub const LARGEST_FILE: usize = 2 << 30;
+
 pub fn read_with<T>(path: &Path, decode: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
-    decoding(path, || {
-        vetted_length(path)?;
-        decode(&fs::read(path)?)
-    })
+    read_within(path, LARGEST_FILE, decode)
+}
+
+/// For formats that take many times their size in memory.
+pub fn read_within<T>(path: &Path, limit: usize, decode: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+    decoding(path, || decode(&read_at_most(path, limit)?))
+}
+
+pub fn read_at_most(path: &Path, limit: usize) -> Result<Vec<u8>> {
+    let length = vetted_length(path)?;
+    ensure!(length <= limit, "it has {}, and the limit is {}", ByteSize(length as u64), ByteSize(limit as u64));
+    fs::read(path).with_context(|| format!("cannot read its {} into memory", ByteSize(length as u64)))
 }
 
 /// Names the file in any error, and in a panic, with which other crates' decoders may meet damage.

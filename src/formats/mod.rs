@@ -136,7 +136,7 @@ pub fn write_mesh(path: &Path, mesh: &Mesh) -> Result<()> {
 
 /// Reads an OBJ, PLY or glTF file as one mesh.
 pub fn read_mesh(path: &Path) -> Result<Mesh> {
-    disk::read_with(path, |bytes| {
+    disk::read_within(path, 512 << 20, |bytes| {
         let mesh = match extension(path).as_str() {
             "obj" => obj::decode(bytes)?,
             "ply" => ply::decode(bytes)?,

@@ -4,12 +4,17 @@ use crate::model::{Depth, Flow, Plane, Size};
 use anyhow::{Context, Result, bail, ensure};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
 use std::borrow::Cow;
+use std::fs::File;
+use std::io::Read;
+use std::os::unix::fs::FileExt;
 
 /// A view of an array's bytes, in whatever type and order they were saved.
 pub struct Array<'a> {
     pub shape: Vec<usize>,
     strides: Vec<usize>,
     bytes: Cow<'a, [u8]>,
+    /// Where the planes are read from, if `bytes` are only its start.
+    file: Option<File>,
     header_length: usize,
     element: (TypeChar, usize),
     big_endian: bool,
@@ -18,6 +23,25 @@ pub struct Array<'a> {
 impl<'a> Array<'a> {
     pub fn parse(bytes: impl Into<Cow<'a, [u8]>>) -> Result<Self> {
         let bytes = bytes.into();
+        let length = bytes.len();
+        Self::parse_start(bytes, length)
+    }
+
+    /// Leaves the planes on the disk until they are asked for.
+    pub fn open(mut file: File, length: usize) -> Result<Self> {
+        let mut start = Vec::new();
+        (&file).take(1 << 17).read_to_end(&mut start)?;
+        let mut array = Self::parse_start(start.into(), length)?;
+        // In Fortran order each plane is spread over the whole file.
+        if array.strides.last() == Some(&1) {
+            array.file = Some(file);
+        } else {
+            file.read_to_end(array.bytes.to_mut()).context("cannot read an array in Fortran order whole")?;
+        }
+        Ok(array)
+    }
+
+    fn parse_start(bytes: Cow<'a, [u8]>, length: usize) -> Result<Self> {
         ensure!(bytes.starts_with(b"\x93NUMPY"), "wrong magic number: this is no .npy file");
         vet_header(&bytes)?;
         let mut payload = &*bytes;
@@ -31,10 +55,11 @@ impl<'a> Array<'a> {
         let shape: Vec<usize> = header.shape().iter().map(|&length| length as usize).collect();
         let needed = shape.iter().fold(width, |bytes, &length| bytes.saturating_mul(length));
         ensure!(needed > 0, "the array is empty");
+        let header_length = bytes.len() - payload.len();
         ensure!(
-            needed == payload.len(),
+            needed.checked_add(header_length) == Some(length),
             "the file is truncated or its header is wrong: shape {shape:?} needs {needed} bytes, and there are {}",
-            payload.len()
+            length.saturating_sub(header_length)
         );
         let stride = |axis: usize| match header.order() {
             Order::C => shape[axis + 1..].iter().product(),
@@ -44,8 +69,9 @@ impl<'a> Array<'a> {
         Ok(Self {
             shape,
             strides,
-            header_length: bytes.len() - payload.len(),
+            header_length,
             bytes,
+            file: None,
             element: (kind, width),
             big_endian: element.endianness() == Endianness::Big,
         })
@@ -71,12 +97,25 @@ impl<'a> Array<'a> {
     pub fn plane(&self, rows: usize, fixed: &[(usize, usize)]) -> Result<Plane> {
         let size = Size::checked(self.shape[rows + 1] as u64, self.shape[rows] as u64)?;
         let start: usize = fixed.iter().map(|&(axis, index)| index * self.strides[axis]).sum();
-        Ok(Plane::from_fn(size, |x, y| self.value(start + y * self.strides[rows] + x * self.strides[rows + 1])))
+        let offset = |x: usize, y: usize| (y * self.strides[rows] + x * self.strides[rows + 1]) * self.element.1;
+        let end = offset(size.width - 1, size.height - 1) + self.element.1;
+        let bytes = self.span(self.header_length + start * self.element.1, end)?;
+        Ok(Plane::from_fn(size, |x, y| self.value(&bytes[offset(x, y)..])))
     }
 
-    fn value(&self, index: usize) -> f32 {
+    fn span(&self, start: usize, length: usize) -> Result<Cow<'_, [u8]>> {
+        let Some(file) = &self.file else {
+            return Ok(self.bytes.get(start..start + length).context("the file is truncated")?.into());
+        };
+        ensure!(length <= super::disk::LARGEST_FILE, "one image of the array is too large");
+        let mut bytes = vec![0; length];
+        file.read_exact_at(&mut bytes, start as u64)?;
+        Ok(bytes.into())
+    }
+
+    fn value(&self, bytes: &[u8]) -> f32 {
         let (kind, width) = self.element;
-        let bytes = self.bytes[self.header_length + index * width..][..width].iter();
+        let bytes = bytes[..width].iter();
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
         let bits = if self.big_endian { bytes.fold(0, append) } else { bytes.rev().fold(0, append) };
         let spare = 64 - 8 * width;

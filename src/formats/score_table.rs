@@ -3,6 +3,8 @@
 use super::text;
 use anyhow::{Context, Result, bail, ensure};
 
+/// About two million rows.
+pub const LARGEST_FILE: usize = 128 << 20;
 pub const COLUMNS: [&str; 8] = ["dataset", "item", "method", "metric", "region", "statistic", "value", "count"];
 pub const EXTENSIONS: [&str; 2] = ["csv", "tsv"];
 

@@ -37,13 +37,13 @@ fn open(path: &Path, channels: Option<usize>) -> Result<Pages> {
     let file = || File::open(path).map(BufReader::new);
     Ok(match super::extension(path).as_str() {
         "tif" | "tiff" => Box::new(tiff::pages(file()?, length)?),
-        "npy" => array_pages(Array::parse(std::fs::read(path)?)?, channels)?,
+        "npy" => array_pages(Array::open(File::open(path)?, length)?, channels)?,
         "npz" => Box::new(npz::arrays(file()?)?.flat_map(move |member| {
             let pages =
                 member.and_then(|(name, array)| array_pages(array, channels).context(format!("array '{name}'")));
             pages.unwrap_or_else(|cause| Box::new([Err(cause)].into_iter()))
         })),
-        _ => Box::new([super::decode_image(&std::fs::read(path)?)].into_iter()),
+        _ => Box::new([super::decode_image(&disk::read_at_most(path, disk::LARGEST_FILE)?)].into_iter()),
     })
 }
 

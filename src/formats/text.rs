@@ -3,6 +3,18 @@
 use anyhow::{Result, bail, ensure};
 use encoding_rs::{Encoding, UTF_8};
 
+/// Of recipes, camera files and other descriptions.
+pub const LARGEST_FILE: usize = 64 << 20;
+
+pub fn read_with<T>(path: &std::path::Path, parse: impl FnOnce(String) -> Result<T>) -> Result<T> {
+    super::disk::read_within(path, LARGEST_FILE, |bytes| parse(decode(bytes)?))
+}
+
+/// A file that holds one value, spelt as on the command line.
+pub fn read_value<T: std::str::FromStr<Err: std::fmt::Display>>(path: &std::path::Path) -> Result<T> {
+    read_with(path, |text| text.parse().map_err(|cause| anyhow::anyhow!("{cause}")))
+}
+
 fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let declaration = std::str::from_utf8(bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?).ok()?;
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;

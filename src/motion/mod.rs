@@ -9,6 +9,9 @@ mod opencv;
 pub mod tests;
 mod variational;
 
+#[cfg(feature = "opencv")]
+pub use self::opencv::failure as opencv_failure;
+
 pub use variational::{Model, Prior};
 
 use crate::model::text::{split_at_colon, unknown_name};

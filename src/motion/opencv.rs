@@ -61,5 +61,9 @@ fn run(algorithm: opencv::Result<impl DenseOpticalFlowTrait>, first: &Plane, sec
         let component = |index: usize| Plane::from_fn(size, |x, y| vectors[y * padded.width + x][index]);
         Ok(Flow { u: component(0), v: component(1) })
     };
-    calculate().map_err(|error| anyhow!("OpenCV failed: {}", error.message.trim()))
+    calculate().map_err(failure)
+}
+
+pub fn failure(error: opencv::Error) -> anyhow::Error {
+    anyhow!("OpenCV failed: {}", error.message.trim())
 }

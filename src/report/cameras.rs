@@ -33,10 +33,15 @@ pub struct Calibrated {
 }
 
 /// The current calibrations of one set, the best ranked first. There is at least one.
-pub fn calibrated(catalog: &Catalog, data: &str, item: Option<&str>, method: Option<&str>) -> Result<Vec<Calibrated>> {
+pub fn calibrated(
+    catalog: &Catalog,
+    data: Option<&str>,
+    item: Option<&str>,
+    method: Option<&str>,
+) -> Result<Vec<Calibrated>> {
     let track: &'static dyn Track = &CalibrationTrack;
     let query = Query {
-        data: vec![data.into()],
+        data: data.map(String::from).into_iter().collect(),
         methods: method.map(String::from).into_iter().collect(),
         item: item.map(String::from),
         ..Query::default()
@@ -46,12 +51,15 @@ pub fn calibrated(catalog: &Catalog, data: &str, item: Option<&str>, method: Opt
         selection.parts.iter().flat_map(|part| &part.items).map(|&id| catalog.item(id)).collect::<Result<Vec<_>>>()?;
     sets.retain(|stored| track.accepts(&stored.item));
     let names: Vec<&str> = sets.iter().map(|stored| stored.item.name.as_str()).collect();
-    let set = match (item, &sets[..]) {
-        (None, [only]) => only,
-        (None, _) => bail!(Usage(format!("'{data}' holds the sets {}; pick one with --item", names.join(", ")))),
-        (Some(name), _) => {
-            sets.iter().find(|stored| stored.item.name == name).ok_or_else(|| unknown_name("set", name, &names))?
+    let named = Vec::from_iter(sets.iter().filter(|stored| item.is_none_or(|name| stored.item.name == name)));
+    let set = match (item, &named[..]) {
+        (_, [only]) => only,
+        (Some(name), []) => bail!(unknown_name("set", name, &names)),
+        _ if selection.parts.len() > 1 => {
+            let datasets = Vec::from_iter(selection.parts.iter().map(|part| part.dataset.info.name.as_str()));
+            bail!(Usage(format!("the datasets {} hold calibration sets; pick one with --data", datasets.join(", "))))
         }
+        _ => bail!(Usage(format!("there are the sets {}; pick one with --item", names.join(", ")))),
     };
     let ranking = Leaderboard::build(catalog, track, &query, &Silence)?;
     let mut found = Vec::new();

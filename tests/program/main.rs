@@ -24,4 +24,5 @@ mod scenes;
 mod sequential;
 mod terminal;
 mod tof;
+mod tutorials;
 mod verify;

@@ -3,7 +3,7 @@
 use super::{Detector, Points, charuco, circles};
 use crate::camera::{Board, BoardPattern};
 use crate::model::{Depth, Image, Plane};
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use glam::DVec2;
 use opencv::core::{self, Mat, Point2f, TermCriteria, Vector};
 use opencv::prelude::*;
@@ -80,7 +80,7 @@ pub fn find(image: &Image, board: &Board, detector: Detector) -> Result<Points> 
             charuco::find(&picture, board, marker_mm / board.pitch_mm, dictionary)
         }
     };
-    Picture::new(image).and_then(search).map_err(|error| anyhow!("OpenCV failed: {}", error.message.trim()))
+    Picture::new(image).and_then(search).map_err(crate::motion::opencv_failure)
 }
 
 /// A mirrored order is the board seen from behind, where its warp has the other sign.

@@ -15,7 +15,7 @@ pub use sensor::Sensor;
 pub use specimens::Specimen;
 pub use standalone::{CAMERA_FILE, SCENE_FILE};
 
-use crate::formats::{disk, text};
+use crate::formats::text;
 use crate::model::text::{printable, unknown_name};
 use crate::render::Scene;
 use anyhow::{Result, bail};
@@ -84,7 +84,7 @@ impl RecipeText {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        Ok(Self { path: path.into(), text: disk::read_with(path, text::decode)? })
+        Ok(Self { path: path.into(), text: text::read_with(path, Ok)? })
     }
 
     pub fn printable(&self) -> String {

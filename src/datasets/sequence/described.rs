@@ -25,7 +25,7 @@ impl Camera {
     /// The camera that a folder's own description names, if it has one.
     pub fn described_in(folder: &Path) -> Option<Result<Self>> {
         let path = folder.join(DESCRIPTION);
-        path.exists().then(|| disk::read_with(&path, decode))
+        path.exists().then(|| disk::read_within(&path, crate::formats::text::LARGEST_FILE, decode))
     }
 }
 

@@ -18,7 +18,6 @@ use anyhow::{Context, Result, bail, ensure};
 use std::path::Path;
 
 pub const EXTENSIONS: [&str; 6] = ["yaml", "yml", "json", "xml", "cameramodel", "txt"];
-const LARGEST_FILE: usize = 64 << 20;
 
 /// One camera of a file.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,15 +57,10 @@ impl Entry {
 pub fn read_all(path: &Path, hints: &Hints) -> Result<Vec<Entry>> {
     let mut entries = disk::decoding(path, || {
         ensure!(
-            disk::vetted_length(path)? <= LARGEST_FILE,
-            "at over {} MiB, this is no camera file",
-            LARGEST_FILE >> 20
-        );
-        ensure!(
             super::extension(path) != "bin",
             "COLMAP's binary models are not read; convert it with `colmap model_converter --output_type TXT`"
         );
-        decode(&std::fs::read(path)?, hints)
+        decode(&disk::read_at_most(path, text::LARGEST_FILE)?, hints)
     })?;
     if let Some(name) = &hints.name {
         let unknown = unknown_name("camera", name, entries.iter().map(|entry| &entry.name));

@@ -54,7 +54,9 @@ pub fn merge(catalog: &mut Catalog, path: &Path, options: &Options, progress: &d
                 .for_each(|stored| by_content.entry(stored.item.inputs_hash()).or_default().push(stored.id));
         }
     } else {
-        listed = disk::read_with(path, |bytes| table::parcels(catalog, &score_table::decode(bytes)?))?;
+        listed = disk::read_within(path, score_table::LARGEST_FILE, |bytes| {
+            table::parcels(catalog, &score_table::decode(bytes)?)
+        })?;
     }
     let for_each = |visit: Visit| {
         let visited = match is_bundle {

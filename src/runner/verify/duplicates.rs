@@ -6,6 +6,8 @@ use crate::inspect::likeness;
 use crate::model::{Item, Progress, origin, role};
 use anyhow::Result;
 use std::collections::{HashMap, HashSet};
+use std::hash::Hash;
+use std::path::Path;
 
 struct Known<'a> {
     part: &'a Part,
@@ -35,11 +37,13 @@ pub fn check(
     }
     // Of two alike, the later is reported.
     all.sort_by_key(|known| known.is_checked);
-    let is_unrelated = |one: usize, other: usize| all[one].is_checked && !are_related(&all[one].item, &all[other].item);
+    let (kinds, scenes) =
+        (numbered(all.iter().map(|known| &known.item.kind)), numbered(all.iter().map(|known| scene(&known.item))));
+    let is_unrelated =
+        |one: usize, other: usize| all[one].is_checked && kinds[one] == kinds[other] && scenes[one] != scenes[other];
     let twins = likeness::twins(&Vec::from_iter(all.iter().map(|known| &known.thumbnail[..])), is_unrelated);
-    let mut firsts = HashMap::new();
-    for (index, Known { part, item, is_checked, .. }) in all.iter().enumerate() {
-        let first = *firsts.entry((&item.kind, &item.properties, contents(item))).or_insert(index);
+    let firsts = numbered(all.iter().map(|Known { item, .. }| (&item.kind, &item.properties, contents(item))));
+    for ((index, Known { part, item, is_checked, .. }), first) in all.iter().enumerate().zip(firsts) {
         let name = |other: usize| format!("{} of '{}'", all[other].item.name, all[other].part.dataset.info.name);
         match twins[index] {
             _ if !is_checked => continue,
@@ -78,9 +82,13 @@ fn contents(item: &Item) -> Vec<&str> {
         .collect()
 }
 
-/// Frames of one sequence and passes of one scene look alike by design, as do a clip and its pairs.
-fn are_related(one: &Item, other: &Item) -> bool {
-    let [own, others] =
-        [one, other].map(|item| item.sequence.split('/').filter(|part| !["clean", "final"].contains(part)));
-    one.kind != other.kind || (own.eq(others) && one.root == other.root)
+/// Frames of one sequence and passes of one scene look alike by design.
+fn scene(item: &Item) -> (&Path, Vec<&str>) {
+    (&item.root, item.sequence.split('/').filter(|part| !["clean", "final"].contains(part)).collect())
+}
+
+/// A number for each key, the same for equal ones.
+fn numbered<T: Hash + Eq>(keys: impl Iterator<Item = T>) -> Vec<usize> {
+    let mut firsts = HashMap::new();
+    keys.enumerate().map(|(index, key)| *firsts.entry(key).or_insert(index)).collect()
 }

@@ -1,0 +1,76 @@
+//! Every parser behind one function, for `scripts/fuzz` and for the inputs that it found.
+
+use crate::datasets::recipe::RecipeText;
+use crate::formats::{self, archive, camera, disk, score_table};
+use crate::model::Silence;
+use anyhow::Result;
+use std::path::Path;
+
+/// Short texts that users type.
+fn words(path: &Path) -> Result<()> {
+    let text = std::fs::read_to_string(path)?;
+    let _ = crate::model::filter::Filter::parse(&text, &crate::inspect::PROPERTIES);
+    let _ =
+        (text.parse::<crate::camera::Board>(), text.parse::<crate::model::Display>(), crate::runner::parse_size(&text));
+    for &track in crate::tracks::TRACKS.iter().filter(|track| track.name() != "raster") {
+        let _ = (
+            crate::tracks::Roster::new(track, Vec::new()).expand(&text),
+            track.method(&text),
+            track.measures(std::slice::from_ref(&text), &[]),
+        );
+    }
+    Ok(())
+}
+
+fn mesh(path: &Path) -> Result<()> {
+    let mesh = crate::datasets::models::read_fitted(path, None)?.0;
+    crate::simplify::Simplifier::ALL
+        .iter()
+        .try_for_each(|simplifier| simplifier.levels(&mesh, &[mesh.triangles.len() / 2]).map(drop))
+}
+
+/// Reads `bytes` as the program reads a file that ends in `extension`.
+fn read(extension: &str, bytes: &[u8]) -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let path = &folder.path().join(format!("input.{extension}"));
+    std::fs::write(path, bytes)?;
+    let pages = || formats::read_pages(path, 4)?.take(100).try_for_each(|page| page.map(drop));
+    match extension {
+        "flo" | "pfm" => formats::read_flow(path).map(drop),
+        "npy" => formats::read_flow(path).map(drop).and(pages()),
+        "png" => formats::read_flow(path).map(drop).and(pages()),
+        "npz" | "tiff" => pages(),
+        "yaml" => camera::read_all(path, &Default::default()).map(drop),
+        "toml" => RecipeText::read(path)?.parse(None).map(drop),
+        "csv" => disk::read_with(path, score_table::decode).map(drop),
+        "obj" | "ply" | "gltf" => mesh(path),
+        "zip" | "tar" => archive::unpack(path, &folder.path().join("a/b"), &Silence),
+        "keys" => Ok(crate::terminal::input::Reader::default().feed(bytes)).map(drop),
+        _ => words(path),
+    }
+}
+
+/// Ends the process at a panic in this crate. One in another crate's decoder is contained, as in the program.
+#[cfg(fuzzing)]
+pub fn fuzz(bytes: &[u8]) {
+    static EXTENSIONS: std::sync::LazyLock<Vec<String>> = std::sync::LazyLock::new(|| {
+        let _ = crate::model::contain_panic(|| ());
+        std::panic::set_hook(Box::new(|info| {
+            if !info.location().is_some_and(|place| place.file().contains("/registry/")) {
+                eprintln!("{info}");
+                std::process::abort();
+            }
+        }));
+        std::env::var("FIELDBENCH_FUZZ").unwrap_or_default().split(',').map(String::from).collect()
+    });
+    EXTENSIONS.iter().for_each(|extension| drop(read(extension, bytes)));
+}
+
+#[test]
+fn what_the_fuzzer_found_is_refused_with_a_cause() {
+    let found = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fuzzed")).unwrap();
+    for path in found.map(|entry| entry.unwrap().path()) {
+        let cause = format!("{:#}", read(&formats::extension(&path), &std::fs::read(&path).unwrap()).unwrap_err());
+        assert!(!cause.contains("the file is damaged ("), "{}: {cause}", path.display());
+    }
+}
