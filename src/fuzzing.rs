@@ -45,7 +45,10 @@ fn read(extension: &str, bytes: &[u8]) -> Result<()> {
         "csv" => disk::read_with(path, score_table::decode).map(drop),
         "obj" | "ply" | "gltf" => mesh(path),
         "zip" | "tar" => archive::unpack(path, &folder.path().join("a/b"), &Silence),
-        "keys" => Ok(crate::terminal::input::Reader::default().feed(bytes)).map(drop),
+        "keys" => {
+            crate::terminal::input::Reader::default().feed(bytes);
+            Ok(())
+        }
         _ => words(path),
     }
 }

@@ -29,7 +29,7 @@ pub fn make(
                 let mut recipe = RecipeText::find(name)?.parse(None)?;
                 let all = recipe.shots.len();
                 // The first leaderboard gets enough sequences for its statistics.
-                recipe.shots.truncate(if index == 0 { FEWEST_SEQUENCES } else { 2 });
+                recipe.shots.truncate(if index == 0 { FEWEST_SEQUENCES } else { 1 });
                 let mut report = make::generate(catalog, &recipe, None, None, progress)?;
                 let kept = recipe.shots.len();
                 report.notes.extend(
