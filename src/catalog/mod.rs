@@ -5,6 +5,7 @@ mod datasets;
 mod facts;
 mod index;
 mod measurements;
+mod obstacle;
 mod open;
 mod results;
 mod runs;
@@ -72,6 +73,8 @@ impl Catalog {
             transaction.commit()?;
             Ok(value)
         };
-        attempt().with_context(|| format!("cannot write to the catalog {}", self.path.display()))
+        attempt()
+            .map_err(|error| obstacle::explain(error, &self.path))
+            .with_context(|| format!("cannot write to the catalog {}", self.path.display()))
     }
 }

@@ -1,9 +1,12 @@
 //! Opening, recognising and migrating a catalog file.
 
 use super::Catalog;
+use super::obstacle::{explain, obstacle};
 use crate::formats::disk;
 use anyhow::{Context, Result, bail, ensure};
 use rusqlite::{Connection, OpenFlags, TransactionBehavior, config::DbConfig};
+use std::ffi::OsString;
+use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -37,7 +40,12 @@ impl Catalog {
             choose_journal(&connection, is_local(&path))?;
             anyhow::Ok(connection)
         };
-        let connection = open().with_context(|| format!("cannot open the catalog {}", path.display()))?;
+        let connection = open()
+            .or_else(|error| match obstacle(&error, &path) {
+                Some(_) => copied_aside(&path).map_err(|_| explain(error, &path)),
+                None => Err(error),
+            })
+            .with_context(|| format!("cannot open the catalog {}", path.display()))?;
         Ok(Self { connection, path, measure_ids: Default::default() })
     }
 
@@ -75,7 +83,7 @@ fn vet_header(path: &Path) -> Result<()> {
         return Ok(());
     }
     let mut header = Vec::new();
-    std::fs::File::open(path)?.take(100).read_to_end(&mut header)?;
+    File::open(path)?.take(100).read_to_end(&mut header)?;
     if !header.is_empty() {
         ensure!(
             header.len() == 100 && header.starts_with(b"SQLite format 3\0"),
@@ -132,13 +140,32 @@ fn prepare(connection: &mut Connection) -> Result<()> {
     Ok(connection.pragma_update(None, "foreign_keys", true)?)
 }
 
+/// Even reading through a write-ahead log needs a new file beside it, unless another program has made that.
+fn copied_aside(path: &Path) -> Result<Connection> {
+    let (folder, log) =
+        (tempfile::tempdir()?, |path: &Path| PathBuf::from(OsString::from_iter([path.as_os_str(), "-wal".as_ref()])));
+    let copy = folder.path().join("catalog.sqlite");
+    // `fs::copy` would keep the permissions too.
+    let duplicate = |from: &Path, to: &Path| std::io::copy(&mut File::open(from)?, &mut File::create(to)?);
+    duplicate(path, &copy)?;
+    if log(path).exists() {
+        duplicate(&log(path), &log(&copy))?;
+    }
+    upgraded_copy(&Connection::open(&copy)?)
+}
+
 /// An older catalog that cannot be written is upgraded in a temporary database, which is read-only too.
 pub(super) fn upgraded_copy(original: &Connection) -> Result<Connection> {
     let mut copy = Connection::open("")?;
-    rusqlite::backup::Backup::new(original, &mut copy)?.run_to_completion(i32::MAX, Duration::from_millis(50), None)?;
+    copy_whole(original, &mut copy)?;
     prepare(&mut copy)?;
     copy.pragma_update(None, "query_only", true)?;
     Ok(copy)
+}
+
+/// In one step, so that no other program's writing comes between.
+pub(super) fn copy_whole(from: &Connection, to: &mut Connection) -> Result<()> {
+    Ok(rusqlite::backup::Backup::new(from, to)?.run_to_completion(i32::MAX, Duration::from_millis(50), None)?)
 }
 
 /// A write-ahead log needs shared memory, and corrupts databases on network and FUSE file systems.

@@ -108,3 +108,14 @@ fn a_result_that_cannot_be_saved_leaves_the_previous_one_whole() {
     let scores = catalog.scores(&catalog.results(item.id).unwrap()[0]).unwrap();
     assert_eq!(scores.iter().map(|score| score.1).collect::<Vec<_>>(), [1.0, 2.0]);
 }
+
+#[test]
+fn a_full_disk_is_named_and_changes_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut catalog = Catalog::open(&folder.path().join("catalog")).unwrap();
+    catalog.connection.pragma_update(None, "max_page_count", 1).unwrap();
+    let info = DatasetInfo { name: "x".repeat(1 << 20), ..Default::default() };
+    let error = catalog.save_dataset(&info, &[Item::default()], &[]).map(drop).unwrap_err();
+    assert!(format!("{error:#}").contains("the disk is full"), "{error:#}");
+    assert!(catalog.datasets().unwrap().is_empty());
+}

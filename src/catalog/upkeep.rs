@@ -81,7 +81,7 @@ impl Catalog {
             let target = std::path::absolute(target)?;
             let stage = tempfile::tempdir_in(target.parent().unwrap_or(&target))?;
             let staged = stage.path().join("copy");
-            self.connection.execute("VACUUM INTO ?", [staged.to_str().context("the path is not UTF-8")?])?;
+            super::open::copy_whole(&self.connection, &mut rusqlite::Connection::open(&staged)?)?;
             std::fs::File::open(&staged)?.sync_all()?;
             anyhow::Ok(std::fs::rename(staged, target)?)
         };

@@ -15,6 +15,7 @@ mod lenses;
 mod own_methods;
 mod pty;
 mod ranking;
+mod read_only;
 mod real_data;
 mod rendered;
 mod rendering;

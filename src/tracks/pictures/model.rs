@@ -81,7 +81,7 @@ fn spectrum(subject: &Subject, budget: usize) -> Result<Picture> {
     });
     let top = 20.0 * subject.gain.log10();
     Ok(paint::scalar("amplitude", decibels, (top - 70.0, top - 10.0), " dB")
-        .captioned(format!("{}, low frequencies in the middle", BUDGETS[budget])))
+        .captioned(format!("{}, low frequencies inside", BUDGETS[budget])))
 }
 
 fn visibility(subject: &Subject, budget: usize) -> Result<Picture> {
