@@ -1,4 +1,4 @@
-//! Every parser behind one function, for `scripts/fuzz` and for the inputs that it found.
+//! Every parser behind one function, for `scripts/fuzz` and for the inputs in `tests/hostile`.
 
 use crate::datasets::recipe::RecipeText;
 use crate::formats::{self, archive, camera, disk, score_table};
@@ -70,8 +70,8 @@ pub fn fuzz(bytes: &[u8]) {
 }
 
 #[test]
-fn what_the_fuzzer_found_is_refused_with_a_cause() {
-    let found = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fuzzed")).unwrap();
+fn hostile_files_are_refused_with_a_cause() {
+    let found = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/hostile")).unwrap();
     for path in found.map(|entry| entry.unwrap().path()) {
         let cause = format!("{:#}", read(&formats::extension(&path), &std::fs::read(&path).unwrap()).unwrap_err());
         assert!(!cause.contains("the file is damaged ("), "{}: {cause}", path.display());

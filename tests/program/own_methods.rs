@@ -20,7 +20,8 @@ fn each_kind_of_misbehaviour_is_one_explained_failure() {
         ("flood-err", "yes >&2", "flooded stderr"),
         ("flood-out", "yes", "flooded stdout"),
         ("greedy", "tail /dev/zero", "more than 300.0 MB of memory"),
-        ("murder", "kill -SEGV $PPID; kill -SEGV $PPID; sleep 500", "SIGSEGV"),
+        // Rust's handler for stack overflows takes the first signal, and two at once count as one.
+        ("murder", "while kill -SEGV $PPID; do sleep 0.1; done; sleep 500", "SIGSEGV"),
         ("nan", "cp nan.flo \"$3\"", "not finite at 48 pixels"),
         ("rubbish", "echo rubbish rubbish > \"$3\"", "its output.flo"),
         ("silent", "true", "without writing"),
