@@ -6,7 +6,7 @@ use glam::Vec3;
 use ply_rs_bw::parser::Parser;
 use ply_rs_bw::ply::{Property, PropertyAccess, PropertyAccessResult};
 
-/// A vertex or a face. The crate's own element is a map, which takes ten times the memory.
+/// A vertex or a face. The crate's own element is a map, which takes several times the memory.
 #[derive(Default)]
 struct Element {
     axes: [Option<f32>; 3],
