@@ -3,16 +3,19 @@
 use crate::datasets::recipe::RecipeText;
 use crate::formats::{self, archive, camera, disk, score_table};
 use crate::model::Silence;
+use crate::tracks::{fuzz_mesh, kinds};
 use anyhow::Result;
 use std::path::Path;
 
 /// Short texts that users type.
 fn words(path: &Path) -> Result<()> {
     let text = std::fs::read_to_string(path)?;
-    let _ = crate::model::filter::Filter::parse(&text, &crate::inspect::PROPERTIES);
-    let _ =
-        (text.parse::<crate::camera::Board>(), text.parse::<crate::model::Display>(), crate::runner::parse_size(&text));
-    for &track in crate::tracks::TRACKS.iter().filter(|track| track.name() != "raster") {
+    let _ = crate::model::filter::Filter::parse(&text, &kinds().properties());
+    let _ = crate::runner::parse_size(&text);
+    for option in kinds().import_arguments() {
+        let _ = kinds().parse_import_options(&[format!("--{}={text}", option.get_long().unwrap_or_default())]);
+    }
+    for &track in crate::tracks::TRACKS {
         let _ = (
             crate::tracks::Roster::new(track, Vec::new()).expand(&text),
             track.method(&text),
@@ -20,13 +23,6 @@ fn words(path: &Path) -> Result<()> {
         );
     }
     Ok(())
-}
-
-fn mesh(path: &Path) -> Result<()> {
-    let mesh = crate::datasets::models::read_fitted(path, None)?.0;
-    crate::simplify::Simplifier::ALL
-        .iter()
-        .try_for_each(|simplifier| simplifier.levels(&mesh, &[mesh.triangles.len() / 2]).map(drop))
 }
 
 /// Reads `bytes` as the program reads a file that ends in `extension`.
@@ -41,9 +37,9 @@ fn read(extension: &str, bytes: &[u8]) -> Result<()> {
         "png" => formats::read_flow(path).map(drop).and(pages()),
         "npz" | "tiff" => pages(),
         "yaml" => camera::read_all(path, &Default::default()).map(drop),
-        "toml" => RecipeText::read(path)?.parse(None).map(drop),
+        "toml" => RecipeText::read(path)?.parse(None, kinds()).map(drop),
         "csv" => disk::read_with(path, score_table::decode).map(drop),
-        "obj" | "ply" | "gltf" => mesh(path),
+        "obj" | "ply" | "gltf" => fuzz_mesh(path),
         "zip" | "tar" => archive::unpack(path, &folder.path().join("a/b"), &Silence),
         "keys" => {
             crate::terminal::input::Reader::default().feed(bytes);

@@ -16,19 +16,16 @@
 
 #![warn(missing_docs)]
 
-mod calibrate;
 mod camera;
 mod catalog;
 mod cli;
-mod compensate;
+mod curate;
 mod datasets;
-mod estimates;
 mod external;
 mod formats;
 #[cfg(any(test, fuzzing))]
 mod fuzzing;
 mod gpu;
-mod inspect;
 mod kernels;
 mod metrics;
 mod model;
@@ -40,7 +37,6 @@ mod ranking;
 mod render;
 mod report;
 mod runner;
-mod simplify;
 mod terminal;
 mod tracks;
 mod tui;
@@ -49,7 +45,7 @@ pub use formats::{read_flow, write_flow};
 #[cfg(fuzzing)]
 pub use fuzzing::fuzz;
 pub use model::{Flow, Score};
-pub use tracks::flow::score_flow;
+pub use tracks::score_flow;
 
 /// Runs the program with the process's arguments.
 pub fn main() -> std::process::ExitCode {

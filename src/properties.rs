@@ -2,7 +2,7 @@
 
 use crate::camera::{Camera, Lens, LensModel};
 use crate::formats::{self, camera, score_table};
-use crate::model::{Depth, Flow, Image, Mesh, Plane, Size};
+use crate::model::{Flow, Mesh, Plane, Size};
 use crate::ranking::{bootstrap, friedman::Friedman, pareto_front, ranks, wilcoxon};
 use crate::report::table::{Format, Table, Value};
 use glam::{DVec2, Vec3};
@@ -10,7 +10,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-fn planes(count: usize, value: impl Strategy<Value = f32> + Clone) -> impl Strategy<Value = Vec<Plane>> {
+pub fn planes(count: usize, value: impl Strategy<Value = f32> + Clone) -> impl Strategy<Value = Vec<Plane>> {
     (3..12usize, 3..12usize).prop_flat_map(move |(width, height)| {
         vec(
             vec(value.clone(), width * height).prop_map(move |values| Plane::new(Size::new(width, height), values)),
@@ -50,8 +50,16 @@ fn file(extension: &str) -> tempfile::TempPath {
     tempfile::Builder::new().suffix(&format!(".{extension}")).tempfile().unwrap().into_temp_path()
 }
 
+pub fn seeded() -> ProptestConfig {
+    ProptestConfig {
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(seeded())]
 
     #[test]
     fn flow_comes_back_from_every_format(mut planes in planes(2, prop_oneof![9 => -500.0f32..500.0, 1 => Just(f32::NAN)])) {
@@ -59,24 +67,12 @@ proptest! {
         for extension in formats::flow_extensions() {
             let path = file(extension);
             formats::write_flow(&path, &flow).unwrap();
-            let (read, step) = (formats::read_flow(&path).unwrap(), if extension == "png" { 1.0 / 127.0 } else { 0.0 });
+            let (read, step) = (formats::read_flow(&path).unwrap(), if *extension == "png" { 1.0 / 127.0 } else { 0.0 });
             prop_assert_eq!(read.known(), flow.known());
             for (x, y) in (0..flow.height()).flat_map(|y| (0..flow.width()).map(move |x| (x, y))) {
                 prop_assert!(read.get(x, y).zip(flow.get(x, y)).is_none_or(|(a, b)| (a.0 - b.0).abs().max((a.1 - b.1).abs()) <= step));
             }
         }
-    }
-
-    #[test]
-    fn channels_come_back_at_their_depth(
-        shares in (1..6usize).prop_flat_map(|count| planes(count, 0.0f32..=1.0)),
-        depth in select(&[Depth::Eight, Depth::Sixteen, Depth::Float][..]),
-    ) {
-        let stored = |share: f32| if depth == Depth::Float { share - 0.5 } else { (share * depth.white()).round() };
-        let (image, folder) = (Image { channels: shares.iter().map(|plane| plane.map(stored)).collect(), depth }, tempfile::tempdir().unwrap());
-        formats::write_channels(&folder.path().join("image"), &image).unwrap();
-        let path = std::fs::read_dir(folder.path()).unwrap().next().unwrap().unwrap().path();
-        prop_assert_eq!(crate::datasets::sequence::read_channels(&path, Some(shares.len())).unwrap(), image);
     }
 
     #[test]
@@ -169,14 +165,16 @@ proptest! {
 fn a_recipe_is_the_same_however_it_is_saved() {
     use crate::datasets::recipe::RecipeText;
     let (path, summary) = (file("toml"), |text: &RecipeText| {
-        let recipe = text.parse(None).unwrap();
+        let recipe = text.parse(None, crate::tracks::kinds()).unwrap();
         let scenes = Vec::from_iter(
             recipe.shots.iter().map(|shot| (shot.name.clone(), *shot.scene.lens.lens(), shot.scene.poses(0.5))),
         );
         (recipe.description, scenes, recipe.specimens.len())
     });
-    for (original, bytes) in
-        RecipeText::built_in().flat_map(|text| respelt(&text.text).map(|bytes| (text.clone(), bytes)))
+    for (original, bytes) in crate::tracks::recipes()
+        .into_iter()
+        .map(RecipeText::built_in)
+        .flat_map(|text| respelt(&text.text).map(|bytes| (text.clone(), bytes)))
     {
         std::fs::write(&path, bytes).unwrap();
         assert_eq!(summary(&RecipeText::read(&path).unwrap()), summary(&original));

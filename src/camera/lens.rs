@@ -3,7 +3,7 @@
 //! A direction has a place on a chart: (x/z, y/z), or for a fisheye its angle to the axis along its
 //! azimuth. Distortion maps the chart to normalised image coordinates.
 
-use crate::model::Size;
+use crate::model::{Output, Size, Storable};
 use anyhow::{Result, ensure};
 use glam::{DMat3, DVec2, DVec3};
 
@@ -197,5 +197,20 @@ impl Lens {
             DVec2::new(2.0 * p1 * x * y + p2 * (r2 + 2.0 * x * x), p1 * (r2 + 2.0 * y * y) + 2.0 * p2 * x * y);
         let slope = 1.0 + r2 * (4.0 * k1 + 6.0 * k2 * r2) + 8.0 * (p1 * y + p2 * x);
         place - (place * r2 * (k1 + k2 * r2) + tangential) / slope
+    }
+}
+
+/// The model's name on a line, and then the parameters.
+impl Storable for Lens {
+    fn to_output(&self) -> Output {
+        let numbers = self.parameters().iter().flat_map(|value| value.to_le_bytes());
+        Output(self.model.name().bytes().chain(*b"\n").chain(numbers).collect())
+    }
+
+    fn from_output(Output(bytes): &Output) -> Option<Self> {
+        let (name, numbers) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n')?);
+        let model = LensModel::ALL.into_iter().find(|model| model.name().as_bytes() == name)?;
+        let values = Vec::from_iter(numbers[1..].as_chunks().0.iter().map(|&value| f64::from_le_bytes(value)));
+        Self::new(model, *values.first_chunk()?, &values[4..]).ok()
     }
 }

@@ -1,15 +1,11 @@
 //! How cameras map the world to pixels, and phase images to range. The frame is OpenCV's: x right,
 //! y down, z ahead.
 
-mod board;
-mod frustum;
 mod lens;
 mod projection;
 #[cfg(test)]
 mod tests;
 pub mod tof;
 
-pub use board::{Board, Pattern as BoardPattern};
-pub use frustum::Frustum;
 pub use lens::{Lens, LensModel};
 pub use projection::{Camera, Projection};

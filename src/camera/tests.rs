@@ -104,15 +104,3 @@ fn a_fisheye_sees_behind_itself() {
     assert!(projection.ray(DVec2::new(200.0, 0.0)).unwrap().abs_diff_eq(DVec3::new(2f64.sin(), 0.0, 2f64.cos()), 1e-9));
     assert!(projection.undistort(DVec2::new(200.0, 0.0)).is_none() && projection.ray(DVec2::new(315.0, 0.0)).is_none());
 }
-
-#[test]
-fn boards_are_spelt_one_way() {
-    let spelt = |text: &str| text.parse::<Board>().map(|board| board.to_string()).map_err(|cause| cause.to_string());
-    assert_eq!(spelt("Chess:9X6:2.5cm").unwrap(), "chess:9x6:25mm");
-    assert_eq!(spelt("charuco:8x7:1in:19.05mm:DICT_5X5_100").unwrap(), "charuco:8x7:25.4mm:19.05mm:5X5_100");
-    for (text, cause) in
-        [("chess", "no size"), ("chess:2x6", "3 to 100"), ("ches:9x6", "'chess'"), ("chess:9x6:-1mm", "length")]
-    {
-        assert!(spelt(text).unwrap_err().contains(cause), "{text}");
-    }
-}

@@ -1,7 +1,7 @@
 //! Users' own methods, and settings.
 
 use super::{Catalog, SUBMITTED, StoredMethod};
-use crate::estimates::{self, Estimates};
+use crate::datasets::{self, OutputCache};
 use crate::formats::disk;
 use crate::model::{FileStamp, Method, OwnCommand};
 use crate::tracks::{Roster, Track};
@@ -117,11 +117,11 @@ impl Catalog {
         })
     }
 
-    pub fn estimates(&self) -> Result<Estimates> {
+    pub fn estimates(&self) -> Result<OutputCache> {
         let query = "SELECT value FROM settings WHERE name = 'estimate bytes'";
         let limit: Option<i64> =
             self.read(|connection| Ok(connection.query_row(query, [], |row| row.get(0)).optional()?))?;
-        Ok(Estimates::new(&self.cache_folder(), limit.map_or(estimates::DEFAULT_LIMIT, |limit| limit as u64)))
+        Ok(OutputCache::new(&self.cache_folder(), limit.map_or(datasets::DEFAULT_LIMIT, |limit| limit as u64)))
     }
 
     pub fn limit_estimates(&mut self, bytes: u64) -> Result<()> {

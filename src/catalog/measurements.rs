@@ -1,8 +1,9 @@
 //! Items' measured properties, worked out when they are first needed.
 
 use super::{Catalog, StoredItem};
-use crate::inspect::{self, Measured, VERSION};
+use crate::datasets::properties::{Measured, VERSION};
 use crate::model::{Progress, contain_panic};
+use crate::tracks::kinds;
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 use rusqlite::{OptionalExtension, params};
@@ -22,7 +23,7 @@ impl Catalog {
         }
         let cache = self.cache_folder();
         let measure = |(_, StoredItem { item, .. }): &(usize, StoredItem)| {
-            let measured = contain_panic(|| inspect::measure(item, &cache)).unwrap_or_else(|cause| bail!("{cause}"));
+            let measured = contain_panic(|| kinds().measure(item, &cache)).unwrap_or_else(|cause| bail!("{cause}"));
             progress.advance();
             measured.with_context(|| format!("cannot measure {}", item.name))
         };

@@ -1,7 +1,7 @@
 //! From the names of datasets and subsets, and from filters, to items.
 
 use super::{Catalog, Dataset, Facts, ItemEntry, fact};
-use crate::inspect::{Measured, PROPERTIES};
+use crate::datasets::properties::Measured;
 use crate::model::Progress;
 use crate::model::filter::{Candidate, Filter, METADATA};
 use crate::model::text::{glob_matches, unknown_name};
@@ -52,7 +52,7 @@ impl Candidate for Described<'_> {
 
 /// All that can be compared with a number.
 pub fn numeric_properties() -> Vec<&'static str> {
-    ["width", "height"].into_iter().chain(PROPERTIES).collect()
+    ["width", "height"].into_iter().chain(crate::tracks::kinds().properties()).collect()
 }
 
 impl Catalog {

@@ -1,5 +1,6 @@
 //! The spelling and help of every command. Scripts depend on these: add, never change.
 
+use super::of_tracks::{KindOptions, Own, Scoring, TrackCommand};
 use crate::report::table::Format;
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
@@ -43,33 +44,13 @@ pub enum Command {
     #[command(after_help = "Example:\n  fieldbench demo --catalog /tmp/demo.sqlite")]
     Demo,
     /// Add a dataset to the catalog; its files stay where they are
-    ///
-    /// Knows Middlebury, MPI Sintel, KITTI 2012 and 2015, FlyingChairs, FlyingThings3D and HD1K from
-    /// any of their folders, and plain folders of numbered frames with true flow beside them
-    /// (frame_1.png, frame_2.png, frame_1.flo). Frames without truth, and video files, become clips
-    /// for `derive`. With --channels, the files are the capture of a field-sequential camera. With
-    /// --board, each folder of pictures is a calibration set. A camera file becomes an item of the
-    /// track lens. Meshes, a single picture, and with --display a folder of pictures become items of
-    /// the tracks lod and billboard.
-    #[command(after_help = "Examples:\n  fieldbench import ~/data/MPI-Sintel --name sintel\n  \
+    #[command(long_about = super::of_tracks::import_help(), after_help = "Examples:\n  fieldbench import ~/data/MPI-Sintel --name sintel\n  \
         fieldbench import swir-frames/ --channels 4\n  fieldbench import photos/ --board chess:9x6:25mm")]
     Import(Import),
     /// Render a dataset with exact truth; without a recipe, list the built-in ones
     #[command(after_help = "Examples:\n  fieldbench generate flow-starter\n  \
         fieldbench generate fs-starter --print > mine.toml && fieldbench generate mine.toml")]
     Generate(Generate),
-    /// Make field-sequential sequences from a dataset's colour clips, without copying them
-    #[command(after_help = "Example:\n  fieldbench derive middlebury --channels rgb --name middlebury-rgb")]
-    Derive {
-        /// The dataset with the clips
-        dataset: String,
-        /// rgb-r adds half the luma as a dark reference
-        #[arg(long, value_parser = ["rgb", "rgb-r"], default_value = "rgb")]
-        channels: String,
-        /// The new dataset's name [default: DATASET-CHANNELS]
-        #[arg(long)]
-        name: Option<String>,
-    },
     /// List the datasets, or the items of one
     #[command(after_help = "Example:\n  fieldbench datasets sintel --format csv")]
     Datasets {
@@ -91,6 +72,12 @@ pub enum Command {
         /// List each parameter with its default, range and meaning
         #[arg(long)]
         parameters: bool,
+    },
+    /// Say what a track, a metric, a region or a method is
+    #[command(after_help = "Example:\n  fieldbench explain ee")]
+    Explain {
+        /// Its name, as tables and flags spell it
+        name: String,
     },
     /// Add, check and remove methods of your own
     #[command(subcommand, after_help = "Example:\n  fieldbench method list")]
@@ -139,7 +126,7 @@ pub enum Command {
     Scores(Select),
     /// Score one file against its truth, without a catalog
     #[command(subcommand, after_help = "Example:\n  fieldbench score flow mine.flo truth.flo")]
-    Score(Score),
+    Score(TrackCommand<Scoring>),
     /// Score ready-made estimates and rank them as a method
     ///
     /// A file belongs to the item whose name stands in its path, as in Venus.flo, Venus/flow10.flo,
@@ -148,27 +135,8 @@ pub enum Command {
     Submit(Submit),
     #[command(flatten)]
     Exchange(super::exchange::Command),
-    /// Align the channels of your own field-sequential capture; needs no truth and no catalog
-    ///
-    /// Writes frame_0001 and so on at the capture's bit depth: an RGB PNG for three integer channels,
-    /// else a TIFF with a page for each. With --modulation, range_0001.tiff is the range in metres.
-    #[command(after_help = "Example:\n  fieldbench compensate swir-frames/ --channels 4 --output aligned/")]
-    Compensate(Compensate),
-    /// Read, convert and apply camera files, and save calibrations as such
-    #[command(subcommand, after_help = "Example:\n  fieldbench camera show left_intrinsics.yml")]
-    Camera(super::camera::Command),
-    /// Say how many faces a mesh needs on a display; needs no catalog
-    #[command(after_help = "Examples:\n  fieldbench lod bunny.obj --display 160x120\n  \
-        fieldbench lod bunny.obj --distances 0.5,1,2 --luminances 10,100")]
-    Lod(super::lod::Lod),
-    /// Convert a flow file between .flo, .pfm, .npy and KITTI .png
-    #[command(after_help = "Example:\n  fieldbench convert estimate.npy estimate.flo")]
-    Convert {
-        /// The flow file to read
-        input: PathBuf,
-        /// The file to write; its extension picks the format
-        output: PathBuf,
-    },
+    #[command(flatten)]
+    OfTrack(TrackCommand<Own>),
     /// Check this installation and the catalog
     #[command(after_help = "Example:\n  fieldbench doctor")]
     Doctor,
@@ -199,46 +167,8 @@ pub struct Import {
     /// The dataset's name [default: its folder's or file's]
     #[arg(long)]
     pub name: Option<String>,
-    /// The board in the pictures: chess:9x6:25mm (inner corners), circles:10x8:20mm, acircles:4x11:20mm
-    /// or charuco:8x8:25mm:19mm:4X4_1000 (squares)
-    #[arg(long, conflicts_with = "channels")]
-    pub board: Option<String>,
-    /// For meshes and textures, the display that they are judged on [default: 320x240:0.25mm:0.5m:100cd]
-    #[arg(long, conflicts_with_all = ["channels", "board"])]
-    pub display: Option<crate::model::Display>,
     #[command(flatten)]
-    pub capture: Camera,
-    #[command(flatten)]
-    pub hints: super::camera::FileHints,
-}
-
-#[derive(Args)]
-pub struct Compensate {
-    /// A folder of exposures, a stack or a video, as for `import`
-    #[arg(value_name = "DIR")]
-    pub input: PathBuf,
-    #[command(flatten)]
-    pub camera: Camera,
-    /// Any method of the track fs
-    #[arg(long, value_name = "NAME", default_value = crate::compensate::DEFAULT)]
-    pub method: String,
-    /// A new or empty folder, or one that this command filled before
-    #[arg(long, value_name = "DIR")]
-    pub output: PathBuf,
-}
-
-/// How a field-sequential camera's files are to be read.
-#[derive(Args)]
-pub struct Camera {
-    /// The number of channels that the camera exposes in turn, 2 to 32
-    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(2..=32))]
-    pub channels: Option<usize>,
-    /// The channels' folders or name endings in the order of exposure, such as 1550,935,dark
-    #[arg(long, value_name = "NAMES", value_delimiter = ',', requires = "channels")]
-    pub order: Vec<String>,
-    /// Marks four channels as Time-of-Flight phases with this modulation frequency
-    #[arg(long, value_name = "MHZ", requires = "channels")]
-    pub modulation: Option<f64>,
+    pub options: KindOptions,
 }
 
 #[derive(Args)]
@@ -271,53 +201,8 @@ pub struct Select {
     pub method: Vec<String>,
 }
 
-pub fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|number: &f64| *number > 0.0 && number.is_finite()).ok_or("it must be a number above 0")
-}
-
 pub fn thread_count() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=1024)
-}
-
-#[derive(Subcommand)]
-pub enum Score {
-    /// Score a flow estimate
-    #[command(after_help = "Example:\n  fieldbench score flow mine.flo flow10.flo --frame frame10.png")]
-    Flow {
-        /// A .flo, .pfm, .npy or KITTI .png file
-        estimate: PathBuf,
-        /// The true flow, in any of those formats
-        truth: PathBuf,
-        /// The first frame; adds the region untext
-        #[arg(long, value_name = "IMAGE")]
-        frame: Option<PathBuf>,
-        /// The occlusion mask; adds the regions matched and unmatched
-        #[arg(long, value_name = "IMAGE")]
-        occlusions: Option<PathBuf>,
-        /// A mask of pixels whose truth is not to be trusted
-        #[arg(long, value_name = "IMAGE")]
-        invalid: Option<PathBuf>,
-        /// The second frame, for --middle
-        #[arg(long, value_name = "IMAGE", requires = "middle")]
-        second: Option<PathBuf>,
-        /// The true middle frame; adds the interpolation errors
-        #[arg(long, value_name = "IMAGE", requires_all = ["frame", "second"])]
-        middle: Option<PathBuf>,
-    },
-    /// Score a compensated image
-    #[command(after_help = "Example:\n  fieldbench score fs aligned/frame_0002.png truth.png")]
-    Fs {
-        /// A picture, a TIFF with a page for each channel, or an array
-        image: PathBuf,
-        /// Every channel at the time of the first
-        truth: PathBuf,
-        /// The number of channels [default: the length of an array's shorter outer axis]
-        #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(2..=32))]
-        channels: Option<usize>,
-        /// Marks four channels as Time-of-Flight phases; adds the range error
-        #[arg(long, value_name = "MHZ", value_parser = positive)]
-        modulation: Option<f64>,
-    },
 }
 
 #[derive(Args)]

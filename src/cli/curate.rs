@@ -2,10 +2,10 @@
 
 use super::{Context, Verdict};
 use crate::catalog::{Catalog, Dataset, fact};
+use crate::curate::verify;
 use crate::model::text::{Usage, counted};
 use crate::report::curation;
 use crate::report::table::{Format, Table, Value};
-use crate::runner::verify;
 use anyhow::{Result, ensure};
 use clap::{Args, Subcommand};
 use std::path::PathBuf;

@@ -1,9 +1,9 @@
 //! From nothing to a leaderboard.
 
 use super::{Context, Verdict, arguments, data, has_terminal, rank, runs};
+use crate::curate::starter;
 use crate::report::leaderboard::Detail;
 use crate::report::table::Format;
-use crate::runner::starter;
 use anyhow::Result;
 
 pub fn demo(context: &Context) -> Result<Verdict> {

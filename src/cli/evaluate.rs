@@ -1,10 +1,10 @@
 //! Commands that score files and list methods and results.
 
 use super::{Context, Verdict, arguments};
-use crate::model::text::counted;
-use crate::report::{Selection, listings};
+use crate::model::text::{counted, printable};
+use crate::report::{Selection, explain, listings};
 use crate::runner::{self};
-use crate::tracks::{self, TRACKS, flow, fs};
+use crate::tracks::{self, TRACKS};
 use anyhow::Result;
 
 pub fn methods(context: &Context, track: Option<String>, parameters: bool) -> Result<Verdict> {
@@ -13,6 +13,11 @@ pub fn methods(context: &Context, track: Option<String>, parameters: bool) -> Re
         return context.print_table(listings::parameters(&tracks));
     }
     context.print_table(listings::methods(&context.open_existing()?, &tracks)?)
+}
+
+pub fn explain(context: &Context, name: &str) -> Result<Verdict> {
+    let lines = explain::explain(&context.open_existing()?, name)?;
+    context.print(|out| Ok(lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line)))?))
 }
 
 pub fn submit(context: &Context, arguments: arguments::Submit) -> Result<Verdict> {
@@ -39,16 +44,4 @@ pub fn scores(context: &Context, select: arguments::Select) -> Result<Verdict> {
     let selection =
         Selection::new(&catalog, tracks::named(&select.track)?, &select.data, &select.method, &context.console)?;
     context.print(|out| listings::write_scores(&catalog, &selection, out, context.format(), &context.console))
-}
-
-pub fn score(context: &Context, arguments: arguments::Score) -> Result<Verdict> {
-    let scores = match arguments {
-        arguments::Score::Flow { estimate, truth, frame, occlusions, invalid, second, middle } => {
-            flow::score_files(&estimate, &truth, flow::Extras { frame, second, middle, occlusions, invalid })?
-        }
-        arguments::Score::Fs { image, truth, channels, modulation } => {
-            fs::score_files(&image, &truth, channels, modulation)?
-        }
-    };
-    context.print_table(listings::loose_scores(&scores))
 }

@@ -1,10 +1,11 @@
 //! Commands that get data and results from elsewhere, and give them to others.
 
 use super::{Context, Verdict, data, has_terminal};
-use crate::datasets::public::{BUILT_IN, PublicDataset};
+use crate::curate::{exchange, fetch};
+use crate::datasets::public::PublicDataset;
 use crate::model::text::Usage;
 use crate::report::table::{Table, Value};
-use crate::runner::{exchange, fetch};
+use crate::tracks::downloads;
 use anyhow::{Result, ensure};
 use clap::Subcommand;
 use std::path::PathBuf;
@@ -69,16 +70,16 @@ pub fn run(context: &Context, command: Command) -> Result<Verdict> {
     match command {
         Command::Fetch { source: None, .. } => {
             let row = |(name, _): &(&str, &str)| {
-                PublicDataset::find(name)
+                PublicDataset::find(name, &downloads())
                     .map(|it| [it.name, it.description, it.terms, it.citation].map(Value::Text).into())
             };
             context.print_table(Table::new(
                 &["dataset", "description", "terms", "citation"],
-                BUILT_IN.iter().map(row).collect::<Result<Vec<_>>>()?,
+                downloads().iter().map(row).collect::<Result<Vec<_>>>()?,
             ))
         }
         Command::Fetch { source: Some(source), name, output, yes } => {
-            let public = PublicDataset::find(&source)?;
+            let public = PublicDataset::find(&source, &downloads())?;
             public.notice().iter().for_each(|line| console.say(line));
             if !yes {
                 ensure!(has_terminal(), Usage("nothing is downloaded; add --yes to accept these terms".into()));

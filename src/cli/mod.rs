@@ -1,7 +1,6 @@
 //! The command line. It parses, calls the layers below and prints.
 
 mod arguments;
-mod camera;
 mod console;
 mod curate;
 mod data;
@@ -9,8 +8,8 @@ mod demo;
 mod doctor;
 mod evaluate;
 mod exchange;
-mod lod;
 mod manual;
+mod of_tracks;
 mod own;
 mod rank;
 mod runs;
@@ -21,6 +20,7 @@ use crate::model::text::{Usage, printable};
 use crate::report::table::{Format, Table};
 use crate::runner;
 use crate::terminal::Graphics;
+use crate::tracks::Verdict;
 use anyhow::Result;
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
@@ -31,20 +31,6 @@ use std::process::ExitCode;
 
 /// Opens the terminal UI on a catalog, at a track's leaderboard if one is given.
 pub type OpenUi = fn(&Path, Graphics, Option<&str>) -> Result<()>;
-
-/// Whether everything that a command attempted worked.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Verdict {
-    Done,
-    SomeFailed,
-    Interrupted,
-}
-
-impl Verdict {
-    fn failed_if(failed: bool) -> Self {
-        if failed { Self::SomeFailed } else { Self::Done }
-    }
-}
 
 /// What every command is given.
 struct Context {
@@ -127,11 +113,9 @@ fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
         Some(Command::Demo) => demo::demo(context),
         Some(Command::Import(arguments)) => data::import(context, arguments),
         Some(Command::Generate(arguments)) => data::generate(context, arguments),
-        Some(Command::Derive { dataset, channels, name }) => data::derive(context, &dataset, &channels, name),
         Some(Command::Datasets { name }) => data::datasets(context, name),
-        Some(Command::Compensate(arguments)) => data::compensate(context, arguments),
-        Some(Command::Convert { input, output }) => data::convert(&input, &output),
         Some(Command::Methods { track, parameters }) => evaluate::methods(context, track, parameters),
+        Some(Command::Explain { name }) => evaluate::explain(context, &name),
         Some(Command::Run(arguments)) => runs::run(context, arguments),
         Some(Command::Method(command)) => own::run(context, command),
         Some(Command::Runs { command }) => runs::manage(context, command),
@@ -144,13 +128,12 @@ fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
         Some(Command::Rank(arguments)) => rank::rank(context, arguments),
         Some(Command::Compare(arguments)) => rank::compare(context, arguments),
         Some(Command::Scores(arguments)) => evaluate::scores(context, arguments),
-        Some(Command::Score(arguments)) => evaluate::score(context, arguments),
+        Some(Command::Score(arguments)) => arguments.run(context),
         Some(Command::Submit(arguments)) => evaluate::submit(context, arguments),
-        Some(Command::Camera(command)) => camera::run(context, command),
+        Some(Command::OfTrack(command)) => command.run(context),
         Some(Command::Show(arguments)) => show::show(context, arguments),
         Some(Command::Curate(command)) => curate::run(context, command),
         Some(Command::Exchange(command)) => exchange::run(context, command),
-        Some(Command::Lod(arguments)) => lod::lod(context, arguments),
         Some(Command::Completions { shell }) => manual::completions(context, shell),
         Some(Command::Man { output }) => manual::man(context, output),
         Some(Command::Doctor) => doctor::doctor(context),

@@ -1,8 +1,8 @@
 //! `fieldbench method`: its spelling and its work.
 
-use super::arguments::positive;
 use super::{Context, Verdict};
 use crate::catalog::StoredCommand;
+use crate::model::text::positive;
 use crate::model::text::{Usage, counted};
 use crate::report::table::{Table, Value};
 use crate::runner::own::{self, Definition};
@@ -11,19 +11,19 @@ use clap::Subcommand;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
+const ADD: &str = "Add a command as a method, or replace it; it runs in the current folder, without a shell";
+
 #[derive(Subcommand)]
 pub enum Command {
-    /// Add a command as a method, or replace it; it runs in the current folder, without a shell
-    ///
-    /// For flow it gets {first} {second} {output}; for fs {previous} {current} {channels} {output}; for
-    /// calib {images} {board} {output}.
     #[command(
+        long_about = format!("{ADD}\n{}", super::of_tracks::placeholders_help()),
+        about = ADD,
         after_help = "Example:\n  fieldbench method add my-net --track flow --file weights.pt \\\n    --command 'python net.py {first} {second} {output}'"
     )]
     Add {
         /// The name to rank it under
         name: String,
-        /// flow, fs or calib
+        /// A track that takes commands; --help lists them
         #[arg(long)]
         track: String,
         /// The program and its arguments, with placeholders

@@ -1,8 +1,9 @@
 //! `fieldbench rank` and `fieldbench compare`: their spelling and their work.
 
-use super::arguments::{Select, positive};
+use super::arguments::Select;
 use super::{Context, Verdict};
 use crate::model::Progress;
+use crate::model::text::positive;
 use crate::model::text::{Usage, printable};
 use crate::report::certainty::Resampling;
 use crate::report::comparison::{Comparison, common_track};

@@ -1,10 +1,11 @@
 //! Commands that start and manage runs: their spelling and their work.
 
-use super::arguments::{Select, positive, thread_count};
+use super::arguments::{Select, thread_count};
 use super::{Context, Verdict};
 use crate::catalog::{Catalog, RunId, state};
 use crate::model::Progress;
 use crate::model::text::counted;
+use crate::model::text::positive;
 use crate::report::middlebury::duration;
 use crate::report::table::{Format, Table, Value};
 use crate::runner::runs::{self, Course, Place, shards};

@@ -7,7 +7,7 @@ use crate::paint::Viewport;
 use crate::report::table::{Table, Value};
 use crate::runner::recall;
 use crate::terminal::{Abilities, Drawing};
-use crate::tracks::{TRACKS, pictures};
+use crate::tracks::{self, TRACKS};
 use anyhow::{Context as _, Result, ensure};
 use clap::Args;
 use glam::DVec2;
@@ -32,7 +32,7 @@ pub struct Show {
     #[arg(long, value_name = "N", default_value_t = 1)]
     frame: usize,
     /// Multiplies the end of the colour scale
-    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = super::arguments::positive)]
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = crate::model::text::positive)]
     scale: f64,
     /// List the views instead
     #[arg(long)]
@@ -67,7 +67,7 @@ pub fn show(context: &Context, arguments: Show) -> Result<Verdict> {
             method.is_some()
                 || TRACKS
                     .iter()
-                    .flat_map(|track| pictures::views(&item.item, Some(track.name())))
+                    .flat_map(|&track| tracks::views(&item.item, Some(track)))
                     .all(|view| view.name != name),
             Usage(format!("the view {name} needs --method"))
         );

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 
 /// The folder for a dataset's unpacked files, if its name and that folder are free or its own.
 pub(super) fn target(catalog: &Catalog, name: &str, wish: Option<&Path>) -> Result<PathBuf> {
-    super::vet_name("dataset", name)?;
+    crate::model::text::vet_name("dataset", name)?;
     catalog.vet_not_a_subset(name)?;
     let folder = wish.map_or_else(|| free_folder(catalog, name), |wish| Ok(std::path::absolute(wish)?))?;
     let folder = folder.canonicalize().unwrap_or(folder);

@@ -3,7 +3,7 @@
 use super::register::{Absent, Registered, register, vet_claim};
 use crate::catalog::Catalog;
 use crate::datasets::recipe::Recipe;
-use crate::datasets::{self, owned_folder, sequence};
+use crate::datasets::{self, Derivation, owned_folder};
 use crate::formats::disk;
 use crate::gpu::Gpu;
 use crate::model::{Progress, origin};
@@ -25,7 +25,7 @@ pub fn generate(
     }
     let folder = own_folder(catalog, name, output, origin::GENERATED)?;
     owned_folder::fill(&folder, |stage| datasets::generate::write(recipe, stage, progress))?;
-    let found = datasets::discover(&folder)?.0.into_iter().find(|found| found.info.root == folder);
+    let found = crate::tracks::kinds().discover(&folder)?.0.into_iter().find(|found| found.info.root == folder);
     let mut found = found.with_context(|| format!("{}: the rendered files are gone", folder.display()))?;
     found.info.name = name.into();
     found.info.origin = origin::GENERATED.into();
@@ -36,19 +36,21 @@ pub fn generate(
 
 pub fn derive(
     catalog: &mut Catalog,
+    derivation: &Derivation,
     source: &str,
-    channels: &str,
-    name: &str,
+    choice: &str,
+    name: Option<&str>,
     progress: &dyn Progress,
 ) -> Result<Registered> {
+    let name = name.map_or_else(|| format!("{source}-{choice}"), String::from);
     let source = catalog.dataset(source)?;
-    let items = catalog.items(&source)?.into_iter().map(|stored| stored.item);
-    register(catalog, sequence::derive(&source.info, items, channels, name)?, Absent::Keep, progress)
+    let items = catalog.items(&source)?.into_iter().map(|stored| stored.item).collect();
+    register(catalog, (derivation.derive)(&source.info, items, choice, &name)?, Absent::Keep, progress)
 }
 
 /// Creates the folder for a dataset's files, if no other dataset has that folder or that name.
 pub(super) fn own_folder(catalog: &Catalog, name: &str, wish: Option<&Path>, origin: &str) -> Result<PathBuf> {
-    super::vet_name("dataset", name)?;
+    crate::model::text::vet_name("dataset", name)?;
     let known = catalog.datasets()?;
     let earlier = known.iter().find(|dataset| dataset.info.name == name && dataset.info.origin == origin::GENERATED);
     let folder = match (wish, earlier) {

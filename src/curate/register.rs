@@ -1,7 +1,7 @@
 //! Checks the items that were found on disk and enters the sound ones in the catalog.
 
 use crate::catalog::{Catalog, Dataset};
-use crate::datasets::{self, Found, Omission};
+use crate::datasets::{Found, Omission};
 use crate::formats::disk;
 use crate::model::text::counted;
 use crate::model::{DatasetInfo, Item, Progress, origin};
@@ -94,7 +94,7 @@ pub fn vet_claim(catalog: &Catalog, name: &str, root: &Path, claimed_origin: &st
 /// Enters a dataset in one transaction. Items whose files are untouched are not read again.
 pub fn register(catalog: &mut Catalog, found: Found, absent: Absent, progress: &dyn Progress) -> Result<Registered> {
     let Found { info, items, incomplete, notes } = found;
-    super::vet_name("dataset", &info.name)?;
+    crate::model::text::vet_name("dataset", &info.name)?;
     let key = |item: &Item| (item.kind.clone(), item.name.clone());
     let mut stored = HashMap::new();
     if let Some(dataset) = vet_claim(catalog, &info.name, &info.root, &info.origin)? {
@@ -146,6 +146,6 @@ fn check(item: &mut Item, earlier: Option<&Item>) -> Result<()> {
     }
     // A run records the new hash of a damaged file too, and marks the item by clearing its size.
     let proven = earlier.filter(|earlier| earlier.size.pixels() > 0 && earlier.inputs_hash() == item.inputs_hash());
-    item.size = proven.map_or_else(|| datasets::validate(item), |earlier| Ok(earlier.size))?;
+    item.size = proven.map_or_else(|| crate::tracks::kinds().validate(item), |earlier| Ok(earlier.size))?;
     Ok(())
 }

@@ -3,12 +3,11 @@
 use super::{Registered, import, make};
 use crate::catalog::Catalog;
 use crate::datasets::recipe::RecipeText;
-use crate::datasets::synthetic;
 use crate::gpu::Gpu;
 use crate::model::Progress;
 use crate::model::text::Usage;
 use crate::ranking::FEWEST_SEQUENCES;
-use crate::tracks::{TRACKS, Track};
+use crate::tracks::{self, FlatStarter, TRACKS, Track};
 use anyhow::Result;
 
 /// Makes the datasets that the catalog lacks, and returns each track with its dataset.
@@ -17,7 +16,6 @@ pub fn make(
     progress: &dyn Progress,
     mut announce: impl FnMut(Registered),
 ) -> Result<Vec<(&'static dyn Track, String)>> {
-    const FLAT: &str = "demo-pairs";
     let usable = TRACKS.iter().filter(|track| !track.methods().is_empty());
     let starters: Vec<_> = usable.map(|&track| (track, format!("{}-starter", track.name()))).collect();
     for (index, (_, name)) in starters.iter().enumerate() {
@@ -26,7 +24,7 @@ pub fn make(
         }
         match Gpu::shared() {
             Ok(_) => {
-                let mut recipe = RecipeText::find(name)?.parse(None)?;
+                let mut recipe = RecipeText::find(name, &tracks::recipes())?.parse(None, tracks::kinds())?;
                 let all = recipe.shots.len();
                 // The first leaderboard gets enough sequences for its statistics.
                 recipe.shots.truncate(if index == 0 { FEWEST_SEQUENCES } else { 1 });
@@ -39,12 +37,14 @@ pub fn make(
             }
             Err(cause) if cause.is::<Usage>() => return Err(cause),
             Err(cause) => {
-                progress.warn(&format!("showing only {}, on flat textures, as {cause:#}", TRACKS[0].name()));
-                let folder = catalog.data_folder().join(FLAT);
-                synthetic::write_pairs(&folder)?;
-                let options = import::Options { name: Some(FLAT.into()), ..Default::default() };
+                let flat = TRACKS.iter().find_map(|&track| Some((track, track.flat_starter()?)));
+                let Some((track, FlatStarter { name, write })) = flat else { return Err(cause) };
+                progress.warn(&format!("showing only {}, on flat textures, as {cause:#}", track.name()));
+                let folder = catalog.data_folder().join(name);
+                write(&folder)?;
+                let options = import::Options { name: Some(name.into()), ..Default::default() };
                 import::import(catalog, &folder, &options, progress)?.into_iter().for_each(announce);
-                return Ok(vec![(TRACKS[0], FLAT.into())]);
+                return Ok(vec![(track, name.into())]);
             }
         }
     }

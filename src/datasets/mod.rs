@@ -1,30 +1,34 @@
-//! Where items come from: layouts on disk, derivation and generation.
+//! Where items come from, and the contracts that each kind of item meets.
 
-pub mod calibration;
+pub mod clip;
 mod discover;
-mod folders;
+pub mod folders;
 pub mod generate;
-mod item_folders;
+pub mod item_folders;
+mod kind;
+pub mod layout;
 mod layouts;
-pub mod lenses;
-pub mod models;
+pub mod likeness;
+pub mod meshes;
+mod outputs;
 pub mod owned_folder;
-pub mod pair;
-pub mod primitives;
+pub mod properties;
 pub mod public;
 pub mod recipe;
-pub mod sequence;
-mod shapes;
-mod specimens;
 pub mod submission;
 pub mod synthetic;
+pub mod views;
 
-pub use discover::discover;
+pub use kind::{Derivation, Doubt, Kind, Kinds, Neighbours};
+pub use layouts::{Converter, ImportOptions, Layouts, arguments_of};
+pub use outputs::{DEFAULT_LIMIT, OutputCache};
 
-use crate::formats;
-use crate::model::{DatasetInfo, Item, Size, kind, origin, role};
-use anyhow::{Result, bail, ensure};
+use crate::model::{DatasetInfo, Item, Size, origin};
+use anyhow::{Result, ensure};
 use std::path::Path;
+
+/// A file of `datasets/` that is built into the program: its name and its text.
+pub type Embedded = (&'static str, &'static str);
 
 /// A dataset that is not in the catalog yet. Its items have neither sizes nor file stamps.
 pub struct Found {
@@ -36,7 +40,7 @@ pub struct Found {
 }
 
 /// A dataset that is named after `folder`, whose real path is `root`.
-fn imported(folder: &Path, root: std::path::PathBuf, layout: &str) -> DatasetInfo {
+pub fn imported(folder: &Path, root: std::path::PathBuf, layout: &str) -> DatasetInfo {
     let (name, origin) = (folders::file_name(folder).into(), origin::IMPORTED.into());
     DatasetInfo { name, root, origin, layout: layout.into(), ..DatasetInfo::default() }
 }
@@ -46,26 +50,6 @@ fn imported(folder: &Path, root: std::path::PathBuf, layout: &str) -> DatasetInf
 pub struct Omission {
     pub name: String,
     pub reason: String,
-}
-
-/// Reads all of an item's files to prove that they are whole and agree, and returns their size.
-pub fn validate(item: &Item) -> Result<Size> {
-    match item.kind.as_str() {
-        kind::PAIR => Ok(pair::Pair::load(item)?.first.size()),
-        kind::CLIP => {
-            let mut sizes = SameSize::default();
-            for path in item.paths(role::FRAME) {
-                sizes.check(&path, formats::read_image(&path)?.size())?;
-            }
-            Ok(sizes.size())
-        }
-        kind::SEQUENCE => sequence::validate(item),
-        kind::LENS => Ok(lenses::load(item)?.0.scene.lens.size),
-        kind::CALIBRATION => calibration::validate(item),
-        kind::PRIMITIVES => primitives::validate(item),
-        kind::MESH | kind::TEXTURE => models::validate(item),
-        other => bail!("items of kind '{other}' are unknown to this release"),
-    }
 }
 
 /// Checks that files have the size of the first one.

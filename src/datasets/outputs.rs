@@ -1,7 +1,7 @@
 //! What methods put out, kept so that pictures need no recomputing. The oldest files make room.
 
 use crate::formats::disk;
-use crate::model::{Depth, Image, Item, Method, Plane, Size};
+use crate::model::{Item, Method, Output};
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use std::fs;
@@ -10,10 +10,9 @@ use std::path::{Path, PathBuf};
 pub const DEFAULT_LIMIT: u64 = 2_000_000_000;
 /// What even the smallest file takes of a disk.
 const BLOCK: u64 = 4096;
-const DEPTHS: [Depth; 3] = [Depth::Eight, Depth::Sixteen, Depth::Float];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Estimates {
+pub struct OutputCache {
     folder: PathBuf,
     /// In bytes.
     pub limit: u64,
@@ -25,7 +24,7 @@ pub struct Trimmed {
     pub kept: u64,
 }
 
-impl Estimates {
+impl OutputCache {
     pub fn new(cache: &Path, limit: u64) -> Self {
         Self { folder: cache.join("estimates"), limit }
     }
@@ -35,40 +34,17 @@ impl Estimates {
         self.folder.join(&blake3::hash(key.as_bytes()).to_hex()[..32])
     }
 
-    /// Returns the bytes that it takes. A file is four 32-bit numbers, and then the planes at their depth.
-    pub fn store(&self, track: &str, item: &Item, method: &Method, image: &Image) -> Result<u64> {
+    /// Returns the bytes that it takes.
+    pub fn store(&self, track: &str, item: &Item, method: &Method, Output(bytes): &Output) -> Result<u64> {
         if self.limit == 0 {
             return Ok(0);
         }
-        let header = [image.size().width, image.size().height, image.channels.len(), image.depth as usize];
-        let mut bytes = header.map(|number| (number as u32).to_le_bytes()).concat();
-        for samples in image.channels.iter().map(Plane::data) {
-            match image.depth {
-                Depth::Eight => bytes.extend(samples.iter().map(|&value| (value + 0.5) as u8)),
-                Depth::Sixteen => bytes.extend(samples.iter().flat_map(|&value| ((value + 0.5) as u16).to_le_bytes())),
-                Depth::Float => bytes.extend(samples.iter().flat_map(|value| value.to_le_bytes())),
-            }
-        }
         disk::create_folder(&self.folder)?;
-        disk::write_whole(&self.path(track, item, method), &bytes).map(|()| (bytes.len() as u64).max(BLOCK))
+        disk::write_whole(&self.path(track, item, method), bytes).map(|()| (bytes.len() as u64).max(BLOCK))
     }
 
-    /// `None` if there is none, or it is damaged.
-    pub fn load(&self, track: &str, item: &Item, method: &Method) -> Option<Image> {
-        let bytes = fs::read(self.path(track, item, method)).ok()?;
-        let (header, samples) = bytes.split_first_chunk::<16>()?;
-        let [width, height, channels, depth] =
-            std::array::from_fn(|index| u32::from_le_bytes(header.as_chunks().0[index]));
-        let (size, depth) = (Size::checked(width, height).ok()?, *DEPTHS.get(depth as usize)?);
-        let values: Vec<f32> = match depth {
-            Depth::Eight => samples.iter().map(|&value| value.into()).collect(),
-            Depth::Sixteen => samples.as_chunks().0.iter().map(|&value| u16::from_le_bytes(value).into()).collect(),
-            Depth::Float => samples.as_chunks().0.iter().map(|&value| f32::from_le_bytes(value)).collect(),
-        };
-        (channels > 0 && values.len() == size.pixels() * channels as usize).then(|| Image {
-            channels: values.chunks(size.pixels()).map(|plane| Plane::new(size, plane.into())).collect(),
-            depth,
-        })
+    pub fn load(&self, track: &str, item: &Item, method: &Method) -> Option<Output> {
+        fs::read(self.path(track, item, method)).ok().map(Output)
     }
 
     /// Deletes the oldest until the rest take at most `bytes`.
@@ -102,13 +78,16 @@ impl Estimates {
 
 #[test]
 fn estimates_come_back_at_their_depth_and_the_oldest_go_first() {
+    use crate::model::{Depth, Image, Plane, Size, Storable};
     let folder = tempfile::tempdir().unwrap();
-    let (estimates, item) = (Estimates::new(folder.path(), 1), Item::default());
+    let (estimates, item) = (OutputCache::new(folder.path(), 1), Item::default());
     let methods = ["a", "b", "c"].map(|name| Method::new(name, "1", ""));
-    for (age, (method, depth)) in [3, 2, 1].into_iter().zip(methods.iter().zip(DEPTHS)) {
+    for (age, (method, depth)) in
+        [3, 2, 1].into_iter().zip(methods.iter().zip([Depth::Eight, Depth::Sixteen, Depth::Float]))
+    {
         let image = Image { channels: vec![Plane::from_fn(Size::new(3, 2), |x, y| (x * 100 + y) as f32); 2], depth };
-        estimates.store("t", &item, method, &image).unwrap();
-        assert_eq!(estimates.load("t", &item, method), Some(image));
+        estimates.store("t", &item, method, &image.to_output()).unwrap();
+        assert_eq!(Image::from_output(&estimates.load("t", &item, method).unwrap()), Some(image));
         let then = std::time::SystemTime::now() - std::time::Duration::from_secs(age);
         fs::File::open(estimates.path("t", &item, method)).unwrap().set_modified(then).unwrap();
     }

@@ -1,30 +1,20 @@
 //! The figures that items are sorted and filtered by. `docs/curation.md` defines them.
 
-use crate::calibrate::detect::{self, Detector};
-use crate::datasets::{calibration, pair::Pair, sequence};
 use crate::formats::read_image;
-use crate::metrics::region_mask;
-use crate::model::{Depth, Flow, Image, Item, Mask, Plane, kind, role};
-use crate::tracks::calib::coverage::Coverage;
+use crate::model::{Depth, Flow, Image, Item, Plane, Role};
 use anyhow::Result;
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
 
 /// Raise it when a definition changes, so that items are measured again.
 pub const VERSION: i64 = 1;
-pub const PROPERTIES: [&str; 11] = [
-    "median_motion",
-    "p95_motion",
-    "max_motion",
-    "occluded",
-    "unknown",
-    "untextured",
-    "inconsistency",
-    "overexposed",
-    "underexposed",
-    "blur",
-    "coverage",
-];
+/// Of an item with true flow.
+pub const MOTION: [&str; 3] = ["median_motion", "p95_motion", "max_motion"];
+/// Of an item with pictures.
+pub const APPEARANCE: [&str; 4] = [INCONSISTENCY, OVEREXPOSED, UNDEREXPOSED, BLUR];
+const INCONSISTENCY: &str = "inconsistency";
+const OVEREXPOSED: &str = "overexposed";
+const UNDEREXPOSED: &str = "underexposed";
+const BLUR: &str = "blur";
 /// Of a longer item, this many evenly spaced pictures are looked at.
 const SAMPLES: usize = 4;
 
@@ -36,44 +26,30 @@ pub struct Measured {
     pub thumbnail: Vec<u8>,
 }
 
-fn spaced(count: usize) -> impl Iterator<Item = usize> {
+/// The indices of the pictures that are looked at.
+pub fn spaced(count: usize) -> impl Iterator<Item = usize> {
     let taken = count.min(SAMPLES);
     (0..taken).map(move |index| index * (count - 1) / (taken - 1).max(1))
 }
 
-/// Detected boards are kept in the folder `cache`.
-pub fn measure(item: &Item, cache: &Path) -> Result<Measured> {
-    let (mut figures, mut pictures, mut flows) = (Vec::new(), Vec::new(), Vec::new());
-    match item.kind.as_str() {
-        kind::PAIR => {
-            let pair = Pair::load(item)?;
-            let size = |region| count(&region_mask(region, pair.flow.as_ref(), &pair.first, pair.occluded.as_ref()));
-            let (known, all) = (size("all"), pair.first.size().pixels() as f64);
-            figures.push(("untextured", 100.0 * size("untext") / known));
-            figures.extend(pair.occluded.as_ref().map(|_| ("occluded", 100.0 * size("unmatched") / known)));
-            figures.extend(pair.flow.as_ref().map(|_| ("unknown", 100.0 * (all - known) / all)));
-            flows.extend(pair.flow);
-            pictures.push(pair.first);
-        }
-        kind::SEQUENCE => {
-            let images = Some(sequence::images_with_truth(item)).filter(|&images| images > 0);
-            for index in spaced(images.unwrap_or_else(|| sequence::count_images(item))) {
-                let image = sequence::image_at(item, index)?;
-                flows.extend(image.alignment.and_then(|mut alignment| alignment.current.pop()));
-                pictures.push(image.truth.unwrap_or(image.capture));
-            }
-        }
-        _ => {
-            let paths: Vec<PathBuf> =
-                item.paths(role::FRAME).chain(item.paths(role::VIEW)).chain(item.paths(role::TEXTURE)).collect();
-            pictures = spaced(paths.len()).map(|index| read_image(&paths[index])).collect::<Result<_>>()?;
-        }
+/// What a kind of item finds in its files.
+#[derive(Default)]
+pub struct Observed {
+    /// The properties that only this kind has.
+    pub figures: Vec<(&'static str, f64)>,
+    pub pictures: Vec<Image>,
+    pub flows: Vec<Flow>,
+}
+
+impl Observed {
+    pub fn of_pictures(item: &Item, role: Role) -> Result<Self> {
+        let paths = Vec::from_iter(item.paths(role));
+        let pictures = spaced(paths.len()).map(|index| read_image(&paths[index])).collect::<Result<_>>()?;
+        Ok(Self { pictures, ..Self::default() })
     }
-    if item.kind == kind::CALIBRATION && detect::require_opencv().is_ok() {
-        let views = Detector::Classic.detect(item, &calibration::board_of(item)?, cache)?.views;
-        let seen = Vec::from_iter(views.iter().map(Vec::as_slice).filter(|view| !view.is_empty()));
-        figures.push(("coverage", Coverage::of(item.size, &seen).scores()[0].value));
-    }
+}
+
+pub(super) fn measure(Observed { mut figures, pictures, flows }: Observed, names: &[&str]) -> Measured {
     figures.extend(motion(&flows));
     figures.extend(pictures.iter().flat_map(appearance));
     let mean = |name: &str| {
@@ -81,22 +57,18 @@ pub fn measure(item: &Item, cache: &Path) -> Result<Measured> {
             Vec::from_iter(figures.iter().filter(|figure| figure.0 == name && figure.1.is_finite()).map(|it| it.1));
         (!values.is_empty()).then(|| (name.to_owned(), values.iter().sum::<f64>() / values.len() as f64))
     };
-    Ok(Measured {
-        properties: PROPERTIES.into_iter().filter_map(mean).collect(),
+    Measured {
+        properties: names.iter().copied().filter_map(mean).collect(),
         thumbnail: pictures.first().map(|first| super::likeness::thumbnail(&brightness(first))).unwrap_or_default(),
-    })
-}
-
-fn count(mask: &Mask) -> f64 {
-    mask.data().iter().filter(|&&is_set| is_set).count() as f64
+    }
 }
 
 /// The luma, or of anything but colour the first channel.
-pub(super) fn brightness(image: &Image) -> Plane {
+pub fn brightness(image: &Image) -> Plane {
     image.luma_255().map(|luma| luma as f32)
 }
 
-pub(super) fn lengths(flow: &Flow) -> impl Iterator<Item = f64> {
+pub fn lengths(flow: &Flow) -> impl Iterator<Item = f64> {
     let vectors = flow.u.data().iter().zip(flow.v.data()).filter(|&(&u, &v)| Flow::is_known(u, v));
     vectors.map(|(&u, &v)| (f64::from(u).powi(2) + f64::from(v).powi(2)).sqrt())
 }
@@ -107,7 +79,7 @@ fn motion(flows: &[Flow]) -> Vec<(&'static str, f64)> {
         let place = (percent * lengths.len()).div_ceil(100).checked_sub(1)?;
         Some((name, *lengths.select_nth_unstable_by(place, f64::total_cmp).1))
     };
-    [("median_motion", 50), ("p95_motion", 95), ("max_motion", 100)].into_iter().filter_map(percentile).collect()
+    MOTION.into_iter().zip([50, 95, 100]).filter_map(percentile).collect()
 }
 
 fn appearance(image: &Image) -> Vec<(&'static str, f64)> {
@@ -122,12 +94,11 @@ fn appearance(image: &Image) -> Vec<(&'static str, f64)> {
         bright += f64::from(brightest >= 0.98);
         dark += f64::from(brightest <= 0.02);
     }
-    let mut figures = vec![("blur", blur(&brightness(image)))];
-    figures.extend((channels > 1.0).then_some(("inconsistency", 255.0 * spread / pixels as f64)));
+    let mut figures = vec![(BLUR, blur(&brightness(image)))];
+    figures.extend((channels > 1.0).then_some((INCONSISTENCY, 255.0 * spread / pixels as f64)));
     // Floating-point samples have no range to run out of.
     if image.depth != Depth::Float {
-        figures
-            .extend([("overexposed", 100.0 * bright / pixels as f64), ("underexposed", 100.0 * dark / pixels as f64)]);
+        figures.extend([(OVEREXPOSED, 100.0 * bright / pixels as f64), (UNDEREXPOSED, 100.0 * dark / pixels as f64)]);
     }
     figures
 }

@@ -1,15 +1,11 @@
 //! Descriptions of datasets that can be downloaded.
 
+use super::Embedded;
 use crate::formats::{archive, text};
 use crate::model::text::unknown_name;
 use anyhow::{Result, bail, ensure};
 use serde::Deserialize;
 use std::path::Path;
-
-pub const BUILT_IN: [(&str, &str); 2] = [
-    ("middlebury", include_str!("../../datasets/middlebury.toml")),
-    ("sintel", include_str!("../../datasets/sintel.toml")),
-];
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -30,16 +26,16 @@ pub fn file_name(address: &str) -> &str {
 }
 
 impl PublicDataset {
-    /// A built-in description by its name, or a file.
-    pub fn find(source: &str) -> Result<Self> {
+    /// One of the `built_in` descriptions by its name, or a file.
+    pub fn find(source: &str, built_in: &[Embedded]) -> Result<Self> {
         let path = Path::new(source);
-        match BUILT_IN.iter().find(|(name, _)| *name == source) {
+        match built_in.iter().find(|(name, _)| *name == source) {
             Some((name, text)) => Self::parse(name, text),
             None if path.extension().is_some() || path.is_file() => {
                 let name = path.file_stem().unwrap_or_default().to_string_lossy();
                 text::read_with(path, |text| Self::parse(&name, &text))
             }
-            None => bail!(unknown_name("public dataset", source, BUILT_IN.map(|(name, _)| name))),
+            None => bail!(unknown_name("public dataset", source, built_in.iter().map(|(name, _)| name))),
         }
     }
 

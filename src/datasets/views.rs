@@ -1,29 +1,24 @@
-//! The views of each kind of item, with and without a method's answer. `docs/terminal.md` lists them.
+//! The contract of an item's pictures, with and without a method's result. `docs/terminal.md` lists them.
 
-mod calibration;
-mod lens;
-mod model;
-mod pair;
-mod primitives;
-mod sequence;
-
+use crate::camera::Camera;
 use crate::formats::read_image;
-use crate::model::{Image, Item, Measure, Plane, kind, role};
-use crate::paint::{self, Picture};
+use crate::model::{Flow, Image, Item, Measure, Output, Plane, Storable};
+use crate::paint::{self, Picture, percentile};
 use anyhow::{Context, Result, ensure};
+use glam::Vec2;
 use std::path::{Path, PathBuf};
 
 /// What is stored of one method on an item.
 #[derive(Default)]
 pub struct Answer {
-    pub estimate: Option<Image>,
+    pub output: Option<Output>,
     pub scores: Vec<(Measure, f64, u64)>,
 }
 
 /// All that a view may draw on.
 pub struct Subject<'a> {
     pub item: &'a Item,
-    /// Of a method. It is told whether the estimate is needed, as that may have to be computed.
+    /// Of a method. It is told whether the output is needed, as that may have to be computed.
     pub answer: &'a dyn Fn(Option<&str>, bool) -> Result<Answer>,
     pub method: Option<&'a str>,
     /// The method that it is compared with.
@@ -40,27 +35,8 @@ pub struct View {
     paint: fn(&Subject, usize) -> Result<Picture>,
 }
 
-fn view(name: &'static str, frames: usize, paint: fn(&Subject, usize) -> Result<Picture>) -> View {
+pub fn view(name: &'static str, frames: usize, paint: fn(&Subject, usize) -> Result<Picture>) -> View {
     View { name, frames, paint }
-}
-
-/// The most telling first. `track` is that of the method whose result is shown, if there is one.
-pub fn views(item: &Item, track: Option<&str>) -> Vec<View> {
-    let (of_method, of_item) = match item.kind.as_str() {
-        kind::PAIR => pair::views(item),
-        kind::SEQUENCE => sequence::views(item),
-        kind::LENS => lens::views(),
-        kind::CALIBRATION => calibration::views(item),
-        kind::PRIMITIVES => primitives::views(item),
-        kind::MESH | kind::TEXTURE => model::views(item, track),
-        _ => (
-            Vec::new(),
-            vec![view("frames", item.paths(role::FRAME).count(), |it, frame| {
-                photo_of(it.item.paths(role::FRAME).nth(frame))
-            })],
-        ),
-    };
-    of_method.into_iter().filter(|_| track.is_some()).chain(of_item).filter(|view| view.frames > 0).collect()
 }
 
 impl View {
@@ -69,32 +45,42 @@ impl View {
     }
 }
 
+pub const MISFIT: &str = "the stored estimate does not fit the item";
+
 impl Subject<'_> {
-    fn stored(&self, method: Option<&str>) -> Result<Image> {
-        (self.answer)(method, true)?
-            .estimate
-            .context("no estimate is stored; `fieldbench run --force` or `submit` stores it again")
+    pub fn output_of<T: Storable>(&self, method: Option<&str>) -> Result<T> {
+        let output = (self.answer)(method, true)?.output;
+        let output = output.context("no estimate is stored; `fieldbench run --force` or `submit` stores it again")?;
+        T::from_output(&output).context("the stored estimate is damaged; `fieldbench gc --all` clears it")
     }
 
-    fn estimate(&self, channels: usize) -> Result<Image> {
-        let image = self.stored(self.method)?;
-        ensure!(
-            (image.size(), image.channels.len()) == (self.item.size, channels),
-            "the stored estimate does not fit the item"
-        );
+    /// The method's output, if that is an image of the item's size.
+    pub fn image(&self, channels: usize) -> Result<Image> {
+        let image: Image = self.output_of(self.method)?;
+        ensure!((image.size(), image.channels.len()) == (self.item.size, channels), MISFIT);
         Ok(image)
     }
 }
 
-fn photo_of(path: Option<PathBuf>) -> Result<Picture> {
+pub fn photo_of(path: Option<PathBuf>) -> Result<Picture> {
     let path = path.context("there is no such frame")?;
     Ok(paint::photo(read_image(&path)?, None).captioned(path.file_name().unwrap_or_default().display()))
 }
 
 /// The distance between two images over all channels, on a scale up to `high`.
-fn difference(image: &Image, truth: &Image, high: f32) -> Picture {
+pub fn difference(image: &Image, truth: &Image, high: f32) -> Picture {
     let pairs = || image.channels.iter().zip(&truth.channels);
     let (own, real) = (image.depth.white(), truth.depth.white());
     let distance = |x, y| pairs().map(|(a, b)| (a.at(x, y) * (real / own) - b.at(x, y)).powi(2)).sum::<f32>().sqrt();
     paint::scalar("error", Plane::from_fn(truth.size(), distance), (0.0, high), "")
+}
+
+/// How far a lens moves each pixel.
+pub fn distortion(camera: &Camera, gain: f32) -> Picture {
+    let shifts = camera.for_each_pixel(|pixel| {
+        camera.projection.undistort(pixel).map_or(Vec2::NAN, |straight| (pixel - straight).as_vec2())
+    });
+    let flow = Flow { u: shifts.map(|shift| shift.x), v: shifts.map(|shift| shift.y) };
+    paint::flow(&flow, percentile(&shifts.map(Vec2::length), 90).max(0.1) * gain)
+        .captioned("the lens's shift, black without a ray")
 }

@@ -45,8 +45,10 @@ const FLOW_FORMATS: [FlowFormat; 4] = [
     FlowFormat { extension: "png", decode: kitti::decode, encode: kitti::encode },
 ];
 
-pub fn flow_extensions() -> [&'static str; 4] {
-    FLOW_FORMATS.each_ref().map(|format| format.extension)
+pub fn flow_extensions() -> &'static [&'static str] {
+    static ALL: std::sync::LazyLock<Vec<&str>> =
+        std::sync::LazyLock::new(|| FLOW_FORMATS.iter().map(|format| format.extension).collect());
+    &ALL
 }
 
 /// In lower case; empty if there is none.

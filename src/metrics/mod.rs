@@ -1,16 +1,9 @@
-//! Errors and their statistics. Shares no code with the methods it judges.
+//! Regions and statistics that judges share. Shares no code with the methods that they judge.
 
-pub mod channels;
-pub mod flow;
-pub mod imperceptibility;
-mod interpolation;
-pub mod raster;
 mod regions;
+mod rim;
 mod summary;
-pub mod surface;
-#[cfg(test)]
-mod tests;
-pub mod visibility;
 
-pub use regions::{REGION_NAMES as FLOW_REGIONS, region_mask};
-pub use summary::{Definition, Statistic};
+pub use regions::Regions;
+pub use rim::{RIM, is_in_rim, outwards};
+pub use summary::{Formula, declared, summarise};

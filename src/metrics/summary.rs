@@ -1,11 +1,12 @@
 //! Exact statistics of per-pixel errors over overlapping regions, without sorting them.
 
 use super::regions::Regions;
-use crate::model::Score;
+use crate::model::{Metric, Score, Statistic};
 use fearless_simd::{Level, dispatch};
 
+/// How a statistic is computed.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Statistic {
+pub enum Formula {
     Mean,
     RootMeanSquare,
     /// Of the population.
@@ -20,72 +21,74 @@ pub enum Statistic {
     WeightedArea,
 }
 
-/// A per-pixel metric and the statistics that are reported of it.
-pub struct Definition {
-    pub metric: &'static str,
-    pub statistics: &'static [(&'static str, Statistic)],
+/// The statistics of a list, for the declaration of their metric.
+pub const fn declared<const N: usize>(formulas: [(Statistic, Formula); N]) -> [Statistic; N] {
+    let (mut statistics, mut index) = ([formulas[0].0; N], 0);
+    while index < N {
+        statistics[index] = formulas[index].0;
+        index += 1;
+    }
+    statistics
 }
 
-impl Definition {
-    /// `errors` are finite, not negative and ordered as `regions.pixels`; so are `flags`, if any.
-    pub(super) fn summarise(&self, errors: &[f64], flags: &[bool], regions: &Regions) -> Vec<Score> {
-        let runs: Vec<RunSums> = dispatch!(Level::new(), _simd => self.sum_runs(errors, flags, regions));
-        let percents: Vec<usize> = self
-            .statistics
-            .iter()
-            .filter_map(|(_, statistic)| match statistic {
-                Statistic::Percentile(percent) => Some(*percent),
-                _ => None,
-            })
-            .collect();
-        let mut percentiles = percentiles(errors, regions, &percents).into_iter();
+/// `errors` are finite, not negative and ordered as `regions.pixels`; so are `flags`, if any.
+pub fn summarise(
+    metric: &Metric,
+    formulas: &[(Statistic, Formula)],
+    errors: &[f64],
+    flags: &[bool],
+    regions: &Regions,
+) -> Vec<Score> {
+    let runs: Vec<RunSums> = dispatch!(Level::new(), _simd => sum_runs(formulas, errors, flags, regions));
+    let percents: Vec<usize> = formulas
+        .iter()
+        .filter_map(|(_, formula)| match formula {
+            Formula::Percentile(percent) => Some(*percent),
+            _ => None,
+        })
+        .collect();
+    let mut percentiles = percentiles(errors, regions, &percents).into_iter();
 
-        let mut scores = Vec::new();
-        for (region, members) in &regions.members {
-            let total = |part: &dyn Fn(&RunSums) -> f64| members.iter().map(|&run| part(&runs[run])).sum::<f64>();
-            let count = total(&|run| run.count);
-            let mean = total(&|run| run.sum) / count;
-            let variance = total(&|run| run.scatter + run.count * (run.sum / run.count - mean).powi(2)) / count;
-            for (index, &(name, statistic)) in self.statistics.iter().enumerate() {
-                let value = match statistic {
-                    Statistic::Mean => mean,
-                    Statistic::RootMeanSquare => (variance + mean * mean).sqrt(),
-                    Statistic::Deviation => variance.sqrt(),
-                    Statistic::Percentile(_) => percentiles.next().expect("one for each region and percent"),
-                    _ => 100.0 * total(&|run| run.tallies[index]) / count,
-                };
-                scores.push(Score { metric: self.metric, region, statistic: name, value, count: count as u64 });
-            }
+    let mut scores = Vec::new();
+    for (region, members) in &regions.members {
+        let total = |part: &dyn Fn(&RunSums) -> f64| members.iter().map(|&run| part(&runs[run])).sum::<f64>();
+        let count = total(&|run| run.count);
+        let mean = total(&|run| run.sum) / count;
+        let variance = total(&|run| run.scatter + run.count * (run.sum / run.count - mean).powi(2)) / count;
+        for (index, &(statistic, formula)) in formulas.iter().enumerate() {
+            let value = match formula {
+                Formula::Mean => mean,
+                Formula::RootMeanSquare => (variance + mean * mean).sqrt(),
+                Formula::Deviation => variance.sqrt(),
+                Formula::Percentile(_) => percentiles.next().expect("one for each region and percent"),
+                _ => 100.0 * total(&|run| run.tallies[index]) / count,
+            };
+            scores.push(metric.score(*region, statistic, value, count as u64));
         }
-        scores
     }
+    scores
+}
 
-    #[inline(always)]
-    fn sum_runs(&self, errors: &[f64], flags: &[bool], regions: &Regions) -> Vec<RunSums> {
-        let mut runs = Vec::new();
-        for run in &regions.runs {
-            let errors = &errors[run.clone()];
-            let count = errors.len() as f64;
-            let sum = sum_of(errors, |error| error);
-            let mean = sum / count;
-            let mut tallies = Vec::new();
-            for &(_, statistic) in self.statistics {
-                tallies.push(match statistic {
-                    Statistic::Above(limit) => sum_of(errors, |error| if error > limit { 1.0 } else { 0.0 }),
-                    Statistic::Flagged => flags[run.clone()].iter().map(|&flag| u32::from(flag)).sum::<u32>().into(),
-                    Statistic::WeightedArea => sum_of(errors, thresholds_weight) / thresholds_weight(0.0),
-                    _ => 0.0,
-                });
-            }
-            runs.push(RunSums {
-                count,
-                sum,
-                scatter: sum_of(errors, |error| (error - mean) * (error - mean)),
-                tallies,
+#[inline(always)]
+fn sum_runs(formulas: &[(Statistic, Formula)], errors: &[f64], flags: &[bool], regions: &Regions) -> Vec<RunSums> {
+    let mut runs = Vec::new();
+    for run in &regions.runs {
+        let errors = &errors[run.clone()];
+        let count = errors.len() as f64;
+        let sum = sum_of(errors, |error| error);
+        let mean = sum / count;
+        let mut tallies = Vec::new();
+        for &(_, formula) in formulas {
+            tallies.push(match formula {
+                Formula::Above(limit) => sum_of(errors, |error| if error > limit { 1.0 } else { 0.0 }),
+                Formula::Flagged => flags[run.clone()].iter().map(|&flag| u32::from(flag)).sum::<u32>().into(),
+                Formula::WeightedArea => sum_of(errors, thresholds_weight) / thresholds_weight(0.0),
+                _ => 0.0,
             });
         }
-        runs
+        runs.push(RunSums { count, sum, scatter: sum_of(errors, |error| (error - mean) * (error - mean)), tallies });
     }
+    runs
 }
 
 struct RunSums {

@@ -6,51 +6,29 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-/// Kinds of item. Catalogs store these words.
-pub mod kind {
-    /// Two frames with true flow, a true middle frame or both.
-    pub const PAIR: &str = "pair";
-    /// Consecutive frames of a video.
-    pub const CLIP: &str = "clip";
-    /// Images whose channels were exposed one after another.
-    pub const SEQUENCE: &str = "sequence";
-    /// A camera and a scene to render with it.
-    pub const LENS: &str = "lens";
-    /// Pictures of one board from one camera.
-    pub const CALIBRATION: &str = "calibration";
-    /// Random points, segments or triangles.
-    pub const PRIMITIVES: &str = "sample";
-    pub const MESH: &str = "mesh";
-    pub const TEXTURE: &str = "texture";
+/// What a file is to its item. Each kind of item declares its own.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Role {
+    /// Catalogs store this word.
+    pub name: &'static str,
+    /// Methods never see it.
+    pub is_truth: bool,
+    /// Two equal files of this role in one item are a mistake.
+    pub is_distinct: bool,
 }
 
-/// What a file is to its item. Catalogs store these words.
-pub mod role {
-    pub const FIRST: &str = "first";
-    pub const SECOND: &str = "second";
-    pub const MIDDLE: &str = "middle";
-    pub const FLOW: &str = "flow";
-    /// True flow that is known only where nothing is occluded.
-    pub const MATCHED_FLOW: &str = "matched-flow";
-    pub const OCCLUSIONS: &str = "occlusions";
-    pub const INVALID: &str = "invalid";
-    pub const FRAME: &str = "frame";
-    /// Exposures of a field-sequential camera, in the order of time.
-    pub const CAPTURE: &str = "capture";
-    /// All channels of one image at its reference time.
-    pub const TRUTH: &str = "truth";
-    /// True flow from one image's reference time to the exposures around it.
-    pub const ALIGNMENT: &str = "alignment";
-    /// A picture of a calibration board.
-    pub const VIEW: &str = "view";
-    /// The true camera.
-    pub const CAMERA: &str = "camera";
-    /// A recipe, and the meshes and images that it names.
-    pub const SCENE: &str = "scene";
-    pub const ASSET: &str = "asset";
-    pub const PREVIEW: &str = "preview";
-    pub const MESH: &str = "mesh";
-    pub const TEXTURE: &str = "texture";
+impl Role {
+    pub const fn input(name: &'static str) -> Self {
+        Self { name, is_truth: false, is_distinct: false }
+    }
+
+    pub const fn truth(name: &'static str) -> Self {
+        Self { is_truth: true, ..Self::input(name) }
+    }
+
+    pub const fn distinct(self) -> Self {
+        Self { is_distinct: true, ..self }
+    }
 }
 
 /// How a dataset came to be. Catalogs store these words.
@@ -90,9 +68,13 @@ pub struct ItemFile {
 
 impl ItemFile {
     /// A file that has not been hashed yet.
-    pub fn unread(role: &str, relative_path: &std::path::Path) -> Self {
+    pub fn unread(role: Role, relative_path: &std::path::Path) -> Self {
         let parts: Vec<_> = relative_path.iter().map(|part| part.to_string_lossy()).collect();
-        Self { role: role.into(), path: parts.join("/"), stamp: FileStamp::default() }
+        Self { role: role.name.into(), path: parts.join("/"), stamp: FileStamp::default() }
+    }
+
+    pub fn is(&self, role: Role) -> bool {
+        self.role == role.name
     }
 }
 
@@ -110,25 +92,20 @@ pub struct Item {
 }
 
 impl Item {
-    /// One that is independent of all others, and has no files yet.
-    pub fn named(kind: &str, name: &str) -> Self {
-        Self { kind: kind.into(), name: name.into(), sequence: name.into(), ..Self::default() }
+    pub fn paths(&self, role: Role) -> impl Iterator<Item = PathBuf> {
+        self.files.iter().filter(move |file| file.is(role)).map(|file| self.root.join(&file.path))
     }
 
-    pub fn paths(&self, role: &str) -> impl Iterator<Item = PathBuf> {
-        self.files.iter().filter(move |file| file.role == role).map(|file| self.root.join(&file.path))
-    }
-
-    pub fn path(&self, role: &str) -> Option<PathBuf> {
+    pub fn path(&self, role: Role) -> Option<PathBuf> {
         self.paths(role).next()
     }
 
-    pub fn required_path(&self, role: &str) -> Result<PathBuf> {
-        self.path(role).with_context(|| format!("item {} has no {role} file; import it again", self.name))
+    pub fn required_path(&self, role: Role) -> Result<PathBuf> {
+        self.path(role).with_context(|| format!("item {} has no {} file; import it again", self.name, role.name))
     }
 
-    pub fn has(&self, role: &str) -> bool {
-        self.files.iter().any(|file| file.role == role)
+    pub fn has(&self, role: Role) -> bool {
+        self.files.iter().any(|file| file.is(role))
     }
 
     /// Changes whenever anything that a result depends on does; paths and names do not count.

@@ -34,7 +34,8 @@ impl Measure {
 
     /// A method's own time.
     pub fn time() -> Self {
-        Self::new("time", "all", "seconds")
+        let time = &super::Metric::TIME;
+        Self::new(time.name, time.regions[0].name, time.statistics[0].name)
     }
 }
 
@@ -53,9 +54,9 @@ pub struct Evaluation {
     pub seconds: Option<f64>,
     /// What the scores do not show, each as `finding` or `finding: detail`.
     pub warnings: Vec<String>,
-    /// What the method put out, for pictures. Flow is two channels.
+    /// For pictures and checks.
     #[serde(skip)]
-    pub estimate: Option<super::Image>,
+    pub output: Option<super::Output>,
 }
 
 fn write_scores<S: serde::Serializer>(scores: &[Score], to: S) -> Result<S::Ok, S::Error> {

@@ -1,7 +1,10 @@
 //! Finds the coarser mesh whose triangles, each split in four, are those of a given one.
 
-use super::edge;
 use std::collections::{HashMap, HashSet};
+
+pub fn edge(a: u32, b: u32) -> [u32; 2] {
+    [a.min(b), a.max(b)]
+}
 
 pub struct Coarser {
     /// The fine vertex that each coarse one is.

@@ -73,6 +73,16 @@ pub fn choose<T: Copy, const N: usize>(
     all.into_iter().find(|&it| name_of(it) == name).ok_or_else(|| unknown_name(what, name, all.map(name_of)))
 }
 
+pub fn vet_name(what: &str, name: &str) -> anyhow::Result<()> {
+    anyhow::ensure!(!name.trim().is_empty(), Usage(format!("the {what} needs a name that is not blank")));
+    Ok(())
+}
+
+/// Parses an argument.
+pub fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|number: &f64| *number > 0.0 && number.is_finite()).ok_or("it must be a number above 0")
+}
+
 /// A name, and what follows its colon if it has one.
 pub fn split_at_colon(text: &str) -> (&str, Option<&str>) {
     text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)))

@@ -19,6 +19,9 @@ use crate::model::{Depth, Flow, Image, Method, Plane, Settings};
 use anyhow::{Context, Result, bail, ensure};
 use std::sync::{Arc, LazyLock};
 
+/// The placeholders of a user's command that estimates flow, besides its output.
+pub const COMMAND_INPUTS: [&str; 2] = ["first", "second"];
+
 type Estimate = dyn Fn(&Plane, &Plane, &Settings) -> Result<Flow> + Send + Sync;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,12 +1,10 @@
-//! Ray-traced scenes, the sensors that see them and their exact truth; and rasterisers. Time is counted in frames.
+//! Ray-traced scenes, the sensors that see them and their exact truth; and a rasteriser. Time is counted in frames.
 
-pub mod billboard;
 pub mod distortion;
 mod edges;
 mod hierarchy;
 mod intensity;
 mod meshes;
-pub mod primitives;
 mod ray_table;
 mod sampling;
 pub mod scan;

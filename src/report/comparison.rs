@@ -130,7 +130,7 @@ impl Comparison {
                 values.iter().any(Option::is_some).then_some(Duel { item: name, sequence: item.sequence, values })
             };
             let mut outcome =
-                Outcome { measure, sign: if info.higher_is_better { -1.0 } else { 1.0 }, duels: Vec::new() };
+                Outcome { measure, sign: if info.higher_is_better() { -1.0 } else { 1.0 }, duels: Vec::new() };
             let mut duels = Vec::from_iter(items.iter().filter_map(duel));
             duels.sort_by(|a, b| outcome.loss(b).abs().total_cmp(&outcome.loss(a).abs()));
             outcome.duels = duels;

@@ -136,7 +136,8 @@ impl Leaderboard {
             Usage("--pooled shows no mean to rank by; use --rank-by pooled".into())
         );
         let measures = track.measures(&query.by, &query.regions)?;
-        if let Some((measure, _)) = measures.iter().find(|(_, info)| query.is_pooled() && info.pooling_power.is_none())
+        if let Some((measure, _)) =
+            measures.iter().find(|(_, info)| query.is_pooled() && info.statistic.pooling_power.is_none())
         {
             bail!(Usage(format!(
                 "{}.{} cannot be pooled over pixels; leave out --pooled and --rank-by pooled",

@@ -7,15 +7,19 @@ use crate::catalog::{Catalog, Dataset, Part, StoredMethod};
 use crate::datasets::recipe::RecipeText;
 use crate::formats::score_table::COLUMNS as SCORE_COLUMNS;
 use crate::model::text::counted;
-use crate::model::{Measure, Method, Progress, Score, kind};
-use crate::tracks::Track;
+use crate::model::{Measure, Method, Progress, Score};
+use crate::tracks::{self, Track, kinds};
 use anyhow::Result;
 use std::io::Write;
 
 pub fn datasets(catalog: &Catalog) -> Result<Table> {
     let row = |dataset: Dataset| {
         let counts = catalog.item_counts(&dataset)?;
-        let items: usize = counts.iter().filter(|(kind, _)| kind != kind::CLIP).map(|(_, count)| count).sum();
+        let items: usize = counts
+            .iter()
+            .filter(|(kind, _)| kinds().named(kind).ok().is_none_or(|kind| kind.is_test_case()))
+            .map(|(_, count)| count)
+            .sum();
         let contents: Vec<String> = counts.iter().map(|(kind, count)| counted(*count, kind)).collect();
         let (tags, facts, info) =
             (catalog.dataset_tags(&dataset)?.join(" "), catalog.dataset_facts(&dataset)?, dataset.info);
@@ -30,8 +34,8 @@ pub fn datasets(catalog: &Catalog) -> Result<Table> {
 }
 
 pub fn recipes() -> Result<Table> {
-    let row = |text: RecipeText| {
-        let recipe = text.parse(None)?;
+    let row = |embedded| {
+        let recipe = RecipeText::built_in(embedded).parse(None, kinds())?;
         let scenes: Vec<&str> = recipe
             .shots
             .iter()
@@ -40,7 +44,10 @@ pub fn recipes() -> Result<Table> {
             .collect();
         Ok([&recipe.name, &recipe.description, &scenes.join(" ")].map(Value::text).into())
     };
-    Ok(Table::new(&["recipe", "description", "scenes"], RecipeText::built_in().map(row).collect::<Result<Vec<_>>>()?))
+    Ok(Table::new(
+        &["recipe", "description", "scenes"],
+        tracks::recipes().into_iter().map(row).collect::<Result<Vec<_>>>()?,
+    ))
 }
 
 pub fn items(catalog: &Catalog, dataset: &Dataset) -> Result<Table> {

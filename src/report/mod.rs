@@ -1,11 +1,10 @@
 //! What is read out of the catalog: listings, leaderboards and their exports.
 
 mod about;
-pub mod cameras;
 pub mod certainty;
 pub mod comparison;
 pub mod curation;
-pub mod detail;
+pub mod explain;
 pub mod export;
 mod gallery;
 mod groups;
@@ -14,9 +13,11 @@ pub mod listings;
 mod markup;
 pub mod middlebury;
 pub mod plots;
+mod ranked_results;
 mod results;
 mod selection;
 mod standings;
 pub mod table;
 
+pub use ranked_results::ranked_results;
 pub use selection::Selection;

@@ -2,8 +2,8 @@
 
 use super::Selection;
 use crate::catalog::{Catalog, FROM_TABLE, Status};
+use crate::model::Criterion;
 use crate::model::Measure;
-use crate::tracks::StatisticInfo;
 use anyhow::Result;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -45,7 +45,7 @@ pub fn load(
     catalog: &Catalog,
     selection: &Selection,
     only_item: Option<&str>,
-    measures: &[(Measure, StatisticInfo)],
+    measures: &[(Measure, Criterion)],
     needs_counts: bool,
 ) -> Result<Vec<ItemResults>> {
     let measure_ids = measures.iter().map(|(measure, _)| catalog.measure_id(measure)).collect::<Result<Vec<_>>>()?;
@@ -59,14 +59,14 @@ pub fn load(
     for (dataset_index, part) in selection.parts.iter().enumerate() {
         for &id in &part.items {
             let item = catalog.item(id)?;
-            let has_truth = |measure: &Measure| {
+            let has_truth = |(measure, criterion): &(Measure, Criterion)| {
                 if *measure == time {
                     selection.track.accepts(&item.item)
                 } else {
-                    selection.track.can_score(&item.item, &measure.metric)
+                    selection.track.can_score(&item.item, criterion.metric)
                 }
             };
-            let scored: Vec<usize> = (0..measures.len()).filter(|&index| has_truth(&measures[index].0)).collect();
+            let scored: Vec<usize> = (0..measures.len()).filter(|&index| has_truth(&measures[index])).collect();
             if scored.is_empty() || only_item.is_some_and(|name| name != item.item.name) {
                 continue;
             }

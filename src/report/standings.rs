@@ -2,10 +2,10 @@
 
 use super::leaderboard::{Column, Detail, Leaderboard, Order};
 use super::results::ItemResults;
+use crate::model::Criterion;
 use crate::model::Measure;
 use crate::ranking::bootstrap::Block;
 use crate::ranking::ranks;
-use crate::tracks::StatisticInfo;
 use anyhow::{Result, ensure};
 use std::collections::BTreeMap;
 
@@ -70,7 +70,7 @@ impl Leaderboard {
         &self,
         items: &'a [ItemResults],
         methods: &[usize],
-        measures: &[(Measure, StatisticInfo)],
+        measures: &[(Measure, Criterion)],
     ) -> Vec<Contest<'a>> {
         let mut contests = Vec::new();
         for item in items {
@@ -82,7 +82,7 @@ impl Leaderboard {
                     let (measure, info) = &measures[*index];
                     let values = scores.iter().map(|score| score.map(|(value, _)| value)).collect();
                     let scope = format!("{}/{}", self.datasets[item.dataset], item.name);
-                    let column = Column::new(Detail::Items, scope, Some(measure), values, info.higher_is_better);
+                    let column = Column::new(Detail::Items, scope, Some(measure), values, info.higher_is_better());
                     contests.push(Contest {
                         item,
                         measure: *index,
@@ -100,7 +100,7 @@ impl Leaderboard {
         &mut self,
         items: &[ItemResults],
         methods: &[usize],
-        measures: &[(Measure, StatisticInfo)],
+        measures: &[(Measure, Criterion)],
     ) -> Result<()> {
         let (contests, rows, is_pooled) =
             (self.contests(items, methods, measures), methods.len(), self.query.is_pooled());
@@ -109,7 +109,7 @@ impl Leaderboard {
             "no selected item has a score for {}; choose another with --by or --region",
             measures[0].0
         );
-        let power = |measure: usize| measures[measure].1.pooling_power.filter(|_| is_pooled);
+        let power = |measure: usize| measures[measure].1.statistic.pooling_power.filter(|_| is_pooled);
         for (index, (measure, info)) in measures.iter().enumerate() {
             let own = Vec::from_iter(contests.iter().filter(|contest| contest.measure == index));
             if !own.is_empty() {
@@ -120,7 +120,7 @@ impl Leaderboard {
                     scope.into(),
                     Some(measure),
                     values,
-                    info.higher_is_better,
+                    info.higher_is_better(),
                 ));
             }
         }

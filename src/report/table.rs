@@ -2,10 +2,11 @@
 
 use super::markup::{self, Document};
 use crate::formats::text::starts_like_formula;
-
 use crate::model::text::printable;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
+
+pub use crate::model::{Table, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum Format {
@@ -44,25 +45,7 @@ impl Format {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Value {
-    Text(String),
-    Count(u64),
-    Number(f64),
-    /// With blanks between them. Unlike text, they may start with a minus in CSV.
-    Numbers(Vec<f64>),
-    Missing,
-}
-
 impl Value {
-    pub fn text(text: impl ToString) -> Self {
-        Self::Text(text.to_string())
-    }
-
-    pub fn number(number: Option<f64>) -> Self {
-        number.map_or(Self::Missing, Self::Number)
-    }
-
     fn as_number(&self) -> Option<f64> {
         match *self {
             Self::Count(count) => Some(count as f64),
@@ -162,18 +145,7 @@ impl<'a> TableWriter<'a> {
     }
 }
 
-/// A table that is small enough to hold whole.
-#[derive(Clone, Debug, Default)]
-pub struct Table {
-    pub columns: Vec<String>,
-    pub rows: Vec<Vec<Value>>,
-}
-
 impl Table {
-    pub fn new(columns: &[&str], rows: impl IntoIterator<Item = Vec<Value>>) -> Self {
-        Self { columns: columns.iter().map(|&column| column.into()).collect(), rows: rows.into_iter().collect() }
-    }
-
     pub fn without_empty_columns(mut self) -> Self {
         for column in (0..self.columns.len()).rev().filter(|_| !self.rows.is_empty()).collect::<Vec<_>>() {
             if self.rows.iter().all(|row| row[column].csv().is_empty()) {

@@ -1,32 +1,20 @@
-//! Jobs that change the catalog: importing and making datasets, runs and submissions.
+//! Plans and executes: runs, submissions and checks of methods.
 
-pub mod archives;
-pub mod compensate;
-pub mod exchange;
-pub mod fetch;
 pub mod forecast;
-pub mod import;
-pub mod make;
 pub mod own;
 mod plan;
 pub mod recall;
 mod record;
-mod register;
 mod request;
 pub mod runs;
-pub mod starter;
 mod submit;
-pub mod verify;
 pub mod workers;
 
 pub use plan::Plan;
-pub use register::Registered;
 pub use request::{Redo, Request, Resources, Sharding, SlurmOptions, parse_size};
 pub use submit::submit;
 
 use crate::catalog::Catalog;
-use crate::model::text::Usage;
-use anyhow::{Result, ensure};
 
 /// The versions of everything that can change a result.
 pub fn libraries() -> String {
@@ -36,9 +24,4 @@ pub fn libraries() -> String {
 
 pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
-}
-
-fn vet_name(what: &str, name: &str) -> Result<()> {
-    ensure!(!name.trim().is_empty(), Usage(format!("the {what} needs a name that is not blank")));
-    Ok(())
 }

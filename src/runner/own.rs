@@ -2,7 +2,7 @@
 
 use super::workers::{Setup, Worker};
 use crate::catalog::{Catalog, Outcome, StoredCommand};
-use crate::estimates::Estimates;
+use crate::datasets::OutputCache;
 use crate::formats::disk;
 use crate::model::text::{Usage, unknown_name};
 use crate::model::{Evaluation, Method, OwnCommand, Progress, assignments};
@@ -30,7 +30,7 @@ fn contract(track: &dyn Track) -> Result<Contract> {
 pub fn add(catalog: &mut Catalog, definition: Definition) -> Result<(StoredCommand, bool)> {
     let Definition { name, track, template, is_persistent, parameters, files } = definition;
     let track = tracks::named(&track)?;
-    super::vet_name("method", &name)?;
+    crate::model::text::vet_name("method", &name)?;
     ensure!(
         !name.contains(['/', ':', '*', '?', '|']) && !name.starts_with('@'),
         Usage(format!("'{name}' would read as a pattern; leave out / : * ? | and a leading @"))
@@ -142,14 +142,14 @@ pub fn check(stored: &StoredCommand, timeout: f64, progress: &dyn Progress) -> R
     let (data, cache) = (folder.path().join("trial"), folder.path().join("cache"));
     disk::create_folder(&data)?;
     let mut item = (contract.trial)(&data, progress)?;
-    item.size = crate::datasets::validate(&item)?;
-    let estimates = Estimates::new(&cache, u64::MAX);
+    item.size = crate::tracks::kinds().validate(&item)?;
+    let estimates = OutputCache::new(&cache, u64::MAX);
     let setup = Setup::new(track, &super::Resources { timeout, ..Default::default() }, cache, estimates.clone());
     let mut verdict = Ok(String::new());
     Worker::new(&setup, &Default::default(), progress).work(&item, &[&method], |_, outcome| {
         verdict = match outcome {
             Outcome::Done(evaluation) => {
-                (contract.verdict)(&Evaluation { estimate: estimates.load(track.name(), &item, &method), ..evaluation })
+                (contract.verdict)(&Evaluation { output: estimates.load(track.name(), &item, &method), ..evaluation })
             }
             Outcome::Failed(cause) | Outcome::Unreadable(cause) => Err(anyhow::anyhow!(cause)),
         };

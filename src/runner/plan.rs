@@ -181,7 +181,7 @@ pub(super) fn refresh(
             "the files of {} in {} have changed; its results are out of date",
             item.name, dataset.info.name
         ));
-        item.size = crate::datasets::validate(&item).unwrap_or_default();
+        item.size = crate::tracks::kinds().validate(&item).unwrap_or_default();
     }
     if item != stored.item {
         catalog.update_item(dataset, &item)?;

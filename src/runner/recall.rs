@@ -2,17 +2,17 @@
 
 use super::workers::{Setup, Worker};
 use crate::catalog::{Catalog, Outcome, StoredItem, StoredMethod};
-use crate::estimates::Estimates;
-use crate::model::{Method, Silence};
+use crate::datasets::OutputCache;
+use crate::datasets::views::{Answer, Subject, View};
+use crate::model::{Method, Output, Silence};
 use crate::paint::Picture;
-use crate::tracks::pictures::{self, Answer, Subject, View};
-use crate::tracks::{TRACKS, Track};
+use crate::tracks::{self, TRACKS, Track};
 use anyhow::{Context, Result, bail};
 
 /// Those of the item, and of a method's result on it.
 pub fn views(catalog: &Catalog, item: &StoredItem, method: Option<&str>) -> Result<Vec<View>> {
-    let track = method.map(|name| method_on(catalog, item, name)).transpose()?.map(|(track, _)| track.name());
-    Ok(pictures::views(&item.item, track))
+    let track = method.map(|name| method_on(catalog, item, name)).transpose()?.map(|(track, _)| track);
+    Ok(tracks::views(&item.item, track))
 }
 
 fn method_on(catalog: &Catalog, item: &StoredItem, name: &str) -> Result<(&'static dyn Track, StoredMethod)> {
@@ -28,8 +28,8 @@ pub fn picture(
     frame: usize,
     gain: f32,
 ) -> Result<Picture> {
-    let answer = |method: Option<&str>, needs_estimate| {
-        answer(catalog, item, method.context("this view needs a method")?, needs_estimate)
+    let answer = |method: Option<&str>, needs_output| {
+        answer(catalog, item, method.context("this view needs a method")?, needs_output)
     };
     view.picture(
         &Subject { item: &item.item, answer: &answer, method, rival, cache: &catalog.cache_folder(), gain },
@@ -44,7 +44,7 @@ pub fn first_picture(catalog: &Catalog, item: i64, method: &str) -> Result<Pictu
     picture(catalog, &item, [Some(method), None], &view, 0, 1.0)
 }
 
-fn answer(catalog: &Catalog, item: &StoredItem, name: &str, needs_estimate: bool) -> Result<Answer> {
+fn answer(catalog: &Catalog, item: &StoredItem, name: &str, needs_output: bool) -> Result<Answer> {
     let (track, stored) = method_on(catalog, item, name)?;
     let method = &stored.method;
     let result = catalog
@@ -57,11 +57,11 @@ fn answer(catalog: &Catalog, item: &StoredItem, name: &str, needs_estimate: bool
     if let Some(cause) = &result.failure {
         bail!("{name} failed here: {cause}");
     }
-    let mut estimate = catalog.estimates()?.load(track.name(), &item.item, method);
-    if needs_estimate && estimate.is_none() && stored.origin == "built-in" {
-        estimate = recompute(catalog, track, item, method)?;
+    let mut output = catalog.estimates()?.load(track.name(), &item.item, method);
+    if needs_output && output.is_none() && stored.origin == "built-in" {
+        output = recompute(catalog, track, item, method)?;
     }
-    Ok(Answer { estimate, scores: catalog.scores(&result)? })
+    Ok(Answer { output, scores: catalog.scores(&result)? })
 }
 
 fn recompute(
@@ -69,9 +69,9 @@ fn recompute(
     track: &'static dyn Track,
     item: &StoredItem,
     method: &Method,
-) -> Result<Option<crate::model::Image>> {
+) -> Result<Option<Output>> {
     let folder = tempfile::tempdir()?;
-    let scratch = Estimates::new(folder.path(), u64::MAX);
+    let scratch = OutputCache::new(folder.path(), u64::MAX);
     let setup = Setup::new(
         track,
         &super::Resources { threads: super::cores(), ..Default::default() },
@@ -80,10 +80,10 @@ fn recompute(
     );
     let check = |_, outcome: Outcome| outcome.cause().map_or(Ok(()), |cause| bail!("{cause}"));
     Worker::new(&setup, &Default::default(), &Silence).work(&item.item, &[method], check)?;
-    let (image, estimates) = (scratch.load(track.name(), &item.item, method), catalog.estimates()?);
+    let (output, estimates) = (scratch.load(track.name(), &item.item, method), catalog.estimates()?);
     // The picture can be shown whether or not it can be kept.
-    let _ = image
-        .as_ref()
-        .map(|image| estimates.store(track.name(), &item.item, method, image).and(estimates.trim_to(estimates.limit)));
-    Ok(image)
+    let _ = output.as_ref().map(|output| {
+        estimates.store(track.name(), &item.item, method, output).and(estimates.trim_to(estimates.limit))
+    });
+    Ok(output)
 }

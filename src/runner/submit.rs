@@ -6,7 +6,7 @@ use crate::catalog::{Catalog, Outcome, Provenance, SUBMITTED, StoredItem};
 use crate::datasets::submission::match_files;
 use crate::model::text::{Usage, counted};
 use crate::model::{Method, Progress};
-use crate::tracks::Track;
+use crate::tracks::{OutputFiles, Track};
 use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
@@ -19,12 +19,10 @@ pub fn submit(
     name: &str,
     progress: &dyn Progress,
 ) -> Result<Tally> {
-    super::vet_name("method", name)?;
-    let extensions = track.submission_extensions();
-    ensure!(
-        !extensions.is_empty(),
-        Usage(format!("the track {} takes no files; `fieldbench merge` takes scores", track.name()))
-    );
+    crate::model::text::vet_name("method", name)?;
+    let Some(OutputFiles { extensions, are_several }) = track.output_files() else {
+        bail!(Usage(format!("the track {} takes no files; `fieldbench merge` takes scores", track.name())));
+    };
     ensure!(
         catalog.roster(track)?.method(name).is_err(),
         Usage(format!("'{name}' is a built-in method or has a command; submit under another name"))
@@ -44,7 +42,7 @@ pub fn submit(
     if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
         bail!("'{data}' has an item {name} in each of two datasets; submit for one dataset at a time");
     }
-    let matches = match_files(folder, &names, &extensions)?;
+    let matches = match_files(folder, &names, extensions)?;
     let missing: Vec<&str> =
         names.iter().zip(&matches.files).filter(|(_, files)| files.is_empty()).map(|(name, _)| *name).collect();
     ensure!(
@@ -70,7 +68,7 @@ pub fn submit(
 
     let mut tasks = Vec::new();
     for ((dataset, item), files) in items.iter_mut().zip(matches.files) {
-        if let ([one, other, ..], false) = (&files[..], track.takes_several_files()) {
+        if let ([one, other, ..], false) = (&files[..], are_several) {
             bail!("{} and {} are both named after {}; keep one", one.display(), other.display(), item.item.name)
         }
         if !files.is_empty() {

@@ -14,7 +14,11 @@ pub struct Roster {
 impl Roster {
     /// `commands` are the user's methods of all tracks.
     pub fn new(track: &'static dyn Track, commands: Vec<Method>) -> Self {
-        let adopt = |method: Method| if is_of(&method, track) { vec![method] } else { track.built_on(&method) };
+        let contract_of = |method: &Method| super::named(&method.command.as_ref()?.track).ok()?.contract();
+        let adopt = |method: Method| match is_of(&method, track) {
+            true => vec![method],
+            false => contract_of(&method).map(|contract| track.built_on(&method, &contract)).unwrap_or_default(),
+        };
         Self { track, own: commands.into_iter().flat_map(adopt).collect() }
     }
 

@@ -4,10 +4,10 @@ use super::app::{App, Shell};
 use super::form::{Field, Form, expanded, optional};
 use super::loader::{Lane, Update};
 use crate::catalog::Catalog;
+use crate::curate::{Registered, import, make, starter};
 use crate::datasets::recipe::RecipeText;
-use crate::datasets::sequence::CaptureOptions;
 use crate::model::Progress;
-use crate::runner::{Registered, import, make, starter};
+use crate::tracks::{kinds, recipes};
 use anyhow::{Result, ensure};
 use std::sync::mpsc::Sender;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -108,39 +108,38 @@ fn name_field() -> Field {
     Field::text("Name", "", "The dataset's name; empty takes that of its source")
 }
 
+/// A field for one of the options that kinds of item add to `import`.
+fn option_field(option: &clap::Arg) -> Field {
+    let (name, help) =
+        (option.get_long().unwrap_or_default(), option.get_help().map(ToString::to_string).unwrap_or_default());
+    let label = name[..1].to_uppercase() + &name[1..];
+    if option.get_action().takes_values() {
+        Field::text(&label, "", help)
+    } else {
+        Field::choice(&label, &["no", "yes"], &help)
+    }
+}
+
+/// What a command line would have for the value of such a field.
+fn option_word((option, value): (&clap::Arg, &String)) -> Option<String> {
+    let name = option.get_long()?;
+    match option.get_action().takes_values() {
+        true => (!value.is_empty()).then(|| format!("--{name}={value}")),
+        false => (value == "yes").then(|| format!("--{name}")),
+    }
+}
+
 pub fn import(shell: &mut Shell) {
-    let fields = vec![
-        Field::path("Path", "", "A dataset's folder or archive, a video, a stack or a camera file"),
-        name_field(),
-        Field::text(
-            "Board",
-            "",
-            "Only for calibration pictures: chess:9x6:25mm, circles:10x8, acircles:4x11 or charuco:8x8:25mm:19mm:4X4_1000",
-        ),
-        Field::text("Channels", "", "Only for a field-sequential capture: how many are exposed in turn"),
-        Field::text("Order", "", "The channels' folders or name endings, such as 1550,935,dark"),
-        Field::text("Modulation", "", "Only for Time-of-Flight phases: the frequency in MHz"),
-        Field::text("Display", "", "Only for meshes and textures, such as 720x640:0.25mm:0.5m:100cd"),
-    ];
-    let submit = |app: &mut App, values: &[String]| {
+    let (options, path) =
+        (kinds().import_arguments(), "A dataset's folder or archive, a video, a stack or a camera file");
+    let fields =
+        [Field::path("Path", "", path), name_field()].into_iter().chain(options.iter().map(option_field)).collect();
+    let submit = move |app: &mut App, values: &[String]| {
         ensure!(!values[0].is_empty(), "a path is needed");
-        let (order, megahertz) = (
-            values[4].split(',').filter(|name| !name.is_empty()).map(String::from).collect(),
-            optional("Modulation", &values[5])?,
-        );
-        let capture = optional("Channels", &values[3])?
-            .map(|channels| CaptureOptions::new(channels, order, megahertz))
-            .transpose()?;
-        ensure!(
-            capture.is_some() || (values[4].is_empty() && megahertz.is_none()),
-            "Order and Modulation need Channels"
-        );
-        let board = Some(&values[2]).filter(|text| !text.is_empty()).map(|text| text.parse()).transpose()?;
-        let display = Some(&values[6]).filter(|text| !text.is_empty()).map(|text| text.parse()).transpose()?;
-        let (path, options) = (
-            expanded(&values[0]),
-            import::Options { name: optional("Name", &values[1])?, capture, board, display, ..Default::default() },
-        );
+        let of_kinds =
+            kinds().parse_import_options(&Vec::from_iter(options.iter().zip(&values[2..]).filter_map(option_word)))?;
+        let (path, options) =
+            (expanded(&values[0]), import::Options { name: optional("Name", &values[1])?, sole_name: None, of_kinds });
         add_data(&mut app.shell, move |catalog, progress| import::import(catalog, &path, &options, progress));
         Ok(())
     };
@@ -149,7 +148,11 @@ pub fn import(shell: &mut Shell) {
 
 pub fn generate(shell: &mut Shell) {
     let fields = vec![
-        Field::choice("Recipe", &RecipeText::built_in_names(), "← and → choose a built-in recipe"),
+        Field::choice(
+            "Recipe",
+            &Vec::from_iter(recipes().iter().map(|(name, _)| name)),
+            "← and → choose a built-in recipe",
+        ),
         Field::path("Or file", "", "A recipe of your own instead"),
         name_field(),
         Field::text("Seed", "", "Varies the textures and the noise"),
@@ -160,7 +163,7 @@ pub fn generate(shell: &mut Shell) {
         add_data(&mut app.shell, move |catalog, progress| {
             Ok(vec![make::generate(
                 catalog,
-                &RecipeText::find(&source)?.parse(seed)?,
+                &RecipeText::find(&source, &recipes())?.parse(seed, kinds())?,
                 name.as_deref(),
                 None,
                 progress,
@@ -172,16 +175,13 @@ pub fn generate(shell: &mut Shell) {
 }
 
 pub fn derive(shell: &mut Shell, source: String) {
-    let fields = vec![
-        Field::choice("Channels", &["rgb", "rgb-r"], "rgb-r adds half the luma as a dark reference"),
-        name_field(),
-    ];
-    let title = format!("Derive sequences from {source}");
+    let Some(derivation) = kinds().iter().find_map(|kind| kind.derivation()) else { return };
+    let fields = vec![Field::choice(derivation.label, derivation.choices, derivation.help), name_field()];
+    let title = format!("Derive {} from {source}", derivation.product);
     let submit = move |app: &mut App, values: &[String]| {
-        let (source, channels) = (source.clone(), values[0].clone());
-        let name = optional("Name", &values[1])?.unwrap_or(format!("{source}-{channels}"));
+        let (source, choice, name) = (source.clone(), values[0].clone(), optional::<String>("Name", &values[1])?);
         add_data(&mut app.shell, move |catalog, progress| {
-            Ok(vec![make::derive(catalog, &source, &channels, &name, progress)?])
+            Ok(vec![make::derive(catalog, derivation, &source, &choice, name.as_deref(), progress)?])
         });
         Ok(())
     };

@@ -7,9 +7,10 @@ use super::list::{Entry, List};
 use super::loader::Lane;
 use super::modal;
 use crate::catalog::Catalog;
-use crate::datasets::public::{BUILT_IN, PublicDataset};
+use crate::curate::{exchange, fetch, verify};
+use crate::datasets::public::PublicDataset;
 use crate::model::text::counted;
-use crate::runner::{exchange, fetch, verify};
+use crate::tracks::downloads;
 use anyhow::{Result, ensure};
 
 /// Each with its help, and whether it is about the selected dataset.
@@ -171,7 +172,7 @@ pub fn verify(shell: &mut Shell, data: Vec<String>) {
 
 fn choose_public(shell: &mut Shell) {
     let fields = vec![
-        Field::choice("Dataset", &BUILT_IN.map(|(name, _)| name), "Its terms are shown next"),
+        Field::choice("Dataset", &Vec::from_iter(downloads().iter().map(|(name, _)| name)), "Its terms are shown next"),
         Field::path("Or file", "", "A description of your own instead"),
     ];
     let submit = |app: &mut App, values: &[String]| {
@@ -179,7 +180,7 @@ fn choose_public(shell: &mut Shell) {
         jobs::start(
             &mut app.shell,
             Lane::Control,
-            move |_, _| PublicDataset::find(&source),
+            move |_, _| PublicDataset::find(&source, &downloads()),
             |app, public| confirm(&mut app.shell, public),
         );
         Ok(())

@@ -1,9 +1,9 @@
 use super::app::App;
 use super::loader::{Loader, Update};
 use crate::catalog::{Catalog, Environment, Outcome, Provenance, state};
-use crate::datasets::synthetic;
+use crate::curate::import;
 use crate::model::{Depth, Evaluation, Image, Method, Plane, Score, Silence};
-use crate::runner::{Request, import};
+use crate::runner::Request;
 use crate::terminal::input::Reader;
 use crate::terminal::{Abilities, Graphics};
 use ratatui::buffer::Buffer;
@@ -20,7 +20,7 @@ struct Fixture {
 }
 
 fn fill(catalog: &mut Catalog, folder: &std::path::Path) {
-    synthetic::write_pairs(&folder.join("lab")).unwrap();
+    (crate::tracks::TRACKS[0].flat_starter().unwrap().write)(&folder.join("lab")).unwrap();
     import::import(
         catalog,
         &folder.join("lab"),
@@ -53,7 +53,11 @@ fn fill(catalog: &mut Catalog, folder: &std::path::Path) {
             catalog.save_result(Provenance { environment, run: Some(run) }, item, (id, &method), &outcome).unwrap();
             let estimate =
                 Image { channels: vec![Plane::filled(item.item.size, value as f32 / 4.0); 2], depth: Depth::Float };
-            catalog.estimates().unwrap().store("flow", &item.item, &method, &estimate).unwrap();
+            catalog
+                .estimates()
+                .unwrap()
+                .store("flow", &item.item, &method, &crate::model::Storable::to_output(&estimate))
+                .unwrap();
         }
     }
 }

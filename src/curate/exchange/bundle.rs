@@ -99,7 +99,7 @@ pub(super) fn outcome_of(catalog: &Catalog, result: &StoredResult) -> Result<Out
         count,
     };
     let scores = catalog.scores(result)?.into_iter().filter(|score| score.0 != Measure::time()).map(score).collect();
-    Ok(Outcome::Done(Evaluation { scores, seconds: result.seconds, warnings: result.warnings.clone(), estimate: None }))
+    Ok(Outcome::Done(Evaluation { scores, seconds: result.seconds, warnings: result.warnings.clone(), output: None }))
 }
 
 pub(super) fn is_bundle(path: &Path) -> Result<bool> {

@@ -72,7 +72,7 @@ fn result(item: &Item, method: &str, rows: &[&ScoreRow]) -> Result<Foreign> {
         }
         let is_ranked = metrics.iter().any(|known| {
             known.name == metric
-                && known.regions.contains(&region)
+                && known.regions.iter().any(|it| it.name == region)
                 && known.statistics.iter().any(|info| info.name == statistic)
         });
         if !is_ranked {

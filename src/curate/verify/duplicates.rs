@@ -2,8 +2,9 @@
 
 use super::Verified;
 use crate::catalog::{Catalog, Part};
-use crate::inspect::likeness;
-use crate::model::{Item, Progress, origin, role};
+use crate::datasets::likeness;
+use crate::model::{Item, ItemFile, Progress, Role, origin};
+use crate::tracks::kinds;
 use anyhow::Result;
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
@@ -37,10 +38,11 @@ pub fn check(
     }
     // Of two alike, the later is reported.
     all.sort_by_key(|known| known.is_checked);
-    let (kinds, scenes) =
+    let (classes, scenes) =
         (numbered(all.iter().map(|known| &known.item.kind)), numbered(all.iter().map(|known| scene(&known.item))));
-    let is_unrelated =
-        |one: usize, other: usize| all[one].is_checked && kinds[one] == kinds[other] && scenes[one] != scenes[other];
+    let is_unrelated = |one: usize, other: usize| {
+        all[one].is_checked && classes[one] == classes[other] && scenes[one] != scenes[other]
+    };
     let twins = likeness::twins(&Vec::from_iter(all.iter().map(|known| &known.thumbnail[..])), is_unrelated);
     let firsts = numbered(all.iter().map(|Known { item, .. }| (&item.kind, &item.properties, contents(item))));
     for ((index, Known { part, item, is_checked, .. }), first) in all.iter().enumerate().zip(firsts) {
@@ -61,9 +63,9 @@ pub fn check(
             ),
             None => {}
         }
-        let mut views = HashMap::new();
-        for file in item.files.iter().filter(|file| file.role == role::VIEW) {
-            if let Some(earlier) = views.insert(&file.stamp.hash, &file.path) {
+        let mut earlier_files = HashMap::new();
+        for file in item.files.iter().filter(|file| role_of(item, file).is_some_and(|role| role.is_distinct)) {
+            if let Some(earlier) = earlier_files.insert(&file.stamp.hash, &file.path) {
                 verified.add(part, &item.name, "duplicate", format!("{} is the same picture as {earlier}", file.path));
             }
         }
@@ -71,15 +73,14 @@ pub fn check(
     Ok(())
 }
 
+fn role_of(item: &Item, file: &ItemFile) -> Option<Role> {
+    kinds().roles(item).iter().copied().find(|&role| file.is(role))
+}
+
 /// The hashes of what a method is given.
 fn contents(item: &Item) -> Vec<&str> {
-    let truths =
-        [role::FLOW, role::MATCHED_FLOW, role::MIDDLE, role::OCCLUSIONS, role::INVALID, role::TRUTH, role::ALIGNMENT];
-    item.files
-        .iter()
-        .filter(|file| !truths.contains(&file.role.as_str()))
-        .map(|file| file.stamp.hash.as_str())
-        .collect()
+    let is_input = |file: &&ItemFile| !role_of(item, file).is_some_and(|role| role.is_truth);
+    item.files.iter().filter(is_input).map(|file| file.stamp.hash.as_str()).collect()
 }
 
 /// Frames of one sequence and passes of one scene look alike by design.

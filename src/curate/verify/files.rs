@@ -62,7 +62,7 @@ pub fn check(
             file.stamp = stamps[&file.path].1.as_ref().ok().cloned().unwrap_or_default();
         }
         if is_whole && item.inputs_hash() != known.inputs_hash() {
-            let size = crate::datasets::validate(&item);
+            let size = crate::tracks::kinds().validate(&item);
             if let Err(cause) = &size {
                 verified.add(part, &item.name, "unreadable", format!("{cause:#}"));
             }

@@ -6,9 +6,10 @@ mod files;
 pub use files::relocate;
 
 use crate::catalog::{Catalog, Part, StoredItem};
-use crate::inspect::truth;
+use crate::datasets::Neighbours;
 use crate::model::text::counted;
-use crate::model::{Item, Progress, kind, role};
+use crate::model::{Item, Progress};
+use crate::tracks::kinds;
 use anyhow::Result;
 use rayon::prelude::*;
 use std::collections::{HashMap, HashSet};
@@ -79,10 +80,13 @@ pub fn verify(catalog: &mut Catalog, data: &[String], trusts_times: bool, progre
     Ok(verified)
 }
 
+fn frames(item: &Item) -> Vec<PathBuf> {
+    kinds().named(&item.kind).map(|kind| kind.video_frames(item)).unwrap_or_default()
+}
+
 /// Each two frames that follow each other.
 fn steps(item: &Item) -> Vec<(PathBuf, PathBuf)> {
-    let frames = Vec::from_iter([role::FIRST, role::SECOND, role::FRAME].into_iter().flat_map(|role| item.paths(role)));
-    frames.windows(2).map(|pair| (pair[0].clone(), pair[1].clone())).collect()
+    frames(item).windows(2).map(|two| (two[0].clone(), two[1].clone())).collect()
 }
 
 fn check_truth(
@@ -94,16 +98,17 @@ fn check_truth(
 ) -> Result<()> {
     let next: HashMap<_, _> = catalog.items(&part.dataset)?.iter().flat_map(|stored| steps(&stored.item)).collect();
     let previous: HashMap<_, _> = next.iter().map(|(earlier, later)| (later, earlier)).collect();
-    let pairs = Vec::from_iter(items.iter().map(|stored| &stored.item).filter(|item| item.kind == kind::PAIR));
-    progress.begin(&format!("Checking the truth of {}", part.dataset.info.name), pairs.len());
+    let items = Vec::from_iter(items.iter().map(|stored| &stored.item));
+    progress.begin(&format!("Checking the truth of {}", part.dataset.info.name), items.len());
     let examine = |item: &&Item| {
-        let before = item.path(role::FIRST).and_then(|first| previous.get(&first).map(|path| path.as_path()));
-        let after = item.path(role::SECOND).and_then(|second| next.get(&second).map(PathBuf::as_path));
-        let doubt = truth::doubt(item, before, after);
+        let own = frames(item);
+        let before = own.first().and_then(|first| previous.get(first).map(|path| path.as_path()));
+        let after = own.last().and_then(|last| next.get(last).map(PathBuf::as_path));
+        let doubt = kinds().named(&item.kind).and_then(|kind| kind.doubt(item, Neighbours { before, after }));
         progress.advance();
         doubt
     };
-    for (item, doubt) in pairs.iter().zip(pairs.par_iter().map(examine).collect::<Vec<_>>()) {
+    for (item, doubt) in items.iter().zip(items.par_iter().map(examine).collect::<Vec<_>>()) {
         match doubt {
             Ok(doubt) => {
                 doubt.into_iter().for_each(|doubt| verified.add(part, &item.name, doubt.problem, doubt.detail))

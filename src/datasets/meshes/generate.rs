@@ -1,27 +1,39 @@
-//! Writes what a recipe makes without a scene.
+//! A recipe's `[[meshes]]`, and the folder that each model is written to.
 
-use super::recipe::Specimen;
-use super::{models, primitives};
-use crate::formats::{disk, write_image, write_mesh};
+use super::layouts::{DISPLAY_FILE, FOLDER};
+use super::shapes::SHAPES;
+use crate::datasets::recipe::{Fields, Specimen, SpecimenReader};
+use crate::formats::{disk, write_mesh};
+use crate::model::Display;
 use crate::render::seeded;
 use anyhow::Result;
 use std::path::Path;
 
-impl Specimen {
-    pub(super) fn write(&self, name: &str, seed: u64, root: &Path) -> Result<()> {
-        let folder =
-            root.join(if let Self::Primitives(_) = self { primitives::FOLDER } else { models::FOLDER }).join(name);
-        let (mesh, texture, random) = (folder.join("mesh.obj"), folder.join("texture.png"), &mut seeded(seed, name));
+const FILE: &str = "mesh.obj";
+
+pub fn read_display(fields: &Fields, default: Display) -> Result<Display> {
+    fields.read("display", default, |value| value.text()?.parse().map_err(|cause| value.error(cause)))
+}
+
+/// `write` is given the model's folder and its name.
+pub fn model(display: Display, write: impl Fn(&Path, &str) -> Result<()> + Send + Sync + 'static) -> Specimen {
+    Box::new(move |root, name| {
+        let folder = root.join(FOLDER).join(name);
         disk::create_folder(&folder)?;
-        let display = match self {
-            Self::Primitives(set) => {
-                return disk::write_whole(&folder.join(primitives::FILE), toml::to_string(set)?.as_bytes());
-            }
-            Self::Shape(shape, levels, display) => write_mesh(&mesh, &shape(*levels, random)).map(|()| display),
-            Self::Mesh(own, display) => write_mesh(&mesh, own).map(|()| display),
-            Self::Pattern(pattern, side, display) => write_image(&texture, &pattern(*side, random)).map(|()| display),
-            Self::Texture(own, display) => write_image(&texture, own).map(|()| display),
-        };
-        disk::write_whole(&folder.join(models::DISPLAY_FILE), format!("{}\n", display?).as_bytes())
-    }
+        write(&folder, name)?;
+        disk::write_whole(&folder.join(DISPLAY_FILE), format!("{display}\n").as_bytes())
+    })
+}
+
+pub(super) fn read_meshes(reader: &mut SpecimenReader) -> Result<()> {
+    let (usual, seed) = (read_display(reader.top, Display::default())?, reader.seed);
+    reader.read_each("meshes", "a mesh", |fields, assets| {
+        let display = read_display(fields, usual)?;
+        if let Some(file) = fields.get("file") {
+            let mesh = assets.mesh(file)?;
+            return Ok(model(display, move |folder, _| write_mesh(&folder.join(FILE), &mesh)));
+        }
+        let (shape, levels) = (fields.required("shape")?.choice(&SHAPES)?, fields.whole("levels", 4, 0..=7)? as u32);
+        Ok(model(display, move |folder, name| write_mesh(&folder.join(FILE), &shape(levels, &mut seeded(seed, name)))))
+    })
 }

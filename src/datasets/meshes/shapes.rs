@@ -1,13 +1,12 @@
-//! Generated meshes and textures. Every mesh is a subdivision mesh.
+//! Generated meshes. Each is a subdivision mesh.
 
-use crate::model::{Depth, Image, Mesh, Plane, Size};
+use crate::model::Mesh;
 use glam::{Vec2, Vec3};
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 use std::f32::consts::TAU;
 
 pub type Shape = fn(u32, &mut ChaCha8Rng) -> Mesh;
-pub type Pattern = fn(usize, &mut ChaCha8Rng) -> Image;
 
 /// From the number of subdivisions. The first two start with 20 faces, and the others with 24, 48 and 96.
 pub const SHAPES: [(&str, Shape); 5] = [
@@ -23,14 +22,9 @@ pub const SHAPES: [(&str, Shape); 5] = [
     }),
     ("knot", |levels, _| sheet([16, 3], true, levels, |along, around| tube(trefoil, 0.55, along, around))),
 ];
-/// From the number of pixels along a side.
-pub const PATTERNS: [(&str, Pattern); 2] = [
-    ("clouds", |side, random| waves(side, random, |value| value)),
-    ("camouflage", |side, random| waves(side, random, |value| (value * 3.0).round() / 3.0)),
-];
 
 /// A sum of waves in random directions, the shorter the weaker.
-fn noise(random: &mut ChaCha8Rng, count: u16, growth: f32) -> impl Fn(Vec3) -> f32 + use<> {
+pub fn noise(random: &mut ChaCha8Rng, count: u16, growth: f32) -> impl Fn(Vec3) -> f32 + use<> {
     let wave = |index: u16| {
         let (direction, frequency) =
             (Vec3::from(random.sample::<[f32; 3], _>(rand_distr::UnitSphere)), growth.powi(index.into()));
@@ -69,26 +63,4 @@ fn sheet(cells: [u32; 2], is_closed: bool, levels: u32, place: impl Fn(f32, f32)
         );
     }
     mesh
-}
-
-fn waves(side: usize, random: &mut ChaCha8Rng, shade: fn(f32) -> f32) -> Image {
-    let (field, ends) = (noise(random, 60, 1.08), [(40.0, 235.0), (80.0, 225.0), (150.0, 170.0)]);
-    let shares = Plane::from_fn(Size::new(side, side), |x, y| {
-        shade((0.5 + 0.12 * field(Vec3::new(x as f32, y as f32, 0.0) * 5.0 / side as f32)).clamp(0.0, 1.0))
-    });
-    Image {
-        channels: ends.map(|(dark, bright)| shares.map(|share| (dark + (bright - dark) * share).round())).into(),
-        depth: Depth::Eight,
-    }
-}
-
-#[test]
-fn every_shape_has_its_levels() {
-    for (name, shape) in SHAPES {
-        assert!(
-            crate::simplify::subdivision::wavelet_levels(&shape(2, &mut crate::render::seeded(0, name)).welded()).len()
-                >= 2,
-            "{name}"
-        );
-    }
 }

@@ -1,46 +1,33 @@
 //! Recipes: the TOML files that describe generated datasets. `docs/recipes.md` lists their keys.
 
 mod assets;
-mod board;
 mod camera;
 mod fields;
 mod materials;
 mod motion;
 mod scene;
-mod sensor;
+pub mod sensor;
 mod specimens;
-mod standalone;
 
-pub use sensor::Sensor;
-pub use specimens::Specimen;
-pub use standalone::{CAMERA_FILE, SCENE_FILE};
+pub use assets::Assets;
+pub use camera::OPTICS;
+pub use fields::{Fields, Value};
+pub use sensor::{Sensor, SensorType};
+pub use specimens::{Specimen, SpecimenReader};
 
+use super::{Embedded, Kinds};
 use crate::formats::text;
 use crate::model::text::{printable, unknown_name};
 use crate::render::Scene;
 use anyhow::{Result, bail};
-use assets::Assets;
-use fields::{Document, Fields};
+use fields::Document;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-const BUILT_IN: [(&str, &str); 10] = [
-    ("flow-starter", include_str!("../../../datasets/flow-starter.toml")),
-    ("fs-starter", include_str!("../../../datasets/fs-starter.toml")),
-    ("tof-starter", include_str!("../../../datasets/tof-starter.toml")),
-    ("tof-corner", include_str!("../../../datasets/tof-corner.toml")),
-    ("lens-starter", include_str!("../../../datasets/lens-starter.toml")),
-    ("calib-starter", include_str!("../../../datasets/calib-starter.toml")),
-    ("raster-starter", include_str!("../../../datasets/raster-starter.toml")),
-    ("lod-starter", include_str!("../../../datasets/lod-starter.toml")),
-    ("lod-textures", include_str!("../../../datasets/lod-textures.toml")),
-    ("billboard-starter", include_str!("../../../datasets/billboard-starter.toml")),
-];
 
 #[derive(Clone)]
 pub struct RecipeText {
     /// The file, or a built-in recipe's name.
-    path: PathBuf,
+    pub path: PathBuf,
     pub text: String,
 }
 
@@ -57,28 +44,22 @@ pub struct Recipe {
 pub struct Shot {
     pub name: String,
     pub scene: Arc<Scene>,
-    pub sensor: Sensor,
-    /// Video frames, or images of all channels.
-    pub length: usize,
+    pub sensor: Box<dyn Sensor>,
 }
 
 impl RecipeText {
-    pub fn built_in() -> impl Iterator<Item = Self> {
-        BUILT_IN.into_iter().map(|(name, text)| Self { path: name.into(), text: text.into() })
+    pub fn built_in((name, text): Embedded) -> Self {
+        Self { path: name.into(), text: text.into() }
     }
 
-    pub fn built_in_names() -> [&'static str; BUILT_IN.len()] {
-        BUILT_IN.map(|(name, _)| name)
-    }
-
-    /// A built-in recipe, or else a file.
-    pub fn find(name: &str) -> Result<Self> {
-        if let Some(recipe) = Self::built_in().find(|recipe| recipe.path.as_os_str() == name) {
-            return Ok(recipe);
+    /// One of the `built_in` recipes, or else a file.
+    pub fn find(name: &str, built_in: &[Embedded]) -> Result<Self> {
+        if let Some(&recipe) = built_in.iter().find(|(own, _)| *own == name) {
+            return Ok(Self::built_in(recipe));
         }
         let path = Path::new(name);
         if !path.exists() && !name.contains(['.', '/']) {
-            bail!(unknown_name("recipe", name, BUILT_IN.map(|(name, _)| name)));
+            bail!(unknown_name("recipe", name, built_in.iter().map(|(name, _)| name)));
         }
         Self::read(path)
     }
@@ -92,7 +73,7 @@ impl RecipeText {
     }
 
     /// Reads the meshes and images too. `seed` replaces the recipe's own.
-    pub fn parse(&self, seed: Option<u64>) -> Result<Recipe> {
+    pub fn parse(&self, seed: Option<u64>, kinds: &Kinds) -> Result<Recipe> {
         let document = Document { label: &self.path.display().to_string(), text: &self.text };
         let table = toml::de::DeTable::parse(&self.text)
             .map_err(|error| document.error(error.span().unwrap_or_default(), error.message().trim()))?;
@@ -102,7 +83,7 @@ impl RecipeText {
         let seed = seed.unwrap_or(top.whole("seed", 0, 0..=i64::MAX as usize)? as u64);
         let mut scenes = top.tables("scenes")?;
         let mut assets = Assets::beside(&self.path);
-        let specimens = specimens::read(&top, seed, &mut assets)?;
+        let specimens = specimens::read(&top, seed, &mut assets, kinds)?;
         let has_scene = specimens.is_empty() || !scenes.is_empty();
         if has_scene {
             scene::vet_keys(&top, "a recipe")?
@@ -121,9 +102,9 @@ impl RecipeText {
                 folder_name(own, shots.iter().map(|shot| shot.name.as_str()))?
             };
             scene::vet_keys(own, "a scene")?;
-            let (sensor, length) = sensor::read(own.table("sensor")?, top.table("sensor")?)?;
-            let scene = Arc::new(scene::read(own, &top, &sensor, seed, &mut assets)?);
-            shots.push(Shot { name: name.into(), scene, sensor, length });
+            let sensor = sensor::read(own.table("sensor")?, top.table("sensor")?, kinds)?;
+            let scene = Arc::new(scene::read(own, &top, &*sensor, seed, &mut assets)?);
+            shots.push(Shot { name: name.into(), scene, sensor });
         }
         Ok(Recipe { name, description, source: self.clone(), seed, shots, specimens })
     }

@@ -2,9 +2,9 @@
 
 use super::assets::Assets;
 use super::fields::Fields;
-use super::{Sensor, board, camera, materials, motion};
+use super::{Sensor, camera, materials, motion};
 use crate::model::text::unknown_name;
-use crate::render::{self, Light, MAX_LIGHTS, MAX_OBJECTS, Object, Scene, Shape, Source};
+use crate::render::{self, Light, MAX_LIGHTS, MAX_OBJECTS, Object, Scene, Sensing, Shape, Source};
 use anyhow::Result;
 use glam::DVec3;
 use std::sync::Arc;
@@ -21,7 +21,13 @@ pub fn vet_keys(fields: &Fields, what: &str) -> Result<()> {
 }
 
 /// `top` is the recipe, whose settings and contents all its scenes share.
-pub fn read<'a>(own: &Fields<'a>, top: &Fields<'a>, sensor: &Sensor, seed: u64, assets: &mut Assets) -> Result<Scene> {
+pub fn read<'a>(
+    own: &Fields<'a>,
+    top: &Fields<'a>,
+    sensor: &dyn Sensor,
+    seed: u64,
+    assets: &mut Assets,
+) -> Result<Scene> {
     let bands = sensor.bands();
     let (lens, camera) = camera::read(&own.table("camera")?.over(top.table("camera")?), assets)?;
     let tables = |key, most: usize| {
@@ -33,7 +39,7 @@ pub fn read<'a>(own: &Fields<'a>, top: &Fields<'a>, sensor: &Sensor, seed: u64, 
     };
     let lights = tables("lights", MAX_LIGHTS)?;
     let setting = |key| own.get(key).or(top.get(key));
-    if let Sensor::Tof(_) = sensor {
+    if let Sensing::Modulated { .. } = sensor.sensing() {
         let message = "a Time-of-Flight camera sees only its own light; remove this";
         let unused = setting("ambient").or(setting("background")).map(|value| value.error(message));
         unused.or(lights.first().map(|light| light.error(message))).map_or(Ok(()), Err)?;
@@ -48,12 +54,10 @@ pub fn read<'a>(own: &Fields<'a>, top: &Fields<'a>, sensor: &Sensor, seed: u64, 
         materials::read(&material.table()?, None, assets)?;
     }
     let mut objects = ObjectReader { materials, bands, assets, names: Vec::new() };
-    let room = MAX_OBJECTS - usize::from(matches!(sensor, Sensor::Calibration { .. }));
+    let target = sensor.target(&lens, &camera, seed).map_err(|cause| own.error(cause))?;
+    let room = MAX_OBJECTS - usize::from(target.is_some());
     let mut objects: Vec<Object> = tables("objects", room)?.iter().map(|it| objects.read(it)).collect::<Result<_>>()?;
-    if let Sensor::Calibration { board, views, .. } = sensor {
-        let chessboard = board::chessboard(board, *views, &lens, &camera, seed);
-        objects.push(chessboard.ok_or_else(|| own.error("the camera cannot see the whole board at any distance"))?);
-    }
+    objects.extend(target);
     if objects.is_empty() {
         return Err(own.error("the scene has no [[objects]]"));
     }

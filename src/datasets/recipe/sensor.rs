@@ -1,84 +1,70 @@
-//! A recipe's `[sensor]` table.
+//! A recipe's `[sensor]` table, and the contract of what it describes.
 
-use super::fields::{Fields, Value};
-use crate::camera::tof::PHASES;
-use crate::camera::{Board, BoardPattern};
-use crate::datasets::sequence::CHANNELS;
+use super::{Fields, Value};
+use crate::camera::Camera;
+use crate::datasets::Kinds;
+use crate::datasets::generate::Recording;
 use crate::model::{Depth, Size};
-use crate::render::distortion::LensMethod;
-use crate::render::{IntensitySensor, PixelMask, Sampling, Sensing, Spectrum, TofSensor};
+use crate::render::{IntensitySensor, Object, PixelMask, Sampling, Sensing, Spectrum, TofSensor, Trajectory};
 use anyhow::Result;
 
-pub enum Sensor {
-    /// All channels at once.
-    Video(IntensitySensor),
-    /// One channel a frame.
-    Sequential(IntensitySensor),
-    /// One phase a frame.
-    Tof(TofSensor),
-    /// Records no frames, but an item for the ways of rendering its lens.
-    Lens(IntensitySensor),
-    /// Adds a chessboard to the scene. Without a method, its views are exact.
-    Calibration { sensor: IntensitySensor, board: Board, views: usize, method: Option<LensMethod> },
+/// A value of the key `type`.
+pub struct SensorType {
+    pub name: &'static str,
+    /// Reads the table's other keys.
+    pub read: fn(&Fields) -> Result<Box<dyn Sensor>>,
 }
 
-impl Sensor {
+/// Records a scene as the files of some kind of item.
+pub trait Sensor: std::any::Any + Send + Sync {
+    /// How many it takes.
+    fn images(&self) -> usize;
+
+    /// The time from one image to the next.
+    fn frames_an_image(&self) -> usize {
+        1
+    }
+
     /// How many values a colour has.
-    pub fn bands(&self) -> usize {
-        match self {
-            Self::Video(sensor) | Self::Sequential(sensor) => sensor.spectrum.bands(),
-            Self::Tof(_) => 1,
-            Self::Lens(_) | Self::Calibration { .. } => 3,
-        }
+    fn bands(&self) -> usize {
+        3
     }
 
-    pub fn frames_an_image(&self) -> usize {
-        match self {
-            Self::Video(_) | Self::Lens(_) | Self::Calibration { .. } => 1,
-            Self::Sequential(sensor) => sensor.spectrum.channels(),
-            Self::Tof(_) => PHASES,
-        }
+    fn sensing(&self) -> Sensing {
+        Sensing::Rgb
     }
 
-    pub fn sensing(&self) -> Sensing {
-        match self {
-            Self::Video(sensor) | Self::Sequential(sensor) => sensor.spectrum.sensing(),
-            Self::Lens(_) | Self::Calibration { .. } => Sensing::Rgb,
-            Self::Tof(sensor) => Sensing::Modulated { multipath: sensor.virtual_lights > 0 },
-        }
+    /// What it adds to the scene in front of a camera on this path, or why it cannot.
+    fn target(&self, _camera: &Camera, _path: &Trajectory, _seed: u64) -> Result<Option<Object>, &'static str> {
+        Ok(None)
     }
+
+    fn record(&self, recording: &Recording) -> Result<()>;
 }
 
-/// The sensor and how many images it takes. A scene that names a `type` inherits nothing.
-pub fn read<'a>(own: Fields<'a>, shared: Fields<'a>) -> Result<(Sensor, usize)> {
+/// A scene that names a `type` inherits nothing. The default is the first type of all.
+pub(super) fn read<'a>(own: Fields<'a>, shared: Fields<'a>, kinds: &Kinds) -> Result<Box<dyn Sensor>> {
     let fields = if own.get("type").is_some() { own } else { own.over(shared) };
-    let types = ["video", "rgb", "rgb-r", "multispectral", "tof", "lens", "calibration"].map(|name| (name, name));
-    let kind = fields.read("type", "video", |value| value.choice(&types))?;
-    let mut sampling = Sampling { per_side: fields.whole("samples", 3, 1..=16)?, instants: 1, shutter: 0.0 };
-    if !matches!(kind, "lens" | "calibration") {
-        sampling.instants = fields.whole("time_samples", 8, 1..=1024)?;
-        sampling.shutter = fields.number("shutter", 0.0, 0.0..=1.0)?;
-    }
-    let sequential = |spectrum| intensity(&fields, spectrum, sampling).map(Sensor::Sequential);
-    let sensor = match kind {
-        "video" => Sensor::Video(intensity(&fields, Spectrum::Rgb, sampling)?),
-        "rgb" => sequential(Spectrum::Rgb)?,
-        "rgb-r" => sequential(Spectrum::RgbAndReference)?,
-        "multispectral" => sequential(Spectrum::Bands(fields.required("bands")?.whole(CHANNELS)?))?,
-        "lens" => Sensor::Lens(intensity(&fields, Spectrum::Rgb, sampling)?),
-        "calibration" => calibration(&fields, sampling)?,
-        _ => Sensor::Tof(time_of_flight(&fields, sampling)?),
-    };
-    let length = match sensor {
-        Sensor::Video(_) => fields.whole("frames", 2, 2..=9999)?,
-        Sensor::Sequential(_) | Sensor::Tof(_) => fields.whole("images", 3, 1..=9999)?,
-        Sensor::Lens(_) => 1,
-        Sensor::Calibration { views, .. } => views,
-    };
-    fields.finish(&format!("a sensor of type {kind}")).map(|()| (sensor, length))
+    let types = Vec::from_iter(kinds.iter().flat_map(|kind| kind.sensors()).map(|it| (it.name, it)));
+    let chosen = fields.read("type", types[0].1, |value| value.choice(&types))?;
+    let sensor = (chosen.read)(&fields)?;
+    fields.finish(&format!("a sensor of type {}", chosen.name)).map(|()| sensor)
 }
 
-fn intensity(fields: &Fields, spectrum: Spectrum, sampling: Sampling) -> Result<IntensitySensor> {
+/// Of a sensor that sees one instant.
+pub fn still_sampling(fields: &Fields) -> Result<Sampling> {
+    Ok(Sampling { per_side: fields.whole("samples", 3, 1..=16)?, instants: 1, shutter: 0.0 })
+}
+
+/// Of a sensor whose shutter may stay open.
+pub fn moving_sampling(fields: &Fields) -> Result<Sampling> {
+    let mut sampling = still_sampling(fields)?;
+    sampling.instants = fields.whole("time_samples", 8, 1..=1024)?;
+    sampling.shutter = fields.number("shutter", 0.0, 0.0..=1.0)?;
+    Ok(sampling)
+}
+
+pub fn intensity(fields: &Fields, spectrum: Spectrum, sampling: Sampling) -> Result<IntensitySensor> {
     let depth = fields.read("bits", Depth::Eight, |value| match value.whole(8..=16) {
         Ok(8) => Ok(Depth::Eight),
         Ok(16) => Ok(Depth::Sixteen),
@@ -94,25 +80,8 @@ fn intensity(fields: &Fields, spectrum: Spectrum, sampling: Sampling) -> Result<
     })
 }
 
-fn calibration(fields: &Fields, sampling: Sampling) -> Result<Sensor> {
-    let board = fields.read("board", "chess:9x6:25mm".parse()?, |value| match value.text()?.parse() {
-        Ok(board @ Board { pattern: BoardPattern::Chess, .. }) => Ok(board),
-        Ok(_) => Err(value.must_be("a chessboard")),
-        Err(cause) => Err(value.error(cause)),
-    })?;
-    let method = fields.read("method", None, |value| match value.text()? {
-        "exact" => Ok(None),
-        name => LensMethod::named(name).map(Some).map_err(|cause| value.error(format!("{cause:#}"))),
-    })?;
-    Ok(Sensor::Calibration {
-        sensor: intensity(fields, Spectrum::Rgb, sampling)?,
-        board,
-        views: fields.whole("views", 17, 1..=9999)?,
-        method,
-    })
-}
-
-fn time_of_flight(fields: &Fields, sampling: Sampling) -> Result<TofSensor> {
+pub fn time_of_flight(fields: &Fields) -> Result<TofSensor> {
+    let sampling = moving_sampling(fields)?;
     let virtual_lights = fields.whole("virtual_lights", 512, 1..=65536)?;
     Ok(TofSensor {
         sampling,

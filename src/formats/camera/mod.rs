@@ -31,13 +31,23 @@ pub struct Entry {
 }
 
 /// What a user knows that a file does not say.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(about = None, long_about = None)]
 pub struct Hints {
-    /// Which of several cameras.
+    /// Which of a camera file's cameras
+    #[arg(id = "camera", long, value_name = "NAME")]
     pub name: Option<String>,
+    /// The image size, where a camera file has none
+    #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = parse_size)]
     pub size: Option<Size>,
-    /// Four coefficients of no named model are a fisheye's.
+    /// Four coefficients are a fisheye's, where a camera file names no model
+    #[arg(id = "fisheye", long)]
     pub is_fisheye: bool,
+}
+
+fn parse_size(text: &str) -> Result<Size> {
+    let (width, height) = text.split_once(['x', 'X', '×']).context("write it as 640x480")?;
+    Size::checked(width.parse::<u32>()?, height.parse::<u32>()?)
 }
 
 impl Entry {

@@ -9,7 +9,7 @@ pub use serve::{contained, keep_estimate, serve};
 
 use super::Resources;
 use crate::catalog::Outcome;
-use crate::estimates::Estimates;
+use crate::datasets::OutputCache;
 use crate::model::{Item, Method, Progress};
 use crate::tracks::{self, Track};
 use anyhow::{Result, bail};
@@ -25,11 +25,11 @@ pub struct Setup {
     pub track: String,
     pub resources: Resources,
     cache: PathBuf,
-    estimates: Estimates,
+    estimates: OutputCache,
 }
 
 impl Setup {
-    pub fn new(track: &dyn Track, resources: &Resources, cache: PathBuf, estimates: Estimates) -> Self {
+    pub fn new(track: &dyn Track, resources: &Resources, cache: PathBuf, estimates: OutputCache) -> Self {
         Self { track: track.name().into(), resources: resources.clone(), cache, estimates }
     }
 }

@@ -3,7 +3,7 @@
 use super::family::{self, Family};
 use super::{Order, Reply};
 use crate::catalog::Outcome;
-use crate::estimates::Estimates;
+use crate::datasets::OutputCache;
 use crate::model::{Evaluation, Item, Method, contain_panic};
 use crate::tracks::{self, Case};
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -18,13 +18,13 @@ pub fn contained<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 
 /// Moves the estimate to the cache, and returns the bytes that it takes there.
 pub fn keep_estimate(
-    estimates: &Estimates,
+    estimates: &OutputCache,
     track: &str,
     item: &Item,
     method: &Method,
     evaluation: &mut Evaluation,
 ) -> Result<u64> {
-    evaluation.estimate.take().map_or(Ok(0), |image| estimates.store(track, item, method, &image))
+    evaluation.output.take().map_or(Ok(0), |output| estimates.store(track, item, method, &output))
 }
 
 /// The orders. When they end, the supervisor is gone, and this process takes its family with it.

@@ -1,22 +1,54 @@
 //! A picture of a mesh on a square through its centre, drawn in the mesh's place.
 
-use super::scan::{BACKGROUND, Shading, Surface, Viewpoint};
-use crate::model::{Mesh, Plane, Size};
+use super::item::{SIDE, draw_mesh};
+use crate::model::text::{split_at_colon, unknown_name};
+use crate::model::{Mesh, Method, Parameter, Plane, Settings, Size};
+use crate::render::scan::{BACKGROUND, Surface, Viewpoint};
+use crate::tracks::Listing;
+use anyhow::Result;
 use glam::{DMat3, DVec2, DVec3};
 
-/// Pixels along each side of textures and views.
-pub const SIDE: usize = 512;
-/// The light stays with the mesh, so that a texture's shading holds for every view.
-const LIGHT: DVec3 = DVec3::new(1.0, 2.0, 3.0);
+/// The field of view that each method's textures are made with.
+const PROJECTIONS: [(&str, Option<f64>); 4] = [
+    ("orthographic", None),
+    ("perspective-40", Some(40.0)),
+    ("perspective-60", Some(60.0)),
+    ("perspective-90", Some(90.0)),
+];
+
+fn settings() -> Settings {
+    Settings::new(vec![Parameter::choice("filter", &["mipmap", "bilinear"], "How the texture is sampled")])
+}
+
+pub fn parse(text: &str) -> Result<(Method, Option<f64>, Filter)> {
+    let ((name, assignments), mut settings) = (split_at_colon(text), settings());
+    let (_, field) = PROJECTIONS
+        .into_iter()
+        .find(|it| it.0 == name)
+        .ok_or_else(|| unknown_name("method", name, PROJECTIONS.map(|it| it.0)))?;
+    assignments.map(|text| settings.apply(text)).transpose()?;
+    Ok((
+        Method::new(settings.method_name(name), "1", settings.all_values()),
+        field,
+        [Filter::Mipmap, Filter::Bilinear][settings.whole("filter")],
+    ))
+}
+
+pub fn listed() -> Vec<Listing> {
+    let listing = |(name, field): (&str, Option<f64>)| Listing {
+        method: Method::new(name, "1", settings().all_values()),
+        summary: field.map_or("Textures by parallel projection".into(), |field| {
+            format!("Textures with a field of view of {field}°")
+        }),
+        parameters: settings().parameters().into(),
+    };
+    PROJECTIONS.map(listing).into()
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Filter {
     Mipmap,
     Bilinear,
-}
-
-pub fn draw_mesh(surface: &Surface, view: &Viewpoint) -> Plane {
-    surface.draw(view, Shading::Gouraud, LIGHT)
 }
 
 /// The centres of the 5,120 faces of an icosahedron that is split four times.

@@ -1,11 +1,11 @@
 //! Calibration sets: the pictures of one board in one folder.
 
-use super::folders::{self, file_name, is_image};
-use super::{Found, Omission, SameSize};
-use crate::camera::{Board, Camera};
+use super::item::{BOARD, Board, CALIBRATION_SET, TRUE_CAMERA, VIEW};
+use super::methods::detect;
+use crate::datasets::folders::{self, file_name, is_image};
+use crate::datasets::{Found, ImportOptions, Layouts, Omission, arguments_of, imported, item_folders};
 use crate::formats;
-use crate::formats::camera::{Hints, read_one};
-use crate::model::{Item, ItemFile, Size, kind, role};
+use crate::model::{Item, ItemFile, Progress, Size};
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -15,40 +15,79 @@ pub const FOLDER: &str = "calibration";
 /// Holds the board's spelling, so that a rendered set needs no `--board`.
 pub const BOARD_FILE: &str = "board.txt";
 pub const TRUTH_FILE: &str = "truth.yaml";
-const BOARD: &str = "board";
 
-pub fn board_of(item: &Item) -> Result<Board> {
-    item.properties.get(BOARD).with_context(|| format!("item {} has no board; import it again", item.name))?.parse()
+#[derive(clap::Args, Default)]
+struct BoardOption {
+    /// The board in the pictures: chess:9x6:25mm (inner corners), circles:10x8:20mm, acircles:4x11:20mm
+    /// or charuco:8x8:25mm:19mm:4X4_1000 (squares)
+    #[arg(long)]
+    board: Option<Board>,
 }
 
-pub fn true_camera(item: &Item) -> Result<Option<Camera>> {
-    let read = |path: PathBuf| {
-        Ok(Camera::new(
-            item.size,
-            read_one(&path, &Hints { size: Some(item.size), ..Hints::default() })?.required_lens()?,
-        ))
-    };
-    item.path(role::CAMERA).map(read).transpose()
+pub struct SetLayouts;
+
+impl Layouts for SetLayouts {
+    fn description(&self) -> &'static str {
+        "With --board, each folder of pictures is a calibration set."
+    }
+
+    fn arguments(&self) -> Vec<clap::Arg> {
+        arguments_of::<BoardOption>()
+    }
+
+    fn requested(
+        &self,
+        path: &Path,
+        options: &ImportOptions,
+        progress: &dyn Progress,
+    ) -> Result<Option<(Found, Vec<Omission>)>> {
+        let BoardOption { board } = options.get()?;
+        board.map(|board| find_sets(path, &board, progress)).transpose()
+    }
+
+    fn requested_layout(&self) -> Option<&'static str> {
+        Some(FOLDER)
+    }
+
+    fn take_described(&self, files: &mut Vec<PathBuf>) -> Vec<Result<Found>> {
+        item_folders::take(files, FOLDER, describe)
+    }
+}
+
+/// The sets that show the board, and what had to be left out.
+fn find_sets(path: &Path, board: &Board, progress: &dyn Progress) -> Result<(Found, Vec<Omission>)> {
+    let (mut found, mut rejected) = discover_sets(path, board)?;
+    if detect::require_opencv().is_ok() {
+        progress.begin("Looking for the board", found.items.len());
+        for item in std::mem::take(&mut found.items) {
+            match detect::explain_absence(&item, board)? {
+                Some(reason) => rejected.push(Omission { name: item.name, reason }),
+                None => found.items.push(item),
+            }
+            progress.advance();
+        }
+    }
+    Ok((found, rejected))
 }
 
 fn item<'a>(name: &str, board: &Board, root: &Path, files: impl Iterator<Item = &'a PathBuf>) -> Item {
     let entry = |file: &PathBuf| {
-        let role = if file_name(file) == TRUTH_FILE { role::CAMERA } else { is_image(file).then_some(role::VIEW)? };
+        let role = if file_name(file) == TRUTH_FILE { TRUE_CAMERA } else { is_image(file).then_some(VIEW)? };
         Some(ItemFile::unread(role, file.strip_prefix(root).unwrap_or(file)))
     };
     let properties = [(BOARD.into(), board.to_string())].into();
-    Item { files: files.filter_map(entry).collect(), properties, ..Item::named(kind::CALIBRATION, name) }
+    Item { files: files.filter_map(entry).collect(), properties, ..CALIBRATION_SET.item(name) }
 }
 
 /// The item in `folder`, if its `files` name their board.
-pub fn describe(root: &Path, folder: &Path, files: &[PathBuf]) -> Option<Result<Item>> {
+fn describe(root: &Path, folder: &Path, files: &[PathBuf]) -> Option<Result<Item>> {
     let description = files.iter().find(|file| file_name(file) == BOARD_FILE)?;
     let board = formats::text::read_value(description);
     Some(board.map(|board| item(file_name(folder), &board, root, files.iter())))
 }
 
 /// One set for each folder of pictures at or below `path`, and the pictures that cannot be read.
-pub fn discover_sets(path: &Path, board: &Board) -> Result<(Found, Vec<Omission>)> {
+fn discover_sets(path: &Path, board: &Board) -> Result<(Found, Vec<Omission>)> {
     let top = folders::absolute(path)?;
     ensure!(top.is_dir(), "{}: this is a file; import the folder that holds the pictures of the board", path.display());
     let (files, mut unreadable) = folders::walk(&top, usize::MAX);
@@ -85,14 +124,6 @@ pub fn discover_sets(path: &Path, board: &Board) -> Result<(Found, Vec<Omission>
         let kept = views.iter().filter(|(_, size)| *size == usual).map(|(file, _)| *file);
         items.push(Item { root: root.clone(), ..item(name, board, &top, kept.chain(truth)) });
     }
-    let info = super::imported(&top, root, FOLDER);
+    let info = imported(&top, root, FOLDER);
     Ok((Found { info, items, incomplete, notes: Vec::new() }, unreadable))
-}
-
-pub fn validate(item: &Item) -> Result<Size> {
-    board_of(item)?;
-    let mut sizes = SameSize::default();
-    item.paths(role::VIEW).try_for_each(|path| sizes.check(&path, formats::read_image(&path)?.size()))?;
-    ensure!(item.has(role::VIEW), "it has no pictures");
-    true_camera(&Item { size: sizes.size(), ..item.clone() }).map(|_| sizes.size())
 }

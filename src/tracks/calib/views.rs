@@ -1,25 +1,25 @@
 //! Views of a calibration set.
 
-use super::lens::distortion;
-use super::{Subject, View, photo_of, view};
-use crate::calibrate::detect::Detector;
-use crate::calibrate::{Calibration, Corner};
+use super::geometry::{Calibration, Corner};
+use super::item::{VIEW, board_of};
+use super::methods::detect::Detector;
+use super::scores::{coverage, stored_lens};
 use crate::camera::{Camera, Lens};
-use crate::datasets::calibration::board_of;
-use crate::model::{Item, Plane, role};
+use crate::datasets::views::{Subject, View, distortion, photo_of, view};
+use crate::model::{Item, Plane};
 use crate::paint::{self, Mark, Picture};
-use crate::tracks::calib::{coverage, stored_lens};
 use anyhow::{Context, Result};
 use glam::DVec2;
 
-pub fn views(item: &Item) -> (Vec<View>, Vec<View>) {
-    let count = item.paths(role::VIEW).count();
+pub fn of_result(item: &Item) -> Vec<View> {
     let field = view("distortion", 1, |it, _| Ok(distortion(&Camera::new(it.item.size, lens(it)?), it.gain)));
-    let frames = view("frames", count, |it, frame| photo_of(it.item.paths(role::VIEW).nth(frame)));
-    (
-        vec![view("residuals", count, residuals), field],
-        vec![frames, view("corners", count, with_corners), view("coverage", 1, covered)],
-    )
+    vec![view("residuals", item.paths(VIEW).count(), residuals), field]
+}
+
+pub fn of_item(item: &Item) -> Vec<View> {
+    let count = item.paths(VIEW).count();
+    let frames = view("frames", count, |it, frame| photo_of(it.item.paths(VIEW).nth(frame)));
+    vec![frames, view("corners", count, with_corners), view("coverage", 1, covered)]
 }
 
 fn lens(subject: &Subject) -> Result<Lens> {
@@ -40,7 +40,7 @@ fn dot(corner: &Corner) -> Mark {
 }
 
 fn with_corners(subject: &Subject, frame: usize) -> Result<Picture> {
-    let (picture, view) = (photo_of(subject.item.paths(role::VIEW).nth(frame))?, &corners(subject)?[frame]);
+    let (picture, view) = (photo_of(subject.item.paths(VIEW).nth(frame))?, &corners(subject)?[frame]);
     Ok(Picture {
         caption: format!("{}; {} corners", picture.caption, view.len()),
         marks: view.iter().map(dot).collect(),

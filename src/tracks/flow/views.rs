@@ -1,25 +1,31 @@
 //! Views of a frame pair.
 
-use super::{Subject, View, photo_of, view};
-use crate::datasets::pair::Pair;
-use crate::metrics::region_mask;
-use crate::model::{Depth, Flow, Image, Item, Plane, role};
+use super::item::{FIRST, FLOW, MATCHED_FLOW, MIDDLE, OCCLUSIONS, Pair, SECOND, has_flow};
+use super::metrics::region;
+use crate::datasets::views::{MISFIT, Subject, View, photo_of, view};
+use crate::model::{Depth, Flow, Image, Item, Plane, Region};
 use crate::paint::{self, Picture, percentile, rounded_up};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
-const MASKS: [(&str, &str); 4] =
-    [("all", "the truth is known"), ("disc", "near motion edges"), ("untext", "untextured"), ("unmatched", "occluded")];
+const MASKS: [(Region, &str); 4] = [
+    (Region::ALL, "the truth is known"),
+    (region::DISCONTINUOUS, "near motion edges"),
+    (region::UNTEXTURED, "untextured"),
+    (region::UNMATCHED, "occluded"),
+];
 
-pub fn views(item: &Item) -> (Vec<View>, Vec<View>) {
-    let flows = usize::from(item.has(role::FLOW) || item.has(role::MATCHED_FLOW));
-    let masks = 3 + usize::from(item.has(role::OCCLUSIONS) || (item.has(role::FLOW) && item.has(role::MATCHED_FLOW)));
-    let frames = view("frames", 2 + usize::from(item.has(role::MIDDLE)), |it, frame| {
-        photo_of([role::FIRST, role::MIDDLE, role::SECOND].into_iter().filter_map(|role| it.item.path(role)).nth(frame))
+pub fn of_result(item: &Item) -> Vec<View> {
+    let flows = usize::from(has_flow(item));
+    vec![view("error", flows, error), view("estimate", 1 + flows, estimate)]
+}
+
+pub fn of_item(item: &Item) -> Vec<View> {
+    let flows = usize::from(has_flow(item));
+    let masks = 3 + usize::from(item.has(OCCLUSIONS) || (item.has(FLOW) && item.has(MATCHED_FLOW)));
+    let frames = view("frames", 2 + usize::from(item.has(MIDDLE)), |it, frame| {
+        photo_of([FIRST, MIDDLE, SECOND].into_iter().filter_map(|role| it.item.path(role)).nth(frame))
     });
-    (
-        vec![view("error", flows, error), view("estimate", 1 + flows, estimate)],
-        vec![frames, view("truth", flows, truth), view("masks", flows * masks, mask)],
-    )
+    vec![frames, view("truth", flows, truth), view("masks", flows * masks, mask)]
 }
 
 /// Nearly the longest true motion.
@@ -29,8 +35,9 @@ fn reach(pair: &Pair) -> f32 {
 }
 
 fn estimated(subject: &Subject) -> Result<Flow> {
-    let mut planes = subject.estimate(2)?.channels;
-    Ok(Flow { v: planes.remove(1), u: planes.remove(0) })
+    let flow: Flow = subject.output_of(subject.method)?;
+    ensure!(flow.size() == subject.item.size, MISFIT);
+    Ok(flow)
 }
 
 fn truth(subject: &Subject, _: usize) -> Result<Picture> {
@@ -61,7 +68,7 @@ fn error(subject: &Subject, _: usize) -> Result<Picture> {
 
 fn mask(subject: &Subject, frame: usize) -> Result<Picture> {
     let (pair, (region, meaning)) = (Pair::load(subject.item)?, MASKS[frame]);
-    let mask = region_mask(region, pair.flow.as_ref(), &pair.first, pair.occluded.as_ref());
+    let mask = pair.mask(region);
     let image = Image { channels: vec![mask.map(|is_set| if is_set { 255.0 } else { 0.0 })], depth: Depth::Eight };
-    Ok(paint::photo(image, None).captioned(format!("{region}, white where {meaning}")))
+    Ok(paint::photo(image, None).captioned(format!("{}, white where {meaning}", region.name)))
 }

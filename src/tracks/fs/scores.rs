@@ -1,24 +1,30 @@
 //! Errors of an image with any number of channels against its truth.
 
-use crate::model::{Depth, Flow, Image, Plane, Score};
+use super::metrics::{ALIGNMENT, INTENSITY, MEAN, RANGE, SIMILARITY, SPECTRAL};
+use crate::camera::tof;
+use crate::model::{Depth, Flow, Image, Metric, Plane, Region, Score};
 use anyhow::{Result, ensure};
 use fearless_simd::{Level, dispatch};
 
 const WINDOW: usize = 11;
 
-fn mean_score(metric: &'static str, sum: f64, count: usize, finish: fn(f64) -> f64) -> Option<Score> {
-    (count > 0).then(|| Score {
-        metric,
-        region: "all",
-        statistic: "avg",
-        value: finish(sum / count as f64),
-        count: count as u64,
-    })
+fn mean_score(metric: &Metric, sum: f64, count: usize, finish: fn(f64) -> f64) -> Option<Score> {
+    (count > 0).then(|| metric.score(Region::ALL, MEAN, finish(sum / count as f64), count as u64))
+}
+
+/// Every score that needs no true flow. With `megahertz`, the channels are Time-of-Flight phases.
+pub fn scores(image: &Image, truth: &Image, megahertz: Option<f64>) -> Result<Vec<Score>> {
+    let mut scores = image_scores(image, truth, megahertz.is_some())?;
+    scores.extend(megahertz.and_then(|megahertz| {
+        let [found, expected] = [image, truth].map(|phases| tof::range(&phases.channels, megahertz));
+        range_score(&found, &expected, &tof::amplitude(&truth.channels), tof::unambiguous_range(megahertz))
+    }));
+    Ok(scores)
 }
 
 /// `ie`, `ssim` and `se`. Time-of-Flight phases have no white, and neither have floats beyond 0 to 1:
 /// for them, the truth's range stands for 0 to 255.
-pub fn image_scores(image: &Image, truth: &Image, are_phases: bool) -> Result<Vec<Score>> {
+fn image_scores(image: &Image, truth: &Image, are_phases: bool) -> Result<Vec<Score>> {
     let shape = |image: &Image| {
         format!("{} with {}", image.size(), crate::model::text::counted(image.channels.len(), "channel"))
     };
@@ -56,9 +62,9 @@ pub fn image_scores(image: &Image, truth: &Image, are_phases: bool) -> Result<Ve
     }
     let (squared_angles, angles) = squared_angles(image, truth);
     let scores = [
-        mean_score("ie", squared_error, size.pixels(), f64::sqrt),
-        mean_score("ssim", similarity, inner, |mean| mean),
-        mean_score("se", squared_angles, angles, |mean| mean.sqrt().to_degrees()),
+        mean_score(&INTENSITY, squared_error, size.pixels(), f64::sqrt),
+        mean_score(&SIMILARITY, similarity, inner, |mean| mean),
+        mean_score(&SPECTRAL, squared_angles, angles, |mean| mean.sqrt().to_degrees()),
     ];
     Ok(scores.into_iter().flatten().collect())
 }
@@ -127,13 +133,13 @@ fn squared_angles(image: &Image, truth: &Image) -> (f64, usize) {
 }
 
 /// The mean distance in millimetres, the short way round the `period`, where the truth has any light.
-pub fn range_score(range: &Plane, truth: &Plane, true_amplitude: &Plane, period: f64) -> Option<Score> {
+fn range_score(range: &Plane, truth: &Plane, true_amplitude: &Plane, period: f64) -> Option<Score> {
     let lit =
         range.data().iter().zip(truth.data()).zip(true_amplitude.data()).filter(|(_, amplitude)| **amplitude > 0.0);
     let distances = lit.map(|((&found, &expected), _)| (f64::from(found) - f64::from(expected)).abs());
     let (sum, count) =
         distances.fold((0.0, 0), |(sum, count), distance| (sum + distance.min((period - distance).abs()), count + 1));
-    mean_score("range", sum, count, |mean| mean * 1e3)
+    mean_score(&RANGE, sum, count, |mean| mean * 1e3)
 }
 
 /// The mean endpoint error of several estimates, wherever their truths are known.
@@ -147,7 +153,7 @@ pub fn alignment_score<'a>(pairs: impl Iterator<Item = (Flow, &'a Flow)>) -> Opt
             count += 1;
         }
     }
-    mean_score("ee", sum, count, |mean| mean)
+    mean_score(&ALIGNMENT, sum, count, |mean| mean)
 }
 
 #[cfg(test)]

@@ -1,41 +1,45 @@
 //! Views of a field-sequential sequence. A method's answer is of the second image.
 
-use super::{Subject, View, difference, view};
+use super::item::{self, Camera, SequenceImage};
 use crate::camera::tof;
-use crate::datasets::sequence::{self, Camera, SequenceImage};
+use crate::datasets::views::{Subject, View, difference, view};
 use crate::model::{Depth, Image, Item, Plane};
 use crate::paint::{self, Picture, percentile, rounded_up};
 use anyhow::{Context, Result};
 
-pub fn views(item: &Item) -> (Vec<View>, Vec<View>) {
-    let Ok(Camera { channels, megahertz }) = Camera::of(item) else { return Default::default() };
-    let (truths, ranges) = (sequence::images_with_truth(item), usize::from(megahertz.is_some()));
-    let images = if truths > 0 { truths } else { sequence::count_images(item).max(1) };
-    let of_method = vec![
+pub fn of_result(item: &Item) -> Vec<View> {
+    let Ok(Camera { channels, megahertz }) = Camera::of(item) else { return Vec::new() };
+    let ranges = usize::from(megahertz.is_some());
+    vec![
         view("compensated", 2, compensated),
         view("error", 1, error),
         view("aligned-channels", channels, aligned_channel),
         view("aligned-range", 2 * ranges, aligned_range),
-    ];
-    let of_item = vec![
+    ]
+}
+
+pub fn of_item(item: &Item) -> Vec<View> {
+    let Ok(Camera { channels, megahertz }) = Camera::of(item) else { return Vec::new() };
+    let (truths, ranges) = (item::images_with_truth(item), usize::from(megahertz.is_some()));
+    let images = if truths > 0 { truths } else { item::count_images(item).max(1) };
+    vec![
         view("range", images * ranges, |it, frame| range(it, &image(it, frame)?.capture, None)),
         view("capture", images, |it, frame| Ok(paint::photo(image(it, frame)?.capture, None))),
         view("channels", images * channels, captured_channel),
         view("truth", truths, |it, frame| {
             Ok(paint::photo(image(it, frame)?.truth.context("there is no truth")?, None))
         }),
-    ];
-    (of_method, of_item)
+    ]
 }
 
 fn image(subject: &Subject, index: usize) -> Result<SequenceImage> {
-    sequence::image_at(subject.item, index)
+    item::image_at(subject.item, index)
 }
 
 /// The capture, and what the method made of it.
 fn before_and_after(subject: &Subject) -> Result<(SequenceImage, Image)> {
     let before = image(subject, 1)?;
-    subject.estimate(before.capture.channels.len()).map(|after| (before, after))
+    subject.image(before.capture.channels.len()).map(|after| (before, after))
 }
 
 fn compensated(subject: &Subject, frame: usize) -> Result<Picture> {

@@ -1,41 +1,69 @@
 //! Lens items: `lenses/NAME/` holds a camera file and a recipe of the scene that it looks at.
 
-use super::folders::file_name;
-use super::recipe::{CAMERA_FILE, RecipeText, SCENE_FILE, Sensor, Shot};
+use super::item::{ASSET, CAMERA, CAMERA_FILE, LENS, PREVIEW, SCENE, SCENE_FILE};
 use crate::camera::Camera;
-use crate::formats::camera::{Hints, read_all};
-use crate::model::{Item, ItemFile, Size, kind, role};
-use crate::render::{IntensitySensor, MAX_PIXELS};
-use anyhow::{Context, Result, bail};
+use crate::datasets::folders::file_name;
+use crate::datasets::recipe::RecipeText;
+use crate::datasets::{Converter, Found, ImportOptions, Layouts, arguments_of, item_folders};
+use crate::formats::camera::{EXTENSIONS, Hints, read_all};
+use crate::formats::extension;
+use crate::model::text::Usage;
+use crate::model::{Item, ItemFile, Size};
+use crate::render::MAX_PIXELS;
+use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 
 pub const FOLDER: &str = "lenses";
 pub const PREVIEW_FILE: &str = "preview.png";
 
-/// The item in `folder`, if its `files` are those of one.
-pub fn describe(root: &Path, folder: &Path, files: &[PathBuf]) -> Option<Result<Item>> {
-    files.iter().find(|file| file_name(file) == SCENE_FILE)?;
-    let role = |file: &Path| match file_name(file) {
-        SCENE_FILE => role::SCENE,
-        CAMERA_FILE => role::CAMERA,
-        PREVIEW_FILE => role::PREVIEW,
-        _ => role::ASSET,
-    };
-    let files = files.iter().map(|file| ItemFile::unread(role(file), file.strip_prefix(root).unwrap_or(file)));
-    Some(Ok(Item { files: files.collect(), ..Item::named(kind::LENS, file_name(folder)) }))
-}
+pub struct LensLayouts;
 
-pub fn load(item: &Item) -> Result<(Shot, IntensitySensor)> {
-    let path = item.required_path(role::SCENE)?;
-    let mut shots = RecipeText::read(&path)?.parse(None)?.shots;
-    match (shots.pop(), shots.len()) {
-        (Some(shot @ Shot { sensor: Sensor::Lens(sensor), .. }), 0) => Ok((shot, sensor)),
-        _ => bail!("{}: it must hold one scene, with a sensor of type lens", path.display()),
+impl Layouts for LensLayouts {
+    fn description(&self) -> &'static str {
+        "A camera file becomes an item of the track lens."
+    }
+
+    fn arguments(&self) -> Vec<clap::Arg> {
+        arguments_of::<Hints>()
+    }
+
+    fn converter(&self, path: &Path, options: &ImportOptions) -> Result<Option<Converter>> {
+        let hints: Hints = options.get()?;
+        let has_hints = hints.name.is_some() || hints.size.is_some() || hints.is_fisheye;
+        let is_camera = path.is_file() && EXTENSIONS.contains(&extension(path).as_str());
+        ensure!(
+            is_camera || !has_hints,
+            Usage(format!("--camera, --size and --fisheye are for camera files, and {} is none", path.display()))
+        );
+        if !is_camera || !(has_hints || options.is_empty()) {
+            return Ok(None);
+        }
+        // A bad file is refused before a folder is made for it.
+        read_all(path, &hints)?;
+        let file = path.to_owned();
+        Ok(Some(Box::new(move |root| write_cameras(&file, &hints, root))))
+    }
+
+    fn take_described(&self, files: &mut Vec<PathBuf>) -> Vec<Result<Found>> {
+        item_folders::take(files, FOLDER, describe)
     }
 }
 
+/// The item in `folder`, if its `files` are those of one.
+fn describe(root: &Path, folder: &Path, files: &[PathBuf]) -> Option<Result<Item>> {
+    files.iter().find(|file| file_name(file) == SCENE_FILE)?;
+    let role = |file: &Path| match file_name(file) {
+        SCENE_FILE => SCENE,
+        CAMERA_FILE => CAMERA,
+        PREVIEW_FILE => PREVIEW,
+        _ => ASSET,
+    };
+    let files = files.iter().map(|file| ItemFile::unread(role(file), file.strip_prefix(root).unwrap_or(file)));
+    Some(Ok(Item { files: files.collect(), ..LENS.item(file_name(folder)) }))
+}
+
 /// Puts each camera of a file into the starter scene, and returns what the user should know.
-pub fn write_cameras(file: &Path, hints: &Hints, root: &Path) -> Result<Vec<String>> {
+fn write_cameras(file: &Path, hints: &Hints, root: &Path) -> Result<Vec<String>> {
     /// Leaves `post-wide` room for a larger picture.
     const LARGEST: usize = MAX_PIXELS / 3;
     let (entries, mut notes) = (read_all(file, hints)?, Vec::new());
@@ -57,12 +85,8 @@ pub fn write_cameras(file: &Path, hints: &Hints, root: &Path) -> Result<Vec<Stri
         }
         notes.extend(entry.notes.iter().cloned().chain(camera.folding()).map(|note| format!("{name}: {note}")));
         let folder = root.join(FOLDER).join(&name);
-        anyhow::ensure!(
-            !folder.exists(),
-            "{}: two cameras are named like {name}; pick one with --camera",
-            file.display()
-        );
-        RecipeText::find("lens-starter")?.write_scene(None, &camera, 1, &folder)?;
+        ensure!(!folder.exists(), "{}: two cameras are named like {name}; pick one with --camera", file.display());
+        RecipeText::built_in(super::STARTER).write_scene(None, &camera, 1, &folder)?;
     }
     Ok(notes)
 }

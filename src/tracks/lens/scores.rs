@@ -1,106 +1,21 @@
-//! Ways of rendering lens distortion, against exact rays.
+//! What a way of rendering shows at each pixel, against exact rays.
 
-use super::{Case, Listing, Metric, StatisticInfo, Track};
-use crate::camera::LensModel;
-use crate::datasets::lenses;
-use crate::formats::camera::{Hints, read_one};
-use crate::formats::{self, read_flow};
+use super::metrics::*;
 use crate::gpu::Gpu;
-use crate::model::{Evaluation, Item, Method, Plane, Score, Size, kind, role};
-use crate::render::distortion::{LensMethod, Pipeline, post_with_inverse};
-use crate::render::{Geometry, IntensitySensor, Sampling, Tracer};
-use anyhow::{Context, Result};
+use crate::metrics::{RIM, is_in_rim, outwards};
+use crate::model::{Evaluation, Metric, Plane, Region, Score, Storable};
+use crate::render::distortion::Pipeline;
+use crate::render::{Geometry, IntensitySensor, Sampling, Scene, Tracer};
+use anyhow::Result;
 use glam::DVec2;
-use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Instant;
-
-const REGIONS: [&str; 4] = ["all", "centre", "rim", "filled"];
 
 /// In pixels. Smaller errors are the rounding of 32-bit floats, and must not decide a rank.
 const ROUNDING: f64 = 2.5e-4;
 
-pub struct LensTrack;
-
-/// 0 in the middle of the image, and 1 along its border.
-fn outwards(size: Size, pixel: DVec2) -> f64 {
-    ((pixel + 0.5) / DVec2::new(size.width as f64, size.height as f64) * 2.0 - 1.0).abs().max_element()
-}
-
-/// Within a tenth of the width or height from the border.
-pub(super) fn is_in_rim(size: Size, pixel: DVec2) -> bool {
-    outwards(size, pixel) > 0.8
-}
-
-impl Track for LensTrack {
-    fn name(&self) -> &'static str {
-        "lens"
-    }
-
-    fn metrics(&self) -> Vec<Metric> {
-        let metric = |name, statistics: &[(&'static str, Option<i32>)]| {
-            let info = |&(name, pooling_power)| StatisticInfo { name, higher_is_better: false, pooling_power };
-            Metric {
-                name,
-                statistics: statistics.iter().map(info).collect(),
-                regions: &REGIONS,
-                default_regions: &["all"],
-            }
-        };
-        vec![
-            metric("position", &[("avg", Some(1)), ("a95", None), ("max", None)]),
-            metric("unfilled", &[("percent", Some(1))]),
-            metric("ie", &[("avg", Some(2))]),
-            metric("ids", &[("percent", Some(1))]),
-        ]
-    }
-
-    fn default_ranking(&self) -> &'static [&'static str] {
-        &["position.avg", "unfilled.percent", "ie.avg"]
-    }
-
-    fn can_score(&self, item: &Item, _metric: &str) -> bool {
-        item.kind == kind::LENS
-    }
-
-    fn methods(&self) -> Vec<Listing> {
-        let listing = |it: LensMethod| Listing {
-            method: it.method(),
-            summary: it.summary.into(),
-            parameters: it.settings.parameters().into(),
-        };
-        LensMethod::all().map(listing).into()
-    }
-
-    fn method(&self, text: &str) -> Result<Method> {
-        Ok(LensMethod::named(text)?.method())
-    }
-
-    fn sets(&self) -> Vec<(&'static str, Vec<String>)> {
-        vec![
-            ("@all", vec!["*".into()]),
-            ("@quick", ["vertex", "post", "post-exact", "post-wide"].map(String::from).into()),
-        ]
-    }
-
-    fn suits(&self, method: &Method, item: &Item) -> bool {
-        let lens = || read_one(&item.path(role::CAMERA)?, &Hints::default()).ok()?.lens;
-        method.name != "post" || lens().is_none_or(|lens| lens.model != LensModel::Fisheye)
-    }
-
-    fn open(&self, item: &Item, _cache: &Path) -> Result<Box<dyn Case>> {
-        let (shot, sensor) = lenses::load(item)?;
-        let tracer = Tracer::for_any_rays(Gpu::shared()?, &shot.scene)?;
-        let (image, objects) = (sensor.expose_all(&tracer, 0.0)?, Geometry::at(&tracer, 0.0)?.object_ids());
-        Ok(Box::new(LensCase { tracer, sensor, image, objects }))
-    }
-
-    fn submission_extensions(&self) -> Vec<&'static str> {
-        formats::flow_extensions().into()
-    }
-}
-
-struct LensCase {
-    tracer: Tracer<'static>,
+pub struct Judge {
+    pub tracer: Tracer<'static>,
     sensor: IntensitySensor,
     image: Vec<Plane>,
     objects: Plane,
@@ -116,8 +31,14 @@ struct Miss {
     is_wrong_object: bool,
 }
 
-impl LensCase {
-    fn judge(&self, pipeline: &dyn Pipeline) -> Result<Evaluation> {
+impl Judge {
+    pub fn new(scene: &Arc<Scene>, sensor: IntensitySensor) -> Result<Self> {
+        let tracer = Tracer::for_any_rays(Gpu::shared()?, scene)?;
+        let (image, objects) = (sensor.expose_all(&tracer, 0.0)?, Geometry::at(&tracer, 0.0)?.object_ids());
+        Ok(Self { tracer, sensor, image, objects })
+    }
+
+    pub fn judge(&self, pipeline: &dyn Pipeline) -> Result<Evaluation> {
         // Drivers finish compiling at the first draw.
         pipeline.light(&Sampling { per_side: 1, ..self.sensor.sampling })?;
         let start = Instant::now();
@@ -147,9 +68,9 @@ impl LensCase {
         let misses: Vec<Miss> = (0..camera.size.pixels()).filter_map(miss).collect();
         let scores = REGIONS.into_iter().flat_map(|region| {
             let is_inside = |miss: &&Miss| match region {
-                "centre" => outwards(camera.size, miss.pixel) < 0.5,
-                "rim" => is_in_rim(camera.size, miss.pixel),
-                "filled" => miss.is_filled,
+                CENTRE => outwards(camera.size, miss.pixel) < 0.5,
+                RIM => is_in_rim(camera.size, miss.pixel),
+                FILLED => miss.is_filled,
                 _ => true,
             };
             summarise(region, &Vec::from_iter(misses.iter().filter(is_inside)))
@@ -158,45 +79,29 @@ impl LensCase {
             scores: scores.collect(),
             seconds,
             warnings: Vec::new(),
-            estimate: Some(self.sensor.digitise(&image)),
+            output: Some(self.sensor.digitise(&image).to_output()),
         })
     }
 }
 
-fn summarise(region: &'static str, misses: &[&Miss]) -> Vec<Score> {
-    let score =
-        |metric, statistic, value, count: usize| Score { metric, region, statistic, value, count: count as u64 };
+fn summarise(region: Region, misses: &[&Miss]) -> Vec<Score> {
+    let score = |metric: Metric, statistic, value, count: usize| metric.score(region, statistic, value, count as u64);
     let mean = |of: fn(&Miss) -> f64| misses.iter().map(|miss| of(miss)).sum::<f64>() / misses.len() as f64;
     let mut scores = Vec::new();
     let mut positions: Vec<f64> = misses.iter().filter_map(|miss| miss.position).collect();
     if let count @ 1.. = positions.len() {
-        scores.push(score("position", "avg", positions.iter().sum::<f64>() / count as f64, count));
+        scores.push(score(POSITION, MEAN, positions.iter().sum::<f64>() / count as f64, count));
         let mut percentile =
             |percent: usize| *positions.select_nth_unstable_by((percent * count).div_ceil(100) - 1, f64::total_cmp).1;
         scores.extend(
-            [("a95", 95), ("max", 100)].map(|(name, percent)| score("position", name, percentile(percent), count)),
+            [(PERCENTILE_95, 95), (LARGEST, 100)]
+                .map(|(name, percent)| score(POSITION, name, percentile(percent), count)),
         );
     }
     if !misses.is_empty() {
-        scores.push(score("unfilled", "percent", 100.0 * mean(|miss| (!miss.is_filled).into()), misses.len()));
-        scores.push(score("ie", "avg", mean(|miss| miss.squared_colour).sqrt(), misses.len()));
-        scores.push(score("ids", "percent", 100.0 * mean(|miss| miss.is_wrong_object.into()), misses.len()));
+        scores.push(score(UNFILLED, SHARE, 100.0 * mean(|miss| (!miss.is_filled).into()), misses.len()));
+        scores.push(score(COLOUR, ROOT_MEAN_SQUARE, mean(|miss| miss.squared_colour).sqrt(), misses.len()));
+        scores.push(score(WRONG_OBJECTS, SHARE, 100.0 * mean(|miss| miss.is_wrong_object.into()), misses.len()));
     }
     scores
-}
-
-impl Case for LensCase {
-    fn evaluate(&mut self, methods: &[&Method]) -> Vec<Result<Evaluation>> {
-        methods
-            .iter()
-            .map(|method| self.judge(&*LensMethod::named(&method.name)?.prepare(&self.tracer, 0.0)?))
-            .collect()
-    }
-
-    fn score_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
-        let path = &paths[0];
-        let inverse = read_flow(path)?;
-        let pipeline = post_with_inverse(&self.tracer, 0.0, &inverse).with_context(|| path.display().to_string())?;
-        Ok(Evaluation { seconds: None, ..self.judge(&pipeline)? })
-    }
 }

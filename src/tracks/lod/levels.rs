@@ -1,76 +1,19 @@
 //! A mesh or a texture, and its ever coarser levels.
 
-use crate::datasets::models::{self, Fit};
-use crate::model::text::{Usage, choose};
-use crate::model::{Mesh, Method, Plane, Size};
-use crate::render::scan::{BACKGROUND, Shading, Surface, Viewpoint};
-use crate::simplify::{Simplifier, haar};
-use anyhow::{Result, bail, ensure};
-use glam::DVec3;
+use super::item::read_texture;
+use super::metrics::BUDGETS;
+use crate::datasets::meshes::views::{CAMERAS, GAMMA, draw};
+use crate::datasets::meshes::{self, Fit};
+use crate::model::{Plane, Size};
+use crate::render::scan::{BACKGROUND, Shading, Surface};
+use anyhow::{Result, ensure};
 use image::imageops::{FilterType, resize};
 use std::path::{Path, PathBuf};
-
-/// The share of the original's faces, or of its coefficients, that a level may have.
-pub const BUDGETS: [&str; 8] = ["1in2", "1in4", "1in8", "1in16", "1in32", "1in64", "1in128", "1in256"];
-const FIELD_OF_VIEW: f64 = 30.0;
-/// Between a texture's stored values and its light.
-pub const GAMMA: f32 = 2.2;
-
-#[derive(Clone, Copy)]
-pub enum Recipe {
-    Mesh(Simplifier, Shading),
-    Haar { keeps_largest: bool },
-}
-
-impl Recipe {
-    pub fn all() -> impl Iterator<Item = Self> {
-        let meshes = Simplifier::ALL
-            .into_iter()
-            .flat_map(|simplifier| Shading::ALL.map(|shading| Self::Mesh(simplifier, shading)));
-        meshes.chain([true, false].map(|keeps_largest| Self::Haar { keeps_largest }))
-    }
-
-    pub fn named(text: &str) -> Result<Self> {
-        match (text, text.split_once('/')) {
-            ("haar" | "haar-levels", _) => Ok(Self::Haar { keeps_largest: text == "haar" }),
-            (_, Some((simplifier, shading))) => {
-                Ok(Self::Mesh(Simplifier::named(simplifier)?, choose("shading", shading, Shading::ALL, Shading::name)?))
-            }
-            _ => bail!(Usage(format!(
-                "the method '{text}' is not haar, haar-levels or SIMPLIFIER/SHADING, such as quadric/phong"
-            ))),
-        }
-    }
-
-    pub fn method(self) -> Method {
-        match self {
-            Self::Mesh(simplifier, shading) => {
-                Method::new(format!("{}/{}", simplifier.name(), shading.name()), "1", "")
-            }
-            Self::Haar { keeps_largest } => Method::new(if keeps_largest { "haar" } else { "haar-levels" }, "1", ""),
-        }
-    }
-
-    pub fn summary(self) -> String {
-        match self {
-            Self::Mesh(simplifier, _) => simplifier.summary().into(),
-            Self::Haar { keeps_largest: true } => "The largest Haar coefficients; for textures".into(),
-            Self::Haar { .. } => "Whole Haar levels, as a mipmap has; for textures".into(),
-        }
-    }
-}
 
 pub enum Level {
     Mesh(Surface),
     /// With the number of its coefficients.
     Texture(usize, Vec<Plane>),
-}
-
-/// The vertices of a rhombicuboctahedron, starting with one in front and a little above.
-fn camera(index: usize) -> DVec3 {
-    let mut corner = DVec3::ONE;
-    corner[2 - index / 8] += std::f64::consts::SQRT_2;
-    corner * DVec3::from([0, 1, 2].map(|axis| if index >> axis & 1 == 1 { -1.0 } else { 1.0 }))
 }
 
 impl Level {
@@ -83,17 +26,13 @@ impl Level {
     }
 
     pub fn cameras(&self) -> usize {
-        if matches!(self, Self::Mesh(_)) { 24 } else { 1 }
+        if matches!(self, Self::Mesh(_)) { CAMERAS } else { 1 }
     }
 
     /// Linear light, as large as fits the screen. A mesh is lit from the camera.
     pub fn picture(&self, index: usize, screen: Size, shading: Shading) -> Vec<Plane> {
         match self {
-            Self::Mesh(surface) => vec![surface.draw(
-                &Viewpoint::new(camera(index), Some(FIELD_OF_VIEW), 1.0, screen),
-                shading,
-                camera(index),
-            )],
+            Self::Mesh(surface) => vec![draw(surface, index, screen, shading)],
             Self::Texture(_, channels) => channels.iter().map(|plane| shown(plane, screen)).collect(),
         }
     }
@@ -129,11 +68,11 @@ pub struct Ladder<'a> {
 
 impl Original {
     pub fn read(path: &Path) -> Result<Self> {
-        if models::is_mesh(path) {
-            return models::read_fitted(path, None)
+        if meshes::is_mesh(path) {
+            return meshes::read_fitted(path, None)
                 .map(|(mesh, fit)| Self { level: Level::Mesh(Surface::new(mesh)), fit: Some(fit) });
         }
-        models::read_texture(path)
+        read_texture(path)
             .map(|channels| Self { level: Level::Texture(channels[0].size().pixels(), channels), fit: None })
     }
 
@@ -142,37 +81,17 @@ impl Original {
         (1..=BUDGETS.len()).map(|halvings| self.level.size() >> halvings).filter(|&budget| budget >= 8).collect()
     }
 
-    fn assemble(&self, mut levels: Vec<Level>, shading: Shading) -> Ladder<'_> {
+    pub fn assemble(&self, mut levels: Vec<Level>, shading: Shading) -> Ladder<'_> {
         levels.retain(|level| level.size() > 0);
         levels.sort_by_key(|level| std::cmp::Reverse(level.size()));
         levels.dedup_by_key(|level| level.size());
         Ladder { original: &self.level, levels, shading }
     }
 
-    pub fn ladder(&self, recipe: Recipe) -> Result<Ladder<'_>> {
-        let budgets = self.budgets();
-        ensure!(!budgets.is_empty(), "it is too small to simplify");
-        match (&self.level, recipe) {
-            (Level::Mesh(surface), Recipe::Mesh(simplifier, shading)) => {
-                let mut meshes = simplifier.levels(&surface.mesh, &budgets)?;
-                meshes.truncate(budgets.len());
-                Ok(self
-                    .assemble(meshes.into_iter().map(|mesh: Mesh| Level::Mesh(Surface::new(mesh))).collect(), shading))
-            }
-            (Level::Texture(_, channels), Recipe::Haar { keeps_largest }) => {
-                let levels = haar::levels(channels, &budgets, keeps_largest)
-                    .into_iter()
-                    .map(|(kept, planes)| Level::Texture(kept, planes));
-                Ok(self.assemble(levels.collect(), Shading::Flat))
-            }
-            _ => bail!(Usage("haar and haar-levels are for textures, and the other methods for meshes".into())),
-        }
-    }
-
     /// From a user's own meshes, which stand where the original does.
     pub fn ladder_of(&self, paths: &[PathBuf], shading: Shading) -> Result<Ladder<'_>> {
         ensure!(self.fit.is_some(), "levels of your own are for meshes, and this is a texture");
-        let level = |path: &PathBuf| Ok(Level::Mesh(Surface::new(models::read_fitted(path, self.fit)?.0)));
+        let level = |path: &PathBuf| Ok(Level::Mesh(Surface::new(meshes::read_fitted(path, self.fit)?.0)));
         Ok(self.assemble(paths.iter().map(level).collect::<Result<_>>()?, shading))
     }
 }
@@ -182,12 +101,4 @@ impl Ladder<'_> {
     pub fn within(&self, budget: usize) -> Option<usize> {
         self.levels.iter().position(|level| level.size() <= budget + budget / 100 + 1)
     }
-}
-
-#[test]
-fn the_cameras_are_24_with_four_neighbours_each() {
-    assert!(
-        (0..24)
-            .all(|own| (0..24).filter(|&other| (camera(own).distance(camera(other)) - 2.0).abs() < 1e-9).count() == 4)
-    );
 }

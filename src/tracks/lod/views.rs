@@ -1,65 +1,53 @@
-//! Views of a mesh or a texture, and of its levels of detail and billboards.
+//! Views of a texture, and of levels of detail.
 
-use super::{Subject, View, view};
-use crate::datasets::models::display_of;
-use crate::metrics::visibility::{Fourier, Viewer, contrast, probability};
-use crate::model::{Depth, Image, Item, Plane, kind, role};
+use super::item::TEXTURE_FILE;
+use super::levels::Original;
+use super::metrics::{BUDGETS, SIZE};
+use super::scores::visibility::{Fourier, Viewer, contrast, probability};
+use super::scores::{is_object, luminance};
+use crate::datasets::meshes::display_of;
+use crate::datasets::meshes::views::photo;
+use crate::datasets::views::{MISFIT, Subject, View, view};
+use crate::model::{Image, Plane};
 use crate::paint::{self, Picture};
 use crate::render::scan::Shading;
-use crate::tracks::Track;
-use crate::tracks::billboard::{BillboardTrack, DISTANCES, PORTRAITS};
-use crate::tracks::lod::ladder::{BUDGETS, GAMMA, Original};
-use crate::tracks::lod::study::{is_object, luminance};
 use anyhow::{Context, Result};
 
-pub fn views(item: &Item, track: Option<&str>) -> (Vec<View>, Vec<View>) {
-    let (budgets, distances) = (BUDGETS.len(), PORTRAITS.len());
-    let of_method = match track == Some(BillboardTrack.name()) {
-        true => vec![
-            view("error", distances, billboard_error),
-            view("billboard", 2 * distances, billboard),
-            view("texture", 1, |it, _| grey(it, 0)),
-        ],
-        false => vec![
-            view("visibility", budgets, visibility),
-            view("level", budgets, level),
-            view("signal", budgets, signal),
-            view("spectrum", budgets, spectrum),
-        ],
-    };
-    (of_method, vec![view("original", if item.kind == kind::MESH { 24 } else { 1 }, original)])
+pub fn of_result() -> Vec<View> {
+    let budgets = BUDGETS.len();
+    vec![
+        view("visibility", budgets, visibility),
+        view("level", budgets, level),
+        view("signal", budgets, signal),
+        view("spectrum", budgets, spectrum),
+    ]
 }
 
-fn photo(channels: &[Plane]) -> Picture {
-    let channels = channels.iter().map(|plane| plane.map(|light| (255.0 * light.powf(1.0 / GAMMA)).round())).collect();
-    paint::photo(Image { channels, depth: Depth::Eight }, None)
-}
-
-fn original(subject: &Subject, camera: usize) -> Result<Picture> {
-    let path = subject.item.path(role::MESH).map_or_else(|| subject.item.required_path(role::TEXTURE), Ok)?;
-    let level = Original::read(&path)?.level;
-    let what = if subject.item.kind == kind::MESH { "faces" } else { "texels" };
-    Ok(photo(&level.picture(camera, subject.item.size, Shading::Phong)).captioned(format!("{} {what}", level.size())))
+pub fn of_texture() -> Vec<View> {
+    vec![view("original", 1, |subject, _| {
+        let level = Original::read(&subject.item.required_path(TEXTURE_FILE)?)?.level;
+        Ok(photo(&level.picture(0, subject.item.size, Shading::Phong)).captioned(format!("{} texels", level.size())))
+    })]
 }
 
 /// The light of the original and of a budget's level. A texture in colour has three channels.
 fn pair(subject: &Subject, budget: usize) -> Result<[Vec<Plane>; 2]> {
-    let stored = subject.stored(subject.method)?;
+    let stored: Image = subject.output_of(subject.method)?;
     let scores = (subject.answer)(subject.method, false)?.scores;
-    let channels = stored.channels.len() / (1 + scores.iter().filter(|score| score.0.metric == "size").count());
+    let channels = stored.channels.len() / (1 + scores.iter().filter(|score| score.0.metric == SIZE.name).count());
     let light = |picture: usize| {
         let planes = stored
             .channels
             .chunks(channels.max(1))
             .nth(picture)
-            .with_context(|| format!("it has no level for the budget {}", BUDGETS[budget]))?;
+            .with_context(|| format!("it has no level for the budget {}", BUDGETS[budget].name))?;
         anyhow::Ok(planes.iter().map(|plane| plane.map(|value| value / stored.depth.white())).collect())
     };
     Ok([light(0)?, light(1 + budget)?])
 }
 
 fn level(subject: &Subject, budget: usize) -> Result<Picture> {
-    Ok(photo(&pair(subject, budget)?[1]).captioned(BUDGETS[budget]))
+    Ok(photo(&pair(subject, budget)?[1]).captioned(BUDGETS[budget].name))
 }
 
 fn difference(subject: &Subject, budget: usize) -> Result<Plane> {
@@ -69,7 +57,7 @@ fn difference(subject: &Subject, budget: usize) -> Result<Plane> {
 
 fn signal(subject: &Subject, budget: usize) -> Result<Picture> {
     let end = 20.0 * subject.gain;
-    Ok(paint::scalar("signal", difference(subject, budget)?, (-end, end), "").captioned(BUDGETS[budget]))
+    Ok(paint::scalar("signal", difference(subject, budget)?, (-end, end), "").captioned(BUDGETS[budget].name))
 }
 
 fn spectrum(subject: &Subject, budget: usize) -> Result<Picture> {
@@ -81,36 +69,16 @@ fn spectrum(subject: &Subject, budget: usize) -> Result<Picture> {
     });
     let top = 20.0 * subject.gain.log10();
     Ok(paint::scalar("amplitude", decibels, (top - 70.0, top - 10.0), " dB")
-        .captioned(format!("{}, low frequencies inside", BUDGETS[budget])))
+        .captioned(format!("{}, low frequencies inside", BUDGETS[budget].name)))
 }
 
 fn visibility(subject: &Subject, budget: usize) -> Result<Picture> {
     let ([original, own], display) = (pair(subject, budget)?.map(luminance), display_of(subject.item)?);
-    anyhow::ensure!(own.size() == display.screen, "the stored estimate does not fit the item");
+    anyhow::ensure!(own.size() == display.screen, MISFIT);
     let fourier = Fourier::new(display.screen);
     let strengths = Viewer::new(&display).strengths(&fourier, &fourier.spectrum(&contrast(&original, &own, is_object)));
     let map = strengths.zip_map(&original.zip_map(&own, f32::max), |strength, light| {
         if is_object(light) { probability(strength.into()) as f32 } else { f32::NAN }
     });
-    Ok(paint::scalar("probability", map, (0.0, subject.gain), "").captioned(BUDGETS[budget]))
-}
-
-fn stored_plane(subject: &Subject, index: usize) -> Result<Plane> {
-    subject.stored(subject.method)?.channels.into_iter().nth(index).context("the stored estimate does not fit the item")
-}
-
-fn grey(subject: &Subject, index: usize) -> Result<Picture> {
-    Ok(paint::photo(Image { channels: vec![stored_plane(subject, index)?], depth: Depth::Eight }, None))
-}
-
-fn billboard(subject: &Subject, frame: usize) -> Result<Picture> {
-    let (what, distance) = (["the billboard", "the mesh"][frame % 2], DISTANCES[PORTRAITS[frame / 2]]);
-    Ok(grey(subject, 1 + (frame ^ 1))?.captioned(format!("{what} at {distance}, fov60")))
-}
-
-fn billboard_error(subject: &Subject, frame: usize) -> Result<Picture> {
-    let errors = stored_plane(subject, 1 + 2 * frame)?
-        .zip_map(&stored_plane(subject, 2 + 2 * frame)?, |real, shown| 3.0 * (real - shown).abs());
-    Ok(paint::scalar("error", errors, (0.0, 500.0 * subject.gain), "")
-        .captioned(format!("{}, fov60", DISTANCES[PORTRAITS[frame]])))
+    Ok(paint::scalar("probability", map, (0.0, subject.gain), "").captioned(BUDGETS[budget].name))
 }

@@ -1,31 +1,33 @@
 //! Views of a set of primitives.
 
-use super::{Subject, View, view};
-use crate::datasets::primitives::{Primitives, corners_of};
+use super::item::Primitives;
+use super::methods::ideal;
+use super::metrics::{self, ERRORS, VIEWS};
+use super::scores::{BINS, range};
+use crate::datasets::views::{MISFIT, Subject, View, view};
 use crate::model::{Depth, Image, Item, Plane, Size};
 use crate::paint::{self, Picture};
-use crate::render::primitives::ideal;
-use crate::tracks::raster::samples::{BINS, range};
-use crate::tracks::raster::{METRICS, REGIONS};
 use anyhow::{Context, Result, ensure};
 
-pub fn views(item: &Item) -> (Vec<View>, Vec<View>) {
-    let metrics =
-        corners_of(item).and_then(|corners| METRICS.get(corners.checked_sub(1)?)).map_or(0, |names| names.len());
-    (vec![view("histogram", REGIONS.len() * metrics, histogram)], vec![view("primitives", REGIONS.len(), sample)])
+pub fn of_result(item: &Item) -> Vec<View> {
+    vec![view("histogram", VIEWS.len() * metrics::of_item(item).map_or(0, <[_]>::len), histogram)]
+}
+
+pub fn of_item() -> Vec<View> {
+    vec![view("primitives", VIEWS.len(), sample)]
 }
 
 /// With a rival, a bihistogram.
 fn histogram(subject: &Subject, frame: usize) -> Result<Picture> {
-    let (corners, sign, view) = (Primitives::load(subject.item)?.corners, frame / REGIONS.len(), frame % REGIONS.len());
+    let (corners, sign, view) = (Primitives::load(subject.item)?.corners, frame / VIEWS.len(), frame % VIEWS.len());
     let shares = |method: Option<&str>| {
-        let rows = subject.stored(method)?.channels.swap_remove(0);
-        ensure!(rows.size() == Size::new(BINS, 2 * REGIONS.len()), "the stored estimate does not fit the item");
+        let rows = subject.output_of::<Image>(method)?.channels.swap_remove(0);
+        ensure!(rows.size() == Size::new(BINS, 2 * VIEWS.len()), MISFIT);
         Ok(rows.row(frame).to_vec())
     };
     let below = subject.rival.map(|rival| shares(Some(rival))).transpose()?;
     let (metric, unit) = (
-        METRICS[corners - 1].get(sign).context("there is no such frame")?,
+        ERRORS[corners - 1].get(sign).context("there is no such frame")?.name,
         if corners == 3 { "square pixels" } else { "pixels" },
     );
     let whose = subject
@@ -33,7 +35,7 @@ fn histogram(subject: &Subject, frame: usize) -> Result<Picture> {
         .map(|rival| format!("; above {}, below {rival}", subject.method.unwrap_or_default()))
         .unwrap_or_default();
     Ok(paint::histogram(&shares(subject.method)?, below.as_deref(), range(corners, sign, view))
-        .captioned(format!("{metric} in view {}, {unit}{whose}", REGIONS[view])))
+        .captioned(format!("{metric} in view {}, {unit}{whose}", VIEWS[view].name)))
 }
 
 fn sample(subject: &Subject, frame: usize) -> Result<Picture> {
@@ -52,5 +54,5 @@ fn sample(subject: &Subject, frame: usize) -> Result<Picture> {
             .for_each(|value| *value = f32::min(*value + step, 255.0));
     }
     Ok(paint::photo(Image { channels: vec![layers], depth: Depth::Eight }, None)
-        .captioned(format!("the first that view {} shows", REGIONS[frame])))
+        .captioned(format!("the first that view {} shows", VIEWS[frame].name)))
 }

@@ -53,7 +53,7 @@ pub fn offer(board: &Board, action: Action, shell: &mut Shell) {
                 metric.statistics.iter().map(|statistic| Entry::new(format!("{}.{}", metric.name, statistic.name), ""))
             });
             let list =
-                several(&track.default_ranking().join(" "), names.chain([Entry::new("time.seconds", "")]), &query.by);
+                several(&track.default_spelling().join(" "), names.chain([Entry::new("time.seconds", "")]), &query.by);
             pick(shell, "Metric and statistic", list, |app, names| app.board.change(|query| query.by = own(names)));
         }
         Action::Region => {
@@ -67,6 +67,7 @@ pub fn offer(board: &Board, action: Action, shell: &mut Shell) {
                 .iter()
                 .filter(|metric| is_ranked(metric.name))
                 .flat_map(|metric| metric.regions)
+                .map(|region| region.name)
                 .filter(|&region| seen.insert(region));
             let list = several("", regions.map(|region| Entry::new(region, "")), &query.regions);
             pick(shell, "Regions", list, |app, names| app.board.change(|query| query.regions = own(names)));

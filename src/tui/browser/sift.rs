@@ -56,8 +56,10 @@ impl Sieve {
 impl Browser {
     fn show_measured(&mut self, items: Vec<MeasuredItem>, sort: Option<&str>) {
         let describe = |item: &MeasuredItem| {
-            let known =
-                crate::inspect::PROPERTIES.iter().filter_map(|name| Some(format!("{name} {:.2}", item.number(name)?)));
+            let known = crate::tracks::kinds()
+                .properties()
+                .into_iter()
+                .filter_map(|name| Some(format!("{name} {:.2}", item.number(name)?)));
             Vec::from_iter(known)
         };
         let values = Vec::from_iter(

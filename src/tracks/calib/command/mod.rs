@@ -1,21 +1,26 @@
 //! `fieldbench camera`: its spelling and its work.
 
-use super::{Context, Verdict};
-use crate::calibrate::remap;
-use crate::camera::{Camera, Projection};
+mod remap;
+
+use super::CalibrationTrack;
+use super::scores::stored_lens;
+use crate::camera::{Camera, Lens, Projection};
 use crate::formats::camera::{self, Dialect, Entry, Hints};
 use crate::formats::{self, disk};
 use crate::model::text::{Usage, counted};
-use crate::model::{Progress, Size};
-use crate::report::cameras;
-use anyhow::{Context as _, Result, bail, ensure};
-use clap::{Args, Subcommand};
+use crate::model::{Size, Table, Value};
+use crate::tracks::{Host, ResultQuery, Run, Track, Verdict};
+use anyhow::{Context, Result, bail, ensure};
+use clap::{Args, Parser};
 use glam::DVec2;
+use remap::remap;
 use std::io::BufRead;
 use std::path::PathBuf;
 
-#[derive(Subcommand)]
-pub enum Command {
+/// Read, convert and apply camera files, and save calibrations as such
+#[derive(Parser)]
+#[command(name = "camera", after_help = "Example:\n  fieldbench camera show left_intrinsics.yml")]
+pub enum CameraCommand {
     /// List the cameras in a file
     #[command(after_help = "Example:\n  fieldbench camera show camchain.yaml --format csv")]
     Show(Source),
@@ -55,20 +60,7 @@ pub struct Source {
     /// A camera file of OpenCV, ROS, Kalibr, EuRoC, COLMAP, mrcal, KITTI or nerfstudio
     file: PathBuf,
     #[command(flatten)]
-    hints: FileHints,
-}
-
-#[derive(Args)]
-pub struct FileHints {
-    /// Which of a camera file's cameras
-    #[arg(long, value_name = "NAME")]
-    camera: Option<String>,
-    /// The image size, where a camera file has none
-    #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = parse_size)]
-    size: Option<Size>,
-    /// Four coefficients are a fisheye's, where a camera file names no model
-    #[arg(long)]
-    fisheye: bool,
+    hints: Hints,
 }
 
 #[derive(Args)]
@@ -93,29 +85,18 @@ pub struct Mapping {
     output: Option<PathBuf>,
 }
 
-fn parse_size(text: &str) -> Result<Size> {
-    let (width, height) = text.split_once(['x', 'X', '×']).context("write it as 640x480")?;
-    Size::checked(width.parse::<u32>()?, height.parse::<u32>()?)
-}
-
-impl FileHints {
-    pub fn hints(&self) -> Hints {
-        Hints { name: self.camera.clone(), size: self.size, is_fisheye: self.fisheye }
-    }
-}
-
 impl Source {
-    fn one(&self, context: &Context, size: Option<Size>) -> Result<Entry> {
-        let hints = self.hints.hints();
+    fn one(&self, host: &dyn Host, size: Option<Size>) -> Result<Entry> {
+        let hints = self.hints.clone();
         let entry = camera::read_one(&self.file, &Hints { size: size.or(hints.size), ..hints })?;
-        self.tell(context, &entry);
+        self.tell(host, &entry);
         Ok(entry)
     }
 
-    fn tell(&self, context: &Context, entry: &Entry) {
+    fn tell(&self, host: &dyn Host, entry: &Entry) {
         let folding = entry.size.zip(entry.lens).and_then(|(size, lens)| Camera::new(size, lens).folding());
         for note in entry.notes.iter().chain(&folding) {
-            context.console.warn(&format!("{}, camera {}: {note}", self.name(), entry.name));
+            host.progress().warn(&format!("{}, camera {}: {note}", self.name(), entry.name));
         }
     }
 
@@ -125,60 +106,85 @@ impl Source {
 }
 
 impl Target {
-    fn encode(&self, lens: crate::camera::Lens, size: Option<Size>) -> Result<String> {
+    fn encode(&self, lens: Lens, size: Option<Size>) -> Result<String> {
         camera::encode(lens, size, self.to, &self.output.as_deref().map(formats::extension).unwrap_or_default())
     }
 
-    fn write(&self, context: &Context, text: &str) -> Result<Verdict> {
+    fn write(&self, host: &dyn Host, text: &str) -> Result<Verdict> {
         match &self.output {
             Some(path) => disk::write_whole(path, text.as_bytes()).map(|()| Verdict::Done),
-            None => context.print(|out| Ok(out.write_all(text.as_bytes())?)),
+            None => host.print(&mut |out| Ok(out.write_all(text.as_bytes())?)),
         }
     }
 }
 
-pub fn run(context: &Context, command: Command) -> Result<Verdict> {
-    match command {
-        Command::Show(source) => {
-            let entries = camera::read_all(&source.file, &source.hints.hints())?;
-            entries.iter().for_each(|entry| source.tell(context, entry));
-            if let Some(gap) = entries.iter().find_map(|entry| entry.required_lens().and(entry.required_size()).err()) {
-                context.console.warn(&format!("{}: {gap}", source.name()));
+impl Run for CameraCommand {
+    fn run(self, host: &dyn Host) -> Result<Verdict> {
+        match self {
+            Self::Show(source) => {
+                let entries = camera::read_all(&source.file, &source.hints)?;
+                entries.iter().for_each(|entry| source.tell(host, entry));
+                if let Some(gap) =
+                    entries.iter().find_map(|entry| entry.required_lens().and(entry.required_size()).err())
+                {
+                    host.progress().warn(&format!("{}: {gap}", source.name()));
+                }
+                host.print_table(table(&entries))
             }
-            context.print_table(cameras::table(&entries))
-        }
-        Command::Convert { source, target } => {
-            // Writing over the source would lose its other cameras and its extrinsics.
-            let is_source = target.output.as_ref().is_some_and(|path| {
-                path.canonicalize().is_ok_and(|path| source.file.canonicalize().is_ok_and(|own| own == path))
-            });
-            ensure!(!is_source, Usage(format!("{} is the input; choose another --output", source.name())));
-            let entry = source.one(context, None)?;
-            target.write(
-                context,
-                &entry.required_lens().and_then(|lens| target.encode(lens, entry.size)).context(source.name())?,
-            )
-        }
-        Command::Distort(mapping) => map(context, mapping, Projection::distort, Projection::undistort),
-        Command::Undistort(mapping) => map(context, mapping, Projection::undistort, Projection::distort),
-        Command::Save { data, item, method, target } => {
-            let catalog = context.open_existing()?;
-            target.output.iter().try_for_each(|path| catalog.vet_output(path))?;
-            let found = cameras::calibrated(&catalog, data.as_deref(), item.as_deref(), method.as_deref())?;
-            let best = found.iter().find(|it| target.encode(it.lens, Some(it.size)).is_ok()).unwrap_or(&found[0]);
-            let text = target.encode(best.lens, Some(best.size)).with_context(|| best.method.clone())?;
-            context.console.say(&format!("The camera of {}", best.method));
-            best.warnings.iter().for_each(|warning| context.console.warn(warning));
-            target.write(context, &text)
+            Self::Convert { source, target } => {
+                // Writing over the source would lose its other cameras and its extrinsics.
+                let is_source = target.output.as_ref().is_some_and(|path| {
+                    path.canonicalize().is_ok_and(|path| source.file.canonicalize().is_ok_and(|own| own == path))
+                });
+                ensure!(!is_source, Usage(format!("{} is the input; choose another --output", source.name())));
+                let entry = source.one(host, None)?;
+                target.write(
+                    host,
+                    &entry.required_lens().and_then(|lens| target.encode(lens, entry.size)).context(source.name())?,
+                )
+            }
+            Self::Distort(mapping) => map(host, mapping, Projection::distort, Projection::undistort),
+            Self::Undistort(mapping) => map(host, mapping, Projection::undistort, Projection::distort),
+            Self::Save { data, item, method, target } => {
+                save(host, &ResultQuery { data, item, method, noun: "set" }, &target)
+            }
         }
     }
+}
+
+fn table(entries: &[Entry]) -> Table {
+    let row = |entry: &Entry| {
+        let sides = [entry.size.map(|size| size.width), entry.size.map(|size| size.height)];
+        let mut row = vec![Value::text(&entry.name)];
+        row.extend(sides.map(|side| side.map_or(Value::Missing, |side| Value::Count(side as u64))));
+        row.extend((0..4).map(|index| Value::number(entry.lens.map(|lens| lens.parameters()[index]))));
+        row.push(Value::text(entry.lens.map_or("pinhole", |lens| lens.model.name())));
+        row.push(Value::Numbers(entry.lens.map(|lens| lens.coefficients().to_vec()).unwrap_or_default()));
+        row
+    };
+    Table::new(&["camera", "width", "height", "fx", "fy", "cx", "cy", "model", "coefficients"], entries.iter().map(row))
+}
+
+fn save(host: &dyn Host, query: &ResultQuery, target: &Target) -> Result<Verdict> {
+    target.output.iter().try_for_each(|path| host.vet_output(path))?;
+    let (set, results) = host.ranked_results(&CalibrationTrack, query)?;
+    let found = Vec::from_iter(results.iter().filter_map(|result| Some((result, stored_lens(&result.scores)?))));
+    let fitting = found.iter().find(|(_, lens)| target.encode(*lens, Some(set.size)).is_ok());
+    let (best, lens) = fitting.or(found.first()).with_context(|| {
+        let track = CalibrationTrack.name();
+        format!("{} has no successful, current calibration; `fieldbench run {track}` computes one", set.name)
+    })?;
+    let text = target.encode(*lens, Some(set.size)).with_context(|| best.method.clone())?;
+    host.say(&format!("The camera of {}", best.method));
+    best.warnings.iter().for_each(|warning| host.progress().warn(warning));
+    target.write(host, &text)
 }
 
 type Map = fn(&Projection, DVec2) -> Option<DVec2>;
 
-fn map(context: &Context, Mapping { source, image, output }: Mapping, forward: Map, backward: Map) -> Result<Verdict> {
+fn map(host: &dyn Host, Mapping { source, image, output }: Mapping, forward: Map, backward: Map) -> Result<Verdict> {
     let picture = image.as_deref().map(formats::read_image).transpose()?;
-    let entry = source.one(context, picture.as_ref().map(|picture| picture.size()))?;
+    let entry = source.one(host, picture.as_ref().map(|picture| picture.size()))?;
     let lens = entry.required_lens().context(source.name())?;
     if let Some((picture, output)) = picture.zip(output) {
         let camera = Camera::new(picture.size(), lens);
@@ -186,7 +192,7 @@ fn map(context: &Context, Mapping { source, image, output }: Mapping, forward: M
         return Ok(Verdict::Done);
     }
     let (projection, mut unanswered) = (Projection::new(lens), 0);
-    context.print(|out| {
+    host.print(&mut |out| {
         for (number, line) in (1u64..).zip(std::io::stdin().lock().lines()) {
             let line = line.with_context(|| format!("stdin, line {number}"))?;
             let words = line.trim_start_matches('\u{feff}').split([' ', '\t', ',']).filter(|word| !word.is_empty());
@@ -208,7 +214,7 @@ fn map(context: &Context, Mapping { source, image, output }: Mapping, forward: M
     if unanswered > 0 {
         let radius = Some(projection.valid_radius()).filter(|radius| *radius < 1e9);
         let reach = radius.map(|radius| format!("; the model is valid within {radius:.1} px of the principal point"));
-        context.console.warn(&format!(
+        host.progress().warn(&format!(
             "there is no answer for {}{}",
             counted(unanswered, "point"),
             reach.unwrap_or_default()

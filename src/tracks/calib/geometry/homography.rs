@@ -20,7 +20,6 @@ pub fn to_rays(pairs: &[(DVec2, DVec3)]) -> Option<DMat3> {
 }
 
 /// The map that takes the first of each pair to the second.
-#[cfg(feature = "opencv")]
 pub fn between(pairs: &[(DVec2, DVec2)]) -> Option<impl Fn(DVec2) -> DVec2 + use<>> {
     let frame = |points: Vec<DVec2>| {
         let middle = points.iter().sum::<DVec2>() / points.len() as f64;

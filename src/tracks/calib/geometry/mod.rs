@@ -1,23 +1,14 @@
-//! Finds boards in pictures, and the lens that explains them.
+//! Corners, poses and the lens that explains them. Methods and the judge both build on this.
 
-mod adjust;
-pub mod detect;
-mod homography;
-#[cfg(feature = "opencv")]
-mod opencv;
-mod pose;
-mod remap;
-mod robust;
-#[cfg(test)]
-mod tests;
+pub mod adjust;
+pub mod homography;
+pub mod pose;
 
 pub use adjust::deviations;
 pub use pose::Pose;
-pub use remap::remap;
 
-use crate::camera::{Board, Lens, LensModel, Projection};
-use crate::model::Size;
-use anyhow::{Result, ensure};
+use super::item::Board;
+use crate::camera::{Lens, Projection};
 use glam::{DVec2, DVec3};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,13 +40,13 @@ impl Calibration {
         Self { lens, warp: None }
     }
 
-    fn point(&self, place: DVec2) -> DVec3 {
+    pub fn point(&self, place: DVec2) -> DVec3 {
         let terms = self.warp.into_iter().flatten().zip(warp_terms(place));
         terms.fold(place.extend(0.0), |point, (amount, term)| point + amount * term)
     }
 
     /// By the formula alone, and far off for a point that the model cannot see.
-    fn pixel(lens: &Lens, point: DVec3) -> DVec2 {
+    pub fn pixel(lens: &Lens, point: DVec3) -> DVec2 {
         const FAR: DVec2 = DVec2::splat(1e6);
         lens.chart(point)
             .map(|place| lens.pixel(place))
@@ -80,37 +71,9 @@ impl Calibration {
     }
 }
 
-const WARP: usize = 4;
+pub const WARP: usize = 4;
 
 /// A board bends and twists, and printers scale along the paper differently than across it.
 fn warp_terms(DVec2 { x, y }: DVec2) -> [DVec3; WARP] {
     [DVec3::Z * x * x, DVec3::Z * x * y, DVec3::Z * y * y, DVec3::new(x, -y, 0.0)]
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Solver {
-    OpenCv,
-    Robust,
-}
-
-impl Solver {
-    pub const ALL: [Self; 2] = [Self::OpenCv, Self::Robust];
-
-    pub fn name(self) -> &'static str {
-        ["opencv", "robust"][self as usize]
-    }
-
-    pub fn solve(self, views: &[&View], size: Size, model: LensModel) -> Result<Calibration> {
-        ensure!(views.len() >= 2, "a lens cannot be fitted to fewer than 2 views");
-        let found = match self {
-            #[cfg(feature = "opencv")]
-            Self::OpenCv => Calibration::flat(opencv::solve(views, size, model)?),
-            #[cfg(not(feature = "opencv"))]
-            Self::OpenCv => anyhow::bail!("this build has no OpenCV"),
-            Self::Robust => robust::solve(views, size, model)?,
-        };
-        let matrix = std::array::from_fn(|index| found.lens.parameters()[index]);
-        ensure!(Lens::new(model, matrix, found.lens.coefficients()).is_ok(), "the solver diverged");
-        Ok(found)
-    }
 }

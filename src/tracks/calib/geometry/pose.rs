@@ -14,7 +14,7 @@ pub struct Pose {
 }
 
 impl Pose {
-    pub(super) fn apply(&self, point: DVec3) -> DVec3 {
+    pub fn apply(&self, point: DVec3) -> DVec3 {
         self.rotation * point + self.translation
     }
 

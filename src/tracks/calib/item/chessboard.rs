@@ -1,6 +1,7 @@
 //! The chessboard that a calibration sensor adds to its scene, in one pose for each view.
 
-use crate::camera::{Board, Camera};
+use super::Board;
+use crate::camera::Camera;
 use crate::render::{Curve, Ease, Key, Material, Object, Pattern, Shape, Trajectory, seeded};
 use glam::{DAffine3, DQuat, DVec2, DVec3, EulerRot};
 use rand::RngExt;

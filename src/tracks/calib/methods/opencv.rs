@@ -1,8 +1,8 @@
 //! The solver `opencv`, with OpenCV's default settings.
 
-use super::View;
 use crate::camera::{Lens, LensModel};
 use crate::model::Size;
+use crate::tracks::calib::geometry::View;
 use anyhow::Result;
 use opencv::calib3d as cv;
 use opencv::core::{self, Mat, Point2f, Point3f, TermCriteria, Vector};

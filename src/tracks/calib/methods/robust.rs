@@ -1,9 +1,9 @@
 //! The solver `robust`. It starts from the fisheye model, which has a pixel for every direction.
 
-use super::adjust::{Problem, State};
-use super::{Calibration, View, WARP, pose};
 use crate::camera::{Lens, LensModel};
 use crate::model::Size;
+use crate::tracks::calib::geometry::adjust::{Problem, State};
+use crate::tracks::calib::geometry::{Calibration, View, WARP, pose};
 use anyhow::{Context, Result};
 use statrs::statistics::Statistics;
 

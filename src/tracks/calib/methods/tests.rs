@@ -1,5 +1,7 @@
 use super::*;
-use glam::DQuat;
+use crate::tracks::calib::geometry::{Corner, Pose, deviations};
+use crate::tracks::calib::item::Board;
+use glam::{DQuat, DVec2, DVec3};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 

@@ -1,8 +1,9 @@
 //! Which parts of the image some board covered.
 
-use crate::calibrate::View;
-use crate::model::{Grid, Score, Size};
-use crate::tracks::lens::is_in_rim;
+use crate::metrics::{RIM, is_in_rim};
+use crate::model::{Grid, Region, Score, Size};
+use crate::tracks::calib::geometry::View;
+use crate::tracks::calib::metrics::{COVERAGE, SHARE};
 use glam::DVec2;
 
 /// Samples along the longer side, from edge to edge.
@@ -47,17 +48,11 @@ impl Coverage {
     }
 
     pub fn scores(&self) -> [Score; 2] {
-        ["all", "rim"].map(|region| {
+        [Region::ALL, RIM].map(|region| {
             let samples =
-                self.samples.data().iter().filter(|(pixel, _)| region == "all" || is_in_rim(self.size, *pixel));
+                self.samples.data().iter().filter(|(pixel, _)| region == Region::ALL || is_in_rim(self.size, *pixel));
             let (count, covered) = (samples.clone().count(), samples.filter(|sample| sample.1).count());
-            Score {
-                metric: "coverage",
-                region,
-                statistic: "percent",
-                value: 100.0 * covered as f64 / count as f64,
-                count: count as u64,
-            }
+            COVERAGE.score(region, SHARE, 100.0 * covered as f64 / count as f64, count as u64)
         })
     }
 
@@ -73,7 +68,7 @@ impl Coverage {
 
 #[test]
 fn a_board_over_the_left_half_covers_half() {
-    let corner = |index: u32| crate::calibrate::Corner {
+    let corner = |index: u32| crate::tracks::calib::geometry::Corner {
         place: DVec2::ZERO,
         pixel: DVec2::new(f64::from(index % 3) * 320.0 - 320.5, f64::from(index / 3) * 250.0 - 1.0),
     };

@@ -1,13 +1,15 @@
 //! Scores a calibration, and says what is wrong with it.
 
-use super::coverage::Coverage;
-use super::truth;
-use crate::calibrate::detect::{Detections, Detector};
-use crate::calibrate::{Calibration, Pose, View, deviations};
-use crate::camera::{Board, Camera};
+pub mod coverage;
+mod truth;
+
+use super::geometry::{Calibration, Corner, Pose, View, deviations};
+use super::metrics::*;
+use crate::camera::{Camera, Lens, LensModel};
 use crate::model::text::counted;
-use crate::model::{Evaluation, Score, Size};
+use crate::model::{Evaluation, Measure, Metric, Region, Size, Storable};
 use anyhow::{Context, Result, ensure};
+use coverage::Coverage;
 use glam::{DVec2, DVec3};
 use std::path::PathBuf;
 
@@ -15,10 +17,9 @@ const FOLDS: usize = 5;
 
 pub struct Judge {
     pub size: Size,
-    pub board: Board,
     pub pictures: Vec<PathBuf>,
-    /// For each detector that knows the board.
-    pub detections: Vec<Detections>,
+    /// For each detector that knows the board and each picture, the corners. A detector is an index into this.
+    pub detections: Vec<Vec<Vec<Corner>>>,
     pub truth: Option<Camera>,
 }
 
@@ -39,8 +40,13 @@ impl Sighting<'_> {
 }
 
 impl Judge {
-    pub fn own_views(&self, detector: Detector) -> Result<Vec<&View>> {
-        let views = &self.detections.get(detector as usize).context("this detector does not know the board")?.views;
+    /// The one whose corners judge a camera from elsewhere.
+    pub fn neutral_detector(&self) -> usize {
+        (0..self.detections.len()).find(|&detector| self.own_views(detector).is_ok()).unwrap_or(0)
+    }
+
+    pub fn own_views(&self, detector: usize) -> Result<Vec<&View>> {
+        let views = self.detections.get(detector).context("this detector does not know the board")?;
         let found: Vec<&View> = views.iter().filter(|view| !view.is_empty()).map(Vec::as_slice).collect();
         ensure!(
             found.len() >= 3,
@@ -51,11 +57,9 @@ impl Judge {
         Ok(found)
     }
 
-    fn sightings(&self, detector: Detector, calibration: &Calibration) -> Vec<Sighting<'_>> {
-        let own = &self.detections[detector as usize].views;
-        let any = |index: usize| {
-            [own].into_iter().chain(self.detections.iter().map(|it| &it.views)).find(|views| !views[index].is_empty())
-        };
+    fn sightings(&self, detector: usize, calibration: &Calibration) -> Vec<Sighting<'_>> {
+        let own = &self.detections[detector];
+        let any = |index: usize| [own].into_iter().chain(&self.detections).find(|views| !views[index].is_empty());
         let (indices, views): (Vec<usize>, Vec<&View>) =
             (0..own.len()).filter_map(|index| Some((index, &any(index)?[index][..]))).unzip();
         let mut folds = (0..FOLDS).cycle();
@@ -71,7 +75,7 @@ impl Judge {
     /// `solve` repeats the calibration with some of the views, which leave out the pictures of the given indices.
     pub fn judge(
         &self,
-        detector: Detector,
+        detector: usize,
         calibration: &Calibration,
         solve: impl Fn(&[&View], &[usize]) -> Result<Calibration>,
     ) -> Result<Evaluation> {
@@ -89,13 +93,13 @@ impl Judge {
             }
         }
         let reprojection = |statistic, errors: &[f64], region| {
-            let counted = sightings.iter().zip(errors).filter(|(it, _)| region == "every" || it.fold.is_some());
+            let counted = sightings.iter().zip(errors).filter(|(it, _)| region == EVERY_VIEW || it.fold.is_some());
             let (sum, count) =
                 counted.fold((0.0, 0), |(sum, count), (it, error)| (sum + error, count + it.view.len() as u64));
-            Score { metric: "reproj", region, statistic, value: (sum / count as f64).sqrt(), count }
+            REPROJECTION.score(region, statistic, (sum / count as f64).sqrt(), count)
         };
-        let mut scores = ["all", "every"]
-            .map(|region| [reprojection("fit", &fit, region), reprojection("heldout", &held_out, region)])
+        let mut scores = [OWN_VIEWS, EVERY_VIEW]
+            .map(|region| [reprojection(FIT, &fit, region), reprojection(HELD_OUT, &held_out, region)])
             .concat();
 
         let (camera, coverage) = (Camera::new(self.size, calibration.lens), Coverage::of(self.size, &views));
@@ -108,17 +112,19 @@ impl Judge {
             spreads.is_none().then(|| "the views do not determine all parameters: take a model with fewer".into()),
         );
 
-        let single =
-            |metric, statistic, value| Score { metric, region: "all", statistic, value, count: views.len() as u64 };
-        scores.push(single("boards", "found", views.len() as f64));
-        scores.push(single("boards", "percent", 100.0 * views.len() as f64 / self.pictures.len() as f64));
+        let single = |metric: Metric, statistic, value| metric.score(Region::ALL, statistic, value, views.len() as u64);
+        scores.push(single(BOARDS, FOUND, views.len() as f64));
+        scores.push(single(BOARDS, SHARE, 100.0 * views.len() as f64 / self.pictures.len() as f64));
         scores.extend(coverage.scores());
-        let names = calibration.lens.model.parameter_names();
-        for (metric, values) in [("parameter", calibration.lens.parameters()), ("sd", &spreads.unwrap_or_default())] {
-            scores.extend(names.iter().zip(values).map(|(name, &value)| single(metric, name, value)));
+        for (metric, values) in
+            [(PARAMETER, calibration.lens.parameters()), (PARAMETER_DEVIATION, &spreads.unwrap_or_default())]
+        {
+            scores.extend(
+                parameters_of(calibration.lens.model).zip(values).map(|(name, &value)| single(metric, name, value)),
+            );
         }
         scores.extend(self.truth.iter().flat_map(|truth| truth::scores(&calibration.lens, truth, &coverage)));
-        Ok(Evaluation { warnings, ..scores.into() })
+        Ok(Evaluation { warnings, output: Some(calibration.lens.to_output()), ..scores.into() })
     }
 
     fn bad_fit(&self, rms: f64, sightings: &[Sighting], errors: &[f64]) -> Option<String> {
@@ -138,4 +144,22 @@ fn one_angle(poses: &[Pose]) -> Option<String> {
     let cosine = normals.iter().flat_map(|one| normals.iter().map(|other| one.dot(*other).abs())).fold(1.0, f64::min);
     let degrees = cosine.acos().to_degrees();
     (degrees < 15.0).then(|| format!("the views are all at one angle, so the focal length is unsure: they differ by {degrees:.0}°; tilt the board by 20° to 45° in several directions"))
+}
+
+/// The lens among a result's scores.
+pub fn stored_lens(scores: &[(Measure, f64, u64)]) -> Option<Lens> {
+    let value = |name: &&str| {
+        scores
+            .iter()
+            .find(|(measure, ..)| measure.metric == PARAMETER.name && measure.statistic == *name)
+            .map(|score| score.1)
+    };
+    LensModel::ALL
+        .into_iter()
+        .rev()
+        .filter(|&model| (model == LensModel::Fisheye) == (value(&"k1").is_some() && value(&"p1").is_none()))
+        .find_map(|model| {
+            let values: Vec<f64> = model.parameter_names().iter().map(value).collect::<Option<_>>()?;
+            Lens::new(model, *values.first_chunk()?, &values[4..]).ok()
+        })
 }

@@ -2,36 +2,29 @@
 
 use super::coverage::Coverage;
 use crate::camera::{Camera, Lens, LensModel};
-use crate::model::Score;
+use crate::model::{Region, Score};
+use crate::tracks::calib::metrics::*;
 use glam::{DMat3, DQuat, DVec2, DVec3};
 
 pub fn scores(lens: &Lens, truth: &Camera, coverage: &Coverage) -> Vec<Score> {
     let is_related = (lens.model == LensModel::Fisheye) == (truth.lens().model == LensModel::Fisheye);
     let comparable = truth.lens().as_model(lens.model);
-    let pairs = lens.model.parameter_names().iter().zip(lens.parameters().iter().zip(comparable.parameters()));
-    let error = |(&statistic, (found, real)): (_, (&f64, &f64))| Score {
-        metric: "error",
-        region: "all",
-        statistic,
-        value: (found - real).abs(),
-        count: 1,
+    let pairs = parameters_of(lens.model).zip(lens.parameters().iter().zip(comparable.parameters()));
+    let error = |(statistic, (found, real)): (_, (&f64, &f64))| {
+        PARAMETER_ERROR.score(Region::ALL, statistic, (found - real).abs(), 1)
     };
     let mut scores: Vec<Score> = pairs.take(if is_related { usize::MAX } else { 4 }).map(error).collect();
     let rays = coverage.samples.map(|(pixel, is_seen)| Some((truth.projection.ray(pixel)?, pixel, is_seen)));
-    for region in ["all", "seen"] {
-        let samples = rays.data().iter().flatten().filter(|sample| region == "all" || sample.2);
+    for region in [Region::ALL, SEEN] {
+        let samples = rays.data().iter().flatten().filter(|sample| region == Region::ALL || sample.2);
         let distances = distances(lens, &Vec::from_iter(samples.map(|sample| (sample.0, sample.1))));
         let rms = (distances.iter().map(|distance| distance * distance).sum::<f64>() / distances.len() as f64).sqrt();
-        let statistics = [("rms", rms), ("max", distances.iter().copied().fold(0.0, f64::max))]
+        let statistics = [(ROOT_MEAN_SQUARE, rms), (LARGEST, distances.iter().copied().fold(0.0, f64::max))]
             .into_iter()
             .filter(|_| !distances.is_empty());
-        scores.extend(statistics.map(|(statistic, value)| Score {
-            metric: "projection",
-            region,
-            statistic,
-            value,
-            count: distances.len() as u64,
-        }));
+        scores.extend(
+            statistics.map(|(statistic, value)| PROJECTION.score(region, statistic, value, distances.len() as u64)),
+        );
     }
     scores
 }

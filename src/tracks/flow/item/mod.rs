@@ -1,10 +1,88 @@
-//! Loading a frame pair with its truth.
+//! Two frames with true flow, a true middle frame or both.
 
-use super::SameSize;
+pub mod generate;
+mod verify;
+
+use super::metrics::region;
+use super::scores::region_mask;
+use super::{layouts, views};
+use crate::datasets::properties::{APPEARANCE, MOTION, Observed};
+use crate::datasets::recipe::SensorType;
+use crate::datasets::views::View;
+use crate::datasets::{Doubt, Kind, Layouts, Neighbours, SameSize};
 use crate::formats::{read_flow, read_image, read_mask};
-use crate::model::{Flow, Image, Item, Mask, Size, role};
+use crate::model::{Flow, Image, Item, Mask, Region, Role, Size};
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
+
+pub const PAIR: &dyn Kind = &PairKind;
+
+pub const FIRST: Role = Role::input("first");
+pub const SECOND: Role = Role::input("second");
+pub const MIDDLE: Role = Role::truth("middle");
+pub const FLOW: Role = Role::truth("flow");
+/// True flow that is known only where nothing is occluded.
+pub const MATCHED_FLOW: Role = Role::truth("matched-flow");
+pub const OCCLUSIONS: Role = Role::truth("occlusions");
+pub const INVALID: Role = Role::truth("invalid");
+
+const OCCLUDED: &str = "occluded";
+const UNKNOWN: &str = "unknown";
+const UNTEXTURED: &str = "untextured";
+
+pub fn has_flow(item: &Item) -> bool {
+    item.has(FLOW) || item.has(MATCHED_FLOW)
+}
+
+struct PairKind;
+
+impl Kind for PairKind {
+    fn name(&self) -> &'static str {
+        "pair"
+    }
+
+    fn roles(&self) -> &'static [Role] {
+        &[FIRST, SECOND, MIDDLE, FLOW, MATCHED_FLOW, OCCLUSIONS, INVALID]
+    }
+
+    fn validate(&self, item: &Item) -> Result<Size> {
+        Ok(Pair::load(item)?.first.size())
+    }
+
+    fn properties(&self) -> Vec<&'static str> {
+        [&MOTION[..], &[OCCLUDED, UNKNOWN, UNTEXTURED], &APPEARANCE].concat()
+    }
+
+    fn observe(&self, item: &Item, _cache: &Path) -> Result<Observed> {
+        let pair = Pair::load(item)?;
+        let size = |region| pair.mask(region).data().iter().filter(|&&is_set| is_set).count() as f64;
+        let (known, all) = (size(Region::ALL), pair.first.size().pixels() as f64);
+        let mut figures = vec![(UNTEXTURED, 100.0 * size(region::UNTEXTURED) / known)];
+        figures.extend(pair.occluded.as_ref().map(|_| (OCCLUDED, 100.0 * size(region::UNMATCHED) / known)));
+        figures.extend(pair.flow.as_ref().map(|_| (UNKNOWN, 100.0 * (all - known) / all)));
+        Ok(Observed { figures, pictures: vec![pair.first], flows: Vec::from_iter(pair.flow) })
+    }
+
+    fn video_frames(&self, item: &Item) -> Vec<PathBuf> {
+        item.paths(FIRST).chain(item.paths(SECOND)).collect()
+    }
+
+    fn doubt(&self, item: &Item, neighbours: Neighbours) -> Result<Option<Doubt>> {
+        verify::doubt(item, neighbours)
+    }
+
+    fn views(&self, item: &Item) -> Vec<View> {
+        views::of_item(item)
+    }
+
+    fn layouts(&self) -> Option<&'static dyn Layouts> {
+        Some(&layouts::PairLayouts)
+    }
+
+    fn sensors(&self) -> &'static [SensorType] {
+        &[generate::VIDEO]
+    }
+}
 
 pub struct Pair {
     pub first: Image,
@@ -17,26 +95,29 @@ pub struct Pair {
 impl Pair {
     pub fn load(item: &Item) -> Result<Self> {
         let sizes = &mut SameSize::default();
-        let mut frame = |role: &str| read_sized(&item.required_path(role)?, sizes, read_image, Image::size);
-        let (first, second) = (frame(role::FIRST)?, frame(role::SECOND)?);
-        let middle = read_optional(item.path(role::MIDDLE), sizes, read_image, Image::size)?;
-        let mut flow = read_optional(item.path(role::FLOW), sizes, |path| read_flow(path), Flow::size)?;
-        let mut occluded = read_optional(item.path(role::OCCLUSIONS), sizes, read_mask, Mask::size)?;
-        if let Some(matched) = read_optional(item.path(role::MATCHED_FLOW), sizes, |path| read_flow(path), Flow::size)?
-        {
+        let mut frame = |role: Role| read_sized(&item.required_path(role)?, sizes, read_image, Image::size);
+        let (first, second) = (frame(FIRST)?, frame(SECOND)?);
+        let middle = read_optional(item.path(MIDDLE), sizes, read_image, Image::size)?;
+        let mut flow = read_optional(item.path(FLOW), sizes, |path| read_flow(path), Flow::size)?;
+        let mut occluded = read_optional(item.path(OCCLUSIONS), sizes, read_mask, Mask::size)?;
+        if let Some(matched) = read_optional(item.path(MATCHED_FLOW), sizes, |path| read_flow(path), Flow::size)? {
             match flow {
                 Some(_) => occluded = Some(matched.known().map(|matched| !matched)),
                 None => flow = Some(matched),
             }
         }
         if let Some(flow) = &mut flow {
-            if let Some(invalid) = read_optional(item.path(role::INVALID), sizes, read_mask, Mask::size)? {
+            if let Some(invalid) = read_optional(item.path(INVALID), sizes, read_mask, Mask::size)? {
                 flow.forget(&invalid);
             }
-            let path = item.path(role::FLOW).or(item.path(role::MATCHED_FLOW)).unwrap_or_default();
+            let path = item.path(FLOW).or(item.path(MATCHED_FLOW)).unwrap_or_default();
             ensure!(flow.known().data().contains(&true), "{}: the true flow is unknown at every pixel", path.display());
         }
         Ok(Self { first, second, middle, flow, occluded })
+    }
+
+    pub fn mask(&self, region: Region) -> Mask {
+        region_mask(region, self.flow.as_ref(), &self.first, self.occluded.as_ref())
     }
 }
 

@@ -1,7 +1,8 @@
 //! Whether true flow fits its frames, or would fit them better if a common slip were undone.
 
-use super::properties::{brightness, lengths};
-use crate::datasets::pair::Pair;
+use super::Pair;
+use crate::datasets::properties::{brightness, lengths};
+use crate::datasets::{Doubt, Neighbours};
 use crate::formats::read_image;
 use crate::model::{Flow, Image, Item, Plane};
 use anyhow::Result;
@@ -23,13 +24,7 @@ const SLIPS: [Slip; 8] = [
 /// Another reading must leave less than this share of the truth's own misfit, and of a wrong flow's.
 const CLEARLY_BETTER: f32 = 0.8;
 
-pub struct Doubt {
-    pub problem: &'static str,
-    pub detail: String,
-}
-
-/// `before` is the frame before the pair's first, and `after` that after its second.
-pub fn doubt(item: &Item, before: Option<&Path>, after: Option<&Path>) -> Result<Option<Doubt>> {
+pub fn doubt(item: &Item, Neighbours { before, after }: Neighbours) -> Result<Option<Doubt>> {
     let Pair { first, second, flow: Some(flow), .. } = Pair::load(item)? else { return Ok(None) };
     if let Some(detail) = absurdity(&flow) {
         return Ok(Some(Doubt { problem: "absurd truth", detail }));

@@ -1,8 +1,9 @@
 //! `hd1k_input/image_2/000000_0010.png` and `hd1k_flow_gt/flow_occ/000000_0010.png`.
 
-use super::{Layout, Sighting, Spot, Wanted};
+use super::PairPlaces;
 use crate::datasets::folders::Numbered;
-use crate::model::role;
+use crate::datasets::layout::{Candidate, Layout, Membership};
+use crate::tracks::flow::item::FLOW;
 
 pub const LAYOUT: Layout = Layout {
     name: "hd1k",
@@ -11,20 +12,20 @@ pub const LAYOUT: Layout = Layout {
     recognise,
 };
 
-fn recognise(spot: &Spot) -> Option<Sighting> {
-    let is_frame = match (spot.name(1), spot.name(0)) {
+fn recognise(candidate: &Candidate) -> Option<Membership> {
+    let is_frame = match (candidate.name(1), candidate.name(0)) {
         ("hd1k_input", "image_2") => true,
         ("hd1k_flow_gt", "flow_occ") => false,
         _ => return None,
     };
-    let numbered = Numbered::parse(spot.stem)?;
-    let (scene, root) = (numbered.prefix.strip_suffix('_')?, spot.folder(2));
-    let pair = Wanted::new(spot.stem, scene)
-        .frames(&root.join("hd1k_input/image_2"), spot.stem, &numbered.next_stem())
-        .file(role::FLOW, &root.join("hd1k_flow_gt/flow_occ"), spot.stem);
-    Some(Sighting {
+    let numbered = Numbered::parse(candidate.stem)?;
+    let (scene, root) = (numbered.prefix.strip_suffix('_')?, candidate.folder(2));
+    let pair = PairPlaces::new(candidate.stem, scene)
+        .frames(&root.join("hd1k_input/image_2"), candidate.stem, &numbered.next_stem())
+        .file(FLOW, &root.join("hd1k_flow_gt/flow_occ"), candidate.stem);
+    Some(Membership {
         root: root.into(),
-        pairs: vec![pair],
-        frame: spot.as_frame(scene, numbered.number).filter(|_| is_frame),
+        items: vec![pair.into()],
+        frame: candidate.as_frame(scene, numbered.number).filter(|_| is_frame),
     })
 }

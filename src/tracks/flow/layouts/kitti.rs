@@ -1,7 +1,8 @@
 //! `training/{image_0,colored_0,image_2}/000045_10.png` with `flow_occ` and `flow_noc` beside them.
 
-use super::{Layout, Sighting, Spot, Wanted};
-use crate::model::role;
+use super::PairPlaces;
+use crate::datasets::layout::{Candidate, Layout, Membership};
+use crate::tracks::flow::item::{FLOW, MATCHED_FLOW};
 
 pub const LAYOUT: Layout = Layout {
     name: "kitti",
@@ -13,20 +14,21 @@ pub const LAYOUT: Layout = Layout {
 /// The left camera. The 2012 benchmark is defined on its grey images.
 const FRAME_FOLDERS: [&str; 3] = ["image_0", "image_2", "colored_0"];
 
-fn recognise(spot: &Spot) -> Option<Sighting> {
-    let (group, split) = (spot.name(0), spot.folder(1));
-    let (scene, number) = spot.stem.split_once('_').filter(|(scene, number)| scene.len() == 6 && number.len() == 2)?;
+fn recognise(candidate: &Candidate) -> Option<Membership> {
+    let (group, split) = (candidate.name(0), candidate.folder(1));
+    let (scene, number) =
+        candidate.stem.split_once('_').filter(|(scene, number)| scene.len() == 6 && number.len() == 2)?;
     if scene.parse::<u32>().is_err() || !(FRAME_FOLDERS.contains(&group) || ["flow_occ", "flow_noc"].contains(&group)) {
         return None;
     }
     let (first, second) = (format!("{scene}_10"), format!("{scene}_11"));
-    let has_frames = |name: &&str| spot.folders.list(&split.join(name)).contains_key(&first);
+    let has_frames = |name: &&str| candidate.folders.list(&split.join(name)).contains_key(&first);
     let frames = FRAME_FOLDERS.into_iter().find(has_frames).unwrap_or(FRAME_FOLDERS[0]);
-    let name = if spot.name(1) == "testing" { format!("testing/{scene}") } else { scene.to_owned() };
-    let pair = Wanted::new(&name, &name)
+    let name = if candidate.name(1) == "testing" { format!("testing/{scene}") } else { scene.to_owned() };
+    let pair = PairPlaces::new(&name, &name)
         .frames(&split.join(frames), &first, &second)
-        .file(role::FLOW, &split.join("flow_occ"), &first)
-        .file(role::MATCHED_FLOW, &split.join("flow_noc"), &first);
-    let frame = spot.as_frame(&name, number.parse().ok()?).filter(|_| group == frames);
-    Some(Sighting { root: spot.root_above(1, &["training", "testing"]), pairs: vec![pair], frame })
+        .file(FLOW, &split.join("flow_occ"), &first)
+        .file(MATCHED_FLOW, &split.join("flow_noc"), &first);
+    let frame = candidate.as_frame(&name, number.parse().ok()?).filter(|_| group == frames);
+    Some(Membership { root: candidate.root_above(1, &["training", "testing"]), items: vec![pair.into()], frame })
 }

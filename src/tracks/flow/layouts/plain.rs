@@ -1,9 +1,10 @@
 //! Folders of numbered frames, with true flow beside them under the same name or number.
 
-use super::{Layout, Sighting, Spot, Wanted};
+use super::PairPlaces;
 use crate::datasets::folders::{Listing, Numbered, file_name, is_image, stem};
+use crate::datasets::layout::{Candidate, Layout, Membership};
 use crate::formats;
-use crate::model::role;
+use crate::tracks::flow::item::FLOW;
 use std::path::Path;
 
 pub const LAYOUT: Layout = Layout { name: "plain", licence: "", citation: "", recognise };
@@ -17,9 +18,9 @@ fn is_flow(path: &Path) -> bool {
     }
 }
 
-fn recognise(spot: &Spot) -> Option<Sighting> {
-    let folder = spot.folder(0);
-    let subfolder = folder.strip_prefix(spot.top).ok()?.to_str()?;
+fn recognise(candidate: &Candidate) -> Option<Membership> {
+    let folder = candidate.folder(0);
+    let subfolder = folder.strip_prefix(candidate.top).ok()?.to_str()?;
     let named = |name: &str| [subfolder, name].join("/").trim_matches('/').to_owned();
     let sequence = |numbered: &Numbered| {
         let label = [numbered.prefix, numbered.suffix].concat();
@@ -27,25 +28,25 @@ fn recognise(spot: &Spot) -> Option<Sighting> {
             .filter(|name| !name.is_empty())
             .unwrap_or_else(|| file_name(folder).into())
     };
-    let mut sighting = Sighting { root: spot.top.into(), pairs: Vec::new(), frame: None };
-    if !is_flow(spot.file) {
-        let numbered = Numbered::parse(spot.stem)?;
-        sighting.frame = Some(spot.as_frame(&sequence(&numbered), numbered.number)?);
-        return Some(sighting);
+    let mut membership = Membership { root: candidate.top.into(), items: Vec::new(), frame: None };
+    if !is_flow(candidate.file) {
+        let numbered = Numbered::parse(candidate.stem)?;
+        membership.frame = Some(candidate.as_frame(&sequence(&numbered), numbered.number)?);
+        return Some(membership);
     }
 
-    let listing = spot.folders.list(folder);
-    let pair = match first_frame(spot.stem, &listing) {
+    let listing = candidate.folders.list(folder);
+    let pair = match first_frame(candidate.stem, &listing) {
         Some(first) => {
             let numbered = Numbered::parse(first);
             let second = numbered.map_or_else(|| only_other_frame(first, &listing), |numbered| numbered.next_stem());
-            Wanted::new(named(first), numbered.map_or_else(|| named(first), |numbered| sequence(&numbered)))
+            PairPlaces::new(named(first), numbered.map_or_else(|| named(first), |numbered| sequence(&numbered)))
                 .frames(folder, first, &second)
         }
-        None => Wanted::new(named(spot.stem), ""),
+        None => PairPlaces::new(named(candidate.stem), ""),
     };
-    sighting.pairs.push(pair.file(role::FLOW, folder, spot.stem));
-    Some(sighting)
+    membership.items.push(pair.file(FLOW, folder, candidate.stem).into());
+    Some(membership)
 }
 
 fn frames(listing: &Listing) -> impl Iterator<Item = &str> {

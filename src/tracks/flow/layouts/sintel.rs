@@ -1,8 +1,9 @@
 //! `training/{clean,final,flow,occlusions,invalid}/SCENE/frame_0001.*`.
 
-use super::{Layout, Sighting, Spot, Wanted};
+use super::PairPlaces;
 use crate::datasets::folders::Numbered;
-use crate::model::role;
+use crate::datasets::layout::{Candidate, Layout, Membership};
+use crate::tracks::flow::item::{FLOW, INVALID, OCCLUSIONS};
 
 pub const LAYOUT: Layout = Layout {
     name: "sintel",
@@ -13,32 +14,33 @@ pub const LAYOUT: Layout = Layout {
 
 const PASSES: [&str; 2] = ["clean", "final"];
 
-fn recognise(spot: &Spot) -> Option<Sighting> {
+fn recognise(candidate: &Candidate) -> Option<Membership> {
     let numbered =
-        Numbered::parse(spot.stem).filter(|numbered| numbered.prefix == "frame_" && numbered.suffix.is_empty())?;
-    let (scene, group, split) = (spot.name(0), spot.name(1), spot.folder(2));
+        Numbered::parse(candidate.stem).filter(|numbered| numbered.prefix == "frame_" && numbered.suffix.is_empty())?;
+    let (scene, group, split) = (candidate.name(0), candidate.name(1), candidate.folder(2));
     let passes: Vec<&str> = match group {
         "clean" | "final" => vec![group],
         "flow" | "occlusions" | "invalid" => PASSES.into_iter().filter(|pass| split.join(pass).is_dir()).collect(),
         _ => return None,
     };
-    if passes.is_empty() && spot.name(2) != "training" {
+    if passes.is_empty() && candidate.name(2) != "training" {
         return None;
     }
-    let prefix = if spot.name(2) == "test" { "test/" } else { "" };
+    let prefix = if candidate.name(2) == "test" { "test/" } else { "" };
     let sequence = |pass: &str| format!("{prefix}{pass}/{scene}");
     let folder = |group: &str| split.join(group).join(scene);
     let pair = |pass: &&str| {
         // Both passes show the same motion, so they count as one sequence.
-        Wanted::new(format!("{}/{}", sequence(pass), spot.stem), scene)
-            .frames(&folder(pass), spot.stem, &numbered.next_stem())
-            .file(role::FLOW, &folder("flow"), spot.stem)
-            .file(role::OCCLUSIONS, &folder("occlusions"), spot.stem)
-            .file(role::INVALID, &folder("invalid"), spot.stem)
+        PairPlaces::new(format!("{}/{}", sequence(pass), candidate.stem), scene)
+            .frames(&folder(pass), candidate.stem, &numbered.next_stem())
+            .file(FLOW, &folder("flow"), candidate.stem)
+            .file(OCCLUSIONS, &folder("occlusions"), candidate.stem)
+            .file(INVALID, &folder("invalid"), candidate.stem)
+            .into()
     };
-    Some(Sighting {
-        root: spot.root_above(2, &["training", "test"]),
-        pairs: if passes.is_empty() { vec![pair(&"final")] } else { passes.iter().map(pair).collect() },
-        frame: spot.as_frame(&sequence(group), numbered.number).filter(|_| PASSES.contains(&group)),
+    Some(Membership {
+        root: candidate.root_above(2, &["training", "test"]),
+        items: if passes.is_empty() { vec![pair(&"final")] } else { passes.iter().map(pair).collect() },
+        frame: candidate.as_frame(&sequence(group), numbered.number).filter(|_| PASSES.contains(&group)),
     })
 }

@@ -1,37 +1,42 @@
 //! Endpoint, angular and interpolation errors of a flow estimate.
 
-use super::interpolation::middle_frame;
-use super::regions::Regions;
-use super::summary::{Definition, Statistic::*};
-use crate::model::{Flow, Image, Mask, Plane, Score, Size, text::counted};
+mod interpolation;
+mod regions;
+#[cfg(test)]
+mod tests;
+
+pub use regions::region_mask;
+
+use super::metrics::*;
+use crate::metrics::{Regions, summarise};
+use crate::model::{Depth, Flow, Image, Mask, Plane, Score, Size, text::counted};
 use anyhow::{Result, ensure};
 use fearless_simd::{Level, dispatch};
+use interpolation::middle_frame;
 
-#[rustfmt::skip]
-pub const ENDPOINT: Definition = Definition { metric: "ee", statistics: &[
-    ("avg", Mean), ("sd", Deviation),
-    ("r0.5", Above(0.5)), ("r1.0", Above(1.0)), ("r2.0", Above(2.0)), ("r3.0", Above(3.0)),
-    ("a50", Percentile(50)), ("a75", Percentile(75)), ("a95", Percentile(95)),
-    ("fl", Flagged), ("wauc", WeightedArea),
-] };
-#[rustfmt::skip]
-pub const ANGULAR: Definition = Definition { metric: "ae", statistics: &[
-    ("avg", Mean), ("sd", Deviation),
-    ("r2.5", Above(2.5)), ("r5.0", Above(5.0)), ("r10.0", Above(10.0)),
-    ("a50", Percentile(50)), ("a75", Percentile(75)), ("a95", Percentile(95)),
-] };
-#[rustfmt::skip]
-pub const INTERPOLATION: Definition = Definition { metric: "ie", statistics: &[
-    ("avg", RootMeanSquare), ("sd", Deviation),
-    ("r2.5", Above(2.5)), ("r5.0", Above(5.0)), ("r10.0", Above(10.0)),
-    ("a90", Percentile(90)), ("a95", Percentile(95)), ("a99", Percentile(99)),
-] };
-#[rustfmt::skip]
-pub const NORMALISED: Definition = Definition { metric: "ne", statistics: &[
-    ("avg", RootMeanSquare), ("sd", Deviation),
-    ("r0.5", Above(0.5)), ("r1.0", Above(1.0)), ("r2.0", Above(2.0)),
-    ("a90", Percentile(90)), ("a95", Percentile(95)), ("a99", Percentile(99)),
-] };
+/// Every endpoint and angular error statistic of `estimate`, in every region that has pixels.
+///
+/// `luma` is the first frame on a 0–255 scale and adds the region `untext`; `occluded` adds
+/// `matched` and `unmatched`. Both run row by row.
+pub fn score_flow(
+    estimate: &Flow,
+    truth: &Flow,
+    luma: Option<&[f32]>,
+    occluded: Option<&[bool]>,
+) -> Result<Vec<Score>> {
+    let size = truth.size();
+    for length in luma.map(<[_]>::len).into_iter().chain(occluded.map(<[_]>::len)) {
+        ensure!(length == size.pixels(), "{length} values were given for {size} pixels");
+    }
+    ensure!(size.pixels() > 0, "the true flow has no pixels");
+    let first = luma.map(|luma| Image { channels: vec![Plane::new(size, luma.to_vec())], depth: Depth::Eight });
+    let occluded = occluded.map(|occluded| Mask::new(size, occluded.to_vec()));
+    Judge::new(
+        size,
+        &Truth { flow: Some(truth), occluded: occluded.as_ref(), first: first.as_ref(), ..Truth::default() },
+    )?
+    .score(estimate)
+}
 
 /// All that is known about a frame pair. Whatever is given has the judge's size.
 #[derive(Default)]
@@ -55,7 +60,7 @@ pub struct Judge {
 
 impl Judge {
     pub fn new(size: Size, truth: &Truth) -> Result<Self> {
-        let regions = Regions::new(size, truth.flow, truth.first.map(Image::luma_255).as_ref(), truth.occluded);
+        let regions = regions::regions_of(size, truth.flow, truth.first.map(Image::luma_255).as_ref(), truth.occluded);
         ensure!(!regions.pixels.is_empty(), "the true flow is unknown at every pixel");
         let flow = truth.flow.map(|flow| [regions.gather(&flow.u), regions.gather(&flow.v)]);
         let frames = match (truth.first, truth.middle, truth.second) {
@@ -88,14 +93,14 @@ impl Judge {
             let mut errors = vec![0.0; u.len()];
             let mut outliers = vec![false; u.len()];
             dispatch!(Level::new(), _simd => endpoint_errors(vectors, &mut errors, &mut outliers));
-            scores.extend(ENDPOINT.summarise(&errors, &outliers, &self.regions));
+            scores.extend(summarise(&ENDPOINT, &ENDPOINT_FORMULAS, &errors, &outliers, &self.regions));
             dispatch!(Level::new(), _simd => angular_errors(vectors, &mut errors));
-            scores.extend(ANGULAR.summarise(&errors, &[], &self.regions));
+            scores.extend(summarise(&ANGULAR, &ANGULAR_FORMULAS, &errors, &[], &self.regions));
         }
         if let Some([first, middle, second]) = &self.frames {
             let (plain, normalised) = self.interpolation_errors(&middle_frame(first, second, estimate), middle);
-            scores.extend(INTERPOLATION.summarise(&plain, &[], &self.regions));
-            scores.extend(NORMALISED.summarise(&normalised, &[], &self.regions));
+            scores.extend(summarise(&INTERPOLATION, &INTERPOLATION_FORMULAS, &plain, &[], &self.regions));
+            scores.extend(summarise(&NORMALISED, &NORMALISED_FORMULAS, &normalised, &[], &self.regions));
         }
         Ok(scores)
     }
@@ -142,7 +147,7 @@ fn angular_errors(vectors: [&[f32]; 4], errors: &mut [f64]) {
 
 /// `atan2` for `sine` ≥ 0, good to 1e-15 and free of branches so that it vectorises.
 #[inline(always)]
-pub(super) fn angle(sine: f64, cosine: f64) -> f64 {
+fn angle(sine: f64, cosine: f64) -> f64 {
     use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, FRAC_PI_8, PI, SQRT_2};
     let steep = sine > cosine.abs();
     let (small, large) = if steep { (cosine.abs(), sine) } else { (sine, cosine.abs()) };

@@ -1,117 +1,58 @@
 //! The regions of a frame pair over which flow errors are summed up.
-//!
-//! Regions overlap, so each pixel gets a class that says which of them it is in. Pixels are then
-//! ordered by class, and a region is a handful of contiguous runs.
 
-use crate::model::{Flow, Grid, Mask};
-use std::ops::Range;
-
-pub const REGION_NAMES: [&str; 8] = ["all", "disc", "untext", "s0-10", "s10-40", "s40+", "matched", "unmatched"];
+use crate::metrics::Regions;
+use crate::model::{Flow, Grid, Image, Mask, Region, Size};
+use crate::tracks::flow::metrics::region;
 
 const DISCONTINUITY: u8 = 1;
 const UNTEXTURED: u8 = 2;
 const OCCLUDED: u8 = 4;
 /// The class divided by this is the speed band: 0, 1 or 2.
 const SPEED: u8 = 8;
-const CLASSES: usize = 24;
-const UNKNOWN: u8 = CLASSES as u8;
-
-pub struct Regions {
-    /// The indices of the known pixels, ordered by class.
-    pub pixels: Vec<u32>,
-    /// Where each class that has pixels lies in `pixels`.
-    pub runs: Vec<Range<usize>>,
-    /// Each region that has pixels, with the indices of its runs.
-    pub members: Vec<(&'static str, Vec<usize>)>,
-}
 
 /// The pixels of one region, for showing it.
-pub fn region_mask(name: &str, truth: Option<&Flow>, first: &crate::model::Image, occluded: Option<&Mask>) -> Mask {
+pub fn region_mask(wanted: Region, truth: Option<&Flow>, first: &Image, occluded: Option<&Mask>) -> Mask {
     let (regions, mut mask) =
-        (Regions::new(first.size(), truth, Some(&first.luma_255()), occluded), Mask::filled(first.size(), false));
-    for &run in regions.members.iter().filter(|(region, _)| *region == name).flat_map(|(_, runs)| runs) {
+        (regions_of(first.size(), truth, Some(&first.luma_255()), occluded), Mask::filled(first.size(), false));
+    for &run in regions.members.iter().filter(|(region, _)| *region == wanted).flat_map(|(_, runs)| runs) {
         regions.pixels[regions.runs[run].clone()].iter().for_each(|&pixel| mask.data_mut()[pixel as usize] = true);
     }
     mask
 }
 
-impl Regions {
-    /// Without true flow every pixel counts as known.
-    pub fn new(
-        size: crate::model::Size,
-        truth: Option<&Flow>,
-        luma: Option<&Grid<f64>>,
-        occluded: Option<&Mask>,
-    ) -> Self {
-        let mut classes = Grid::filled(size, 0u8);
-        let known = truth.map_or_else(|| Mask::filled(size, true), Flow::known);
-        if let Some(luma) = luma {
-            let textured = dilate(&steep([luma], &Mask::filled(size, true), 24.5), 1);
-            classes = classes.zip_map(&textured, |class, textured| class | if textured { 0 } else { UNTEXTURED });
-        }
-        if let Some(occluded) = occluded {
-            classes = classes.zip_map(occluded, |class, occluded| class | if occluded { OCCLUDED } else { 0 });
-        }
-        if let Some(truth) = truth {
-            let edges = dilate(&steep([&truth.u, &truth.v], &known, 1.0), 4);
-            let bands = truth.u.zip_map(&truth.v, |u, v| {
-                let squared = f64::from(u).powi(2) + f64::from(v).powi(2);
-                (u8::from(squared >= 100.0) + u8::from(squared >= 1600.0)) * SPEED
-            });
-            classes = classes.zip_map(&edges, |class, edge| class | if edge { DISCONTINUITY } else { 0 });
-            classes = classes.zip_map(&bands, |class, band| class | band);
-        }
-        let classes = classes.zip_map(&known, |class, known| if known { class } else { UNKNOWN });
+/// Without true flow every pixel counts as known.
+pub fn regions_of(size: Size, truth: Option<&Flow>, luma: Option<&Grid<f64>>, occluded: Option<&Mask>) -> Regions {
+    let mut classes = Grid::filled(size, 0u8);
+    let known = truth.map_or_else(|| Mask::filled(size, true), Flow::known);
+    if let Some(luma) = luma {
+        let textured = dilate(&steep([luma], &Mask::filled(size, true), 24.5), 1);
+        classes = classes.zip_map(&textured, |class, textured| class | if textured { 0 } else { UNTEXTURED });
+    }
+    if let Some(occluded) = occluded {
+        classes = classes.zip_map(occluded, |class, occluded| class | if occluded { OCCLUDED } else { 0 });
+    }
+    if let Some(truth) = truth {
+        let edges = dilate(&steep([&truth.u, &truth.v], &known, 1.0), 4);
+        let bands = truth.u.zip_map(&truth.v, |u, v| {
+            let squared = f64::from(u).powi(2) + f64::from(v).powi(2);
+            (u8::from(squared >= 100.0) + u8::from(squared >= 1600.0)) * SPEED
+        });
+        classes = classes.zip_map(&edges, |class, edge| class | if edge { DISCONTINUITY } else { 0 });
+        classes = classes.zip_map(&bands, |class, band| class | band);
+    }
+    let classes = classes.zip_map(&known, |class, known| if known { class } else { Regions::UNKNOWN });
 
-        let (pixels, runs) = order_by_class(classes.data());
-        let contains = |region: &str, class: u8| match region {
-            "disc" => class & DISCONTINUITY != 0,
-            "untext" => class & UNTEXTURED != 0,
-            "s0-10" => truth.is_some() && class / SPEED == 0,
-            "s10-40" => class / SPEED == 1,
-            "s40+" => class / SPEED == 2,
-            "matched" => occluded.is_some() && class & OCCLUDED == 0,
-            "unmatched" => class & OCCLUDED != 0,
-            _ => true,
-        };
-        let members = REGION_NAMES
-            .into_iter()
-            .map(|name| (name, (0..runs.len()).filter(|&run| contains(name, runs[run].0)).collect::<Vec<_>>()))
-            .filter(|(_, runs)| !runs.is_empty())
-            .collect();
-        Self { pixels, runs: runs.into_iter().map(|(_, run)| run).collect(), members }
-    }
-
-    /// The values of the known pixels, ordered by class.
-    pub fn gather<T: Copy>(&self, grid: &Grid<T>) -> Vec<T> {
-        self.pixels.iter().map(|&pixel| grid.data()[pixel as usize]).collect()
-    }
-}
-
-/// A counting sort that moves whole stretches, since neighbours mostly share a class.
-fn order_by_class(classes: &[u8]) -> (Vec<u32>, Vec<(u8, Range<usize>)>) {
-    let mut counts = [0usize; CLASSES + 1];
-    for stretch in classes.chunk_by(PartialEq::eq) {
-        counts[usize::from(stretch[0])] += stretch.len();
-    }
-    let mut next = [0usize; CLASSES + 1];
-    for class in 1..=CLASSES {
-        next[class] = next[class - 1] + counts[class - 1];
-    }
-    let runs = (0..CLASSES).filter(|&c| counts[c] > 0).map(|c| (c as u8, next[c]..next[c] + counts[c])).collect();
-    let known = next[CLASSES];
-    let mut pixels = vec![0u32; classes.len()];
-    let mut start = 0;
-    for stretch in classes.chunk_by(PartialEq::eq) {
-        let place = &mut next[usize::from(stretch[0])];
-        for (slot, pixel) in pixels[*place..*place + stretch.len()].iter_mut().zip(start..) {
-            *slot = pixel;
-        }
-        *place += stretch.len();
-        start += stretch.len() as u32;
-    }
-    pixels.truncate(known);
-    (pixels, runs)
+    let contains = |region: Region, class: u8| match region {
+        region::DISCONTINUOUS => class & DISCONTINUITY != 0,
+        region::UNTEXTURED => class & UNTEXTURED != 0,
+        region::SLOW => truth.is_some() && class / SPEED == 0,
+        region::MEDIUM => class / SPEED == 1,
+        region::FAST => class / SPEED == 2,
+        region::MATCHED => occluded.is_some() && class & OCCLUDED == 0,
+        region::UNMATCHED => class & OCCLUDED != 0,
+        _ => true,
+    };
+    Regions::new(&classes, &region::EVERY, contains)
 }
 
 /// Where the squared forward differences between known pixels, summed over the planes, exceed `limit`.

@@ -1,4 +1,4 @@
-use super::flow::{Judge, Truth, angle};
+use super::{Judge, Truth, angle};
 use crate::model::{Depth, Flow, Image, Mask, Plane, Score, Size};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 use statrs::statistics::Statistics;

@@ -1,12 +1,13 @@
 //! Applies a compensation method to a user's capture, one image at a time.
 
 use crate::camera::tof;
-use crate::compensate::{Compensator, Window};
-use crate::datasets::sequence::{self, Camera, CaptureOptions};
 use crate::datasets::{Found, Omission, owned_folder};
 use crate::formats::{self, disk, video};
 use crate::model::text::Usage;
-use crate::model::{Depth, Image, Item, Method, Plane, Progress, role};
+use crate::model::{Depth, Image, Item, Method, Plane, Progress};
+use crate::tracks::fs::item::{self, CAPTURE, Camera};
+use crate::tracks::fs::layouts::{CaptureOptions, find_capture};
+use crate::tracks::fs::methods::{Compensator, Window, least_channels};
 use anyhow::{Context, Result, ensure};
 use std::path::Path;
 use std::rc::Rc;
@@ -27,7 +28,6 @@ pub fn compensate(
     output: &Path,
     progress: &dyn Progress,
 ) -> Result<Written> {
-    super::own::require_trust(method)?;
     let (compensator, method) = (Compensator::of(method)?, method.name.as_str());
     let mut written = Written::default();
     owned_folder::fill(output, |stage| {
@@ -38,19 +38,19 @@ pub fn compensate(
             video::extract_frames(input, decoded.path(), true)?;
         }
         let Found { mut items, notes, incomplete, .. } =
-            sequence::find_capture(if is_video { decoded.path() } else { input }, options)?;
+            find_capture(if is_video { decoded.path() } else { input }, options)?;
         // An output folder inside the input holds the images of an earlier call.
         let own = output.canonicalize()?;
-        items.retain(|item| is_video || !item.paths(role::CAPTURE).any(|path| path.starts_with(&own)));
+        items.retain(|item| is_video || !item.paths(CAPTURE).any(|path| path.starts_with(&own)));
         written.notes = notes;
         written
             .notes
             .extend(incomplete.iter().map(|Omission { name, reason }| format!("left out {name}, as {reason}")));
         ensure!(!items.is_empty(), "{}: it holds no complete image", input.display());
 
-        progress.begin(&format!("Compensating with {method}"), items.iter().map(sequence::count_images).sum());
+        progress.begin(&format!("Compensating with {method}"), items.iter().map(item::count_images).sum());
         for item in &items {
-            let least = crate::compensate::least_channels(method);
+            let least = least_channels(method);
             ensure!(Camera::of(item)?.channels >= least, Usage(format!("{method} needs {least} channels or more")));
             let folder = if items.len() == 1 { stage.to_owned() } else { stage.join(&item.name) };
             if let Err(cause) = write_sequence(item, &compensator, &folder, &mut written, progress) {
@@ -72,7 +72,7 @@ fn write_sequence(
     progress: &dyn Progress,
 ) -> Result<()> {
     let (camera, mut previous, mut number) = (Camera::of(item)?, None, 0);
-    sequence::for_each_image(item, |image| {
+    item::for_each_image(item, |image| {
         let current = Rc::new(image.capture);
         let aligned = compensator.apply(&mut Window::new(previous.replace(current.clone()), current))?.image;
         number += 1;

@@ -1,24 +1,26 @@
 //! Sequences that take channel w of image i from frame i·n + w of a colour clip.
 
 use super::Camera;
-use crate::datasets::{Found, Omission};
-use crate::model::{DatasetInfo, Item, kind, origin};
+use crate::datasets::{Derivation, Found, Omission, clip::CLIP};
+use crate::model::{DatasetInfo, Item, origin};
 use anyhow::{Result, ensure};
 
-/// `channels` is `rgb` or `rgb-r`.
-pub fn derive(
-    source: &DatasetInfo,
-    items: impl IntoIterator<Item = Item>,
-    channels: &str,
-    name: &str,
-) -> Result<Found> {
+pub const DERIVATION: Derivation = Derivation {
+    product: "sequences",
+    label: "Channels",
+    choices: &["rgb", "rgb-r"],
+    help: "rgb-r adds half the luma as a dark reference",
+    derive,
+};
+
+fn derive(source: &DatasetInfo, items: Vec<Item>, channels: &str, name: &str) -> Result<Found> {
     let camera = Camera { channels: if channels == "rgb" { 3 } else { 4 }, megahertz: None };
     let info =
         DatasetInfo { name: name.into(), origin: origin::DERIVED.into(), layout: channels.into(), ..source.clone() };
     let mut found = Found { info, items: Vec::new(), incomplete: Vec::new(), notes: Vec::new() };
     // The first image is never scored, so it takes two.
     let least = 2 * camera.channels;
-    for mut clip in items.into_iter().filter(|item| item.kind == kind::CLIP) {
+    for mut clip in items.into_iter().filter(|item| CLIP.holds(item)) {
         if clip.files.len() < least {
             found
                 .incomplete

@@ -1,11 +1,12 @@
 //! Reading a sequence one image at a time.
 
-use super::{Camera, property};
+use super::{ALIGNMENT, CAPTURE, Camera, TRUTH, property};
 use crate::datasets::SameSize;
+use crate::datasets::clip::FRAME;
 use crate::datasets::folders::{Numbered, stem};
 use crate::formats::{disk, npz, read_image, read_pages, read_pages_of};
 use crate::model::text::counted;
-use crate::model::{Depth, Flow, Image, Item, Plane, Size, role};
+use crate::model::{Depth, Flow, Image, Item, Plane, Role, Size};
 use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 
@@ -46,13 +47,13 @@ impl Uniformity {
 pub fn for_each_image(item: &Item, mut visit: impl FnMut(SequenceImage) -> Result<()>) -> Result<()> {
     let channels = Camera::of(item)?.channels;
     let uniformity = &mut Uniformity::default();
-    if item.has(role::FRAME) {
-        let frames: Vec<PathBuf> = item.paths(role::FRAME).collect();
+    if item.has(FRAME) {
+        let frames: Vec<PathBuf> = item.paths(FRAME).collect();
         return frames.chunks_exact(channels).try_for_each(|frames| visit(derived_image(frames, uniformity)?));
     }
-    let (mut truths, mut alignments) = (item.paths(role::TRUTH), item.paths(role::ALIGNMENT));
+    let (mut truths, mut alignments) = (item.paths(TRUTH), item.paths(ALIGNMENT));
     let mut pending: Vec<Plane> = Vec::new();
-    for path in item.paths(role::CAPTURE) {
+    for path in item.paths(CAPTURE) {
         for page in read_pages(&path, channels)? {
             let page = page?;
             uniformity.check(&path, &page)?;
@@ -84,10 +85,8 @@ pub fn image_at(item: &Item, index: usize) -> Result<SequenceImage> {
     };
     let (mut narrowed, mut skipped) = (item.clone(), index);
     if index < images
-        && groups().any(|files| {
-            files[0].role == role::FRAME
-                || (files[0].role == role::CAPTURE && files.len() == item.paths(role::CAPTURE).count())
-        })
+        && groups()
+            .any(|files| files[0].is(FRAME) || (files[0].is(CAPTURE) && files.len() == item.paths(CAPTURE).count()))
     {
         (narrowed.files, skipped) =
             (groups().flat_map(|files| files.chunks(files.len() / images).nth(index)).flatten().cloned().collect(), 0);
@@ -103,19 +102,19 @@ pub fn image_at(item: &Item, index: usize) -> Result<SequenceImage> {
 }
 
 pub fn images_with_truth(item: &Item) -> usize {
-    let derived = Camera::of(item).map_or(0, |camera| item.paths(role::FRAME).count() / camera.channels);
-    derived + item.paths(role::TRUTH).count()
+    let derived = Camera::of(item).map_or(0, |camera| item.paths(FRAME).count() / camera.channels);
+    derived + item.paths(TRUTH).count()
 }
 
 /// Reads only the first file, and takes the others to hold as many exposures.
 pub fn count_images(item: &Item) -> usize {
-    let (Ok(Camera { channels, .. }), Some(first)) = (Camera::of(item), item.path(role::CAPTURE)) else { return 0 };
+    let (Ok(Camera { channels, .. }), Some(first)) = (Camera::of(item), item.path(CAPTURE)) else { return 0 };
     let pages = read_pages(&first, channels).into_iter().flatten().flatten();
     let each: usize = pages.filter_map(|page| exposures(page, channels, item).ok()).map(|planes| planes.len()).sum();
-    each * item.paths(role::CAPTURE).count() / channels
+    each * item.paths(CAPTURE).count() / channels
 }
 
-pub(super) fn is_grey(image: &Image) -> bool {
+pub fn is_grey(image: &Image) -> bool {
     image.channels.iter().all(|plane| *plane == image.channels[0])
 }
 
@@ -188,10 +187,8 @@ fn read_alignment(path: &Path, channels: usize, size: Size) -> Result<Alignment>
 }
 
 pub fn validate(item: &Item) -> Result<Size> {
-    if item.has(role::TRUTH) {
-        [role::CAPTURE, role::TRUTH, role::ALIGNMENT]
-            .into_iter()
-            .try_for_each(|role| require_consecutive(item, role))?;
+    if item.has(TRUTH) {
+        [CAPTURE, TRUTH, ALIGNMENT].into_iter().try_for_each(|role| require_consecutive(item, role))?;
     }
     let (mut images, mut size) = (0, Size::default());
     for_each_image(item, |image| {
@@ -200,12 +197,12 @@ pub fn validate(item: &Item) -> Result<Size> {
     })?;
     let place = item.root.join(item.files.first().map_or("", |file| &file.path));
     ensure!(images > 0, "{}: there are fewer than {} exposures", place.display(), Camera::of(item)?.channels);
-    for role in [role::TRUTH, role::ALIGNMENT] {
+    for role in [TRUTH, ALIGNMENT] {
         let files = item.paths(role).count();
         ensure!(
             [0, images].contains(&files),
             "there are {} for {}",
-            counted(files, &format!("{role} file")),
+            counted(files, &format!("{} file", role.name)),
             counted(images, "image")
         );
     }
@@ -213,11 +210,36 @@ pub fn validate(item: &Item) -> Result<Size> {
 }
 
 /// With a file missing, the others would be matched with the wrong truth.
-fn require_consecutive(item: &Item, role: &str) -> Result<()> {
+fn require_consecutive(item: &Item, role: Role) -> Result<()> {
     let paths: Vec<PathBuf> = item.paths(role).collect();
     for pair in paths.windows(2) {
         let follows = Numbered::parse(stem(&pair[0])).is_some_and(|number| number.next_stem() == stem(&pair[1]));
         ensure!(follows, "{}: its number does not follow that of {}", pair[1].display(), stem(&pair[0]));
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats;
+    use crate::properties::planes;
+    use proptest::prelude::*;
+    use proptest::sample::select;
+
+    proptest! {
+        #![proptest_config(crate::properties::seeded())]
+
+        #[test]
+        fn channels_come_back_at_their_depth(
+            shares in (1..6usize).prop_flat_map(|count| planes(count, 0.0f32..=1.0)),
+            depth in select(&[Depth::Eight, Depth::Sixteen, Depth::Float][..]),
+        ) {
+            let stored = |share: f32| if depth == Depth::Float { share - 0.5 } else { (share * depth.white()).round() };
+            let (image, folder) = (Image { channels: shares.iter().map(|plane| plane.map(stored)).collect(), depth }, tempfile::tempdir().unwrap());
+            formats::write_channels(&folder.path().join("image"), &image).unwrap();
+            let path = std::fs::read_dir(folder.path()).unwrap().next().unwrap().unwrap().path();
+            prop_assert_eq!(read_channels(&path, Some(shares.len())).unwrap(), image);
+        }
+    }
 }

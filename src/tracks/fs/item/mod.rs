@@ -1,27 +1,40 @@
 //! Field-sequential sequences: a user's capture, a rendered one, or one derived from colour video.
 
-mod captures;
 mod derive;
-mod described;
+mod generate;
 mod load;
 
-pub use captures::{CaptureOptions, discover_captures};
-pub use derive::derive;
-pub use described::{FOLDER, find_capture, take_described};
+pub use derive::DERIVATION;
 pub use load::{
-    Alignment, SequenceImage, count_images, for_each_image, image_at, images_with_truth, read_channels, validate,
+    Alignment, SequenceImage, count_images, for_each_image, image_at, images_with_truth, is_grey, read_channels,
+    validate,
 };
 
+use super::{layouts, views};
 use crate::camera::tof::PHASES;
-use crate::model::{Item, kind};
+use crate::datasets::clip::FRAME;
+use crate::datasets::properties::{APPEARANCE, MOTION, Observed, spaced};
+use crate::datasets::recipe::SensorType;
+use crate::datasets::views::View;
+use crate::datasets::{Derivation, Kind, Layouts};
+use crate::model::{Item, Role, Size};
 use anyhow::{Context, Result, ensure};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+pub const SEQUENCE: &dyn Kind = &SequenceKind;
+
+/// Exposures in the order of time.
+pub const CAPTURE: Role = Role::input("capture");
+/// All channels of one image at its reference time.
+pub const TRUTH: Role = Role::truth("truth");
+/// True flow from one image's reference time to the exposures around it.
+pub const ALIGNMENT: Role = Role::truth("alignment");
+
 pub const CHANNELS: RangeInclusive<usize> = 2..=32;
 
 /// Names of an item's properties. Catalogs store these words.
-mod property {
+pub mod property {
     pub const CHANNELS: &str = "channels";
     pub const MODULATION: &str = "modulation_mhz";
     /// Present if colour pictures hold one exposure three times.
@@ -52,13 +65,59 @@ impl Camera {
     }
 
     /// An item without files yet.
-    fn item(self, name: &str, root: &Path) -> Item {
+    pub fn item(self, name: &str, root: &Path) -> Item {
         let channels = (property::CHANNELS.into(), self.channels.to_string());
         let modulation = self.megahertz.map(|megahertz| (property::MODULATION.into(), megahertz.to_string()));
         Item {
             root: root.into(),
             properties: [channels].into_iter().chain(modulation).collect(),
-            ..Item::named(kind::SEQUENCE, name)
+            ..SEQUENCE.item(name)
         }
+    }
+}
+
+struct SequenceKind;
+
+impl Kind for SequenceKind {
+    fn name(&self) -> &'static str {
+        "sequence"
+    }
+
+    fn roles(&self) -> &'static [Role] {
+        &[CAPTURE, FRAME, TRUTH, ALIGNMENT]
+    }
+
+    fn validate(&self, item: &Item) -> Result<Size> {
+        validate(item)
+    }
+
+    fn properties(&self) -> Vec<&'static str> {
+        [&MOTION[..], &APPEARANCE].concat()
+    }
+
+    fn observe(&self, item: &Item, _cache: &Path) -> Result<Observed> {
+        let (mut observed, images) = (Observed::default(), Some(images_with_truth(item)).filter(|&images| images > 0));
+        for index in spaced(images.unwrap_or_else(|| count_images(item))) {
+            let image = image_at(item, index)?;
+            observed.flows.extend(image.alignment.and_then(|mut alignment| alignment.current.pop()));
+            observed.pictures.push(image.truth.unwrap_or(image.capture));
+        }
+        Ok(observed)
+    }
+
+    fn views(&self, item: &Item) -> Vec<View> {
+        views::of_item(item)
+    }
+
+    fn layouts(&self) -> Option<&'static dyn Layouts> {
+        Some(&layouts::SequenceLayouts)
+    }
+
+    fn sensors(&self) -> &'static [SensorType] {
+        &generate::SENSORS
+    }
+
+    fn derivation(&self) -> Option<&'static Derivation> {
+        Some(&DERIVATION)
     }
 }

@@ -1,12 +1,11 @@
 //! Finds the order of the exposures in a user's own capture.
 
-use super::load::is_grey;
-use super::{Camera, property};
 use crate::datasets::folders::{self, Numbered, file_name, stem};
 use crate::datasets::{Found, Omission};
 use crate::formats::{self, read_pages};
 use crate::model::text::{Usage, counted, natural_order};
-use crate::model::{DatasetInfo, ItemFile, origin, role};
+use crate::model::{DatasetInfo, ItemFile, origin};
+use crate::tracks::fs::item::{CAPTURE, Camera, is_grey, property};
 use anyhow::{Context, Result, bail, ensure};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -50,7 +49,7 @@ pub fn discover_captures(path: &Path, options: &CaptureOptions) -> Result<Found>
         name: name.into(),
         root: root.canonicalize().with_context(|| root.display().to_string())?,
         origin: origin::IMPORTED.into(),
-        layout: role::CAPTURE.into(),
+        layout: CAPTURE.name.into(),
         ..DatasetInfo::default()
     };
     let mut finder = Finder { options, root, found: Found { info, items: Vec::new(), incomplete, notes: Vec::new() } };
@@ -255,7 +254,7 @@ impl Finder<'_> {
             }
             let mut item = self.options.camera.item(&name, &self.found.info.root);
             item.sequence = base.clone();
-            item.files = files.iter().map(|file| ItemFile::unread(role::CAPTURE, self.relative(file))).collect();
+            item.files = files.iter().map(|file| ItemFile::unread(CAPTURE, self.relative(file))).collect();
             if self.exposures_in(&files).1 {
                 item.properties.insert(property::GREY_AS_RGB.into(), "yes".into());
             }

@@ -1,12 +1,13 @@
 //! Sequences that say what camera took them: `sequences/capture/SCENE/sensor.json` lies beside the
 //! exposures, and `sequences/{truth,alignment}/SCENE/` may hold one file for each image.
 
-use super::{Camera, CaptureOptions, discover_captures, property};
+use super::{CaptureOptions, discover_captures};
 use crate::datasets::Found;
 use crate::datasets::folders::{self, file_name};
 use crate::formats::{self, disk};
+use crate::model::ItemFile;
 use crate::model::text::Usage;
-use crate::model::{ItemFile, role};
+use crate::tracks::fs::item::{ALIGNMENT, CAPTURE, Camera, TRUTH, property};
 use anyhow::{Context, Result, bail};
 use serde_json::{Map, Value};
 use std::collections::BTreeMap;
@@ -44,7 +45,7 @@ pub fn take_described(files: &mut Vec<PathBuf>) -> Vec<Result<Found>> {
     let mut scenes: BTreeMap<PathBuf, Vec<PathBuf>> = BTreeMap::new();
     for file in files.iter().filter(|file| file_name(file) == DESCRIPTION) {
         if let [_, scene, group, split, root] = file.ancestors().take(5).collect::<Vec<_>>()[..]
-            && (file_name(group), file_name(split)) == (role::CAPTURE, FOLDER)
+            && (file_name(group), file_name(split)) == (CAPTURE.name, FOLDER)
         {
             scenes.entry(root.into()).or_default().push(scene.into());
         }
@@ -85,8 +86,8 @@ fn dataset(root: &Path, scenes: &[PathBuf]) -> Result<Found> {
     for scene in scenes {
         let Some(camera) = Camera::described_in(scene) else { continue };
         let mut item = camera?.item(file_name(scene), &real_root);
-        for role in [role::CAPTURE, role::TRUTH, role::ALIGNMENT] {
-            let files = folders::walk(&root.join(FOLDER).join(role).join(file_name(scene)), 1).0;
+        for role in [CAPTURE, TRUTH, ALIGNMENT] {
+            let files = folders::walk(&root.join(FOLDER).join(role.name).join(file_name(scene)), 1).0;
             let stacks = files.iter().filter(|file| formats::is_stack(file));
             item.files.extend(stacks.map(|file| ItemFile::unread(role, file.strip_prefix(root).unwrap_or(file))));
         }

@@ -15,6 +15,7 @@ mod tests;
 mod window;
 
 pub use grid::{DEFAULT, PARTS, built_on, least_channels, listed, parts, sets};
+pub use own::COMMAND_INPUTS;
 pub use window::Window;
 
 use crate::kernels::{Sheet, resize_flow};

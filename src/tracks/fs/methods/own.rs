@@ -4,8 +4,11 @@ use super::Window;
 use crate::external::{Call, Input};
 use crate::formats::{self, disk, npy};
 use crate::model::{Depth, Image, Method, Plane};
-use crate::motion::Estimator;
+use crate::motion::{self, Estimator};
 use anyhow::{Context, Result, ensure};
+
+/// The placeholders of a whole method's command, besides its output.
+pub const COMMAND_INPUTS: [&str; 3] = ["previous", "current", "channels"];
 
 /// The command gets each prepared exposure as a grey picture in an 8-bit RGB PNG, which every script reads.
 pub fn estimator(method: Method) -> Estimator {
@@ -17,9 +20,9 @@ pub fn estimator(method: Method) -> Estimator {
             formats::write_image(&path, &Image { channels: vec![plane.clone(); 3], depth: Depth::Eight })
                 .map(|()| (name, Input::file(&path)))
         };
-        let inputs = [("first", first), ("second", second)].into_iter().map(write).collect::<Result<_>>()?;
+        let inputs = motion::COMMAND_INPUTS.into_iter().zip([first, second]).map(write).collect::<Result<_>>()?;
         let (flow, _) =
-            call.run(command.as_ref().context("it has no command")?, inputs, &formats::flow_extensions(), |path| {
+            call.run(command.as_ref().context("it has no command")?, inputs, formats::flow_extensions(), |path| {
                 formats::read_flow(path)
             })?;
         ensure!(flow.size() == first.size(), "its flow is {}, but the frames are {}", flow.size(), first.size());
@@ -37,9 +40,10 @@ pub fn compensate(method: &Method, window: &Window) -> Result<Image> {
         let path = call.path(name).with_extension("npy");
         disk::write_whole(&path, &npy::encode(&shape, samples)?).map(|()| (name, Input::file(&path)))
     };
-    let starts = [("previous", if window.has_previous() { -channels } else { 0 }), ("current", 0)];
+    let [previous, current, count] = COMMAND_INPUTS;
+    let starts = [(previous, if window.has_previous() { -channels } else { 0 }), (current, 0)];
     let mut inputs = starts.into_iter().map(write).collect::<Result<Vec<_>>>()?;
-    inputs.push(("channels", Input::One(channels.to_string())));
+    inputs.push((count, Input::One(channels.to_string())));
     let read = |bytes: &[u8]| {
         let array = npy::Array::parse(bytes)?;
         ensure!(array.shape == shape, "its shape is {:?} and not {shape:?}", array.shape);

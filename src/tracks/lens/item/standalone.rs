@@ -1,8 +1,7 @@
 //! One scene of a recipe as a recipe of its own, in a folder with all the files that it needs.
 
-use super::RecipeText;
-use super::camera::OPTICS;
 use crate::camera::Camera;
+use crate::datasets::recipe::{OPTICS, RecipeText};
 use crate::formats::camera::{Dialect, encode};
 use crate::formats::disk;
 use anyhow::{Context, Result};
@@ -37,7 +36,7 @@ impl RecipeText {
             encode(*camera.lens(), Some(camera.size), Dialect::Opencv, "")?.as_bytes(),
         )?;
         disk::write_whole(&folder.join(SCENE_FILE), top.to_string().as_bytes())?;
-        let check = Self::read(&folder.join(SCENE_FILE))?.parse(None);
+        let check = Self::read(&folder.join(SCENE_FILE))?.parse(None, crate::tracks::kinds());
         check.map(drop).context("a lens scene's meshes must be single files, such as .glb")
     }
 

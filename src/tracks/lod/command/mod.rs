@@ -1,19 +1,26 @@
 //! `fieldbench lod`: its spelling and its work.
 
-use super::arguments::positive;
-use super::{Context, Verdict};
-use crate::datasets::models::is_mesh;
+mod tables;
+
+use super::levels::Original;
+use super::methods::Reduction;
+use super::scores::THRESHOLD;
+use crate::datasets::meshes::is_mesh;
 use crate::model::Display;
-use crate::model::text::{Usage, choose};
+use crate::model::text::{Usage, choose, positive};
 use crate::render::scan::Shading;
-use crate::report::detail;
-use crate::tracks::lod::THRESHOLD;
-use crate::tracks::lod::ladder::{Original, Recipe};
-use anyhow::{Context as _, Result, ensure};
-use clap::Args;
+use crate::tracks::{Host, Run, Verdict};
+use anyhow::{Context, Result, ensure};
+use clap::Parser;
 use std::path::PathBuf;
 
-#[derive(Args)]
+/// Say how many faces a mesh needs on a display; needs no catalog
+#[derive(Parser)]
+#[command(
+    name = "lod",
+    after_help = "Examples:\n  fieldbench lod bunny.obj --display 160x120\n  \
+    fieldbench lod bunny.obj --distances 0.5,1,2 --luminances 10,100"
+)]
 pub struct Lod {
     /// A mesh (OBJ, PLY or glTF) or a texture
     file: PathBuf,
@@ -40,27 +47,30 @@ pub struct Lod {
     luminances: Vec<f64>,
 }
 
-pub fn lod(context: &Context, arguments: Lod) -> Result<Verdict> {
-    let Lod { file, levels, method, shading, display, threshold, mut distances, mut luminances } = arguments;
-    ensure!(threshold < 1.0, Usage("the threshold is a probability, so it must be below 1".into()));
-    ensure!(
-        distances.len().max(1) * luminances.len().max(1) <= 64,
-        Usage("a table may have 64 distances times luminances".into())
-    );
-    let recipe = Recipe::named(method.as_deref().unwrap_or(if is_mesh(&file) { "quadric/phong" } else { "haar" }))?;
-    let original = Original::read(&file)?;
-    let ladder = match levels.is_empty() {
-        true => original.ladder(recipe).with_context(|| file.display().to_string())?,
-        false => original.ladder_of(
-            &levels,
-            choose("shading", shading.as_deref().unwrap_or("phong"), Shading::ALL, Shading::name)?,
-        )?,
-    };
-    if distances.is_empty() && luminances.is_empty() {
-        let (table, answer) = detail::levels(&ladder, &display, threshold);
-        return context.print_table(table).and_then(|_| context.tell(answer));
+impl Run for Lod {
+    fn run(self, host: &dyn Host) -> Result<Verdict> {
+        let Lod { file, levels, method, shading, display, threshold, mut distances, mut luminances } = self;
+        ensure!(threshold < 1.0, Usage("the threshold is a probability, so it must be below 1".into()));
+        ensure!(
+            distances.len().max(1) * luminances.len().max(1) <= 64,
+            Usage("a table may have 64 distances times luminances".into())
+        );
+        let reduction =
+            Reduction::named(method.as_deref().unwrap_or(if is_mesh(&file) { "quadric/phong" } else { "haar" }))?;
+        let original = Original::read(&file)?;
+        let ladder = match levels.is_empty() {
+            true => reduction.apply(&original).with_context(|| file.display().to_string())?,
+            false => original.ladder_of(
+                &levels,
+                choose("shading", shading.as_deref().unwrap_or("phong"), Shading::ALL, Shading::name)?,
+            )?,
+        };
+        if distances.is_empty() && luminances.is_empty() {
+            let (table, answer) = tables::levels(&ladder, &display, threshold);
+            return host.print_table(table).inspect(|_| host.say(&answer));
+        }
+        distances.extend(distances.is_empty().then_some(display.distance));
+        luminances.extend(luminances.is_empty().then_some(display.luminance));
+        host.print_table(tables::coarsest(&ladder, &display, threshold, &distances, &luminances))
     }
-    distances.extend(distances.is_empty().then_some(display.distance));
-    luminances.extend(luminances.is_empty().then_some(display.luminance));
-    context.print_table(detail::coarsest(&ladder, &display, threshold, &distances, &luminances))
 }

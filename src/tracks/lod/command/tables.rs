@@ -1,9 +1,8 @@
 //! The answers of `fieldbench lod` for one mesh or texture.
 
-use super::table::{Table, Value};
-use crate::model::Display;
-use crate::tracks::lod::ladder::Ladder;
-use crate::tracks::lod::study;
+use crate::model::{Display, Table, Value};
+use crate::tracks::lod::levels::Ladder;
+use crate::tracks::lod::scores;
 
 fn count(size: usize) -> Value {
     Value::Count(size as u64)
@@ -11,7 +10,7 @@ fn count(size: usize) -> Value {
 
 /// Each level's errors on a display, and a sentence on how much detail that display needs.
 pub fn levels(ladder: &Ladder, display: &Display, threshold: f64) -> (Table, String) {
-    let (facetings, (losses, knee)) = (study::facetings(ladder, &[*display]), study::losses(ladder, display));
+    let (facetings, (losses, knee)) = (scores::facetings(ladder, &[*display]), scores::losses(ladder, display));
     let rows = ladder.levels.iter().zip(&facetings).zip(&losses).map(|((level, faceting), loss)| {
         let sighting = &faceting.sightings[0];
         let figures = [
@@ -31,7 +30,7 @@ pub fn levels(ladder: &Ladder, display: &Display, threshold: f64) -> (Table, Str
         Table::new(&["size", "rms", "frequency", "visibility", "masking", "surface", "screen", "wavelet", "wu"], rows);
     let (whole, unit) = (ladder.original.size(), if ladder.original.cameras() > 1 { "faces" } else { "coefficients" });
 
-    let invisible = study::coarsest(ladder, &facetings, 0, threshold);
+    let invisible = scores::coarsest(ladder, &facetings, 0, threshold);
     (
         table,
         format!(
@@ -46,9 +45,9 @@ pub fn coarsest(ladder: &Ladder, display: &Display, threshold: f64, distances: &
         Vec::from_iter(distances.iter().flat_map(|&distance| {
             luminances.iter().map(move |&luminance| Display { distance, luminance, ..*display })
         }));
-    let facetings = study::facetings(ladder, &displays);
+    let facetings = scores::facetings(ladder, &displays);
     let row = |(index, display): (usize, &Display)| {
-        let size = study::coarsest(ladder, &facetings, index, threshold);
+        let size = scores::coarsest(ladder, &facetings, index, threshold);
         let level = ladder.levels.iter().position(|level| level.size() == size);
         let visibility = level.map_or(0.0, |level| facetings[level].sightings[index].visibility());
         vec![Value::Number(display.distance), Value::Number(display.luminance), count(size), Value::Number(visibility)]

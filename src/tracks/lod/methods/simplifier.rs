@@ -1,9 +1,6 @@
-//! Ways to make do with fewer faces, or with fewer coefficients of a texture.
+//! Ways to make do with fewer faces.
 
-mod cluster;
-pub mod haar;
-pub mod subdivision;
-
+use super::{cluster, subdivision};
 use crate::model::Mesh;
 use crate::model::text::{Usage, choose};
 use anyhow::{Result, ensure};

@@ -1,17 +1,12 @@
 //! Loop subdivision, and its wavelet analysis.
 
-mod connectivity;
-
 use crate::model::Mesh;
+use crate::model::subdivision::{self, edge};
 use glam::DVec3;
 use std::collections::BTreeMap;
 
 /// For each vertex of a result, the vertices that it is made of and their weights.
 type Stencils = Vec<Vec<(u32, f64)>>;
-
-fn edge(a: u32, b: u32) -> [u32; 2] {
-    [a.min(b), a.max(b)]
-}
 
 /// Each edge with the corners that lie opposite it.
 fn edges(triangles: &[[u32; 3]]) -> BTreeMap<[u32; 2], Vec<u32>> {
@@ -109,16 +104,12 @@ fn analysed(stencils: &Stencils, fine: &[DVec3], coarse: usize) -> Vec<DVec3> {
 }
 
 fn control_mesh(mesh: &Mesh) -> Option<Mesh> {
-    let coarser = connectivity::coarser(&mesh.triangles)?;
+    let coarser = subdivision::coarser(&mesh.triangles)?;
     let order =
         coarser.kept.iter().copied().chain(edges(&coarser.triangles).into_keys().map(|edge| coarser.middles[&edge]));
     let fine = Vec::from_iter(order.map(|index| mesh.positions[index as usize].as_dvec3()));
     let points = analysed(&refinement(&coarser.triangles, coarser.kept.len()), &fine, coarser.kept.len());
     Some(mesh_of(&points, coarser.triangles))
-}
-
-pub fn is_subdivision(mesh: &Mesh) -> bool {
-    connectivity::coarser(&mesh.triangles).is_some()
 }
 
 /// Each coarser level, with its vertices on its limit surface, since a control mesh lies outside that.
@@ -148,7 +139,7 @@ mod tests {
                     .iter()
                     .all(|position| found.positions.iter().any(|other| other.distance(*position) < 1e-5))
             );
-            assert!(!is_subdivision(&base));
+            assert!(subdivision::coarser(&base.triangles).is_none());
         }
     }
 
@@ -158,5 +149,12 @@ mod tests {
         let finest = (0..5).fold(base.clone(), |mesh, _| subdivided(&mesh));
         let radius = wavelet_levels(&subdivided(&base))[0].positions[0].length();
         assert!((finest.positions[0].length() - radius).abs() < 2e-4);
+    }
+}
+
+#[test]
+fn every_shape_has_its_levels() {
+    for (name, shape) in crate::datasets::meshes::shapes::SHAPES {
+        assert!(wavelet_levels(&shape(2, &mut crate::render::seeded(0, name)).welded()).len() >= 2, "{name}");
     }
 }

@@ -1,13 +1,19 @@
 //! What each level of a ladder loses: as Qu and Meyer measure it, and as Wu et al. do.
 
-use super::ladder::{Ladder, Level};
-use crate::metrics::imperceptibility::{knee, screen_term, wavelet_term};
-use crate::metrics::surface::surface_distance;
-use crate::metrics::visibility::{Fourier, Sighting, Viewer, contrast};
+mod imperceptibility;
+mod surface;
+pub mod visibility;
+
+use super::levels::{Ladder, Level};
 use crate::model::{Display, Plane, Size};
 use crate::render::scan::BACKGROUND;
+use imperceptibility::{knee, screen_term, wavelet_term};
 use rayon::prelude::*;
+use surface::surface_distance;
+use visibility::{Fourier, Sighting, Viewer, contrast};
 
+/// The visibility below which a level is good enough, unless the user says otherwise.
+pub const THRESHOLD: f64 = 0.25;
 /// The least height of the virtual screen that is shrunk to the real one.
 const VIRTUAL_HEIGHT: usize = 960;
 

@@ -1,22 +1,29 @@
-//! Items of random points, segments or triangles: `primitives/NAME/primitives.toml` says which.
+//! Random points, segments or triangles.
 
-use super::folders::file_name;
-use crate::camera::Frustum;
-use crate::formats::text;
-use crate::model::{Item, ItemFile, Size, kind, role};
+mod frustum;
+
+pub use frustum::Frustum;
+
+use super::layouts::{FILE, FOLDER, PrimitiveLayouts};
+use super::views;
+use crate::datasets::recipe::SpecimenReader;
+use crate::datasets::views::View;
+use crate::datasets::{Kind, Layouts};
+use crate::formats::{disk, text};
+use crate::model::{Item, Role, Size};
 use crate::render::seeded;
 use anyhow::{Result, ensure};
 use glam::{DQuat, DVec4, Vec3};
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-pub const FOLDER: &str = "primitives";
-pub const FILE: &str = "primitives.toml";
-pub const MOST: usize = 1_000_000;
+pub const PRIMITIVES: &dyn Kind = &PrimitivesKind;
+pub const DESCRIPTION: Role = Role::input("scene");
+const MOST: usize = 1_000_000;
 /// The field of view in degrees and the window's side of the paper's views A to D.
 pub const VIEWS: [(f64, usize); 4] = [(30.0, 128), (150.0, 128), (30.0, 907), (150.0, 907)];
-const CORNERS: &str = "corners";
+pub const CORNERS: &str = "corners";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -31,7 +38,7 @@ pub struct Primitives {
 }
 
 impl Primitives {
-    fn read(path: &Path) -> Result<Self> {
+    pub fn read(path: &Path) -> Result<Self> {
         text::read_with(path, |text| {
             let own: Self = text::parse_toml(&text)?;
             let is_sound = (1..=3).contains(&own.corners)
@@ -43,7 +50,7 @@ impl Primitives {
     }
 
     pub fn load(item: &Item) -> Result<Self> {
-        Self::read(&item.required_path(role::SCENE)?)
+        Self::read(&item.required_path(DESCRIPTION)?)
     }
 
     /// All corners, evenly spread in the unit ball.
@@ -65,18 +72,46 @@ impl Primitives {
 
 /// Without reading the item's file.
 pub fn corners_of(item: &Item) -> Option<usize> {
-    item.properties.get(CORNERS).filter(|_| item.kind == kind::PRIMITIVES)?.parse().ok()
+    item.properties.get(CORNERS)?.parse().ok()
 }
 
-pub fn describe(root: &Path, folder: &Path, files: &[PathBuf]) -> Option<Result<Item>> {
-    let file = files.iter().find(|file| file_name(file) == FILE)?;
-    Some(Primitives::read(file).map(|primitives| Item {
-        files: vec![ItemFile::unread(role::SCENE, file.strip_prefix(root).unwrap_or(file))],
-        properties: [(CORNERS.into(), primitives.corners.to_string())].into(),
-        ..Item::named(kind::PRIMITIVES, file_name(folder))
-    }))
-}
+struct PrimitivesKind;
 
-pub fn validate(item: &Item) -> Result<Size> {
-    Primitives::load(item).map(|_| Size::new(VIEWS[3].1, VIEWS[3].1))
+impl Kind for PrimitivesKind {
+    fn name(&self) -> &'static str {
+        "sample"
+    }
+
+    fn roles(&self) -> &'static [Role] {
+        &[DESCRIPTION]
+    }
+
+    fn validate(&self, item: &Item) -> Result<Size> {
+        Primitives::load(item).map(|_| Size::new(VIEWS[3].1, VIEWS[3].1))
+    }
+
+    fn views(&self, _item: &Item) -> Vec<View> {
+        views::of_item()
+    }
+
+    fn layouts(&self) -> Option<&'static dyn Layouts> {
+        Some(&PrimitiveLayouts)
+    }
+
+    fn read_specimens(&self, reader: &mut SpecimenReader) -> Result<()> {
+        let seed = reader.seed;
+        reader.read_each("primitives", "a set of primitives", |fields, _| {
+            let set = Primitives {
+                corners: fields.required("shape")?.choice(&[("point", 1), ("segment", 2), ("triangle", 3)])?,
+                count: fields.whole("count", 100_000, 1..=MOST)?,
+                seed: seed.to_string(),
+                pitch: fields.number("pitch", 0.255, 0.001..=100.0)?,
+            };
+            Ok(Box::new(move |root, name| {
+                let folder = root.join(FOLDER).join(name);
+                disk::create_folder(&folder)?;
+                disk::write_whole(&folder.join(FILE), toml::to_string(&set)?.as_bytes())
+            }))
+        })
+    }
 }

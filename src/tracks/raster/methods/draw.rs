@@ -1,15 +1,16 @@
 //! The pixels that a graphics adapter, or an ideal rasteriser, draws for each of many primitives.
 
-use crate::camera::Frustum;
 use crate::gpu::{Gpu, Painter, Target};
-use crate::model::{Size, Span};
+use crate::model::Size;
+use crate::tracks::raster::item::Frustum;
+use crate::tracks::raster::span::Span;
 use anyhow::Result;
 use glam::{DVec2, Vec3};
 use wgpu::PrimitiveTopology::{LineList, PointList, TriangleList};
 
 const BITS: usize = 32;
 /// So many of those that should leave no trace are drawn at once.
-const CROWD: usize = 1024;
+const BATCH: usize = 1024;
 
 /// Draws `primitives`, which have one to three corners each, and gives `visit` each one's index and pixels.
 /// `is_seen` is only a hint that spares reading back empty pictures one by one.
@@ -22,13 +23,13 @@ pub fn draw(
 ) -> Result<()> {
     let (size, corners) = (Size::new(view.side, view.side), primitives.first().map_or(1, |corners| corners.len()));
     let painter = gpu.painter(
-        include_str!("../../shaders/primitives.wgsl"),
+        include_str!("../../../../shaders/primitives.wgsl"),
         [PointList, LineList, TriangleList][corners - 1],
         size,
         Target::Bits,
     )?;
     let (stride, matrix) = (Painter::stride(size, Target::Bits), gpu.uniform(&view.matrix.as_mat4().to_cols_array()));
-    let (vertices, picture) = (gpu.zeros::<[f32; 4]>(CROWD * corners)?, gpu.zeros::<u32>(stride * size.height)?);
+    let (vertices, picture) = (gpu.zeros::<[f32; 4]>(BATCH * corners)?, gpu.zeros::<u32>(stride * size.height)?);
     let painted = |indices: &[usize]| {
         let marked = |(place, &index): (usize, &usize)| {
             primitives[index].iter().map(move |corner| corner.extend((place % BITS) as f32).to_array())
@@ -38,7 +39,7 @@ pub fn draw(
         gpu.read::<u32>(&picture)
     };
     let (mut due, unseen): (Vec<usize>, Vec<usize>) = (0..primitives.len()).partition(|&index| is_seen(index));
-    for crowd in unseen.chunks(CROWD) {
+    for crowd in unseen.chunks(BATCH) {
         match painted(crowd)?.iter().fold(0, |bits, word| bits | word) {
             0 => crowd.iter().for_each(|&index| visit(index, &[])),
             _ => due.extend(crowd),

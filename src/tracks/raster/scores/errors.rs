@@ -1,6 +1,6 @@
 //! How far drawn pixels are from the exact picture of a primitive, after Hagedorn et al. (2008).
 
-use crate::model::Span;
+use crate::tracks::raster::span::Span;
 use glam::DVec2;
 
 /// In pixels, or for a triangle in square pixels. A point's two are the same.

@@ -1,19 +1,17 @@
 //! From the errors of single primitives to scores and histograms.
 
-use super::{METRICS, REGIONS};
-use crate::datasets::primitives::{Primitives, VIEWS};
-use crate::metrics::raster::Errors;
-use crate::model::{Depth, Image, Plane, Score, Size};
-use crate::ranking::two_samples::{fisher, levene, student};
+mod errors;
 
-/// In pixels, as a share of the window, and in millimetres.
-pub const STATISTICS: [[&str; 2]; 3] = [["median", "iqr"], ["median-norm", "iqr-norm"], ["median-mm", "iqr-mm"]];
-pub const COUNTS: [&str; 5] =
-    ["true-visible", "true-invisible", "false-visible", "false-invisible", "multiple-visible"];
+pub use errors::errors;
+
+use super::item::{Primitives, VIEWS};
+use super::metrics::{self, CLASSES, CONTRASTS, COUNT, ERRORS, FISHER, LEVENE, SAME, STUDENT, UNITS};
+use crate::model::{Depth, Image, Plane, Score, Size, Statistic};
+use crate::ranking::two_samples::{fisher, levene, student};
+use errors::Errors;
+
 type Test = fn(&[f64], &[f64]) -> Option<f64>;
-pub const TESTS: [(&str, Test); 3] = [("t", student), ("f", fisher), ("levene", levene)];
-/// The two orientations of each view, and the views that differ in one thing.
-pub const CONTRASTS: [&str; 8] = ["A", "B", "C", "D", "A-B", "C-D", "A-C", "B-D"];
+const TESTS: [(Statistic, Test); 3] = [(STUDENT, student), (FISHER, fisher), (LEVENE, levene)];
 pub const BINS: usize = 80;
 
 /// Of one view under one orientation.
@@ -55,27 +53,22 @@ fn quantile(sorted: &[f64], share: f64) -> f64 {
 /// `groups` are the views A to D.
 pub fn scores(primitives: &Primitives, groups: &[[Samples; 2]]) -> Vec<Score> {
     let (mut scores, dimensions) = (Vec::new(), if primitives.corners == 3 { 2 } else { 1 });
-    for ((pair, region), (_, side)) in groups.iter().zip(REGIONS).zip(VIEWS) {
-        for (sign, &metric) in METRICS[primitives.corners - 1].iter().enumerate().filter(|_| !both(pair, 0).is_empty())
-        {
+    for ((pair, region), (_, side)) in groups.iter().zip(metrics::VIEWS).zip(VIEWS) {
+        for (sign, metric) in ERRORS[primitives.corners - 1].iter().enumerate().filter(|_| !both(pair, 0).is_empty()) {
             let mut errors = both(pair, sign);
             errors.sort_unstable_by(f64::total_cmp);
             let (figures, count) =
                 ([quantile(&errors, 0.5), quantile(&errors, 0.75) - quantile(&errors, 0.25)], errors.len() as u64);
-            for (names, unit) in STATISTICS.into_iter().zip([1.0, 1.0 / side as f64, primitives.pitch]) {
-                let score = |(statistic, figure): (_, f64)| Score {
-                    metric,
-                    region,
-                    statistic,
-                    value: figure * f64::powi(unit, dimensions),
-                    count,
+            for (names, unit) in UNITS.into_iter().zip([1.0, 1.0 / side as f64, primitives.pitch]) {
+                let score = |(statistic, figure): (_, f64)| {
+                    metric.score(region, statistic, figure * f64::powi(unit, dimensions), count)
                 };
                 scores.extend(names.into_iter().zip(figures).map(score));
             }
         }
-        for (class, statistic) in COUNTS.into_iter().enumerate() {
+        for (class, statistic) in CLASSES.into_iter().enumerate() {
             let value = (pair[0].counts[class] + pair[1].counts[class]) as f64;
-            scores.push(Score { metric: "count", region, statistic, value, count: 2 * primitives.count as u64 });
+            scores.push(COUNT.score(region, statistic, value, 2 * primitives.count as u64));
         }
     }
     let orientations = groups.iter().map(|pair| pair.each_ref().map(|samples| samples.errors[0].clone()));
@@ -84,9 +77,11 @@ pub fn scores(primitives: &Primitives, groups: &[[Samples; 2]]) -> Vec<Score> {
         CONTRASTS.into_iter().zip(orientations.chain(views)).filter(|(_, two)| two.iter().all(|it| it.len() > 1))
     {
         let count = (one.len() + other.len()) as u64;
-        scores.extend(TESTS.iter().filter_map(|&(statistic, test)| {
-            Some(Score { metric: "same", region, statistic, value: test(&one, &other)?, count })
-        }));
+        scores.extend(
+            TESTS
+                .iter()
+                .filter_map(|&(statistic, test)| Some(SAME.score(region, statistic, test(&one, &other)?, count))),
+        );
     }
     scores
 }

@@ -3,8 +3,8 @@
 
 use super::Points;
 use super::picture::{Picture, pixels};
-use crate::calibrate::homography;
-use crate::camera::Board;
+use crate::tracks::calib::geometry::homography;
+use crate::tracks::calib::item::Board;
 use glam::DVec2;
 use opencv::core::{Point2f, Vector};
 use std::collections::HashMap;

@@ -1,8 +1,8 @@
 //! Grids of circles, dark on light or light on dark.
 
 use super::picture::{Picture, pattern_size, pixels};
-use crate::calibrate::homography;
-use crate::camera::{Board, BoardPattern};
+use crate::tracks::calib::geometry::homography;
+use crate::tracks::calib::item::{Board, BoardPattern};
 use glam::DVec2;
 use opencv::calib3d;
 use opencv::core::{self, Mat, Ptr, Vector};

@@ -8,10 +8,10 @@ mod circles;
 #[cfg(feature = "opencv")]
 mod picture;
 
-use super::Corner;
-use crate::camera::{Board, BoardPattern};
 use crate::formats::read_image;
-use crate::model::{Image, Item, role};
+use crate::model::{Image, Item};
+use crate::tracks::calib::geometry::Corner;
+use crate::tracks::calib::item::{Board, BoardPattern, VIEW};
 use anyhow::{Context, Result};
 use glam::DVec2;
 #[cfg(feature = "opencv")]
@@ -63,7 +63,7 @@ impl Detector {
             let (image, start) = (read_image(path)?, Instant::now());
             Ok((find(&image, board, self).with_context(|| path.display().to_string())?, start.elapsed().as_secs_f64()))
         };
-        let paths: Vec<PathBuf> = item.paths(role::VIEW).collect();
+        let paths: Vec<PathBuf> = item.paths(VIEW).collect();
         let found = cache::remembered(cache, item, self, || paths.par_iter().map(timed).collect())?;
         let corners = |points: &Points| points.iter().map(|&(index, pixel)| Corner::of(board, index, pixel)).collect();
         Ok(Detections {
@@ -76,7 +76,7 @@ impl Detector {
 /// `None` if some picture shows the board. Otherwise says so, with the board that they do show, if it is a likely slip.
 pub fn explain_absence(item: &Item, board: &Board) -> Result<Option<String>> {
     const SAMPLE: usize = 3;
-    let paths: Vec<PathBuf> = item.paths(role::VIEW).collect();
+    let paths: Vec<PathBuf> = item.paths(VIEW).collect();
     let shows =
         |image: &Image, board: &Board| find(image, board, Detector::Classic).is_ok_and(|points| !points.is_empty());
     let sample = paths.iter().step_by(paths.len().div_ceil(SAMPLE).max(1)).map(|path| read_image(path));

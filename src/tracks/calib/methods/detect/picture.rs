@@ -1,8 +1,8 @@
 //! One picture as OpenCV's detectors take it, and the chessboard detectors.
 
 use super::{Detector, Points, charuco, circles};
-use crate::camera::{Board, BoardPattern};
 use crate::model::{Depth, Image, Plane};
+use crate::tracks::calib::item::{Board, BoardPattern};
 use anyhow::Result;
 use glam::DVec2;
 use opencv::core::{self, Mat, Point2f, TermCriteria, Vector};

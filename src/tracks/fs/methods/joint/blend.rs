@@ -1,9 +1,9 @@
 //! Blends guesses at one channel by how well they fit the reference and each other.
 
-use crate::compensate::fields::{Field, crowding, inside, resample};
 use crate::kernels::simd::*;
 use crate::kernels::{Sheet, Spline, blur, map_sheets, resize, resize_flow};
 use crate::model::Size;
+use crate::tracks::fs::methods::fields::{Field, crowding, inside, resample};
 use std::borrow::Cow;
 
 /// The Gaussian within which a guess is compared with the reference, in pixels of the judge's size.

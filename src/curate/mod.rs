@@ -1,0 +1,12 @@
+//! Jobs that bring data and results into the catalog, check them, and pass them on.
+
+pub mod archives;
+pub mod exchange;
+pub mod fetch;
+pub mod import;
+pub mod make;
+mod register;
+pub mod starter;
+pub mod verify;
+
+pub use register::Registered;

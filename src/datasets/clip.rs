@@ -1,0 +1,50 @@
+//! Consecutive frames of a video. Many layouts yield them, and tracks derive their items from them.
+
+use super::properties::{self, Observed};
+use super::views::{View, photo_of, view};
+use super::{Kind, SameSize};
+use crate::formats::read_image;
+use crate::model::{Item, Role, Size};
+use anyhow::Result;
+use std::path::{Path, PathBuf};
+
+pub const CLIP: &dyn Kind = &Clip;
+pub const FRAME: Role = Role::input("frame");
+
+struct Clip;
+
+impl Kind for Clip {
+    fn name(&self) -> &'static str {
+        "clip"
+    }
+
+    fn roles(&self) -> &'static [Role] {
+        &[FRAME]
+    }
+
+    fn is_test_case(&self) -> bool {
+        false
+    }
+
+    fn validate(&self, item: &Item) -> Result<Size> {
+        let mut sizes = SameSize::default();
+        item.paths(FRAME).try_for_each(|path| sizes.check(&path, read_image(&path)?.size()))?;
+        Ok(sizes.size())
+    }
+
+    fn properties(&self) -> Vec<&'static str> {
+        properties::APPEARANCE.into()
+    }
+
+    fn observe(&self, item: &Item, _cache: &Path) -> Result<Observed> {
+        Observed::of_pictures(item, FRAME)
+    }
+
+    fn video_frames(&self, item: &Item) -> Vec<PathBuf> {
+        item.paths(FRAME).collect()
+    }
+
+    fn views(&self, item: &Item) -> Vec<View> {
+        vec![view("frames", item.paths(FRAME).count(), |it, frame| photo_of(it.item.paths(FRAME).nth(frame)))]
+    }
+}

@@ -1,0 +1,98 @@
+//! `fieldbench derive`, `fieldbench compensate` and `fieldbench score fs`.
+
+mod compensate;
+
+use super::item::{Camera, DERIVATION, read_channels};
+use super::layouts::CameraOptions;
+use super::{FieldSequentialTrack, methods, scores};
+use crate::model::text::{counted, positive};
+use crate::tracks::{Host, Run, Verdict};
+use anyhow::{Context, Result};
+use clap::Parser;
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser};
+use std::path::PathBuf;
+
+/// Make field-sequential sequences from a dataset's colour clips, without copying them
+#[derive(Parser)]
+#[command(
+    name = "derive",
+    after_help = "Example:\n  fieldbench derive middlebury --channels rgb --name middlebury-rgb"
+)]
+pub struct Derive {
+    /// The dataset with the clips
+    dataset: String,
+    #[arg(long, value_parser = PossibleValuesParser::new(DERIVATION.choices), default_value = DERIVATION.choices[0], help = DERIVATION.help)]
+    channels: String,
+    /// The new dataset's name [default: DATASET-CHANNELS]
+    #[arg(long)]
+    name: Option<String>,
+}
+
+impl Run for Derive {
+    fn run(self, host: &dyn Host) -> Result<Verdict> {
+        host.derive(&DERIVATION, &self.dataset, &self.channels, self.name.as_deref())
+    }
+}
+
+/// Align the channels of your own field-sequential capture; needs no truth and no catalog
+///
+/// Writes frame_0001 and so on at the capture's bit depth: an RGB PNG for three integer channels,
+/// else a TIFF with a page for each. With --modulation, range_0001.tiff is the range in metres.
+#[derive(Parser)]
+#[command(
+    name = "compensate",
+    after_help = "Example:\n  fieldbench compensate swir-frames/ --channels 4 --output aligned/"
+)]
+pub struct Compensate {
+    /// A folder of exposures, a stack or a video, as for `import`
+    #[arg(value_name = "DIR")]
+    input: PathBuf,
+    #[command(flatten)]
+    camera: CameraOptions,
+    /// Any method of the track fs
+    #[arg(long, value_name = "NAME", default_value = methods::DEFAULT)]
+    method: String,
+    /// A new or empty folder, or one that this command filled before
+    #[arg(long, value_name = "DIR")]
+    output: PathBuf,
+}
+
+impl Run for Compensate {
+    fn run(self, host: &dyn Host) -> Result<Verdict> {
+        let Self { input, camera, method, output } = self;
+        let chosen = host.method(&FieldSequentialTrack, &method)?;
+        let written = compensate::compensate(&input, camera.checked()?.as_ref(), &chosen, &output, host.progress())?;
+        host.say(&format!("{method}: {} in {}", counted(written.images, "image"), output.display()));
+        written.notes.iter().for_each(|note| host.say(&format!("  {note}")));
+        written.failed.iter().for_each(|it| host.say(&format!("error: {} is unfinished: {}", it.name, it.reason)));
+        Ok(Verdict::failed_if(!written.failed.is_empty()))
+    }
+}
+
+/// Score a compensated image
+#[derive(Parser)]
+#[command(name = "fs", after_help = "Example:\n  fieldbench score fs aligned/frame_0002.png truth.png")]
+pub struct Score {
+    /// A picture, a TIFF with a page for each channel, or an array
+    image: PathBuf,
+    /// Every channel at the time of the first
+    truth: PathBuf,
+    /// The number of channels [default: the length of an array's shorter outer axis]
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(2..=32))]
+    channels: Option<usize>,
+    /// Marks four channels as Time-of-Flight phases; adds the range error
+    #[arg(long, value_name = "MHZ", value_parser = positive)]
+    modulation: Option<f64>,
+}
+
+impl Run for Score {
+    fn run(self, host: &dyn Host) -> Result<Verdict> {
+        let Self { image, truth, channels, modulation } = self;
+        let (found, expected) = (read_channels(&image, channels)?, read_channels(&truth, channels)?);
+        if modulation.is_some() {
+            Camera::checked(expected.channels.len(), modulation).with_context(|| truth.display().to_string())?;
+        }
+        let scores = scores::scores(&found, &expected, modulation);
+        host.print_scores(&scores.with_context(|| format!("{} against {}", image.display(), truth.display()))?)
+    }
+}

@@ -1,0 +1,51 @@
+//! The one list of tracks, and all that follows from it.
+
+use super::Track;
+use crate::datasets::views::View;
+use crate::datasets::{Embedded, Kinds, clip};
+use crate::model::Item;
+use crate::model::text::unknown_name;
+use anyhow::{Result, bail};
+use std::sync::LazyLock;
+
+pub use super::flow::score_flow;
+#[cfg(any(test, fuzzing))]
+pub use super::lod::fuzz_mesh;
+
+pub static TRACKS: &[&dyn Track] = &[
+    &super::flow::FlowTrack,
+    &super::fs::FieldSequentialTrack,
+    &super::lens::LensTrack,
+    &super::calib::CalibrationTrack,
+    &super::raster::RasterTrack,
+    &super::lod::DetailTrack,
+    &super::billboard::BillboardTrack,
+];
+
+pub fn named(name: &str) -> Result<&'static dyn Track> {
+    match TRACKS.iter().find(|track| track.name() == name) {
+        Some(track) => Ok(*track),
+        None => bail!(unknown_name("track", name, TRACKS.iter().map(|track| track.name()))),
+    }
+}
+
+pub fn kinds() -> &'static Kinds {
+    static ALL: LazyLock<Kinds> =
+        LazyLock::new(|| Kinds::new(TRACKS.iter().flat_map(|track| track.kinds()).copied().chain([clip::CLIP])));
+    &ALL
+}
+
+pub fn recipes() -> Vec<Embedded> {
+    TRACKS.iter().flat_map(|track| track.recipes()).copied().collect()
+}
+
+pub fn downloads() -> Vec<Embedded> {
+    TRACKS.iter().flat_map(|track| track.downloads()).copied().collect()
+}
+
+/// The most telling first. `track` is that of the method whose result is shown, if there is one.
+pub fn views(item: &Item, track: Option<&dyn Track>) -> Vec<View> {
+    let of_result = track.filter(|track| track.takes(item)).map(|track| track.views(item));
+    let of_item = kinds().named(&item.kind).ok().map(|kind| kind.views(item));
+    of_result.into_iter().chain(of_item).flatten().filter(|view| view.frames > 0).collect()
+}

@@ -1,0 +1,192 @@
+//! The contract of a benchmark. The layers below know tracks only through it.
+
+use super::Command;
+use crate::datasets::views::View;
+use crate::datasets::{Embedded, Kind};
+use crate::model::{Evaluation, Item, Measure, Method, Metric, Parameter, Progress, Statistic};
+use anyhow::{Result, bail};
+use std::path::{Path, PathBuf};
+
+/// Tracks are shown by family, in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Family {
+    Motion,
+    Cameras,
+    Rendering,
+}
+
+impl Family {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Motion => "motion",
+            Self::Cameras => "cameras",
+            Self::Rendering => "rendering",
+        }
+    }
+}
+
+pub trait Track: Sync {
+    fn name(&self) -> &'static str;
+
+    fn family(&self) -> Family;
+
+    /// What its leaderboard answers, in one sentence.
+    fn question(&self) -> &'static str;
+
+    /// The kinds of item that it scores.
+    fn kinds(&self) -> &'static [&'static dyn Kind];
+
+    fn metrics(&self) -> &'static [Metric];
+
+    fn default_ranking(&self) -> &'static [(Metric, Statistic)];
+
+    /// Why ranking by these measures would mislead, if it would.
+    fn caveat(&self, _measures: &[Measure]) -> Option<&'static str> {
+        None
+    }
+
+    /// Whether an item of its kinds has what the metric needs.
+    fn has_truth(&self, _item: &Item, _metric: &Metric) -> bool {
+        true
+    }
+
+    /// The built-in methods with their default parameters.
+    fn methods(&self) -> Vec<Listing>;
+
+    /// The built-in method that a user's text names, perhaps with parameters.
+    fn method(&self, text: &str) -> Result<Method>;
+
+    /// Names for groups of methods, such as `@quick`, with their patterns. The first is the default.
+    fn sets(&self) -> Vec<(&'static str, Vec<String>)>;
+
+    /// What a user's command must do to be a method, if it can be one.
+    fn contract(&self) -> Option<Contract> {
+        None
+    }
+
+    /// The methods that have a user's method of another track as a part, given the contract that it meets.
+    fn built_on(&self, _own: &Method, _contract: &Contract) -> Vec<Method> {
+        Vec::new()
+    }
+
+    /// What the parts of a method's name are called, if methods are put together from parts.
+    fn part_names(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    fn parts<'a>(&self, _method: &'a str) -> Option<Vec<&'a str>> {
+        None
+    }
+
+    /// Whether the method is defined for this item.
+    fn suits(&self, _method: &Method, _item: &Item) -> bool {
+        true
+    }
+
+    /// How many times a result costs its method's stated time.
+    fn repeats(&self, _item: &Item) -> usize {
+        1
+    }
+
+    /// Methods with the same text are evaluated together, and all in the order of these texts.
+    fn shared_work(&self, _method: &Method) -> Option<String> {
+        None
+    }
+
+    /// Loads an item once for all the methods that will run on it. What is slow to work out again may
+    /// be kept in the folder `cache`.
+    fn open(&self, item: &Item, cache: &Path) -> Result<Box<dyn Case>>;
+
+    /// The files that a method can hand in through `submit`, if any.
+    fn output_files(&self) -> Option<OutputFiles> {
+        None
+    }
+
+    /// Pictures of a method's result on an item, the most telling first.
+    fn views(&self, item: &Item) -> Vec<View>;
+
+    /// Its built-in recipes. One is named `TRACK-starter`.
+    fn recipes(&self) -> &'static [Embedded];
+
+    /// Writes starter data into a folder, for a machine without a graphics adapter.
+    fn flat_starter(&self) -> Option<FlatStarter> {
+        None
+    }
+
+    /// Descriptions of public datasets.
+    fn downloads(&self) -> &'static [Embedded] {
+        &[]
+    }
+
+    /// Its own commands.
+    fn commands(&self) -> Vec<Command> {
+        Vec::new()
+    }
+
+    /// Its form of `fieldbench score`.
+    fn score_command(&self) -> Option<Command> {
+        None
+    }
+}
+
+impl dyn Track + '_ {
+    /// Whether the item is of one of its kinds.
+    pub fn takes(&self, item: &Item) -> bool {
+        self.kinds().iter().any(|kind| kind.holds(item))
+    }
+
+    pub fn can_score(&self, item: &Item, metric: &Metric) -> bool {
+        self.takes(item) && self.has_truth(item, metric)
+    }
+
+    pub fn accepts(&self, item: &Item) -> bool {
+        self.metrics().iter().any(|metric| self.can_score(item, metric))
+    }
+}
+
+/// A loaded item.
+pub trait Case {
+    /// One outcome for each of some methods that share work.
+    fn evaluate(&mut self, methods: &[&Method]) -> Vec<Result<Evaluation>>;
+
+    /// Scores the output of a method that ran elsewhere: one file, unless the track takes several.
+    fn score_files(&mut self, _paths: &[PathBuf]) -> Result<Evaluation> {
+        bail!("this track takes no files")
+    }
+}
+
+pub struct Listing {
+    pub method: Method,
+    /// One line.
+    pub summary: String,
+    pub parameters: Vec<Parameter>,
+}
+
+pub struct OutputFiles {
+    /// The preferred first.
+    pub extensions: &'static [&'static str],
+    /// Whether one item may have several.
+    pub are_several: bool,
+}
+
+impl OutputFiles {
+    pub fn one_of(extensions: &'static [&'static str]) -> Option<Self> {
+        Some(Self { extensions, are_several: false })
+    }
+}
+
+/// What a track hands to a user's command, and a small case that shows whether the command understood.
+pub struct Contract {
+    /// The placeholders besides `{output}`.
+    pub inputs: &'static [&'static str],
+    /// Writes the case into an empty folder.
+    pub trial: fn(&Path, &dyn Progress) -> Result<Item>,
+    /// Says how the command did on it, or what its likely mistake is.
+    pub verdict: fn(&Evaluation) -> Result<String>,
+}
+
+pub struct FlatStarter {
+    /// Of the dataset.
+    pub name: &'static str,
+    pub write: fn(&Path) -> Result<()>,
+}
