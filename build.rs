@@ -3,9 +3,11 @@
 fn main() {
     println!("cargo::rustc-check-cfg=cfg(markers_in_objdetect)");
     println!("cargo::rerun-if-env-changed=PKG_CONFIG_PATH");
-    let answer = std::process::Command::new("pkg-config").args(["--modversion", "opencv4"]).output();
-    let version = answer.map(|answer| String::from_utf8_lossy(&answer.stdout).into_owned()).unwrap_or_default();
-    if version.split('.').nth(1).and_then(|minor| minor.parse().ok()).is_none_or(|minor: u32| minor >= 7) {
+    let has = |package: &str| {
+        std::process::Command::new("pkg-config").args(["--exists", package]).status().is_ok_and(|it| it.success())
+    };
+    // The bindings take OpenCV 5 where both it and 4 are installed.
+    if has("opencv5") || !has("opencv4 < 4.7") {
         println!("cargo::rustc-cfg=markers_in_objdetect");
     }
 }

@@ -36,6 +36,8 @@ fn every_model_leads_back_to_each_pixel() {
 #[cfg(feature = "opencv")]
 #[test]
 fn projection_agrees_with_opencv() {
+    opencv::opencv_branch_5! { use opencv::geometry::{project_points_2_def as fisheye, project_points_def}; }
+    opencv::not_opencv_branch_5! { use opencv::calib3d::{fisheye_project_points_vec_def as fisheye, project_points_def}; }
     use opencv::core::{Mat, Point2d, Point3d, Vector};
     let points: Vec<DVec3> =
         (0..81).map(|index| DVec3::new(f64::from(index % 9 - 4) * 0.3, f64::from(index / 9 - 4) * 0.25, 1.7)).collect();
@@ -47,15 +49,8 @@ fn projection_agrees_with_opencv() {
         let matrix = Mat::from_slice_2d(&[[510.0, 0.0, 331.2], [0.0, 495.0, 228.9], [0.0, 0.0, 1.0]]).unwrap();
         let (coefficients, mut pixels) = (Vector::from_slice(lens.coefficients()), Vector::<Point2d>::new());
         match lens.model {
-            LensModel::Fisheye => opencv::calib3d::fisheye_project_points_vec_def(
-                &given,
-                &mut pixels,
-                &still,
-                &still,
-                &matrix,
-                &coefficients,
-            ),
-            _ => opencv::calib3d::project_points_def(&given, &still, &still, &matrix, &coefficients, &mut pixels),
+            LensModel::Fisheye => fisheye(&given, &mut pixels, &still, &still, &matrix, &coefficients),
+            _ => project_points_def(&given, &still, &still, &matrix, &coefficients, &mut pixels),
         }
         .unwrap();
         let projection = Projection::new(lens);

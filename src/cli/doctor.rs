@@ -1,10 +1,11 @@
 //! What this installation can do, and whether the catalog is sound.
 
 use super::{Context, Verdict};
+use crate::external::opencv;
 use crate::formats::video;
 use crate::model::text::counted;
 use crate::report::table::{Table, Value};
-use crate::{gpu, motion, runner};
+use crate::{gpu, runner};
 use anyhow::Result;
 
 const OK: &str = "ok";
@@ -18,11 +19,9 @@ pub fn doctor(context: &Context) -> Result<Verdict> {
     let mut findings: Vec<Finding> = vec![
         ("versions".into(), OK, runner::libraries()),
         ("processor".into(), OK, counted(runner::cores(), "core")),
-        match motion::opencv_version() {
-            Some(version) => ("opencv".into(), OK, version),
-            None => {
-                ("opencv".into(), ABSENT, "built without it; build with default features to get its methods".into())
-            }
+        match opencv::version() {
+            Ok(version) => ("opencv".into(), OK, version.into()),
+            Err(cause) => ("opencv".into(), ABSENT, cause.to_string()),
         },
     ];
     let adapters = Vec::from_iter(gpu::identities().iter().map(|adapter| adapter.description.clone()));

@@ -4,10 +4,10 @@ use super::{Registered, import, make};
 use crate::catalog::Catalog;
 use crate::datasets::recipe::RecipeText;
 use crate::gpu::Gpu;
-use crate::model::Progress;
 use crate::model::text::Usage;
+use crate::model::{Progress, Silence};
 use crate::ranking::FEWEST_SEQUENCES;
-use crate::tracks::{self, FlatStarter, TRACKS, Track};
+use crate::tracks::{self, FlatStarter, Roster, TRACKS, Track};
 use anyhow::Result;
 
 /// Makes the datasets that the catalog lacks, and returns each track with its dataset.
@@ -16,7 +16,11 @@ pub fn make(
     progress: &dyn Progress,
     mut announce: impl FnMut(Registered),
 ) -> Result<Vec<(&'static dyn Track, String)>> {
-    let usable = TRACKS.iter().filter(|track| !track.methods().is_empty());
+    let can_run = |track: &&&'static dyn Track| {
+        let methods = Roster::new(**track, Vec::new()).runnable(&[], &Silence);
+        methods.inspect_err(|cause| progress.warn(&format!("left out the track {}, as {cause}", track.name()))).is_ok()
+    };
+    let usable = TRACKS.iter().filter(can_run);
     let starters: Vec<_> = usable.map(|&track| (track, format!("{}-starter", track.name()))).collect();
     for (index, (_, name)) in starters.iter().enumerate() {
         if catalog.dataset(name).is_ok_and(|dataset| dataset.info.root.is_dir()) {

@@ -1,5 +1,6 @@
-//! Runs a user's own command on one input. Its stderr is this process's, and its stdout is dropped.
+//! Other programs. This file runs a user's own command on one input. Its stderr is this process's, and its stdout is dropped.
 
+pub mod opencv;
 mod persistent;
 
 use crate::model::{OUTPUT, OwnCommand};

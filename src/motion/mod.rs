@@ -3,14 +3,10 @@
 mod blocks;
 mod lucas_kanade;
 mod matching;
-#[cfg(feature = "opencv")]
 mod opencv;
 #[cfg(test)]
 pub mod tests;
 mod variational;
-
-#[cfg(feature = "opencv")]
-pub use self::opencv::failure as opencv_failure;
 
 pub use variational::{Model, Prior};
 
@@ -45,7 +41,7 @@ pub struct Estimator {
     estimate: Arc<Estimate>,
 }
 
-/// Every estimator of this build, with its default settings.
+/// Every estimator, with its default settings.
 pub fn estimators() -> &'static [Estimator] {
     static ALL: LazyLock<Vec<Estimator>> = LazyLock::new(|| {
         let summary = "no motion at all: the baseline to beat";
@@ -54,7 +50,6 @@ pub fn estimators() -> &'static [Estimator] {
         all.extend(variational::estimators());
         all.push(lucas_kanade::estimator());
         all.extend(blocks::estimators());
-        #[cfg(feature = "opencv")]
         all.extend(opencv::estimators());
         all
     });
@@ -95,11 +90,7 @@ impl Estimator {
         let (name, assignments) = split_at_colon(text);
         let all = estimators();
         let Some(mut estimator) = all.iter().find(|estimator| estimator.base_name == name).cloned() else {
-            let mut unknown = unknown_name("method", name, all.iter().map(|estimator| estimator.base_name));
-            if opencv_version().is_none() {
-                unknown.0 += " (this build has no OpenCV methods)";
-            }
-            bail!(unknown);
+            bail!(unknown_name("method", name, all.iter().map(|estimator| estimator.base_name)));
         };
         if let Some(assignments) = assignments {
             estimator.settings.apply(assignments).with_context(|| format!("method {name}"))?;
@@ -145,19 +136,4 @@ pub fn working_pair(frames: [&Image; 2]) -> [Plane; 2] {
         let to_stored = f64::from(frame.depth.white()) / 255.0;
         frame.luma_255().map(|luma| ((luma * to_stored) as f32 - offset) * gain)
     })
-}
-
-pub fn opencv_version() -> Option<String> {
-    #[cfg(feature = "opencv")]
-    return ::opencv::core::get_version_string().ok();
-    #[cfg(not(feature = "opencv"))]
-    None
-}
-
-/// Limits the libraries that keep a thread pool of their own. Native code uses the caller's rayon pool.
-#[cfg_attr(not(feature = "opencv"), expect(unused_variables))]
-pub fn limit_library_threads(threads: usize) -> Result<()> {
-    #[cfg(feature = "opencv")]
-    ::opencv::core::set_num_threads(threads as i32)?;
-    Ok(())
 }

@@ -8,7 +8,7 @@ use crate::datasets::recipe::RecipeText;
 use crate::formats::score_table::COLUMNS as SCORE_COLUMNS;
 use crate::model::text::counted;
 use crate::model::{Measure, Method, Progress, Score};
-use crate::tracks::{self, Track, kinds};
+use crate::tracks::{self, Roster, Track, kinds};
 use anyhow::Result;
 use std::io::Write;
 
@@ -107,9 +107,9 @@ pub fn methods(catalog: &Catalog, tracks: &[&'static dyn Track]) -> Result<Table
     Ok(Table::new(&["method", "track", "origin", "version", "summary", "parameters"], rows))
 }
 
-pub fn parameters(tracks: &[&dyn Track]) -> Table {
+pub fn parameters(tracks: &[&'static dyn Track]) -> Table {
     let mut rows = Vec::new();
-    for listing in tracks.iter().flat_map(|track| track.methods()) {
+    for listing in tracks.iter().flat_map(|&track| Roster::new(track, Vec::new()).listed()) {
         for parameter in &listing.parameters {
             rows.push(
                 [

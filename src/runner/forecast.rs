@@ -23,7 +23,7 @@ pub struct Forecast {
 
 pub fn forecast(catalog: &Catalog, request: &Request) -> Result<Forecast> {
     let track = tracks::named(&request.track)?;
-    let methods = catalog.roster(track)?.select(&request.methods)?;
+    let methods = catalog.roster(track)?.runnable(&request.methods, &Silence)?;
     let ids: HashMap<String, i64> =
         catalog.methods(track.name())?.into_iter().map(|stored| (stored.method.name, stored.id)).collect();
     let ids: Vec<Option<i64>> = methods.iter().map(|method| ids.get(&method.name).copied()).collect();

@@ -18,7 +18,7 @@ use crate::catalog::Catalog;
 
 /// The versions of everything that can change a result.
 pub fn libraries() -> String {
-    let opencv = crate::motion::opencv_version().map(|version| format!(", OpenCV {version}")).unwrap_or_default();
+    let opencv = crate::external::opencv::version().map(|version| format!(", OpenCV {version}")).unwrap_or_default();
     format!("fieldbench {}, SQLite {}{opencv}", env!("CARGO_PKG_VERSION"), Catalog::sqlite_version())
 }
 

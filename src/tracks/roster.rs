@@ -1,8 +1,9 @@
 //! A track's methods, the user's own included, and the names, globs, sets and sweeps that select them.
 
 use super::{Listing, Track};
-use crate::model::Method;
-use crate::model::text::{Usage, glob_matches, split_at_colon, unknown_name};
+use crate::external::opencv;
+use crate::model::text::{Usage, counted, glob_matches, split_at_colon, unknown_name};
+use crate::model::{Method, Progress};
 use anyhow::{Context, Result, bail, ensure};
 use std::collections::HashSet;
 
@@ -22,7 +23,14 @@ impl Roster {
         Self { track, own: commands.into_iter().flat_map(adopt).collect() }
     }
 
+    /// Those that this installation offers.
     pub fn listed(&self) -> Vec<Listing> {
+        let mut listed = self.known();
+        listed.retain(|listing| opencv::is_installed() || !self.track.needs_opencv(&listing.method));
+        listed
+    }
+
+    fn known(&self) -> Vec<Listing> {
         let listing = |method: &Method| Listing {
             method: method.clone(),
             summary: method.command.iter().map(|command| command.spelling()).collect(),
@@ -66,7 +74,7 @@ impl Roster {
     pub fn select(&self, patterns: &[String]) -> Result<Vec<Method>> {
         let defaults = [self.track.sets()[0].0, "@own"].map(String::from);
         let patterns = if patterns.is_empty() { &defaults } else { patterns };
-        let (listed, mut names, mut selected) = (self.listed(), HashSet::new(), Vec::new());
+        let (listed, mut names, mut selected) = (self.known(), HashSet::new(), Vec::new());
         for pattern in patterns.iter().map(|pattern| self.expand(pattern)).collect::<Result<Vec<_>>>()?.concat() {
             let (glob, parameters) = pattern.split_at(pattern.find(':').unwrap_or(pattern.len()));
             let mut matches = vec![glob];
@@ -91,6 +99,21 @@ impl Roster {
             Usage("you have no methods of your own for this track; `fieldbench method add` adds one".into())
         );
         Ok(selected)
+    }
+
+    /// As [`Self::select`], less what needs an OpenCV that is missing. A method that the user
+    /// named is never just left out.
+    pub fn runnable(&self, patterns: &[String], progress: &dyn Progress) -> Result<Vec<Method>> {
+        let mut methods = self.select(patterns)?;
+        let needs_it = |method: &Method| self.track.needs_opencv(method);
+        let Some(Err(cause)) = methods.iter().any(needs_it).then(opencv::version) else { return Ok(methods) };
+        let lacking = Vec::from_iter(methods.extract_if(.., |method| needs_it(method)));
+        let named = lacking.iter().find(|method| patterns.contains(&method.name));
+        if let Some(method) = named.or(lacking.first().filter(|_| methods.is_empty())) {
+            bail!(Usage(format!("{} cannot run: {cause}", method.name)));
+        }
+        progress.warn(&format!("left out {}, such as {}: {cause}", counted(lacking.len(), "method"), lacking[0].name));
+        Ok(methods)
     }
 }
 

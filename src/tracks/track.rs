@@ -56,6 +56,10 @@ pub trait Track: Sync {
     /// The built-in method that a user's text names, perhaps with parameters.
     fn method(&self, text: &str) -> Result<Method>;
 
+    fn needs_opencv(&self, _method: &Method) -> bool {
+        false
+    }
+
     /// Names for groups of methods, such as `@quick`, with their patterns. The first is the default.
     fn sets(&self) -> Vec<(&'static str, Vec<String>)>;
 

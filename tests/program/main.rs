@@ -27,3 +27,4 @@ mod terminal;
 mod tof;
 mod tutorials;
 mod verify;
+mod without_opencv;

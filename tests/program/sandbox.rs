@@ -15,6 +15,15 @@ pub struct Output {
     pub stderr: String,
 }
 
+impl Output {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        let (stdout, stderr) = (text(output.stdout), text(output.stderr));
+        Self { code: output.status.code().unwrap_or_else(|| panic!("{command:?} crashed: {stderr}")), stdout, stderr }
+    }
+}
+
 impl Sandbox {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
@@ -32,15 +41,14 @@ impl Sandbox {
         let mut command = Command::new(env!("CARGO_BIN_EXE_fieldbench"));
         command.current_dir(self.0.path()).env("FIELDBENCH_CATALOG", self.path("catalog.sqlite"));
         command.env("XDG_CONFIG_HOME", self.path("config"));
+        // A build with OpenCV may have left its program behind.
+        command.envs(cfg!(not(feature = "opencv")).then(|| ("FIELDBENCH_OPENCV", self.path("absent"))));
         command.args(arguments.split_whitespace().map(|argument| argument.replace('~', " ")));
         command
     }
 
     pub fn run(&self, arguments: &str) -> Output {
-        let output = self.command(arguments).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        let (stdout, stderr) = (text(output.stdout), text(output.stderr));
-        Output { code: output.status.code().unwrap_or_else(|| panic!("{arguments} crashed: {stderr}")), stdout, stderr }
+        Output::of(&mut self.command(arguments))
     }
 
     #[track_caller]

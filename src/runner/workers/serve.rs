@@ -53,7 +53,7 @@ pub fn serve() -> Result<()> {
     let orders = listen(scratch.into());
     let Order::Begin(setup) = orders.recv()? else { bail!("the first order must be the setup") };
     let track = tracks::named(&setup.track)?;
-    crate::motion::limit_library_threads(setup.resources.threads)?;
+    crate::external::opencv::limit_threads(setup.resources.threads);
     rayon::ThreadPoolBuilder::new().num_threads(setup.resources.threads).build()?.install(move || {
         let mut loaded: Option<(Item, Box<dyn Case>)> = None;
         for order in orders {

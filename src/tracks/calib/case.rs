@@ -5,11 +5,11 @@ use super::item::{Board, VIEW, board_of, true_camera};
 use super::methods::detect::{self, Detector};
 use super::methods::{Calibrator, own};
 use super::scores::Judge;
+use crate::model::Stopwatch;
 use crate::model::{Evaluation, Item, Method, OwnCommand};
 use crate::tracks::Case;
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 pub struct CalibrationCase {
     board: Board,
@@ -46,9 +46,9 @@ impl CalibrationCase {
 
     fn evaluate_built_in(&self, Calibrator(detector, model, solver): Calibrator) -> Result<Evaluation> {
         let (judge, detector) = (&self.judge, detector as usize);
-        let (views, start) = (judge.own_views(detector)?, Instant::now());
+        let (views, start) = (judge.own_views(detector)?, Stopwatch::start());
         let calibration = solver.solve(&views, judge.size, model)?;
-        let seconds = Some(self.detection_seconds[detector] + start.elapsed().as_secs_f64());
+        let seconds = Some(self.detection_seconds[detector] + start.seconds());
         let evaluation = judge.judge(detector, &calibration, |views, _| solver.solve(views, judge.size, model))?;
         Ok(Evaluation { seconds, ..evaluation })
     }

@@ -57,7 +57,7 @@ impl Layouts for SetLayouts {
 /// The sets that show the board, and what had to be left out.
 fn find_sets(path: &Path, board: &Board, progress: &dyn Progress) -> Result<(Found, Vec<Omission>)> {
     let (mut found, mut rejected) = discover_sets(path, board)?;
-    if detect::require_opencv().is_ok() {
+    if crate::external::opencv::version().is_ok() {
         progress.begin("Looking for the board", found.items.len());
         for item in std::mem::take(&mut found.items) {
             match detect::explain_absence(&item, board)? {

@@ -69,8 +69,12 @@ impl Track for CalibrationTrack {
     }
 
     fn method(&self, text: &str) -> Result<Method> {
-        let calibrator = Calibrator::named(text)?;
-        methods::detect::require_opencv().map(|()| calibrator.method())
+        Ok(Calibrator::named(text)?.method())
+    }
+
+    /// The judge's corners come from it too.
+    fn needs_opencv(&self, _method: &Method) -> bool {
+        true
     }
 
     fn sets(&self) -> Vec<(&'static str, Vec<String>)> {

@@ -2,14 +2,14 @@
 
 use crate::external::{Call, Input};
 use crate::formats::{flow_extensions, read_flow};
+use crate::model::Stopwatch;
 use crate::model::{Flow, Method, Plane};
 use crate::motion::{self, COMMAND_INPUTS, Estimator, Family};
 use crate::tracks::Listing;
 use anyhow::Result;
 use std::path::PathBuf;
-use std::time::Instant;
 
-/// One of each kind, without the slowest. A build without OpenCV lacks some.
+/// One of each kind, without the slowest.
 const QUICK: [&str; 12] = [
     "zero",
     "tv-l1",
@@ -41,7 +41,7 @@ pub fn sets() -> Vec<(&'static str, Vec<String>)> {
     };
     vec![
         ("@cpu", of(&[Family::Baseline, Family::Native, Family::OpenCv])),
-        ("@quick", QUICK.into_iter().filter(|name| Estimator::named(name).is_ok()).map(String::from).collect()),
+        ("@quick", QUICK.map(String::from).into()),
         ("@native", of(&[Family::Native])),
         ("@all", vec!["*".into()]),
     ]
@@ -53,6 +53,6 @@ pub fn estimate(method: &Method, frames: &[Plane; 2], paths: &[PathBuf; 2]) -> R
         let inputs = COMMAND_INPUTS.into_iter().zip(paths.iter().map(|path| Input::file(path)));
         return Call::new()?.run(command, inputs.collect(), flow_extensions(), |path| read_flow(path));
     }
-    let (estimator, start) = (Estimator::named(&method.name)?, Instant::now());
-    Ok((estimator.estimate(&frames[0], &frames[1])?, start.elapsed().as_secs_f64()))
+    let (estimator, start) = (Estimator::named(&method.name)?, Stopwatch::start());
+    Ok((estimator.estimate(&frames[0], &frames[1])?, start.seconds()))
 }

@@ -17,7 +17,7 @@ use crate::datasets::views::View;
 use crate::datasets::{Embedded, Kind};
 use crate::formats::flow_extensions;
 use crate::model::{Item, Method, Metric, Statistic};
-use crate::motion::Estimator;
+use crate::motion::{self, Estimator};
 use anyhow::Result;
 use std::path::Path;
 
@@ -61,6 +61,10 @@ impl Track for FlowTrack {
 
     fn method(&self, text: &str) -> Result<Method> {
         Ok(Estimator::named(text)?.method())
+    }
+
+    fn needs_opencv(&self, method: &Method) -> bool {
+        Estimator::named(&method.name).is_ok_and(|estimator| estimator.family == motion::Family::OpenCv)
     }
 
     fn sets(&self) -> Vec<(&'static str, Vec<String>)> {

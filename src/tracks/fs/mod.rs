@@ -67,6 +67,10 @@ impl Track for FieldSequentialTrack {
         Ok(Compensator::named(text)?.method())
     }
 
+    fn needs_opencv(&self, method: &Method) -> bool {
+        matches!(Compensator::of(method), Ok(Compensator::Composed(.., estimator)) if estimator.family == crate::motion::Family::OpenCv)
+    }
+
     fn sets(&self) -> Vec<(&'static str, Vec<String>)> {
         methods::sets()
     }

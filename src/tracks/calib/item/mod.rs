@@ -6,7 +6,7 @@ mod generate;
 
 pub use board::{Board, Pattern as BoardPattern};
 
-use super::methods::detect::{self, Detector};
+use super::methods::detect::Detector;
 use super::scores::coverage::Coverage;
 use super::{layouts, views};
 use crate::camera::Camera;
@@ -69,7 +69,7 @@ impl Kind for SetKind {
 
     fn observe(&self, item: &Item, cache: &Path) -> Result<Observed> {
         let mut observed = Observed::of_pictures(item, VIEW)?;
-        if detect::require_opencv().is_ok() {
+        if crate::external::opencv::version().is_ok() {
             let views = Detector::Classic.detect(item, &board_of(item)?, cache)?.views;
             let seen = Vec::from_iter(views.iter().map(Vec::as_slice).filter(|view| !view.is_empty()));
             observed.figures.push((COVERAGE, Coverage::of(item.size, &seen).scores()[0].value));

@@ -1,7 +1,6 @@
 //! A method is a detector of boards, a lens model and a solver; or a user's command.
 
 pub mod detect;
-#[cfg(feature = "opencv")]
 mod opencv;
 pub mod own;
 mod robust;
@@ -59,7 +58,7 @@ pub fn listed() -> Vec<Listing> {
             parameters: Vec::new(),
         }
     };
-    Calibrator::all().filter(|_| detect::require_opencv().is_ok()).map(listing).collect()
+    Calibrator::all().map(listing).collect()
 }
 
 pub fn sets() -> Vec<(&'static str, Vec<String>)> {
@@ -91,10 +90,7 @@ impl Solver {
     pub fn solve(self, views: &[&View], size: Size, model: LensModel) -> Result<Calibration> {
         ensure!(views.len() >= 2, "a lens cannot be fitted to fewer than 2 views");
         let found = match self {
-            #[cfg(feature = "opencv")]
             Self::OpenCv => Calibration::flat(opencv::solve(views, size, model)?),
-            #[cfg(not(feature = "opencv"))]
-            Self::OpenCv => anyhow::bail!("this build has no OpenCV"),
             Self::Robust => robust::solve(views, size, model)?,
         };
         let matrix = std::array::from_fn(|index| found.lens.parameters()[index]);

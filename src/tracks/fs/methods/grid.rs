@@ -146,15 +146,13 @@ pub fn listed() -> impl Iterator<Item = (Compensator, &'static str)> {
 }
 
 pub fn sets() -> Vec<(&'static str, Vec<String>)> {
-    // A build without OpenCV lacks some.
-    let quick = QUICK.into_iter().filter(|name| Compensator::named(name).is_ok());
     let surveyed = grid(estimators()).filter(|(scheme, preparation, estimator)| {
         estimator.family == Family::Native && (*scheme == Scheme::Neighbouring || preparation.0 == Transform::Intensity)
     });
     let surveyed = surveyed
         .map(|(scheme, preparation, estimator)| format!("{}/{preparation}/{}", scheme.name(), estimator.base_name));
     vec![
-        ("@quick", quick.map(String::from).collect()),
+        ("@quick", QUICK.map(String::from).into()),
         ("@survey", ["uncompensated".into(), "pac".into()].into_iter().chain(surveyed).collect()),
         ("@all", vec!["*".into()]),
     ]

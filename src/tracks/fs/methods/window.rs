@@ -4,6 +4,7 @@ use super::fields::Field;
 use super::prepare::Preparation;
 use crate::kernels::simd::*;
 use crate::kernels::{Sheet, map_sheets};
+use crate::model::Stopwatch;
 use crate::model::{Depth, Image, Plane};
 use crate::motion::{Estimator, working_scale};
 use anyhow::{Result, ensure};
@@ -11,7 +12,6 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::rc::Rc;
-use std::time::Instant;
 
 pub struct Window {
     /// `None` at the start of a sequence.
@@ -42,11 +42,9 @@ impl<K: Hash + Eq, T> Memo<K, T> {
             }
             return Ok(entry.value.clone());
         }
-        let start = Instant::now();
+        let start = Stopwatch::start();
         let value = Rc::new(compute()?);
-        self.0
-            .borrow_mut()
-            .insert(key, Entry { value: value.clone(), seconds: start.elapsed().as_secs_f64(), is_charged: true });
+        self.0.borrow_mut().insert(key, Entry { value: value.clone(), seconds: start.seconds(), is_charged: true });
         Ok(value)
     }
 
@@ -130,8 +128,8 @@ impl Window {
         self.prepared.start_new_bill();
         self.flows.start_new_bill();
         self.spared.set(0.0);
-        let start = Instant::now();
-        (work(self), start.elapsed().as_secs_f64() + self.spared.get())
+        let start = Stopwatch::start();
+        (work(self), start.seconds() + self.spared.get())
     }
 }
 

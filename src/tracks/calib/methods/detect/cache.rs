@@ -20,7 +20,7 @@ pub fn remembered(
     detector: Detector,
     detect: impl FnOnce() -> Result<Found>,
 ) -> Result<Found> {
-    let library = crate::motion::opencv_version().unwrap_or_default();
+    let library = crate::external::opencv::version()?;
     let path = folder.join(format!("corners-{VERSION}-{}-{library}-{}.json", detector.name(), item.inputs_hash()));
     let open = |()| File::options().read(true).write(true).create(true).truncate(false).open(&path);
     let Ok(mut file) = fs::create_dir_all(folder).and_then(open) else { return detect() };

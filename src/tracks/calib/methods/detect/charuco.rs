@@ -2,37 +2,25 @@
 //! layouts work with every version of it.
 
 use super::Points;
-use super::picture::{Picture, pixels};
+use super::picture::Picture;
+use crate::external::opencv::{self, Call};
 use crate::tracks::calib::geometry::homography;
 use crate::tracks::calib::item::Board;
+use anyhow::Result;
 use glam::DVec2;
-use opencv::core::{Point2f, Vector};
 use std::collections::HashMap;
 
 /// The corners of each marker, clockwise from its top left.
 type Markers = HashMap<usize, Vec<DVec2>>;
 
-fn markers(picture: &Picture, dictionary: i32) -> opencv::Result<Markers> {
-    let (mut outlines, mut ids) = (Vector::<Vector<Point2f>>::new(), Vector::<i32>::new());
-    #[cfg(markers_in_objdetect)]
-    {
-        use opencv::objdetect::{self, ArucoDetector, ArucoDetectorTraitConst, DetectorParameters, RefineParameters};
-        let dictionary = objdetect::get_predefined_dictionary_i32(dictionary)?;
-        let detector = ArucoDetector::new(&dictionary, &DetectorParameters::default()?, RefineParameters::new_def()?)?;
-        detector.detect_markers_def(&picture.bytes, &mut outlines, &mut ids)?;
-    }
-    #[cfg(not(markers_in_objdetect))]
-    opencv::aruco::detect_markers_def(
-        &picture.bytes,
-        &opencv::aruco::get_predefined_dictionary_i32(dictionary)?,
-        &mut outlines,
-        &mut ids,
-    )?;
-    Ok(ids.iter().zip(outlines).map(|(id, outline)| (id as usize, pixels(&outline))).collect())
+fn markers(picture: &Picture, dictionary: i32) -> Result<Markers> {
+    let found: Vec<[f64; 9]> = opencv::call(Call::Markers { size: picture.size, dictionary }, &picture.bytes)?;
+    let marker = |[id, outline @ ..]: [f64; 9]| (id as usize, outline.chunks(2).map(DVec2::from_slice).collect());
+    Ok(found.into_iter().map(marker).collect())
 }
 
 /// `share` is a marker's side over a square's.
-pub fn find(picture: &Picture, board: &Board, share: f64, dictionary: usize) -> opencv::Result<Points> {
+pub fn find(picture: &Picture, board: &Board, share: f64, dictionary: usize) -> Result<Points> {
     const FEWEST: usize = 8;
     let markers = markers(picture, dictionary as i32)?;
     // The two layouts differ in whether the top left square holds a marker.
@@ -41,8 +29,8 @@ pub fn find(picture: &Picture, board: &Board, share: f64, dictionary: usize) -> 
     });
     let predicted = layouts.into_iter().max_by_key(Vec::len).unwrap_or_default();
     let mut points = Points::new();
-    for (index, pixel, room) in predicted {
-        let refined = picture.refine(pixel, room)?;
+    let saddles = picture.refine(predicted.iter().map(|&(_, pixel, room)| (pixel, room)))?;
+    for ((index, pixel, room), refined) in predicted.into_iter().zip(saddles) {
         points.extend((refined.distance(pixel) < room.max(2.0)).then_some((index, refined)));
     }
     let place = |point: &(usize, DVec2)| board.point(point.0) - board.point(points[0].0);

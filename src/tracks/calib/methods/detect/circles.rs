@@ -1,33 +1,22 @@
 //! Grids of circles, dark on light or light on dark.
 
-use super::picture::{Picture, pattern_size, pixels};
+use super::picture::{Picture, points};
+use crate::external::opencv::Call;
 use crate::tracks::calib::geometry::homography;
 use crate::tracks::calib::item::{Board, BoardPattern};
+use anyhow::Result;
 use glam::DVec2;
-use opencv::calib3d;
-use opencv::core::{self, Mat, Ptr, Vector};
-use opencv::features2d::{Feature2D, SimpleBlobDetector, SimpleBlobDetector_Params};
-use opencv::prelude::*;
 
-pub fn find(picture: &Picture, board: &Board) -> opencv::Result<Vec<DVec2>> {
-    let is_symmetric = board.pattern == BoardPattern::Circles;
-    let kind = if is_symmetric { calib3d::CALIB_CB_SYMMETRIC_GRID } else { calib3d::CALIB_CB_ASYMMETRIC_GRID };
+pub fn find(picture: &Picture, board: &Board) -> Result<Vec<DVec2>> {
+    let (size, grid, is_symmetric) =
+        (picture.size, [board.columns, board.rows], board.pattern == BoardPattern::Circles);
     // By default, circles of more than 80 px across are overlooked.
-    let parameters = SimpleBlobDetector_Params {
-        max_area: (picture.bytes.total() / board.count()) as f32,
-        ..SimpleBlobDetector_Params::default()?
-    };
-    let blobs: Ptr<Feature2D> = SimpleBlobDetector::create(parameters)?.into();
-    let mut inverted = Mat::default();
-    core::bitwise_not_def(&picture.bytes, &mut inverted)?;
-    for image in [&picture.bytes, &inverted] {
-        for flags in [kind, kind | calib3d::CALIB_CB_CLUSTERING] {
-            let mut centres = Vector::new();
-            // It throws on some pictures without a board.
-            if calib3d::find_circles_grid(image, pattern_size(board), &mut centres, flags, Some(&blobs))
-                .unwrap_or(false)
-            {
-                let centres = pixels(&centres);
+    let largest_area = (picture.bytes.len() / board.count()) as f32;
+    let inverted = Vec::from_iter(picture.bytes.iter().map(|value| !value));
+    for samples in [&picture.bytes, &inverted] {
+        for by_clustering in [false, true] {
+            let centres = points(Call::Circles { size, grid, is_symmetric, by_clustering, largest_area }, samples)?;
+            if !centres.is_empty() {
                 let reordered = is_symmetric.then(|| reorder(&centres, board)).flatten();
                 if let Some(grid) = Some(centres).into_iter().chain(reordered).find(|grid| is_smooth(grid, board)) {
                     return Ok(grid);

@@ -1,24 +1,19 @@
 //! Finds a board in the pictures of a calibration set.
 
 mod cache;
-#[cfg(feature = "opencv")]
 mod charuco;
-#[cfg(feature = "opencv")]
 mod circles;
-#[cfg(feature = "opencv")]
 mod picture;
 
 use crate::formats::read_image;
-use crate::model::{Image, Item};
+use crate::model::{Image, Item, Stopwatch};
 use crate::tracks::calib::geometry::Corner;
 use crate::tracks::calib::item::{Board, BoardPattern, VIEW};
 use anyhow::{Context, Result};
 use glam::DVec2;
-#[cfg(feature = "opencv")]
 use picture::find;
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 /// The index of each point that was found on the board, and its pixel. Empty if the board was not.
 type Points = Vec<(usize, DVec2)>;
@@ -36,16 +31,6 @@ pub struct Detections {
     pub seconds: f64,
 }
 
-pub fn require_opencv() -> Result<()> {
-    anyhow::ensure!(cfg!(feature = "opencv"), "boards are detected by OpenCV, and this build has none");
-    Ok(())
-}
-
-#[cfg(not(feature = "opencv"))]
-fn find(_: &Image, _: &Board, _: Detector) -> Result<Points> {
-    require_opencv().map(|()| Points::new())
-}
-
 impl Detector {
     pub const ALL: [Self; 2] = [Self::Classic, Self::Sector];
 
@@ -60,8 +45,8 @@ impl Detector {
     /// Remembers what it finds in the folder `cache`.
     pub fn detect(self, item: &Item, board: &Board, cache: &Path) -> Result<Detections> {
         let timed = |path: &PathBuf| {
-            let (image, start) = (read_image(path)?, Instant::now());
-            Ok((find(&image, board, self).with_context(|| path.display().to_string())?, start.elapsed().as_secs_f64()))
+            let (image, start) = (read_image(path)?, Stopwatch::start());
+            Ok((find(&image, board, self).with_context(|| path.display().to_string())?, start.seconds()))
         };
         let paths: Vec<PathBuf> = item.paths(VIEW).collect();
         let found = cache::remembered(cache, item, self, || paths.par_iter().map(timed).collect())?;
