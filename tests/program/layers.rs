@@ -1,45 +1,186 @@
-//! The architecture's one rule: a module imports only from rows above its own.
+//! The architecture's rules, checked on the source. `docs/architecture.md` gives their reasons.
 
-const ROWS: [&[&str]; 9] = [
+use std::collections::BTreeSet;
+
+const ROWS: [&[&str]; 8] = [
     &["model"],
     &["camera", "kernels", "metrics", "ranking", "gpu", "external", "paint", "terminal"],
-    &["formats", "render", "motion", "simplify"],
-    &["datasets", "compensate", "calibrate", "estimates"],
+    &["formats", "render", "motion"],
+    &["datasets"],
     &["tracks"],
-    &["inspect"],
     &["catalog"],
-    &["runner", "report"],
+    &["curate", "runner", "report"],
     &["cli", "tui"],
 ];
 
-fn row(module: &str) -> Option<usize> {
-    ROWS.iter().position(|row| row.contains(&module))
+const REGISTRY: &str = "tracks/registry.rs";
+
+/// Where the name of a track's kind or role is an ordinary word with another meaning.
+const HOMONYMS: [(&str, &[&str]); 0] = [];
+
+struct Source {
+    /// Below `src/`.
+    path: String,
+    /// Without comments.
+    text: String,
 }
 
-/// The first name of each path that follows `crate::`.
-fn imports(source: &str) -> Vec<&str> {
-    let mut names = Vec::new();
-    for rest in source.split("crate::").skip(1) {
-        let paths =
-            rest.strip_prefix('{').map_or(vec![rest], |list| list.split(';').next().unwrap().split(',').collect());
-        names.extend(paths.iter().filter_map(|path| path.trim().split(|c: char| !c.is_alphanumeric()).next()));
+impl Source {
+    fn modules(&self) -> Vec<&str> {
+        self.path.trim_end_matches(".rs").split('/').filter(|&part| part != "mod").collect()
     }
-    names
+
+    fn track(&self) -> Option<&str> {
+        self.path.strip_prefix("tracks/")?.split_once('/').map(|(track, _)| track)
+    }
+
+    /// Without its tests, which may name what they like.
+    fn code(&self) -> &str {
+        let ends = ["\n#[test]", "\n#[cfg(test)]\nmod tests {"].iter().filter_map(|mark| self.text.find(mark));
+        &self.text[..if self.path.ends_with("tests.rs") { 0 } else { ends.min().unwrap_or(self.text.len()) }]
+    }
+
+    /// Every path that starts with `crate` or `super`, from the crate's root.
+    fn imports(&self) -> Vec<Vec<String>> {
+        let (mut found, in_code) = (Vec::new(), self.code().len());
+        for (start, _) in self.text.match_indices("crate::").chain(self.code().match_indices("super::")) {
+            if self.text[..start].ends_with("::") || (start >= in_code && self.text[start..].starts_with("super")) {
+                continue;
+            }
+            for path in paths(&mut &self.text[start..]) {
+                let ups = path.iter().take_while(|part| *part == "super").count();
+                let own = self.modules();
+                let base = if ups > 0 { &own[..own.len() - ups] } else { &[] };
+                found.push(base.iter().map(ToString::to_string).chain(path.into_iter().skip(ups.max(1))).collect());
+            }
+        }
+        found
+    }
+}
+
+/// Reads one path, or a tree of them in braces, from the start of `text`.
+fn paths(text: &mut &str) -> Vec<Vec<String>> {
+    *text = text.trim_start();
+    if let Some(rest) = text.strip_prefix('{') {
+        let mut all = Vec::new();
+        *text = rest;
+        while !text.trim_start().starts_with('}') {
+            all.extend(paths(text));
+            *text = text[text.find([',', '}']).unwrap()..].trim_start_matches(',');
+        }
+        *text = &text.trim_start()[1..];
+        return all;
+    }
+    let (name, rest) = text.split_at(text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len()));
+    *text = rest.strip_prefix("::").unwrap_or(rest);
+    let ends = if rest.starts_with("::") { paths(text) } else { vec![Vec::new()] };
+    ends.into_iter().map(|end| [vec![name.to_owned()], end].concat()).collect()
+}
+
+fn sources() -> Vec<Source> {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let files = walkdir::WalkDir::new(&root).min_depth(2).into_iter().map(|entry| entry.unwrap().into_path());
+    let read = |file: std::path::PathBuf| {
+        let text = std::fs::read_to_string(&file).unwrap();
+        let lines = Vec::from_iter(text.lines().filter(|line| !line.trim_start().starts_with("//")));
+        Source { path: file.strip_prefix(&root).unwrap().to_str().unwrap().into(), text: lines.join("\n") }
+    };
+    files.filter(|file| file.extension().is_some_and(|it| it == "rs")).map(read).collect()
+}
+
+fn tracks(sources: &[Source]) -> BTreeSet<&str> {
+    sources.iter().filter_map(Source::track).collect()
+}
+
+/// The text in quotes that first follows each `mark`.
+fn quoted_after<'a>(text: &'a str, mark: &'a str) -> impl Iterator<Item = &'a str> {
+    text.split(mark).skip(1).filter_map(|rest| rest.split('"').nth(1))
+}
+
+/// The names of the kinds and the roles that a file declares.
+fn declared(source: &Source) -> impl Iterator<Item = &str> {
+    ["impl Kind for", "Role::input(", "Role::truth("].into_iter().flat_map(|mark| quoted_after(source.code(), mark))
+}
+
+#[test]
+fn imports_are_read_through_braces_and_parents() {
+    let text = "use crate::{cli, model::{a, b as c}}; crate::tui::run(); use super::super::x::Y;";
+    let source = Source { path: "tracks/t/scores/mod.rs".into(), text: text.into() };
+    let found = Vec::from_iter(source.imports().iter().map(|path| path.join("::")));
+    assert_eq!(found, ["cli", "model::a", "model::b", "tui::run", "tracks::x::Y"]);
 }
 
 #[test]
 fn modules_import_only_from_rows_above() {
-    assert_eq!(imports("use crate::{cli, model::Size}; crate::tui::run()"), ["cli", "model", "tui"]);
-    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    for entry in walkdir::WalkDir::new(&root).min_depth(2).into_iter().map(Result::unwrap) {
-        let Ok(source) = std::fs::read_to_string(entry.path()) else { continue };
-        let module = entry.path().strip_prefix(&root).unwrap().iter().next().unwrap().to_str().unwrap();
+    let row = |module: &str| ROWS.iter().position(|row| row.contains(&module));
+    for source in sources().iter().filter(|source| !source.path.starts_with("bin/")) {
+        let module = source.modules()[0];
         let own = row(module).unwrap_or_else(|| panic!("{module} is in no row"));
-        for other in imports(&source).into_iter().filter(|&other| other != module) {
-            assert!(row(other).is_none_or(|row| row < own), "{} imports {other}", entry.path().display());
+        for path in source.imports().iter().filter(|path| path[0] != module) {
+            assert!(row(&path[0]).is_none_or(|row| row < own), "{} imports {}", source.path, path[0]);
         }
-        let is_shared = ["catalog", "runner", "report", "ranking", "tui"].contains(&module);
-        let is_test = entry.path().ends_with("tests.rs");
-        assert!(!is_shared || is_test || !source.contains("\"flow\""), "{} names a track", entry.path().display());
     }
+}
+
+#[test]
+fn only_the_registry_imports_a_track() {
+    let sources = sources();
+    let tracks = tracks(&sources);
+    assert!(tracks.len() >= 7);
+    for source in sources.iter().filter(|source| source.path != REGISTRY) {
+        for path in source.imports().iter().filter(|path| path[0] == "tracks" && path.len() > 1) {
+            let is_foreign = tracks.contains(&*path[1]) && source.track() != Some(&path[1]);
+            assert!(!is_foreign, "{} imports the track {}", source.path, path[1]);
+        }
+    }
+}
+
+#[test]
+fn a_judge_imports_nothing_from_the_methods() {
+    for source in
+        sources().iter().filter(|source| source.track().is_some() && source.modules().get(2) == Some(&"scores"))
+    {
+        for path in source.imports() {
+            let is_method =
+                path[0] == "motion" || path.get(2).is_some_and(|module| ["methods", "case"].contains(&&**module));
+            assert!(!is_method, "{} imports {}", source.path, path.join("::"));
+        }
+    }
+}
+
+#[test]
+fn every_track_has_the_same_parts() {
+    let sources = sources();
+    for track in tracks(&sources) {
+        for part in ["case", "item", "methods", "metrics", "scores", "views"] {
+            assert!(sources.iter().any(|it| it.modules() == ["tracks", track, part]), "{track} has no {part}");
+        }
+    }
+}
+
+#[test]
+fn no_file_names_another_tracks_name_kind_or_role() {
+    let (sources, mut findings) = (sources(), BTreeSet::new());
+    let words_of = |track: Option<&'_ str>| {
+        BTreeSet::from_iter(sources.iter().filter(|it| it.track() == track).flat_map(declared).map(String::from))
+    };
+    let shared = words_of(None);
+    assert!(
+        shared.contains("clip") && words_of(Some("flow")).is_superset(&["pair".into(), "matched-flow".into()].into())
+    );
+    for track in tracks(&sources) {
+        let words = &(&words_of(Some(track)) - &shared) | &[track.to_owned()].into();
+        for source in sources.iter().filter(|source| source.track() != Some(track)) {
+            let own = if source.track().is_some() { words_of(source.track()) } else { BTreeSet::new() };
+            for word in words.difference(&own).filter(|word| source.code().contains(&format!("\"{word}\""))) {
+                let is_homonym = |(other, places): &(&str, &[&str])| {
+                    other == word && places.iter().any(|place| source.path.starts_with(place))
+                };
+                findings.extend(
+                    (!HOMONYMS.iter().any(is_homonym)).then(|| format!("{} names '{word}' of {track}", source.path)),
+                );
+            }
+        }
+    }
+    assert!(findings.is_empty(), "{findings:#?}");
 }
