@@ -1,7 +1,7 @@
 //! Users' commands as methods, through real processes.
 
-use crate::lenses::scores;
 use crate::sandbox::{HOSTILE, Sandbox, number, python};
+use crate::tracks::lens::scores;
 
 #[test]
 fn each_kind_of_misbehaviour_is_one_explained_failure() {

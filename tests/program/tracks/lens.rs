@@ -1,7 +1,7 @@
 //! The track `lens`, and truth through a distorting lens.
 
-use crate::cameras::camera_file;
 use crate::sandbox::{Sandbox, number};
+use crate::tracks::calib::cameras::camera_file;
 use fieldbench::{Flow, read_flow, write_flow};
 
 /// Looks up `method` and `metric.statistic:region` among the scores of one item.

@@ -1,7 +1,7 @@
 //! The track `calib`, on rendered and on real pictures.
 
-use crate::lenses::scores;
 use crate::sandbox::{Sandbox, number, with_real_data};
+use crate::tracks::lens::scores;
 
 #[test]
 fn the_starter_cameras_are_recovered_saved_and_ranked_again() {

@@ -1,0 +1,3 @@
+#[cfg(feature = "opencv")]
+mod calibration;
+pub mod cameras;

@@ -1,0 +1,3 @@
+mod import;
+mod real_data;
+mod scenes;
