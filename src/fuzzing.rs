@@ -2,7 +2,7 @@
 
 use crate::datasets::recipe::RecipeText;
 use crate::formats::{self, archive, camera, disk, score_table};
-use crate::model::Silence;
+use crate::model::NoProgress;
 use crate::tracks::{fuzz_mesh, kinds};
 use anyhow::Result;
 use std::path::Path;
@@ -17,7 +17,7 @@ fn words(path: &Path) -> Result<()> {
     }
     for &track in crate::tracks::TRACKS {
         let _ = (
-            crate::tracks::Roster::new(track, Vec::new()).expand(&text),
+            crate::tracks::MethodList::new(track, Vec::new()).expand(&text),
             track.method(&text),
             track.measures(std::slice::from_ref(&text), &[]),
         );
@@ -40,7 +40,7 @@ fn read(extension: &str, bytes: &[u8]) -> Result<()> {
         "toml" => RecipeText::read(path)?.parse(None, kinds()).map(drop),
         "csv" => disk::read_with(path, score_table::decode).map(drop),
         "obj" | "ply" | "gltf" => fuzz_mesh(path),
-        "zip" | "tar" => archive::unpack(path, &folder.path().join("a/b"), &Silence),
+        "zip" | "tar" => archive::unpack(path, &folder.path().join("a/b"), &NoProgress),
         "keys" => {
             crate::terminal::input::Reader::default().feed(bytes);
             Ok(())

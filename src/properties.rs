@@ -169,7 +169,7 @@ fn a_recipe_is_the_same_however_it_is_saved() {
         let scenes = Vec::from_iter(
             recipe.shots.iter().map(|shot| (shot.name.clone(), *shot.scene.lens.lens(), shot.scene.poses(0.5))),
         );
-        (recipe.description, scenes, recipe.specimens.len())
+        (recipe.description, scenes, recipe.plain_items.len())
     });
     for (original, bytes) in crate::tracks::recipes()
         .into_iter()

@@ -4,7 +4,7 @@ use super::{Catalog, SUBMITTED, StoredMethod};
 use crate::datasets::{self, OutputCache};
 use crate::formats::disk;
 use crate::model::{FileStamp, Method, OwnCommand};
-use crate::tracks::{Roster, Track};
+use crate::tracks::{MethodList, Track};
 use anyhow::{Context, Result};
 use rusqlite::{OptionalExtension, params};
 use serde::{Deserialize, Serialize};
@@ -58,17 +58,17 @@ impl Catalog {
     }
 
     /// The track's methods as they are now.
-    pub fn roster(&self, track: &'static dyn Track) -> Result<Roster> {
+    pub fn method_list(&self, track: &'static dyn Track) -> Result<MethodList> {
         let mut commands = self.commands()?;
         commands.iter_mut().for_each(StoredCommand::refresh);
-        Ok(Roster::new(track, commands.iter().map(StoredCommand::method).collect()))
+        Ok(MethodList::new(track, commands.iter().map(StoredCommand::method).collect()))
     }
 
     /// The stored methods with the version and parameters that they have now, so that results of others count as stale.
     pub fn current_methods(&self, track: &'static dyn Track) -> Result<Vec<StoredMethod>> {
-        let (roster, mut methods) = (self.roster(track)?, self.methods(track.name())?);
+        let (method_list, mut methods) = (self.method_list(track)?, self.methods(track.name())?);
         for stored in methods.iter_mut().filter(|stored| stored.origin != SUBMITTED) {
-            if let Ok(method) = roster.method(&stored.method.name) {
+            if let Ok(method) = method_list.method(&stored.method.name) {
                 stored.method = method;
             }
         }
@@ -85,7 +85,7 @@ impl Catalog {
         for track in tracks {
             let (known, spelling) = (
                 self.current_methods(track)?,
-                self.roster(track)?.method(text).map_or(text.into(), |method| method.name),
+                self.method_list(track)?.method(text).map_or(text.into(), |method| method.name),
             );
             let named = |name: &str| known.iter().find(|stored| stored.method.name == name);
             found.extend(named(text).or(named(&spelling)).map(|stored| (track, stored.clone())));

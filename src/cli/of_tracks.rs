@@ -134,7 +134,7 @@ impl Host for Context {
     }
 
     fn method(&self, track: &'static dyn Track, text: &str) -> Result<Method> {
-        let method = track.method(text).or_else(|_| self.open_existing()?.roster(track)?.method(text))?;
+        let method = track.method(text).or_else(|_| self.open_existing()?.method_list(track)?.method(text))?;
         own::require_trust(&method).map(|()| method)
     }
 

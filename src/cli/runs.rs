@@ -8,7 +8,7 @@ use crate::model::text::counted;
 use crate::model::text::positive;
 use crate::report::middlebury::duration;
 use crate::report::table::{Format, Table, Value};
-use crate::runner::runs::{self, Course, Place, shards};
+use crate::runner::runs::{self, Place, RunOutcome, shards};
 use crate::runner::{Plan, Redo, Request, Resources, Sharding, SlurmOptions};
 use anyhow::Result;
 use bytesize::ByteSize;
@@ -131,8 +131,8 @@ pub fn run(context: &Context, arguments: Run) -> Result<Verdict> {
     if plan.due() == 0 {
         console.say(&format!("{track}: 0 results computed, {current} already current"));
     } else {
-        let (id, course) = runs::start(catalog, plan, place, console)?;
-        verdict = announce(context, id, course, start, &track, &format!(", {current} already current"))?;
+        let (id, outcome) = runs::start(catalog, plan, place, console)?;
+        verdict = announce(context, id, outcome, start, &track, &format!(", {current} already current"))?;
     }
     if unsuited > 0 {
         console.say(&format!("  {unsuited} left out, as the method is not defined for the item"));
@@ -149,14 +149,14 @@ pub fn run(context: &Context, arguments: Run) -> Result<Verdict> {
 fn announce(
     context: &Context,
     id: RunId,
-    course: Course,
+    outcome: RunOutcome,
     start: Instant,
     subject: &str,
     addition: &str,
 ) -> Result<Verdict> {
     let say = |line: String| context.console.say(&line);
-    let handle = match course {
-        Course::Ended { tally, state, lacks_estimates } => {
+    let handle = match outcome {
+        RunOutcome::Ended { tally, state, lacks_estimates } => {
             let elapsed = duration(start.elapsed().as_secs_f64());
             say(format!(
                 "{subject}: {} computed in {elapsed}, {} failed{addition}",
@@ -172,17 +172,17 @@ fn announce(
             }
             return Ok(Verdict::failed_if(tally.failed > 0 || lacks_estimates));
         }
-        Course::Detached => {
+        RunOutcome::Detached => {
             say(format!("Run {id} goes on in the background; `fieldbench runs` shows its progress"));
             id.to_string()
         }
-        Course::Planned { plan, shards } => {
+        RunOutcome::Planned { plan, shards } => {
             say(format!(
                 "Run {id}: do `fieldbench shard PLAN N` for N from 1 to {shards}, then `fieldbench runs collect {id}`"
             ));
             plan.display().to_string()
         }
-        Course::Submitted { job, shards } => {
+        RunOutcome::Submitted { job, shards } => {
             say(format!(
                 "Run {id}: {} in Slurm job {job}; `fieldbench runs collect {id}` merges what is finished",
                 counted(shards, "shard")

@@ -12,10 +12,10 @@ use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 
 /// The folder for a dataset's unpacked files, if its name and that folder are free or its own.
-pub(super) fn target(catalog: &Catalog, name: &str, wish: Option<&Path>) -> Result<PathBuf> {
+pub(super) fn target(catalog: &Catalog, name: &str, chosen: Option<&Path>) -> Result<PathBuf> {
     crate::model::text::vet_name("dataset", name)?;
     catalog.vet_not_a_subset(name)?;
-    let folder = wish.map_or_else(|| free_folder(catalog, name), |wish| Ok(std::path::absolute(wish)?))?;
+    let folder = chosen.map_or_else(|| free_folder(catalog, name), |chosen| Ok(std::path::absolute(chosen)?))?;
     let folder = folder.canonicalize().unwrap_or(folder);
     if let Ok(holder) = catalog.dataset(name).map(|dataset| dataset.info) {
         ensure!(

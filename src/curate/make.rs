@@ -49,12 +49,12 @@ pub fn derive(
 }
 
 /// Creates the folder for a dataset's files, if no other dataset has that folder or that name.
-pub(super) fn own_folder(catalog: &Catalog, name: &str, wish: Option<&Path>, origin: &str) -> Result<PathBuf> {
+pub(super) fn own_folder(catalog: &Catalog, name: &str, chosen: Option<&Path>, origin: &str) -> Result<PathBuf> {
     crate::model::text::vet_name("dataset", name)?;
     let known = catalog.datasets()?;
     let earlier = known.iter().find(|dataset| dataset.info.name == name && dataset.info.origin == origin::GENERATED);
-    let folder = match (wish, earlier) {
-        (Some(wish), _) => wish.to_owned(),
+    let folder = match (chosen, earlier) {
+        (Some(chosen), _) => chosen.to_owned(),
         (None, Some(earlier)) if origin == origin::GENERATED => earlier.info.root.clone(),
         _ => free_folder(catalog, name)?,
     };

@@ -5,9 +5,9 @@ use crate::catalog::Catalog;
 use crate::datasets::recipe::RecipeText;
 use crate::gpu::Gpu;
 use crate::model::text::Usage;
-use crate::model::{Progress, Silence};
+use crate::model::{NoProgress, Progress};
 use crate::ranking::FEWEST_SEQUENCES;
-use crate::tracks::{self, FlatStarter, Roster, TRACKS, Track};
+use crate::tracks::{self, FlatStarter, MethodList, TRACKS, Track};
 use anyhow::Result;
 
 /// Makes the datasets that the catalog lacks, and returns each track with its dataset.
@@ -17,7 +17,7 @@ pub fn make(
     mut announce: impl FnMut(Registered),
 ) -> Result<Vec<(&'static dyn Track, String)>> {
     let can_run = |track: &&&'static dyn Track| {
-        let methods = Roster::new(**track, Vec::new()).runnable(&[], &Silence);
+        let methods = MethodList::new(**track, Vec::new()).runnable(&[], &NoProgress);
         methods.inspect_err(|cause| progress.warn(&format!("left out the track {}, as {cause}", track.name()))).is_ok()
     };
     let usable = TRACKS.iter().filter(can_run);

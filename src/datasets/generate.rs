@@ -18,7 +18,7 @@ pub fn write(recipe: &Recipe, root: &Path, progress: &dyn Progress) -> Result<()
             .record(&Recording { recipe, shot, root, progress })
             .with_context(|| format!("scene {}", shot.name))?;
     }
-    recipe.specimens.iter().try_for_each(|(name, specimen)| specimen(root, name))?;
+    recipe.plain_items.iter().try_for_each(|(name, plain_item)| plain_item(root, name))?;
     let adapter = if recipe.shots.is_empty() { "the CPU" } else { &Gpu::shared()?.description };
     let made_with =
         format!("# Rendered by fieldbench {} with --seed {} on {adapter}\n", env!("CARGO_PKG_VERSION"), recipe.seed);

@@ -1,7 +1,7 @@
 //! The contract of a kind of item. Shared code asks the kind, and never matches on its name.
 
 use super::properties::{self, Measured, Observed};
-use super::recipe::{SensorType, SpecimenReader};
+use super::recipe::{PlainItemReader, SensorType};
 use super::views::View;
 use super::{Found, Layouts};
 use crate::model::{DatasetInfo, Item, Role, Size};
@@ -56,7 +56,7 @@ pub trait Kind: Sync {
     }
 
     /// Reads the tables of a recipe that make such items without a scene.
-    fn read_specimens(&self, _reader: &mut SpecimenReader) -> Result<()> {
+    fn read_plain_items(&self, _reader: &mut PlainItemReader) -> Result<()> {
         Ok(())
     }
 

@@ -69,19 +69,19 @@ pub fn describe(adapter: &Adapter) -> String {
 }
 
 /// The adapter with this number, counted from 1, or the first with this text in its description.
-pub fn choose(wish: Option<&str>) -> Result<Adapter> {
+pub fn choose(preferred: Option<&str>) -> Result<Adapter> {
     let mut adapters = available();
     if adapters.is_empty() {
         bail!(NONE_FOUND);
     }
-    let wish = wish.unwrap_or("1");
-    let index = match wish.parse::<usize>() {
+    let preferred = preferred.unwrap_or("1");
+    let index = match preferred.parse::<usize>() {
         Ok(number) if number < 100 => number.checked_sub(1).filter(|&index| index < adapters.len()),
-        _ => adapters.iter().position(|adapter| describe(adapter).to_lowercase().contains(&wish.to_lowercase())),
+        _ => adapters.iter().position(|adapter| describe(adapter).to_lowercase().contains(&preferred.to_lowercase())),
     };
     let Some(index) = index else {
         let listed: Vec<_> = (1..).zip(&adapters).map(|(number, it)| format!("{number} ({})", describe(it))).collect();
-        bail!(Usage(format!("no adapter matches '{wish}'; choose from {}", listed.join(", "))));
+        bail!(Usage(format!("no adapter matches '{preferred}'; choose from {}", listed.join(", "))));
     };
     Ok(adapters.swap_remove(index))
 }

@@ -12,15 +12,15 @@ use std::sync::{Arc, Mutex, OnceLock};
 use wgpu::util::DeviceExt;
 use wgpu::{BindGroup, Buffer, BufferBindingType, BufferUsages, ComputePipeline};
 
-static WISH: OnceLock<String> = OnceLock::new();
+static PREFERRED: OnceLock<String> = OnceLock::new();
 
 /// Names the adapter that [`Gpu::shared`] will open.
 pub fn prefer(adapter: String) {
-    WISH.get_or_init(|| adapter);
+    PREFERRED.get_or_init(|| adapter);
 }
 
 pub fn preferred() -> Option<String> {
-    WISH.get().cloned()
+    PREFERRED.get().cloned()
 }
 
 pub struct Gpu {
@@ -51,12 +51,12 @@ impl Gpu {
         let mut shared = SHARED.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
         match *shared {
             Some(gpu) => Ok(gpu),
-            None => Ok(shared.insert(Box::leak(Box::new(Self::open(WISH.get().map(String::as_str))?)))),
+            None => Ok(shared.insert(Box::leak(Box::new(Self::open(PREFERRED.get().map(String::as_str))?)))),
         }
     }
 
-    pub fn open(wish: Option<&str>) -> Result<Self> {
-        let adapter = adapters::choose(wish)?;
+    pub fn open(preferred: Option<&str>) -> Result<Self> {
+        let adapter = adapters::choose(preferred)?;
         let description = adapters::describe(&adapter);
         let descriptor = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))

@@ -1,28 +1,28 @@
 //! Separable, symmetric convolution. The picture is mirrored at its border.
 
 use super::simd::*;
-use super::{Row, Sheet, blocks, columns, map_sheets};
+use super::{PaddedPlane, Row, blocks, columns, map_planes};
 
 /// A Gaussian, cut off at 2.5 σ or at 16 pixels.
-pub fn blur(sheet: &Sheet, sigma: f32) -> Sheet {
+pub fn blur(padded: &PaddedPlane, sigma: f32) -> PaddedPlane {
     let radius = ((2.5 * sigma).round() as usize).clamp(1, LANES);
     let tap = |offset: usize| (-0.5 * (offset as f32 / sigma.max(1e-3)).powi(2)).exp();
-    convolve(sheet, &(0..=radius).map(tap).collect::<Vec<_>>())
+    convolve(padded, &(0..=radius).map(tap).collect::<Vec<_>>())
 }
 
 /// He et al.'s guided filter: `guide` with the gain and offset that bring it closest to `target` within
 /// a Gaussian. A variance below `noise` shrinks the gain.
-pub fn imitate(guide: &Sheet, target: &Sheet, sigma: f32, noise: f32) -> Sheet {
-    let smooth = |sheet: Sheet| blur(&sheet, sigma);
+pub fn imitate(guide: &PaddedPlane, target: &PaddedPlane, sigma: f32, noise: f32) -> PaddedPlane {
+    let smooth = |padded: PaddedPlane| blur(&padded, sigma);
     let [squares, products] =
-        map_sheets!(guide = guide, target = target => [guide * guide, guide * target]).map(smooth);
+        map_planes!(guide = guide, target = target => [guide * guide, guide * target]).map(smooth);
     let [gain, offset] =
-        map_sheets!(a = blur(guide, sigma), b = blur(target, sigma), squares = squares, products = products => {
+        map_planes!(a = blur(guide, sigma), b = blur(target, sigma), squares = squares, products = products => {
             let gain = (products - a * b) / ((squares - a * a).max(0.0) + noise);
             [gain, b - gain * a]
         })
         .map(smooth);
-    let [imitation] = map_sheets!(guide = guide, gain = gain, offset = offset => [guide.mul_add(gain, offset)]);
+    let [imitation] = map_planes!(guide = guide, gain = gain, offset = offset => [guide.mul_add(gain, offset)]);
     imitation
 }
 
@@ -35,18 +35,18 @@ fn mirrored(index: isize, length: usize) -> usize {
 }
 
 /// `taps` run from the centre outwards, and are scaled to sum to 1.
-pub(super) fn convolve(sheet: &Sheet, taps: &[f32]) -> Sheet {
-    let (size, radius) = (sheet.size(), taps.len() - 1);
+pub(super) fn convolve(padded: &PaddedPlane, taps: &[f32]) -> PaddedPlane {
+    let (size, radius) = (padded.size(), taps.len() - 1);
     let total = 2.0 * taps.iter().sum::<f32>() - taps[0];
     let taps: Vec<f32> = taps.iter().map(|tap| tap / total).collect();
-    let [filtered] = Sheet::build(size, |y, [row]| {
+    let [filtered] = PaddedPlane::build(size, |y, [row]| {
         let mut line = vec![0.0; (blocks(size) + 2) * LANES];
-        let mut pairs = [[sheet.row(y, 0); 2]; LANES];
+        let mut pairs = [[padded.row(y, 0); 2]; LANES];
         for (offset, pair) in (1..).zip(&mut pairs[..radius]) {
-            *pair = [-offset, offset].map(|dy| sheet.row(mirrored(y as isize + dy, size.height), 0));
+            *pair = [-offset, offset].map(|dy| padded.row(mirrored(y as isize + dy, size.height), 0));
         }
         vectorised!(simd => {
-            let centre = sheet.row(y, 0);
+            let centre = padded.row(y, 0);
             for (x, slot) in columns(&mut line.as_chunks_mut::<LANES>().0[1..=blocks(size)]) {
                 let mut sum = centre.at(simd, x, 0) * taps[0];
                 for ([above, below], &tap) in pairs.iter().zip(&taps[1..]) {

@@ -1,7 +1,7 @@
 //! Median filters.
 
 use super::simd::*;
-use super::{Sheet, columns};
+use super::{PaddedPlane, columns};
 
 /// Sorts `values` as far as these pairs of places do.
 macro_rules! exchange {
@@ -43,10 +43,10 @@ fn sorted_column<S: Simd>(simd: S, rows: &[super::Row; 5], x: usize, dx: isize) 
 }
 
 /// The median of each 5×5 square.
-pub fn median(sheet: &Sheet) -> Sheet {
-    let [filtered] = Sheet::build(sheet.size(), |y, [row]| {
+pub fn median(padded: &PaddedPlane) -> PaddedPlane {
+    let [filtered] = PaddedPlane::build(padded.size(), |y, [row]| {
         vectorised!(simd => {
-            let rows = &sheet.rows::<5>(y);
+            let rows = &padded.rows::<5>(y);
             let (mut before, mut here) = (sorted_column(simd, rows, 0, -16), sorted_column(simd, rows, 0, 0));
             for (x, slot) in columns(row) {
                 let after = sorted_column(simd, rows, x, 16);
@@ -77,14 +77,14 @@ pub const BISECTIONS: usize = 6;
 /// Replaces each component, where it varies by over `least_spread` nearby, by the weighted median of
 /// 49 neighbours. One weighs `trust` ÷ (1 + (its difference in `guide` ÷ `contrast`)²)².
 pub fn weighted_median(
-    flow: &[Sheet; 2],
-    guide: &Sheet,
-    trust: &Sheet,
+    flow: &[PaddedPlane; 2],
+    guide: &PaddedPlane,
+    trust: &PaddedPlane,
     contrast: f32,
     least_spread: f32,
-) -> [Sheet; 2] {
-    Sheet::build(guide.size(), |y, mut outputs| {
-        let [u, v, guide, trust] = [&flow[0], &flow[1], guide, trust].map(|sheet| OFFSETS.map(|dy| sheet.row(y, dy)));
+) -> [PaddedPlane; 2] {
+    PaddedPlane::build(guide.size(), |y, mut outputs| {
+        let [u, v, guide, trust] = [&flow[0], &flow[1], guide, trust].map(|padded| OFFSETS.map(|dy| padded.row(y, dy)));
         vectorised!(simd => {
             let (mut weights, mut values) = ([splat(simd, 0.0); SAMPLES], [splat(simd, 0.0); SAMPLES]);
             for index in 0..outputs[0].len() {

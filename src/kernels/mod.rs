@@ -4,8 +4,8 @@
 mod buffer;
 mod filter;
 mod median;
+mod padded;
 mod resize;
-mod sheet;
 pub mod simd;
 #[cfg(test)]
 pub mod tests;
@@ -14,7 +14,7 @@ mod warp;
 pub use buffer::Buffer;
 pub use filter::{blur, imitate};
 pub use median::{median, weighted_median};
+pub(crate) use padded::map_planes;
+pub use padded::{PaddedPlane, Row, Window, band_height, blocks, columns};
 pub use resize::{pyramid, resize, resize_flow, shrink};
-pub(crate) use sheet::map_sheets;
-pub use sheet::{Row, Sheet, Window, band_height, blocks, columns};
 pub use warp::{Spline, share_inside};

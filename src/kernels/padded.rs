@@ -6,7 +6,7 @@ use super::simd::*;
 use crate::model::{Plane, Size};
 use rayon::prelude::*;
 
-pub struct Sheet {
+pub struct PaddedPlane {
     size: Size,
     buffer: Buffer,
 }
@@ -39,12 +39,12 @@ pub fn band_height(size: Size) -> usize {
     }
 }
 
-impl Sheet {
+impl PaddedPlane {
     /// Calls `fill` for every y, in parallel. It must set all blocks of the rows that it is given.
     pub fn build<const N: usize>(size: Size, fill: impl Fn(usize, [&mut [Block]; N]) + Sync) -> [Self; N] {
         let (stride, band) = (blocks(size) + 2, band_height(size));
-        let mut sheets = std::array::from_fn(|_| Self { size, buffer: Buffer::new(stride * size.height) });
-        let mut parts = sheets.each_mut().map(|sheet| sheet.buffer.chunks_mut(stride * band));
+        let mut padded_planes = std::array::from_fn(|_| Self { size, buffer: Buffer::new(stride * size.height) });
+        let mut parts = padded_planes.each_mut().map(|padded| padded.buffer.chunks_mut(stride * band));
         let tops = (0..size.height).step_by(band);
         let bands: Vec<_> =
             tops.map(|top| (top, parts.each_mut().map(|part| part.next().unwrap_or_default()))).collect();
@@ -59,19 +59,19 @@ impl Sheet {
                 }
             }
         });
-        sheets
+        padded_planes
     }
 
     pub fn filled(size: Size, value: f32) -> Self {
-        let [sheet] = Self::build(size, |_, [row]| row.fill(Block([value; LANES])));
-        sheet
+        let [padded] = Self::build(size, |_, [row]| row.fill(Block([value; LANES])));
+        padded
     }
 
     pub fn from_plane(plane: &Plane) -> Self {
         let size = plane.size();
-        let [sheet] =
+        let [padded] =
             Self::build(size, |y, [row]| bytemuck::cast_slice_mut(row)[..size.width].copy_from_slice(plane.row(y)));
-        sheet
+        padded
     }
 
     pub fn to_plane(&self) -> Plane {
@@ -106,12 +106,12 @@ impl Sheet {
 
     /// All rows with their margins, and the step from one to the next.
     #[inline(always)]
-    pub(super) fn padded(&self) -> (&[f32], usize) {
+    pub(super) fn with_margins(&self) -> (&[f32], usize) {
         (bytemuck::cast_slice(&self.buffer), (blocks(self.size) + 2) * LANES)
     }
 }
 
-impl Clone for Sheet {
+impl Clone for PaddedPlane {
     fn clone(&self) -> Self {
         let mut buffer = Buffer::new(self.buffer.len());
         buffer.copy_from_slice(&self.buffer);
@@ -139,11 +139,11 @@ impl Window<'_> {
     }
 }
 
-/// Sheets computed pixel by pixel: `map_sheets!(a = first, b = second => [a + b, a - b])`.
-macro_rules! map_sheets {
-    ($first:ident = $source:expr $(, $name:ident = $sheet:expr)* => $values:expr) => {{
-        let ($first, $($name,)*): (&Sheet, $($crate::kernels::map_sheets!(@sheet $name),)*) = (&$source, $(&$sheet,)*);
-        Sheet::build($first.size(), |y, mut rows| vectorised!(simd => {
+/// PaddedPlanes computed pixel by pixel: `map_planes!(a = first, b = second => [a + b, a - b])`.
+macro_rules! map_planes {
+    ($first:ident = $source:expr $(, $name:ident = $padded:expr)* => $values:expr) => {{
+        let ($first, $($name,)*): (&PaddedPlane, $($crate::kernels::map_planes!(@padded $name),)*) = (&$source, $(&$padded,)*);
+        PaddedPlane::build($first.size(), |y, mut rows| vectorised!(simd => {
             let ($first, $($name,)*) = ($first.row(y, 0), $($name.row(y, 0),)*);
             for index in 0..rows[0].len() {
                 let ($first, $($name,)*) = ($first.at(simd, index * LANES, 0), $($name.at(simd, index * LANES, 0),)*);
@@ -154,6 +154,6 @@ macro_rules! map_sheets {
             }
         }))
     }};
-    (@sheet $name:ident) => { &Sheet };
+    (@padded $name:ident) => { &PaddedPlane };
 }
-pub(crate) use map_sheets;
+pub(crate) use map_planes;

@@ -1,12 +1,12 @@
-//! Changing a sheet's size.
+//! Changing a plane's size.
 
 use super::simd::*;
-use super::{Sheet, blocks, blur, columns};
+use super::{PaddedPlane, blocks, blur, columns};
 use crate::model::Size;
 
-/// Bilinear, with the outer edges of both sheets aligned. Values are multiplied by `gain`.
-pub fn resize(sheet: &Sheet, size: Size, gain: f32) -> Sheet {
-    let source = sheet.size();
+/// Bilinear, with the outer edges of both planes aligned. Values are multiplied by `gain`.
+pub fn resize(padded: &PaddedPlane, size: Size, gain: f32) -> PaddedPlane {
+    let source = padded.size();
     let place = |index: usize, from: usize, to: usize| {
         let exact = ((index as f64 + 0.5) * from as f64 / to as f64 - 0.5).clamp(0.0, from as f64 - 1.0);
         (exact as u32, exact.fract() as f32)
@@ -21,11 +21,11 @@ pub fn resize(sheet: &Sheet, size: Size, gain: f32) -> Sheet {
         })
         .collect();
     let is_halving = source.width == 2 * size.width;
-    let [resized] = Sheet::build(size, |y, [row]| {
+    let [resized] = PaddedPlane::build(size, |y, [row]| {
         let (top, share) = place(y, source.height, size.height);
         let mut line = vec![[0.0; LANES]; blocks(source) + 2];
         vectorised!(simd => {
-            let (upper, lower) = (sheet.row(top as usize, 0), sheet.row(top as usize, 1));
+            let (upper, lower) = (padded.row(top as usize, 0), padded.row(top as usize, 1));
             for (x, slot) in columns(&mut line[..blocks(source)]) {
                 let upper = upper.at(simd, x, 0);
                 ((lower.at(simd, x, 0) - upper).mul_add(share, upper) * gain).store_array(slot);
@@ -55,7 +55,7 @@ pub fn resize(sheet: &Sheet, size: Size, gain: f32) -> Sheet {
 }
 
 /// The vectors grow and shrink with the picture.
-pub fn resize_flow([u, v]: &[Sheet; 2], size: Size) -> [Sheet; 2] {
+pub fn resize_flow([u, v]: &[PaddedPlane; 2], size: Size) -> [PaddedPlane; 2] {
     let from = u.size();
     [resize(u, size, size.width as f32 / from.width as f32), resize(v, size, size.height as f32 / from.height as f32)]
 }
@@ -65,20 +65,20 @@ fn scaled(size: Size, factor: f32) -> Size {
     Size::new(shrunk(size.width), shrunk(size.height))
 }
 
-/// Blurs away what a sheet `factor` times as large cannot hold.
-fn without_aliasing(sheet: &Sheet, factor: f32) -> Sheet {
-    blur(sheet, 0.55 * (factor.powi(-2) - 1.0).sqrt())
+/// Blurs away what a plane `factor` times as large cannot hold.
+fn without_aliasing(padded: &PaddedPlane, factor: f32) -> PaddedPlane {
+    blur(padded, 0.55 * (factor.powi(-2) - 1.0).sqrt())
 }
 
-pub fn shrink(sheet: Sheet, factor: f32) -> Sheet {
-    if factor < 1.0 { resize(&without_aliasing(&sheet, factor), scaled(sheet.size(), factor), 1.0) } else { sheet }
+pub fn shrink(padded: PaddedPlane, factor: f32) -> PaddedPlane {
+    if factor < 1.0 { resize(&without_aliasing(&padded, factor), scaled(padded.size(), factor), 1.0) } else { padded }
 }
 
-/// The sheet and ever smaller copies, each `scale` times the one before, while both sides keep
+/// The plane and ever smaller copies, each `scale` times the one before, while both sides keep
 /// `shortest` pixels.
-pub fn pyramid(sheet: Sheet, scale: f32, shortest: usize) -> Vec<Sheet> {
-    let full = sheet.size();
-    let mut levels = vec![sheet];
+pub fn pyramid(padded: PaddedPlane, scale: f32, shortest: usize) -> Vec<PaddedPlane> {
+    let full = padded.size();
+    let mut levels = vec![padded];
     loop {
         let size = scaled(full, scale.powi(levels.len() as i32));
         if size.width.min(size.height) < shortest {

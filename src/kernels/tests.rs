@@ -40,11 +40,11 @@ pub fn assert_close(found: &Plane, expected: &Plane, tolerance: f32) {
     }
 }
 
-fn compare(tolerance: f32, kernel: impl Fn(&Sheet) -> Sheet + Sync, plain: impl Fn(&Plane) -> Plane) {
+fn compare(tolerance: f32, kernel: impl Fn(&PaddedPlane) -> PaddedPlane + Sync, plain: impl Fn(&Plane) -> Plane) {
     for size in SIZES {
         let input = noise(size, 1);
         let expected = plain(&input);
-        at_every_level(|| assert_close(&kernel(&Sheet::from_plane(&input)).to_plane(), &expected, tolerance));
+        at_every_level(|| assert_close(&kernel(&PaddedPlane::from_plane(&input)).to_plane(), &expected, tolerance));
     }
 }
 
@@ -70,7 +70,7 @@ fn plain_filter(plane: &Plane, radius: isize, weight: impl Fn(isize) -> f64) -> 
 fn blurs_equal_plain_convolutions() {
     for (sigma, radius) in [(0.8, 2), (6.4, 16)] {
         let gaussian = |offset: isize| (-0.5 * (offset as f64 / sigma).powi(2)).exp();
-        compare(1e-5, |sheet| blur(sheet, sigma as f32), |plane| plain_filter(plane, radius, gaussian));
+        compare(1e-5, |padded| blur(padded, sigma as f32), |plane| plain_filter(plane, radius, gaussian));
     }
 }
 
@@ -88,7 +88,7 @@ fn resizing_equals_plain_bilinear_interpolation() {
                     .sum::<f32>()
             })
         };
-        compare(1e-5, |sheet| resize(sheet, to, 3.0), plain);
+        compare(1e-5, |padded| resize(padded, to, 3.0), plain);
     }
 }
 
@@ -108,10 +108,10 @@ fn the_median_equals_that_of_a_sort() {
 fn the_weighted_median_halves_the_weight() {
     for size in SIZES {
         let [values, guide, trust] = [1, 2, 3].map(|seed| noise(size, seed));
-        let [value_sheet, guide_sheet, trust_sheet] = [&values, &guide, &trust].map(Sheet::from_plane);
+        let [value_padded, guide_padded, trust_padded] = [&values, &guide, &trust].map(PaddedPlane::from_plane);
         at_every_level(|| {
             let [found, _] =
-                weighted_median(&[value_sheet.clone(), value_sheet.clone()], &guide_sheet, &trust_sheet, 0.4, -1.0);
+                weighted_median(&[value_padded.clone(), value_padded.clone()], &guide_padded, &trust_padded, 0.4, -1.0);
             for (index, &found) in found.to_plane().data().iter().enumerate() {
                 let (x, y) = ((index % size.width) as isize, (index / size.width) as isize);
                 let weight_up_to = |limit: f32| -> f32 {
@@ -136,16 +136,16 @@ fn warping_equals_a_plain_sum_of_b_splines() {
     for (size, roughness) in SIZES.into_iter().flat_map(|size| [(size, 0.9), (size, 60.0)]) {
         let (picture, flow) =
             (noise(size, 1), [2, 3].map(|seed| noise(size, seed).map(|value| (value - 0.5) * roughness + 1.7)));
-        let coefficients = Spline::new(&Sheet::from_plane(&picture)).coefficients().to_plane();
+        let coefficients = Spline::new(&PaddedPlane::from_plane(&picture)).coefficients().to_plane();
         let expected = Plane::from_fn(size, |x, y| {
             let (x, y) = (x as f64 + f64::from(flow[0].at(x, y)), y as f64 + f64::from(flow[1].at(x, y)));
             let taps = square(3).map(|(dx, dy)| (x as isize + dx, y as isize + dy));
             taps.map(|(i, j)| (basis(x - i as f64) * basis(y - j as f64)) as f32 * coefficients.clamped(i, j)).sum()
         });
         at_every_level(|| {
-            let spline = Spline::new(&Sheet::from_plane(&picture));
-            assert_close(&spline.warp(&flow.each_ref().map(Sheet::from_plane)).to_plane(), &expected, 2e-5);
-            assert_close(&spline.warp(&[(); 2].map(|()| Sheet::filled(size, 0.0))).to_plane(), &picture, 3e-4);
+            let spline = Spline::new(&PaddedPlane::from_plane(&picture));
+            assert_close(&spline.warp(&flow.each_ref().map(PaddedPlane::from_plane)).to_plane(), &expected, 2e-5);
+            assert_close(&spline.warp(&[(); 2].map(|()| PaddedPlane::filled(size, 0.0))).to_plane(), &picture, 3e-4);
         });
     }
 }

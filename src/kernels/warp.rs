@@ -2,7 +2,7 @@
 
 use super::filter::convolve;
 use super::simd::*;
-use super::{Sheet, columns};
+use super::{PaddedPlane, columns};
 use crate::model::Size;
 use fearless_simd::{f32x4, i32x16};
 
@@ -15,28 +15,28 @@ pub fn share_inside<S: Simd>(size: Size, x: usize, y: usize, u: Lanes<S>, v: Lan
     (room + 1.0).max(0.0).min(1.0)
 }
 
-/// The coefficients of the spline through a sheet's pixels.
-pub struct Spline(Sheet);
+/// The coefficients of the spline through a plane's pixels.
+pub struct Spline(PaddedPlane);
 
 impl Spline {
     /// Passes through the pixels to 1 part in 10⁴.
-    pub fn new(sheet: &Sheet) -> Self {
+    pub fn new(padded: &PaddedPlane) -> Self {
         let pole = 3f32.sqrt() - 2.0;
-        Self(convolve(sheet, &std::array::from_fn::<_, 8, _>(|offset| pole.powi(offset as i32))))
+        Self(convolve(padded, &std::array::from_fn::<_, 8, _>(|offset| pole.powi(offset as i32))))
     }
 
     /// Passes near the pixels and never overshoots, which suits flow. It keeps linear ramps.
-    pub fn smoothing(sheet: Sheet) -> Self {
-        Self(sheet)
+    pub fn smoothing(padded: PaddedPlane) -> Self {
+        Self(padded)
     }
 
-    pub fn coefficients(&self) -> &Sheet {
+    pub fn coefficients(&self) -> &PaddedPlane {
         &self.0
     }
 
     /// The value at (x + u, y + v) for each pixel. Beyond the border, the edge continues.
-    pub fn warp(&self, [u, v]: &[Sheet; 2]) -> Sheet {
-        let [warped] = Sheet::build(u.size(), |y, [row]| {
+    pub fn warp(&self, [u, v]: &[PaddedPlane; 2]) -> PaddedPlane {
+        let [warped] = PaddedPlane::build(u.size(), |y, [row]| {
             vectorised!(simd => {
                 let (u, v) = (u.row(y, 0), v.row(y, 0));
                 for (x, slot) in columns(row) {
@@ -50,7 +50,7 @@ impl Spline {
     #[inline(always)]
     fn sample<S: Simd>(&self, x: usize, y: usize, u: Lanes<S>, v: Lanes<S>) -> Lanes<S> {
         let (simd, size) = (u.simd, self.0.size());
-        let (values, stride) = self.0.padded();
+        let (values, stride) = self.0.with_margins();
         // Where flow is smooth, all lanes find their taps in one 5×5 neighbourhood of whole vectors.
         let (whole_u, whole_v) = (u[LANES / 2].round_ties_even(), v[LANES / 2].round_ties_even());
         let (rest_u, rest_v) = (u - whole_u, v - whole_v);

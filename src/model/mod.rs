@@ -30,7 +30,7 @@ pub use mesh::Mesh;
 pub use method::{Method, Parameter, Settings};
 pub use metric::{Better, Criterion, Metric, Region, Statistic};
 pub use output::{Output, Storable};
-pub use progress::{Progress, Silence};
+pub use progress::{NoProgress, Progress};
 pub use score::{Evaluation, Measure, Score};
 pub use stopwatch::Stopwatch;
 pub use table::{Table, Value};

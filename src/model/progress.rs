@@ -12,9 +12,9 @@ pub trait Progress: Sync {
 }
 
 /// Tells nobody.
-pub struct Silence;
+pub struct NoProgress;
 
-impl Progress for Silence {
+impl Progress for NoProgress {
     fn begin(&self, _: &str, _: usize) {}
     fn advance(&self) {}
     fn warn(&self, _: &str) {}

@@ -4,7 +4,7 @@
 //! do not lead back are replaced by the nearest one that does.
 
 use crate::kernels::simd::*;
-use crate::kernels::{Sheet, blur, columns, map_sheets, median};
+use crate::kernels::{PaddedPlane, blur, columns, map_planes, median};
 use crate::model::{Grid, Plane, Size};
 use glam::{IVec2, Vec2};
 use std::collections::VecDeque;
@@ -23,9 +23,9 @@ const FAR_TRIES: usize = 24;
 /// On a coarse grid over the whole picture.
 pub struct Matches {
     /// In steps of that grid.
-    pub flow: [Sheet; 2],
+    pub flow: [PaddedPlane; 2],
     /// 1 where the match leads back, else 0.
-    pub confidence: Sheet,
+    pub confidence: PaddedPlane,
 }
 
 /// Each pixel's gradient, relative to the contrast around it, with half a patch of border.
@@ -37,20 +37,20 @@ struct Features {
 type Patch = [[u8; 2 * PATCH]; PATCH];
 
 impl Features {
-    fn new(sheet: &Sheet) -> Self {
+    fn new(padded: &PaddedPlane) -> Self {
         /// In grey levels: fainter gradients are not amplified.
         const NOISE: f32 = 1.0;
-        let size = sheet.size();
-        let [along_x, along_y, length] = Sheet::build(size, |y, [along_x, along_y, length]| {
+        let size = padded.size();
+        let [along_x, along_y, length] = PaddedPlane::build(size, |y, [along_x, along_y, length]| {
             vectorised!(simd => for (x, length) in columns(length) {
-                let [above, row, below] = sheet.rows(y);
+                let [above, row, below] = padded.rows(y);
                 let (dx, dy) = (row.at(simd, x, 1) - row.at(simd, x, -1), below.at(simd, x, 0) - above.at(simd, x, 0));
                 along_x[x / LANES].set(dx);
                 along_y[x / LANES].set(dy);
                 length.set(dx.abs() + dy.abs());
             });
         });
-        let [along_x, along_y] = map_sheets!(contrast = blur(&length, 2.0), dx = along_x, dy = along_y => {
+        let [along_x, along_y] = map_planes!(contrast = blur(&length, 2.0), dx = along_x, dy = along_y => {
             let gain = (contrast + 2.0 * NOISE).recip() * 80.0;
             [dx.mul_add(gain, 128.0), dy.mul_add(gain, 128.0)]
         });
@@ -161,10 +161,10 @@ fn search(from: &[Features], to: &[Features]) -> Grid<IVec2> {
 
 impl Matches {
     /// From two pyramids, down to the level that has at most `finest` times the full width.
-    pub fn find(firsts: &[Sheet], seconds: &[Sheet], finest: f32) -> Self {
+    pub fn find(firsts: &[PaddedPlane], seconds: &[PaddedPlane], finest: f32) -> Self {
         let mut widest = firsts[0].size().width as f32 * finest * 1.05;
         let mut chosen = Vec::new();
-        for (index, size) in firsts.iter().map(Sheet::size).enumerate() {
+        for (index, size) in firsts.iter().map(PaddedPlane::size).enumerate() {
             let is_needed = chosen.is_empty() && index + 1 == firsts.len();
             if is_needed
                 || (size.width as f32 <= widest && (chosen.is_empty() || size.width.min(size.height) >= COARSEST))
@@ -173,8 +173,9 @@ impl Matches {
                 widest = size.width as f32 * 0.57;
             }
         }
-        let describe =
-            |levels: &[Sheet]| chosen.iter().rev().map(|&index| Features::new(&levels[index])).collect::<Vec<_>>();
+        let describe = |levels: &[PaddedPlane]| {
+            chosen.iter().rev().map(|&index| Features::new(&levels[index])).collect::<Vec<_>>()
+        };
         let (from, to) = rayon::join(|| describe(firsts), || describe(seconds));
         let (forward, backward) = rayon::join(|| search(&from, &to), || search(&to, &from));
         let (source, target) = (&from[from.len() - 1], &to[to.len() - 1]);
@@ -185,11 +186,11 @@ impl Matches {
             let leads_back = (step + backward.clamped(cell.x as isize, cell.y as isize)).abs().max_element() <= 1;
             leads_back.then(|| step.as_vec2() + fraction(&source.patch(here), target, here + step))
         });
-        let confidence = Sheet::from_plane(&steps.map(|step| f32::from(step.is_some())));
+        let confidence = PaddedPlane::from_plane(&steps.map(|step| f32::from(step.is_some())));
         fill_from_nearest(&mut steps);
         let to_grid = extent(steps.size()) / extent(source.size);
         let component = |axis: usize| -> Plane { steps.map(|step| (step.unwrap_or_default() * to_grid)[axis]) };
-        Self { flow: [0, 1].map(|axis| median(&Sheet::from_plane(&component(axis)))), confidence }
+        Self { flow: [0, 1].map(|axis| median(&PaddedPlane::from_plane(&component(axis)))), confidence }
     }
 }
 

@@ -15,7 +15,7 @@ pub struct Sampling {
 }
 
 /// A place relative to the pixel's centre, and the share of the pixel's area that it stands for.
-pub type Spot = (DVec2, f64);
+pub type SamplePlace = (DVec2, f64);
 
 #[derive(Clone, Copy, Debug)]
 pub struct Sample {
@@ -29,7 +29,7 @@ pub type PixelMask = Mask;
 
 impl Sampling {
     /// A turned grid: no two spots share a row or a column, which smooths upright edges best.
-    pub fn spots(&self) -> Vec<Spot> {
+    pub fn spots(&self) -> Vec<SamplePlace> {
         let side = self.per_side as f64;
         let spot = |index: usize| {
             let cell = DVec2::new((index % self.per_side) as f64, (index / self.per_side) as f64);
@@ -40,7 +40,7 @@ impl Sampling {
     }
 
     /// For each square of the grid, the centroid and the area of its sensitive part.
-    pub fn masked_spots(&self, mask: &PixelMask) -> Vec<Spot> {
+    pub fn masked_spots(&self, mask: &PixelMask) -> Vec<SamplePlace> {
         let (side, size) = (self.per_side, mask.size());
         let (width, height) = (size.width * side, size.height * side);
         let mut sums = vec![(DVec2::ZERO, 0.0); side * side];
@@ -56,7 +56,7 @@ impl Sampling {
     }
 
     /// At least `least` samples around `time` that visit every spot equally often.
-    pub fn samples(&self, spots: &[Spot], time: f64, least: usize) -> Vec<Sample> {
+    pub fn samples(&self, spots: &[SamplePlace], time: f64, least: usize) -> Vec<Sample> {
         let instants = if self.shutter > 0.0 { self.instants } else { 1 };
         let rounds = instants.max(least).div_ceil(spots.len());
         let count = rounds * spots.len();

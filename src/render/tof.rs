@@ -1,7 +1,7 @@
 //! A continuous-wave Time-of-Flight camera, from the power of its light to the charge in its pixels,
 //! after Lambers et al. (2015) and Bulczak et al. (2018).
 
-use super::sampling::{Sample, Spot};
+use super::sampling::{Sample, SamplePlace};
 use super::tracer::{BOUNCES_AT_ONCE, Bounce, Tracer, View};
 use super::{PixelMask, Sampling};
 use crate::camera::tof::{LIGHT_SPEED, PHASES, unambiguous_range};
@@ -50,11 +50,11 @@ pub struct Exposure([Grid<DVec3>; 2]);
 impl TofSensor {
     pub fn expose(&self, tracer: &Tracer, time: f64) -> Result<Exposure> {
         let strip = |width: f64, centre: f64| {
-            let place = |(offset, share): Spot| {
+            let place = |(offset, share): SamplePlace| {
                 let offset = DVec2::new(offset.x * width + centre, offset.y);
                 (if self.flying_pixels { offset } else { DVec2::ZERO }, share * width)
             };
-            let spots: Vec<Spot> = self.sampling.masked_spots(&self.mask).into_iter().map(place).collect();
+            let spots: Vec<SamplePlace> = self.sampling.masked_spots(&self.mask).into_iter().map(place).collect();
             self.electrons(tracer, &spots, time)
         };
         if self.single_readout {
@@ -89,7 +89,7 @@ impl TofSensor {
         TAU * (1.0 - self.cone_cosine())
     }
 
-    fn electrons(&self, tracer: &Tracer, spots: &[Spot], time: f64) -> Result<Grid<DVec3>> {
+    fn electrons(&self, tracer: &Tracer, spots: &[SamplePlace], time: f64) -> Result<Grid<DVec3>> {
         let samples = self.sampling.samples(spots, time, self.virtual_lights.div_ceil(BOUNCES_AT_ONCE));
         let area: f64 = spots.iter().map(|(_, share)| share).sum();
         let view = |(index, &sample): (usize, &Sample)| {

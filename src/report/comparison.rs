@@ -15,7 +15,7 @@ use statrs::statistics::{Data, OrderStatistics, Statistics};
 use std::collections::BTreeMap;
 
 /// One measure on one item; `None` where a method failed.
-struct Duel {
+struct ItemPair {
     item: String,
     sequence: usize,
     values: [Option<f64>; 2],
@@ -26,7 +26,7 @@ struct Outcome {
     /// 1 if less is better, else −1.
     sign: f64,
     /// The largest difference first.
-    duels: Vec<Duel>,
+    pairs: Vec<ItemPair>,
 }
 
 /// The first method is the baseline, and the second is judged against it.
@@ -43,18 +43,18 @@ pub struct Comparison {
 
 impl Outcome {
     /// How much worse the second method is; infinite where one alone failed.
-    fn loss(&self, duel: &Duel) -> f64 {
-        let [first, second] = duel.values.map(|value| value.map_or(f64::INFINITY, |value| self.sign * value));
+    fn loss(&self, pair: &ItemPair) -> f64 {
+        let [first, second] = pair.values.map(|value| value.map_or(f64::INFINITY, |value| self.sign * value));
         if first == second { 0.0 } else { second - first }
     }
 
     /// The second method's wins, losses and ties.
     fn tally(&self) -> [usize; 3] {
-        [f64::lt, f64::gt, f64::eq].map(|is| self.duels.iter().filter(|duel| is(&self.loss(duel), &0.0)).count())
+        [f64::lt, f64::gt, f64::eq].map(|is| self.pairs.iter().filter(|pair| is(&self.loss(pair), &0.0)).count())
     }
 
-    fn both_done(&self) -> impl Iterator<Item = (&Duel, [f64; 2])> {
-        self.duels.iter().filter_map(|duel| Some((duel, [duel.values[0]?, duel.values[1]?])))
+    fn both_done(&self) -> impl Iterator<Item = (&ItemPair, [f64; 2])> {
+        self.pairs.iter().filter_map(|pair| Some((pair, [pair.values[0]?, pair.values[1]?])))
     }
 
     fn means(&self) -> [Option<f64>; 2] {
@@ -71,7 +71,7 @@ impl Outcome {
     /// The number of sequences, and Wilcoxon's p on their mean differences if they are enough.
     fn test(&self) -> (usize, Option<f64>) {
         let mut losses: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
-        self.both_done().for_each(|(duel, _)| losses.entry(duel.sequence).or_default().push(self.loss(duel)));
+        self.both_done().for_each(|(pair, _)| losses.entry(pair.sequence).or_default().push(self.loss(pair)));
         let means = Vec::from_iter(losses.values().map(|losses| losses.iter().sum::<f64>() / losses.len() as f64));
         (means.len(), (means.len() >= FEWEST_SEQUENCES).then(|| wilcoxon::signed_rank(&means)))
     }
@@ -124,17 +124,17 @@ impl Comparison {
         );
         let mut outcomes = Vec::new();
         for (index, (measure, info)) in measures.into_iter().enumerate() {
-            let duel = |item: &ItemResults| {
+            let pair = |item: &ItemResults| {
                 let values = [0, 1].map(|side| Some(item.scores.iter().find(|scores| scores.0 == index)?.1[side]?.0));
                 let name = format!("{}/{}", selection.parts[item.dataset].dataset.info.name, item.name);
-                values.iter().any(Option::is_some).then_some(Duel { item: name, sequence: item.sequence, values })
+                values.iter().any(Option::is_some).then_some(ItemPair { item: name, sequence: item.sequence, values })
             };
             let mut outcome =
-                Outcome { measure, sign: if info.higher_is_better() { -1.0 } else { 1.0 }, duels: Vec::new() };
-            let mut duels = Vec::from_iter(items.iter().filter_map(duel));
-            duels.sort_by(|a, b| outcome.loss(b).abs().total_cmp(&outcome.loss(a).abs()));
-            outcome.duels = duels;
-            outcomes.extend((!outcome.duels.is_empty()).then_some(outcome));
+                Outcome { measure, sign: if info.higher_is_better() { -1.0 } else { 1.0 }, pairs: Vec::new() };
+            let mut pairs = Vec::from_iter(items.iter().filter_map(pair));
+            pairs.sort_by(|a, b| outcome.loss(b).abs().total_cmp(&outcome.loss(a).abs()));
+            outcome.pairs = pairs;
+            outcomes.extend((!outcome.pairs.is_empty()).then_some(outcome));
         }
         ensure!(
             !outcomes.is_empty(),
@@ -183,14 +183,14 @@ impl Comparison {
     }
 
     pub fn item_table(&self) -> Table {
-        let row = |outcome: &Outcome, duel: &Duel| {
-            let [first, second] = duel.values;
+        let row = |outcome: &Outcome, pair: &ItemPair| {
+            let [first, second] = pair.values;
             let values = [first, second, first.zip(second).map(|(first, second)| second - first)].map(Value::number);
-            [Value::text(&duel.item), Value::text(&outcome.measure)].into_iter().chain(values).collect()
+            [Value::text(&pair.item), Value::text(&outcome.measure)].into_iter().chain(values).collect()
         };
         Table::new(
             &["item", "measure", "a", "b", "difference"],
-            self.outcomes.iter().flat_map(|outcome| outcome.duels.iter().map(move |duel| row(outcome, duel))),
+            self.outcomes.iter().flat_map(|outcome| outcome.pairs.iter().map(move |pair| row(outcome, pair))),
         )
     }
 
@@ -227,8 +227,8 @@ impl Comparison {
                 }
             };
             lines.push(format!("  wins {wins}, losses {losses}, ties {ties}; {test}"));
-            for duel in outcome.duels.iter().take(3).filter(|duel| outcome.loss(duel) != 0.0) {
-                lines.push(format!("  {}: {} against {}", duel.item, shown(duel.values[1]), shown(duel.values[0])));
+            for pair in outcome.pairs.iter().take(3).filter(|pair| outcome.loss(pair) != 0.0) {
+                lines.push(format!("  {}: {} against {}", pair.item, shown(pair.values[1]), shown(pair.values[0])));
             }
         }
         if let Some([median, low, high]) = self.time_ratio().map(|ratios| ratios.map(|ratio| figure(ratio, ratio))) {
@@ -248,10 +248,10 @@ impl Comparison {
                 .then(|| format!("{second} lacks {} that {first} has", counted(self.lacking[0], "result"))),
         );
         for outcome in &self.outcomes {
-            let failure = outcome.duels.iter().find(|duel| duel.values[1].is_none());
+            let failure = outcome.pairs.iter().find(|pair| pair.values[1].is_none());
             reasons
-                .extend(failure.map(|duel| {
-                    format!("{second} has no {} on {}, where {first} has one", outcome.measure, duel.item)
+                .extend(failure.map(|pair| {
+                    format!("{second} has no {} on {}, where {first} has one", outcome.measure, pair.item)
                 }));
             let excess = outcome.worse_by().filter(|&worse_by| worse_by > percent + 1e-9);
             reasons.extend(excess.map(|by| {

@@ -36,7 +36,7 @@ fn entries(catalog: &Catalog, track: &'static dyn Track) -> Result<Vec<(String, 
                 .push((region.name.into(), vec![format!("{} is a region of {name}: {}", region.name, region.title)]));
         }
     }
-    for listing in catalog.roster(track)?.listed() {
+    for listing in catalog.method_list(track)?.listed() {
         let line = format!("{} is a method of {name}: {}", listing.method.name, listing.summary);
         entries.push((listing.method.name, vec![line]));
     }

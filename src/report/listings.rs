@@ -8,7 +8,7 @@ use crate::datasets::recipe::RecipeText;
 use crate::formats::score_table::COLUMNS as SCORE_COLUMNS;
 use crate::model::text::counted;
 use crate::model::{Measure, Method, Progress, Score};
-use crate::tracks::{self, Roster, Track, kinds};
+use crate::tracks::{self, MethodList, Track, kinds};
 use anyhow::Result;
 use std::io::Write;
 
@@ -40,7 +40,7 @@ pub fn recipes() -> Result<Table> {
             .shots
             .iter()
             .map(|shot| shot.name.as_str())
-            .chain(recipe.specimens.iter().map(|it| it.0.as_str()))
+            .chain(recipe.plain_items.iter().map(|it| it.0.as_str()))
             .collect();
         Ok([&recipe.name, &recipe.description, &scenes.join(" ")].map(Value::text).into())
     };
@@ -89,7 +89,7 @@ pub fn methods(catalog: &Catalog, tracks: &[&'static dyn Track]) -> Result<Table
         let row = |method: &Method, origin: &str, summary: &str| {
             [&method.name, track.name(), origin, &method.version, summary, &method.parameters].map(Value::text).into()
         };
-        let listed = catalog.roster(track)?.listed();
+        let listed = catalog.method_list(track)?.listed();
         rows.extend(
             listed
                 .iter()
@@ -109,7 +109,7 @@ pub fn methods(catalog: &Catalog, tracks: &[&'static dyn Track]) -> Result<Table
 
 pub fn parameters(tracks: &[&'static dyn Track]) -> Table {
     let mut rows = Vec::new();
-    for listing in tracks.iter().flat_map(|&track| Roster::new(track, Vec::new()).listed()) {
+    for listing in tracks.iter().flat_map(|&track| MethodList::new(track, Vec::new()).listed()) {
         for parameter in &listing.parameters {
             rows.push(
                 [

@@ -17,7 +17,7 @@ pub enum Plot {
     Difference,
 }
 
-pub type Sheet<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+pub type Page<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
 const WIDTH: i32 = 900;
 pub const ACCENT: RGBColor = RGBColor(11, 98, 164);
@@ -34,13 +34,13 @@ fn label(text: &str) -> String {
     printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }
 
-pub fn drawn(height: i32, width: i32, draw: impl FnOnce(&Sheet) -> Result<()>) -> Result<String> {
+pub fn drawn(height: i32, width: i32, draw: impl FnOnce(&Page) -> Result<()>) -> Result<String> {
     let mut svg = String::new();
-    let sheet = SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area();
-    sheet.fill(&WHITE)?;
-    draw(&sheet)?;
-    sheet.present()?;
-    drop(sheet);
+    let page = SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area();
+    page.fill(&WHITE)?;
+    draw(&page)?;
+    page.present()?;
+    drop(page);
     Ok(svg)
 }
 
@@ -63,9 +63,9 @@ fn pareto(board: &Leaderboard) -> Result<String> {
         .map(|(a, b)| (a.0.0, b.0.0))
         .context("no ranked method has a time to plot")?;
     let worst = points.iter().map(|point| point.1.standing).fold(2.0, f64::max);
-    drawn(520, WIDTH, |sheet| {
+    drawn(520, WIDTH, |page| {
         let times = (10f64.powf((fastest * 0.8).log10().floor())..slowest * 10.0).log_scale();
-        let mut chart = ChartBuilder::on(sheet)
+        let mut chart = ChartBuilder::on(page)
             .margin(16)
             .x_label_area_size(44)
             .y_label_area_size(56)
@@ -109,7 +109,7 @@ fn pareto(board: &Leaderboard) -> Result<String> {
             };
             if let Some(place) = places.find(|&place| is_free(&span(place))) {
                 let (start, side) = (x + 6 * place.0, if place.0 > 0 { HPos::Left } else { HPos::Right });
-                sheet.draw(&Text::new(
+                page.draw(&Text::new(
                     name,
                     (start, y + place.1),
                     font(side).color(if row.is_on_front { &BLACK } else { &MUTED }),
@@ -141,15 +141,15 @@ fn difference(board: &Leaderboard) -> Result<String> {
     let margin = 28 + LETTER * names.iter().map(|name| name.chars().count()).max().unwrap_or(0).min(90) as i32;
     let (width, half, below) = (WIDTH.max(2 * margin + 400), rows.len().div_ceil(2), AXIS + 26 + 8 * bars.len() as i32);
     let x = |rank: f64| margin + ((rank - 1.0) / (end - 1.0) * f64::from(width - 2 * margin)) as i32;
-    drawn(below + 20 * half as i32 + 24, width, |sheet| {
-        let line = |points: &[(i32, i32)], style: ShapeStyle| sheet.draw(&PathElement::new(points, style));
+    drawn(below + 20 * half as i32 + 24, width, |page| {
+        let line = |points: &[(i32, i32)], style: ShapeStyle| page.draw(&PathElement::new(points, style));
         line(&[(x(1.0), AXIS), (x(end), AXIS)], BLACK.into())?;
         for tick in (1..=end as usize).step_by((end as usize).div_ceil(14)) {
             line(&[(x(tick as f64), AXIS - 5), (x(tick as f64), AXIS)], BLACK.into())?;
-            sheet.draw(&Text::new(tick.to_string(), (x(tick as f64), AXIS - 14), font(HPos::Center)))?;
+            page.draw(&Text::new(tick.to_string(), (x(tick as f64), AXIS - 14), font(HPos::Center)))?;
         }
         line(&[(x(1.0), 26), (x(1.0 + reach), 26)], ACCENT.stroke_width(3))?;
-        sheet.draw(&Text::new(format!("critical difference {reach:.2}"), (x(1.0), 13), font(HPos::Left)))?;
+        page.draw(&Text::new(format!("critical difference {reach:.2}"), (x(1.0), 13), font(HPos::Left)))?;
         for (index, (row, name)) in rows.iter().zip(&names).enumerate() {
             let (level, edge, side) = if index < half {
                 (index, margin - 10, HPos::Right)
@@ -158,7 +158,7 @@ fn difference(board: &Leaderboard) -> Result<String> {
             };
             let y = below + 20 * level as i32;
             line(&[(x(rank(row)), AXIS), (x(rank(row)), y), (edge, y)], MUTED.into())?;
-            sheet.draw(&Text::new(name.as_str(), (edge + if index < half { -4 } else { 4 }, y), font(side)))?;
+            page.draw(&Text::new(name.as_str(), (edge + if index < half { -4 } else { 4 }, y), font(side)))?;
         }
         for (y, (first, last)) in (AXIS + 12..).step_by(8).zip(&bars) {
             line(&[(x(*first) - 3, y), (x(*last) + 3, y)], ACCENT.stroke_width(3))?;
@@ -169,7 +169,7 @@ fn difference(board: &Leaderboard) -> Result<String> {
             "mean rank over {} sequences{part}; a bar joins methods that cannot be told apart",
             board.sequences
         );
-        Ok(sheet.draw(&Text::new(
+        Ok(page.draw(&Text::new(
             caption,
             (width / 2, below + 20 * half as i32 + 8),
             font(HPos::Center).color(&MUTED),

@@ -4,7 +4,7 @@ use super::Selection;
 use super::leaderboard::{Leaderboard, Query};
 use crate::catalog::Catalog;
 use crate::model::text::{Usage, unknown_name};
-use crate::model::{Item, Silence};
+use crate::model::{Item, NoProgress};
 use crate::tracks::{RankedResult, ResultQuery, Track};
 use anyhow::{Result, bail};
 
@@ -21,7 +21,7 @@ pub fn ranked_results(
         item: item.map(String::from),
         ..Query::default()
     };
-    let selection = Selection::new(catalog, track, &query.data, &query.methods, &Silence)?;
+    let selection = Selection::new(catalog, track, &query.data, &query.methods, &NoProgress)?;
     let mut items =
         selection.parts.iter().flat_map(|part| &part.items).map(|&id| catalog.item(id)).collect::<Result<Vec<_>>>()?;
     items.retain(|stored| track.accepts(&stored.item));
@@ -36,7 +36,7 @@ pub fn ranked_results(
         }
         _ => bail!(Usage(format!("there are the {noun}s {}; pick one with --item", names.join(", ")))),
     };
-    let ranking = Leaderboard::build(catalog, track, &query, &Silence)?;
+    let ranking = Leaderboard::build(catalog, track, &query, &NoProgress)?;
     let mut found = Vec::new();
     for (stored, result) in selection.methods.iter().zip(selection.current_results(catalog, chosen)?) {
         let Some(result) = result else { continue };

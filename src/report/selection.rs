@@ -29,15 +29,15 @@ impl Selection {
             format!("there are no {0} results for this selection; compute some with `fieldbench run {0}`", track.name())
         };
         ensure!(!methods.is_empty(), no_results());
-        let roster = catalog.roster(track)?;
+        let method_list = catalog.method_list(track)?;
         if !patterns.is_empty() {
             let mut globs = Vec::new();
             for pattern in patterns {
-                let spelling = |text: String| roster.method(&text).map_or(text, |method| method.name);
+                let spelling = |text: String| method_list.method(&text).map_or(text, |method| method.name);
                 let is_set = pattern.starts_with('@')
                     && !methods.iter().any(|stored| glob_matches(pattern, &stored.method.name));
                 let mut expanded: Vec<String> =
-                    roster.expand(pattern).or_else(|cause| if is_set { Err(cause) } else { Ok(Vec::new()) })?;
+                    method_list.expand(pattern).or_else(|cause| if is_set { Err(cause) } else { Ok(Vec::new()) })?;
                 expanded = expanded.into_iter().map(spelling).chain([pattern.clone()]).collect();
                 if !methods.iter().any(|stored| expanded.iter().any(|glob| glob_matches(glob, &stored.method.name))) {
                     return Err(unknown_name(

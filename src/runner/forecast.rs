@@ -3,7 +3,7 @@
 use super::Request;
 use super::plan::is_due;
 use crate::catalog::Catalog;
-use crate::model::Silence;
+use crate::model::NoProgress;
 use crate::tracks;
 use anyhow::Result;
 use std::collections::HashMap;
@@ -23,7 +23,7 @@ pub struct Forecast {
 
 pub fn forecast(catalog: &Catalog, request: &Request) -> Result<Forecast> {
     let track = tracks::named(&request.track)?;
-    let methods = catalog.roster(track)?.runnable(&request.methods, &Silence)?;
+    let methods = catalog.method_list(track)?.runnable(&request.methods, &NoProgress)?;
     let ids: HashMap<String, i64> =
         catalog.methods(track.name())?.into_iter().map(|stored| (stored.method.name, stored.id)).collect();
     let ids: Vec<Option<i64>> = methods.iter().map(|method| ids.get(&method.name).copied()).collect();
@@ -32,7 +32,7 @@ pub fn forecast(catalog: &Catalog, request: &Request) -> Result<Forecast> {
     let timed = paces.iter().flatten().count();
     let usual = if timed > 0 { paces.iter().flatten().sum::<f64>() / timed as f64 } else { GUESS };
     let mut forecast = Forecast { methods: methods.len(), untimed: methods.len() - timed, ..Forecast::default() };
-    let parts = catalog.select(&request.data, &Silence)?;
+    let parts = catalog.select(&request.data, &NoProgress)?;
     catalog.snapshot(|| {
         for &id in parts.iter().flat_map(|part| &part.items) {
             let stored = catalog.item(id)?;

@@ -46,7 +46,7 @@ impl Plan {
     fn build(catalog: &mut Catalog, request: Request, newest_result: i64, progress: &dyn Progress) -> Result<Self> {
         let track = tracks::named(&request.track)?;
         own::refresh_all(catalog)?;
-        let mut methods = catalog.roster(track)?.runnable(&request.methods, progress)?;
+        let mut methods = catalog.method_list(track)?.runnable(&request.methods, progress)?;
         if request.methods.is_empty() {
             methods.retain(|method| {
                 own::require_trust(method).inspect_err(|cause| progress.warn(&format!("left out, as {cause}"))).is_ok()

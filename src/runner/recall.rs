@@ -4,7 +4,7 @@ use super::workers::{Setup, Worker};
 use crate::catalog::{Catalog, Outcome, StoredItem, StoredMethod};
 use crate::datasets::OutputCache;
 use crate::datasets::views::{Answer, Subject, View};
-use crate::model::{Method, Output, Silence};
+use crate::model::{Method, NoProgress, Output};
 use crate::paint::Picture;
 use crate::tracks::{self, TRACKS, Track};
 use anyhow::{Context, Result, bail};
@@ -79,7 +79,7 @@ fn recompute(
         scratch.clone(),
     );
     let check = |_, outcome: Outcome| outcome.cause().map_or(Ok(()), |cause| bail!("{cause}"));
-    Worker::new(&setup, &Default::default(), &Silence).work(&item.item, &[method], check)?;
+    Worker::new(&setup, &Default::default(), &NoProgress).work(&item.item, &[method], check)?;
     let (output, estimates) = (scratch.load(track.name(), &item.item, method), catalog.estimates()?);
     // The picture can be shown whether or not it can be kept.
     let _ = output.as_ref().map(|output| {

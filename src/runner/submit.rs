@@ -24,7 +24,7 @@ pub fn submit(
         bail!(Usage(format!("the track {} takes no files; `fieldbench merge` takes scores", track.name())));
     };
     ensure!(
-        catalog.roster(track)?.method(name).is_err(),
+        catalog.method_list(track)?.method(name).is_err(),
         Usage(format!("'{name}' is a built-in method or has a command; submit under another name"))
     );
     ensure!(!name.starts_with('@'), Usage("a method's name cannot start with @, which marks a set of methods".into()));

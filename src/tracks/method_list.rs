@@ -7,12 +7,12 @@ use crate::model::{Method, Progress};
 use anyhow::{Context, Result, bail, ensure};
 use std::collections::HashSet;
 
-pub struct Roster {
+pub struct MethodList {
     pub track: &'static dyn Track,
     own: Vec<Method>,
 }
 
-impl Roster {
+impl MethodList {
     /// `commands` are the user's methods of all tracks.
     pub fn new(track: &'static dyn Track, commands: Vec<Method>) -> Self {
         let contract_of = |method: &Method| super::named(&method.command.as_ref()?.track).ok()?.contract();

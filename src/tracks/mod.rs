@@ -10,11 +10,11 @@ mod raster;
 
 mod command;
 mod criteria;
+mod method_list;
 mod registry;
-mod roster;
 mod track;
 
 pub use command::{Command, Host, RankedResult, ResultQuery, Run, Verdict};
+pub use method_list::MethodList;
 pub use registry::*;
-pub use roster::Roster;
 pub use track::{Case, Contract, Family, FlatStarter, Listing, OutputFiles, Track};

@@ -2,7 +2,7 @@
 
 use super::app::{App, Shell};
 use super::canvas::{BAD, Canvas, FAINT, HEADING, PLAIN, SELECTED, after, line, width};
-use super::loader::Lane;
+use super::loader::Queue;
 use super::modal::Modal;
 use crate::model::text::{natural_order, printable};
 use crate::terminal::input::Input;
@@ -173,7 +173,7 @@ impl Form {
             }
             KeyCode::Tab if field.is_path => {
                 let typed = field.text.value().to_owned();
-                app.shell.loader.ask(Lane::Quick, move |_| Ok((completion(&typed), typed)), Self::complete);
+                app.shell.loader.ask(Queue::Quick, move |_| Ok((completion(&typed), typed)), Self::complete);
             }
             KeyCode::Tab | KeyCode::Down => self.focus = (self.focus + 1) % count,
             KeyCode::BackTab | KeyCode::Up => self.focus = (self.focus + count - 1) % count,

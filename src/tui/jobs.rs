@@ -2,7 +2,7 @@
 
 use super::app::{App, Shell};
 use super::form::{Field, Form, expanded, optional};
-use super::loader::{Lane, Update};
+use super::loader::{Queue, Update};
 use crate::catalog::Catalog;
 use crate::curate::{Registered, import, make, starter};
 use crate::datasets::recipe::RecipeText;
@@ -13,7 +13,7 @@ use std::sync::mpsc::Sender;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 #[derive(Default)]
-struct Course {
+struct JobProgress {
     label: String,
     done: usize,
     steps: usize,
@@ -21,14 +21,14 @@ struct Course {
 }
 
 /// Shows a job's progress in the footer, and keeps its warnings.
-pub struct Reporter(Mutex<Course>, Sender<Update>);
+pub struct Reporter(Mutex<JobProgress>, Sender<Update>);
 
 impl Reporter {
-    fn course(&self) -> MutexGuard<'_, Course> {
+    fn job(&self) -> MutexGuard<'_, JobProgress> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn show(&self, Course { label, done, steps, .. }: &Course) {
+    fn show(&self, JobProgress { label, done, steps, .. }: &JobProgress) {
         let text = format!("{label}… {}%", 100 * done / steps.max(&1));
         let _ = self.1.send(Box::new(|app| app.shell.activity = Some(text)));
     }
@@ -36,38 +36,38 @@ impl Reporter {
 
 impl Progress for Reporter {
     fn begin(&self, label: &str, steps: usize) {
-        let mut course = self.course();
-        (course.label, course.done, course.steps) = (label.into(), 0, steps);
-        self.show(&course);
+        let mut job = self.job();
+        (job.label, job.done, job.steps) = (label.into(), 0, steps);
+        self.show(&job);
     }
 
     fn advance(&self) {
-        let mut course = self.course();
-        course.done += 1;
-        if course.done.is_multiple_of(course.steps / 100 + 1) {
-            self.show(&course);
+        let mut job = self.job();
+        job.done += 1;
+        if job.done.is_multiple_of(job.steps / 100 + 1) {
+            self.show(&job);
         }
     }
 
     fn warn(&self, message: &str) {
-        self.course().warnings.push(format!("warning: {message}"));
+        self.job().warnings.push(format!("warning: {message}"));
     }
 }
 
 /// Runs `work` in the background. Its error or its warnings become a notice.
 pub fn start<T: Send + 'static>(
     shell: &mut Shell,
-    lane: Lane,
+    queue: Queue,
     work: impl FnOnce(&mut Catalog, &Reporter) -> Result<T> + Send + 'static,
     finish: impl FnOnce(&mut App, T) + Send + 'static,
 ) {
     let reporter = Reporter(Mutex::default(), shell.loader.updates.clone());
     shell.activity.get_or_insert("Working…".into());
     let work = move |catalog: &mut Catalog| {
-        work(catalog, &reporter).map(|value| (value, std::mem::take(&mut reporter.course().warnings)))
+        work(catalog, &reporter).map(|value| (value, std::mem::take(&mut reporter.job().warnings)))
     };
-    shell.loader.ask(lane, work, |app, outcome| {
-        let is_busy = [Lane::Work, Lane::Control].into_iter().any(|lane| app.shell.loader.is_busy(lane));
+    shell.loader.ask(queue, work, |app, outcome| {
+        let is_busy = [Queue::Work, Queue::Control].into_iter().any(|queue| app.shell.loader.is_busy(queue));
         app.shell.activity.take_if(|_| !is_busy);
         app.refresh();
         match outcome {
@@ -85,7 +85,7 @@ pub fn add_data(
     shell: &mut Shell,
     work: impl FnOnce(&mut Catalog, &Reporter) -> Result<Vec<Registered>> + Send + 'static,
 ) {
-    start(shell, Lane::Work, work, |app, reports| {
+    start(shell, Queue::Work, work, |app, reports| {
         let (mut lines, sound) = (
             Vec::from_iter(reports.iter().flat_map(Registered::lines)),
             reports.iter().find(|report| !report.kinds.is_empty()),

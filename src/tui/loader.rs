@@ -14,7 +14,7 @@ pub type Update = Box<dyn FnOnce(&mut App) + Send>;
 
 /// Each is a thread. In all but the first three, only the newest request counts.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub enum Lane {
+pub enum Queue {
     Quick,
     Control,
     Work,
@@ -24,7 +24,7 @@ pub enum Lane {
     Runs,
 }
 
-struct Queue {
+struct Backlog {
     jobs: mpsc::Sender<Box<dyn FnOnce() + Send>>,
     newest: Arc<AtomicUsize>,
     unanswered: usize,
@@ -33,59 +33,59 @@ struct Queue {
 pub struct Loader {
     catalog: PathBuf,
     pub updates: mpsc::Sender<Update>,
-    queues: [Queue; Lane::Runs as usize + 1],
+    backlogs: [Backlog; Queue::Runs as usize + 1],
 }
 
 impl Loader {
     pub fn new(catalog: &Path, updates: mpsc::Sender<Update>) -> Self {
-        let queue = |_| {
+        let backlog = |_| {
             let (jobs, waiting) = mpsc::channel::<Box<dyn FnOnce() + Send>>();
             std::thread::spawn(move || waiting.into_iter().for_each(|job| job()));
-            Queue { jobs, newest: Arc::default(), unanswered: 0 }
+            Backlog { jobs, newest: Arc::default(), unanswered: 0 }
         };
-        Self { catalog: catalog.into(), updates, queues: std::array::from_fn(queue) }
+        Self { catalog: catalog.into(), updates, backlogs: std::array::from_fn(backlog) }
     }
 
-    pub fn is_busy(&self, lane: Lane) -> bool {
-        self.queues[lane as usize].unanswered > 0
+    pub fn is_busy(&self, queue: Queue) -> bool {
+        self.backlogs[queue as usize].unanswered > 0
     }
 
     #[cfg(test)]
     pub fn is_idle(&self) -> bool {
-        self.queues.iter().all(|queue| queue.unanswered == 0)
+        self.backlogs.iter().all(|backlog| backlog.unanswered == 0)
     }
 
     pub fn ask<T: Send + 'static>(
         &mut self,
-        lane: Lane,
+        queue: Queue,
         work: impl FnOnce(&mut Catalog) -> Result<T> + Send + 'static,
         apply: impl FnOnce(&mut App, Result<T>) + Send + 'static,
     ) {
-        self.ask_after(Duration::ZERO, lane, work, apply);
+        self.ask_after(Duration::ZERO, queue, work, apply);
     }
 
     /// The delay lets a newer request take this one's place.
     pub fn ask_after<T: Send + 'static>(
         &mut self,
         delay: Duration,
-        lane: Lane,
+        queue: Queue,
         work: impl FnOnce(&mut Catalog) -> Result<T> + Send + 'static,
         apply: impl FnOnce(&mut App, Result<T>) + Send + 'static,
     ) {
-        let queue = &mut self.queues[lane as usize];
-        queue.unanswered += 1;
+        let backlog = &mut self.backlogs[queue as usize];
+        backlog.unanswered += 1;
         let (ticket, newest, due) =
-            (queue.newest.fetch_add(1, Relaxed) + 1, queue.newest.clone(), Instant::now() + delay);
-        let counts = move || lane <= Lane::Work || newest.load(Relaxed) == ticket;
+            (backlog.newest.fetch_add(1, Relaxed) + 1, backlog.newest.clone(), Instant::now() + delay);
+        let counts = move || queue <= Queue::Work || newest.load(Relaxed) == ticket;
         let (path, updates) = (self.catalog.clone(), self.updates.clone());
-        let open = move || if lane == Lane::Work { Catalog::open(&path) } else { Catalog::open_existing(&path) };
-        let _ = queue.jobs.send(Box::new(move || {
+        let open = move || if queue == Queue::Work { Catalog::open(&path) } else { Catalog::open_existing(&path) };
+        let _ = backlog.jobs.send(Box::new(move || {
             while counts() && Instant::now() < due {
                 std::thread::sleep(Duration::from_millis(5));
             }
             let outcome = counts().then(|| contained(|| work(&mut open()?)));
             let _ = updates.send(Box::new(move |app| {
-                app.shell.loader.queues[lane as usize].unanswered -= 1;
+                app.shell.loader.backlogs[queue as usize].unanswered -= 1;
                 outcome.filter(|_| counts()).into_iter().zip([apply]).for_each(|(outcome, apply)| apply(app, outcome));
             }));
         }));

@@ -4,7 +4,7 @@ use super::app::{App, Shell};
 use super::form::{Field, Form, expanded, optional};
 use super::jobs::{self, Reporter};
 use super::list::{Entry, List};
-use super::loader::Lane;
+use super::loader::Queue;
 use super::modal;
 use crate::catalog::Catalog;
 use crate::curate::{exchange, fetch, verify};
@@ -39,7 +39,7 @@ fn job_form(
         let (work, values) = (work.clone(), values.to_vec());
         jobs::start(
             &mut app.shell,
-            Lane::Work,
+            Queue::Work,
             move |catalog, progress| work(catalog, &values, progress),
             |app, line| app.shell.status = Some(line),
         );
@@ -157,7 +157,7 @@ fn open(shell: &mut Shell, choice: &str, dataset: String, filter: &str) {
 pub fn verify(shell: &mut Shell, data: Vec<String>) {
     jobs::start(
         shell,
-        Lane::Work,
+        Queue::Work,
         move |catalog, progress| verify::verify(catalog, &data, false, progress),
         |app, verified| {
             let lines =
@@ -179,7 +179,7 @@ fn choose_public(shell: &mut Shell) {
         let source = if values[1].is_empty() { values[0].clone() } else { expanded(&values[1]).display().to_string() };
         jobs::start(
             &mut app.shell,
-            Lane::Control,
+            Queue::Control,
             move |_, _| PublicDataset::find(&source, &downloads()),
             |app, public| confirm(&mut app.shell, public),
         );

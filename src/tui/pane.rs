@@ -2,7 +2,7 @@
 
 use super::actions::Action;
 use super::canvas::{Canvas, FAINT, HEADING, line, shortened};
-use super::loader::Lane;
+use super::loader::Queue;
 use crate::catalog::Catalog;
 use crate::datasets::views::View;
 use crate::paint::{Mapping, Picture, Viewport};
@@ -16,7 +16,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 #[derive(Clone, Default, PartialEq)]
-pub struct Wish {
+pub struct PictureRequest {
     pub item: i64,
     /// One picture for each; with none, one of the item alone.
     pub methods: Vec<String>,
@@ -35,7 +35,7 @@ pub struct Tile {
 }
 
 pub struct Shown {
-    pub wish: Wish,
+    pub request: PictureRequest,
     pub views: Vec<View>,
     pub view: usize,
     pub files: String,
@@ -44,29 +44,35 @@ pub struct Shown {
 }
 
 /// The latest pictures, so that zooming and blinking read no file.
-type Memory = Arc<Mutex<Vec<(Wish, Arc<Picture>)>>>;
+type RecentPictures = Arc<Mutex<Vec<(PictureRequest, Arc<Picture>)>>>;
 
 #[derive(Default)]
 pub struct Pane {
-    asked: Option<(Wish, Size, Abilities)>,
+    asked: Option<(PictureRequest, Size, Abilities)>,
     pub shown: Option<Shown>,
-    memory: Memory,
+    memory: RecentPictures,
 }
 
-fn make(catalog: &Catalog, wish: Wish, slot: Size, abilities: Abilities, memory: &Memory) -> Result<Shown> {
+fn make(
+    catalog: &Catalog,
+    request: PictureRequest,
+    slot: Size,
+    abilities: Abilities,
+    memory: &RecentPictures,
+) -> Result<Shown> {
     const REMEMBERED_PIXELS: usize = 8_000_000;
-    let (item, mut memory) = (catalog.item(wish.item)?, memory.lock().unwrap_or_else(PoisonError::into_inner));
-    let views = recall::views(catalog, &item, wish.methods.first().map(String::as_str))?;
-    let place = views.iter().position(|view| view.name == wish.view).unwrap_or(0);
+    let (item, mut memory) = (catalog.item(request.item)?, memory.lock().unwrap_or_else(PoisonError::into_inner));
+    let views = recall::views(catalog, &item, request.methods.first().map(String::as_str))?;
+    let place = views.iter().position(|view| view.name == request.view).unwrap_or(0);
     let view = views.get(place).context("this item has no pictures")?;
     let tile = |method: Option<&String>| {
-        let methods = [method, wish.methods.iter().find(|&other| Some(other) != method)];
-        let key = Wish {
+        let methods = [method, request.methods.iter().find(|&other| Some(other) != method)];
+        let key = PictureRequest {
             methods: methods.into_iter().flatten().cloned().collect(),
             view: view.name,
-            frame: wish.frame % view.frames,
+            frame: request.frame % view.frames,
             viewport: Viewport::default(),
-            ..wish
+            ..request
         };
         let picture = match memory.iter().position(|(known, _)| *known == key) {
             Some(index) => memory.remove(index).1,
@@ -76,13 +82,13 @@ fn make(catalog: &Catalog, wish: Wish, slot: Size, abilities: Abilities, memory:
                 methods.map(|method| method.map(String::as_str)),
                 view,
                 key.frame,
-                (wish.scale as f32).exp2(),
+                (request.scale as f32).exp2(),
             )?),
         };
         memory.truncate((REMEMBERED_PIXELS / picture.colors.size().pixels()).clamp(3, 30));
         memory.insert(0, (key, picture.clone()));
         let (across, down) = abilities.resolution();
-        let mapping = wish.viewport.mapping(
+        let mapping = request.viewport.mapping(
             picture.colors.size(),
             DVec2::new(f64::from(slot.width) * f64::from(across), f64::from(slot.height) * f64::from(down)),
         );
@@ -91,8 +97,8 @@ fn make(catalog: &Catalog, wish: Wish, slot: Size, abilities: Abilities, memory:
         picture.legend.draw(&mut image, side);
         Ok(Tile { picture, mapping, drawing: Drawing::new(image, &abilities)? })
     };
-    let tiles = (0..wish.methods.len().max(1)).map(|index| wish.methods.get(index)).map(tile).collect();
-    Ok(Shown { wish, view: place, views, files: file_summary(&item.item), tiles, slot })
+    let tiles = (0..request.methods.len().max(1)).map(|index| request.methods.get(index)).map(tile).collect();
+    Ok(Shown { request, view: place, views, files: file_summary(&item.item), tiles, slot })
 }
 
 impl Pane {
@@ -101,24 +107,31 @@ impl Pane {
     }
 }
 
-/// Draws the last pictures that fit, and asks for those of `wish`. Returns where each one is.
-pub fn draw(canvas: &mut Canvas, area: Rect, wish: Wish, patience: Duration) -> Vec<Rect> {
-    let (count, abilities) = (wish.methods.len().max(1), canvas.shell.abilities);
+/// Draws the last pictures that fit, and asks for those of `request`. Returns where each one is.
+pub fn draw(canvas: &mut Canvas, area: Rect, request: PictureRequest, patience: Duration) -> Vec<Rect> {
+    let (count, abilities) = (request.methods.len().max(1), canvas.shell.abilities);
     let titles = u16::from(count > 1).min(area.height);
     let slot = Size::new((area.width + 1).saturating_sub(count as u16) / count as u16, area.height - titles);
     if slot.width == 0 || slot.height == 0 {
         return Vec::new();
     }
     let slots = Layout::horizontal(vec![Constraint::Length(slot.width); count]).spacing(1).split(area);
-    let request = Some((wish.clone(), slot, abilities));
-    if canvas.shell.pane.asked != request {
-        canvas.shell.pane.asked = request;
+    let asking = Some((request.clone(), slot, abilities));
+    if canvas.shell.pane.asked != asking {
+        canvas.shell.pane.asked = asking;
         let (memory, blank) = (
             canvas.shell.pane.memory.clone(),
-            Shown { wish: wish.clone(), views: Vec::new(), view: 0, files: String::new(), tiles: Vec::new(), slot },
+            Shown {
+                request: request.clone(),
+                views: Vec::new(),
+                view: 0,
+                files: String::new(),
+                tiles: Vec::new(),
+                slot,
+            },
         );
-        let work = move |catalog: &mut Catalog| make(catalog, wish, slot, abilities, &memory);
-        canvas.shell.loader.ask_after(patience, Lane::Picture, work, move |app, shown| {
+        let work = move |catalog: &mut Catalog| make(catalog, request, slot, abilities, &memory);
+        canvas.shell.loader.ask_after(patience, Queue::Picture, work, move |app, shown| {
             app.shell.pane.shown = Some(shown.unwrap_or_else(|error| Shown { tiles: vec![Err(error)], ..blank }));
         });
     }
@@ -131,7 +144,7 @@ pub fn draw(canvas: &mut Canvas, area: Rect, wish: Wish, patience: Duration) -> 
         let below = Rect { y: area.y + titles, height: slot.height, ..area };
         let size = tile.as_ref().map_or(slot, |tile| tile.drawing.size());
         let place = below.centered(Constraint::Length(size.width), Constraint::Length(size.height));
-        if let Some(method) = shown.wish.methods.get(index).filter(|_| titles > 0) {
+        if let Some(method) = shown.request.methods.get(index).filter(|_| titles > 0) {
             canvas.put(line(Rect { y: place.y - 1, ..place }, 0), &shortened(method, place.width), HEADING);
         }
         match tile {

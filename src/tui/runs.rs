@@ -6,7 +6,7 @@ use super::board::Board;
 use super::canvas::{BAD, BEST, Canvas, FAINT, PLAIN, SELECTED, after, first, line, shortened};
 use super::jobs;
 use super::list::{Entry, List};
-use super::loader::Lane;
+use super::loader::Queue;
 use crate::catalog::{Catalog, Run, RunId, state};
 use crate::report::middlebury::duration;
 use crate::runner::Request;
@@ -59,7 +59,7 @@ impl Runs {
                 chosen.or(all.first().map(|(run, _)| run.id)).map(|id| runs::read_log(catalog, id)).transpose()?;
             Ok((all, log.unwrap_or_default()))
         };
-        shell.loader.ask(Lane::Runs, work, |app, outcome| match outcome {
+        shell.loader.ask(Queue::Runs, work, |app, outcome| match outcome {
             Ok((all, log)) => app.runs.show(all, log),
             Err(error) => app.runs.log = vec![format!("{error:#}")],
         });
@@ -138,16 +138,16 @@ impl Screen for Runs {
             Action::Rank => {
                 shell.then(move |app| (app.tab, app.board) = (Place::Board, Board::new(Some(&track), data)))
             }
-            Action::Cancel => jobs::start(shell, Lane::Control, move |catalog, _| runs::cancel(catalog, id), done),
+            Action::Cancel => jobs::start(shell, Queue::Control, move |catalog, _| runs::cancel(catalog, id), done),
             Action::Resume => jobs::start(
                 shell,
-                Lane::Control,
+                Queue::Control,
                 move |catalog, progress| runs::resume(catalog, id, runs::Place::Detached, progress).map(drop),
                 done,
             ),
             Action::Collect => jobs::start(
                 shell,
-                Lane::Control,
+                Queue::Control,
                 move |catalog, progress| shards::collect(catalog, id, progress).map(drop),
                 done,
             ),

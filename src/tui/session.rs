@@ -24,13 +24,13 @@ const ENTER: &str = "\x1b[?1049h\x1b[?25l\x1b[?1000h\x1b[?1006h\x1b[?2004h";
 const LEAVE: &str = "\x1b[?2004l\x1b[?1006l\x1b[?1000l\x1b[0m\x1b[?25h\x1b[?1049l";
 
 /// Gives the terminal back when it is dropped, and only then.
-struct Possession {
+struct TerminalGuard {
     /// Its own way of leaving would write once more, and complain if the terminal is gone.
     terminal: ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
     stderr: OwnedFd,
 }
 
-impl Possession {
+impl TerminalGuard {
     fn take(question: &str) -> Result<Self> {
         let terminal =
             ManuallyDrop::new(Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())))?);
@@ -44,7 +44,7 @@ impl Possession {
     }
 }
 
-impl Drop for Possession {
+impl Drop for TerminalGuard {
     fn drop(&mut self) {
         let out = self.terminal.backend_mut();
         let _ = (
@@ -80,18 +80,18 @@ pub fn run(catalog: &Path, graphics: Graphics, track: Option<&str>) -> Result<()
 }
 
 /// A panic becomes an error, to be printed once the terminal is given back.
-fn possess(question: &str, work: impl FnOnce(&mut Option<Possession>) -> Result<()>) -> Result<()> {
-    let mut possession = Some(Possession::take(question).context("cannot take over the terminal")?);
+fn possess(question: &str, work: impl FnOnce(&mut Option<TerminalGuard>) -> Result<()>) -> Result<()> {
+    let mut possession = Some(TerminalGuard::take(question).context("cannot take over the terminal")?);
     contain_panic(|| work(&mut possession)).unwrap_or_else(|message| Err(anyhow!("internal error: {message}")))
 }
 
-fn serve(app: &mut App, possession: &mut Option<Possession>, updates: &Receiver<Update>) -> Result<()> {
+fn serve(app: &mut App, possession: &mut Option<TerminalGuard>, updates: &Receiver<Update>) -> Result<()> {
     let mut last_frame = None;
     while !app.is_finished {
         if std::mem::take(&mut app.is_suspended) {
             *possession = None;
             signal_hook::low_level::emulate_default_handler(SIGTSTP)?;
-            *possession = Some(Possession::take("")?);
+            *possession = Some(TerminalGuard::take("")?);
             last_frame = None;
             app.shell.pane.forget();
         }

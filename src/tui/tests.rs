@@ -2,7 +2,7 @@ use super::app::App;
 use super::loader::{Loader, Update};
 use crate::catalog::{Catalog, Environment, Outcome, Provenance, state};
 use crate::curate::import;
-use crate::model::{Depth, Evaluation, Image, Method, Plane, Score, Silence};
+use crate::model::{Depth, Evaluation, Image, Method, NoProgress, Plane, Score};
 use crate::runner::Request;
 use crate::terminal::input::Reader;
 use crate::terminal::{Abilities, Graphics};
@@ -25,7 +25,7 @@ fn fill(catalog: &mut Catalog, folder: &std::path::Path) {
         catalog,
         &folder.join("lab"),
         &import::Options { name: Some("lab\x1b[2J".into()), ..Default::default() },
-        &Silence,
+        &NoProgress,
     )
     .unwrap();
     let dataset = catalog.datasets().unwrap().remove(0);

@@ -4,8 +4,8 @@ use super::actions::Action;
 use super::app::{Screen, Shell};
 use super::canvas::{Canvas, FAINT, KEY, PLAIN, SELECTED, after, line, width};
 use super::list::{Entry, List};
-use super::loader::Lane;
-use super::pane::{self, Shown, Tile, Wish};
+use super::loader::Queue;
+use super::pane::{self, PictureRequest, Shown, Tile};
 use glam::DVec2;
 use ratatui::layout::{Constraint, Layout, Rect};
 use std::time::{Duration, Instant};
@@ -21,7 +21,7 @@ enum Motion {
 pub struct Viewer {
     ids: Vec<i64>,
     items: List,
-    wish: Wish,
+    request: PictureRequest,
     /// In the picture's pixels.
     cursor: Option<DVec2>,
     motion: Motion,
@@ -41,7 +41,7 @@ impl Viewer {
         let viewer = Self {
             ids,
             items,
-            wish: Wish { methods, ..Wish::default() },
+            request: PictureRequest { methods, ..PictureRequest::default() },
             cursor: None,
             motion: Motion::Still,
             next_step: None,
@@ -54,9 +54,9 @@ impl Viewer {
     pub fn tick(&mut self, shell: &Shell) {
         if self.next_step.is_some_and(|then| then <= Instant::now()) {
             match self.motion {
-                _ if shell.loader.is_busy(Lane::Picture) => {}
-                Motion::Blinking(base) => self.wish.frame = base + usize::from(self.wish.frame == base),
-                _ => self.wish.frame += 1,
+                _ if shell.loader.is_busy(Queue::Picture) => {}
+                Motion::Blinking(base) => self.request.frame = base + usize::from(self.request.frame == base),
+                _ => self.request.frame += 1,
             }
             self.set_motion(self.motion);
         }
@@ -74,8 +74,9 @@ impl Viewer {
         let (span, cell) = (mapping.filled / mapping.scale, DVec2::new(across.into(), down.into()) / mapping.scale);
         let cursor = place(self.cursor.unwrap_or(mapping.origin + span / 2.0), mapping.origin, cell);
         let cursor = cursor.clamp(DVec2::splat(0.5), DVec2::new(size.width as f64, size.height as f64) - 0.5);
-        if self.wish.viewport.zoom > 0 && (cursor.cmplt(mapping.origin) | cursor.cmpge(mapping.origin + span)).any() {
-            self.wish.viewport.centre = cursor;
+        if self.request.viewport.zoom > 0 && (cursor.cmplt(mapping.origin) | cursor.cmpge(mapping.origin + span)).any()
+        {
+            self.request.viewport.centre = cursor;
         }
         self.cursor = Some(cursor);
     }
@@ -97,7 +98,7 @@ impl Viewer {
 
     fn captions(&self, shown: &Shown) -> [String; 2] {
         let (tiles, frames) = (shown.tiles.iter().flatten(), shown.views.get(shown.view).map_or(1, |view| view.frames));
-        let frame = if frames > 1 { format!("{}/{frames}  ", shown.wish.frame % frames + 1) } else { String::new() };
+        let frame = if frames > 1 { format!("{}/{frames}  ", shown.request.frame % frames + 1) } else { String::new() };
         let readouts =
             tiles.clone().filter_map(|tile| self.cursor.map(|at| tile.picture.readout(at.x as usize, at.y as usize)));
         let joined =
@@ -116,32 +117,32 @@ impl Screen for Viewer {
 
     fn perform(&mut self, action: Action, shell: &mut Shell) {
         let (views, view) = shell.pane.shown.as_ref().map_or((&[][..], 0), |shown| (&shown.views, shown.view));
-        let view = views.iter().position(|other| other.name == self.wish.view).unwrap_or(view);
+        let view = views.iter().position(|other| other.name == self.request.view).unwrap_or(view);
         let frames = views.get(view).map_or(1, |view| view.frames);
         let toggled = |wanted: Motion| {
             if std::mem::discriminant(&wanted) == std::mem::discriminant(&self.motion) { Motion::Still } else { wanted }
         };
         match action {
             Action::View(step) if !views.is_empty() => {
-                (self.wish.view, self.wish.frame) =
+                (self.request.view, self.request.frame) =
                     (views[(view as isize + step).rem_euclid(views.len() as isize) as usize].name, 0);
                 self.set_motion(Motion::Still);
             }
             Action::Frame(step) => {
-                self.wish.frame = (self.wish.frame as isize + step).rem_euclid(frames as isize) as usize;
+                self.request.frame = (self.request.frame as isize + step).rem_euclid(frames as isize) as usize;
                 self.set_motion(Motion::Still);
             }
             Action::Play | Action::Blink if frames == 1 && self.motion == Motion::Still => {
                 shell.status = Some("This view has one frame; v shows the others".into())
             }
             Action::Play => self.set_motion(toggled(Motion::Playing)),
-            Action::Blink => self.set_motion(toggled(Motion::Blinking(self.wish.frame))),
+            Action::Blink => self.set_motion(toggled(Motion::Blinking(self.request.frame))),
             Action::Further(step) => self.items.perform(Action::Rows(step)),
-            Action::Scale(step) => self.wish.scale = (self.wish.scale + step).clamp(-10, 10),
+            Action::Scale(step) => self.request.scale = (self.request.scale + step).clamp(-10, 10),
             Action::Zoom(step) => {
                 self.place_cursor(shell, |cursor, _, _| cursor);
-                self.wish.viewport = crate::paint::Viewport {
-                    zoom: (self.wish.viewport.zoom + step).clamp(0, 10),
+                self.request.viewport = crate::paint::Viewport {
+                    zoom: (self.request.viewport.zoom + step).clamp(0, 10),
                     centre: self.cursor.unwrap_or_default(),
                 };
             }
@@ -160,18 +161,18 @@ impl Screen for Viewer {
 
     fn draw(&mut self, canvas: &mut Canvas, area: Rect) {
         let Some(index) = self.items.selected() else { return };
-        self.wish.item = self.ids[index];
+        self.request.item = self.ids[index];
         let listed =
-            if self.wish.methods.len() > 1 { (area.height / 4).min(self.ids.len().min(20) as u16) + 2 } else { 0 };
+            if self.request.methods.len() > 1 { (area.height / 4).min(self.ids.len().min(20) as u16) + 2 } else { 0 };
         let [upper, lower] = Layout::vertical([Constraint::Fill(1), Constraint::Length(listed)]).areas(area);
-        let method = if let [only] = &self.wish.methods[..] { format!(", {only}") } else { String::new() };
-        let zoom = if self.wish.viewport.zoom > 0 {
-            format!("zoom {}×  ", 1 << self.wish.viewport.zoom)
+        let method = if let [only] = &self.request.methods[..] { format!(", {only}") } else { String::new() };
+        let zoom = if self.request.viewport.zoom > 0 {
+            format!("zoom {}×  ", 1 << self.request.viewport.zoom)
         } else {
             String::new()
         };
         let wait =
-            if canvas.shell.loader.is_busy(Lane::Picture) && self.motion == Motion::Still { "loading  " } else { "" };
+            if canvas.shell.loader.is_busy(Queue::Picture) && self.motion == Motion::Still { "loading  " } else { "" };
         let inner = canvas.panel(
             upper,
             &format!("{}{method}", self.items.entries[index].label),
@@ -183,7 +184,7 @@ impl Screen for Viewer {
                 .map(|rows| if rows == u16::MAX { Constraint::Fill(1) } else { Constraint::Length(rows) }),
         )
         .areas(inner);
-        for place in pane::draw(canvas, pictures, self.wish.clone(), Duration::ZERO) {
+        for place in pane::draw(canvas, pictures, self.request.clone(), Duration::ZERO) {
             canvas.shell.targets.push((place, pane::CLICK));
             self.draw_cursor(canvas, place);
         }

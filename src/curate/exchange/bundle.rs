@@ -1,6 +1,6 @@
-//! A bundle is gzip-compressed JSON lines: a header, then a parcel for each item.
+//! A bundle is gzip-compressed JSON lines: a header, then one for each item.
 
-use super::{Foreign, Parcel};
+use super::{BundledItem, ForeignResult};
 use crate::catalog::{Catalog, Outcome, Status, StoredResult};
 use crate::formats::disk;
 use crate::model::text::{counted, glob_matches, interned};
@@ -55,15 +55,17 @@ pub fn bundle(
     catalog.snapshot(|| {
         for (dataset, id) in items {
             let item = catalog.item(id)?.item;
-            let mut parcel = Parcel { dataset, inputs_hash: item.inputs_hash(), item: item.name, results: Vec::new() };
+            let mut bundled =
+                BundledItem { dataset, inputs_hash: item.inputs_hash(), item: item.name, results: Vec::new() };
             for result in catalog.results(id)?.into_iter().filter(|result| result.status != Status::Unreadable) {
-                let current =
-                    methods.get(&result.method_id).filter(|(_, method)| result.is_current(method, &parcel.inputs_hash));
+                let current = methods
+                    .get(&result.method_id)
+                    .filter(|(_, method)| result.is_current(method, &bundled.inputs_hash));
                 let Some((track, method)) = current.cloned() else { continue };
                 let (environment, outcome) =
                     (catalog.environment(result.environment_id)?, outcome_of(catalog, &result)?);
                 let (version, parameters) = (method.version, method.parameters);
-                parcel.results.push(Foreign {
+                bundled.results.push(ForeignResult {
                     track: track.into(),
                     method: method.name,
                     version,
@@ -72,9 +74,9 @@ pub fn bundle(
                     outcome,
                 });
             }
-            count += parcel.results.len();
-            if !parcel.results.is_empty() {
-                writeln!(out, "{}", serde_json::to_string(&parcel)?)?;
+            count += bundled.results.len();
+            if !bundled.results.is_empty() {
+                writeln!(out, "{}", serde_json::to_string(&bundled)?)?;
             }
             progress.advance();
         }
@@ -109,7 +111,7 @@ pub(super) fn is_bundle(path: &Path) -> Result<bool> {
     })
 }
 
-pub(super) fn for_each_parcel(path: &Path, visit: &mut dyn FnMut(&Parcel) -> Result<()>) -> Result<()> {
+pub(super) fn for_each_bundled(path: &Path, visit: &mut dyn FnMut(&BundledItem) -> Result<()>) -> Result<()> {
     let mut input = BufReader::new(MultiGzDecoder::new(BufReader::new(std::fs::File::open(path)?)));
     let mut next_line = || {
         let mut line = Vec::new();

@@ -1,13 +1,13 @@
 //! Adds results from elsewhere. All is checked before anything is saved, and no result is lost unasked.
 
-use super::{Foreign, Parcel, bundle, table};
+use super::{BundledItem, ForeignResult, bundle, table};
 use crate::catalog::{
     Catalog, Environment, FROM_TABLE, MethodId, Outcome, Provenance, SUBMITTED, Status, StoredMethod,
 };
 use crate::formats::{disk, score_table};
 use crate::model::text::counted;
 use crate::model::{Method, Progress};
-use crate::tracks::{self, Roster};
+use crate::tracks::{self, MethodList};
 use anyhow::{Context, Result, ensure};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
@@ -21,7 +21,7 @@ pub struct Options {
 }
 
 /// A foreign method as this catalog will know it.
-struct Arrival {
+struct MergedMethod {
     method: Method,
     origin: &'static str,
     /// Of the method that has its name here.
@@ -33,15 +33,15 @@ struct Arrival {
 struct Merger<'a> {
     options: &'a Options,
     progress: &'a dyn Progress,
-    tracks: HashMap<String, (Roster, Vec<StoredMethod>)>,
-    arrivals: BTreeMap<(String, String), Arrival>,
+    tracks: HashMap<String, (MethodList, Vec<StoredMethod>)>,
+    merged_methods: BTreeMap<(String, String), MergedMethod>,
     conflicts: BTreeSet<String>,
     environments: Vec<(Environment, i64)>,
     added: usize,
     known: usize,
 }
 
-type Visit<'a> = &'a mut dyn FnMut(&[i64], &Parcel) -> Result<()>;
+type Visit<'a> = &'a mut dyn FnMut(&[i64], &BundledItem) -> Result<()>;
 
 /// Takes a bundle or a table of scores, and returns what to tell the user.
 pub fn merge(catalog: &mut Catalog, path: &Path, options: &Options, progress: &dyn Progress) -> Result<String> {
@@ -55,26 +55,26 @@ pub fn merge(catalog: &mut Catalog, path: &Path, options: &Options, progress: &d
         }
     } else {
         listed = disk::read_within(path, score_table::LARGEST_FILE, |bytes| {
-            table::parcels(catalog, &score_table::decode(bytes)?)
+            table::bundled_items(catalog, &score_table::decode(bytes)?)
         })?;
     }
     let for_each = |visit: Visit| {
         let visited = match is_bundle {
-            true => bundle::for_each_parcel(path, &mut |parcel| {
-                visit(by_content.get(&parcel.inputs_hash).map_or(&[], Vec::as_slice), parcel)
+            true => bundle::for_each_bundled(path, &mut |bundled| {
+                visit(by_content.get(&bundled.inputs_hash).map_or(&[], Vec::as_slice), bundled)
             }),
-            false => listed.iter().try_for_each(|(id, parcel)| visit(&[*id], parcel)),
+            false => listed.iter().try_for_each(|(id, bundled)| visit(&[*id], bundled)),
         };
         visited.with_context(|| path.display().to_string())
     };
 
-    let (tracks, arrivals, conflicts, environments) = Default::default();
-    let mut merger = Merger { options, progress, tracks, arrivals, conflicts, environments, added: 0, known: 0 };
+    let (tracks, merged_methods, conflicts, environments) = Default::default();
+    let mut merger = Merger { options, progress, tracks, merged_methods, conflicts, environments, added: 0, known: 0 };
     let (mut matched, mut unmatched) = (0, Vec::new());
-    for_each(&mut |ids, parcel| {
+    for_each(&mut |ids, bundled| {
         matched += ids.len();
-        unmatched.extend(ids.is_empty().then(|| format!("{} of '{}'", parcel.item, parcel.dataset)));
-        ids.iter().try_for_each(|&id| merger.check(catalog, id, parcel))
+        unmatched.extend(ids.is_empty().then(|| format!("{} of '{}'", bundled.item, bundled.dataset)));
+        ids.iter().try_for_each(|&id| merger.check(catalog, id, bundled))
     })?;
     if let Some(example) = unmatched.first() {
         ensure!(
@@ -93,35 +93,37 @@ pub fn merge(catalog: &mut Catalog, path: &Path, options: &Options, progress: &d
         path.display(),
         Vec::from_iter(merger.conflicts.iter().take(5).map(String::as_str)).join(", ")
     );
-    for ((track, _), arrival) in &mut merger.arrivals {
-        arrival.id = catalog.register_methods(track, arrival.origin, std::slice::from_ref(&arrival.method))?.pop();
+    for ((track, _), merged) in &mut merger.merged_methods {
+        merged.id = catalog.register_methods(track, merged.origin, std::slice::from_ref(&merged.method))?.pop();
     }
     progress.begin("Merging", matched);
-    for_each(&mut |ids, parcel| ids.iter().try_for_each(|&id| merger.save(catalog, id, parcel)))?;
-    let (added, methods) = (counted(merger.added, "result"), counted(merger.arrivals.len(), "method"));
+    for_each(&mut |ids, bundled| ids.iter().try_for_each(|&id| merger.save(catalog, id, bundled)))?;
+    let (added, methods) = (counted(merger.added, "result"), counted(merger.merged_methods.len(), "method"));
     Ok(format!("{added} of {methods} merged, {} here already", merger.known))
 }
 
 impl Merger<'_> {
-    fn arrival(&mut self, catalog: &Catalog, foreign: &Foreign) -> Result<Arrival> {
+    fn merged(&mut self, catalog: &Catalog, foreign: &ForeignResult) -> Result<MergedMethod> {
         if !self.tracks.contains_key(&foreign.track) {
             let track = tracks::named(&foreign.track)
                 .ok()
                 .with_context(|| format!("it has the track '{}'; upgrade fieldbench", foreign.track))?;
-            self.tracks.insert(foreign.track.clone(), (catalog.roster(track)?, catalog.methods(track.name())?));
+            self.tracks.insert(foreign.track.clone(), (catalog.method_list(track)?, catalog.methods(track.name())?));
         }
-        let (roster, known) = &self.tracks[&foreign.track];
+        let (method_list, known) = &self.tracks[&foreign.track];
         let method =
             Method::new(format!("{}{}", self.options.prefix, foreign.method), &foreign.version, &foreign.parameters);
         let (name, is_same) = (&method.name, |other: &Method| {
             (&other.version, &other.parameters) == (&method.version, &method.parameters)
         });
-        let (computable, stored) =
-            (roster.method(name).ok().filter(|own| own.name == *name), known.iter().find(|it| it.method.name == *name));
+        let (computable, stored) = (
+            method_list.method(name).ok().filter(|own| own.name == *name),
+            known.iter().find(|it| it.method.name == *name),
+        );
         let id = stored.map(|stored| stored.id);
         match (computable, stored) {
             (Some(own), _) if is_same(&own) && stored.is_none_or(|stored| stored.origin != SUBMITTED) => {
-                return Ok(Arrival { method: own, origin: "built-in", id, is_ours: true });
+                return Ok(MergedMethod { method: own, origin: "built-in", id, is_ours: true });
             }
             (_, Some(stored)) if !is_same(&stored.method) => _ = self.conflicts.insert(name.clone()),
             (Some(_), None) => {
@@ -132,41 +134,41 @@ impl Merger<'_> {
             }
             _ => {}
         }
-        Ok(Arrival { method, origin: SUBMITTED, id, is_ours: false })
+        Ok(MergedMethod { method, origin: SUBMITTED, id, is_ours: false })
     }
 
-    /// For each of the parcel's results, whether the item has a current one of that method, and whether they agree.
-    fn agreements(&self, catalog: &Catalog, item: i64, parcel: &Parcel) -> Result<Vec<Option<bool>>> {
+    /// For each of the bundled item's results, whether the item has a current one of that method, and whether they agree.
+    fn agreements(&self, catalog: &Catalog, item: i64, bundled: &BundledItem) -> Result<Vec<Option<bool>>> {
         let own: HashMap<_, _> =
             catalog.results(item)?.into_iter().map(|result| (Some(result.method_id), result)).collect();
-        let agreement = |foreign: &Foreign| {
-            let arrival = &self.arrivals[&(foreign.track.clone(), foreign.method.clone())];
+        let agreement = |foreign: &ForeignResult| {
+            let merged = &self.merged_methods[&(foreign.track.clone(), foreign.method.clone())];
             let own = own
-                .get(&arrival.id)
-                .filter(|it| it.status != Status::Unreadable && it.is_current(&arrival.method, &parcel.inputs_hash));
+                .get(&merged.id)
+                .filter(|it| it.status != Status::Unreadable && it.is_current(&merged.method, &bundled.inputs_hash));
             own.map(|own| Ok(figures(&bundle::outcome_of(catalog, own)?) == figures(&foreign.outcome))).transpose()
         };
-        parcel.results.iter().map(agreement).collect()
+        bundled.results.iter().map(agreement).collect()
     }
 
-    fn check(&mut self, catalog: &Catalog, item: i64, parcel: &Parcel) -> Result<()> {
-        for foreign in &parcel.results {
+    fn check(&mut self, catalog: &Catalog, item: i64, bundled: &BundledItem) -> Result<()> {
+        for foreign in &bundled.results {
             let key = (foreign.track.clone(), foreign.method.clone());
-            if !self.arrivals.contains_key(&key) {
-                let arrival = self.arrival(catalog, foreign)?;
-                self.arrivals.insert(key, arrival);
+            if !self.merged_methods.contains_key(&key) {
+                let merged = self.merged(catalog, foreign)?;
+                self.merged_methods.insert(key, merged);
             }
         }
-        for (foreign, agrees) in parcel.results.iter().zip(self.agreements(catalog, item, parcel)?) {
-            let arrival = &self.arrivals[&(foreign.track.clone(), foreign.method.clone())];
-            self.conflicts.extend((agrees == Some(false) && !arrival.is_ours).then(|| arrival.method.name.clone()));
+        for (foreign, agrees) in bundled.results.iter().zip(self.agreements(catalog, item, bundled)?) {
+            let merged = &self.merged_methods[&(foreign.track.clone(), foreign.method.clone())];
+            self.conflicts.extend((agrees == Some(false) && !merged.is_ours).then(|| merged.method.name.clone()));
         }
         Ok(())
     }
 
-    fn save(&mut self, catalog: &mut Catalog, item: i64, parcel: &Parcel) -> Result<()> {
+    fn save(&mut self, catalog: &mut Catalog, item: i64, bundled: &BundledItem) -> Result<()> {
         let stored = catalog.item(item)?;
-        for (foreign, agrees) in parcel.results.iter().zip(self.agreements(catalog, item, parcel)?) {
+        for (foreign, agrees) in bundled.results.iter().zip(self.agreements(catalog, item, bundled)?) {
             if agrees.is_some_and(|agrees| agrees || !self.options.replaces) {
                 self.known += 1;
                 continue;
@@ -179,7 +181,8 @@ impl Merger<'_> {
                         .1
                 }
             };
-            let Arrival { method, id, .. } = &self.arrivals[&(foreign.track.clone(), foreign.method.clone())];
+            let MergedMethod { method, id, .. } =
+                &self.merged_methods[&(foreign.track.clone(), foreign.method.clone())];
             let id = id.context("its method is not registered")?;
             catalog.save_result(Provenance { environment, run: None }, &stored, (id, method), &foreign.outcome)?;
             self.added += 1;

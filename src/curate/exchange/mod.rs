@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 /// One method's result on some item. Bundles store it as JSON, so new fields need a default.
 #[derive(Serialize, Deserialize)]
-struct Foreign {
+struct ForeignResult {
     track: String,
     method: String,
     version: String,
@@ -23,9 +23,9 @@ struct Foreign {
 
 /// The results on one item. Its content identifies it; the names are for messages.
 #[derive(Serialize, Deserialize)]
-struct Parcel {
+struct BundledItem {
     dataset: String,
     item: String,
     inputs_hash: String,
-    results: Vec<Foreign>,
+    results: Vec<ForeignResult>,
 }

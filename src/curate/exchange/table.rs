@@ -1,6 +1,6 @@
 //! From the rows of a table of scores to results on the items that they name.
 
-use super::{Foreign, Parcel};
+use super::{BundledItem, ForeignResult};
 use crate::catalog::{Catalog, Environment, FROM_TABLE, Outcome};
 use crate::formats::score_table::ScoreRow;
 use crate::model::text::{interned, unknown_name};
@@ -9,13 +9,13 @@ use crate::tracks::{TRACKS, Track};
 use anyhow::{Context, Result, bail, ensure};
 use std::collections::{BTreeMap, HashMap};
 
-/// Each parcel with the id of its item.
-pub fn parcels(catalog: &Catalog, rows: &[ScoreRow]) -> Result<Vec<(i64, Parcel)>> {
+/// Each bundled item with the id of its item.
+pub fn bundled_items(catalog: &Catalog, rows: &[ScoreRow]) -> Result<Vec<(i64, BundledItem)>> {
     let mut by_item: BTreeMap<[&str; 2], BTreeMap<&str, Vec<&ScoreRow>>> = BTreeMap::new();
     for row in rows {
         by_item.entry([&row.names[0], &row.names[1]]).or_default().entry(&row.names[2]).or_default().push(row);
     }
-    let (mut datasets, mut parcels) = (HashMap::new(), Vec::new());
+    let (mut datasets, mut bundled_items) = (HashMap::new(), Vec::new());
     for ([dataset, name], methods) in by_item {
         let place = || format!("line {}", methods.values().map(|rows| rows[0].line).min().unwrap_or_default());
         if !datasets.contains_key(dataset) {
@@ -27,10 +27,12 @@ pub fn parcels(catalog: &Catalog, rows: &[ScoreRow]) -> Result<Vec<(i64, Parcel)
         let id = item_named(&datasets[dataset], name).with_context(place)?;
         let item = catalog.item(id)?.item;
         let results = methods.iter().map(|(method, rows)| result(&item, method, rows)).collect::<Result<_>>()?;
-        parcels
-            .push((id, Parcel { dataset: dataset.into(), inputs_hash: item.inputs_hash(), item: item.name, results }));
+        bundled_items.push((
+            id,
+            BundledItem { dataset: dataset.into(), inputs_hash: item.inputs_hash(), item: item.name, results },
+        ));
     }
-    Ok(parcels)
+    Ok(bundled_items)
 }
 
 /// A wrong name in a file is bad data, not wrong usage.
@@ -48,7 +50,7 @@ fn item_named(items: &BTreeMap<String, i64>, name: &str) -> Result<i64> {
     }
 }
 
-fn result(item: &Item, method: &str, rows: &[&ScoreRow]) -> Result<Foreign> {
+fn result(item: &Item, method: &str, rows: &[&ScoreRow]) -> Result<ForeignResult> {
     let measure = |row: &ScoreRow| Measure::new(&row.names[3], &row.names[4], &row.names[5]);
     let fitting = |track: &&&dyn Track| {
         rows.iter().filter(|row| track.metrics().iter().any(|metric| metric.name == row.names[3])).count()
@@ -84,7 +86,7 @@ fn result(item: &Item, method: &str, rows: &[&ScoreRow]) -> Result<Foreign> {
         let [metric, region, statistic] = [metric, region, statistic].map(interned);
         evaluation.scores.push(Score { metric, region, statistic, value: row.value, count: row.count });
     }
-    Ok(Foreign {
+    Ok(ForeignResult {
         track: track.name().into(),
         method: method.into(),
         version: FROM_TABLE.into(),

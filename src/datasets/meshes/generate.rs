@@ -2,7 +2,7 @@
 
 use super::layouts::{DISPLAY_FILE, FOLDER};
 use super::shapes::SHAPES;
-use crate::datasets::recipe::{Fields, Specimen, SpecimenReader};
+use crate::datasets::recipe::{Fields, PlainItem, PlainItemReader};
 use crate::formats::{disk, write_mesh};
 use crate::model::Display;
 use crate::render::seeded;
@@ -16,7 +16,7 @@ pub fn read_display(fields: &Fields, default: Display) -> Result<Display> {
 }
 
 /// `write` is given the model's folder and its name.
-pub fn model(display: Display, write: impl Fn(&Path, &str) -> Result<()> + Send + Sync + 'static) -> Specimen {
+pub fn model(display: Display, write: impl Fn(&Path, &str) -> Result<()> + Send + Sync + 'static) -> PlainItem {
     Box::new(move |root, name| {
         let folder = root.join(FOLDER).join(name);
         disk::create_folder(&folder)?;
@@ -25,7 +25,7 @@ pub fn model(display: Display, write: impl Fn(&Path, &str) -> Result<()> + Send 
     })
 }
 
-pub(super) fn read_meshes(reader: &mut SpecimenReader) -> Result<()> {
+pub(super) fn read_meshes(reader: &mut PlainItemReader) -> Result<()> {
     let (usual, seed) = (read_display(reader.top, Display::default())?, reader.seed);
     reader.read_each("meshes", "a mesh", |fields, assets| {
         let display = read_display(fields, usual)?;

@@ -5,7 +5,7 @@ pub mod layouts;
 pub mod shapes;
 pub mod views;
 
-use super::recipe::SpecimenReader;
+use super::recipe::PlainItemReader;
 use super::views::View;
 use super::{Kind, Layouts};
 use crate::formats::{self, MESH_EXTENSIONS};
@@ -94,7 +94,7 @@ impl Kind for MeshKind {
         Some(&layouts::MeshLayouts)
     }
 
-    fn read_specimens(&self, reader: &mut SpecimenReader) -> Result<()> {
+    fn read_plain_items(&self, reader: &mut PlainItemReader) -> Result<()> {
         generate::read_meshes(reader)
     }
 }

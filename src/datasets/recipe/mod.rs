@@ -5,15 +5,15 @@ mod camera;
 mod fields;
 mod materials;
 mod motion;
+mod plain_items;
 mod scene;
 pub mod sensor;
-mod specimens;
 
 pub use assets::Assets;
 pub use camera::OPTICS;
 pub use fields::{Fields, Value};
+pub use plain_items::{PlainItem, PlainItemReader};
 pub use sensor::{Sensor, SensorType};
-pub use specimens::{Specimen, SpecimenReader};
 
 use super::{Embedded, Kinds};
 use crate::formats::text;
@@ -37,7 +37,7 @@ pub struct Recipe {
     pub source: RecipeText,
     pub seed: u64,
     pub shots: Vec<Shot>,
-    pub specimens: Vec<(String, Specimen)>,
+    pub plain_items: Vec<(String, PlainItem)>,
 }
 
 /// A scene and the sensor that records it.
@@ -83,8 +83,8 @@ impl RecipeText {
         let seed = seed.unwrap_or(top.whole("seed", 0, 0..=i64::MAX as usize)? as u64);
         let mut scenes = top.tables("scenes")?;
         let mut assets = Assets::beside(&self.path);
-        let specimens = specimens::read(&top, seed, &mut assets, kinds)?;
-        let has_scene = specimens.is_empty() || !scenes.is_empty();
+        let plain_items = plain_items::read(&top, seed, &mut assets, kinds)?;
+        let has_scene = plain_items.is_empty() || !scenes.is_empty();
         if has_scene {
             scene::vet_keys(&top, "a recipe")?
         } else {
@@ -106,7 +106,7 @@ impl RecipeText {
             let scene = Arc::new(scene::read(own, &top, &*sensor, seed, &mut assets)?);
             shots.push(Shot { name: name.into(), scene, sensor });
         }
-        Ok(Recipe { name, description, source: self.clone(), seed, shots, specimens })
+        Ok(Recipe { name, description, source: self.clone(), seed, shots, plain_items })
     }
 }
 

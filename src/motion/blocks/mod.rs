@@ -153,7 +153,7 @@ impl Search {
             })
         });
         let component = |pick: fn(Vec2) -> f32| {
-            let cells = crate::kernels::Sheet::from_plane(&exact.map(pick));
+            let cells = crate::kernels::PaddedPlane::from_plane(&exact.map(pick));
             let whole =
                 crate::kernels::resize(&cells, Size::new(self.cells.width * CELL, self.cells.height * CELL), 1.0);
             Plane::new(size, (0..size.height).flat_map(|y| &whole.pixels(y)[..size.width]).copied().collect())

@@ -2,7 +2,7 @@
 
 use super::{Search, full, length_penalty, per_cell};
 use crate::kernels::simd::*;
-use crate::kernels::{Sheet, resize};
+use crate::kernels::{PaddedPlane, resize};
 use crate::model::{Grid, Plane, Settings, Size};
 use glam::IVec2;
 
@@ -17,7 +17,7 @@ pub fn steps(frames: [&Plane; 2], settings: &Settings, range: usize) -> (Search,
         return (search, steps);
     }
     let half = Size::new(frames[0].size().width.div_ceil(2), frames[0].size().height.div_ceil(2));
-    let halves = frames.map(|frame| resize(&Sheet::from_plane(frame), half, 1.0).to_plane());
+    let halves = frames.map(|frame| resize(&PaddedPlane::from_plane(frame), half, 1.0).to_plane());
     let coarse = steps(halves.each_ref(), settings, range.div_ceil(2)).1;
     let near = |steps: &Grid<IVec2>, x: usize, y: usize, offset: IVec2| {
         steps.clamped(x as isize + offset.x as isize, y as isize + offset.y as isize)

@@ -5,7 +5,7 @@
 
 use super::solver::{Cell, Problem, Proximal};
 use crate::kernels::simd::*;
-use crate::kernels::{Sheet, Window, columns, share_inside};
+use crate::kernels::{PaddedPlane, Window, columns, share_inside};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum DataTerm {
@@ -38,14 +38,14 @@ pub struct Data {
 
 /// Descriptor matches that pull the flow, each with its weight.
 pub struct Guide {
-    pub flow: [Sheet; 2],
-    pub weight: Sheet,
+    pub flow: [PaddedPlane; 2],
+    pub weight: PaddedPlane,
 }
 
 pub struct Frames<'a> {
-    pub first: &'a Sheet,
-    pub warped: &'a Sheet,
-    pub flow: &'a [Sheet; 2],
+    pub first: &'a PaddedPlane,
+    pub warped: &'a PaddedPlane,
+    pub flow: &'a [PaddedPlane; 2],
     pub guide: Option<&'a Guide>,
 }
 

@@ -5,14 +5,14 @@ use super::Model;
 use super::data::WARPED_SHARE;
 use super::level::{Level, WEAKEST_LINK};
 use crate::gpu::{Binding, Gpu, Kernel};
-use crate::kernels::Sheet;
+use crate::kernels::PaddedPlane;
 use crate::model::Plane;
 use anyhow::Result;
 use std::sync::OnceLock;
 
 const SOURCE: &str = include_str!("../../../shaders/huber_l1.wgsl");
 
-pub(super) fn estimate(model: &Model, frames: [Sheet; 2]) -> Result<[Sheet; 2]> {
+pub(super) fn estimate(model: &Model, frames: [PaddedPlane; 2]) -> Result<[PaddedPlane; 2]> {
     let gpu = Gpu::shared()?;
     let (kernels, mut outcome) = (kernels(gpu)?, Ok(()));
     let flow = model.descend(frames, None, |level, flow| match outcome {
@@ -33,16 +33,16 @@ fn kernels(gpu: &Gpu) -> Result<&'static [Kernel]> {
     Ok(KERNELS.get_or_init(|| compiled))
 }
 
-fn interleave<const N: usize>(sheets: [&Sheet; N]) -> Vec<[f32; N]> {
-    let size = sheets[0].size();
+fn interleave<const N: usize>(padded_planes: [&PaddedPlane; N]) -> Vec<[f32; N]> {
+    let size = padded_planes[0].size();
     let row = |y| {
-        let rows = sheets.map(|sheet| sheet.pixels(y));
+        let rows = padded_planes.map(|padded| padded.pixels(y));
         (0..size.width).map(move |x| rows.map(|row| row[x]))
     };
     (0..size.height).flat_map(row).collect()
 }
 
-fn refine(gpu: &Gpu, kernels: &[Kernel], level: &Level, flow: &[Sheet; 2]) -> Result<[Sheet; 2]> {
+fn refine(gpu: &Gpu, kernels: &[Kernel], level: &Level, flow: &[PaddedPlane; 2]) -> Result<[PaddedPlane; 2]> {
     let (size, model, steps) = (level.first.size(), level.model, level.model.steps());
     let (width, height, data) = (size.width as f32, size.height as f32, model.data);
     let plan = [
@@ -66,5 +66,6 @@ fn refine(gpu: &Gpu, kernels: &[Kernel], level: &Level, flow: &[Sheet; 2]) -> Re
         gpu.run(calls, [size.width.div_ceil(16), size.height.div_ceil(8)]);
     }
     let vectors = gpu.read::<[f32; 2]>(buffers[2])?;
-    Ok([0, 1].map(|axis| Sheet::from_plane(&Plane::new(size, vectors.iter().map(|vector| vector[axis]).collect()))))
+    Ok([0, 1]
+        .map(|axis| PaddedPlane::from_plane(&Plane::new(size, vectors.iter().map(|vector| vector[axis]).collect()))))
 }

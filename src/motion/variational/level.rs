@@ -4,7 +4,7 @@ use super::data::{DataTerm, Frames, Guide};
 use super::solver::{Cell, Problem, Steps};
 use super::{Model, Prior, Regulariser};
 use crate::kernels::simd::*;
-use crate::kernels::{Buffer, Sheet, Spline, blocks, columns, median, resize};
+use crate::kernels::{Buffer, PaddedPlane, Spline, blocks, columns, median, resize};
 use crate::model::Size;
 
 use bytemuck::Zeroable;
@@ -17,10 +17,10 @@ pub const WEAKEST_LINK: f32 = 0.05;
 
 pub struct Level<'a> {
     pub(super) model: &'a Model,
-    pub first: &'a Sheet,
+    pub first: &'a PaddedPlane,
     pub second: &'a Spline,
     /// The picture whose edges weaken the regulariser.
-    pub edges: &'a Sheet,
+    pub edges: &'a PaddedPlane,
     pub guide: Option<Guide>,
     pub warps: usize,
     /// The size of the last level.
@@ -28,7 +28,7 @@ pub struct Level<'a> {
 }
 
 impl Model {
-    pub fn estimate(&self, frames: [Sheet; 2], prior: Option<&Prior>) -> [Sheet; 2] {
+    pub fn estimate(&self, frames: [PaddedPlane; 2], prior: Option<&Prior>) -> [PaddedPlane; 2] {
         // The unknowns after u and v pass from level to level here.
         let further = &mut Vec::new();
         let cells = &mut None;
@@ -68,16 +68,16 @@ impl Model {
 impl Level<'_> {
     fn refine<const N: usize>(
         &self,
-        mut flow: [Sheet; 2],
-        further: &mut Vec<Sheet>,
+        mut flow: [PaddedPlane; 2],
+        further: &mut Vec<PaddedPlane>,
         cells: &mut Option<Buffer>,
-    ) -> [Sheet; 2] {
+    ) -> [PaddedPlane; 2] {
         let (size, steps) = (self.first.size(), self.model.steps());
         // All levels share the finest one's memory, as clearing new pages can take a third of the time.
         let length = |size: Size| blocks(size) * size.height * size_of::<Cell<N>>() / size_of::<Block>();
         let buffer = cells.get_or_insert_with(|| Buffer::new(length(self.finest)));
         let mut problem = Problem::<N> { size, cells: bytemuck::cast_slice_mut(&mut buffer[..length(size)]) };
-        self.start(&mut problem, &further.drain(..).map(|sheet| resize(&sheet, size, 1.0)).collect::<Vec<_>>());
+        self.start(&mut problem, &further.drain(..).map(|padded| resize(&padded, size, 1.0)).collect::<Vec<_>>());
         for _ in 0..self.warps {
             let frames =
                 Frames { first: self.first, warped: &self.second.warp(&flow), flow: &flow, guide: self.guide.as_ref() };
@@ -91,14 +91,14 @@ impl Level<'_> {
     }
 
     /// Clears the duals, weakens the links across edges, and sets the unknowns after u and v.
-    fn start<const N: usize>(&self, problem: &mut Problem<N>, further: &[Sheet]) {
+    fn start<const N: usize>(&self, problem: &mut Problem<N>, further: &[PaddedPlane]) {
         let (size, edge) = (problem.size, self.model.edge());
         problem.for_each_row(|y, row| {
             let rows = [self.edges.row(y, 0), self.edges.row(y, 1)];
             vectorised!(simd => for (x, cell) in columns(row) {
                 cell.unknowns = [Zeroable::zeroed(); N];
-                for (unknown, sheet) in cell.unknowns[2..].iter_mut().zip(further) {
-                    unknown.value.set(sheet.row(y, 0).at(simd, x, 0));
+                for (unknown, padded) in cell.unknowns[2..].iter_mut().zip(further) {
+                    unknown.value.set(padded.row(y, 0).at(simd, x, 0));
                     unknown.lead = unknown.value;
                 }
                 let own = rows[0].at(simd, x, 0);

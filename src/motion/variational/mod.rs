@@ -13,11 +13,11 @@ pub use presets::estimators;
 
 use super::matching::Matches;
 use crate::kernels::simd::*;
-use crate::kernels::{Sheet, Spline, blur, imitate, map_sheets, median, pyramid, resize, resize_flow, shrink};
+use crate::kernels::{PaddedPlane, Spline, blur, imitate, map_planes, median, pyramid, resize, resize_flow, shrink};
 use crate::model::Size;
 use data::{Data, Guide};
 use level::Level;
-use repair::Contest;
+use repair::BestFlow;
 
 /// The shorter side of the coarsest level, in pixels.
 const COARSEST: usize = 12;
@@ -42,7 +42,7 @@ enum Regulariser {
 
 /// What is known of the flow beforehand.
 pub struct Prior<'a> {
-    pub flow: &'a [Sheet; 2],
+    pub flow: &'a [PaddedPlane; 2],
     /// How strongly the estimate is drawn to it. Only data terms with several residuals feel this.
     pub pull: f32,
     /// Levels of the pyramid, which bound how far the estimate can move from it.
@@ -74,21 +74,21 @@ impl Model {
     /// `refine` improves the flow on one level.
     fn descend(
         &self,
-        [first, second]: [Sheet; 2],
+        [first, second]: [PaddedPlane; 2],
         prior: Option<&Prior>,
-        mut refine: impl FnMut(&Level, [Sheet; 2]) -> [Sheet; 2],
-    ) -> [Sheet; 2] {
+        mut refine: impl FnMut(&Level, [PaddedPlane; 2]) -> [PaddedPlane; 2],
+    ) -> [PaddedPlane; 2] {
         let full = first.size();
         let resolution = self.resolution.max(4.0 * COARSEST as f32 / full.width.min(full.height) as f32).min(1.0);
-        let levels = |frame: Sheet| pyramid(shrink(frame, resolution), self.scale, COARSEST);
+        let levels = |frame: PaddedPlane| pyramid(shrink(frame, resolution), self.scale, COARSEST);
         let (mut firsts, mut seconds) = rayon::join(|| levels(first), || levels(second));
         let depth = prior.map_or(usize::MAX, |prior| prior.levels);
         let finest = firsts[0].size();
         firsts.truncate(depth);
         seconds.truncate(depth);
         let matches = (self.search > 0.0).then(|| Matches::find(&firsts, &seconds, self.search / resolution));
-        let mut flow =
-            prior.map_or_else(|| [(); 2].map(|()| Sheet::filled(Size::new(1, 1), 0.0)), |prior| prior.flow.clone());
+        let mut flow = prior
+            .map_or_else(|| [(); 2].map(|()| PaddedPlane::filled(Size::new(1, 1), 0.0)), |prior| prior.flow.clone());
         while let (Some(picture), Some(next)) = (firsts.pop(), seconds.pop()) {
             let (size, above_finest) = (picture.size(), self.scale.powi(firsts.len() as i32));
             let share = resolution * above_finest;
@@ -104,22 +104,22 @@ impl Model {
             }
             let seeds = matches.as_ref().filter(|_| SEEDED.contains(&share));
             if seeds.is_some() || share <= self.spread {
-                let mut contest = Contest::new(&first, &second, flow);
-                expected.iter().for_each(|rival| contest.challenge(rival));
+                let mut best_flow = BestFlow::new(&first, &second, flow);
+                expected.iter().for_each(|rival| best_flow.challenge(rival));
                 if let Some(matches) = seeds {
                     let rival = resize_flow(&matches.flow, size);
-                    contest.challenge(&rival);
+                    best_flow.challenge(&rival);
                     guide = (self.beta > 0.0)
                         .then(|| Guide { flow: rival, weight: resize(&matches.confidence, size, self.beta) });
                 }
                 if share <= self.spread {
-                    contest.challenge_by_neighbours();
+                    best_flow.challenge_by_neighbours();
                 }
-                flow = contest.flow.each_ref().map(median);
+                flow = best_flow.flow.each_ref().map(median);
             }
 
             if let Some((prior, flow)) = prior.zip(expected) {
-                guide = Some(Guide { flow, weight: Sheet::filled(size, prior.pull) });
+                guide = Some(Guide { flow, weight: PaddedPlane::filled(size, prior.pull) });
             }
 
             let warps = (self.warps as f32 * above_finest.powf(-self.boost).min(32.0)).round() as usize;
@@ -135,13 +135,13 @@ impl Model {
     }
 
     /// What the data term compares. Coarse levels keep more of their shading, which is all they have.
-    fn texture(&self, picture: &Sheet, share: f32) -> Sheet {
+    fn texture(&self, picture: &PaddedPlane, share: f32) -> PaddedPlane {
         let smooth = if share == 1.0 && self.smoothing > 0.0 { blur(picture, self.smoothing) } else { picture.clone() };
         if self.highpass == 0.0 {
             return smooth;
         }
         let removed = self.highpass * share.powf(0.3);
-        let [texture] = map_sheets!(value = smooth, around = blur(picture, 1.9) => [around.mul_add(-removed, value)]);
+        let [texture] = map_planes!(value = smooth, around = blur(picture, 1.9) => [around.mul_add(-removed, value)]);
         texture
     }
 }

@@ -2,7 +2,7 @@
 
 use super::data::{Data, DataTerm};
 use super::{Model, Regulariser, gpu};
-use crate::kernels::Sheet;
+use crate::kernels::PaddedPlane;
 use crate::model::{Flow, Parameter, Plane, Settings};
 use crate::motion::{Estimator, Family};
 use anyhow::Result;
@@ -167,9 +167,10 @@ impl Preset {
             .with_defaults(self.defaults)
     }
 
-    fn estimator(self, family: Family, run: fn(&Model, [Sheet; 2]) -> Result<[Sheet; 2]>) -> Estimator {
+    fn estimator(self, family: Family, run: fn(&Model, [PaddedPlane; 2]) -> Result<[PaddedPlane; 2]>) -> Estimator {
         let estimate = move |first: &Plane, second: &Plane, settings: &Settings| {
-            let [u, v] = run(&self.model(settings), [first, second].map(Sheet::from_plane))?.map(|it| it.to_plane());
+            let [u, v] =
+                run(&self.model(settings), [first, second].map(PaddedPlane::from_plane))?.map(|it| it.to_plane());
             Ok(Flow { u, v })
         };
         Estimator::new(self.name, self.summary, family, estimate).with(self.settings())

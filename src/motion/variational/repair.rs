@@ -1,7 +1,7 @@
 //! What warping alone cannot mend: motion that the pyramid lost, and edges that it smeared.
 
 use crate::kernels::simd::*;
-use crate::kernels::{Sheet, Spline, blur, columns, map_sheets, share_inside, weighted_median};
+use crate::kernels::{PaddedPlane, Spline, blur, columns, map_planes, share_inside, weighted_median};
 
 /// In grey levels: a greater difference says no more about a match.
 const WORST_MISMATCH: f32 = 19.0;
@@ -11,30 +11,30 @@ const MARGIN: f32 = 0.55;
 const REACH: isize = 6;
 
 /// Gives each pixel whichever of several flows matches its neighbourhood best.
-pub struct Contest<'a> {
-    first: &'a Sheet,
+pub struct BestFlow<'a> {
+    first: &'a PaddedPlane,
     second: &'a Spline,
-    pub flow: [Sheet; 2],
-    cost: Sheet,
+    pub flow: [PaddedPlane; 2],
+    cost: PaddedPlane,
 }
 
-fn mismatch(first: &Sheet, second: &Spline, flow: &[Sheet; 2]) -> Sheet {
+fn mismatch(first: &PaddedPlane, second: &Spline, flow: &[PaddedPlane; 2]) -> PaddedPlane {
     let [error] =
-        map_sheets!(first = first, warped = second.warp(flow) => [(warped - first).abs().min(WORST_MISMATCH)]);
+        map_planes!(first = first, warped = second.warp(flow) => [(warped - first).abs().min(WORST_MISMATCH)]);
     blur(&error, 2.0)
 }
 
-impl<'a> Contest<'a> {
-    pub fn new(first: &'a Sheet, second: &'a Spline, flow: [Sheet; 2]) -> Self {
+impl<'a> BestFlow<'a> {
+    pub fn new(first: &'a PaddedPlane, second: &'a Spline, flow: [PaddedPlane; 2]) -> Self {
         let cost = mismatch(first, second, &flow);
         // A pixel that has left the picture cannot be compared, so it keeps its flow.
         let [cost] = where_inside(&flow, &cost, 0.0);
         Self { first, second, flow, cost }
     }
 
-    pub fn challenge(&mut self, rival: &[Sheet; 2]) {
+    pub fn challenge(&mut self, rival: &[PaddedPlane; 2]) {
         let [cost] = where_inside(rival, &mismatch(self.first, self.second, rival), WORST_MISMATCH);
-        let [cost, u, v] = map_sheets!(best = self.cost, cost = cost, u = self.flow[0], v = self.flow[1], rival_u = rival[0], rival_v = rival[1] => {
+        let [cost, u, v] = map_planes!(best = self.cost, cost = cost, u = self.flow[0], v = self.flow[1], rival_u = rival[0], rival_v = rival[1] => {
             let wins = cost.simd_lt(best * MARGIN);
             [wins.select(cost, best), wins.select(rival_u, u), wins.select(rival_v, v)]
         });
@@ -43,9 +43,9 @@ impl<'a> Contest<'a> {
 
     pub fn challenge_by_neighbours(&mut self) {
         for (dx, dy) in [(REACH, 0), (-REACH, 0), (0, REACH), (0, -REACH)] {
-            let shifted = Sheet::build(self.first.size(), |y, rows| {
-                vectorised!(simd => for (row, sheet) in rows.into_iter().zip(&self.flow) {
-                    let source = sheet.row(y, dy);
+            let shifted = PaddedPlane::build(self.first.size(), |y, rows| {
+                vectorised!(simd => for (row, padded) in rows.into_iter().zip(&self.flow) {
+                    let source = padded.row(y, dy);
                     for (x, slot) in columns(row) {
                         slot.set(source.at(simd, x, dx));
                     }
@@ -56,9 +56,9 @@ impl<'a> Contest<'a> {
     }
 }
 
-fn where_inside([u, v]: &[Sheet; 2], values: &Sheet, otherwise: f32) -> [Sheet; 1] {
+fn where_inside([u, v]: &[PaddedPlane; 2], values: &PaddedPlane, otherwise: f32) -> [PaddedPlane; 1] {
     let size = values.size();
-    Sheet::build(size, |y, [row]| {
+    PaddedPlane::build(size, |y, [row]| {
         vectorised!(simd => for (x, slot) in columns(row) {
             let inside = share_inside(size, x, y, u.row(y, 0).at(simd, x, 0), v.row(y, 0).at(simd, x, 0));
             slot.set(inside.simd_gt(0.5).select(values.row(y, 0).at(simd, x, 0), splat(simd, otherwise)));
@@ -68,10 +68,15 @@ fn where_inside([u, v]: &[Sheet; 2], values: &Sheet, otherwise: f32) -> [Sheet; 
 
 /// Moves motion edges onto the picture's edges, by a median over similar pixels that are not
 /// occluded, after Sun et al. (2010). Pixels that match badly or where flow converges count as occluded.
-pub fn sharpen(flow: &[Sheet; 2], picture: &Sheet, first: &Sheet, warped: &Sheet) -> [Sheet; 2] {
+pub fn sharpen(
+    flow: &[PaddedPlane; 2],
+    picture: &PaddedPlane,
+    first: &PaddedPlane,
+    warped: &PaddedPlane,
+) -> [PaddedPlane; 2] {
     // Each of these quarters a neighbour's weight: in grey levels, grey levels and pixels per pixel.
     let (contrast, error_scale, squeeze_scale) = (3.9, 5f32, 0.3);
-    let [trust] = Sheet::build(picture.size(), |y, [row]| {
+    let [trust] = PaddedPlane::build(picture.size(), |y, [row]| {
         vectorised!(simd => {
             let (u, v, first, warped) = (flow[0].row(y, 0), flow[1].rows::<3>(y), first.row(y, 0), warped.row(y, 0));
             for (x, slot) in columns(row) {

@@ -4,7 +4,7 @@
 //! together, each a row behind the one before, so that rows are fetched into the cache once for all.
 
 use crate::kernels::simd::*;
-use crate::kernels::{Sheet, blocks};
+use crate::kernels::{PaddedPlane, blocks};
 use crate::model::Size;
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
@@ -80,9 +80,9 @@ impl<const N: usize> Problem<'_, N> {
         });
     }
 
-    pub fn values<const COUNT: usize>(&self, first: usize) -> [Sheet; COUNT] {
+    pub fn values<const COUNT: usize>(&self, first: usize) -> [PaddedPlane; COUNT] {
         let width = blocks(self.size);
-        Sheet::build(self.size, |y, mut rows| {
+        PaddedPlane::build(self.size, |y, mut rows| {
             vectorised!(simd => for (index, cell) in self.cells[y * width..][..width].iter().enumerate() {
                 for (row, unknown) in rows.iter_mut().zip(&cell.unknowns[first..]) {
                     row[index].set(unknown.value.get(simd));

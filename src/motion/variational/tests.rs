@@ -2,7 +2,7 @@ use super::data::{Data, DataTerm, Frames, WARPED_SHARE};
 use super::solver::{Cell, Problem, Proximal, SLOPE_STEP, Steps};
 use crate::kernels::simd::*;
 use crate::kernels::tests::{SIZES, assert_close, at_every_level, noise, with_threads};
-use crate::kernels::{Sheet, blocks};
+use crate::kernels::{PaddedPlane, blocks};
 use crate::model::{Plane, Size};
 use bytemuck::Zeroable;
 
@@ -198,7 +198,7 @@ fn data_terms_equal_their_plain_definitions() {
         });
         at_every_level(|| {
             let ([first, warped], flow) =
-                (pictures.each_ref().map(Sheet::from_plane), [(); 2].map(|()| Sheet::filled(size, 0.0)));
+                (pictures.each_ref().map(PaddedPlane::from_plane), [(); 2].map(|()| PaddedPlane::filled(size, 0.0)));
             let mut cells = random_cells::<2>(size);
             data.linearise(
                 &mut Problem { size, cells: &mut cells },

@@ -15,7 +15,7 @@ use post::Post;
 
 /// What a method shows at a pixel's centre.
 #[derive(Clone, Copy)]
-pub struct Sight {
+pub struct PixelContent {
     /// Where it looks, even if it finds nothing there.
     pub direction: Option<DVec3>,
     /// Counted from 1, with 0 for the background. `None` if the pixel stays unfilled.
@@ -26,7 +26,7 @@ pub struct Sight {
 pub trait Pipeline {
     /// Linear red, green and blue.
     fn light(&self, sampling: &Sampling) -> Result<Grid<[f32; 4]>>;
-    fn sights(&self) -> Result<Grid<Sight>>;
+    fn contents(&self) -> Result<Grid<PixelContent>>;
 }
 
 #[derive(Clone, Copy, PartialEq)]

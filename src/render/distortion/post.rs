@@ -1,6 +1,6 @@
 //! Renders a pinhole picture, and resamples it.
 
-use super::{Pipeline, Sight};
+use super::{Pipeline, PixelContent};
 use crate::camera::{Camera, Lens, LensModel};
 use crate::gpu::{Binding, Kernel};
 use crate::model::{Grid, Size};
@@ -80,11 +80,11 @@ impl Pipeline for Post<'_> {
     }
 
     /// Object ids cannot be blended, so each pixel takes that of the nearest pinhole pixel.
-    fn sights(&self) -> Result<Grid<Sight>> {
+    fn contents(&self) -> Result<Grid<PixelContent>> {
         let ray = |source: Vec2| self.pinhole.projection.ray(source.as_dvec2());
         let filled = self.sources.map(|source| source.filter(|source| self.pinhole.contains(source.as_dvec2())));
         let hits = self.tracer.probe_pixels(self.time, &filled.map(|source| ray(source?.round())))?;
         let objects = filled.zip_map(&hits, |source, hit| source.map(|_| hit.map_or(0, |hit| hit.object + 1)));
-        Ok(self.sources.zip_map(&objects, |source, object| Sight { direction: source.and_then(ray), object }))
+        Ok(self.sources.zip_map(&objects, |source, object| PixelContent { direction: source.and_then(ray), object }))
     }
 }

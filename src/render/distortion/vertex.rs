@@ -1,7 +1,7 @@
 //! Distorts the scene's vertices and rasterises them; the ray tracer shades the points that come out.
 
 use super::tessellation::tessellate;
-use super::{Pipeline, Sight};
+use super::{Pipeline, PixelContent};
 use crate::camera::LensModel;
 use crate::gpu::{Painter, Target};
 use crate::model::Grid;
@@ -99,13 +99,13 @@ impl Pipeline for Vertex<'_> {
         Ok(Grid::new(self.table.size, self.tracer.gpu.read(&self.tracer.expose_along(&self.table, views)?)?))
     }
 
-    fn sights(&self) -> Result<Grid<Sight>> {
+    fn contents(&self) -> Result<Grid<PixelContent>> {
         self.paint(DVec2::ZERO);
         let entries: Vec<[f32; 4]> = self.tracer.gpu.read(&self.table.buffer)?;
         Ok(Grid::from_fn(self.table.size, |x, y| {
             let entry = entries[y * self.table.stride + x];
             let object = (entry[3] as usize).checked_sub(1);
-            Sight { direction: object.map(|_| Vec3::from_slice(&entry).as_dvec3()), object }
+            PixelContent { direction: object.map(|_| Vec3::from_slice(&entry).as_dvec3()), object }
         }))
     }
 }

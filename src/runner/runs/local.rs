@@ -1,13 +1,13 @@
 //! Carries out a plan on this machine, saving each result as it ends.
 
-use super::Course;
+use super::RunOutcome;
 use super::journal::{Journal, Lock};
 use crate::catalog::{Catalog, Provenance, Run, RunId, state};
 use crate::model::Progress;
 use crate::model::text::counted;
 use crate::runner::plan::{Plan, Task, is_due};
 use crate::runner::record::{Recorder, Tally, environment};
-use crate::runner::workers::{Crew, Stopped, Worker, with_workers};
+use crate::runner::workers::{RunControl, Stopped, Worker, with_workers};
 use anyhow::{Result, bail};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::collections::{HashMap, VecDeque};
@@ -19,10 +19,10 @@ static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 static IS_IDLE: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-/// While this lives, Ctrl-C and SIGTERM stop its crew in good order. A second one ends the process.
-pub(super) struct Shift(pub Crew);
+/// While this lives, Ctrl-C and SIGTERM stop the workers in good order. A second one ends the process.
+pub(super) struct SignalGuard(pub RunControl);
 
-impl Shift {
+impl SignalGuard {
     pub fn begin() -> Result<Self> {
         static IS_REGISTERED: AtomicBool = AtomicBool::new(false);
         if !IS_REGISTERED.swap(true, Relaxed) {
@@ -33,11 +33,11 @@ impl Shift {
             }
         }
         [&STOP, &IS_IDLE].iter().for_each(|flag| flag.store(false, Relaxed));
-        Ok(Self(Crew::stopped_by(STOP.clone())))
+        Ok(Self(RunControl::stopped_by(STOP.clone())))
     }
 }
 
-impl Drop for Shift {
+impl Drop for SignalGuard {
     fn drop(&mut self) {
         IS_IDLE.store(true, Relaxed);
     }
@@ -47,30 +47,30 @@ struct Supervisor<'a> {
     plan: &'a Plan,
     run: Run,
     provenance: Provenance,
-    crew: &'a Crew,
+    control: &'a RunControl,
     progress: &'a dyn Progress,
     shared: Mutex<(Recorder<'a>, VecDeque<Task>)>,
 }
 
-pub fn execute(catalog: &mut Catalog, id: RunId, mut plan: Plan, progress: &dyn Progress) -> Result<Course> {
+pub fn execute(catalog: &mut Catalog, id: RunId, mut plan: Plan, progress: &dyn Progress) -> Result<RunOutcome> {
     let journal = &Journal::open(&catalog.run_folder(id), progress);
-    let (setup, crew) = (plan.setup(catalog)?, &Shift::begin()?.0);
+    let (setup, control) = (plan.setup(catalog)?, &SignalGuard::begin()?.0);
     let (environment, run) = (environment(&setup.resources), catalog.run(id)?);
     journal.note(&format!("{} to compute on {}", counted(plan.due(), "result"), environment.host));
     journal.begin(&format!("Running {}", setup.track), plan.due());
     plan.split(environment.jobs);
     let provenance = Provenance { environment: catalog.environment_id(&environment)?, run: Some(id) };
     let shared = Mutex::new((Recorder::new(catalog, journal), plan.tasks.iter().cloned().collect()));
-    let supervisor = Supervisor { plan: &plan, run, provenance, crew, progress: journal, shared };
+    let supervisor = Supervisor { plan: &plan, run, provenance, control, progress: journal, shared };
     let outcome = std::thread::scope(|scope| {
         let (_alive, ended) = mpsc::channel::<()>();
         let supervisor = &supervisor;
         scope.spawn(move || {
             while ended.recv_timeout(Duration::from_millis(200)) == Err(mpsc::RecvTimeoutError::Timeout) {
-                crew.stop.fetch_or(supervisor.is_cancelled(), Relaxed);
+                control.stop.fetch_or(supervisor.is_cancelled(), Relaxed);
             }
         });
-        with_workers(&setup, crew, environment.jobs.min(plan.tasks.len()), journal, |worker| {
+        with_workers(&setup, control, environment.jobs.min(plan.tasks.len()), journal, |worker| {
             supervisor.keep_busy(worker)
         })
     });
@@ -83,7 +83,7 @@ pub fn execute(catalog: &mut Catalog, id: RunId, mut plan: Plan, progress: &dyn 
     let ended = catalog.end_run(id, state);
     journal.note(&format!("{state}: {done} computed, {failed} failed"));
     match outcome.or_else(|error| if error.is::<Stopped>() { Ok(()) } else { Err(error) }).and(ended) {
-        Ok(()) => Ok(Course::Ended { tally, state, lacks_estimates: crew.storage_error.get().is_some() }),
+        Ok(()) => Ok(RunOutcome::Ended { tally, state, lacks_estimates: control.storage_error.get().is_some() }),
         Err(cause) => {
             journal.note(&format!("error: {cause:#}"));
             bail!("{cause:#}; what is finished is kept, and `fieldbench runs resume {id}` goes on")
@@ -103,7 +103,7 @@ impl<'a> Supervisor<'a> {
     fn keep_busy(&self, worker: &mut Worker) -> Result<()> {
         let next = || self.lock().1.pop_front();
         while let Some(task) = next() {
-            anyhow::ensure!(!self.crew.stop.load(Relaxed), Stopped);
+            anyhow::ensure!(!self.control.stop.load(Relaxed), Stopped);
             self.work(worker, &task)?;
         }
         Ok(())

@@ -25,7 +25,7 @@ pub enum Place {
     Detached,
 }
 
-pub enum Course {
+pub enum RunOutcome {
     Ended { tally: Tally, state: &'static str, lacks_estimates: bool },
     Detached,
     Planned { plan: PathBuf, shards: usize },
@@ -37,19 +37,19 @@ pub fn request_of(run: &Run) -> Result<Request> {
 }
 
 /// Starts the plan as a new run.
-pub fn start(catalog: &mut Catalog, plan: Plan, place: Place, progress: &dyn Progress) -> Result<(RunId, Course)> {
+pub fn start(catalog: &mut Catalog, plan: Plan, place: Place, progress: &dyn Progress) -> Result<(RunId, RunOutcome)> {
     let (id, lock) = catalog.create_run(&serde_json::to_string(&plan.request)?, Lock::for_new_run)?;
     catalog.resume_run(id, state::RUNNING, plan.due())?;
-    let course = match place {
+    let outcome = match place {
         _ if plan.request.sharding.is_some() => shards::publish(catalog, id, plan),
         Place::Here => local::execute(catalog, id, plan, progress),
         Place::Detached => detach(catalog, id, &lock),
     };
-    course.map(|course| (id, course))
+    outcome.map(|outcome| (id, outcome))
 }
 
 /// Computes what the run still lacks, in the way that it was started.
-pub fn resume(catalog: &mut Catalog, id: RunId, place: Place, progress: &dyn Progress) -> Result<Course> {
+pub fn resume(catalog: &mut Catalog, id: RunId, place: Place, progress: &dyn Progress) -> Result<RunOutcome> {
     let run = catalog.run(id)?;
     let lock = Lock::take(catalog.run_folder(id))?.with_context(|| format!("run {id} is still running"))?;
     if let Some(sharding) = request_of(&run)?.sharding {
@@ -64,7 +64,7 @@ pub fn resume(catalog: &mut Catalog, id: RunId, place: Place, progress: &dyn Pro
 }
 
 /// The new process gets the lock as its stdin, so that the run never looks dead.
-fn detach(catalog: &Catalog, id: RunId, lock: &Lock) -> Result<Course> {
+fn detach(catalog: &Catalog, id: RunId, lock: &Lock) -> Result<RunOutcome> {
     let mut command = workers::in_own_session()?;
     command.arg("--catalog").arg(catalog.path()).args(["supervise", &id.to_string()]);
     let mut child = command
@@ -74,11 +74,11 @@ fn detach(catalog: &Catalog, id: RunId, lock: &Lock) -> Result<Course> {
         .spawn()
         .context("cannot start the run")?;
     std::thread::spawn(move || child.wait());
-    Ok(Course::Detached)
+    Ok(RunOutcome::Detached)
 }
 
 /// The work of a detached run's process.
-pub fn supervise(catalog: &mut Catalog, id: RunId, progress: &dyn Progress) -> Result<Course> {
+pub fn supervise(catalog: &mut Catalog, id: RunId, progress: &dyn Progress) -> Result<RunOutcome> {
     let (run, journal) = (catalog.run(id)?, Journal::open(&catalog.run_folder(id), progress));
     let plan = Plan::of_run(catalog, &run, progress).inspect_err(|cause| journal.note(&format!("error: {cause:#}")))?;
     local::execute(catalog, id, plan, progress)

@@ -2,7 +2,7 @@
 //! own beside the plan, put there by renaming, and `collect` merges those.
 
 use super::journal::Journal;
-use super::{Course, local, request_of, slurm};
+use super::{RunOutcome, local, request_of, slurm};
 use crate::catalog::{Catalog, Environment, MethodId, Outcome, Provenance, Run, RunId, StoredItem, state};
 use crate::formats::disk;
 use crate::model::text::{Usage, counted};
@@ -56,7 +56,7 @@ impl PlanFile {
     }
 }
 
-pub(super) fn publish(catalog: &mut Catalog, id: RunId, mut plan: Plan) -> Result<Course> {
+pub(super) fn publish(catalog: &mut Catalog, id: RunId, mut plan: Plan) -> Result<RunOutcome> {
     let (folder, sharding) = (catalog.run_folder(id), plan.request.sharding.clone().unwrap_or_default());
     plan.split(sharding.shards.unwrap_or(1));
     let mut setup = plan.setup(catalog)?;
@@ -76,16 +76,16 @@ pub(super) fn publish(catalog: &mut Catalog, id: RunId, mut plan: Plan) -> Resul
     if sharding.slurm.is_some() {
         return resubmit(catalog, id);
     }
-    catalog.resume_run(id, state::SHARDED, due).map(|()| Course::Planned { plan: folder.join(PLAN_FILE), shards })
+    catalog.resume_run(id, state::SHARDED, due).map(|()| RunOutcome::Planned { plan: folder.join(PLAN_FILE), shards })
 }
 
 /// Submits the shards that are neither finished nor known to Slurm.
-pub(super) fn resubmit(catalog: &mut Catalog, id: RunId) -> Result<Course> {
+pub(super) fn resubmit(catalog: &mut Catalog, id: RunId) -> Result<RunOutcome> {
     let (folder, run) = (catalog.run_folder(id), catalog.run(id)?);
     let plan: PlanFile = read_json(&folder.join(PLAN_FILE))?;
     plan.methods.iter().try_for_each(|(_, method)| own::require_trust(method))?;
     if run.state == state::DONE {
-        return Ok(Course::Ended { tally: Tally::default(), state: state::DONE, lacks_estimates: false });
+        return Ok(RunOutcome::Ended { tally: Tally::default(), state: state::DONE, lacks_estimates: false });
     }
     // A shard that ends between the two looks must not seem lost, so Slurm is asked first.
     let queued = slurm::queued_shards(&folder)?;
@@ -98,7 +98,7 @@ pub(super) fn resubmit(catalog: &mut Catalog, id: RunId) -> Result<Course> {
     let options = request_of(&run)?.sharding.and_then(|sharding| sharding.slurm).unwrap_or_default();
     let job = slurm::submit(&folder, &folder.join(PLAN_FILE), &lost, &options, &plan.setup.resources)?;
     catalog.resume_run(id, state::SHARDED, run.total.saturating_sub(run.done + run.failed) as usize)?;
-    Ok(Course::Submitted { job, shards: lost.len() })
+    Ok(RunOutcome::Submitted { job, shards: lost.len() })
 }
 
 /// Computes the pieces of one shard that have no file yet.
@@ -118,7 +118,7 @@ pub fn compute(path: &Path, shard: usize, progress: &dyn Progress) -> Result<Tal
     let (pieces, environment) = (Vec::from_iter(own), environment(&plan.setup.resources));
     progress.begin(&format!("Shard {shard}"), pieces.len());
     let [next, done, failed] = [0; 3].map(AtomicUsize::new);
-    with_workers(&plan.setup, &local::Shift::begin()?.0, environment.jobs, progress, |worker| {
+    with_workers(&plan.setup, &local::SignalGuard::begin()?.0, environment.jobs, progress, |worker| {
         while let Some(&piece) = pieces.get(next.fetch_add(1, Relaxed)) {
             let ((_, item, indices), mut outcomes) = (&plan.pieces[piece], Vec::new());
             let methods = indices.iter().map(|&index| {

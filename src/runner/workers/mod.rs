@@ -1,10 +1,10 @@
 //! Methods run in worker processes, so that whatever one does costs only its own result.
 
-mod family;
 mod process;
+mod process_tree;
 mod serve;
 
-pub use family::in_own_session;
+pub use process_tree::in_own_session;
 pub use serve::{contained, keep_estimate, serve};
 
 use super::Resources;
@@ -36,7 +36,7 @@ impl Setup {
 
 /// What the workers of one run share.
 #[derive(Default)]
-pub struct Crew {
+pub struct RunControl {
     pub stop: Arc<AtomicBool>,
     /// Bytes of estimates since the cache was last trimmed.
     stored: AtomicU64,
@@ -44,7 +44,7 @@ pub struct Crew {
     pub storage_error: OnceLock<String>,
 }
 
-impl Crew {
+impl RunControl {
     pub fn stopped_by(stop: Arc<AtomicBool>) -> Self {
         Self { stop, ..Self::default() }
     }
@@ -61,7 +61,7 @@ impl std::fmt::Display for Stopped {
 }
 
 #[derive(Serialize, Deserialize)]
-enum Order {
+enum Instruction {
     Begin(Setup),
     Open(Item),
     Evaluate(Vec<Method>),
@@ -77,7 +77,7 @@ struct Reply {
 
 pub struct Worker<'a> {
     setup: &'a Setup,
-    crew: &'a Crew,
+    control: &'a RunControl,
     progress: &'a dyn Progress,
     process: Option<Process>,
 }
@@ -87,8 +87,8 @@ pub fn share_work(track: &dyn Track, one: &Method, other: &Method) -> bool {
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(setup: &'a Setup, crew: &'a Crew, progress: &'a dyn Progress) -> Self {
-        Self { setup, crew, progress, process: None }
+    pub fn new(setup: &'a Setup, control: &'a RunControl, progress: &'a dyn Progress) -> Self {
+        Self { setup, control, progress, process: None }
     }
 
     /// Hands `save` the index and the outcome of each method as it ends.
@@ -105,8 +105,8 @@ impl<'a> Worker<'a> {
             if !is_open && let Some(cause) = self.open(item)? {
                 return (finished..methods.len()).try_for_each(|index| save(index, Outcome::Unreadable(cause.clone())));
             }
-            let order = Order::Evaluate(batch.iter().copied().cloned().collect());
-            let reply = self.ask(&order, self.setup.resources.timeout * batch.len() as f64)?;
+            let instruction = Instruction::Evaluate(batch.iter().copied().cloned().collect());
+            let reply = self.ask(&instruction, self.setup.resources.timeout * batch.len() as f64)?;
             is_open = reply.is_ok();
             let outcomes = match reply {
                 Ok(outcomes) => outcomes,
@@ -129,16 +129,16 @@ impl<'a> Worker<'a> {
     fn open(&mut self, item: &Item) -> Result<Option<String>> {
         /// Loading is not the method's work, so a tight timeout does not apply.
         const LEAST_SECONDS: f64 = 3600.0;
-        Ok(match self.ask(&Order::Open(item.clone()), self.setup.resources.timeout.max(LEAST_SECONDS))? {
+        Ok(match self.ask(&Instruction::Open(item.clone()), self.setup.resources.timeout.max(LEAST_SECONDS))? {
             Ok(outcomes) => outcomes.first().and_then(Outcome::cause).map(String::from),
             Err(cause) => Some(cause),
         })
     }
 
     /// The inner error is the cause of the process's end.
-    fn ask(&mut self, order: &Order, seconds: f64) -> Result<Result<Vec<Outcome>, String>> {
+    fn ask(&mut self, instruction: &Instruction, seconds: f64) -> Result<Result<Vec<Outcome>, String>> {
         let mut process = self.process.take().map_or_else(|| Process::start(self.setup), Ok)?;
-        let mut reply = match process.ask(order, seconds, &self.crew.stop) {
+        let mut reply = match process.ask(instruction, seconds, &self.control.stop) {
             Ok(reply) => reply,
             Err(Fault::Stopped) => bail!(Stopped),
             Err(Fault::Failed(cause)) => return Ok(Err(process.with_stderr(&cause))),
@@ -155,7 +155,7 @@ impl<'a> Worker<'a> {
 
     /// Trims the cache whenever a tenth of it is new, to leave room for the next tenth.
     fn account(&self, reply: &Reply) {
-        let (Crew { stored, storage_error, .. }, estimates) = (self.crew, &self.setup.estimates);
+        let (RunControl { stored, storage_error, .. }, estimates) = (self.control, &self.setup.estimates);
         let (tenth, mut error) = (estimates.limit / 10, reply.storage_error.clone());
         if reply.stored_bytes > 0 && stored.fetch_add(reply.stored_bytes, Relaxed) + reply.stored_bytes > tenth {
             stored.store(0, Relaxed);
@@ -170,12 +170,12 @@ impl<'a> Worker<'a> {
 /// Runs `work` on `jobs` threads that each have a worker. The first error stops them all.
 pub fn with_workers(
     setup: &Setup,
-    crew: &Crew,
+    control: &RunControl,
     jobs: usize,
     progress: &dyn Progress,
     work: impl Fn(&mut Worker) -> Result<()> + Sync,
 ) -> Result<()> {
-    let one = || work(&mut Worker::new(setup, crew, progress)).inspect_err(|_| crew.stop.store(true, Relaxed));
+    let one = || work(&mut Worker::new(setup, control, progress)).inspect_err(|_| control.stop.store(true, Relaxed));
     let outcomes: Vec<Result<()>> = std::thread::scope(|scope| {
         let threads: Vec<_> = (0..jobs).map(|_| scope.spawn(one)).collect();
         threads
@@ -183,7 +183,7 @@ pub fn with_workers(
             .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
             .collect()
     });
-    if crew.stored.load(Relaxed) > 0 {
+    if control.stored.load(Relaxed) > 0 {
         setup.estimates.trim_to(setup.estimates.limit).err().inspect(|cause| progress.warn(&format!("{cause:#}")));
     }
     outcomes.into_iter().filter_map(Result::err).min_by_key(|error| error.is::<Stopped>()).map_or(Ok(()), Err)

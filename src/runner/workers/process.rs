@@ -1,7 +1,7 @@
-//! One worker process as its supervisor sees it: orders in, replies out, and limits held.
+//! One worker process as its supervisor sees it: instructions in, replies out, and limits held.
 
-use super::family::{Family, in_own_session};
-use super::{Order, Reply, Setup};
+use super::process_tree::{ProcessTree, in_own_session};
+use super::{Instruction, Reply, Setup};
 use crate::external::{MOST_PRINTED, ending, flood};
 use anyhow::{Context, Result};
 use bytesize::ByteSize;
@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 /// How often limits are checked.
-const PATROL: Duration = Duration::from_millis(50);
+const CHECK_INTERVAL: Duration = Duration::from_millis(50);
 const TAIL_BYTES: usize = 2000;
 
 pub enum Fault {
@@ -22,13 +22,13 @@ pub enum Fault {
 
 pub struct Process {
     child: Child,
-    orders: ChildStdin,
+    instructions: ChildStdin,
     replies: ChildStdout,
     stderr: ChildStderr,
-    family: Family,
+    process_tree: ProcessTree,
     memory: u64,
-    patrolled: Instant,
-    /// Of stderr since the last order.
+    checked_at: Instant,
+    /// Of stderr since the last instruction.
     tail: Vec<u8>,
     printed: u64,
     _scratch: tempfile::TempDir,
@@ -45,7 +45,7 @@ impl Process {
         let scratch = tempfile::Builder::new().prefix("fieldbench-").tempdir();
         let scratch = scratch.with_context(|| format!("cannot write in {}", std::env::temp_dir().display()))?;
         let mut command = in_own_session()?;
-        command.arg("worker").env("TMPDIR", scratch.path()).env(Family::MARK, scratch.path());
+        command.arg("worker").env("TMPDIR", scratch.path()).env(ProcessTree::MARK, scratch.path());
         command.envs(setup.resources.adapter.iter().map(|adapter| ("FIELDBENCH_ADAPTER", adapter)));
         for name in ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"]
             .into_iter()
@@ -59,51 +59,51 @@ impl Process {
             .stderr(Stdio::piped())
             .spawn()
             .context("cannot start a worker process")?;
-        let ((orders, replies), stderr) =
+        let ((instructions, replies), stderr) =
             child.stdin.take().zip(child.stdout.take()).zip(child.stderr.take()).context("there is no pipe")?;
         rustix::io::ioctl_fionbio(&replies, true).and(rustix::io::ioctl_fionbio(&stderr, true))?;
-        let (family, memory) = (Family::new(child.id(), scratch.path()), setup.resources.memory_limit());
+        let (process_tree, memory) = (ProcessTree::new(child.id(), scratch.path()), setup.resources.memory_limit());
         let mut process = Self {
             child,
-            orders,
+            instructions,
             replies,
             stderr,
-            family,
+            process_tree,
             memory,
-            patrolled: Instant::now(),
+            checked_at: Instant::now(),
             tail: Vec::new(),
             printed: 0,
             _scratch: scratch,
         };
-        process.send(&Order::Begin(setup.clone())).map(|()| process)
+        process.send(&Instruction::Begin(setup.clone())).map(|()| process)
     }
 
-    fn send(&mut self, order: &Order) -> Result<()> {
+    fn send(&mut self, instruction: &Instruction) -> Result<()> {
         // If it has died, reading says how.
-        let _ = self.orders.write_all((serde_json::to_string(order)? + "\n").as_bytes());
+        let _ = self.instructions.write_all((serde_json::to_string(instruction)? + "\n").as_bytes());
         Ok(())
     }
 
-    pub fn ask(&mut self, order: &Order, seconds: f64, stop: &AtomicBool) -> Result<Reply, Fault> {
+    pub fn ask(&mut self, instruction: &Instruction, seconds: f64, stop: &AtomicBool) -> Result<Reply, Fault> {
         let failed = |cause: &dyn std::fmt::Display| Fault::Failed(cause.to_string());
         let (start, mut line, mut is_open) = (Instant::now(), Vec::new(), true);
         (self.tail, self.printed) = (Vec::new(), 0);
-        self.send(order).map_err(|cause| failed(&cause))?;
+        self.send(instruction).map_err(|cause| failed(&cause))?;
         while is_open && !stop.load(Relaxed) {
             let mut pipes = [PollFd::new(&self.replies, PollFlags::IN), PollFd::new(&self.stderr, PollFlags::IN)];
-            let _ = poll(&mut pipes, Timespec::try_from(PATROL).ok().as_ref());
+            let _ = poll(&mut pipes, Timespec::try_from(CHECK_INTERVAL).ok().as_ref());
             is_open = read_ready(&mut self.replies, &mut line);
             self.read_stderr();
             if line.ends_with(b"\n") {
                 return serde_json::from_slice(&line)
                     .map_err(|cause| failed(&format!("the worker's reply is damaged: {cause}")));
             }
-            if let Some(cause) = self.transgression(start, seconds) {
+            if let Some(cause) = self.exceeded_limit(start, seconds) {
                 return Err(failed(&cause));
             }
         }
         // Slurm and a shutdown signal every process, and the supervisor may hear of it last.
-        std::thread::sleep(PATROL);
+        std::thread::sleep(CHECK_INTERVAL);
         if stop.load(Relaxed) {
             return Err(Fault::Stopped);
         }
@@ -117,18 +117,18 @@ impl Process {
         self.tail.drain(..self.tail.len().saturating_sub(TAIL_BYTES));
     }
 
-    fn transgression(&mut self, start: Instant, seconds: f64) -> Option<String> {
+    fn exceeded_limit(&mut self, start: Instant, seconds: f64) -> Option<String> {
         if self.printed > MOST_PRINTED {
             return Some(flood("stderr").to_string());
         }
         if start.elapsed().as_secs_f64() > seconds {
             return Some(format!("it timed out after {seconds} s; --timeout allows more"));
         }
-        if self.patrolled.max(start).elapsed() < PATROL {
+        if self.checked_at.max(start).elapsed() < CHECK_INTERVAL {
             return None;
         }
-        self.patrolled = Instant::now();
-        (self.family.memory() > self.memory).then(|| {
+        self.checked_at = Instant::now();
+        (self.process_tree.memory() > self.memory).then(|| {
             format!("it took more than {} of memory; --memory allows more", ByteSize(self.memory).display().si())
         })
     }
@@ -147,7 +147,7 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        self.family.kill();
+        self.process_tree.kill();
         let _ = self.child.kill().and(self.child.wait());
     }
 }

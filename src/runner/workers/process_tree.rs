@@ -21,14 +21,14 @@ pub fn in_own_session() -> Result<Command> {
     Ok(command)
 }
 
-pub struct Family {
+pub struct ProcessTree {
     leader: Option<Pid>,
     mark: Vec<u8>,
     /// Spares reading the environment of every process on the machine again and again.
     is_marked: HashMap<i32, bool>,
 }
 
-impl Family {
+impl ProcessTree {
     /// A variable that descendants inherit, even those that leave the session.
     pub const MARK: &str = "FIELDBENCH_WORKER";
 

@@ -1,7 +1,7 @@
 //! The worker process: it loads items and evaluates methods, and never opens the catalog.
 
-use super::family::{self, Family};
-use super::{Order, Reply};
+use super::process_tree::{self, ProcessTree};
+use super::{Instruction, Reply};
 use crate::catalog::Outcome;
 use crate::datasets::OutputCache;
 use crate::model::{Evaluation, Item, Method, contain_panic};
@@ -27,46 +27,46 @@ pub fn keep_estimate(
     evaluation.output.take().map_or(Ok(0), |output| estimates.store(track, item, method, &output))
 }
 
-/// The orders. When they end, the supervisor is gone, and this process takes its family with it.
-fn listen(scratch: PathBuf) -> Receiver<Order> {
-    let (sender, orders) = mpsc::channel();
+/// The instructions. When they end, the supervisor is gone, and this process takes its descendants with it.
+fn listen(scratch: PathBuf) -> Receiver<Instruction> {
+    let (sender, instructions) = mpsc::channel();
     std::thread::spawn(move || {
         let lines = io::stdin().lines().map_while(|line| serde_json::from_str(&line.ok()?).ok());
-        lines.for_each(|order| sender.send(order).unwrap_or(()));
-        Family::new(std::process::id(), &scratch).kill();
+        lines.for_each(|instruction| sender.send(instruction).unwrap_or(()));
+        ProcessTree::new(std::process::id(), &scratch).kill();
         let _ = std::fs::remove_dir_all(scratch);
         // Exiting would run the destructors of libraries that another thread is using.
         let _ = rustix::process::kill_process(rustix::process::getpid(), rustix::process::Signal::KILL);
     });
-    orders
+    instructions
 }
 
 pub fn serve() -> Result<()> {
-    let scratch = std::env::var_os(Family::MARK)
-        .filter(|_| family::is_leader())
+    let scratch = std::env::var_os(ProcessTree::MARK)
+        .filter(|_| process_tree::is_leader())
         .context("workers are started by `fieldbench run`")?;
     // Libraries print to stdout.
     let mut replies = File::from(rustix::io::fcntl_dupfd_cloexec(io::stdout(), 3)?);
     rustix::stdio::dup2_stdout(io::stderr())?;
     // If the machine runs out of memory, a worker should go before its supervisor.
     let _ = std::fs::write("/proc/self/oom_score_adj", "500");
-    let orders = listen(scratch.into());
-    let Order::Begin(setup) = orders.recv()? else { bail!("the first order must be the setup") };
+    let instructions = listen(scratch.into());
+    let Instruction::Begin(setup) = instructions.recv()? else { bail!("the first instruction must be the setup") };
     let track = tracks::named(&setup.track)?;
     crate::external::opencv::limit_threads(setup.resources.threads);
     rayon::ThreadPoolBuilder::new().num_threads(setup.resources.threads).build()?.install(move || {
         let mut loaded: Option<(Item, Box<dyn Case>)> = None;
-        for order in orders {
+        for instruction in instructions {
             let mut reply = Reply::default();
-            match (order, &mut loaded) {
-                (Order::Open(item), _) => {
+            match (instruction, &mut loaded) {
+                (Instruction::Open(item), _) => {
                     loaded = None;
                     match contained(|| track.open(&item, &setup.cache)) {
                         Ok(case) => loaded = Some((item, case)),
                         Err(cause) => reply.outcomes.push(Outcome::Unreadable(format!("{cause:#}"))),
                     }
                 }
-                (Order::Evaluate(methods), Some((item, case))) => {
+                (Instruction::Evaluate(methods), Some((item, case))) => {
                     for (method, mut result) in methods.iter().zip(evaluate(case.as_mut(), &methods)) {
                         match result
                             .as_mut()
@@ -78,7 +78,7 @@ pub fn serve() -> Result<()> {
                         reply.outcomes.push(result.into());
                     }
                 }
-                _ => bail!("an order came out of turn"),
+                _ => bail!("an instruction came out of turn"),
             }
             // Without a supervisor to read it, the listener ends this process.
             let _ = replies.write_all((serde_json::to_string(&reply)? + "\n").as_bytes());

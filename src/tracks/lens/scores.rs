@@ -22,7 +22,7 @@ pub struct Judge {
 }
 
 /// How a method did at a pixel that has a true ray.
-struct Miss {
+struct PixelError {
     pixel: DVec2,
     /// Unknown where the method looks nowhere.
     position: Option<f64>,
@@ -44,36 +44,36 @@ impl Judge {
         let start = Instant::now();
         let light = pipeline.light(&self.sensor.sampling)?;
         let seconds = Some(start.elapsed().as_secs_f64());
-        let (image, sights, camera) = (self.sensor.encode(&light, 0), pipeline.sights()?, &self.tracer.scene.lens);
-        let miss = |index: usize| {
-            let (sight, lens) = (sights.data()[index], camera.lens());
+        let (image, contents, camera) = (self.sensor.encode(&light, 0), pipeline.contents()?, &self.tracer.scene.lens);
+        let error = |index: usize| {
+            let (content, lens) = (contents.data()[index], camera.lens());
             let pixel = DVec2::new((index % camera.size.width) as f64, (index / camera.size.width) as f64);
             let colours = image
                 .iter()
                 .zip(&self.image)
                 .map(|(own, real)| 255.0 * f64::from(own.data()[index] - real.data()[index]));
-            self.tracer.rays().data()[index].map(|_| Miss {
+            self.tracer.rays().data()[index].map(|_| PixelError {
                 pixel,
-                position: sight
+                position: content
                     .direction
                     .and_then(|ray| lens.chart(ray))
                     .map(|place| lens.pixel(place).distance(pixel))
                     .filter(|it| it.is_finite())
                     .map(|it| if it < ROUNDING { 0.0 } else { it }),
-                is_filled: sight.object.is_some(),
+                is_filled: content.object.is_some(),
                 squared_colour: colours.map(|difference| difference * difference).sum::<f64>() / 3.0,
-                is_wrong_object: sight.object != Some(self.objects.data()[index] as usize),
+                is_wrong_object: content.object != Some(self.objects.data()[index] as usize),
             })
         };
-        let misses: Vec<Miss> = (0..camera.size.pixels()).filter_map(miss).collect();
+        let errors: Vec<PixelError> = (0..camera.size.pixels()).filter_map(error).collect();
         let scores = REGIONS.into_iter().flat_map(|region| {
-            let is_inside = |miss: &&Miss| match region {
-                CENTRE => outwards(camera.size, miss.pixel) < 0.5,
-                RIM => is_in_rim(camera.size, miss.pixel),
-                FILLED => miss.is_filled,
+            let is_inside = |error: &&PixelError| match region {
+                CENTRE => outwards(camera.size, error.pixel) < 0.5,
+                RIM => is_in_rim(camera.size, error.pixel),
+                FILLED => error.is_filled,
                 _ => true,
             };
-            summarise(region, &Vec::from_iter(misses.iter().filter(is_inside)))
+            summarise(region, &Vec::from_iter(errors.iter().filter(is_inside)))
         });
         Ok(Evaluation {
             scores: scores.collect(),
@@ -84,11 +84,11 @@ impl Judge {
     }
 }
 
-fn summarise(region: Region, misses: &[&Miss]) -> Vec<Score> {
+fn summarise(region: Region, errors: &[&PixelError]) -> Vec<Score> {
     let score = |metric: Metric, statistic, value, count: usize| metric.score(region, statistic, value, count as u64);
-    let mean = |of: fn(&Miss) -> f64| misses.iter().map(|miss| of(miss)).sum::<f64>() / misses.len() as f64;
+    let mean = |of: fn(&PixelError) -> f64| errors.iter().map(|error| of(error)).sum::<f64>() / errors.len() as f64;
     let mut scores = Vec::new();
-    let mut positions: Vec<f64> = misses.iter().filter_map(|miss| miss.position).collect();
+    let mut positions: Vec<f64> = errors.iter().filter_map(|error| error.position).collect();
     if let count @ 1.. = positions.len() {
         scores.push(score(POSITION, MEAN, positions.iter().sum::<f64>() / count as f64, count));
         let mut percentile =
@@ -98,10 +98,10 @@ fn summarise(region: Region, misses: &[&Miss]) -> Vec<Score> {
                 .map(|(name, percent)| score(POSITION, name, percentile(percent), count)),
         );
     }
-    if !misses.is_empty() {
-        scores.push(score(UNFILLED, SHARE, 100.0 * mean(|miss| (!miss.is_filled).into()), misses.len()));
-        scores.push(score(COLOUR, ROOT_MEAN_SQUARE, mean(|miss| miss.squared_colour).sqrt(), misses.len()));
-        scores.push(score(WRONG_OBJECTS, SHARE, 100.0 * mean(|miss| miss.is_wrong_object.into()), misses.len()));
+    if !errors.is_empty() {
+        scores.push(score(UNFILLED, SHARE, 100.0 * mean(|error| (!error.is_filled).into()), errors.len()));
+        scores.push(score(COLOUR, ROOT_MEAN_SQUARE, mean(|error| error.squared_colour).sqrt(), errors.len()));
+        scores.push(score(WRONG_OBJECTS, SHARE, 100.0 * mean(|error| error.is_wrong_object.into()), errors.len()));
     }
     scores
 }

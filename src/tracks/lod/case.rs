@@ -1,7 +1,7 @@
 //! A loaded mesh or texture: it has methods make its levels, and scores one for each budget.
 
 use super::item::TEXTURE_FILE;
-use super::levels::{Ladder, Original};
+use super::levels::{LevelSet, Original};
 use super::methods::Reduction;
 use super::metrics::*;
 use super::scores::{self, THRESHOLD};
@@ -24,45 +24,46 @@ impl DetailCase {
         Ok(Self { original: Original::read(&path)?, display: display_of(item)? })
     }
 
-    fn judge(&self, ladder: &Ladder, seconds: Option<f64>) -> Evaluation {
+    fn judge(&self, level_set: &LevelSet, seconds: Option<f64>) -> Evaluation {
         let (facetings, (losses, knee)) =
-            (scores::facetings(ladder, &[self.display]), scores::losses(ladder, &self.display));
+            (scores::facetings(level_set, &[self.display]), scores::losses(level_set, &self.display));
         let (mut scores, mut warnings) = (Vec::new(), Vec::new());
         for (region, budget) in BUDGETS.into_iter().zip(self.original.budgets()) {
-            let Some(level) = ladder.within(budget) else {
+            let Some(level) = level_set.within(budget) else {
                 warnings
                     .push(format!("it has no level for some budgets: the first is {}, which is {budget}", region.name));
                 break;
             };
-            let (faceting, loss, sighting) = (&facetings[level], &losses[level], &facetings[level].sightings[0]);
+            let (faceting, loss, detectability) =
+                (&facetings[level], &losses[level], &facetings[level].detectabilities[0]);
             let figures = [
-                (VISIBILITY, MEAN, sighting.visibility()),
+                (VISIBILITY, MEAN, detectability.visibility()),
                 (FACETING, ROOT_MEAN_SQUARE, faceting.rms()),
-                (FACETING, FREQUENCY, sighting.frequency().unwrap_or(0.0)),
-                (MASKING, CONTRAST, sighting.masking_contrast(THRESHOLD)),
+                (FACETING, FREQUENCY, detectability.frequency().unwrap_or(0.0)),
+                (MASKING, CONTRAST, detectability.masking_contrast(THRESHOLD)),
                 (WU, TOTAL, loss.total()),
                 (WU, SURFACE, loss.surface),
                 (WU, SCREEN, loss.screen),
                 (WU, WAVELET, loss.wavelet),
-                (SIZE, COUNT, ladder.levels[level].size() as f64),
+                (SIZE, COUNT, level_set.levels[level].size() as f64),
             ];
             scores.extend(
                 figures.map(|(metric, statistic, value)| metric.score(region, statistic, value, faceting.pixels)),
             );
         }
-        let needs = [(KNEE, knee), (INVISIBLE, scores::coarsest(ladder, &facetings, 0, THRESHOLD))];
+        let needs = [(KNEE, knee), (INVISIBLE, scores::coarsest(level_set, &facetings, 0, THRESHOLD))];
         scores.extend(needs.map(|(statistic, size)| NEEDS.score(Region::ALL, statistic, size as f64, 1)));
-        Evaluation { scores, seconds, warnings, output: Some(self.pictures(ladder).to_output()) }
+        Evaluation { scores, seconds, warnings, output: Some(self.pictures(level_set).to_output()) }
     }
 
     /// The channels of the original from the first camera, and then those of each budget that has a level.
-    fn pictures(&self, ladder: &Ladder) -> Image {
+    fn pictures(&self, level_set: &LevelSet) -> Image {
         let levels =
-            self.original.budgets().into_iter().map_while(|budget| Some(&ladder.levels[ladder.within(budget)?]));
-        let pictures = [ladder.original]
+            self.original.budgets().into_iter().map_while(|budget| Some(&level_set.levels[level_set.within(budget)?]));
+        let pictures = [level_set.original]
             .into_iter()
             .chain(levels)
-            .flat_map(|level| level.picture(0, self.display.screen, ladder.shading));
+            .flat_map(|level| level.picture(0, self.display.screen, level_set.shading));
         Image {
             channels: pictures.map(|plane: Plane| plane.map(|value| value * Depth::Sixteen.white())).collect(),
             depth: Depth::Sixteen,
@@ -74,19 +75,19 @@ impl Case for DetailCase {
     fn evaluate(&mut self, methods: &[&Method]) -> Vec<Result<Evaluation>> {
         let evaluate = |method: &&Method| {
             let start = Instant::now();
-            let ladder = Reduction::named(&method.name)?.apply(&self.original)?;
-            Ok(self.judge(&ladder, Some(start.elapsed().as_secs_f64())))
+            let level_set = Reduction::named(&method.name)?.apply(&self.original)?;
+            Ok(self.judge(&level_set, Some(start.elapsed().as_secs_f64())))
         };
         methods.iter().map(evaluate).collect()
     }
 
     fn score_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
-        let ladder = self.original.ladder_of(paths, Shading::Phong)?;
+        let level_set = self.original.levels_from(paths, Shading::Phong)?;
         anyhow::ensure!(
-            ladder.within(ladder.original.size() / 2).is_some(),
+            level_set.within(level_set.original.size() / 2).is_some(),
             "{}: no submitted mesh has at most half the original's faces",
             paths[0].display()
         );
-        Ok(self.judge(&ladder, None))
+        Ok(self.judge(&level_set, None))
     }
 }

@@ -5,7 +5,7 @@ use crate::datasets::meshes::display_of;
 use crate::datasets::meshes::generate::{model, read_display};
 use crate::datasets::meshes::shapes::noise;
 use crate::datasets::properties::{APPEARANCE, Observed};
-use crate::datasets::recipe::SpecimenReader;
+use crate::datasets::recipe::PlainItemReader;
 use crate::datasets::views::View;
 use crate::datasets::{Kind, Layouts};
 use crate::formats::{self, write_image};
@@ -64,7 +64,7 @@ impl Kind for TextureKind {
         Some(&layouts::TextureLayouts)
     }
 
-    fn read_specimens(&self, reader: &mut SpecimenReader) -> Result<()> {
+    fn read_plain_items(&self, reader: &mut PlainItemReader) -> Result<()> {
         const FILE: &str = "texture.png";
         let (usual, seed) = (read_display(reader.top, Display::default())?, reader.seed);
         reader.read_each("textures", "a texture", |fields, assets| {

@@ -59,7 +59,7 @@ pub struct Original {
     fit: Option<Fit>,
 }
 
-pub struct Ladder<'a> {
+pub struct LevelSet<'a> {
     pub original: &'a Level,
     /// The finest first.
     pub levels: Vec<Level>,
@@ -81,22 +81,22 @@ impl Original {
         (1..=BUDGETS.len()).map(|halvings| self.level.size() >> halvings).filter(|&budget| budget >= 8).collect()
     }
 
-    pub fn assemble(&self, mut levels: Vec<Level>, shading: Shading) -> Ladder<'_> {
+    pub fn assemble(&self, mut levels: Vec<Level>, shading: Shading) -> LevelSet<'_> {
         levels.retain(|level| level.size() > 0);
         levels.sort_by_key(|level| std::cmp::Reverse(level.size()));
         levels.dedup_by_key(|level| level.size());
-        Ladder { original: &self.level, levels, shading }
+        LevelSet { original: &self.level, levels, shading }
     }
 
     /// From a user's own meshes, which stand where the original does.
-    pub fn ladder_of(&self, paths: &[PathBuf], shading: Shading) -> Result<Ladder<'_>> {
+    pub fn levels_from(&self, paths: &[PathBuf], shading: Shading) -> Result<LevelSet<'_>> {
         ensure!(self.fit.is_some(), "levels of your own are for meshes, and this is a texture");
         let level = |path: &PathBuf| Ok(Level::Mesh(Surface::new(meshes::read_fitted(path, self.fit)?.0)));
         Ok(self.assemble(paths.iter().map(level).collect::<Result<_>>()?, shading))
     }
 }
 
-impl Ladder<'_> {
+impl LevelSet<'_> {
     /// The finest level that keeps to a budget. Other programs round, so it may be over by 1%.
     pub fn within(&self, budget: usize) -> Option<usize> {
         self.levels.iter().position(|level| level.size() <= budget + budget / 100 + 1)

@@ -9,7 +9,7 @@ use crate::runner::recall;
 use crate::tui::app::{App, Shell};
 use crate::tui::form::{Field, Form, expanded};
 use crate::tui::jobs::{self, Reporter};
-use crate::tui::loader::Lane;
+use crate::tui::loader::Queue;
 use anyhow::{Context, ensure};
 use clap::ValueEnum;
 use std::sync::Arc;
@@ -69,7 +69,7 @@ pub fn offer(board: Arc<Leaderboard>, shell: &mut Shell) {
             export.save(&path)?;
             Ok((None, format!("Saved {}", std::path::absolute(path)?.display())))
         };
-        jobs::start(&mut app.shell, Lane::Control, work, |app, (text, status)| {
+        jobs::start(&mut app.shell, Queue::Control, work, |app, (text, status)| {
             (app.shell.clipboard, app.shell.status) = (text, Some(status))
         });
         Ok(())

@@ -10,7 +10,7 @@ use super::app::{Screen, Shell};
 use super::canvas::{Canvas, FAINT, line};
 use super::jobs::{self, Reporter};
 use super::list::{Entry, List};
-use super::loader::Lane;
+use super::loader::Queue;
 use super::viewer::Viewer;
 use crate::catalog::{Catalog, state};
 use crate::report::comparison::Comparison;
@@ -40,11 +40,11 @@ fn build(catalog: &Catalog, track: &'static dyn Track, mut query: Query) -> Resu
         let request = runs::request_of(&run)?;
         if request.track == track.name() && runs::observed(catalog, run)?.state == state::RUNNING {
             query.running.extend(
-                catalog.roster(track)?.select(&request.methods).into_iter().flatten().map(|method| method.name),
+                catalog.method_list(track)?.select(&request.methods).into_iter().flatten().map(|method| method.name),
             );
         }
     }
-    let board = Leaderboard::build(catalog, track, &query, &crate::model::Silence)?;
+    let board = Leaderboard::build(catalog, track, &query, &crate::model::NoProgress)?;
     let notes = [board.notes(), board.verdict()].concat();
     Ok((board, notes))
 }
@@ -65,7 +65,7 @@ impl Board {
     }
 
     fn follow(&mut self, shell: &mut Shell) {
-        if !self.is_changed && (!self.is_stale || shell.loader.is_busy(Lane::Board)) {
+        if !self.is_changed && (!self.is_stale || shell.loader.is_busy(Queue::Board)) {
             return;
         }
         (self.is_changed, self.is_stale) = (false, false);
@@ -79,7 +79,7 @@ impl Board {
             };
             build(catalog, track.or_else(used).unwrap_or(TRACKS[0]), query)
         };
-        shell.loader.ask(Lane::Board, work, |app, outcome| {
+        shell.loader.ask(Queue::Board, work, |app, outcome| {
             let this = &mut app.board;
             let (earlier, problem) = (this.table.take(), outcome.as_ref().err().map(|error| format!("{error:#}")));
             // Freeing a large one takes a while.
@@ -130,7 +130,7 @@ fn test(table: &Table, track: &'static dyn Track, shell: &mut Shell) {
     let work = move |catalog: &mut Catalog, progress: &Reporter| {
         Ok(Comparison::build(catalog, track, &methods, &query, progress)?.lines())
     };
-    jobs::start(shell, Lane::Control, work, |app, lines| app.shell.notify("Comparison", lines));
+    jobs::start(shell, Queue::Control, work, |app, lines| app.shell.notify("Comparison", lines));
 }
 
 fn compare(table: &Table, shell: &mut Shell) {

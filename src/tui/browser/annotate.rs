@@ -4,7 +4,7 @@ use crate::catalog::{Dataset, Facts, fact};
 use crate::tui::app::{App, Shell};
 use crate::tui::form::{Field, Form};
 use crate::tui::jobs;
-use crate::tui::loader::Lane;
+use crate::tui::loader::Queue;
 use anyhow::Result;
 
 /// The selected dataset, sequence or item, with the tags and facts that all its items share.
@@ -28,7 +28,7 @@ pub fn edit_tags(shell: &mut Shell, Target { label, dataset, items, tags, .. }: 
         let (dataset, items, old) = (dataset.clone(), items.clone(), tags.clone());
         jobs::start(
             &mut app.shell,
-            Lane::Control,
+            Queue::Control,
             move |catalog, _| catalog.change_tags(&dataset, &items, &new, &old),
             reload,
         );
@@ -60,7 +60,7 @@ pub fn edit_facts(shell: &mut Shell, Target { label, dataset, items, facts, .. }
         let (dataset, items) = (dataset.clone(), items.clone());
         jobs::start(
             &mut app.shell,
-            Lane::Control,
+            Queue::Control,
             move |catalog, _| catalog.change_facts(&dataset, &items, &changes),
             reload,
         );

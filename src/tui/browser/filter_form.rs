@@ -8,12 +8,12 @@ use crate::tui::app::{App, Shell};
 use crate::tui::form::{Field, Form};
 use crate::tui::jobs;
 use crate::tui::list::{Entry, List};
-use crate::tui::loader::Lane;
+use crate::tui::loader::Queue;
 
 const UNSORTED: &str = "name";
 
 #[derive(Clone)]
-pub struct Sieve {
+pub struct ItemFilter {
     pub filter: String,
     sort: Option<String>,
 }
@@ -29,23 +29,25 @@ pub fn offer(shell: &mut Shell) {
     ];
     let submit = |app: &mut App, values: &[String]| {
         Filter::parse(&values[0], &numeric_properties())?;
-        let sieve = Sieve { filter: values[0].clone(), sort: Some(values[1].clone()).filter(|name| name != UNSORTED) };
-        (app.browser.sieve, app.browser.depth, app.browser.lists[1]) = (Some(sieve), 1, List::default().in_order());
+        let item_filter =
+            ItemFilter { filter: values[0].clone(), sort: Some(values[1].clone()).filter(|name| name != UNSORTED) };
+        (app.browser.item_filter, app.browser.depth, app.browser.lists[1]) =
+            (Some(item_filter), 1, List::default().in_order());
         app.browser.load_items(&mut app.shell);
         Ok(())
     };
     Form::new("Properties", fields, submit).reopen(shell);
 }
 
-impl Sieve {
+impl ItemFilter {
     pub fn load(self, shell: &mut Shell, dataset: String) {
         let (data, sort) = ([dataset.clone()], self.sort.clone());
         jobs::start(
             shell,
-            Lane::Work,
+            Queue::Work,
             move |catalog, progress| measured_items(catalog, &data, &self.filter, self.sort.as_deref(), progress),
             move |app, items| {
-                if app.browser.sieve.is_some() && app.browser.lists[0].label() == Some(&dataset) {
+                if app.browser.item_filter.is_some() && app.browser.lists[0].label() == Some(&dataset) {
                     app.browser.show_measured(items, sort.as_deref());
                 }
             },

@@ -1,7 +1,7 @@
 //! Datasets, their sequences and their items, with details and a preview.
 
 mod annotate;
-mod sift;
+mod filter_form;
 
 use crate::catalog::{Catalog, Dataset, Facts, ItemEntry, Subset, fact};
 use crate::model::text::counted;
@@ -11,8 +11,8 @@ use crate::tui::app::{Screen, Shell};
 use crate::tui::board::Board;
 use crate::tui::canvas::{Canvas, FAINT, KEY, PLAIN, after, line, shortened};
 use crate::tui::list::{Entry, List};
-use crate::tui::loader::Lane;
-use crate::tui::pane::{self, Wish};
+use crate::tui::loader::Queue;
+use crate::tui::pane::{self, PictureRequest};
 use crate::tui::viewer::Viewer;
 use crate::tui::{jobs, manage, modal};
 use annotate::Target;
@@ -73,7 +73,7 @@ pub struct Browser {
     /// The indices of each sequence's items.
     sequences: Vec<Vec<usize>>,
     /// With it, each item stands alone and has its measured properties.
-    sieve: Option<sift::Sieve>,
+    item_filter: Option<filter_form::ItemFilter>,
     measured: Vec<Vec<String>>,
     /// A dataset to select once it is loaded.
     pub wanted: Option<String>,
@@ -85,7 +85,7 @@ impl Browser {
             let rows = catalog.datasets()?.into_iter().map(|dataset| dataset_row(catalog, dataset));
             Ok((rows.collect::<Result<Vec<_>>>()?, catalog.subsets()?.into_iter().map(subset_entry).collect()))
         };
-        shell.loader.ask(Lane::Quick, work, |app, loaded| {
+        shell.loader.ask(Queue::Quick, work, |app, loaded| {
             let rows;
             (rows, app.shell.subsets) = match loaded {
                 Ok(loaded) => loaded,
@@ -113,11 +113,11 @@ impl Browser {
             return;
         };
         let name = dataset.info.name.clone();
-        if let Some(sieve) = self.sieve.clone() {
-            return sieve.load(shell, name);
+        if let Some(item_filter) = self.item_filter.clone() {
+            return item_filter.load(shell, name);
         }
         shell.loader.ask(
-            Lane::Quick,
+            Queue::Quick,
             move |catalog| catalog.index(&dataset),
             move |app, items| match items {
                 Ok(items) if app.browser.lists[0].label() == Some(&name) => app.browser.show_items(items),
@@ -161,7 +161,7 @@ impl Browser {
         let list = &self.lists[self.depth];
         match (self.depth, self.members(list.selected())) {
             (0, _) if list.selected().is_some() => {
-                (self.depth, self.lists[1], self.sieve) = (1, List::default(), None);
+                (self.depth, self.lists[1], self.item_filter) = (1, List::default(), None);
                 self.load_items(shell);
             }
             (_, &[chosen]) if may_view => {
@@ -217,7 +217,7 @@ impl Browser {
         };
         let item = &self.items[index];
         let files =
-            shell.pane.shown.as_ref().filter(|shown| shown.wish.item == item.id).map(|shown| shown.files.clone());
+            shell.pane.shown.as_ref().filter(|shown| shown.request.item == item.id).map(|shown| shown.files.clone());
         let rest = match self.measured.get(index) {
             Some(figures) => figures.chunks(2).map(|line| ("", line.join("  "))).collect(),
             None => vec![
@@ -282,10 +282,11 @@ impl Screen for Browser {
             (Action::Annotate, Some(row)) => {
                 self.target(row).into_iter().for_each(|target| annotate::edit_facts(shell, target))
             }
-            (Action::Sift, Some(_)) => sift::offer(shell),
+            (Action::FilterByProperties, Some(_)) => filter_form::offer(shell),
             (Action::Verify, Some(row)) => manage::verify(shell, vec![row.dataset.info.name]),
             (Action::Manage, row) => {
-                let filter = self.sieve.as_ref().map(|sieve| sieve.filter.clone()).unwrap_or_default();
+                let filter =
+                    self.item_filter.as_ref().map(|item_filter| item_filter.filter.clone()).unwrap_or_default();
                 manage::offer(shell, row.map(|row| row.dataset.info.name), filter);
             }
             (Action::FilterByTag, _) => {
@@ -325,7 +326,7 @@ impl Screen for Browser {
         let inner = canvas.panel(left, &Vec::from_iter(path).join(" › "), &self.lists[self.depth].position(), true);
         self.lists[self.depth].draw(canvas, inner, 0, true);
         let Some(row) = self.dataset(canvas.shell).cloned() else { return };
-        let is_tall = area.height > 30 || (self.depth > 0 && self.sieve.is_some());
+        let is_tall = area.height > 30 || (self.depth > 0 && self.item_filter.is_some());
         let [upper, lower] =
             Layout::vertical([Constraint::Fill(1), Constraint::Length(if is_tall { 9 } else { 6 })]).areas(right);
         let inner = canvas.panel(lower, "Details", "", false);
@@ -342,6 +343,8 @@ impl Screen for Browser {
         } else {
             self.members(self.lists[self.depth].selected()).first().map(|&index| self.items[index].id)
         };
-        item.into_iter().for_each(|item| drop(pane::draw(canvas, inner, Wish { item, ..Wish::default() }, PATIENCE)));
+        item.into_iter().for_each(|item| {
+            drop(pane::draw(canvas, inner, PictureRequest { item, ..PictureRequest::default() }, PATIENCE))
+        });
     }
 }

@@ -7,7 +7,7 @@ use crate::tracks::{Listing, TRACKS, Track};
 use crate::tui::app::{App, Shell};
 use crate::tui::form::{Field, Form, optional};
 use crate::tui::jobs;
-use crate::tui::loader::Lane;
+use crate::tui::loader::Queue;
 use anyhow::{anyhow, ensure};
 use std::num::NonZero;
 
@@ -138,7 +138,7 @@ pub fn add_method(track: &'static dyn Track, shell: &mut Shell) {
         let work = |catalog: &mut _, progress: &jobs::Reporter| {
             Ok(own::check(&own::add(catalog, definition)?.0, 300.0, progress))
         };
-        jobs::start(&mut app.shell, Lane::Work, work, move |app, verdict| {
+        jobs::start(&mut app.shell, Queue::Work, work, move |app, verdict| {
             let text = verdict.map_or_else(
                 |cause| format!("It is added, but fails its check: {cause:#}"),
                 |verdict| format!("It works: {verdict}"),

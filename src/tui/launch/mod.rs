@@ -7,7 +7,7 @@ use super::app::{Screen, Shell};
 use super::canvas::{BAD, Canvas, FAINT, HEADING, line};
 use super::jobs;
 use super::list::{Entry, List, stepped};
-use super::loader::Lane;
+use super::loader::Queue;
 use crate::catalog::Catalog;
 use crate::model::text::counted;
 use crate::report::middlebury::duration;
@@ -83,12 +83,12 @@ impl Launch {
                     Some(labels.filter(|label| shell.subsets.iter().all(|subset| subset.label != *label)).collect());
             }
         }
-        if self.is_stale && !shell.loader.is_busy(Lane::Forecast) {
+        if self.is_stale && !shell.loader.is_busy(Queue::Forecast) {
             (self.is_stale, self.forecast) =
                 (false, self.forecast.take().map(|(_, answer)| (Default::default(), answer)));
             shell.loader.ask(
-                Lane::Quick,
-                move |catalog| Ok(catalog.roster(track)?.listed()),
+                Queue::Quick,
+                move |catalog| Ok(catalog.method_list(track)?.listed()),
                 move |app, listings| match listings {
                     Ok(listings) if app.launch.loaded == Some(track.name()) => app.launch.show_methods(track, listings),
                     Ok(_) => {}
@@ -107,7 +107,7 @@ impl Launch {
             self.forecast = Some((key, earlier));
             shell.loader.ask_after(
                 Duration::from_millis(60),
-                Lane::Forecast,
+                Queue::Forecast,
                 |catalog| forecast(catalog, &request?),
                 |app, answer| {
                     app.launch
@@ -173,7 +173,7 @@ impl Launch {
                 .then(|| runs::start(catalog, plan, runs::Place::Detached, progress).map(|(id, _)| id))
                 .transpose()
         };
-        jobs::start(shell, Lane::Control, work, |app, id| match id {
+        jobs::start(shell, Queue::Control, work, |app, id| match id {
             Some(id) => {
                 (app.tab, app.runs.wanted) = (if app.tab == Place::Launch { Place::Runs } else { app.tab }, Some(id))
             }

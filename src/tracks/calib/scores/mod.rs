@@ -24,7 +24,7 @@ pub struct Judge {
 }
 
 /// A picture in which any detector found the board.
-struct Sighting<'a> {
+struct DetectedView<'a> {
     picture: usize,
     /// The judged detector's corners, or else another's.
     view: &'a View,
@@ -33,7 +33,7 @@ struct Sighting<'a> {
     pose: Pose,
 }
 
-impl Sighting<'_> {
+impl DetectedView<'_> {
     fn squared_error(&self, calibration: &Calibration) -> f64 {
         calibration.residuals(self.view, &calibration.pose_near(self.view, self.pose)).map(DVec2::length_squared).sum()
     }
@@ -57,19 +57,19 @@ impl Judge {
         Ok(found)
     }
 
-    fn sightings(&self, detector: usize, calibration: &Calibration) -> Vec<Sighting<'_>> {
+    fn detected(&self, detector: usize, calibration: &Calibration) -> Vec<DetectedView<'_>> {
         let own = &self.detections[detector];
         let any = |index: usize| [own].into_iter().chain(&self.detections).find(|views| !views[index].is_empty());
         let (indices, views): (Vec<usize>, Vec<&View>) =
             (0..own.len()).filter_map(|index| Some((index, &any(index)?[index][..]))).unzip();
         let mut folds = (0..FOLDS).cycle();
-        let sighting = |((index, view), pose): ((usize, _), Pose)| Sighting {
+        let one_view = |((index, view), pose): ((usize, _), Pose)| DetectedView {
             picture: index,
             view,
             fold: (!own[index].is_empty()).then(|| folds.next()).flatten(),
             pose,
         };
-        indices.into_iter().zip(views.iter().copied()).zip(calibration.poses(&views)).map(sighting).collect()
+        indices.into_iter().zip(views.iter().copied()).zip(calibration.poses(&views)).map(one_view).collect()
     }
 
     /// `solve` repeats the calibration with some of the views, which leave out the pictures of the given indices.
@@ -79,21 +79,21 @@ impl Judge {
         calibration: &Calibration,
         solve: impl Fn(&[&View], &[usize]) -> Result<Calibration>,
     ) -> Result<Evaluation> {
-        let (views, sightings) = (self.own_views(detector)?, self.sightings(detector, calibration));
-        let fit: Vec<f64> = sightings.iter().map(|sighting| sighting.squared_error(calibration)).collect();
+        let (views, detected) = (self.own_views(detector)?, self.detected(detector, calibration));
+        let fit: Vec<f64> = detected.iter().map(|one_view| one_view.squared_error(calibration)).collect();
         let mut held_out = fit.clone();
         for fold in 0..FOLDS.min(views.len()) {
-            let others = sightings.iter().filter(|it| it.fold.is_some_and(|own| own != fold)).map(|it| it.view);
+            let others = detected.iter().filter(|it| it.fold.is_some_and(|own| own != fold)).map(|it| it.view);
             let left_out: Vec<usize> =
-                sightings.iter().filter(|it| it.fold.is_none_or(|own| own == fold)).map(|it| it.picture).collect();
+                detected.iter().filter(|it| it.fold.is_none_or(|own| own == fold)).map(|it| it.picture).collect();
             let without = solve(&others.collect::<Vec<_>>(), &left_out)
                 .with_context(|| format!("without fold {} of {FOLDS}", fold + 1))?;
-            for (sighting, error) in sightings.iter().zip(&mut held_out).filter(|(it, _)| it.fold == Some(fold)) {
-                *error = sighting.squared_error(&without);
+            for (one_view, error) in detected.iter().zip(&mut held_out).filter(|(it, _)| it.fold == Some(fold)) {
+                *error = one_view.squared_error(&without);
             }
         }
         let reprojection = |statistic, errors: &[f64], region| {
-            let counted = sightings.iter().zip(errors).filter(|(it, _)| region == EVERY_VIEW || it.fold.is_some());
+            let counted = detected.iter().zip(errors).filter(|(it, _)| region == EVERY_VIEW || it.fold.is_some());
             let (sum, count) =
                 counted.fold((0.0, 0), |(sum, count), (it, error)| (sum + error, count + it.view.len() as u64));
             REPROJECTION.score(region, statistic, (sum / count as f64).sqrt(), count)
@@ -103,10 +103,10 @@ impl Judge {
             .concat();
 
         let (camera, coverage) = (Camera::new(self.size, calibration.lens), Coverage::of(self.size, &views));
-        let poses: Vec<Pose> = sightings.iter().filter(|it| it.fold.is_some()).map(|it| it.pose).collect();
+        let poses: Vec<Pose> = detected.iter().filter(|it| it.fold.is_some()).map(|it| it.pose).collect();
         let spreads = deviations(calibration, &views, &poses);
         let mut warnings =
-            Vec::from_iter(self.bad_fit(scores[0].value, &sightings, &fit).into_iter().chain(camera.folding()));
+            Vec::from_iter(self.bad_fit(scores[0].value, &detected, &fit).into_iter().chain(camera.folding()));
         warnings.extend(coverage.warning().into_iter().chain(one_angle(&poses)));
         warnings.extend(
             spreads.is_none().then(|| "the views do not determine all parameters: take a model with fewer".into()),
@@ -127,9 +127,9 @@ impl Judge {
         Ok(Evaluation { warnings, output: Some(calibration.lens.to_output()), ..scores.into() })
     }
 
-    fn bad_fit(&self, rms: f64, sightings: &[Sighting], errors: &[f64]) -> Option<String> {
+    fn bad_fit(&self, rms: f64, detected: &[DetectedView], errors: &[f64]) -> Option<String> {
         let limit = (self.size.width.max(self.size.height) as f64 / 1000.0).max(1.0);
-        let each = sightings.iter().zip(errors).map(|(it, error)| ((error / it.view.len() as f64).sqrt(), it.picture));
+        let each = detected.iter().zip(errors).map(|(it, error)| ((error / it.view.len() as f64).sqrt(), it.picture));
         let (worst, picture) = each.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| rms > limit)?;
         let name = self.pictures[picture].file_name()?.display();
         Some(format!(

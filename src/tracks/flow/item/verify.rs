@@ -9,9 +9,9 @@ use anyhow::Result;
 use std::path::Path;
 
 /// What a slip is called, whether it turns the rows over, and what undoes it.
-type Slip = (&'static str, bool, fn(f32, f32) -> (f32, f32));
+type Mistake = (&'static str, bool, fn(f32, f32) -> (f32, f32));
 
-const SLIPS: [Slip; 8] = [
+const MISTAKES: [Mistake; 8] = [
     ("with its sign flipped", false, |u, v| (-u, -v)),
     ("with u and v swapped", false, |u, v| (v, u)),
     ("with its rows upside down", true, |u, v| (u, v)),
@@ -32,7 +32,7 @@ pub fn doubt(item: &Item, Neighbours { before, after }: Neighbours) -> Result<Op
     let (first, second, height) = (texture(&first), texture(&second), flow.height());
     let as_stored = |x, y| flow.get(x, y);
     let own = misfit(&first, &second, as_stored).unwrap_or(1.0);
-    let mut others = Vec::from_iter(SLIPS.map(|(name, is_turned, undo)| {
+    let mut others = Vec::from_iter(MISTAKES.map(|(name, is_turned, undo)| {
         let vector = |x, y| flow.get(x, if is_turned { height - 1 - y } else { y }).map(|(u, v)| undo(u, v));
         (name, misfit(&first, &second, vector))
     }));

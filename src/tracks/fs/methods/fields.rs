@@ -1,16 +1,16 @@
 //! Arithmetic on flow fields, and sampling along them.
 
 use crate::kernels::simd::*;
-use crate::kernels::{Sheet, Spline, blur, columns, map_sheets, share_inside};
+use crate::kernels::{PaddedPlane, Spline, blur, columns, map_planes, share_inside};
 
-pub type Field = [Sheet; 2];
+pub type Field = [PaddedPlane; 2];
 
 pub fn scaled([u, v]: &Field, factor: f32) -> Field {
-    map_sheets!(u = u, v = v => [u * factor, v * factor])
+    map_planes!(u = u, v = v => [u * factor, v * factor])
 }
 
 pub fn weighted_sum(first: &Field, first_weight: f32, second: &Field, second_weight: f32) -> Field {
-    map_sheets!(a = first[0], b = first[1], u = second[0], v = second[1] =>
+    map_planes!(a = first[0], b = first[1], u = second[0], v = second[1] =>
         [a.mul_add(first_weight, u * second_weight), b.mul_add(first_weight, v * second_weight)])
 }
 
@@ -33,10 +33,10 @@ pub fn carried(flow: &Field, share: f32) -> Field {
     looked_up(flow, &scaled(&guess, -share))
 }
 
-/// A sheet's values at the ends of `steps`, or at the nearest point inside it.
-pub fn resample(sheet: &Spline, [u, v]: &Field) -> Sheet {
+/// A padded's values at the ends of `steps`, or at the nearest point inside it.
+pub fn resample(padded: &Spline, [u, v]: &Field) -> PaddedPlane {
     let size = u.size();
-    sheet.warp(&Sheet::build(size, |y, [across, down]| {
+    padded.warp(&PaddedPlane::build(size, |y, [across, down]| {
         vectorised!(simd => for ((x, across), down) in columns(across).zip(down) {
             let here = counting(simd, x);
             across.set(u.row(y, 0).at(simd, x, 0).max(-here).min(-here + (size.width - 1) as f32));
@@ -47,8 +47,8 @@ pub fn resample(sheet: &Spline, [u, v]: &Field) -> Sheet {
 
 /// How much the steps converge, squared and smoothed. Where they do, several pixels claim one point, so
 /// most of them are hidden at the other end.
-pub fn crowding([u, v]: &Field) -> Sheet {
-    let [squared] = Sheet::build(u.size(), |y, [row]| {
+pub fn crowding([u, v]: &Field) -> PaddedPlane {
+    let [squared] = PaddedPlane::build(u.size(), |y, [row]| {
         let (u, [above, _, below]) = (u.row(y, 0), v.rows(y));
         vectorised!(simd => for (x, slot) in columns(row) {
             let divergence = (u.at(simd, x, 1) - u.at(simd, x, -1) + below.at(simd, x, 0) - above.at(simd, x, 0)) * 0.5;
@@ -59,8 +59,8 @@ pub fn crowding([u, v]: &Field) -> Sheet {
 }
 
 /// 1 where the steps end inside the picture, and 0 from a pixel beyond it.
-pub fn inside([u, v]: &Field) -> Sheet {
-    let [inside] = Sheet::build(u.size(), |y, [row]| {
+pub fn inside([u, v]: &Field) -> PaddedPlane {
+    let [inside] = PaddedPlane::build(u.size(), |y, [row]| {
         vectorised!(simd => for (x, slot) in columns(row) {
             slot.set(share_inside(u.size(), x, y, u.row(y, 0).at(simd, x, 0), v.row(y, 0).at(simd, x, 0)));
         });

@@ -18,7 +18,7 @@ pub use grid::{DEFAULT, PARTS, built_on, least_channels, listed, parts, sets};
 pub use own::COMMAND_INPUTS;
 pub use window::Window;
 
-use crate::kernels::{Sheet, resize_flow};
+use crate::kernels::{PaddedPlane, resize_flow};
 use crate::model::{Depth, Flow, Image, Method, Settings};
 use crate::motion::Estimator;
 use anyhow::Result;
@@ -37,7 +37,7 @@ pub enum Compensator {
 
 /// One channel at the reference time.
 struct Aligned {
-    values: Sheet,
+    values: PaddedPlane,
     /// The nearest exposure that it was taken from, and the flow to it at any size. `None` if it was not moved.
     source: Option<(isize, Field)>,
 }
@@ -93,7 +93,7 @@ impl Compensator {
             let aligned = match self {
                 Self::Own(method) => return Ok((own::compensate(method, window)?, Vec::new())),
                 Self::Uncompensated => {
-                    (1..channels).map(|time| Aligned { values: window.sheet(time), source: None }).collect()
+                    (1..channels).map(|time| Aligned { values: window.padded(time), source: None }).collect()
                 }
                 Self::Pixelwise(settings) => pac::correct(window, settings),
                 Self::Joint { is_fast } => joint::align(window, *is_fast),

@@ -2,7 +2,7 @@
 
 use super::{Aligned, Window};
 use crate::kernels::simd::*;
-use crate::kernels::{Sheet, map_sheets};
+use crate::kernels::{PaddedPlane, map_planes};
 use crate::model::{Parameter, Settings};
 
 pub fn settings() -> Settings {
@@ -19,10 +19,10 @@ pub fn settings() -> Settings {
 /// time, and the previous image still shows what was there.
 pub(super) fn correct(window: &Window, settings: &Settings) -> Vec<Aligned> {
     let (count, threshold) = (window.channels(), settings.real("threshold") / window.scale.1.max(f32::MIN_POSITIVE));
-    let earlier = |time: isize| window.sheet(if window.has_previous() { time - count } else { time });
-    let [first_change] = map_sheets!(now = window.sheet(0), before = earlier(0) => [(now - before).abs()]);
+    let earlier = |time: isize| window.padded(if window.has_previous() { time - count } else { time });
+    let [first_change] = map_planes!(now = window.padded(0), before = earlier(0) => [(now - before).abs()]);
     let channel = |time| {
-        let [values] = map_sheets!(first_change = first_change, now = window.sheet(time), before = earlier(time) =>
+        let [values] = map_planes!(first_change = first_change, now = window.padded(time), before = earlier(time) =>
             [(first_change.simd_le(threshold) & (now - before).abs().simd_gt(threshold)).select(before, now)]);
         Aligned { values, source: None }
     };

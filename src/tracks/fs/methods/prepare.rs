@@ -1,7 +1,7 @@
 //! What makes different channels look alike to an estimator: a transform, then a correction.
 
 use crate::kernels::simd::*;
-use crate::kernels::{Sheet, blur, columns, map_sheets};
+use crate::kernels::{PaddedPlane, blur, columns, map_planes};
 use crate::model::{Grid, Plane, Size};
 use std::fmt;
 
@@ -48,26 +48,26 @@ impl fmt::Display for Preparation {
 
 impl Preparation {
     /// Takes and gives values from 0 to 255.
-    pub fn apply(self, sheet: Sheet) -> Plane {
-        let sheet = match self.0 {
-            Transform::Intensity => sheet,
-            Transform::Gradient => gradient(&sheet),
-            Transform::Census => census(&sheet),
+    pub fn apply(self, padded: PaddedPlane) -> Plane {
+        let padded = match self.0 {
+            Transform::Intensity => padded,
+            Transform::Gradient => gradient(&padded),
+            Transform::Census => census(&padded),
         };
         match self.1 {
-            Correction::None => sheet.to_plane(),
-            Correction::Global => stretched(&sheet.to_plane()),
-            Correction::Local => standardised(&sheet).to_plane(),
-            Correction::Equalised => equalised(&sheet.to_plane(), 1, f32::INFINITY),
-            Correction::Adaptive => equalised(&sheet.to_plane(), 8, 3.0),
+            Correction::None => padded.to_plane(),
+            Correction::Global => stretched(&padded.to_plane()),
+            Correction::Local => standardised(&padded).to_plane(),
+            Correction::Equalised => equalised(&padded.to_plane(), 1, f32::INFINITY),
+            Correction::Adaptive => equalised(&padded.to_plane(), 8, 3.0),
         }
     }
 }
 
 /// Half the length of Sobel's gradient, which is the same where contrast inverts.
-fn gradient(sheet: &Sheet) -> Sheet {
-    let [length] = Sheet::build(sheet.size(), |y, [row]| {
-        let [above, own, below] = sheet.rows(y);
+fn gradient(padded: &PaddedPlane) -> PaddedPlane {
+    let [length] = PaddedPlane::build(padded.size(), |y, [row]| {
+        let [above, own, below] = padded.rows(y);
         vectorised!(simd => for (x, slot) in columns(row) {
             let falling = below.at(simd, x, 1) - above.at(simd, x, -1);
             let rising = above.at(simd, x, 1) - below.at(simd, x, -1);
@@ -80,9 +80,9 @@ fn gradient(sheet: &Sheet) -> Sheet {
 }
 
 /// How many bits of the 5×5 census signature are set. Unlike the signature, that can be interpolated.
-fn census(sheet: &Sheet) -> Sheet {
-    let [darker] = Sheet::build(sheet.size(), |y, [row]| {
-        let rows = sheet.rows::<5>(y);
+fn census(padded: &PaddedPlane) -> PaddedPlane {
+    let [darker] = PaddedPlane::build(padded.size(), |y, [row]| {
+        let rows = padded.rows::<5>(y);
         vectorised!(simd => for (x, slot) in columns(row) {
             let (own, mut count) = (rows[2].at(simd, x, 0), splat(simd, 0.0));
             for index in 0..25 {
@@ -101,13 +101,13 @@ fn stretched(plane: &Plane) -> Plane {
 }
 
 /// Three standard deviations of the neighbourhood fill each half of the range.
-fn standardised(sheet: &Sheet) -> Sheet {
+fn standardised(padded: &PaddedPlane) -> PaddedPlane {
     const WINDOW: f32 = 6.0;
     /// Keeps the noise of blank areas from filling the range.
     const LEAST_VARIANCE: f32 = 4.0;
     let [centred, squared] =
-        map_sheets!(value = sheet, mean = blur(sheet, WINDOW) => [value - mean, (value - mean) * (value - mean)]);
-    let [scores] = map_sheets!(centred = centred, variance = blur(&squared, WINDOW) =>
+        map_planes!(value = padded, mean = blur(padded, WINDOW) => [value - mean, (value - mean) * (value - mean)]);
+    let [scores] = map_planes!(centred = centred, variance = blur(&squared, WINDOW) =>
         [(centred * inverse_root(variance + LEAST_VARIANCE)).mul_add(42.5, 127.5).max(0.0).min(255.0)]);
     scores
 }

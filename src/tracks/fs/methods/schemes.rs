@@ -3,7 +3,7 @@
 use super::fields::{Field, carried, chained, crowding, inside, resample, scaled, weighted_sum};
 use super::{Aligned, Window};
 use crate::kernels::simd::*;
-use crate::kernels::{Sheet, Spline, map_sheets};
+use crate::kernels::{PaddedPlane, Spline, map_planes};
 use anyhow::Result;
 use std::rc::Rc;
 
@@ -75,7 +75,7 @@ impl Scheme {
 }
 
 fn moved(window: &Window, time: isize, steps: Field) -> Aligned {
-    Aligned { values: resample(&Spline::new(&window.sheet(time)), &steps), source: Some((time, steps)) }
+    Aligned { values: resample(&Spline::new(&window.padded(time)), &steps), source: Some((time, steps)) }
 }
 
 /// The `length` exposures in one direction from the reference, each resampled once.
@@ -98,13 +98,13 @@ fn blended(window: &Window, flows: Flows, channel: isize) -> Result<Aligned> {
         let share = time.abs() as f32 / count as f32;
         let steps = scaled(&carried(&*flows(time, other)?, share), -share);
 
-        let [weight] = map_sheets!(inside = inside(&steps), crowding = crowding(&steps) =>
+        let [weight] = map_planes!(inside = inside(&steps), crowding = crowding(&steps) =>
             [(inside + 1e-4) * (1.0 - share) / (crowding + HIDDEN)]);
         anyhow::Ok((moved(window, time, steps), weight))
     };
     let ((later, later_weight), (earlier, earlier_weight)) =
         (side(channel, channel - count)?, side(channel - count, channel)?);
-    let [values] = map_sheets!(a = later.values, b = earlier.values, for_a = later_weight, for_b = earlier_weight =>
+    let [values] = map_planes!(a = later.values, b = earlier.values, for_a = later_weight, for_b = earlier_weight =>
         [(b - a).mul_add(for_b / (for_a + for_b), a)]);
     Ok(Aligned { values, source: if 2 * channel <= count { later.source } else { earlier.source } })
 }

@@ -47,7 +47,7 @@ fn every_scheme_restores_a_steady_pan_from_exact_flow_with_as_few_flows_as_it_sh
             let exact = |from: isize, to: isize| {
                 assert_eq!((to - from).abs(), if scheme == Scheme::Neighbouring { 1 } else { channels });
                 asked.set(asked.get() + 1);
-                Ok(Rc::new([1.0, -0.6].map(|axis| Sheet::filled(SIZE, axis * speed * (to - from) as f32))))
+                Ok(Rc::new([1.0, -0.6].map(|axis| PaddedPlane::filled(SIZE, axis * speed * (to - from) as f32))))
             };
             let error = inner_error(&assemble(&window, scheme.align(&window, &exact).unwrap()).0, &truth);
             assert!(error < 0.05, "{scheme:?} with {channels} channels: {error}");
@@ -60,7 +60,7 @@ fn every_scheme_restores_a_steady_pan_from_exact_flow_with_as_few_flows_as_it_sh
 fn chained_and_carried_flows_follow_a_zoom() {
     let zoom = |rate: f32| {
         [Plane::from_fn(SIZE, |x, _| rate * x as f32), Plane::from_fn(SIZE, |_, y| rate * y as f32)]
-            .map(|it| Sheet::from_plane(&it))
+            .map(|it| PaddedPlane::from_plane(&it))
     };
     assert!((fields::chained(&zoom(0.1), &zoom(0.2))[0].pixels(30)[40] - 40.0 * (1.1 * 1.2 - 1.0)).abs() < 1e-4);
     assert!((fields::carried(&zoom(0.1), 0.5)[1].pixels(42)[9] - 0.1 * 42.0 / 1.05).abs() < 1e-3);
@@ -115,7 +115,11 @@ fn transforms_and_corrections_equal_their_plain_definitions() {
         let check = |transform, correction, expected: &dyn Fn(isize, isize) -> f32| {
             let expected = Plane::from_fn(size, |x, y| expected(x as isize, y as isize));
             at_every_level(|| {
-                assert_close(&Preparation(transform, correction).apply(Sheet::from_plane(&plane)), &expected, 2e-3)
+                assert_close(
+                    &Preparation(transform, correction).apply(PaddedPlane::from_plane(&plane)),
+                    &expected,
+                    2e-3,
+                )
             });
         };
         check(Transform::Gradient, Correction::None, &|x, y| {
@@ -143,7 +147,10 @@ fn transforms_and_corrections_equal_their_plain_definitions() {
 #[test]
 fn local_corrections_have_closed_forms_on_a_checkerboard() {
     let board =
-        Sheet::from_plane(&Plane::from_fn(Size::new(64, 64), |x, y| if (x + y) % 2 == 0 { 140.0 } else { 100.0 }));
+        PaddedPlane::from_plane(&Plane::from_fn(
+            Size::new(64, 64),
+            |x, y| if (x + y) % 2 == 0 { 140.0 } else { 100.0 },
+        ));
     let bright = |correction| Preparation(Transform::Intensity, correction).apply(board.clone()).at(32, 32);
     assert!((bright(Correction::Local) - (127.5 + 42.5 * 20.0 / 404f32.sqrt())).abs() < 0.01);
     // Both full bins keep 3 of 256 shares, and the other 250 are spread evenly.

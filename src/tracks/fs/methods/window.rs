@@ -3,7 +3,7 @@
 use super::fields::Field;
 use super::prepare::Preparation;
 use crate::kernels::simd::*;
-use crate::kernels::{Sheet, map_sheets};
+use crate::kernels::{PaddedPlane, map_planes};
 use crate::model::Stopwatch;
 use crate::model::{Depth, Image, Plane};
 use crate::motion::{Estimator, working_scale};
@@ -48,7 +48,7 @@ impl<K: Hash + Eq, T> Memo<K, T> {
         Ok(value)
     }
 
-    fn start_new_bill(&mut self) {
+    fn reset_charges(&mut self) {
         self.0.get_mut().values_mut().for_each(|entry| entry.is_charged = false);
     }
 }
@@ -89,17 +89,17 @@ impl Window {
         &image.channels[time.rem_euclid(self.channels()) as usize]
     }
 
-    pub(super) fn sheet(&self, time: isize) -> Sheet {
-        Sheet::from_plane(self.plane(time))
+    pub(super) fn padded(&self, time: isize) -> PaddedPlane {
+        PaddedPlane::from_plane(self.plane(time))
     }
 
     /// On the scale that estimators are tuned for.
-    pub(super) fn working_sheet(&self, time: isize) -> Sheet {
+    pub(super) fn working_padded(&self, time: isize) -> PaddedPlane {
         let (offset, gain) = self.scale;
         if (offset, gain) == (0.0, 1.0) {
-            return self.sheet(time);
+            return self.padded(time);
         }
-        let [scaled] = map_sheets!(value = self.sheet(time) => [(value - offset) * gain]);
+        let [scaled] = map_planes!(value = self.padded(time) => [(value - offset) * gain]);
         scaled
     }
 
@@ -112,21 +112,21 @@ impl Window {
     ) -> Result<Rc<Field>> {
         self.prepared.0.borrow_mut().retain(|(other, _), _| *other == preparation);
         let prepared = |time| {
-            self.prepared.get((preparation, time), &self.spared, || Ok(preparation.apply(self.working_sheet(time))))
+            self.prepared.get((preparation, time), &self.spared, || Ok(preparation.apply(self.working_padded(time))))
         };
         let (first, second) = (prepared(from)?, prepared(to)?);
         self.flows.get((preparation, estimator.method().name, from, to), &self.spared, || {
             let flow = estimator.estimate(&first, &second)?;
             let unknown = flow.known().data().iter().filter(|&&known| !known).count();
             ensure!(unknown == 0, "{} gave no finite flow at {unknown} pixels", estimator.base_name);
-            Ok([&flow.u, &flow.v].map(Sheet::from_plane))
+            Ok([&flow.u, &flow.v].map(PaddedPlane::from_plane))
         })
     }
 
     /// Also gives the seconds that `work` would have taken without what earlier calls left behind.
     pub(super) fn timed<T>(&mut self, work: impl FnOnce(&Self) -> T) -> (T, f64) {
-        self.prepared.start_new_bill();
-        self.flows.start_new_bill();
+        self.prepared.reset_charges();
+        self.flows.reset_charges();
         self.spared.set(0.0);
         let start = Stopwatch::start();
         (work(self), start.seconds() + self.spared.get())
@@ -144,7 +144,7 @@ mod tests {
         assert_eq!([get(&memo, 7), get(&memo, 8)], [7, 7]);
         assert_eq!(spared.get(), 0.0);
         memo.0.get_mut().get_mut(&1).unwrap().seconds = 2.5;
-        memo.start_new_bill();
+        memo.reset_charges();
         assert_eq!([get(&memo, 8), get(&memo, 9)], [7, 7]);
         assert_eq!(spared.get(), 2.5);
     }

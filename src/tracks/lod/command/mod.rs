@@ -58,19 +58,19 @@ impl Run for Lod {
         let reduction =
             Reduction::named(method.as_deref().unwrap_or(if is_mesh(&file) { "quadric/phong" } else { "haar" }))?;
         let original = Original::read(&file)?;
-        let ladder = match levels.is_empty() {
+        let level_set = match levels.is_empty() {
             true => reduction.apply(&original).with_context(|| file.display().to_string())?,
-            false => original.ladder_of(
+            false => original.levels_from(
                 &levels,
                 choose("shading", shading.as_deref().unwrap_or("phong"), Shading::ALL, Shading::name)?,
             )?,
         };
         if distances.is_empty() && luminances.is_empty() {
-            let (table, answer) = tables::levels(&ladder, &display, threshold);
+            let (table, answer) = tables::levels(&level_set, &display, threshold);
             return host.print_table(table).inspect(|_| host.say(&answer));
         }
         distances.extend(distances.is_empty().then_some(display.distance));
         luminances.extend(luminances.is_empty().then_some(display.luminance));
-        host.print_table(tables::coarsest(&ladder, &display, threshold, &distances, &luminances))
+        host.print_table(tables::coarsest(&level_set, &display, threshold, &distances, &luminances))
     }
 }

@@ -7,7 +7,7 @@ mod subdivision;
 
 pub use simplifier::Simplifier;
 
-use super::levels::{Ladder, Level, Original};
+use super::levels::{Level, LevelSet, Original};
 use crate::model::text::{Usage, choose};
 use crate::model::{Mesh, Method};
 use crate::render::scan::{Shading, Surface};
@@ -56,7 +56,7 @@ impl Reduction {
         }
     }
 
-    pub fn apply(self, original: &Original) -> Result<Ladder<'_>> {
+    pub fn apply(self, original: &Original) -> Result<LevelSet<'_>> {
         let budgets = original.budgets();
         ensure!(!budgets.is_empty(), "it is too small to simplify");
         match (&original.level, self) {

@@ -1,16 +1,16 @@
-//! What each level of a ladder loses: as Qu and Meyer measure it, and as Wu et al. do.
+//! What each level of a set loses: as Qu and Meyer measure it, and as Wu et al. do.
 
 mod imperceptibility;
 mod surface;
 pub mod visibility;
 
-use super::levels::{Ladder, Level};
+use super::levels::{Level, LevelSet};
 use crate::model::{Display, Plane, Size};
 use crate::render::scan::BACKGROUND;
 use imperceptibility::{knee, screen_term, wavelet_term};
 use rayon::prelude::*;
 use surface::surface_distance;
-use visibility::{Fourier, Sighting, Viewer, contrast};
+use visibility::{Detectability, Fourier, Viewer, contrast};
 
 /// The visibility below which a level is good enough, unless the user says otherwise.
 pub const THRESHOLD: f64 = 0.25;
@@ -37,7 +37,7 @@ pub struct Faceting {
     /// Those that the original or the level covers.
     pub pixels: u64,
     /// One for each display.
-    pub sightings: Vec<Sighting>,
+    pub detectabilities: Vec<Detectability>,
 }
 
 impl Faceting {
@@ -48,15 +48,16 @@ impl Faceting {
 }
 
 /// For each level. The `displays` differ in anything but their pixels.
-pub fn facetings(ladder: &Ladder, displays: &[Display]) -> Vec<Faceting> {
+pub fn facetings(level_set: &LevelSet, displays: &[Display]) -> Vec<Faceting> {
     let screen = displays[0].screen;
     let (fourier, viewers) = (Fourier::new(screen), Vec::from_iter(displays.iter().map(Viewer::new)));
-    let picture = |level: &Level, camera: usize| luminance(level.picture(camera, screen, ladder.shading));
-    let empty = |_| Faceting { squares: 0.0, pixels: 0, sightings: vec![Sighting::default(); displays.len()] };
-    let mut facetings = Vec::from_iter(ladder.levels.iter().map(empty));
-    for camera in 0..ladder.original.cameras() {
-        let original = picture(ladder.original, camera);
-        facetings.par_iter_mut().zip(&ladder.levels).for_each(|(faceting, level)| {
+    let picture = |level: &Level, camera: usize| luminance(level.picture(camera, screen, level_set.shading));
+    let empty =
+        |_| Faceting { squares: 0.0, pixels: 0, detectabilities: vec![Detectability::default(); displays.len()] };
+    let mut facetings = Vec::from_iter(level_set.levels.iter().map(empty));
+    for camera in 0..level_set.original.cameras() {
+        let original = picture(level_set.original, camera);
+        facetings.par_iter_mut().zip(&level_set.levels).for_each(|(faceting, level)| {
             let own = picture(level, camera);
             let is_covered = |index: usize| is_object(original.data()[index].max(own.data()[index]));
             faceting.squares +=
@@ -64,23 +65,23 @@ pub fn facetings(ladder: &Ladder, displays: &[Display]) -> Vec<Faceting> {
             faceting.pixels += (0..screen.pixels()).filter(|&index| is_covered(index)).count() as u64;
             let spectrum = fourier.spectrum(&contrast(&original, &own, is_object));
             faceting
-                .sightings
+                .detectabilities
                 .iter_mut()
                 .zip(&viewers)
-                .for_each(|(sighting, viewer)| sighting.look(viewer, &fourier, &spectrum, is_covered));
+                .for_each(|(detectability, viewer)| detectability.look(viewer, &fourier, &spectrum, is_covered));
         });
     }
     facetings
 }
 
 /// The size of the coarsest level that, like all finer ones, is less visible than `threshold` on a display.
-pub fn coarsest(ladder: &Ladder, facetings: &[Faceting], display: usize, threshold: f64) -> usize {
-    let good = ladder
+pub fn coarsest(level_set: &LevelSet, facetings: &[Faceting], display: usize, threshold: f64) -> usize {
+    let good = level_set
         .levels
         .iter()
         .zip(facetings)
-        .take_while(|(_, faceting)| faceting.sightings[display].visibility() < threshold);
-    good.last().map_or(ladder.original, |(level, _)| level).size()
+        .take_while(|(_, faceting)| faceting.detectabilities[display].visibility() < threshold);
+    good.last().map_or(level_set.original, |(level, _)| level).size()
 }
 
 /// The three terms of Wu's error.
@@ -98,28 +99,28 @@ impl Loss {
 }
 
 /// From the first camera: the loss of each level, and the size at the knee of their curve.
-pub fn losses(ladder: &Ladder, display: &Display) -> (Vec<Loss>, usize) {
+pub fn losses(level_set: &LevelSet, display: &Display) -> (Vec<Loss>, usize) {
     let Size { width, height } = display.screen;
     let factor = VIRTUAL_HEIGHT.div_ceil(height.max(width / 2)).max(2);
     let shrunk = |level: &Level| {
-        let large = level.picture(0, Size::new(width * factor, height * factor), ladder.shading);
+        let large = level.picture(0, Size::new(width * factor, height * factor), level_set.shading);
         let small = Vec::from_iter(large.iter().map(|plane| plane.binned(factor)));
         (screen_term(&large, &small), luminance(small))
     };
-    let ((unresolved, original), whole) = (shrunk(ladder.original), ladder.original.size());
+    let ((unresolved, original), whole) = (shrunk(level_set.original), level_set.original.size());
     let loss = |level: &Level| {
         let ((screen, small), gone) =
             (shrunk(level), 1.0 - level.size().min(whole) as f64 / level.size().max(whole) as f64);
-        let surface = match (ladder.original, level) {
+        let surface = match (level_set.original, level) {
             (Level::Mesh(original), Level::Mesh(level)) => gone * surface_distance(&original.mesh, &level.mesh) / 2.0,
             _ => 0.0,
         };
         Loss { surface, screen, wavelet: wavelet_term(&original, &small, unresolved, display) }
     };
-    let losses: Vec<Loss> = ladder.levels.par_iter().map(loss).collect();
+    let losses: Vec<Loss> = level_set.levels.par_iter().map(loss).collect();
     let floor =
         Loss { surface: 0.0, screen: unresolved, wavelet: wavelet_term(&original, &original, unresolved, display) };
-    let smaller = ladder
+    let smaller = level_set
         .levels
         .iter()
         .zip(&losses)

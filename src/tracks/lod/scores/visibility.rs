@@ -93,20 +93,20 @@ impl Viewer {
 
 /// What one viewer saw of any number of pictures.
 #[derive(Clone)]
-pub struct Sighting {
+pub struct Detectability {
     /// Pixels by the leading 16 bits of their strength.
     histogram: Vec<u32>,
     /// The signal's power: plain, as it is seen, and that times its frequency.
     powers: [f64; 3],
 }
 
-impl Default for Sighting {
+impl Default for Detectability {
     fn default() -> Self {
         Self { histogram: vec![0; 1 << 15], powers: [0.0; 3] }
     }
 }
 
-impl Sighting {
+impl Detectability {
     /// Of the pixels whose index `counts`.
     pub fn look(
         &mut self,
@@ -164,16 +164,16 @@ fn a_grating_is_seen_as_the_formulas_say() {
     let (display, sensitivity, amplitude) = (Display::default(), 196.655, 0.025);
     let phase = |x: usize| (std::f64::consts::TAU * x as f64 / 8.0).cos();
     let grating = Plane::from_fn(display.screen, |x, _| (0.5 + 0.5 * amplitude * phase(x)) as f32);
-    let (fourier, mut sighting) = (Fourier::new(display.screen), Sighting::default());
+    let (fourier, mut detectability) = (Fourier::new(display.screen), Detectability::default());
     let signal = contrast(&grating, &Plane::filled(display.screen, 0.5), |_| true);
-    sighting.look(&Viewer::new(&display), &fourier, &fourier.spectrum(&signal), |_| true);
+    detectability.look(&Viewer::new(&display), &fourier, &fourier.spectrum(&signal), |_| true);
     let visibility = |threshold: f64| {
         (0..8)
             .map(|x| 1.0 - (-(amplitude * sensitivity * phase(x).abs() / 3.0 / threshold).powf(3.5)).exp())
             .sum::<f64>()
             / 8.0
     };
-    assert!((sighting.visibility() - visibility(1.0)).abs() < 0.003);
-    assert!((sighting.frequency().unwrap() - 4.3633).abs() < 0.001);
-    assert!((sighting.masking_contrast(visibility(2.0)) * sensitivity / 2f64.powf(1.0 / 0.7) - 1.0).abs() < 0.01);
+    assert!((detectability.visibility() - visibility(1.0)).abs() < 0.003);
+    assert!((detectability.frequency().unwrap() - 4.3633).abs() < 0.001);
+    assert!((detectability.masking_contrast(visibility(2.0)) * sensitivity / 2f64.powf(1.0 / 0.7) - 1.0).abs() < 0.01);
 }

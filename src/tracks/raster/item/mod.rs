@@ -6,7 +6,7 @@ pub use frustum::Frustum;
 
 use super::layouts::{FILE, FOLDER, PrimitiveLayouts};
 use super::views;
-use crate::datasets::recipe::SpecimenReader;
+use crate::datasets::recipe::PlainItemReader;
 use crate::datasets::views::View;
 use crate::datasets::{Kind, Layouts};
 use crate::formats::{disk, text};
@@ -98,7 +98,7 @@ impl Kind for PrimitivesKind {
         Some(&PrimitiveLayouts)
     }
 
-    fn read_specimens(&self, reader: &mut SpecimenReader) -> Result<()> {
+    fn read_plain_items(&self, reader: &mut PlainItemReader) -> Result<()> {
         let seed = reader.seed;
         reader.read_each("primitives", "a set of primitives", |fields, _| {
             let set = Primitives {

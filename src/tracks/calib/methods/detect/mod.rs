@@ -58,7 +58,7 @@ impl Detector {
     }
 }
 
-/// `None` if some picture shows the board. Otherwise says so, with the board that they do show, if it is a likely slip.
+/// `None` if some picture shows the board. Otherwise says so, with the board that they do show, if it is a likely other.
 pub fn explain_absence(item: &Item, board: &Board) -> Result<Option<String>> {
     const SAMPLE: usize = 3;
     let paths: Vec<PathBuf> = item.paths(VIEW).collect();
@@ -73,7 +73,7 @@ pub fn explain_absence(item: &Item, board: &Board) -> Result<Option<String>> {
     if paths.par_iter().any(|path| read_image(path).is_ok_and(|image| shows(&image, board))) {
         return Ok(None);
     }
-    let advice = match slips(board).into_par_iter().find_first(is_in_sample) {
+    let advice = match likely_boards(board).into_par_iter().find_first(is_in_sample) {
         Some(other) => format!("they show another, so import them with --board {other}"),
         None => {
             "a chessboard counts inner corners, a ChArUco board squares, and the others must be wholly in view".into()
@@ -82,7 +82,7 @@ pub fn explain_absence(item: &Item, board: &Board) -> Result<Option<String>> {
     Ok(Some(format!("no picture shows the board {board}; {advice}")))
 }
 
-fn slips(board: &Board) -> Vec<Board> {
+fn likely_boards(board: &Board) -> Vec<Board> {
     let resized = |(columns, rows): (isize, isize)| Board {
         columns: board.columns.saturating_add_signed(columns),
         rows: board.rows.saturating_add_signed(rows),
@@ -90,12 +90,16 @@ fn slips(board: &Board) -> Vec<Board> {
     };
     let turned = Board { columns: board.rows, rows: board.columns, ..*board };
     let as_pattern = |pattern| Board { pattern, ..*board };
-    let mut slips = Vec::from([(-1, -1), (1, 1), (-1, 0), (0, -1), (1, 0), (0, 1)].map(resized));
+    let mut likely_boards = Vec::from([(-1, -1), (1, 1), (-1, 0), (0, -1), (1, 0), (0, 1)].map(resized));
     match board.pattern {
-        BoardPattern::Chess => slips.extend([BoardPattern::Circles, BoardPattern::AsymmetricCircles].map(as_pattern)),
-        BoardPattern::Circles => slips.extend([BoardPattern::AsymmetricCircles, BoardPattern::Chess].map(as_pattern)),
+        BoardPattern::Chess => {
+            likely_boards.extend([BoardPattern::Circles, BoardPattern::AsymmetricCircles].map(as_pattern))
+        }
+        BoardPattern::Circles => {
+            likely_boards.extend([BoardPattern::AsymmetricCircles, BoardPattern::Chess].map(as_pattern))
+        }
         BoardPattern::AsymmetricCircles => {
-            slips.extend([
+            likely_boards.extend([
                 turned,
                 Board { columns: board.columns.div_ceil(2), ..*board },
                 as_pattern(BoardPattern::Circles),
@@ -105,10 +109,10 @@ fn slips(board: &Board) -> Vec<Board> {
             // Each largest dictionary contains the smaller ones of its marker size.
             let others =
                 [3, 7, 11, 15, 16, 20].map(|dictionary| as_pattern(BoardPattern::Charuco { marker_mm, dictionary }));
-            slips.insert(0, turned);
-            slips.extend(others);
+            likely_boards.insert(0, turned);
+            likely_boards.extend(others);
         }
     }
-    slips.retain(|slip| slip.columns.min(slip.rows) >= 3 && slip != board);
-    slips
+    likely_boards.retain(|other| other.columns.min(other.rows) >= 3 && other != board);
+    likely_boards
 }

@@ -1,7 +1,7 @@
 //! Blends guesses at one channel by how well they fit the reference and each other.
 
 use crate::kernels::simd::*;
-use crate::kernels::{Sheet, Spline, blur, map_sheets, resize, resize_flow};
+use crate::kernels::{PaddedPlane, Spline, blur, map_planes, resize, resize_flow};
 use crate::model::Size;
 use crate::tracks::fs::methods::fields::{Field, crowding, inside, resample};
 use std::borrow::Cow;
@@ -14,54 +14,54 @@ const AGREEMENT: f32 = 30.0;
 const DISAGREEMENT: f32 = 120.0;
 
 /// The reference channel, and its local statistics at the size at which confidence is judged.
-pub struct Judge {
-    reference: Sheet,
-    pub small: Sheet,
-    mean: Sheet,
-    variance: Sheet,
+pub struct Confidence {
+    reference: PaddedPlane,
+    pub small: PaddedPlane,
+    mean: PaddedPlane,
+    variance: PaddedPlane,
     resolution: f32,
 }
 
-/// Leaves a sheet of that size alone.
-fn at_size(sheet: &Sheet, size: Size) -> Cow<'_, Sheet> {
-    if sheet.size() == size { Cow::Borrowed(sheet) } else { Cow::Owned(resize(sheet, size, 1.0)) }
+/// Leaves a plane of that size alone.
+fn at_size(padded: &PaddedPlane, size: Size) -> Cow<'_, PaddedPlane> {
+    if padded.size() == size { Cow::Borrowed(padded) } else { Cow::Owned(resize(padded, size, 1.0)) }
 }
 
-impl Judge {
-    pub fn new(reference: Sheet, resolution: f32) -> Self {
+impl Confidence {
+    pub fn new(reference: PaddedPlane, resolution: f32) -> Self {
         let shrunk = |length: usize| (length as f32 * resolution).ceil() as usize;
         let small = at_size(&reference, Size::new(shrunk(reference.size().width), shrunk(reference.size().height)))
             .into_owned();
-        let (mean, [squares]) = (blur(&small, STATISTICS_WINDOW), map_sheets!(value = small => [value * value]));
+        let (mean, [squares]) = (blur(&small, STATISTICS_WINDOW), map_planes!(value = small => [value * value]));
         let [variance] =
-            map_sheets!(mean = mean, squares = blur(&squares, STATISTICS_WINDOW) => [(squares - mean * mean).max(0.0)]);
+            map_planes!(mean = mean, squares = blur(&squares, STATISTICS_WINDOW) => [(squares - mean * mean).max(0.0)]);
         Self { reference, small, mean, variance, resolution }
     }
 
-    pub fn shrunk<'a>(&self, sheet: &'a Sheet) -> Cow<'a, Sheet> {
-        at_size(sheet, self.small.size())
+    pub fn shrunk<'a>(&self, padded: &'a PaddedPlane) -> Cow<'a, PaddedPlane> {
+        at_size(padded, self.small.size())
     }
 
     /// A Gaussian of `sigma` pixels of the image.
-    fn smooth(&self, sheet: &Sheet, sigma: f32) -> Sheet {
-        blur(sheet, sigma * self.resolution)
+    fn smooth(&self, padded: &PaddedPlane, sigma: f32) -> PaddedPlane {
+        blur(padded, sigma * self.resolution)
     }
 
     /// The weight of a guess. It falls with what a local straight line between the guess and the
     /// reference leaves unexplained in either, which ignores the sign of the contrast, and with the
     /// squared `gap` to the guess from the other exposure. The numbers added to
     /// variances are noise floors in grey levels squared, and the factors on their logarithms are powers.
-    fn weight(&self, guess: &Sheet, gap: &Sheet, steps: &Field, factor: f32) -> Sheet {
+    fn weight(&self, guess: &PaddedPlane, gap: &PaddedPlane, steps: &Field, factor: f32) -> PaddedPlane {
         let [products, squares] =
-            map_sheets!(reference = self.small, guess = guess => [reference * guess, guess * guess]);
-        let [mean, products, squares] = [guess, &products, &squares].map(|sheet| blur(sheet, STATISTICS_WINDOW));
-        let [doubt] = map_sheets!(mean = mean, products = products, squares = squares, gap = gap, own_mean = self.mean, own = self.variance => {
+            map_planes!(reference = self.small, guess = guess => [reference * guess, guess * guess]);
+        let [mean, products, squares] = [guess, &products, &squares].map(|padded| blur(padded, STATISTICS_WINDOW));
+        let [doubt] = map_planes!(mean = mean, products = products, squares = squares, gap = gap, own_mean = self.mean, own = self.variance => {
             let (covariance, variance) = (products - mean * own_mean, (squares - mean * mean).max(0.0));
             let in_guess = (variance - covariance * covariance / (own + 0.25)).max(0.0);
             let in_reference = (own - covariance * covariance / (variance + 0.25)).max(0.0);
             [rough_log2(in_guess + 4.0) * 0.5 + rough_log2(in_reference + 0.5) + rough_log2(gap + 10.0) * 2.0]
         });
-        let [weight] = map_sheets!(doubt = self.smooth(&doubt, 3.0), crowding = crowding(steps), inside = inside(steps) =>
+        let [weight] = map_planes!(doubt = self.smooth(&doubt, 3.0), crowding = crowding(steps), inside = inside(steps) =>
             [rough_exp2(-doubt - rough_log2(crowding + 0.1) * 0.5) * (inside + 1e-3) * factor]);
         weight
     }
@@ -81,17 +81,17 @@ fn rough_exp2<S: Simd>(x: Lanes<S>) -> Lanes<S> {
 const MANTISSA: f32 = (1 << 23) as f32;
 
 pub struct Blend<'a> {
-    judge: &'a Judge,
+    judge: &'a Confidence,
     exposures: Vec<(isize, Spline)>,
     /// Of the weights, and of the weighted guesses and their squares.
-    sums: [Sheet; 3],
+    sums: [PaddedPlane; 3],
 }
 
 impl<'a> Blend<'a> {
     /// For the one or two exposures of a channel, with their times.
-    pub fn new(judge: &'a Judge, exposures: impl Iterator<Item = (isize, Sheet)>) -> Self {
-        let exposures = exposures.map(|(time, sheet)| (time, Spline::new(&sheet))).collect();
-        Self { judge, exposures, sums: [(); 3].map(|()| Sheet::filled(judge.reference.size(), 0.0)) }
+    pub fn new(judge: &'a Confidence, exposures: impl Iterator<Item = (isize, PaddedPlane)>) -> Self {
+        let exposures = exposures.map(|(time, padded)| (time, Spline::new(&padded))).collect();
+        Self { judge, exposures, sums: [(); 3].map(|()| PaddedPlane::filled(judge.reference.size(), 0.0)) }
     }
 
     /// Adds a guess from each exposure, along its `steps` at the judge's size.
@@ -100,13 +100,13 @@ impl<'a> Blend<'a> {
         let guess = |((_, spline), steps): (&(isize, Spline), &Field)| {
             if steps[0].size() == full { resample(spline, steps) } else { resample(spline, &resize_flow(steps, full)) }
         };
-        let guesses: Vec<Sheet> = self.exposures.iter().zip(steps).map(guess).collect();
+        let guesses: Vec<PaddedPlane> = self.exposures.iter().zip(steps).map(guess).collect();
         let small: Vec<_> = guesses.iter().map(|guess| judge.shrunk(guess)).collect();
-        let [gap] = map_sheets!(one = small[0], other = small[small.len() - 1] => [(one - other) * (one - other)]);
+        let [gap] = map_planes!(one = small[0], other = small[small.len() - 1] => [(one - other) * (one - other)]);
         let gap = judge.smooth(&gap, 1.5);
         for (index, (time, _)) in self.exposures.iter().enumerate() {
             let weight = judge.weight(&small[index], &gap, &steps[index], factor / time.abs() as f32);
-            self.sums = map_sheets!(weight = at_size(&weight, full), guess = guesses[index],
+            self.sums = map_planes!(weight = at_size(&weight, full), guess = guesses[index],
                 total = self.sums[0], sum = self.sums[1], squares = self.sums[2] =>
                 [total + weight, weight.mul_add(guess, sum), (weight * guess).mul_add(guess, squares)]);
         }
@@ -114,24 +114,24 @@ impl<'a> Blend<'a> {
 
     /// The weighted mean, back from the working scale. Where the guesses disagree, it gives way to the
     /// reference under the local gain and offset that fit the pixels where they agree.
-    pub fn finish(self, (offset, gain): (f32, f32)) -> Sheet {
+    pub fn finish(self, (offset, gain): (f32, f32)) -> PaddedPlane {
         let (judge, full, size) = (self.judge, self.judge.reference.size(), self.judge.small.size());
-        let [mean, spread] = map_sheets!(total = self.sums[0], sum = self.sums[1], squares = self.sums[2] =>
+        let [mean, spread] = map_planes!(total = self.sums[0], sum = self.sums[1], squares = self.sums[2] =>
             [sum / total, (squares / total - (sum / total) * (sum / total)).max(0.0)]);
         let spread = judge.smooth(&at_size(&spread, size), 2.0);
-        let moments: [Sheet; 5] = map_sheets!(x = judge.small, y = at_size(&mean, size), spread = spread => {
+        let moments: [PaddedPlane; 5] = map_planes!(x = judge.small, y = at_size(&mean, size), spread = spread => {
             let trust = (spread + AGREEMENT).recip();
             [trust, trust * x, trust * y, trust * x * x, trust * x * y]
         });
-        let [total, x, y, xx, xy] = moments.map(|sheet| judge.smooth(&sheet, 1.5));
-        let [slope, intercept, share] = map_sheets!(total = total, x = x, y = y, xx = xx, xy = xy, spread = spread => {
+        let [total, x, y, xx, xy] = moments.map(|padded| judge.smooth(&padded, 1.5));
+        let [slope, intercept, share] = map_planes!(total = total, x = x, y = y, xx = xx, xy = xy, spread = spread => {
             let (x, y) = (x / total, y / total);
             let slope = (xy / total - x * y) / ((xx / total - x * x).max(0.0) + 2.5);
             [slope, y - slope * x, (spread + 0.08 * DISAGREEMENT) / (spread + DISAGREEMENT)]
         });
-        let [slope, intercept] = [slope, intercept].map(|sheet| judge.smooth(&sheet, 0.75));
+        let [slope, intercept] = [slope, intercept].map(|padded| judge.smooth(&padded, 0.75));
         let stored = if gain > 0.0 { gain.recip() } else { 0.0 };
-        let [values] = map_sheets!(mean = mean, reference = judge.reference, slope = at_size(&slope, full),
+        let [values] = map_planes!(mean = mean, reference = judge.reference, slope = at_size(&slope, full),
             intercept = at_size(&intercept, full), share = at_size(&share, full) =>
             [(reference.mul_add(slope, intercept) - mean).mul_add(share, mean).mul_add(stored, offset)]);
         values

@@ -7,7 +7,7 @@ mod blend;
 
 use super::fields::{Field, carried, scaled, weighted_sum};
 use super::{Aligned, Window};
-use crate::kernels::Sheet;
+use crate::kernels::PaddedPlane;
 use crate::motion::{Model, Prior};
 use std::collections::BTreeMap;
 
@@ -59,14 +59,14 @@ impl Effort {
 /// The channels after the first.
 pub(super) fn align(window: &Window, is_fast: bool) -> Vec<Aligned> {
     let (effort, count) = (Effort::new(is_fast), window.channels());
-    let judge = blend::Judge::new(window.working_sheet(0), effort.resolution);
+    let judge = blend::Confidence::new(window.working_padded(0), effort.resolution);
     let small = |time: isize| {
-        if time == 0 { judge.small.clone() } else { judge.shrunk(&window.working_sheet(time)).into_owned() }
+        if time == 0 { judge.small.clone() } else { judge.shrunk(&window.working_padded(time)).into_owned() }
     };
     let frames = |from, to| [from, to].map(small);
     let backward = match window.has_previous() {
         true => effort.backward.estimate(frames(0, -count), None),
-        false => [(); 2].map(|()| Sheet::filled(judge.small.size(), 0.0)),
+        false => [(); 2].map(|()| PaddedPlane::filled(judge.small.size(), 0.0)),
     };
     // Without a previous image, the prior says only that nothing moves.
     let (pull, levels) = if window.has_previous() { (0.15, effort.levels) } else { (0.05, effort.levels + 2) };
@@ -86,7 +86,7 @@ pub(super) fn align(window: &Window, is_fast: bool) -> Vec<Aligned> {
         let times: Vec<isize> =
             [channel, channel - count].into_iter().filter(|time| matched.contains_key(time)).collect();
         let refined: Vec<Field> = times.iter().filter_map(|time| matched.remove(time)).collect();
-        let mut blend = blend::Blend::new(&judge, times.iter().map(|&time| (time, window.working_sheet(time))));
+        let mut blend = blend::Blend::new(&judge, times.iter().map(|&time| (time, window.working_padded(time))));
         blend.add(&refined, 1.0);
         blend.add(&times.iter().map(|&time| steady(time)).collect::<Vec<_>>(), 1.0);
         if let (Some(model), &[later, earlier]) = (&effort.own, &times[..]) {
