@@ -15,7 +15,12 @@ fn main() -> Result<()> {
         write_items(folder.path(), items, 256)?;
         peaks.push(peak_memory(folder.path(), "run flow --method zero"));
     }
-    println!("run, 200 and 2000 items: {:.1} and {:.1} MiB, {:.2}×", peaks[0], peaks[1], peaks[1] / peaks[0]);
+    println!(
+        "run, 200 and 2000 items: {:.1} and {:.1} MiB, {:.2}×",
+        peaks[0],
+        peaks[1],
+        peaks[1] / peaks[0]
+    );
 
     let folder = tempfile::tempdir()?;
     let folder = folder.path();
@@ -24,7 +29,10 @@ fn main() -> Result<()> {
     for method in 0..METHODS {
         for item in 0..2000 {
             let error = ((item * 31 + method * 17) % 97) as f32 / 20.0;
-            write_flow(folder.join(format!("out/{item:05}.flo")), &Flow::from_fn(16, 16, |_, _| (error, 0.0)))?;
+            write_flow(
+                folder.join(format!("out/{item:05}.flo")),
+                &Flow::from_fn(16, 16, |_, _| (error, 0.0)),
+            )?;
         }
         output(folder, &format!("submit flow out --data set --method m{method}"));
     }
@@ -32,7 +40,10 @@ fn main() -> Result<()> {
     for arguments in ["rank flow", "rank flow --format csv"] {
         let (seconds, spread) = time(11, || output(folder, arguments));
         let ratio = seconds / start_up;
-        println!("{arguments}, 2000 items × {METHODS} methods: {seconds:.3} ± {spread:.3} s, {ratio:.1}× start-up");
+        println!(
+            "{arguments}, 2000 items × {METHODS} methods: {seconds:.3} ± {spread:.3} s, \
+             {ratio:.1}× start-up"
+        );
     }
 
     let folder = tempfile::tempdir()?;
@@ -41,7 +52,8 @@ fn main() -> Result<()> {
     support::copy_results(folder.path(), 399)?;
     let (seconds, spread) = time(11, || output(folder.path(), "rank flow"));
     println!(
-        "rank flow, 200 sequences × 400 methods, 1000 resamples: {seconds:.3} ± {spread:.3} s, {:.1}× start-up",
+        "rank flow, 200 sequences × 400 methods, 1000 resamples: {seconds:.3} ± {spread:.3} s, \
+         {:.1}× start-up",
         seconds / start_up
     );
     Ok(())

@@ -13,7 +13,8 @@ use support::{output, program, time, write_items};
 
 /// The first 2,500 items keep their results, and the others become a dataset without any.
 const SPLIT: &str = "
-    INSERT INTO datasets (name, root, origin, layout, licence, citation) SELECT 'rest', root, origin, layout, '', '' FROM datasets;
+    INSERT INTO datasets (name, root, origin, layout, licence, citation) SELECT 'rest', root, \
+                     origin, layout, '', '' FROM datasets;
     UPDATE items SET dataset_id = 2 WHERE id > 2500;
     DELETE FROM results WHERE item_id > 2500;";
 
@@ -28,7 +29,8 @@ fn start(folder: &Path) -> Pty {
 /// Reads for this long, and returns the bytes that came.
 fn drain(pty: &mut Pty, span: Duration) -> usize {
     let end = Instant::now() + span;
-    std::iter::from_fn(|| end.checked_duration_since(Instant::now()).map(|left| pty.read(left))).sum()
+    std::iter::from_fn(|| end.checked_duration_since(Instant::now()).map(|left| pty.read(left)))
+        .sum()
 }
 
 /// At a keyboard's 30 repeats a second.
@@ -47,7 +49,10 @@ fn hold(pty: &mut Pty, place: &str, key: &str) {
         .collect();
     delays.sort_by(f64::total_cmp);
     let rate = (pty.output.len() - before) as f64 / begin.elapsed().as_secs_f64() / 1e3;
-    println!("{place}: key to frame {:.1} ms, 99th percentile {:.1} ms; {rate:.0} kB/s", delays[75], delays[148]);
+    println!(
+        "{place}: key to frame {:.1} ms, 99th percentile {:.1} ms; {rate:.0} kB/s",
+        delays[75], delays[148]
+    );
 }
 
 fn main() -> Result<()> {
@@ -59,15 +64,24 @@ fn main() -> Result<()> {
         .execute_batch(&format!("PRAGMA foreign_keys = ON; BEGIN; {SPLIT} COMMIT"))?;
     support::copy_results(folder, 399)?;
 
-    let ((seconds, spread), start_up) = (time(11, || start(folder)), time(11, || output(folder, "--version")).0);
-    println!("first screen: {:.0} ± {:.0} ms, {:.2}× start-up", seconds * 1e3, spread * 1e3, seconds / start_up);
+    let ((seconds, spread), start_up) =
+        (time(11, || start(folder)), time(11, || output(folder, "--version")).0);
+    println!(
+        "first screen: {:.0} ± {:.0} ms, {:.2}× start-up",
+        seconds * 1e3,
+        spread * 1e3,
+        seconds / start_up
+    );
     let mut pty = start(folder);
     pty.expect("\r", "1/17500");
     hold(&mut pty, "item list", "j");
     let opening = Instant::now();
     pty.expect("4", "Loading");
     pty.expect("", "method-");
-    println!("a leaderboard of a million results loads in {:.1} s", opening.elapsed().as_secs_f64());
+    println!(
+        "a leaderboard of a million results loads in {:.1} s",
+        opening.elapsed().as_secs_f64()
+    );
     hold(&mut pty, "leaderboard, down", "j");
     hold(&mut pty, "leaderboard, right", "l");
 
@@ -76,7 +90,12 @@ fn main() -> Result<()> {
     let busy = || -> Result<f64> {
         let threads = std::fs::read_dir(format!("/proc/{pid}/task"))?.flatten();
         let nanoseconds = |thread: std::fs::DirEntry| {
-            std::fs::read_to_string(thread.path().join("schedstat")).ok()?.split(' ').next()?.parse::<f64>().ok()
+            std::fs::read_to_string(thread.path().join("schedstat"))
+                .ok()?
+                .split(' ')
+                .next()?
+                .parse::<f64>()
+                .ok()
         };
         Ok(threads.filter_map(nanoseconds).sum::<f64>() / 1e6)
     };

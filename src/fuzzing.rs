@@ -13,7 +13,8 @@ fn words(path: &Path) -> Result<()> {
     let _ = crate::model::filter::Filter::parse(&text, &kinds().properties());
     let _ = crate::runner::parse_size(&text);
     for option in kinds().import_arguments() {
-        let _ = kinds().parse_import_options(&[format!("--{}={text}", option.get_long().unwrap_or_default())]);
+        let _ = kinds()
+            .parse_import_options(&[format!("--{}={text}", option.get_long().unwrap_or_default())]);
     }
     for &track in crate::tracks::TRACKS {
         let _ = (
@@ -49,7 +50,8 @@ fn read(extension: &str, bytes: &[u8]) -> Result<()> {
     }
 }
 
-/// Ends the process at a panic in this crate. One in another crate's decoder is contained, as in the program.
+/// Ends the process at a panic in this crate. One in another crate's decoder is contained, as in
+/// the program.
 #[cfg(fuzzing)]
 pub fn fuzz(bytes: &[u8]) {
     static EXTENSIONS: std::sync::LazyLock<Vec<String>> = std::sync::LazyLock::new(|| {
@@ -69,7 +71,10 @@ pub fn fuzz(bytes: &[u8]) {
 fn hostile_files_are_refused_with_a_cause() {
     let found = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/hostile")).unwrap();
     for path in found.map(|entry| entry.unwrap().path()) {
-        let cause = format!("{:#}", read(&formats::extension(&path), &std::fs::read(&path).unwrap()).unwrap_err());
+        let cause = format!(
+            "{:#}",
+            read(&formats::extension(&path), &std::fs::read(&path).unwrap()).unwrap_err()
+        );
         assert!(!cause.contains("the file is damaged ("), "{}: {cause}", path.display());
     }
 }

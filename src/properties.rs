@@ -10,27 +10,41 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-pub fn planes(count: usize, value: impl Strategy<Value = f32> + Clone) -> impl Strategy<Value = Vec<Plane>> {
+pub fn planes(
+    count: usize,
+    value: impl Strategy<Value = f32> + Clone,
+) -> impl Strategy<Value = Vec<Plane>> {
     (3..12usize, 3..12usize).prop_flat_map(move |(width, height)| {
         vec(
-            vec(value.clone(), width * height).prop_map(move |values| Plane::new(Size::new(width, height), values)),
+            vec(value.clone(), width * height)
+                .prop_map(move |values| Plane::new(Size::new(width, height), values)),
             count,
         )
     })
 }
 
 fn lenses() -> impl Strategy<Value = Lens> {
-    let scales = [0.2, 0.05, 0.005, 0.005, 0.01, 0.05, 0.01, 0.002, 0.003, 0.001, 0.003, 0.001, 0.03, 0.03];
-    (select(&LensModel::ALL[..]), vec(-1.0..1.0, 18)).prop_map(move |(model, shares): (_, Vec<f64>)| {
-        let coefficients =
-            Vec::from_iter(shares[4..].iter().zip(scales).take(model.count()).map(|(share, scale)| share * scale));
-        Lens::new(
-            model,
-            std::array::from_fn(|index| [500.0, 500.0, 320.0, 240.0][index] + 60.0 * shares[index]),
-            &coefficients,
-        )
-        .unwrap()
-    })
+    let scales =
+        [0.2, 0.05, 0.005, 0.005, 0.01, 0.05, 0.01, 0.002, 0.003, 0.001, 0.003, 0.001, 0.03, 0.03];
+    (select(&LensModel::ALL[..]), vec(-1.0..1.0, 18)).prop_map(
+        move |(model, shares): (_, Vec<f64>)| {
+            let coefficients = Vec::from_iter(
+                shares[4..]
+                    .iter()
+                    .zip(scales)
+                    .take(model.count())
+                    .map(|(share, scale)| share * scale),
+            );
+            Lens::new(
+                model,
+                std::array::from_fn(|index| {
+                    [500.0, 500.0, 320.0, 240.0][index] + 60.0 * shares[index]
+                }),
+                &coefficients,
+            )
+            .unwrap()
+        },
+    )
 }
 
 /// With many ties, and some failures.
@@ -40,9 +54,15 @@ fn costs(count: usize) -> impl Strategy<Value = Vec<Option<f64>>> {
 
 /// As editors on other systems save a text.
 fn respelt(text: &str) -> [Vec<u8>; 5] {
-    let utf16 = |order: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(order).collect();
-    let [marked, windows, padded] =
-        [format!("\u{feff}{text}"), text.replace('\n', "\r\n"), text.replace('\n', "  \n") + "\n\n"].map(Vec::from);
+    let utf16 = |order: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{text}").encode_utf16().flat_map(order).collect()
+    };
+    let [marked, windows, padded] = [
+        format!("\u{feff}{text}"),
+        text.replace('\n', "\r\n"),
+        text.replace('\n', "  \n") + "\n\n",
+    ]
+    .map(Vec::from);
     [marked, windows, padded, utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]
 }
 
@@ -164,13 +184,15 @@ proptest! {
 #[test]
 fn a_recipe_is_the_same_however_it_is_saved() {
     use crate::datasets::recipe::RecipeText;
-    let (path, summary) = (file("toml"), |text: &RecipeText| {
-        let recipe = text.parse(None, crate::tracks::kinds()).unwrap();
-        let scenes = Vec::from_iter(
-            recipe.shots.iter().map(|shot| (shot.name.clone(), *shot.scene.lens.lens(), shot.scene.poses(0.5))),
-        );
-        (recipe.description, scenes, recipe.plain_items.len())
-    });
+    let (path, summary) =
+        (file("toml"), |text: &RecipeText| {
+            let recipe = text.parse(None, crate::tracks::kinds()).unwrap();
+            let scenes =
+                Vec::from_iter(recipe.shots.iter().map(|shot| {
+                    (shot.name.clone(), *shot.scene.lens.lens(), shot.scene.poses(0.5))
+                }));
+            (recipe.description, scenes, recipe.plain_items.len())
+        });
     for (original, bytes) in crate::tracks::recipes()
         .into_iter()
         .map(RecipeText::built_in)

@@ -20,11 +20,19 @@ pub enum LensModel {
 }
 
 impl LensModel {
-    pub const ALL: [Self; 7] =
-        [Self::Pinhole, Self::OpenCv4, Self::OpenCv5, Self::OpenCv8, Self::OpenCv12, Self::OpenCv14, Self::Fisheye];
+    pub const ALL: [Self; 7] = [
+        Self::Pinhole,
+        Self::OpenCv4,
+        Self::OpenCv5,
+        Self::OpenCv8,
+        Self::OpenCv12,
+        Self::OpenCv14,
+        Self::Fisheye,
+    ];
 
     pub fn name(self) -> &'static str {
-        ["pinhole", "opencv4", "opencv5", "opencv8", "opencv12", "opencv14", "fisheye4"][self as usize]
+        ["pinhole", "opencv4", "opencv5", "opencv8", "opencv12", "opencv14", "fisheye4"]
+            [self as usize]
     }
 
     pub fn count(self) -> usize {
@@ -34,7 +42,8 @@ impl LensModel {
     /// The camera matrix, then the coefficients in OpenCV's order.
     pub fn parameter_names(self) -> &'static [&'static str] {
         const OPENCV: [&str; 18] = [
-            "fx", "fy", "cx", "cy", "k1", "k2", "p1", "p2", "k3", "k4", "k5", "k6", "s1", "s2", "s3", "s4", "tx", "ty",
+            "fx", "fy", "cx", "cy", "k1", "k2", "p1", "p2", "k3", "k4", "k5", "k6", "s1", "s2",
+            "s3", "s4", "tx", "ty",
         ];
         if self == Self::Fisheye {
             &["fx", "fy", "cx", "cy", "k1", "k2", "k3", "k4"]
@@ -45,10 +54,14 @@ impl LensModel {
 
     pub fn with_count(count: usize, is_fisheye: bool) -> Result<Self> {
         ensure!(!is_fisheye || count == 4, "a fisheye has 4 distortion coefficients, not {count}");
-        let found =
-            Self::ALL.into_iter().find(|model| model.count() == count && (*model == Self::Fisheye) == is_fisheye);
+        let found = Self::ALL
+            .into_iter()
+            .find(|model| model.count() == count && (*model == Self::Fisheye) == is_fisheye);
         found.ok_or_else(|| {
-            anyhow::anyhow!("there are {count} distortion coefficients, and OpenCV's models have 4, 5, 8, 12 or 14")
+            anyhow::anyhow!(
+                "there are {count} distortion coefficients, and OpenCV's models have 4, 5, 8, 12 \
+                 or 14"
+            )
         })
     }
 }
@@ -72,7 +85,10 @@ impl Lens {
         );
         let mut lens = Self { model, values: [0.0; 18] };
         lens.parameters_mut().copy_from_slice(&[&matrix, coefficients].concat());
-        ensure!(lens.values.iter().all(|value| value.abs() <= 1e12), "a camera parameter is not finite or beyond 1e12");
+        ensure!(
+            lens.values.iter().all(|value| value.abs() <= 1e12),
+            "a camera parameter is not finite or beyond 1e12"
+        );
         ensure!(
             lens.focal().min_element() >= 1e-6,
             "the focal lengths {} and {} are not positive; is the camera calibrated?",
@@ -110,7 +126,8 @@ impl Lens {
 
     /// The first of `models` that is this very lens.
     pub fn exactly_as(self, models: &[LensModel]) -> Option<Self> {
-        let is_related = |model: LensModel| (model == LensModel::Fisheye) == (self.model == LensModel::Fisheye);
+        let is_related =
+            |model: LensModel| (model == LensModel::Fisheye) == (self.model == LensModel::Fisheye);
         let own = models.iter().filter(|&&model| model == self.model);
         own.chain(models)
             .map(|&model| self.as_model(model))
@@ -150,7 +167,9 @@ impl Lens {
     pub fn direction(&self, place: DVec2) -> DVec3 {
         let angle = place.length();
         match self.model {
-            LensModel::Fisheye if angle > 0.0 => (place * (angle.sin() / angle)).extend(angle.cos()),
+            LensModel::Fisheye if angle > 0.0 => {
+                (place * (angle.sin() / angle)).extend(angle.cos())
+            }
             _ => place.extend(1.0).normalize(),
         }
     }
@@ -166,9 +185,11 @@ impl Lens {
 
     /// The homogeneous map of a tilted sensor.
     pub fn tilt(&self) -> DMat3 {
-        let turn = DMat3::from_rotation_y(-self.values[17]) * DMat3::from_rotation_x(-self.values[16]);
+        let turn =
+            DMat3::from_rotation_y(-self.values[17]) * DMat3::from_rotation_x(-self.values[16]);
         let axis = turn.z_axis;
-        DMat3::from_cols(DVec3::X * axis.z, DVec3::Y * axis.z, DVec3::new(-axis.x, -axis.y, 1.0)) * turn
+        DMat3::from_cols(DVec3::X * axis.z, DVec3::Y * axis.z, DVec3::new(-axis.x, -axis.y, 1.0))
+            * turn
     }
 
     /// The pixel at a place on the chart, by the formula alone, even beyond a fold.
@@ -188,13 +209,16 @@ impl Lens {
         distorted * self.focal() + self.centre()
     }
 
-    /// The place on the chart by the single step of Lambers et al. (2018), which knows only k1, k2, p1 and p2.
+    /// The place on the chart by the single step of Lambers et al. (2018), which knows only k1, k2,
+    /// p1 and p2.
     pub fn one_step_inverse(&self, pixel: DVec2) -> DVec2 {
         let [_, _, _, _, k1, k2, p1, p2, ..] = self.values;
         let place = (pixel - self.centre()) / self.focal();
         let (DVec2 { x, y }, r2) = (place, place.length_squared());
-        let tangential =
-            DVec2::new(2.0 * p1 * x * y + p2 * (r2 + 2.0 * x * x), p1 * (r2 + 2.0 * y * y) + 2.0 * p2 * x * y);
+        let tangential = DVec2::new(
+            2.0 * p1 * x * y + p2 * (r2 + 2.0 * x * x),
+            p1 * (r2 + 2.0 * y * y) + 2.0 * p2 * x * y,
+        );
         let slope = 1.0 + r2 * (4.0 * k1 + 6.0 * k2 * r2) + 8.0 * (p1 * y + p2 * x);
         place - (place * r2 * (k1 + k2 * r2) + tangential) / slope
     }
@@ -210,7 +234,9 @@ impl Storable for Lens {
     fn from_output(Output(bytes): &Output) -> Option<Self> {
         let (name, numbers) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n')?);
         let model = LensModel::ALL.into_iter().find(|model| model.name().as_bytes() == name)?;
-        let values = Vec::from_iter(numbers[1..].as_chunks().0.iter().map(|&value| f64::from_le_bytes(value)));
+        let values = Vec::from_iter(
+            numbers[1..].as_chunks().0.iter().map(|&value| f64::from_le_bytes(value)),
+        );
         Self::new(model, *values.first_chunk()?, &values[4..]).ok()
     }
 }

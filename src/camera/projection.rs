@@ -24,27 +24,38 @@ fn azimuth(index: usize) -> DVec2 {
 
 fn jacobian(lens: &Lens, place: DVec2) -> DMat2 {
     let step = 1e-6 * (1.0 + place.length());
-    let along = |axis: DVec2| (lens.pixel(place + axis * step) - lens.pixel(place - axis * step)) / (2.0 * step);
+    let along = |axis: DVec2| {
+        (lens.pixel(place + axis * step) - lens.pixel(place - axis * step)) / (2.0 * step)
+    };
     DMat2::from_cols(along(DVec2::X), along(DVec2::Y))
 }
 
 fn is_regular(lens: &Lens, place: DVec2) -> bool {
-    /// Just before a pole, a sliver of directions is spread over the whole plane. That is no answer either.
+    /// Just before a pole, a sliver of directions is spread over the whole plane. That is no answer
+    /// either.
     const WIDEST_STRETCH: f64 = 1e3;
     let (numerator, denominator) = lens.radial(place.length_squared());
     let stretch = jacobian(lens, place).determinant() / lens.focal().element_product();
-    numerator > 0.0 && denominator > 0.0 && stretch > 0.0 && (denominator >= 1.0 || stretch < WIDEST_STRETCH)
+    numerator > 0.0
+        && denominator > 0.0
+        && stretch > 0.0
+        && (denominator >= 1.0 || stretch < WIDEST_STRETCH)
 }
 
 impl Projection {
     pub fn new(lens: Lens) -> Self {
-        let radius = |share: f64| if lens.model == LensModel::Fisheye { share * PI } else { (share * FRAC_PI_2).tan() };
+        let radius = |share: f64| {
+            if lens.model == LensModel::Fisheye { share * PI } else { (share * FRAC_PI_2).tan() }
+        };
         let limit = |index: usize| {
             let is_inside = |share: f64| is_regular(&lens, azimuth(index) * radius(share));
-            let Some(step) = (1..SCAN_STEPS).find(|&step| !is_inside(step as f64 / SCAN_STEPS as f64)) else {
+            let Some(step) =
+                (1..SCAN_STEPS).find(|&step| !is_inside(step as f64 / SCAN_STEPS as f64))
+            else {
                 return radius(1.0);
             };
-            let (mut good, mut bad) = ((step - 1) as f64 / SCAN_STEPS as f64, step as f64 / SCAN_STEPS as f64);
+            let (mut good, mut bad) =
+                ((step - 1) as f64 / SCAN_STEPS as f64, step as f64 / SCAN_STEPS as f64);
             for _ in 0..30 {
                 let middle = good.midpoint(bad);
                 *(if is_inside(middle) { &mut good } else { &mut bad }) = middle;
@@ -52,14 +63,20 @@ impl Projection {
             radius(good)
         };
         let is_plain = lens.coefficients().iter().all(|&coefficient| coefficient == 0.0);
-        Self { lens, limits: if is_plain { [radius(1.0); AZIMUTHS] } else { std::array::from_fn(limit) } }
+        Self {
+            lens,
+            limits: if is_plain { [radius(1.0); AZIMUTHS] } else { std::array::from_fn(limit) },
+        }
     }
 
     fn holds(&self, place: DVec2) -> bool {
         let sector = (place.to_angle().rem_euclid(TAU) / TAU * AZIMUTHS as f64) as usize;
-        let (radius, [one, other]) = (place.length(), [0, 1].map(|next| self.limits[(sector + next) % AZIMUTHS]));
+        let (radius, [one, other]) =
+            (place.length(), [0, 1].map(|next| self.limits[(sector + next) % AZIMUTHS]));
         radius < 0.98 * one.min(other)
-            || (radius < one.max(other) * 1.001 && radius < self.widest() && is_regular(&self.lens, place))
+            || (radius < one.max(other) * 1.001
+                && radius < self.widest()
+                && is_regular(&self.lens, place))
     }
 
     fn widest(&self) -> f64 {
@@ -73,16 +90,22 @@ impl Projection {
 
     /// In pixels from the principal point: within it, every pixel has a ray.
     pub fn valid_radius(&self) -> f64 {
-        let reach = |(index, limit): (usize, f64)| self.lens.pixel(azimuth(index) * limit).distance(self.lens.centre());
+        let reach = |(index, limit): (usize, f64)| {
+            self.lens.pixel(azimuth(index) * limit).distance(self.lens.centre())
+        };
         self.limits.into_iter().enumerate().map(reach).fold(f64::INFINITY, f64::min)
     }
 
     /// `None` for a point that the camera cannot see, or that lies beyond a fold or a pole.
     pub fn project(&self, point: DVec3) -> Option<DVec2> {
-        self.lens.chart(point).filter(|&place| self.holds(place)).map(|place| self.lens.pixel(place))
+        self.lens
+            .chart(point)
+            .filter(|&place| self.holds(place))
+            .map(|place| self.lens.pixel(place))
     }
 
-    /// The unit direction that a pixel sees, by Newton's method with steps that stay in the valid region.
+    /// The unit direction that a pixel sees, by Newton's method with steps that stay in the valid
+    /// region.
     pub fn ray(&self, pixel: DVec2) -> Option<DVec3> {
         let (mut place, mut miss) = (DVec2::ZERO, pixel - self.lens.pixel(DVec2::ZERO));
         if self.lens.model == LensModel::Pinhole {
@@ -93,9 +116,12 @@ impl Projection {
                 break;
             }
             let step = jacobian(&self.lens, place).inverse() * miss;
-            let tries = std::iter::successors(Some(step), |step| Some(*step / 2.0)).take(24).map(|step| place + step);
-            let is_better =
-                |(next, rest): &(DVec2, DVec2)| rest.length() < (1.0 - 1e-7) * miss.length() && self.holds(*next);
+            let tries = std::iter::successors(Some(step), |step| Some(*step / 2.0))
+                .take(24)
+                .map(|step| place + step);
+            let is_better = |(next, rest): &(DVec2, DVec2)| {
+                rest.length() < (1.0 - 1e-7) * miss.length() && self.holds(*next)
+            };
             match tries.map(|next| (next, pixel - self.lens.pixel(next))).find(is_better) {
                 Some(better) => (place, miss) = better,
                 None => break,
@@ -132,7 +158,11 @@ impl Camera {
     pub fn with_field_of_view(size: Size, degrees: f64) -> Self {
         Self::new(
             size,
-            Lens::centred(LensModel::Pinhole, size, size.width as f64 / 2.0 / (degrees.to_radians() / 2.0).tan()),
+            Lens::centred(
+                LensModel::Pinhole,
+                size,
+                size.width as f64 / 2.0 / (degrees.to_radians() / 2.0).tan(),
+            ),
         )
     }
 
@@ -149,7 +179,10 @@ impl Camera {
     pub fn for_each_pixel<T: Copy + Send>(&self, value: impl Fn(DVec2) -> T + Sync) -> Grid<T> {
         let width = self.size.width;
         let at = |index: usize| value(DVec2::new((index % width) as f64, (index / width) as f64));
-        Grid::new(self.size, (0..self.size.pixels()).into_par_iter().with_min_len(4096).map(at).collect())
+        Grid::new(
+            self.size,
+            (0..self.size.pixels()).into_par_iter().with_min_len(4096).map(at).collect(),
+        )
     }
 
     pub fn rays(&self) -> Grid<Option<DVec3>> {
@@ -159,10 +192,17 @@ impl Camera {
     /// Says so if the model gives part of the image no ray.
     pub fn folding(&self) -> Option<String> {
         let far = DVec2::new(self.size.width as f64 - 1.0, self.size.height as f64 - 1.0);
-        let rim = (0..=32).map(|step| f64::from(step) / 32.0).flat_map(|t| [(t, 0.0), (t, 1.0), (0.0, t), (1.0, t)]);
-        rim.map(|share| DVec2::from(share) * far).any(|pixel| self.projection.ray(pixel).is_none()).then(|| {
-            let radius = self.projection.valid_radius();
-            format!("the model folds or has a pole inside the image: it is valid only within {radius:.1} px of the principal point")
-        })
+        let rim = (0..=32)
+            .map(|step| f64::from(step) / 32.0)
+            .flat_map(|t| [(t, 0.0), (t, 1.0), (0.0, t), (1.0, t)]);
+        rim.map(|share| DVec2::from(share) * far)
+            .any(|pixel| self.projection.ray(pixel).is_none())
+            .then(|| {
+                let radius = self.projection.valid_radius();
+                format!(
+                    "the model folds or has a pole inside the image: it is valid only within \
+                     {radius:.1} px of the principal point"
+                )
+            })
     }
 }

@@ -23,7 +23,9 @@ fn from_phasors(phases: &[Plane], convert: impl Fn(f64, f64) -> f64) -> Plane {
 
 /// In metres along each pixel's ray; 0 where no light returns.
 pub fn range(phases: &[Plane], megahertz: f64) -> Plane {
-    from_phasors(phases, |cosine, sine| sine.atan2(cosine).rem_euclid(TAU) / TAU * unambiguous_range(megahertz))
+    from_phasors(phases, |cosine, sine| {
+        sine.atan2(cosine).rem_euclid(TAU) / TAU * unambiguous_range(megahertz)
+    })
 }
 
 /// In the unit of the phase images.

@@ -22,12 +22,24 @@ pub struct StoredItem {
 impl Catalog {
     pub fn datasets(&self) -> Result<Vec<Dataset>> {
         let dataset = |row: &Row| {
-            let (id, name, root, origin, layout, licence, citation): (_, _, String, _, _, _, _) = row.try_into()?;
-            Ok(Dataset { id, info: DatasetInfo { name, root: PathBuf::from(root), origin, layout, licence, citation } })
+            let (id, name, root, origin, layout, licence, citation): (_, _, String, _, _, _, _) =
+                row.try_into()?;
+            Ok(Dataset {
+                id,
+                info: DatasetInfo {
+                    name,
+                    root: PathBuf::from(root),
+                    origin,
+                    layout,
+                    licence,
+                    citation,
+                },
+            })
         };
         let query = "SELECT id, name, root, origin, layout, licence, citation FROM datasets";
-        let mut all: Vec<Dataset> = self
-            .read(|connection| Ok(connection.prepare(query)?.query_map([], dataset)?.collect::<Result<_, _>>()?))?;
+        let mut all: Vec<Dataset> = self.read(|connection| {
+            Ok(connection.prepare(query)?.query_map([], dataset)?.collect::<Result<_, _>>()?)
+        })?;
         all.sort_by(|a, b| natural_order(&a.info.name, &b.info.name));
         Ok(all)
     }
@@ -35,16 +47,20 @@ impl Catalog {
     pub fn dataset(&self, name: &str) -> Result<Dataset> {
         let all = self.datasets()?;
         let found = all.iter().find(|dataset| dataset.info.name == name).cloned();
-        Ok(found.ok_or_else(|| unknown_name("dataset", name, all.iter().map(|dataset| &dataset.info.name)))?)
+        Ok(found.ok_or_else(|| {
+            unknown_name("dataset", name, all.iter().map(|dataset| &dataset.info.name))
+        })?)
     }
 
     /// How many items of each kind a dataset has.
     pub fn item_counts(&self, dataset: &Dataset) -> Result<Vec<(String, usize)>> {
         self.read(|connection| {
             let mut query = connection.prepare_cached(
-                "SELECT kind, count(*) FROM items WHERE dataset_id = ? GROUP BY kind ORDER BY kind DESC",
+                "SELECT kind, count(*) FROM items WHERE dataset_id = ? GROUP BY kind ORDER BY \
+                 kind DESC",
             )?;
-            let counts = query.query_map([dataset.id], |row| Ok((row.get(0)?, row.get::<_, i64>(1)? as usize)))?;
+            let counts = query
+                .query_map([dataset.id], |row| Ok((row.get(0)?, row.get::<_, i64>(1)? as usize)))?;
             Ok(counts.collect::<Result<_, _>>()?)
         })
     }
@@ -64,10 +80,18 @@ impl Catalog {
                 "SELECT kind, items.name, sequence, width, height, properties, root
                  FROM items JOIN datasets ON datasets.id = dataset_id WHERE items.id = ?",
             )?;
-            let (kind, name, sequence, width, height, properties, root): (_, _, _, u32, u32, String, String) =
-                query.query_row([id], |row| row.try_into())?;
+            let (kind, name, sequence, width, height, properties, root): (
+                _,
+                _,
+                _,
+                u32,
+                u32,
+                String,
+                String,
+            ) = query.query_row([id], |row| row.try_into())?;
             let mut query = connection.prepare_cached(
-                "SELECT role, path, size, modified_ns, hash FROM item_files JOIN files ON files.id = file_id
+                "SELECT role, path, size, modified_ns, hash FROM item_files JOIN files ON \
+                 files.id = file_id
                  WHERE item_id = ? ORDER BY position",
             )?;
             let files = query.query_map([id], |row| {
@@ -90,12 +114,15 @@ impl Catalog {
     /// Adds the dataset if its name is new, adds or updates `items`, and removes the items with the
     /// ids `gone` and their results, all or nothing.
     pub fn save_dataset(&mut self, info: &DatasetInfo, items: &[Item], gone: &[i64]) -> Result<()> {
-        let root =
-            info.root.to_str().with_context(|| format!("{}: the path is not UTF-8; rename it", info.root.display()))?;
+        let root = info.root.to_str().with_context(|| {
+            format!("{}: the path is not UTF-8; rename it", info.root.display())
+        })?;
         self.write(|transaction| {
             let id: i64 = transaction.query_row(
-                "INSERT INTO datasets (name, root, origin, layout, licence, citation) VALUES (?1, ?2, ?3, ?4, ?5, ?6)
-                 ON CONFLICT (name) DO UPDATE SET root = ?2, citation = iif(?3 = 'imported' AND citation != '', citation, ?6) RETURNING id",
+                "INSERT INTO datasets (name, root, origin, layout, licence, citation) VALUES (?1, \
+                 ?2, ?3, ?4, ?5, ?6)
+                 ON CONFLICT (name) DO UPDATE SET root = ?2, citation = iif(?3 = 'imported' AND \
+                 citation != '', citation, ?6) RETURNING id",
                 params![info.name, root, info.origin, info.layout, info.licence, info.citation],
                 |row| row.get(0),
             )?;
@@ -104,7 +131,8 @@ impl Catalog {
                 transaction.execute("DELETE FROM items WHERE id = ?", [item_id])?;
             }
             let unused = "DELETE FROM files
-                WHERE dataset_id = ? AND NOT EXISTS (SELECT 1 FROM item_files WHERE file_id = files.id)";
+                WHERE dataset_id = ? AND NOT EXISTS (SELECT 1 FROM item_files WHERE file_id = \
+                          files.id)";
             Ok(transaction.execute(unused, [id]).map(drop)?)
         })
     }
@@ -118,8 +146,10 @@ impl Catalog {
 fn save_item(connection: &Connection, dataset_id: i64, item: &Item) -> Result<()> {
     let properties = serde_json::to_string(&item.properties)?;
     let mut upsert = connection.prepare_cached(
-        "INSERT INTO items (dataset_id, kind, name, sequence, width, height, properties) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
-         ON CONFLICT (dataset_id, kind, name) DO UPDATE SET sequence = ?4, width = ?5, height = ?6, properties = ?7 RETURNING id",
+        "INSERT INTO items (dataset_id, kind, name, sequence, width, height, properties) VALUES \
+         (?1, ?2, ?3, ?4, ?5, ?6, ?7)
+         ON CONFLICT (dataset_id, kind, name) DO UPDATE SET sequence = ?4, width = ?5, height = \
+         ?6, properties = ?7 RETURNING id",
     )?;
     let values = params![
         dataset_id,
@@ -134,13 +164,18 @@ fn save_item(connection: &Connection, dataset_id: i64, item: &Item) -> Result<()
     connection.prepare_cached("DELETE FROM item_files WHERE item_id = ?")?.execute([item_id])?;
     for (position, ItemFile { role, path, stamp }) in (0i64..).zip(&item.files) {
         let mut upsert = connection.prepare_cached(
-            "INSERT INTO files (dataset_id, path, size, modified_ns, hash) VALUES (?1, ?2, ?3, ?4, ?5)
-             ON CONFLICT (dataset_id, path) DO UPDATE SET size = ?3, modified_ns = ?4, hash = ?5 RETURNING id",
+            "INSERT INTO files (dataset_id, path, size, modified_ns, hash) VALUES (?1, ?2, ?3, \
+             ?4, ?5)
+             ON CONFLICT (dataset_id, path) DO UPDATE SET size = ?3, modified_ns = ?4, hash = ?5 \
+             RETURNING id",
         )?;
-        let file_id: i64 =
-            upsert.query_row(params![dataset_id, path, stamp.size, stamp.modified_ns, stamp.hash], |row| row.get(0))?;
-        let mut link = connection
-            .prepare_cached("INSERT INTO item_files (item_id, position, role, file_id) VALUES (?, ?, ?, ?)")?;
+        let file_id: i64 = upsert.query_row(
+            params![dataset_id, path, stamp.size, stamp.modified_ns, stamp.hash],
+            |row| row.get(0),
+        )?;
+        let mut link = connection.prepare_cached(
+            "INSERT INTO item_files (item_id, position, role, file_id) VALUES (?, ?, ?, ?)",
+        )?;
         link.execute(params![item_id, position, role, file_id])?;
     }
     Ok(())

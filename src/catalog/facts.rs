@@ -14,11 +14,21 @@ pub mod fact {
     /// Its value is the reason.
     pub const EXCLUDED: &str = "excluded";
     /// What Nair et al. (2013) ask a dataset to record.
-    pub const ADVISED: [&str; 8] =
-        ["temperature", "lighting", "camera", "materials", "sensor", "software", "scene", "postprocessing"];
+    pub const ADVISED: [&str; 8] = [
+        "temperature",
+        "lighting",
+        "camera",
+        "materials",
+        "sensor",
+        "software",
+        "scene",
+        "postprocessing",
+    ];
 
     pub fn assignment(text: &str) -> anyhow::Result<(String, String)> {
-        let (name, value) = text.split_once('=').ok_or_else(|| super::Usage(format!("'{text}' is not NAME=VALUE")))?;
+        let (name, value) = text
+            .split_once('=')
+            .ok_or_else(|| super::Usage(format!("'{text}' is not NAME=VALUE")))?;
         Ok((name.trim().into(), value.into()))
     }
 }
@@ -28,7 +38,8 @@ pub(super) fn words(list: Option<String>) -> Vec<String> {
 }
 
 fn vet_word(what: &str, word: &str) -> Result<()> {
-    let is_word = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c));
+    let is_word =
+        !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c));
     ensure!(is_word, Usage(format!("'{word}' is no {what}; use letters, digits and - _ .")));
     Ok(())
 }
@@ -44,7 +55,10 @@ impl Catalog {
         let (entries, mut items) = (self.index(dataset)?, Vec::new());
         for pattern in patterns {
             match Vec::from_iter(
-                entries.iter().filter(|entry| glob_matches(pattern, &entry.name)).map(|entry| entry.id),
+                entries
+                    .iter()
+                    .filter(|entry| glob_matches(pattern, &entry.name))
+                    .map(|entry| entry.id),
             ) {
                 none if none.is_empty() => items.push(self.item_named(dataset, pattern)?.id),
                 some => items.extend(some),
@@ -55,17 +69,26 @@ impl Catalog {
 
     pub fn dataset_tags(&self, dataset: &Dataset) -> Result<Vec<String>> {
         let query = "SELECT group_concat(tag, ' ') FROM dataset_tags WHERE dataset_id = ?";
-        self.read(|connection| Ok(words(connection.query_row(query, [dataset.id], |row| row.get(0))?)))
+        self.read(|connection| {
+            Ok(words(connection.query_row(query, [dataset.id], |row| row.get(0))?))
+        })
     }
 
     pub fn dataset_facts(&self, dataset: &Dataset) -> Result<Facts> {
         self.read(|connection| {
-            let mut query = connection.prepare_cached("SELECT name, value FROM dataset_facts WHERE dataset_id = ?")?;
+            let mut query = connection
+                .prepare_cached("SELECT name, value FROM dataset_facts WHERE dataset_id = ?")?;
             Ok(query.query_map([dataset.id], |row| row.try_into())?.collect::<Result<_, _>>()?)
         })
     }
 
-    pub fn change_tags(&mut self, dataset: &Dataset, items: &[i64], add: &[String], remove: &[String]) -> Result<()> {
+    pub fn change_tags(
+        &mut self,
+        dataset: &Dataset,
+        items: &[i64],
+        add: &[String],
+        remove: &[String],
+    ) -> Result<()> {
         add.iter().try_for_each(|tag| vet_word("tag", tag))?;
         let (owner, ids) = owners(dataset, items);
         let changes = [
@@ -83,13 +106,20 @@ impl Catalog {
     }
 
     /// A blank value removes its fact.
-    pub fn change_facts(&mut self, dataset: &Dataset, items: &[i64], changes: &[(String, String)]) -> Result<()> {
+    pub fn change_facts(
+        &mut self,
+        dataset: &Dataset,
+        items: &[i64],
+        changes: &[(String, String)],
+    ) -> Result<()> {
         changes.iter().try_for_each(|(name, _)| vet_word("name for metadata", name))?;
         let (owner, ids) = owners(dataset, items);
         let remove = format!("DELETE FROM {owner}_facts WHERE {owner}_id = ? AND name = ?");
         let set = format!("INSERT OR REPLACE INTO {owner}_facts VALUES (?, ?, ?)");
         self.write(|transaction| {
-            for (id, (name, value)) in ids.iter().flat_map(|id| changes.iter().map(move |change| (id, change))) {
+            for (id, (name, value)) in
+                ids.iter().flat_map(|id| changes.iter().map(move |change| (id, change)))
+            {
                 match value.trim() {
                     "" => transaction.prepare_cached(&remove)?.execute(params![id, name])?,
                     value => transaction.prepare_cached(&set)?.execute(params![id, name, value])?,

@@ -33,13 +33,25 @@ impl Catalog {
     pub fn index(&self, dataset: &Dataset) -> Result<Vec<ItemEntry>> {
         let mut entries: Vec<ItemEntry> = self.read(|connection| {
             let mut query = connection.prepare_cached(
-                "SELECT id, kind, name, sequence, width, height, (SELECT group_concat(tag, ' ') FROM item_tags WHERE item_id = id),
-                 (SELECT json_group_object(name, value) FROM item_facts WHERE item_id = id) FROM items WHERE dataset_id = ?",
+                "SELECT id, kind, name, sequence, width, height, (SELECT group_concat(tag, ' ') \
+                 FROM item_tags WHERE item_id = id),
+                 (SELECT json_group_object(name, value) FROM item_facts WHERE item_id = id) FROM \
+                 items WHERE dataset_id = ?",
             )?;
             let entries = query.query_and_then([dataset.id], |row| {
-                let (id, kind, name, sequence, width, height, tags): (_, _, _, _, u32, u32, _) = row.try_into()?;
-                let (size, facts) = (Size::new(width as usize, height as usize), row.get_ref(7)?.as_str()?);
-                Ok(ItemEntry { id, kind, name, sequence, size, tags: words(tags), facts: serde_json::from_str(facts)? })
+                let (id, kind, name, sequence, width, height, tags): (_, _, _, _, u32, u32, _) =
+                    row.try_into()?;
+                let (size, facts) =
+                    (Size::new(width as usize, height as usize), row.get_ref(7)?.as_str()?);
+                Ok(ItemEntry {
+                    id,
+                    kind,
+                    name,
+                    sequence,
+                    size,
+                    tags: words(tags),
+                    facts: serde_json::from_str(facts)?,
+                })
             })?;
             entries.collect::<Result<_>>()
         })?;
@@ -51,12 +63,14 @@ impl Catalog {
     pub fn item_named(&self, dataset: &Dataset, name: &str) -> Result<ItemEntry> {
         let entries = self.index(dataset)?;
         let found = entries.iter().find(|entry| entry.name == name).cloned();
-        Ok(found.ok_or_else(|| unknown_name("item", name, entries.iter().map(|entry| &entry.name)))?)
+        Ok(found
+            .ok_or_else(|| unknown_name("item", name, entries.iter().map(|entry| &entry.name)))?)
     }
 
     /// One item of each kind.
     pub fn samples(&self, dataset: &Dataset) -> Result<Vec<i64>> {
-        let query = "SELECT min(id) FROM items WHERE dataset_id = ? GROUP BY kind ORDER BY kind DESC";
+        let query =
+            "SELECT min(id) FROM items WHERE dataset_id = ? GROUP BY kind ORDER BY kind DESC";
         self.read(|connection| {
             Ok(connection
                 .prepare_cached(query)?
@@ -67,12 +81,17 @@ impl Catalog {
 
     /// From some of the method's results, if it has any.
     pub fn seconds_a_pixel(&self, method: MethodId) -> Result<Option<f64>> {
-        let query = "SELECT avg(seconds / (width * height)) FROM (SELECT item_id, seconds FROM results WHERE method_id = ? LIMIT 50) JOIN items ON id = item_id";
-        self.read(|connection| Ok(connection.prepare_cached(query)?.query_row([method], |row| row.get(0))?))
+        let query = "SELECT avg(seconds / (width * height)) FROM (SELECT item_id, seconds FROM \
+                     results WHERE method_id = ? LIMIT 50) JOIN items ON id = item_id";
+        self.read(|connection| {
+            Ok(connection.prepare_cached(query)?.query_row([method], |row| row.get(0))?)
+        })
     }
 
     /// Changes whenever another connection has written.
     pub fn revision(&self) -> Result<i64> {
-        self.read(|connection| Ok(connection.prepare_cached("PRAGMA data_version")?.query_row([], |row| row.get(0))?))
+        self.read(|connection| {
+            Ok(connection.prepare_cached("PRAGMA data_version")?.query_row([], |row| row.get(0))?)
+        })
     }
 }

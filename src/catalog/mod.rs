@@ -21,7 +21,8 @@ pub use facts::{Facts, fact};
 pub use index::ItemEntry;
 pub use open::default_path;
 pub use results::{
-    Environment, FROM_TABLE, MethodId, Outcome, Provenance, SUBMITTED, Status, StoredMethod, StoredResult,
+    Environment, FROM_TABLE, MethodId, Outcome, Provenance, SUBMITTED, Status, StoredMethod,
+    StoredResult,
 };
 pub use runs::{Run, RunId, state};
 pub use select::{Part, numeric_properties};
@@ -56,19 +57,27 @@ impl Catalog {
 
     /// Refuses a path whose writing would destroy the catalog.
     pub fn vet_output(&self, path: &Path) -> Result<()> {
-        let is_catalog = path.canonicalize().is_ok_and(|path| self.path.canonicalize().is_ok_and(|own| own == path));
-        anyhow::ensure!(!is_catalog, "{} is the catalog itself; choose another output", path.display());
+        let is_catalog = path
+            .canonicalize()
+            .is_ok_and(|path| self.path.canonicalize().is_ok_and(|own| own == path));
+        anyhow::ensure!(
+            !is_catalog,
+            "{} is the catalog itself; choose another output",
+            path.display()
+        );
         Ok(())
     }
 
     fn read<T>(&self, query: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
-        query(&self.connection).with_context(|| format!("cannot read the catalog {}", self.path.display()))
+        query(&self.connection)
+            .with_context(|| format!("cannot read the catalog {}", self.path.display()))
     }
 
     /// Takes the write lock at once: upgrading a read lock would fail instead of waiting its turn.
     fn write<T>(&mut self, change: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {
         let attempt = || -> Result<T> {
-            let transaction = self.connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+            let transaction =
+                self.connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
             let value = change(&transaction)?;
             transaction.commit()?;
             Ok(value)

@@ -12,12 +12,15 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 /// Append only: users' catalogs have run the released ones.
-const MIGRATIONS: &[&str] =
-    &[include_str!("../../migrations/0001_catalog.sql"), include_str!("../../migrations/0002_curation.sql")];
+const MIGRATIONS: &[&str] = &[
+    include_str!("../../migrations/0001_catalog.sql"),
+    include_str!("../../migrations/0002_curation.sql"),
+];
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"FLDB");
 
 pub fn default_path() -> Result<PathBuf> {
-    let folder = dirs::data_dir().context("there is no home folder for the catalog; pass --catalog FILE")?;
+    let folder =
+        dirs::data_dir().context("there is no home folder for the catalog; pass --catalog FILE")?;
     Ok(folder.join("fieldbench").join("catalog.sqlite"))
 }
 
@@ -49,7 +52,8 @@ impl Catalog {
         Ok(Self { connection, path, measure_ids: Default::default() })
     }
 
-    /// For commands that add no dataset: a catalog that does not exist reads as empty and is not created.
+    /// For commands that add no dataset: a catalog that does not exist reads as empty and is not
+    /// created.
     pub fn open_existing(path: &Path) -> Result<Self> {
         if !matches!(path.try_exists(), Ok(false)) {
             return Self::open(path);
@@ -99,19 +103,22 @@ fn vet_header(path: &Path) -> Result<()> {
 fn vet(application_id: i32, version: i32) -> Result<usize> {
     ensure!(
         application_id == APPLICATION_ID,
-        "it is another program's database, no fieldbench catalog; choose another file with --catalog"
+        "it is another program's database, no fieldbench catalog; choose another file with \
+         --catalog"
     );
     match usize::try_from(version) {
         Ok(version) if version <= MIGRATIONS.len() => Ok(version),
         _ => bail!(
-            "a newer release of fieldbench wrote it (format {version}; this one reads up to {}); upgrade fieldbench",
+            "a newer release of fieldbench wrote it (format {version}; this one reads up to {}); \
+             upgrade fieldbench",
             MIGRATIONS.len()
         ),
     }
 }
 
 fn schema_version(connection: &Connection) -> Result<usize> {
-    let query = "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version";
+    let query = "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema) FROM \
+                 pragma_application_id, pragma_user_version";
     match connection.query_row(query, [], |row| <(i32, i32, i64)>::try_from(row))? {
         (0, 0, 0) => Ok(0),
         (application_id, version, _) => vet(application_id, version),
@@ -140,13 +147,16 @@ fn prepare(connection: &mut Connection) -> Result<()> {
     Ok(connection.pragma_update(None, "foreign_keys", true)?)
 }
 
-/// Even reading through a write-ahead log needs a new file beside it, unless another program has made that.
+/// Even reading through a write-ahead log needs a new file beside it, unless another program has
+/// made that.
 fn copied_aside(path: &Path) -> Result<Connection> {
-    let (folder, log) =
-        (tempfile::tempdir()?, |path: &Path| PathBuf::from(OsString::from_iter([path.as_os_str(), "-wal".as_ref()])));
+    let (folder, log) = (tempfile::tempdir()?, |path: &Path| {
+        PathBuf::from(OsString::from_iter([path.as_os_str(), "-wal".as_ref()]))
+    });
     let copy = folder.path().join("catalog.sqlite");
     // `fs::copy` would keep the permissions too.
-    let duplicate = |from: &Path, to: &Path| std::io::copy(&mut File::open(from)?, &mut File::create(to)?);
+    let duplicate =
+        |from: &Path, to: &Path| std::io::copy(&mut File::open(from)?, &mut File::create(to)?);
     duplicate(path, &copy)?;
     if log(path).exists() {
         duplicate(&log(path), &log(&copy))?;
@@ -154,7 +164,8 @@ fn copied_aside(path: &Path) -> Result<Connection> {
     upgraded_copy(&Connection::open(&copy)?)
 }
 
-/// An older catalog that cannot be written is upgraded in a temporary database, which is read-only too.
+/// An older catalog that cannot be written is upgraded in a temporary database, which is read-only
+/// too.
 pub(super) fn upgraded_copy(original: &Connection) -> Result<Connection> {
     let mut copy = Connection::open("")?;
     copy_whole(original, &mut copy)?;
@@ -165,7 +176,11 @@ pub(super) fn upgraded_copy(original: &Connection) -> Result<Connection> {
 
 /// In one step, so that no other program's writing comes between.
 pub(super) fn copy_whole(from: &Connection, to: &mut Connection) -> Result<()> {
-    Ok(rusqlite::backup::Backup::new(from, to)?.run_to_completion(i32::MAX, Duration::from_millis(50), None)?)
+    Ok(rusqlite::backup::Backup::new(from, to)?.run_to_completion(
+        i32::MAX,
+        Duration::from_millis(50),
+        None,
+    )?)
 }
 
 /// A write-ahead log needs shared memory, and corrupts databases on network and FUSE file systems.
@@ -173,11 +188,16 @@ pub(super) fn choose_journal(connection: &Connection, is_local: bool) -> Result<
     if connection.is_readonly(rusqlite::MAIN_DB)? {
         return Ok(());
     }
-    let switched = connection.pragma_update(None, "journal_mode", if is_local { "wal" } else { "delete" });
+    let switched =
+        connection.pragma_update(None, "journal_mode", if is_local { "wal" } else { "delete" });
     match switched {
         Ok(()) if is_local => Ok(connection.pragma_update(None, "synchronous", "normal")?),
         // Switching does not wait for other processes; the rollback journal is safe meanwhile.
-        Err(error) if is_local && error.sqlite_error_code() == Some(rusqlite::ErrorCode::DatabaseBusy) => Ok(()),
+        Err(error)
+            if is_local && error.sqlite_error_code() == Some(rusqlite::ErrorCode::DatabaseBusy) =>
+        {
+            Ok(())
+        }
         other => Ok(other?),
     }
 }

@@ -58,8 +58,14 @@ impl Outcome {
 
 impl From<Result<Evaluation>> for Outcome {
     fn from(result: Result<Evaluation>) -> Self {
-        let lost = result.iter().flat_map(|evaluation| &evaluation.scores).find(|score| !score.value.is_finite());
-        match (lost.map(|score| format!("its {}.{} is not finite", score.metric, score.statistic)), result) {
+        let lost = result
+            .iter()
+            .flat_map(|evaluation| &evaluation.scores)
+            .find(|score| !score.value.is_finite());
+        match (
+            lost.map(|score| format!("its {}.{} is not finite", score.metric, score.statistic)),
+            result,
+        ) {
             (Some(cause), _) => Self::Failed(cause),
             (_, Ok(evaluation)) => Self::Done(evaluation),
             (_, Err(cause)) => Self::Failed(format!("{cause:#}")),
@@ -90,7 +96,9 @@ pub struct StoredResult {
 
 impl StoredResult {
     pub fn is_current(&self, method: &Method, inputs_hash: &str) -> bool {
-        self.version == method.version && self.parameters == method.parameters && self.inputs_hash == inputs_hash
+        self.version == method.version
+            && self.parameters == method.parameters
+            && self.inputs_hash == inputs_hash
     }
 }
 
@@ -98,25 +106,46 @@ impl Catalog {
     pub fn methods(&self, track: &str) -> Result<Vec<StoredMethod>> {
         self.read(|connection| {
             let mut query = connection.prepare_cached(
-                "SELECT id, origin, name, version, parameters FROM methods WHERE track = ? ORDER BY name",
+                "SELECT id, origin, name, version, parameters FROM methods WHERE track = ? ORDER \
+                 BY name",
             )?;
             let methods = query.query_map([track], |row| {
                 let (id, origin, name, version, parameters) = row.try_into()?;
-                Ok(StoredMethod { id, origin, method: Method { name, version, parameters, command: None } })
+                Ok(StoredMethod {
+                    id,
+                    origin,
+                    method: Method { name, version, parameters, command: None },
+                })
             })?;
             Ok(methods.collect::<Result<_, _>>()?)
         })
     }
 
-    pub fn register_methods(&mut self, track: &str, origin: &str, methods: &[Method]) -> Result<Vec<MethodId>> {
+    pub fn register_methods(
+        &mut self,
+        track: &str,
+        origin: &str,
+        methods: &[Method],
+    ) -> Result<Vec<MethodId>> {
         self.write(|transaction| {
             let mut upsert = transaction.prepare_cached(
-                "INSERT INTO methods (track, name, origin, version, parameters, command) VALUES (?1, ?2, iif(?6 IS NULL, ?3, 'own'), ?4, ?5, ?6)
-                 ON CONFLICT (track, name) DO UPDATE SET origin = excluded.origin, version = ?4, parameters = ?5, command = ?6 RETURNING id",
+                "INSERT INTO methods (track, name, origin, version, parameters, command) VALUES \
+                 (?1, ?2, iif(?6 IS NULL, ?3, 'own'), ?4, ?5, ?6)
+                 ON CONFLICT (track, name) DO UPDATE SET origin = excluded.origin, version = ?4, \
+                 parameters = ?5, command = ?6 RETURNING id",
             )?;
             let register = |method: &Method| {
-                upsert
-                    .query_row(params![track, method.name, origin, method.version, method.parameters, method.command.as_ref().map(|command| &command.name)], |row| row.get(0))
+                upsert.query_row(
+                    params![
+                        track,
+                        method.name,
+                        origin,
+                        method.version,
+                        method.parameters,
+                        method.command.as_ref().map(|command| &command.name)
+                    ],
+                    |row| row.get(0),
+                )
             };
             Ok(methods.iter().map(register).collect::<Result<_, _>>()?)
         })
@@ -124,7 +153,8 @@ impl Catalog {
 
     pub fn environment_id(&mut self, environment: &Environment) -> Result<i64> {
         let Environment { host, threads, jobs, libraries, hardware } = environment;
-        let upsert = "INSERT INTO environments (host, threads, jobs, libraries, hardware) VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE SET host = ?1 RETURNING id";
+        let upsert = "INSERT INTO environments (host, threads, jobs, libraries, hardware) VALUES \
+                      (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE SET host = ?1 RETURNING id";
         self.write(|transaction| {
             Ok(transaction.query_row(
                 upsert,
@@ -136,11 +166,18 @@ impl Catalog {
 
     pub fn environment(&self, id: i64) -> Result<Environment> {
         self.read(|connection| {
-            let mut query = connection
-                .prepare_cached("SELECT host, threads, jobs, libraries, hardware FROM environments WHERE id = ?")?;
+            let mut query = connection.prepare_cached(
+                "SELECT host, threads, jobs, libraries, hardware FROM environments WHERE id = ?",
+            )?;
             let (host, threads, jobs, libraries, hardware): (_, u32, u32, _, _) =
                 query.query_row([id], |row| row.try_into())?;
-            Ok(Environment { host, threads: threads as usize, jobs: jobs as usize, libraries, hardware })
+            Ok(Environment {
+                host,
+                threads: threads as usize,
+                jobs: jobs as usize,
+                libraries,
+                hardware,
+            })
         })
     }
 
@@ -160,29 +197,57 @@ impl Catalog {
         let lines = |evaluation: &Evaluation| {
             Vec::from_iter(evaluation.warnings.iter().map(|it| it.replace('\n', " "))).join("\n")
         };
-        let warnings = if let Outcome::Done(evaluation) = outcome { lines(evaluation) } else { String::new() };
+        let warnings =
+            if let Outcome::Done(evaluation) = outcome { lines(evaluation) } else { String::new() };
         let measures = self.register_measures(
-            scores.iter().map(|score| Measure::new(score.metric, score.region, score.statistic)).collect(),
+            scores
+                .iter()
+                .map(|score| Measure::new(score.metric, score.region, score.statistic))
+                .collect(),
         )?;
         let inputs_hash = item.item.inputs_hash();
         self.write(|transaction| {
             let count = "UPDATE runs SET done = done + ?2, failed = failed + 1 - ?2 WHERE id = ?1";
             transaction.prepare_cached(count)?.execute(params![run, failure.is_none()])?;
-            transaction.prepare_cached("DELETE FROM claims WHERE item_id = ? AND method_id = ?")?.execute([item.id, method_id])?;
+            transaction
+                .prepare_cached("DELETE FROM claims WHERE item_id = ? AND method_id = ?")?
+                .execute([item.id, method_id])?;
             // An unmounted disk must not cost the results that were computed from it.
             let lacks_files = item.item.files.iter().any(|file| file.stamp == FileStamp::default());
-            let is_sound = |result: &StoredResult| result.method_id == method_id && result.status == Status::Done && (lacks_files || result.is_current(method, &inputs_hash));
-            if matches!(outcome, Outcome::Unreadable(_)) && results_of(transaction, item.id)?.iter().any(is_sound) {
+            let is_sound = |result: &StoredResult| {
+                result.method_id == method_id
+                    && result.status == Status::Done
+                    && (lacks_files || result.is_current(method, &inputs_hash))
+            };
+            if matches!(outcome, Outcome::Unreadable(_))
+                && results_of(transaction, item.id)?.iter().any(is_sound)
+            {
                 return Ok(());
             }
-            transaction.prepare_cached("DELETE FROM results WHERE item_id = ? AND method_id = ?")?.execute([item.id, method_id])?;
+            transaction
+                .prepare_cached("DELETE FROM results WHERE item_id = ? AND method_id = ?")?
+                .execute([item.id, method_id])?;
             let mut insert = transaction.prepare_cached(
-                "INSERT INTO results (item_id, method_id, environment_id, version, parameters, inputs_hash, status, failure, seconds, warnings)
+                "INSERT INTO results (item_id, method_id, environment_id, version, parameters, \
+                 inputs_hash, status, failure, seconds, warnings)
                  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             )?;
             let Method { version, parameters, .. } = method;
-            let id = insert.insert(params![item.id, method_id, environment, version, parameters, inputs_hash, status, failure, seconds, warnings])?;
-            let mut insert = transaction.prepare_cached("INSERT INTO scores (result_id, measure_id, value, count) VALUES (?, ?, ?, ?)")?;
+            let id = insert.insert(params![
+                item.id,
+                method_id,
+                environment,
+                version,
+                parameters,
+                inputs_hash,
+                status,
+                failure,
+                seconds,
+                warnings
+            ])?;
+            let mut insert = transaction.prepare_cached(
+                "INSERT INTO scores (result_id, measure_id, value, count) VALUES (?, ?, ?, ?)",
+            )?;
             for (score, measure) in scores.iter().zip(measures) {
                 insert.execute(params![id, measure, score.value, score.count as i64])?;
             }
@@ -191,14 +256,20 @@ impl Catalog {
     }
 
     fn register_measures(&mut self, measures: Vec<Measure>) -> Result<Vec<i64>> {
-        let new: Vec<&Measure> = measures.iter().filter(|measure| !self.measure_ids.contains_key(measure)).collect();
+        let new: Vec<&Measure> =
+            measures.iter().filter(|measure| !self.measure_ids.contains_key(measure)).collect();
         if !new.is_empty() {
             let ids: Vec<i64> = self.write(|transaction| {
                 let mut upsert = transaction.prepare_cached(
-                    "INSERT INTO measures (metric, region, statistic) VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET metric = ?1 RETURNING id",
+                    "INSERT INTO measures (metric, region, statistic) VALUES (?1, ?2, ?3) ON \
+                     CONFLICT DO UPDATE SET metric = ?1 RETURNING id",
                 )?;
-                let names = new.iter().map(|measure| [&measure.metric, &measure.region, &measure.statistic]);
-                Ok(names.map(|names| upsert.query_row(names, |row| row.get(0))).collect::<Result<_, _>>()?)
+                let names = new
+                    .iter()
+                    .map(|measure| [&measure.metric, &measure.region, &measure.statistic]);
+                Ok(names
+                    .map(|names| upsert.query_row(names, |row| row.get(0)))
+                    .collect::<Result<_, _>>()?)
             })?;
             self.measure_ids.extend(new.into_iter().cloned().zip(ids));
         }
@@ -206,8 +277,11 @@ impl Catalog {
     }
 
     pub fn has_results(&self, dataset: &Dataset, method: MethodId) -> Result<bool> {
-        let query = "SELECT 1 FROM items CROSS JOIN results ON item_id = items.id WHERE dataset_id = ? AND method_id = ? LIMIT 1";
-        self.read(|connection| Ok(connection.prepare_cached(query)?.exists([dataset.id, method])?))
+        let query = "SELECT 1 FROM items CROSS JOIN results ON item_id = items.id WHERE \
+                     dataset_id = ? AND method_id = ? LIMIT 1";
+        self.read(|connection| {
+            Ok(connection.prepare_cached(query)?.exists([dataset.id, method])?)
+        })
     }
 
     /// An item's results, current or not, of all methods.
@@ -220,12 +294,15 @@ impl Catalog {
         let query = "SELECT id FROM measures WHERE metric = ? AND region = ? AND statistic = ?";
         self.read(|connection| {
             Ok(connection
-                .query_row(query, [&measure.metric, &measure.region, &measure.statistic], |row| row.get(0))
+                .query_row(query, [&measure.metric, &measure.region, &measure.statistic], |row| {
+                    row.get(0)
+                })
                 .optional()?)
         })
     }
 
-    /// Calls `found` with the method, the value and the count of each of an item's scores of one measure.
+    /// Calls `found` with the method, the value and the count of each of an item's scores of one
+    /// measure.
     pub fn scores_of_measure(
         &self,
         item_id: i64,
@@ -234,7 +311,8 @@ impl Catalog {
     ) -> Result<()> {
         self.read(|connection| {
             let mut query = connection.prepare_cached(
-                "SELECT method_id, value, count FROM results CROSS JOIN scores ON result_id = results.id AND measure_id = ?2 WHERE item_id = ?1",
+                "SELECT method_id, value, count FROM results CROSS JOIN scores ON result_id = \
+                 results.id AND measure_id = ?2 WHERE item_id = ?1",
             )?;
             for score in query.query_map([item_id, measure_id], |row| row.try_into())? {
                 let (method, value, count): (_, _, i64) = score?;
@@ -248,11 +326,13 @@ impl Catalog {
     pub fn scores(&self, result: &StoredResult) -> Result<Vec<(Measure, f64, u64)>> {
         let mut scores: Vec<_> = self.read(|connection| {
             let mut query = connection.prepare_cached(
-                "SELECT metric, region, statistic, value, count FROM scores JOIN measures ON measures.id = measure_id
+                "SELECT metric, region, statistic, value, count FROM scores JOIN measures ON \
+                 measures.id = measure_id
                  WHERE result_id = ? ORDER BY measure_id",
             )?;
             let scores = query.query_map([result.id], |row| {
-                let (metric, region, statistic, value, count): (_, _, _, _, i64) = row.try_into()?;
+                let (metric, region, statistic, value, count): (_, _, _, _, i64) =
+                    row.try_into()?;
                 Ok((Measure { metric, region, statistic }, value, count as u64))
             })?;
             Ok(scores.collect::<Result<_, _>>()?)
@@ -261,7 +341,8 @@ impl Catalog {
         Ok(scores)
     }
 
-    /// Runs `queries` against one unchanging state of the catalog, which also spares a lock for each.
+    /// Runs `queries` against one unchanging state of the catalog, which also spares a lock for
+    /// each.
     pub fn snapshot<T>(&self, queries: impl FnOnce() -> Result<T>) -> Result<T> {
         let _transaction = self.read(|_| Ok(self.connection.unchecked_transaction()?))?;
         queries()
@@ -270,7 +351,8 @@ impl Catalog {
 
 pub(super) fn results_of(connection: &Connection, item_id: i64) -> Result<Vec<StoredResult>> {
     let result = |row: &Row| {
-        let (id, method_id, environment_id, failure, seconds, version, parameters, inputs_hash) = row.try_into()?;
+        let (id, method_id, environment_id, failure, seconds, version, parameters, inputs_hash) =
+            row.try_into()?;
         let warnings = row.get_ref(9)?.as_str()?.lines().map(String::from).collect();
         let status = match row.get_ref(8)?.as_str()? {
             "done" => Status::Done,
@@ -291,7 +373,8 @@ pub(super) fn results_of(connection: &Connection, item_id: i64) -> Result<Vec<St
         })
     };
     let mut query = connection.prepare_cached(
-        "SELECT id, method_id, environment_id, failure, seconds, version, parameters, inputs_hash, status, warnings FROM results WHERE item_id = ?",
+        "SELECT id, method_id, environment_id, failure, seconds, version, parameters, \
+         inputs_hash, status, warnings FROM results WHERE item_id = ?",
     )?;
     Ok(query.query_map([item_id], result)?.collect::<Result<_, _>>()?)
 }

@@ -35,12 +35,14 @@ pub struct Run {
 }
 
 fn run(row: &Row) -> rusqlite::Result<Run> {
-    let (id, request, state, newest_result, started_at, done, failed, total, seconds_left) = row.try_into()?;
+    let (id, request, state, newest_result, started_at, done, failed, total, seconds_left) =
+        row.try_into()?;
     Ok(Run { id, request, state, newest_result, started_at, done, failed, total, seconds_left })
 }
 
 const SELECT: &str = "SELECT id, request, state, newest_result, started_at, done, failed, total,
-    (unixepoch('subsec') - resumed_at) * (total - done - failed) / (done + failed - finished_at_resume) FROM runs";
+    (unixepoch('subsec') - resumed_at) * (total - done - failed) / (done + failed - \
+                      finished_at_resume) FROM runs";
 
 /// Indices into the methods that were asked for.
 #[derive(Default)]
@@ -57,11 +59,17 @@ impl Catalog {
     }
 
     /// Nobody sees the run before `prepare` has succeeded.
-    pub fn create_run<T>(&mut self, request: &str, prepare: impl FnOnce(PathBuf) -> Result<T>) -> Result<(RunId, T)> {
-        let insert = "INSERT INTO runs (request, state, newest_result) SELECT ?, ?, coalesce(max(id), 0) FROM results RETURNING id";
+    pub fn create_run<T>(
+        &mut self,
+        request: &str,
+        prepare: impl FnOnce(PathBuf) -> Result<T>,
+    ) -> Result<(RunId, T)> {
+        let insert = "INSERT INTO runs (request, state, newest_result) SELECT ?, ?, \
+                      coalesce(max(id), 0) FROM results RETURNING id";
         let folder = self.run_folder(0);
         self.write(|transaction| {
-            let id: RunId = transaction.query_row(insert, [request, state::RUNNING], |row| row.get(0))?;
+            let id: RunId =
+                transaction.query_row(insert, [request, state::RUNNING], |row| row.get(0))?;
             Ok((id, prepare(folder.with_file_name(id.to_string()))?))
         })
     }
@@ -78,15 +86,21 @@ impl Catalog {
 
     pub fn run(&self, id: RunId) -> Result<Run> {
         let found = self.read(|connection| {
-            Ok(connection.prepare_cached(&format!("{SELECT} WHERE id = ?"))?.query_row([id], run).optional()?)
+            Ok(connection
+                .prepare_cached(&format!("{SELECT} WHERE id = ?"))?
+                .query_row([id], run)
+                .optional()?)
         })?;
         found.with_context(|| format!("there is no run {id}; `fieldbench runs` lists them"))
     }
 
     /// Starts the clock on `due` more results.
     pub fn resume_run(&mut self, id: RunId, state: &str, due: usize) -> Result<()> {
-        let update = "UPDATE runs SET state = ?2, total = done + failed + ?3, finished_at_resume = done + failed, resumed_at = unixepoch('subsec') WHERE id = ?1";
-        self.write(|transaction| Ok(transaction.execute(update, params![id, state, due as i64]).map(drop)?))
+        let update = "UPDATE runs SET state = ?2, total = done + failed + ?3, finished_at_resume \
+                      = done + failed, resumed_at = unixepoch('subsec') WHERE id = ?1";
+        self.write(|transaction| {
+            Ok(transaction.execute(update, params![id, state, due as i64]).map(drop)?)
+        })
     }
 
     pub fn cancel_run(&mut self, id: RunId) -> Result<()> {
@@ -100,12 +114,14 @@ impl Catalog {
         self.write(|transaction| {
             transaction.execute("DELETE FROM claims WHERE run_id = ?", [id])?;
             // Other runs may have done part of its work.
-            let update = "UPDATE runs SET state = ?2, total = iif(?2 = ?3, done + failed, total) WHERE id = ?1";
+            let update = "UPDATE runs SET state = ?2, total = iif(?2 = ?3, done + failed, total) \
+                          WHERE id = ?1";
             Ok(transaction.execute(update, params![id, state, state::DONE]).map(drop)?)
         })
     }
 
-    /// Reserves those of an item's `methods` that are still due and that no living run has reserved.
+    /// Reserves those of an item's `methods` that are still due and that no living run has
+    /// reserved.
     pub fn claim(
         &mut self,
         run: RunId,
@@ -116,9 +132,10 @@ impl Catalog {
     ) -> Result<Claim> {
         self.write(|transaction| {
             let (results, mut claim) = (results_of(transaction, item_id)?, Claim::default());
-            let mut holder =
-                transaction.prepare_cached("SELECT run_id FROM claims WHERE item_id = ? AND method_id = ?")?;
-            let mut insert = transaction.prepare_cached("INSERT OR REPLACE INTO claims VALUES (?, ?, ?)")?;
+            let mut holder = transaction
+                .prepare_cached("SELECT run_id FROM claims WHERE item_id = ? AND method_id = ?")?;
+            let mut insert =
+                transaction.prepare_cached("INSERT OR REPLACE INTO claims VALUES (?, ?, ?)")?;
             for (index, &method) in methods.iter().enumerate() {
                 if !is_due(index, results.iter().find(|result| result.method_id == method)) {
                     continue;

@@ -46,7 +46,10 @@ impl Candidate for Described<'_> {
     }
 
     fn number(&self, property: &str) -> Option<Option<f64>> {
-        self.entry.own_number(property).map(Some).or(self.measured.map(|it| it.properties.get(property).copied()))
+        self.entry
+            .own_number(property)
+            .map(Some)
+            .or(self.measured.map(|it| it.properties.get(property).copied()))
     }
 }
 
@@ -60,13 +63,18 @@ impl Catalog {
     pub fn parse_filter(&self, text: &str) -> Result<Filter> {
         let filter = Filter::parse(text, &numeric_properties())?;
         let names = Vec::from_iter(self.datasets()?.into_iter().map(|dataset| dataset.info.name));
-        match filter.globs("dataset").into_iter().find(|glob| !names.iter().any(|name| glob_matches(glob, name))) {
+        match filter
+            .globs("dataset")
+            .into_iter()
+            .find(|glob| !names.iter().any(|name| glob_matches(glob, name)))
+        {
             Some(glob) => bail!(unknown_name("dataset", glob, names)),
             None => Ok(filter),
         }
     }
 
-    /// Those of a dataset's `entries` that the filter admits. Only what decides the answer is measured.
+    /// Those of a dataset's `entries` that the filter admits. Only what decides the answer is
+    /// measured.
     pub fn filtered(
         &self,
         dataset: &Dataset,
@@ -76,10 +84,18 @@ impl Catalog {
     ) -> Result<Vec<ItemEntry>> {
         let inherited = (self.dataset_tags(dataset)?, self.dataset_facts(dataset)?);
         let admits = |entry: &ItemEntry, measured: Option<&Measured>| {
-            filter.admits(&Described { dataset: &dataset.info.name, inherited: &inherited, entry, measured })
+            filter.admits(&Described {
+                dataset: &dataset.info.name,
+                inherited: &inherited,
+                entry,
+                measured,
+            })
         };
-        let open = Vec::from_iter(entries.iter().filter(|entry| admits(entry, None).is_none()).map(|entry| entry.id));
-        let (mut measurements, mut admitted) = (self.measure(&open, progress)?.into_iter(), Vec::new());
+        let open = Vec::from_iter(
+            entries.iter().filter(|entry| admits(entry, None).is_none()).map(|entry| entry.id),
+        );
+        let (mut measurements, mut admitted) =
+            (self.measure(&open, progress)?.into_iter(), Vec::new());
         for entry in entries {
             let answer = match admits(&entry, None) {
                 None => match measurements.next().transpose() {
@@ -102,9 +118,14 @@ impl Catalog {
         }
         let mut parts: Vec<Part> = Vec::new();
         for name in names {
-            let found = if let Some(dataset) = datasets.iter().find(|dataset| dataset.info.name == *name) {
+            let found = if let Some(dataset) =
+                datasets.iter().find(|dataset| dataset.info.name == *name)
+            {
                 if let Some(reason) = self.dataset_facts(dataset)?.get(fact::EXCLUDED) {
-                    bail!("the dataset '{name}' is excluded ({reason}); `fieldbench include` lets it in again");
+                    bail!(
+                        "the dataset '{name}' is excluded ({reason}); `fieldbench include` lets \
+                         it in again"
+                    );
                 }
                 vec![Part { is_named: true, ..Part::of(dataset.clone(), &self.index(dataset)?) }]
             } else if let Some(subset) = subsets.iter().find(|subset| subset.name == *name) {
@@ -116,9 +137,15 @@ impl Catalog {
                 );
                 parts
             } else {
-                let known =
-                    datasets.iter().map(|dataset| &dataset.info.name).chain(subsets.iter().map(|subset| &subset.name));
-                bail!(unknown_name(if subsets.is_empty() { "dataset" } else { "dataset or subset" }, name, known));
+                let known = datasets
+                    .iter()
+                    .map(|dataset| &dataset.info.name)
+                    .chain(subsets.iter().map(|subset| &subset.name));
+                bail!(unknown_name(
+                    if subsets.is_empty() { "dataset" } else { "dataset or subset" },
+                    name,
+                    known
+                ));
             };
             for new in found {
                 match parts.iter_mut().find(|part| part.dataset.id == new.dataset.id) {
@@ -146,7 +173,11 @@ impl Catalog {
 impl Part {
     fn of(dataset: Dataset, entries: &[ItemEntry]) -> Self {
         let those = |excluded: bool| {
-            entries.iter().filter(|it| it.facts.contains_key(fact::EXCLUDED) == excluded).map(|it| it.id).collect()
+            entries
+                .iter()
+                .filter(|it| it.facts.contains_key(fact::EXCLUDED) == excluded)
+                .map(|it| it.id)
+                .collect()
         };
         Self { dataset, items: those(false), excluded: those(true), is_named: false }
     }
@@ -155,7 +186,11 @@ impl Part {
         let items: HashSet<i64> = self.items.iter().chain(&other.items).copied().collect();
         let excluded: HashSet<i64> = self.excluded.iter().chain(&other.excluded).copied().collect();
         self.items = order.iter().copied().filter(|id| items.contains(id)).collect();
-        self.excluded = order.iter().copied().filter(|id| excluded.contains(id) && !items.contains(id)).collect();
+        self.excluded = order
+            .iter()
+            .copied()
+            .filter(|id| excluded.contains(id) && !items.contains(id))
+            .collect();
         self.is_named |= other.is_named;
     }
 }

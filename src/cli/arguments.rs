@@ -6,23 +6,37 @@ use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 
-/// Rank methods for motion, lenses and rendering on your own data. Without a command, opens the terminal UI.
+/// Rank methods for motion, lenses and rendering on your own data. Without a command, opens the
+/// terminal UI.
 #[derive(Parser)]
 #[command(
     name = "fieldbench",
     version,
     max_term_width = 100,
-    after_help = "Example:\n  fieldbench import ~/data/sintel && fieldbench run flow && fieldbench rank flow"
+    after_help = "Example:\n  fieldbench import ~/data/sintel && fieldbench run flow && \
+                  fieldbench rank flow"
 )]
 pub struct Arguments {
     /// The catalog [default: fieldbench/catalog.sqlite in your data directory]
-    #[arg(long, global = true, env = "FIELDBENCH_CATALOG", value_name = "FILE", display_order = 100)]
+    #[arg(
+        long,
+        global = true,
+        env = "FIELDBENCH_CATALOG",
+        value_name = "FILE",
+        display_order = 100
+    )]
     pub catalog: Option<PathBuf>,
     /// How tables are printed [default: table]
     #[arg(long, global = true, display_order = 101)]
     pub format: Option<Format>,
     /// The graphics adapter: its number in `doctor`, or part of its name [default: the first]
-    #[arg(long, global = true, env = "FIELDBENCH_ADAPTER", value_name = "NAME", display_order = 102)]
+    #[arg(
+        long,
+        global = true,
+        env = "FIELDBENCH_ADAPTER",
+        value_name = "NAME",
+        display_order = 102
+    )]
     pub adapter: Option<String>,
     /// How pictures are shown in the terminal
     #[arg(
@@ -48,8 +62,8 @@ pub enum Command {
         fieldbench import swir-frames/ --channels 4\n  fieldbench import photos/ --board chess:9x6:25mm")]
     Import(Import),
     /// Render a dataset with exact truth; without a recipe, list the built-in ones
-    #[command(after_help = "Examples:\n  fieldbench generate flow-starter\n  \
-        fieldbench generate fs-starter --print > mine.toml && fieldbench generate mine.toml")]
+    #[command(after_help = "Examples:\n  fieldbench generate flow-starter\n  fieldbench generate \
+                            fs-starter --print > mine.toml && fieldbench generate mine.toml")]
     Generate(Generate),
     /// List the datasets, or the items of one
     #[command(after_help = "Example:\n  fieldbench datasets sintel --format csv")]
@@ -58,9 +72,8 @@ pub enum Command {
         name: Option<String>,
     },
     /// Print a picture of an item or a result in the terminal, or save it
-    #[command(
-        after_help = "Example:\n  fieldbench show middlebury Venus --method huber-l1 --view error --output error.png"
-    )]
+    #[command(after_help = "Example:\n  fieldbench show middlebury Venus --method huber-l1 \
+                            --view error --output error.png")]
     Show(super::show::Show),
     #[command(flatten)]
     Curate(super::curate::Command),
@@ -83,8 +96,9 @@ pub enum Command {
     #[command(subcommand, after_help = "Example:\n  fieldbench method list")]
     Method(super::own::Command),
     /// Compute the results that are missing or out of date
-    #[command(after_help = "Examples:\n  fieldbench run flow --data sintel --method 'dis-*' --method farneback\n  \
-        fieldbench run flow --method 'huber-l1:lambda=10|20|40,warps=3|5' --detach")]
+    #[command(after_help = "Examples:\n  fieldbench run flow --data sintel --method 'dis-*' \
+                            --method farneback\n  fieldbench run flow --method \
+                            'huber-l1:lambda=10|20|40,warps=3|5' --detach")]
     Run(super::runs::Run),
     /// List the runs with their progress, or manage one
     #[command(after_help = "Example:\n  fieldbench runs")]
@@ -93,8 +107,9 @@ pub enum Command {
         command: Option<super::runs::Command>,
     },
     /// Compute one shard of a plan, without opening the catalog
-    #[command(after_help = "Example:\n  plan=$(fieldbench run flow --plan --shards 8)\n  \
-        seq 8 | parallel --quote fieldbench shard \"$plan\" && fieldbench runs collect")]
+    #[command(after_help = "Example:\n  plan=$(fieldbench run flow --plan --shards 8)\n  seq 8 | \
+                            parallel --quote fieldbench shard \"$plan\" && fieldbench runs \
+                            collect")]
     Shard {
         /// The file that `run --plan` wrote
         plan: PathBuf,
@@ -116,10 +131,12 @@ pub enum Command {
     #[command(hide = true)]
     Supervise { id: i64 },
     /// Show the leaderboard
-    #[command(after_help = "Example:\n  fieldbench rank flow --by ee.avg --by ae.r5.0 --output ranking.html")]
+    #[command(after_help = "Example:\n  fieldbench rank flow --by ee.avg --by ae.r5.0 --output \
+                            ranking.html")]
     Rank(super::rank::Rank),
     /// Judge one method against another, or guard against a regression
-    #[command(after_help = "Example:\n  fieldbench compare my-net-v1 my-net-v2 --by ee.avg:all --fail-if-worse 2")]
+    #[command(after_help = "Example:\n  fieldbench compare my-net-v1 my-net-v2 --by ee.avg:all \
+                            --fail-if-worse 2")]
     Compare(super::rank::Compare),
     /// List every stored score
     #[command(after_help = "Example:\n  fieldbench scores flow --method zero --format csv")]
@@ -141,9 +158,8 @@ pub enum Command {
     #[command(after_help = "Example:\n  fieldbench doctor")]
     Doctor,
     /// Print the script that completes commands in a shell
-    #[command(
-        after_help = "Example:\n  fieldbench completions bash > ~/.local/share/bash-completion/completions/fieldbench"
-    )]
+    #[command(after_help = "Example:\n  fieldbench completions bash > \
+                            ~/.local/share/bash-completion/completions/fieldbench")]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
@@ -159,7 +175,8 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Import {
-    /// Any folder of the dataset, an archive of it, a video, a stack of exposures, a camera file, or scores as CSV
+    /// Any folder of the dataset, an archive of it, a video, a stack of exposures, a camera file,
+    /// or scores as CSV
     pub path: PathBuf,
     /// Further archives of the same dataset
     #[arg(value_name = "ARCHIVE")]

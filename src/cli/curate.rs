@@ -21,7 +21,8 @@ pub struct Target {
 #[derive(Subcommand)]
 pub enum Command {
     /// List items with their measured properties, filtered and sorted
-    #[command(after_help = "Example:\n  fieldbench items --data sintel --filter 'occluded>10' --sort max_motion")]
+    #[command(after_help = "Example:\n  fieldbench items --data sintel --filter 'occluded>10' \
+                            --sort max_motion")]
     Items {
         /// Only this dataset or subset; may be repeated
         #[arg(long, value_name = "NAME")]
@@ -46,7 +47,9 @@ pub enum Command {
         remove: Vec<String>,
     },
     /// Write a note on a dataset or on items
-    #[command(after_help = "Example:\n  fieldbench note kitti 000045 --text 'a pedestrian crosses'")]
+    #[command(
+        after_help = "Example:\n  fieldbench note kitti 000045 --text 'a pedestrian crosses'"
+    )]
     Note {
         #[command(flatten)]
         target: Target,
@@ -55,7 +58,8 @@ pub enum Command {
         text: String,
     },
     /// Show or set metadata, such as the lighting or the sensor's settings
-    #[command(after_help = "Example:\n  fieldbench meta lab --set temperature=21 --set 'lighting=blinds closed'")]
+    #[command(after_help = "Example:\n  fieldbench meta lab --set temperature=21 --set \
+                            'lighting=blinds closed'")]
     Meta {
         #[command(flatten)]
         target: Target,
@@ -125,7 +129,8 @@ pub enum SubsetCommand {
     #[command(after_help = "Example:\n  fieldbench subset list")]
     List,
     /// Save a filter under a name; the subset follows the catalog until it is frozen
-    #[command(after_help = "Example:\n  fieldbench subset save paper 'dataset:sintel and item:final/*' --freeze")]
+    #[command(after_help = "Example:\n  fieldbench subset save paper 'dataset:sintel and \
+                            item:final/*' --freeze")]
     Save {
         /// The subset's name
         name: String,
@@ -165,10 +170,19 @@ pub fn run(context: &Context, command: Command) -> Result<Verdict> {
     let (catalog, console) = (&mut context.open_existing()?, &context.console);
     match command {
         Command::Items { data, filter, sort } => {
-            let items =
-                curation::measured_items(catalog, &data, &filter.unwrap_or_default(), sort.as_deref(), console)?;
+            let items = curation::measured_items(
+                catalog,
+                &data,
+                &filter.unwrap_or_default(),
+                sort.as_deref(),
+                console,
+            )?;
             let table = curation::properties(&items);
-            context.print_table(if context.format().is_for_programs() { table } else { table.without_empty_columns() })
+            context.print_table(if context.format().is_for_programs() {
+                table
+            } else {
+                table.without_empty_columns()
+            })
         }
         Command::Tag { target, add, remove } => {
             let (dataset, items) = target.find(catalog)?;
@@ -179,15 +193,21 @@ pub fn run(context: &Context, command: Command) -> Result<Verdict> {
             let (dataset, items) = target.find(catalog)?;
             context.print_table(curation::metadata(catalog, &dataset, &items)?)
         }
-        Command::Meta { target, set } => {
-            target.set(catalog, &set.iter().map(|text| fact::assignment(text)).collect::<Result<Vec<_>>>()?)
-        }
+        Command::Meta { target, set } => target.set(
+            catalog,
+            &set.iter().map(|text| fact::assignment(text)).collect::<Result<Vec<_>>>()?,
+        ),
         Command::Exclude { target, reason } => {
-            ensure!(!reason.trim().is_empty(), Usage("an exclusion needs a reason that is not blank".into()));
+            ensure!(
+                !reason.trim().is_empty(),
+                Usage("an exclusion needs a reason that is not blank".into())
+            );
             target.set(catalog, &[(fact::EXCLUDED.into(), reason)])
         }
         Command::Include(target) => target.set(catalog, &[(fact::EXCLUDED.into(), String::new())]),
-        Command::Subset { command } => subset(context, catalog, command.unwrap_or(SubsetCommand::List)),
+        Command::Subset { command } => {
+            subset(context, catalog, command.unwrap_or(SubsetCommand::List))
+        }
         Command::Verify { data, quick } => {
             let verified = verify::verify(catalog, &data, quick, console)?;
             let rows = verified
@@ -200,10 +220,12 @@ pub fn run(context: &Context, command: Command) -> Result<Verdict> {
             console.say(&verified.summary());
             Ok(Verdict::failed_if(!verified.findings.is_empty()))
         }
-        Command::Rename { dataset, name } => {
-            catalog.rename_dataset(&catalog.dataset(&dataset)?, &name, console).map(|()| Verdict::Done)
+        Command::Rename { dataset, name } => catalog
+            .rename_dataset(&catalog.dataset(&dataset)?, &name, console)
+            .map(|()| Verdict::Done),
+        Command::Relocate { dataset, root } => {
+            context.tell(verify::relocate(catalog, &dataset, &root, console)?)
         }
-        Command::Relocate { dataset, root } => context.tell(verify::relocate(catalog, &dataset, &root, console)?),
         Command::Remove { dataset, results } => {
             context.tell(catalog.remove_dataset(&catalog.dataset(&dataset)?, results)?)
         }
@@ -214,12 +236,18 @@ fn subset(context: &Context, catalog: &mut Catalog, command: SubsetCommand) -> R
     let console = &context.console;
     let (name, items, state) = match command {
         SubsetCommand::List => return context.print_table(curation::subsets(catalog, console)?),
-        SubsetCommand::Remove { name } => return catalog.remove_subset(&name).map(|()| Verdict::Done),
-        SubsetCommand::Save { name, filter, freeze } => match catalog.save_subset(&name, &filter, console)? {
-            _ if freeze => return subset(context, catalog, SubsetCommand::Freeze { name }),
-            items => (name, items, "for now"),
-        },
-        SubsetCommand::Freeze { name } => (name.clone(), catalog.freeze_subset(&name, console)?, "frozen"),
+        SubsetCommand::Remove { name } => {
+            return catalog.remove_subset(&name).map(|()| Verdict::Done);
+        }
+        SubsetCommand::Save { name, filter, freeze } => {
+            match catalog.save_subset(&name, &filter, console)? {
+                _ if freeze => return subset(context, catalog, SubsetCommand::Freeze { name }),
+                items => (name, items, "for now"),
+            }
+        }
+        SubsetCommand::Freeze { name } => {
+            (name.clone(), catalog.freeze_subset(&name, console)?, "frozen")
+        }
     };
     context.tell(format!("{name}: {}, {state}", counted(items, "item")))
 }

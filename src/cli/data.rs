@@ -11,7 +11,10 @@ use anyhow::Result;
 
 pub fn import(context: &Context, arguments: arguments::Import) -> Result<Verdict> {
     let arguments::Import { path, mut archives, name, options } = arguments;
-    if path.is_file() && archives.is_empty() && score_table::EXTENSIONS.contains(&formats::extension(&path).as_str()) {
+    if path.is_file()
+        && archives.is_empty()
+        && score_table::EXTENSIONS.contains(&formats::extension(&path).as_str())
+    {
         return super::exchange::run(
             context,
             super::exchange::Command::Merge { file: path, prefix: None, replace: false },
@@ -23,7 +26,10 @@ pub fn import(context: &Context, arguments: arguments::Import) -> Result<Verdict
         return Ok(announce(context, &curate::import::import(catalog, &path, &options, console)?));
     }
     archives.insert(0, path);
-    Ok(announce(context, &curate::archives::import_archives(catalog, &archives, &options, console)?))
+    Ok(announce(
+        context,
+        &curate::archives::import_archives(catalog, &archives, &options, console)?,
+    ))
 }
 
 pub fn generate(context: &Context, arguments: arguments::Generate) -> Result<Verdict> {
@@ -34,7 +40,13 @@ pub fn generate(context: &Context, arguments: arguments::Generate) -> Result<Ver
         return context.print(|out| Ok(out.write_all(text.printable().as_bytes())?));
     }
     let recipe = text.parse(seed, tracks::kinds())?;
-    let report = make::generate(&mut context.open()?, &recipe, name.as_deref(), output.as_deref(), &context.console)?;
+    let report = make::generate(
+        &mut context.open()?,
+        &recipe,
+        name.as_deref(),
+        output.as_deref(),
+        &context.console,
+    )?;
     Ok(announce(context, &[report]))
 }
 
@@ -50,10 +62,15 @@ pub fn datasets(context: &Context, name: Option<String>) -> Result<Verdict> {
         None => listings::datasets(&catalog)?,
     };
     if table.rows.is_empty() && context.format() == Format::Table {
-        context
-            .console
-            .say("The catalog is empty. Add a dataset with `fieldbench import PATH`, or try `fieldbench demo`.");
+        context.console.say(
+            "The catalog is empty. Add a dataset with `fieldbench import PATH`, or try \
+             `fieldbench demo`.",
+        );
         return Ok(Verdict::Done);
     }
-    context.print_table(if context.format().is_for_programs() { table } else { table.without_empty_columns() })
+    context.print_table(if context.format().is_for_programs() {
+        table
+    } else {
+        table.without_empty_columns()
+    })
 }

@@ -24,11 +24,14 @@ pub fn doctor(context: &Context) -> Result<Verdict> {
             Err(cause) => ("opencv".into(), ABSENT, cause.to_string()),
         },
     ];
-    let adapters = Vec::from_iter(gpu::identities().iter().map(|adapter| adapter.description.clone()));
+    let adapters =
+        Vec::from_iter(gpu::identities().iter().map(|adapter| adapter.description.clone()));
     if adapters.is_empty() {
         findings.push(("adapter".into(), ABSENT, gpu::NONE_FOUND.into()));
     }
-    findings.extend((1..).zip(adapters).map(|(number, adapter)| (format!("adapter {number}"), OK, adapter)));
+    findings.extend(
+        (1..).zip(adapters).map(|(number, adapter)| (format!("adapter {number}"), OK, adapter)),
+    );
     findings.push(match video::ffmpeg_version() {
         Ok(version) => ("ffmpeg".into(), OK, version),
         Err(cause) => ("ffmpeg".into(), ABSENT, format!("{cause:#}")),
@@ -37,9 +40,9 @@ pub fn doctor(context: &Context) -> Result<Verdict> {
         findings.push(("catalog".into(), PROBLEM, format!("{error:#}")));
     }
     let verdict = Verdict::failed_if(findings.iter().any(|finding| finding.1 == PROBLEM));
-    let rows = findings
-        .into_iter()
-        .map(|(check, status, detail)| vec![Value::Text(check), Value::text(status), Value::Text(detail)]);
+    let rows = findings.into_iter().map(|(check, status, detail)| {
+        vec![Value::Text(check), Value::text(status), Value::Text(detail)]
+    });
     context.print_table(Table::new(&["check", "status", "detail"], rows))?;
     Ok(verdict)
 }
@@ -49,7 +52,9 @@ fn check_catalog(context: &Context, findings: &mut Vec<Finding>) -> Result<()> {
     let path = catalog.path().display();
     let (version, journal, integrity) = catalog.health()?;
     let (status, detail) = match integrity.as_str() {
-        _ if !catalog.path().exists() => (ABSENT, format!("{path} will be created by the first import")),
+        _ if !catalog.path().exists() => {
+            (ABSENT, format!("{path} will be created by the first import"))
+        }
         "ok" => (OK, format!("{path}, format {version}, {journal} journal")),
         damage => (PROBLEM, format!("{path} is damaged ({damage}); restore a copy")),
     };

@@ -8,7 +8,8 @@ use crate::tracks::{self, TRACKS};
 use anyhow::Result;
 
 pub fn methods(context: &Context, track: Option<String>, parameters: bool) -> Result<Verdict> {
-    let tracks = track.map_or(Ok(TRACKS.to_vec()), |name| tracks::named(&name).map(|track| vec![track]))?;
+    let tracks =
+        track.map_or(Ok(TRACKS.to_vec()), |name| tracks::named(&name).map(|track| vec![track]))?;
     if parameters {
         return context.print_table(listings::parameters(&tracks));
     }
@@ -17,7 +18,8 @@ pub fn methods(context: &Context, track: Option<String>, parameters: bool) -> Re
 
 pub fn explain(context: &Context, name: &str) -> Result<Verdict> {
     let lines = explain::explain(&context.open_existing()?, name)?;
-    context.print(|out| Ok(lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line)))?))
+    context
+        .print(|out| Ok(lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line)))?))
 }
 
 pub fn submit(context: &Context, arguments: arguments::Submit) -> Result<Verdict> {
@@ -41,7 +43,14 @@ pub fn submit(context: &Context, arguments: arguments::Submit) -> Result<Verdict
 
 pub fn scores(context: &Context, select: arguments::Select) -> Result<Verdict> {
     let catalog = context.open_existing()?;
-    let selection =
-        Selection::new(&catalog, tracks::named(&select.track)?, &select.data, &select.method, &context.console)?;
-    context.print(|out| listings::write_scores(&catalog, &selection, out, context.format(), &context.console))
+    let selection = Selection::new(
+        &catalog,
+        tracks::named(&select.track)?,
+        &select.data,
+        &select.method,
+        &context.console,
+    )?;
+    context.print(|out| {
+        listings::write_scores(&catalog, &selection, out, context.format(), &context.console)
+    })
 }

@@ -30,7 +30,9 @@ pub enum Command {
         yes: bool,
     },
     /// Save results in one file for a colleague, without images, paths or commands
-    #[command(after_help = "Example:\n  fieldbench bundle results.bundle --data sintel --method my-net")]
+    #[command(
+        after_help = "Example:\n  fieldbench bundle results.bundle --data sintel --method my-net"
+    )]
     Bundle {
         /// The file to write
         file: PathBuf,
@@ -44,9 +46,8 @@ pub enum Command {
     /// Add results from a bundle, or from a table in the columns of `scores`
     ///
     /// A bundle's items are matched by their contents, and a table's by name.
-    #[command(
-        after_help = "Examples:\n  fieldbench merge results.bundle --prefix lab2/\n  fieldbench merge scores.csv"
-    )]
+    #[command(after_help = "Examples:\n  fieldbench merge results.bundle --prefix lab2/\n  \
+                            fieldbench merge scores.csv")]
     Merge {
         /// A bundle, or CSV as any spreadsheet saves it
         file: PathBuf,
@@ -70,8 +71,9 @@ pub fn run(context: &Context, command: Command) -> Result<Verdict> {
     match command {
         Command::Fetch { source: None, .. } => {
             let row = |(name, _): &(&str, &str)| {
-                PublicDataset::find(name, &downloads())
-                    .map(|it| [it.name, it.description, it.terms, it.citation].map(Value::Text).into())
+                PublicDataset::find(name, &downloads()).map(|it| {
+                    [it.name, it.description, it.terms, it.citation].map(Value::Text).into()
+                })
             };
             context.print_table(Table::new(
                 &["dataset", "description", "terms", "citation"],
@@ -82,21 +84,38 @@ pub fn run(context: &Context, command: Command) -> Result<Verdict> {
             let public = PublicDataset::find(&source, &downloads())?;
             public.notice().iter().for_each(|line| console.say(line));
             if !yes {
-                ensure!(has_terminal(), Usage("nothing is downloaded; add --yes to accept these terms".into()));
+                ensure!(
+                    has_terminal(),
+                    Usage("nothing is downloaded; add --yes to accept these terms".into())
+                );
                 console.say("Accept these terms and download? [y/N]");
                 let answer = std::io::stdin().lines().next().transpose()?.unwrap_or_default();
-                ensure!(["y", "yes"].contains(&answer.trim().to_lowercase().as_str()), "nothing is downloaded");
+                ensure!(
+                    ["y", "yes"].contains(&answer.trim().to_lowercase().as_str()),
+                    "nothing is downloaded"
+                );
             }
             Ok(data::announce(
                 context,
-                &fetch::fetch(&mut context.open()?, &public, name.as_deref(), output.as_deref(), console)?,
+                &fetch::fetch(
+                    &mut context.open()?,
+                    &public,
+                    name.as_deref(),
+                    output.as_deref(),
+                    console,
+                )?,
             ))
         }
-        Command::Bundle { file, data, method } => {
-            context.tell(exchange::bundle(&context.open_existing()?, &data, &method, &file, console)?)
-        }
+        Command::Bundle { file, data, method } => context.tell(exchange::bundle(
+            &context.open_existing()?,
+            &data,
+            &method,
+            &file,
+            console,
+        )?),
         Command::Merge { file, prefix, replace } => {
-            let options = exchange::Options { prefix: prefix.unwrap_or_default(), replaces: replace };
+            let options =
+                exchange::Options { prefix: prefix.unwrap_or_default(), replaces: replace };
             context.tell(exchange::merge(&mut context.open_existing()?, &file, &options, console)?)
         }
         Command::Backup { file } => context.open_existing()?.back_up(&file).map(|()| Verdict::Done),

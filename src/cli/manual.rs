@@ -28,8 +28,16 @@ pub fn man(context: &Context, folder: Option<PathBuf>) -> Result<Verdict> {
 fn every_help_has_an_example_that_parses() {
     let mut pending = vec![Arguments::command()];
     while let Some(command) = pending.pop() {
-        let help = command.get_after_help().map(ToString::to_string).unwrap_or_default().replace("\\\n", "");
-        assert!(help.starts_with("Example") && help.contains("fieldbench"), "{} has no example", command.get_name());
+        let help = command
+            .get_after_help()
+            .map(ToString::to_string)
+            .unwrap_or_default()
+            .replace("\\\n", "");
+        assert!(
+            help.starts_with("Example") && help.contains("fieldbench"),
+            "{} has no example",
+            command.get_name()
+        );
         for line in help.lines().skip(1).filter(|line| !line.contains('$')) {
             let words = shell_words::split(line).unwrap();
             for call in words

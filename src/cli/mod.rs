@@ -91,7 +91,9 @@ pub fn main(open_ui: OpenUi) -> ExitCode {
         Ok(Verdict::SomeFailed) => ExitCode::from(1),
         Ok(Verdict::Interrupted) => ExitCode::from(130),
         Err(error)
-            if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
+            if error
+                .downcast_ref::<io::Error>()
+                .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
         {
             ExitCode::SUCCESS
         }
@@ -104,17 +106,23 @@ pub fn main(open_ui: OpenUi) -> ExitCode {
 
 fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
     let can_plot = matches!(command, Some(Command::Rank(_)));
-    anyhow::ensure!(can_plot || context.format() != Format::Svg, Usage("--format svg is for `fieldbench rank`".into()));
+    anyhow::ensure!(
+        can_plot || context.format() != Format::Svg,
+        Usage("--format svg is for `fieldbench rank`".into())
+    );
     match command {
         None if has_terminal() => {
-            (context.open_ui)(&context.catalog_path()?, context.graphics, None).map(|()| Verdict::Done)
+            (context.open_ui)(&context.catalog_path()?, context.graphics, None)
+                .map(|()| Verdict::Done)
         }
         None => context.print(|out| Ok(write!(out, "{}", Arguments::command().render_help())?)),
         Some(Command::Demo) => demo::demo(context),
         Some(Command::Import(arguments)) => data::import(context, arguments),
         Some(Command::Generate(arguments)) => data::generate(context, arguments),
         Some(Command::Datasets { name }) => data::datasets(context, name),
-        Some(Command::Methods { track, parameters }) => evaluate::methods(context, track, parameters),
+        Some(Command::Methods { track, parameters }) => {
+            evaluate::methods(context, track, parameters)
+        }
         Some(Command::Explain { name }) => evaluate::explain(context, &name),
         Some(Command::Run(arguments)) => runs::run(context, arguments),
         Some(Command::Method(command)) => own::run(context, command),
@@ -123,7 +131,8 @@ fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
         Some(Command::Gc { limit, all }) => runs::collect_garbage(context, limit, all),
         Some(Command::Worker) => runner::workers::serve().map(|()| Verdict::Done),
         Some(Command::Supervise { id }) => {
-            runner::runs::supervise(&mut context.open_existing()?, id, &context.console).map(|_| Verdict::Done)
+            runner::runs::supervise(&mut context.open_existing()?, id, &context.console)
+                .map(|_| Verdict::Done)
         }
         Some(Command::Rank(arguments)) => rank::rank(context, arguments),
         Some(Command::Compare(arguments)) => rank::compare(context, arguments),

@@ -51,8 +51,9 @@ impl<G: Group> TrackCommand<G> {
 
 impl<G: Group> FromArgMatches for TrackCommand<G> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let chosen =
-            matches.subcommand().and_then(|(name, own)| Some(Self(Self::named(name)?, own.clone(), PhantomData)));
+        let chosen = matches
+            .subcommand()
+            .and_then(|(name, own)| Some(Self(Self::named(name)?, own.clone(), PhantomData)));
         chosen.ok_or_else(|| clap::Error::new(ErrorKind::MissingSubcommand))
     }
 
@@ -99,14 +100,19 @@ impl Args for KindOptions {
 }
 
 pub fn import_help() -> String {
-    let sentences = kinds().layouts().map(|layouts| layouts.description()).filter(|text| !text.is_empty());
-    format!("Add a dataset to the catalog; its files stay where they are\n\n{}", Vec::from_iter(sentences).join(" "))
+    let sentences =
+        kinds().layouts().map(|layouts| layouts.description()).filter(|text| !text.is_empty());
+    format!(
+        "Add a dataset to the catalog; its files stay where they are\n\n{}",
+        Vec::from_iter(sentences).join(" ")
+    )
 }
 
 /// What each track hands to a user's command.
 pub fn placeholders_help() -> String {
     let line = |track: &&dyn Track| {
-        let inputs = String::from_iter(track.contract()?.inputs.iter().map(|name| format!("{{{name}}} ")));
+        let inputs =
+            String::from_iter(track.contract()?.inputs.iter().map(|name| format!("{{{name}}} ")));
         Some(format!("\nFor {} it gets {inputs}{{output}}.", track.name()))
     };
     TRACKS.iter().filter_map(line).collect()
@@ -134,7 +140,9 @@ impl Host for Context {
     }
 
     fn method(&self, track: &'static dyn Track, text: &str) -> Result<Method> {
-        let method = track.method(text).or_else(|_| self.open_existing()?.method_list(track)?.method(text))?;
+        let method = track
+            .method(text)
+            .or_else(|_| self.open_existing()?.method_list(track)?.method(text))?;
         own::require_trust(&method).map(|()| method)
     }
 
@@ -142,12 +150,29 @@ impl Host for Context {
         self.open_existing()?.vet_output(path)
     }
 
-    fn derive(&self, derivation: &Derivation, source: &str, choice: &str, name: Option<&str>) -> Result<Verdict> {
-        let report = make::derive(&mut self.open_existing()?, derivation, source, choice, name, &self.console)?;
+    fn derive(
+        &self,
+        derivation: &Derivation,
+        source: &str,
+        choice: &str,
+        name: Option<&str>,
+    ) -> Result<Verdict> {
+        let report = make::derive(
+            &mut self.open_existing()?,
+            derivation,
+            source,
+            choice,
+            name,
+            &self.console,
+        )?;
         Ok(data::announce(self, &[report]))
     }
 
-    fn ranked_results(&self, track: &'static dyn Track, query: &ResultQuery) -> Result<(Item, Vec<RankedResult>)> {
+    fn ranked_results(
+        &self,
+        track: &'static dyn Track,
+        query: &ResultQuery,
+    ) -> Result<(Item, Vec<RankedResult>)> {
         ranked_results(&self.open_existing()?, track, query)
     }
 }

@@ -11,7 +11,8 @@ use clap::Subcommand;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-const ADD: &str = "Add a command as a method, or replace it; it runs in the current folder, without a shell";
+const ADD: &str =
+    "Add a command as a method, or replace it; it runs in the current folder, without a shell";
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -35,7 +36,8 @@ pub enum Command {
         /// A placeholder of your own with its default, for sweeps; may be repeated
         #[arg(long, value_name = "NAME=VALUE")]
         parameter: Vec<String>,
-        /// A file or folder whose change makes results stale, besides the files in the command; may be repeated
+        /// A file or folder whose change makes results stale, besides the files in the command;
+        /// may be repeated
         #[arg(long, value_name = "PATH")]
         file: Vec<PathBuf>,
     },
@@ -93,26 +95,39 @@ pub fn run(context: &Context, command: Command) -> Result<Verdict> {
         }
         Command::List => return context.print_table(listing(context.open_existing()?.commands()?)),
         Command::Check { name, timeout } => {
-            match own::check(&own::named(&context.open_existing()?, &name)?, timeout, &context.console) {
+            match own::check(
+                &own::named(&context.open_existing()?, &name)?,
+                timeout,
+                &context.console,
+            ) {
                 Ok(verdict) => say(format!("{name} works: {verdict}")),
                 Err(cause) => {
                     let lines = format!("error: {name}: {cause:#}");
-                    lines
-                        .lines()
-                        .enumerate()
-                        .for_each(|(index, line)| say(format!("{}{line}", if index > 0 { "    " } else { "" })));
+                    lines.lines().enumerate().for_each(|(index, line)| {
+                        say(format!("{}{line}", if index > 0 { "    " } else { "" }))
+                    });
                     return Ok(Verdict::SomeFailed);
                 }
             }
         }
         Command::Trust { name, yes } => {
             let command = own::named(&context.open_existing()?, &name)?.command;
-            say(format!("{name} runs `{}` in {}, with your rights.", command.spelling(), command.folder.display()));
+            say(format!(
+                "{name} runs `{}` in {}, with your rights.",
+                command.spelling(),
+                command.folder.display()
+            ));
             if !yes {
-                ensure!(io::stdin().is_terminal(), Usage("there is no terminal to ask on; add --yes".into()));
+                ensure!(
+                    io::stdin().is_terminal(),
+                    Usage("there is no terminal to ask on; add --yes".into())
+                );
                 say("Allow it? [y/N]".into());
                 let answer = io::stdin().lines().next().transpose()?.unwrap_or_default();
-                ensure!(matches!(answer.trim().to_lowercase().as_str(), "y" | "yes"), "{name} is not allowed to run");
+                ensure!(
+                    matches!(answer.trim().to_lowercase().as_str(), "y" | "yes"),
+                    "{name} is not allowed to run"
+                );
             }
             own::trust(&command)?;
         }
@@ -120,9 +135,10 @@ pub fn run(context: &Context, command: Command) -> Result<Verdict> {
             let catalog = &mut context.open_existing()?;
             match catalog.remove_method(&name, results)? {
                 None => drop(own::named(catalog, &name)?),
-                Some(count @ 1..) if !results => {
-                    say(format!("{name} has no command now; --results deletes its {} too", counted(count, "result")))
-                }
+                Some(count @ 1..) if !results => say(format!(
+                    "{name} has no command now; --results deletes its {} too",
+                    counted(count, "result")
+                )),
                 Some(count) => say(format!("Removed {name} and {}", counted(count, "result"))),
             }
         }
@@ -134,11 +150,21 @@ fn listing(commands: Vec<StoredCommand>) -> Table {
     let row = |mut stored: StoredCommand| {
         stored.refresh();
         let (method, command) = (stored.method(), &stored.command);
-        let flags = [command.is_persistent, own::is_trusted(command)].map(|flag| if flag { "yes" } else { "no" });
+        let flags = [command.is_persistent, own::is_trusted(command)]
+            .map(|flag| if flag { "yes" } else { "no" });
         let (spelling, folder) = (command.spelling(), command.folder.display().to_string());
-        [&method.name, &command.track, &method.version, flags[0], flags[1], &spelling, &method.parameters, &folder]
-            .map(Value::text)
-            .into()
+        [
+            &method.name,
+            &command.track,
+            &method.version,
+            flags[0],
+            flags[1],
+            &spelling,
+            &method.parameters,
+            &folder,
+        ]
+        .map(Value::text)
+        .into()
     };
     Table::new(
         &["method", "track", "version", "persistent", "trusted", "command", "parameters", "folder"],

@@ -44,7 +44,8 @@ pub struct Rank {
     /// Rank only methods that take at most this long on average; for fs, for one image
     #[arg(long, value_name = "SECONDS", value_parser = positive)]
     max_seconds: Option<f64>,
-    /// Rank one part of the methods, the others being equal: for fs, scheme, transform, correction or estimator
+    /// Rank one part of the methods, the others being equal: for fs, scheme, transform, correction
+    /// or estimator
     #[arg(long, value_name = "PART")]
     group_by: Option<String>,
     /// Show only the Pareto front: the methods that no other beats in both time and rank
@@ -65,7 +66,8 @@ pub struct Rank {
     /// What SVG shows [default: pareto]
     #[arg(long)]
     plot: Option<Plot>,
-    /// An item whose pictures HTML shows; may be repeated [default: the three where the best methods differ most]
+    /// An item whose pictures HTML shows; may be repeated [default: the three where the best
+    /// methods differ most]
     #[arg(long, value_name = "GLOB")]
     picture: Vec<String>,
 }
@@ -92,12 +94,17 @@ pub fn rank(context: &Context, arguments: Rank) -> Result<Verdict> {
         plot,
         picture,
     } = arguments;
-    let Some(format) = context.format.or(output.as_deref().map_or(Some(Format::Table), Format::of_file)) else {
+    let Some(format) =
+        context.format.or(output.as_deref().map_or(Some(Format::Table), Format::of_file))
+    else {
         let known = Format::EXTENSIONS.map(|(extension, _)| format!(".{extension}")).join(", ");
         bail!(Usage(format!("end the output's name in one of {known}, or choose with --format")));
     };
     ensure!(plot.is_none() || format == Format::Svg, Usage("--plot is for --format svg".into()));
-    ensure!(picture.is_empty() || format == Format::Html, Usage("--picture is for --format html".into()));
+    ensure!(
+        picture.is_empty() || format == Format::Html,
+        Usage("--picture is for --format html".into())
+    );
     let query = Query {
         data: select.data,
         methods: select.method,
@@ -105,16 +112,28 @@ pub fn rank(context: &Context, arguments: Rank) -> Result<Verdict> {
         regions: measures.region,
         pooled,
         order: rank_by,
-        resampling: Resampling { resamples: resamples.unwrap_or(Resampling::default().resamples), seed },
+        resampling: Resampling {
+            resamples: resamples.unwrap_or(Resampling::default().resamples),
+            seed,
+        },
         max_seconds,
         group_by,
         front_only: pareto,
         ..Query::default()
     };
     let catalog = &context.open_existing()?;
-    let board = &Leaderboard::build(catalog, tracks::named(&select.track)?, &query, &context.console)?;
+    let board =
+        &Leaderboard::build(catalog, tracks::named(&select.track)?, &query, &context.console)?;
     let paint = &|item, method: &str| recall::first_picture(catalog, item, method);
-    let export = Export { catalog, board, format, detail, plot: plot.unwrap_or_default(), pictures: &picture, paint };
+    let export = Export {
+        catalog,
+        board,
+        format,
+        detail,
+        plot: plot.unwrap_or_default(),
+        pictures: &picture,
+        paint,
+    };
     match output {
         Some(path) => export.save(&path)?,
         None if format == Format::Table => {
@@ -155,7 +174,8 @@ pub struct Compare {
     /// List every item, the largest difference first
     #[arg(long)]
     items: bool,
-    /// Exit with 1 if a mean of B is worse than A's by more than this, or B lacks a score that A has
+    /// Exit with 1 if a mean of B is worse than A's by more than this, or B lacks a score that A
+    /// has
     #[arg(long, value_name = "PERCENT", value_parser = percent)]
     fail_if_worse: Option<f64>,
 }
@@ -171,17 +191,24 @@ fn percent(text: &str) -> Result<f64, &'static str> {
 pub fn compare(context: &Context, arguments: Compare) -> Result<Verdict> {
     let Compare { first, second, track, data, measures, items, fail_if_worse } = arguments;
     let (catalog, methods, console) = (context.open_existing()?, [first, second], &context.console);
-    let track = track.map_or_else(|| common_track(&catalog, &methods), |name| tracks::named(&name))?;
+    let track =
+        track.map_or_else(|| common_track(&catalog, &methods), |name| tracks::named(&name))?;
     let query = Query { data, by: measures.by, regions: measures.region, ..Query::default() };
     let comparison = Comparison::build(&catalog, track, &methods, &query, console)?;
     let printed = if context.format() == Format::Table && !items {
-        context.print(|out| Ok(comparison.lines().iter().try_for_each(|line| writeln!(out, "{}", printable(line)))?))
+        context.print(|out| {
+            Ok(comparison
+                .lines()
+                .iter()
+                .try_for_each(|line| writeln!(out, "{}", printable(line)))?)
+        })
     } else {
         comparison.notes().iter().for_each(|note| console.warn(note));
         context.print_table(if items { comparison.item_table() } else { comparison.table() })
     };
     // A closed pipe must not open the gate.
-    let regressions = fail_if_worse.map(|percent| comparison.regressions(percent)).unwrap_or_default();
+    let regressions =
+        fail_if_worse.map(|percent| comparison.regressions(percent)).unwrap_or_default();
     regressions.iter().for_each(|reason| console.say(&format!("error: {reason}")));
     if regressions.is_empty() { printed } else { Ok(Verdict::SomeFailed) }
 }

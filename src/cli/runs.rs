@@ -117,7 +117,14 @@ impl Run {
         };
         let slurm = self.slurm.then_some(SlurmOptions { partition, time, gpus, max_parallel });
         let sharding = (self.slurm || self.plan).then_some(Sharding { shards, slurm });
-        Request { track: select.track, data: select.data, methods: select.method, redo, resources, sharding }
+        Request {
+            track: select.track,
+            data: select.data,
+            methods: select.method,
+            redo,
+            resources,
+            sharding,
+        }
     }
 }
 
@@ -132,14 +139,16 @@ pub fn run(context: &Context, arguments: Run) -> Result<Verdict> {
         console.say(&format!("{track}: 0 results computed, {current} already current"));
     } else {
         let (id, outcome) = runs::start(catalog, plan, place, console)?;
-        verdict = announce(context, id, outcome, start, &track, &format!(", {current} already current"))?;
+        verdict =
+            announce(context, id, outcome, start, &track, &format!(", {current} already current"))?;
     }
     if unsuited > 0 {
         console.say(&format!("  {unsuited} left out, as the method is not defined for the item"));
     }
     if failed_earlier > 0 {
         console.warn(&format!(
-            "{} failed earlier; `fieldbench scores {track}` says why, and --retry-failed tries again",
+            "{} failed earlier; `fieldbench scores {track}` says why, and --retry-failed tries \
+             again",
             counted(failed_earlier, "result")
         ));
     }
@@ -167,24 +176,35 @@ fn announce(
                 say(format!("  `fieldbench runs log {id}` has the details"));
             }
             if state != state::DONE {
-                say(format!("  {state}; what is finished is kept, and `fieldbench runs resume {id}` goes on"));
-                return Ok(if state == state::CANCELLED { Verdict::SomeFailed } else { Verdict::Interrupted });
+                say(format!(
+                    "  {state}; what is finished is kept, and `fieldbench runs resume {id}` goes \
+                     on"
+                ));
+                return Ok(if state == state::CANCELLED {
+                    Verdict::SomeFailed
+                } else {
+                    Verdict::Interrupted
+                });
             }
             return Ok(Verdict::failed_if(tally.failed > 0 || lacks_estimates));
         }
         RunOutcome::Detached => {
-            say(format!("Run {id} goes on in the background; `fieldbench runs` shows its progress"));
+            say(format!(
+                "Run {id} goes on in the background; `fieldbench runs` shows its progress"
+            ));
             id.to_string()
         }
         RunOutcome::Planned { plan, shards } => {
             say(format!(
-                "Run {id}: do `fieldbench shard PLAN N` for N from 1 to {shards}, then `fieldbench runs collect {id}`"
+                "Run {id}: do `fieldbench shard PLAN N` for N from 1 to {shards}, then \
+                 `fieldbench runs collect {id}`"
             ));
             plan.display().to_string()
         }
         RunOutcome::Submitted { job, shards } => {
             say(format!(
-                "Run {id}: {} in Slurm job {job}; `fieldbench runs collect {id}` merges what is finished",
+                "Run {id}: {} in Slurm job {job}; `fieldbench runs collect {id}` merges what is \
+                 finished",
                 counted(shards, "shard")
             ));
             id.to_string()
@@ -194,40 +214,57 @@ fn announce(
 }
 
 pub fn manage(context: &Context, command: Option<Command>) -> Result<Verdict> {
-    let (catalog, console, start) = (&mut context.open_existing()?, &context.console, Instant::now());
+    let (catalog, console, start) =
+        (&mut context.open_existing()?, &context.console, Instant::now());
     match command {
         None => context.print_table(listing(catalog, context.format())?),
-        Some(Command::Log { id }) => {
-            context.print(|out| runs::read_log(catalog, id)?.iter().try_for_each(|line| Ok(writeln!(out, "{line}")?)))
-        }
+        Some(Command::Log { id }) => context.print(|out| {
+            runs::read_log(catalog, id)?.iter().try_for_each(|line| Ok(writeln!(out, "{line}")?))
+        }),
         Some(Command::Cancel { id }) => {
             runs::cancel(catalog, id)?;
             console.say(&format!(
-                "Run {id} is cancelled; what is finished is kept, and `fieldbench runs resume {id}` goes on"
+                "Run {id} is cancelled; what is finished is kept, and `fieldbench runs resume \
+                 {id}` goes on"
             ));
             Ok(Verdict::Done)
         }
-        Some(Command::Resume { id, detach }) => {
-            announce(context, id, runs::resume(catalog, id, place(detach), console)?, start, &format!("run {id}"), "")
-        }
+        Some(Command::Resume { id, detach }) => announce(
+            context,
+            id,
+            runs::resume(catalog, id, place(detach), console)?,
+            start,
+            &format!("run {id}"),
+            "",
+        ),
         Some(Command::Collect { id }) => collect(context, catalog, id),
     }
 }
 
 fn collect(context: &Context, catalog: &mut Catalog, id: Option<RunId>) -> Result<Verdict> {
-    let open = catalog.runs()?.into_iter().filter(|run| run.state == state::SHARDED).map(|run| run.id).rev();
+    let open = catalog
+        .runs()?
+        .into_iter()
+        .filter(|run| run.state == state::SHARDED)
+        .map(|run| run.id)
+        .rev();
     let (ids, mut verdict) = (id.map_or_else(|| open.collect(), |id| vec![id]), Verdict::Done);
     if ids.is_empty() {
         context.console.say("No run has shards to collect.");
     }
     for id in ids {
         let (tally, missing) = shards::collect(catalog, id, &context.console)?;
-        context.console.say(&format!("run {id}: {} merged, {} failed", counted(tally.done, "result"), tally.failed));
+        context.console.say(&format!(
+            "run {id}: {} merged, {} failed",
+            counted(tally.done, "result"),
+            tally.failed
+        ));
         if !missing.is_empty() {
             let listed = Vec::from_iter(missing.iter().take(20).map(usize::to_string)).join(", ");
             let more = if missing.len() > 20 { ", …" } else { "" };
             context.console.say(&format!(
-                "  {} unfinished: {listed}{more}; `fieldbench runs resume {id}` makes up for lost ones",
+                "  {} unfinished: {listed}{more}; `fieldbench runs resume {id}` makes up for lost \
+                 ones",
                 counted(missing.len(), "shard")
             ));
         }
@@ -241,20 +278,36 @@ fn listing(catalog: &Catalog, format: Format) -> Result<Table> {
         let run = runs::observed(catalog, run)?;
         let Request { track, data, methods, .. } = runs::request_of(&run).unwrap_or_default();
         let left = run.seconds_left.map_or(Value::Missing, |seconds| {
-            if format == Format::Table { Value::Text(duration(seconds)) } else { Value::Number(seconds) }
+            if format == Format::Table {
+                Value::Text(duration(seconds))
+            } else {
+                Value::Number(seconds)
+            }
         });
         let mut row = vec![Value::Count(run.id as u64), Value::Text(run.state), Value::Text(track)];
         row.extend([run.done, run.failed, run.total].map(|count| Value::Count(count.into())));
-        row.extend([left, Value::Text(run.started_at), Value::Text(data.join(" ")), Value::Text(methods.join(" "))]);
+        row.extend([
+            left,
+            Value::Text(run.started_at),
+            Value::Text(data.join(" ")),
+            Value::Text(methods.join(" ")),
+        ]);
         Ok(row)
     };
     let rows = catalog.runs()?.into_iter().map(row).collect::<Result<Vec<_>>>()?;
-    Ok(Table::new(&["id", "state", "track", "done", "failed", "total", "left", "started", "data", "methods"], rows))
+    Ok(Table::new(
+        &["id", "state", "track", "done", "failed", "total", "left", "started", "data", "methods"],
+        rows,
+    ))
 }
 
 pub fn shard(context: &Context, plan: &Path, number: usize) -> Result<Verdict> {
     let tally = shards::compute(plan, number, &context.console)?;
-    context.console.say(&format!("{} computed, {} failed", counted(tally.done, "result"), tally.failed));
+    context.console.say(&format!(
+        "{} computed, {} failed",
+        counted(tally.done, "result"),
+        tally.failed
+    ));
     Ok(Verdict::failed_if(tally.failed > 0))
 }
 
@@ -265,7 +318,8 @@ pub fn collect_garbage(context: &Context, limit: Option<u64>, all: bool) -> Resu
     let kept_limit = limit.unwrap_or(estimates.limit);
     let trimmed = estimates.trim_to(if all { 0 } else { kept_limit })?;
     limit.map(|bytes| catalog.limit_estimates(bytes)).transpose()?;
-    let [freed, kept, limit] = [trimmed.freed, trimmed.kept, kept_limit].map(|bytes| ByteSize(bytes).display().si());
+    let [freed, kept, limit] =
+        [trimmed.freed, trimmed.kept, kept_limit].map(|bytes| ByteSize(bytes).display().si());
     context.console.say(&format!("Freed {freed}; stored estimates take {kept} of at most {limit}"));
     Ok(Verdict::Done)
 }

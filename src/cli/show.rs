@@ -73,16 +73,27 @@ pub fn show(context: &Context, arguments: Show) -> Result<Verdict> {
         );
         return Err(unknown_name("view", name, views.iter().map(|view| view.name)).into());
     };
-    ensure!((1..=view.frames).contains(&frame), Usage(format!("the view {name} has the frames 1 to {}", view.frames)));
-    let picture =
-        recall::picture(&catalog, &item, [method.as_deref(), against.as_deref()], view, frame - 1, scale as f32)?;
+    ensure!(
+        (1..=view.frames).contains(&frame),
+        Usage(format!("the view {name} has the frames 1 to {}", view.frames))
+    );
+    let picture = recall::picture(
+        &catalog,
+        &item,
+        [method.as_deref(), against.as_deref()],
+        view,
+        frame - 1,
+        scale as f32,
+    )?;
     let (size, text) = (picture.colors.size(), picture.explanation());
     if let Some(path) = output {
         ensure!(formats::extension(&path) == "png", Usage("end the output's name in .png".into()));
-        let image =
-            picture.rendered(Viewport::default().mapping(size, DVec2::new(size.width as f64, size.height as f64)));
+        let image = picture.rendered(
+            Viewport::default().mapping(size, DVec2::new(size.width as f64, size.height as f64)),
+        );
         let mut bytes = std::io::Cursor::new(Vec::new());
-        if bare { image } else { picture.legend.below(&image, &text) }.write_to(&mut bytes, image::ImageFormat::Png)?;
+        if bare { image } else { picture.legend.below(&image, &text) }
+            .write_to(&mut bytes, image::ImageFormat::Png)?;
         catalog.vet_output(&path)?;
         return disk::write_whole(&path, bytes.get_ref()).map(|()| Verdict::Done);
     }
@@ -93,15 +104,18 @@ pub fn show(context: &Context, arguments: Show) -> Result<Verdict> {
         .filter(|size| size.0 > 0 && size.1 > 3)
         .unwrap_or((80, 27));
     let (across, down) = abilities.resolution();
-    let mut image = picture.rendered(
-        Viewport::default()
-            .mapping(size, DVec2::new(f64::from(columns) * f64::from(across), f64::from(rows - 3) * f64::from(down))),
-    );
+    let mut image = picture.rendered(Viewport::default().mapping(
+        size,
+        DVec2::new(f64::from(columns) * f64::from(across), f64::from(rows - 3) * f64::from(down)),
+    ));
     if !bare {
         let side = image.height() / 5;
         picture.legend.draw(&mut image, side);
     }
     context.print(|out| Ok(Drawing::new(image, &abilities)?.print(out)?))?;
-    context.console.say(format!("{}, {name} {frame}/{}: {text}", item.item.name, view.frames).trim_end_matches(": "));
+    context.console.say(
+        format!("{}, {name} {frame}/{}: {text}", item.item.name, view.frames)
+            .trim_end_matches(": "),
+    );
     Ok(Verdict::Done)
 }

@@ -15,7 +15,8 @@ use std::path::{Path, PathBuf};
 pub(super) fn target(catalog: &Catalog, name: &str, chosen: Option<&Path>) -> Result<PathBuf> {
     crate::model::text::vet_name("dataset", name)?;
     catalog.vet_not_a_subset(name)?;
-    let folder = chosen.map_or_else(|| free_folder(catalog, name), |chosen| Ok(std::path::absolute(chosen)?))?;
+    let folder = chosen
+        .map_or_else(|| free_folder(catalog, name), |chosen| Ok(std::path::absolute(chosen)?))?;
     let folder = folder.canonicalize().unwrap_or(folder);
     if let Ok(holder) = catalog.dataset(name).map(|dataset| dataset.info) {
         ensure!(
@@ -35,20 +36,34 @@ pub fn import_archives(
     progress: &dyn Progress,
 ) -> Result<Vec<Registered>> {
     let stem = |path: &PathBuf| {
-        let refusal =
-            || Usage(format!("{} is no {}; other things are imported one by one", path.display(), archive::KINDS));
+        let refusal = || {
+            Usage(format!(
+                "{} is no {}; other things are imported one by one",
+                path.display(),
+                archive::KINDS
+            ))
+        };
         archive::stem(path).map(String::from).ok_or_else(refusal)
     };
     let stems = archives.iter().map(stem).collect::<Result<Vec<_>, _>>()?;
     let name = options.name.as_ref().or(stems.first()).context("no archive is named")?;
     let folder = target(catalog, name, None)?;
-    let sources = archives
-        .iter()
-        .map(|path| Ok(path.canonicalize().with_context(|| path.display().to_string())?.display().to_string()));
-    unpack_and_import(catalog, archives, &sources.collect::<Result<Vec<_>>>()?, &folder, name, options, progress)
+    let sources = archives.iter().map(|path| {
+        Ok(path.canonicalize().with_context(|| path.display().to_string())?.display().to_string())
+    });
+    unpack_and_import(
+        catalog,
+        archives,
+        &sources.collect::<Result<Vec<_>>>()?,
+        &folder,
+        name,
+        options,
+        progress,
+    )
 }
 
-/// Archives from other `sources` may join the earlier ones in the folder, but never take their place.
+/// Archives from other `sources` may join the earlier ones in the folder, but never take their
+/// place.
 pub(super) fn unpack_and_import(
     catalog: &mut Catalog,
     archives: &[PathBuf],
@@ -60,11 +75,24 @@ pub(super) fn unpack_and_import(
 ) -> Result<Vec<Registered>> {
     const RECORD: &str = ".fieldbench-sources";
     let earlier = std::fs::read_to_string(folder.join(RECORD)).unwrap_or_default();
-    if let Some(other) = earlier.lines().find(|earlier| sources.iter().all(|source| source != earlier)) {
-        let is_used = catalog.datasets()?.iter().any(|dataset| dataset.info.root.starts_with(folder));
-        ensure!(!is_used, "'{name}' was unpacked from {other}; name that archive too, or choose another --name");
+    if let Some(other) =
+        earlier.lines().find(|earlier| sources.iter().all(|source| source != earlier))
+    {
+        let is_used =
+            catalog.datasets()?.iter().any(|dataset| dataset.info.root.starts_with(folder));
+        ensure!(
+            !is_used,
+            "'{name}' was unpacked from {other}; name that archive too, or choose another --name"
+        );
     }
-    owned_folder::fill(folder, |stage| archives.iter().try_for_each(|path| archive::unpack(path, stage, progress)))?;
+    owned_folder::fill(folder, |stage| {
+        archives.iter().try_for_each(|path| archive::unpack(path, stage, progress))
+    })?;
     disk::write_whole(&folder.join(RECORD), sources.join("\n").as_bytes())?;
-    import(catalog, folder, &Options { name: None, sole_name: Some(name.into()), ..options.clone() }, progress)
+    import(
+        catalog,
+        folder,
+        &Options { name: None, sole_name: Some(name.into()), ..options.clone() },
+        progress,
+    )
 }

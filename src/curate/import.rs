@@ -31,7 +31,8 @@ pub fn import(
     }
     for layouts in kinds().layouts() {
         if let Some(convert) = layouts.converter(path, &options.of_kinds)? {
-            return import_converted(catalog, path, name, convert, progress).map(|report| vec![report]);
+            return import_converted(catalog, path, name, convert, progress)
+                .map(|report| vec![report]);
         }
     }
     if !path.is_dir() && video::is_video(path) {
@@ -45,7 +46,8 @@ pub fn import(
             found.len()
         )));
     }
-    let (known, name) = (catalog.datasets()?, name.or(options.sole_name.as_deref().filter(|_| found.len() == 1)));
+    let (known, name) =
+        (catalog.datasets()?, name.or(options.sole_name.as_deref().filter(|_| found.len() == 1)));
     let enter = |mut found: Found| {
         // Stacks that are imported one by one share their folder, but not their dataset.
         let earlier = known.iter().map(|dataset| &dataset.info).find(|info| {
@@ -53,7 +55,10 @@ pub fn import(
                 .layouts()
                 .filter_map(|layouts| layouts.requested_layout())
                 .all(|it| (info.layout == it) == (found.info.layout == it));
-            info.root == found.info.root && info.origin != origin::DERIVED && path.is_dir() && is_alike
+            info.root == found.info.root
+                && info.origin != origin::DERIVED
+                && path.is_dir()
+                && is_alike
         });
         if let Some(name) = name.or(earlier.map(|info| info.name.as_str())) {
             found.info.name = name.into();
@@ -73,13 +78,15 @@ fn import_converted(
     progress: &dyn Progress,
 ) -> Result<Registered> {
     let mut notes = Vec::new();
-    let (name, folder) = unpack(catalog, path, name, |stage| convert(stage).map(|written| notes = written))?;
+    let (name, folder) =
+        unpack(catalog, path, name, |stage| convert(stage).map(|written| notes = written))?;
     let mut found = kinds().discover_written(&folder)?;
     (found.info.name, found.notes) = (name, notes);
     register(catalog, found, Absent::Remove, progress)
 }
 
-/// Fills a folder beside the catalog with what `write` makes of one file, and returns the dataset's name with it.
+/// Fills a folder beside the catalog with what `write` makes of one file, and returns the dataset's
+/// name with it.
 fn unpack(
     catalog: &Catalog,
     path: &Path,
@@ -91,7 +98,11 @@ fn unpack(
     let folder = own_folder(catalog, name, None, origin::IMPORTED)?;
     let source = format!("{}\n", path.canonicalize()?.display());
     if let Ok(earlier) = std::fs::read_to_string(folder.join("source.txt")) {
-        ensure!(earlier == source, "the name '{name}' is taken by {}; choose another with --name", earlier.trim());
+        ensure!(
+            earlier == source,
+            "the name '{name}' is taken by {}; choose another with --name",
+            earlier.trim()
+        );
     }
     owned_folder::fill(&folder, |stage| {
         write(stage)?;
@@ -101,7 +112,11 @@ fn unpack(
 }
 
 /// The datasets, and what had to be left out of them.
-fn find(path: &Path, options: &ImportOptions, progress: &dyn Progress) -> Result<(Vec<Found>, Vec<Omission>)> {
+fn find(
+    path: &Path,
+    options: &ImportOptions,
+    progress: &dyn Progress,
+) -> Result<(Vec<Found>, Vec<Omission>)> {
     for layouts in kinds().layouts() {
         if let Some((found, rejected)) = layouts.requested(path, options, progress)? {
             return Ok((vec![found], rejected));
@@ -118,20 +133,27 @@ fn find(path: &Path, options: &ImportOptions, progress: &dyn Progress) -> Result
     }
     ensure!(
         !found.is_empty(),
-        "{}: no dataset was found; it needs a known layout, numbered frames or meshes, and videos are imported one by one (see `fieldbench import --help`)",
+        "{}: no dataset was found; it needs a known layout, numbered frames or meshes, and videos \
+         are imported one by one (see `fieldbench import --help`)",
         path.display()
     );
     Ok((found, Vec::new()))
 }
 
 /// The frames are decoded once and kept beside the catalog, so results never depend on a decoder.
-fn import_video(catalog: &mut Catalog, path: &Path, options: &Options, progress: &dyn Progress) -> Result<Registered> {
+fn import_video(
+    catalog: &mut Catalog,
+    path: &Path,
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<Registered> {
     const LAYOUT: &str = "video";
     disk::decoding(path, || disk::vetted_length(path))?;
     progress.begin(&format!("Decoding {}", path.display()), 1);
     let is_grey = kinds().layouts().any(|layouts| layouts.wants_grey_video(&options.of_kinds));
-    let (name, folder) =
-        unpack(catalog, path, options.name.as_deref(), |stage| video::extract_frames(path, stage, is_grey))?;
+    let (name, folder) = unpack(catalog, path, options.name.as_deref(), |stage| {
+        video::extract_frames(path, stage, is_grey)
+    })?;
     let mut found = find(&folder, &options.of_kinds, progress)?.0.swap_remove(0);
     (found.info.name, found.info.layout) = (name, LAYOUT.into());
     register(catalog, found, Absent::Remove, progress)

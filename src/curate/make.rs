@@ -25,8 +25,13 @@ pub fn generate(
     }
     let folder = own_folder(catalog, name, output, origin::GENERATED)?;
     owned_folder::fill(&folder, |stage| datasets::generate::write(recipe, stage, progress))?;
-    let found = crate::tracks::kinds().discover(&folder)?.0.into_iter().find(|found| found.info.root == folder);
-    let mut found = found.with_context(|| format!("{}: the rendered files are gone", folder.display()))?;
+    let found = crate::tracks::kinds()
+        .discover(&folder)?
+        .0
+        .into_iter()
+        .find(|found| found.info.root == folder);
+    let mut found =
+        found.with_context(|| format!("{}: the rendered files are gone", folder.display()))?;
     found.info.name = name.into();
     found.info.origin = origin::GENERATED.into();
     found.info.licence.clear();
@@ -45,14 +50,26 @@ pub fn derive(
     let name = name.map_or_else(|| format!("{source}-{choice}"), String::from);
     let source = catalog.dataset(source)?;
     let items = catalog.items(&source)?.into_iter().map(|stored| stored.item).collect();
-    register(catalog, (derivation.derive)(&source.info, items, choice, &name)?, Absent::Keep, progress)
+    register(
+        catalog,
+        (derivation.derive)(&source.info, items, choice, &name)?,
+        Absent::Keep,
+        progress,
+    )
 }
 
 /// Creates the folder for a dataset's files, if no other dataset has that folder or that name.
-pub(super) fn own_folder(catalog: &Catalog, name: &str, chosen: Option<&Path>, origin: &str) -> Result<PathBuf> {
+pub(super) fn own_folder(
+    catalog: &Catalog,
+    name: &str,
+    chosen: Option<&Path>,
+    origin: &str,
+) -> Result<PathBuf> {
     crate::model::text::vet_name("dataset", name)?;
     let known = catalog.datasets()?;
-    let earlier = known.iter().find(|dataset| dataset.info.name == name && dataset.info.origin == origin::GENERATED);
+    let earlier = known
+        .iter()
+        .find(|dataset| dataset.info.name == name && dataset.info.origin == origin::GENERATED);
     let folder = match (chosen, earlier) {
         (Some(chosen), _) => chosen.to_owned(),
         (None, Some(earlier)) if origin == origin::GENERATED => earlier.info.root.clone(),
@@ -63,9 +80,16 @@ pub(super) fn own_folder(catalog: &Catalog, name: &str, chosen: Option<&Path>, o
     let folder = folder.canonicalize().with_context(|| folder.display().to_string())?;
     let vet = || {
         vet_claim(catalog, name, &folder, origin)?;
-        let mut others = known.iter().map(|it| &it.info).filter(|it| it.name != name && it.origin != origin::DERIVED);
+        let mut others = known
+            .iter()
+            .map(|it| &it.info)
+            .filter(|it| it.name != name && it.origin != origin::DERIVED);
         match others.find(|other| other.root == folder) {
-            Some(other) => bail!("{} holds the dataset '{}'; choose another folder", folder.display(), other.name),
+            Some(other) => bail!(
+                "{} holds the dataset '{}'; choose another folder",
+                folder.display(),
+                other.name
+            ),
             None => Ok(()),
         }
     };
@@ -73,20 +97,35 @@ pub(super) fn own_folder(catalog: &Catalog, name: &str, chosen: Option<&Path>, o
     Ok(folder)
 }
 
-/// The folder beside the catalog for a dataset's files. A renamed dataset may still hold the usual one.
+/// The folder beside the catalog for a dataset's files. A renamed dataset may still hold the usual
+/// one.
 pub(super) fn free_folder(catalog: &Catalog, name: &str) -> Result<PathBuf> {
     let known = catalog.datasets()?;
     let is_free = |folder: &PathBuf| {
         let real = folder.canonicalize().unwrap_or(folder.clone());
-        let holders = Vec::from_iter(known.iter().filter(|dataset| dataset.info.root.starts_with(&real)));
+        let holders =
+            Vec::from_iter(known.iter().filter(|dataset| dataset.info.root.starts_with(&real)));
         holders.is_empty() || holders.iter().any(|dataset| dataset.info.name == name)
     };
-    let numbered = |number: usize| folder_name(name) + &if number > 1 { format!("-{number}") } else { String::new() };
-    (1..).map(|number| catalog.data_folder().join(numbered(number))).find(is_free).context("every folder is taken")
+    let numbered = |number: usize| {
+        folder_name(name) + &if number > 1 { format!("-{number}") } else { String::new() }
+    };
+    (1..)
+        .map(|number| catalog.data_folder().join(numbered(number)))
+        .find(is_free)
+        .context("every folder is taken")
 }
 
 /// A name is any text, so it gets a hash where it had to be changed to be safe in a path.
 fn folder_name(name: &str) -> String {
-    let safe: String = name.chars().take(50).map(|c| if c.is_alphanumeric() || c == '_' { c } else { '-' }).collect();
-    if safe == name { safe } else { format!("{safe}-{}", &blake3::hash(name.as_bytes()).to_hex()[..8]) }
+    let safe: String = name
+        .chars()
+        .take(50)
+        .map(|c| if c.is_alphanumeric() || c == '_' { c } else { '-' })
+        .collect();
+    if safe == name {
+        safe
+    } else {
+        format!("{safe}-{}", &blake3::hash(name.as_bytes()).to_hex()[..8])
+    }
 }

@@ -36,7 +36,8 @@ impl Registered {
         let mut say = |line: String| lines.push(line);
         let mut kinds: BTreeMap<&str, usize> = BTreeMap::new();
         self.kinds.iter().for_each(|kind| *kinds.entry(kind).or_default() += 1);
-        let contents: Vec<String> = kinds.iter().rev().map(|(kind, &count)| counted(count, kind)).collect();
+        let contents: Vec<String> =
+            kinds.iter().rev().map(|(kind, &count)| counted(count, kind)).collect();
         let news = match (self.added, self.changed) {
             (0, 0) => " (nothing new)".into(),
             (added, 0) if added == self.kinds.len() => String::new(),
@@ -56,15 +57,23 @@ impl Registered {
 
         self.notes.iter().for_each(|note| say(format!("  {note}")));
         let mut by_reason: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-        self.incomplete.iter().for_each(|omission| by_reason.entry(&omission.reason).or_default().push(&omission.name));
+        self.incomplete.iter().for_each(|omission| {
+            by_reason.entry(&omission.reason).or_default().push(&omission.name)
+        });
         for (reason, names) in by_reason {
-            let more =
-                if names.len() > EXAMPLES { format!(" and {} more", names.len() - EXAMPLES) } else { String::new() };
-            say(format!("  left out, as {reason}: {}{more}", names[..names.len().min(EXAMPLES)].join(", ")));
+            let more = if names.len() > EXAMPLES {
+                format!(" and {} more", names.len() - EXAMPLES)
+            } else {
+                String::new()
+            };
+            say(format!(
+                "  left out, as {reason}: {}{more}",
+                names[..names.len().min(EXAMPLES)].join(", ")
+            ));
         }
-        self.rejected
-            .iter()
-            .for_each(|omission| say(format!("error: left out {}: {}", omission.name, omission.reason)));
+        self.rejected.iter().for_each(|omission| {
+            say(format!("error: left out {}: {}", omission.name, omission.reason))
+        });
         lines
     }
 }
@@ -77,12 +86,18 @@ pub enum Absent {
 }
 
 /// The dataset of this name, unless it is another one than that in `root`.
-pub fn vet_claim(catalog: &Catalog, name: &str, root: &Path, claimed_origin: &str) -> Result<Option<Dataset>> {
+pub fn vet_claim(
+    catalog: &Catalog,
+    name: &str,
+    root: &Path,
+    claimed_origin: &str,
+) -> Result<Option<Dataset>> {
     catalog.vet_not_a_subset(name)?;
     let holder = catalog.datasets()?.into_iter().find(|dataset| dataset.info.name == name);
     if let Some(Dataset { info, .. }) = &holder {
         ensure!(
-            info.root == root && (info.origin == origin::DERIVED) == (claimed_origin == origin::DERIVED),
+            info.root == root
+                && (info.origin == origin::DERIVED) == (claimed_origin == origin::DERIVED),
             "the name '{name}' is taken by the {} dataset in {}; choose another with --name",
             info.origin,
             info.root.display()
@@ -92,7 +107,12 @@ pub fn vet_claim(catalog: &Catalog, name: &str, root: &Path, claimed_origin: &st
 }
 
 /// Enters a dataset in one transaction. Items whose files are untouched are not read again.
-pub fn register(catalog: &mut Catalog, found: Found, absent: Absent, progress: &dyn Progress) -> Result<Registered> {
+pub fn register(
+    catalog: &mut Catalog,
+    found: Found,
+    absent: Absent,
+    progress: &dyn Progress,
+) -> Result<Registered> {
     let Found { info, items, incomplete, notes } = found;
     crate::model::text::vet_name("dataset", &info.name)?;
     let key = |item: &Item| (item.kind.clone(), item.name.clone());
@@ -104,11 +124,15 @@ pub fn register(catalog: &mut Catalog, found: Found, absent: Absent, progress: &
             info.name,
             dataset.info.layout
         );
-        stored.extend(catalog.items(&dataset)?.into_iter().map(|stored| (key(&stored.item), stored)));
+        stored
+            .extend(catalog.items(&dataset)?.into_iter().map(|stored| (key(&stored.item), stored)));
     }
 
     progress.begin(&format!("Checking {}", info.name), items.len());
-    let paired: Vec<_> = items.into_iter().map(|item| (stored.remove(&key(&item)).map(|it| it.item), item)).collect();
+    let paired: Vec<_> = items
+        .into_iter()
+        .map(|item| (stored.remove(&key(&item)).map(|it| it.item), item))
+        .collect();
     let inspect = |(earlier, mut item): (Option<Item>, Item)| {
         let checked = check(&mut item, earlier.as_ref());
         progress.advance();
@@ -126,12 +150,14 @@ pub fn register(catalog: &mut Catalog, found: Found, absent: Absent, progress: &
         }
         report.kinds.push(item.kind.clone());
         report.added += usize::from(earlier.is_none());
-        report.changed += usize::from(earlier.as_ref().is_some_and(|it| it.inputs_hash() != item.inputs_hash()));
+        report.changed +=
+            usize::from(earlier.as_ref().is_some_and(|it| it.inputs_hash() != item.inputs_hash()));
         if earlier.as_ref() != Some(&item) {
             unsaved.push(item);
         }
     }
-    let gone: Vec<i64> = stored.values().map(|stored| stored.id).filter(|_| absent == Absent::Remove).collect();
+    let gone: Vec<i64> =
+        stored.values().map(|stored| stored.id).filter(|_| absent == Absent::Remove).collect();
     if !unsaved.is_empty() || !gone.is_empty() {
         catalog.save_dataset(&report.info, &unsaved, &gone)?;
     }
@@ -139,13 +165,19 @@ pub fn register(catalog: &mut Catalog, found: Found, absent: Absent, progress: &
 }
 
 fn check(item: &mut Item, earlier: Option<&Item>) -> Result<()> {
-    let known: HashMap<&str, _> =
-        earlier.iter().flat_map(|earlier| &earlier.files).map(|file| (file.path.as_str(), &file.stamp)).collect();
+    let known: HashMap<&str, _> = earlier
+        .iter()
+        .flat_map(|earlier| &earlier.files)
+        .map(|file| (file.path.as_str(), &file.stamp))
+        .collect();
     for file in &mut item.files {
-        file.stamp = disk::stamp(&item.root.join(&file.path), known.get(file.path.as_str()).copied())?;
+        file.stamp =
+            disk::stamp(&item.root.join(&file.path), known.get(file.path.as_str()).copied())?;
     }
     // A run records the new hash of a damaged file too, and marks the item by clearing its size.
-    let proven = earlier.filter(|earlier| earlier.size.pixels() > 0 && earlier.inputs_hash() == item.inputs_hash());
-    item.size = proven.map_or_else(|| crate::tracks::kinds().validate(item), |earlier| Ok(earlier.size))?;
+    let proven = earlier
+        .filter(|earlier| earlier.size.pixels() > 0 && earlier.inputs_hash() == item.inputs_hash());
+    item.size =
+        proven.map_or_else(|| crate::tracks::kinds().validate(item), |earlier| Ok(earlier.size))?;
     Ok(())
 }

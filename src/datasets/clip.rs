@@ -45,6 +45,8 @@ impl Kind for Clip {
     }
 
     fn views(&self, item: &Item) -> Vec<View> {
-        vec![view("frames", item.paths(FRAME).count(), |it, frame| photo_of(it.item.paths(FRAME).nth(frame)))]
+        vec![view("frames", item.paths(FRAME).count(), |it, frame| {
+            photo_of(it.item.paths(FRAME).nth(frame))
+        })]
     }
 }

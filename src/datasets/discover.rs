@@ -23,9 +23,14 @@ impl Kinds {
     /// The datasets, and the files and folders that could not be looked at.
     pub fn discover(&self, path: &Path) -> Result<(Vec<Found>, Vec<Omission>)> {
         let top = folders::absolute(path)?;
-        ensure!(top.is_dir(), "{}: this is a file; import the folder that holds the dataset", path.display());
+        ensure!(
+            top.is_dir(),
+            "{}: this is a file; import the folder that holds the dataset",
+            path.display()
+        );
         let (mut files, mut unreadable) = folders::walk(&top, usize::MAX);
-        let described = Vec::from_iter(self.layouts().flat_map(|layouts| layouts.take_described(&mut files)));
+        let described =
+            Vec::from_iter(self.layouts().flat_map(|layouts| layouts.take_described(&mut files)));
         let known = Vec::from_iter(self.layouts().flat_map(|layouts| layouts.known()));
         let plain = Vec::from_iter(self.layouts().filter_map(|layouts| layouts.plain()));
         let folders = Folders::default();
@@ -38,7 +43,8 @@ impl Kinds {
                 None => others.push(candidate),
             }
         }
-        // Beside a known layout, other pictures are mostly visualisations and further kinds of truth.
+        // Beside a known layout, other pictures are mostly visualisations and further kinds of
+        // truth.
         if datasets.is_empty() && described.is_empty() {
             for candidate in &others {
                 if let Some((layout, membership)) = recognise(&plain, candidate) {
@@ -52,14 +58,13 @@ impl Kinds {
                 .collect();
             outside.dedup_by_key(|candidate| candidate.folder(0));
             let reason = "it is outside the datasets that were recognised; import it by itself";
-            unreadable.extend(
-                outside.iter().map(|candidate| Omission {
-                    name: candidate.folder(0).display().to_string(),
-                    reason: reason.into(),
-                }),
-            );
+            unreadable.extend(outside.iter().map(|candidate| Omission {
+                name: candidate.folder(0).display().to_string(),
+                reason: reason.into(),
+            }));
         }
-        let found = datasets.into_iter().map(|(root, gathered)| assemble(&root, gathered, &folders));
+        let found =
+            datasets.into_iter().map(|(root, gathered)| assemble(&root, gathered, &folders));
         let mut found: Vec<Found> = found.collect::<Result<_>>()?;
         for part in described {
             let mut part = part?;
@@ -78,11 +83,19 @@ impl Kinds {
     }
 }
 
-fn recognise(layouts: &[&'static Layout], file: &Candidate) -> Option<(&'static Layout, Membership)> {
+fn recognise(
+    layouts: &[&'static Layout],
+    file: &Candidate,
+) -> Option<(&'static Layout, Membership)> {
     layouts.iter().find_map(|&layout| Some((layout, (layout.recognise)(file)?)))
 }
 
-fn gather(datasets: &mut BTreeMap<PathBuf, Gathered>, layout: &'static Layout, membership: Membership, file: &Path) {
+fn gather(
+    datasets: &mut BTreeMap<PathBuf, Gathered>,
+    layout: &'static Layout,
+    membership: Membership,
+    file: &Path,
+) {
     let gathered = datasets.entry(membership.root).or_insert(Gathered {
         layout,
         items: BTreeMap::new(),
@@ -92,13 +105,21 @@ fn gather(datasets: &mut BTreeMap<PathBuf, Gathered>, layout: &'static Layout, m
         gathered.items.entry(expected.name.clone()).or_insert(expected);
     }
     if let Some((sequence, number)) = membership.frame {
-        gathered.sequences.entry(sequence).or_default().entry(number).or_insert_with(|| file.to_owned());
+        gathered
+            .sequences
+            .entry(sequence)
+            .or_default()
+            .entry(number)
+            .or_insert_with(|| file.to_owned());
     }
 }
 
 fn assemble(root: &Path, gathered: Gathered, folders: &Folders) -> Result<Found> {
     let real_root = root.canonicalize().with_context(|| root.display().to_string())?;
-    let item = |kind: &'static dyn Kind, name: &str, sequence: &str, files: Vec<(Role, PathBuf)>| Item {
+    let item = |kind: &'static dyn Kind,
+                name: &str,
+                sequence: &str,
+                files: Vec<(Role, PathBuf)>| Item {
         sequence: sequence.into(),
         root: real_root.clone(),
         files: files
@@ -110,17 +131,27 @@ fn assemble(root: &Path, gathered: Gathered, folders: &Folders) -> Result<Found>
     let (mut items, mut incomplete) = (Vec::new(), Vec::new());
     for expected in gathered.items.values() {
         match expected.resolve(folders) {
-            Ok(Some(files)) => items.push(item(expected.kind, &expected.name, &expected.sequence, files)),
+            Ok(Some(files)) => {
+                items.push(item(expected.kind, &expected.name, &expected.sequence, files))
+            }
             Ok(None) => {}
-            Err(reason) => incomplete.push(Omission { name: expected.name.clone(), reason: reason.into() }),
+            Err(reason) => {
+                incomplete.push(Omission { name: expected.name.clone(), reason: reason.into() })
+            }
         }
     }
     for (sequence, frames) in &gathered.sequences {
         let frames: Vec<_> = frames.iter().collect();
         let runs = frames.chunk_by(|a, b| a.0 + 1 == *b.0);
         for (index, run) in runs.filter(|run| run.len() >= SHORTEST_CLIP).enumerate() {
-            let name = if index == 0 { sequence.clone() } else { format!("{sequence}@{}", run[0].0) };
-            items.push(item(CLIP, &name, sequence, run.iter().map(|&(_, path)| (FRAME, path.clone())).collect()));
+            let name =
+                if index == 0 { sequence.clone() } else { format!("{sequence}@{}", run[0].0) };
+            items.push(item(
+                CLIP,
+                &name,
+                sequence,
+                run.iter().map(|&(_, path)| (FRAME, path.clone())).collect(),
+            ));
         }
     }
     incomplete.sort_by(|a, b| natural_order(&a.name, &b.name));

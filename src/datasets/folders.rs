@@ -1,4 +1,5 @@
-//! Looking at folders the way users' copies need: junk ignored, extensions in any case, links followed.
+//! Looking at folders the way users' copies need: junk ignored, extensions in any case, links
+//! followed.
 
 use super::Omission;
 use crate::formats::{self, IMAGE_EXTENSIONS};
@@ -11,15 +12,22 @@ use walkdir::WalkDir;
 
 /// Hidden files include macOS's `._*` and `.DS_Store`.
 fn is_junk(name: &str) -> bool {
-    name.starts_with('.') || ["thumbs.db", "desktop.ini", "__macosx"].iter().any(|junk| name.eq_ignore_ascii_case(junk))
+    name.starts_with('.')
+        || ["thumbs.db", "desktop.ini", "__macosx"]
+            .iter()
+            .any(|junk| name.eq_ignore_ascii_case(junk))
 }
 
 /// Every file below `root` in natural order, and what could not be looked at.
 pub fn walk(root: &Path, max_depth: usize) -> (Vec<PathBuf>, Vec<Omission>) {
     let (mut files, mut unreadable) = (Vec::new(), Vec::new());
-    let mut omit = |path: &Path, reason: String| unreadable.push(Omission { name: path.display().to_string(), reason });
+    let mut omit = |path: &Path, reason: String| {
+        unreadable.push(Omission { name: path.display().to_string(), reason })
+    };
     let walker = WalkDir::new(root).follow_links(true).max_depth(max_depth).into_iter();
-    for entry in walker.filter_entry(|entry| entry.depth() == 0 || !is_junk(&entry.file_name().to_string_lossy())) {
+    for entry in walker
+        .filter_entry(|entry| entry.depth() == 0 || !is_junk(&entry.file_name().to_string_lossy()))
+    {
         match entry {
             Ok(entry) if !entry.file_type().is_file() => {}
             Ok(entry) if entry.path().to_str().is_none() => {
@@ -27,9 +35,11 @@ pub fn walk(root: &Path, max_depth: usize) -> (Vec<PathBuf>, Vec<Omission>) {
             }
             Ok(entry) => files.push(entry.into_path()),
             Err(error) => {
-                let reason = error.io_error().map_or("it is a link that leads in a circle".into(), |cause| {
-                    format!("it cannot be read: {cause}")
-                });
+                let reason = error
+                    .io_error()
+                    .map_or("it is a link that leads in a circle".into(), |cause| {
+                        format!("it cannot be read: {cause}")
+                    });
                 omit(error.path().unwrap_or(root), reason);
             }
         }
@@ -108,8 +118,14 @@ pub struct Numbered<'a> {
 impl<'a> Numbered<'a> {
     pub fn parse(stem: &'a str) -> Option<Self> {
         let (head, suffix) = stem.split_at(stem.rfind(|c: char| c.is_ascii_digit())? + 1);
-        let (prefix, digits) = head.split_at(head.trim_end_matches(|c: char| c.is_ascii_digit()).len());
-        Some(Self { prefix, digits, suffix, number: digits.parse().ok().filter(|&number| number < u64::MAX)? })
+        let (prefix, digits) =
+            head.split_at(head.trim_end_matches(|c: char| c.is_ascii_digit()).len());
+        Some(Self {
+            prefix,
+            digits,
+            suffix,
+            number: digits.parse().ok().filter(|&number| number < u64::MAX)?,
+        })
     }
 
     /// The next number, padded alike.

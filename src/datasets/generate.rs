@@ -12,7 +12,10 @@ use rand::rngs::ChaCha8Rng;
 use std::path::{Path, PathBuf};
 
 pub fn write(recipe: &Recipe, root: &Path, progress: &dyn Progress) -> Result<()> {
-    progress.begin(&format!("Rendering {}", recipe.name), recipe.shots.iter().map(|shot| shot.sensor.images()).sum());
+    progress.begin(
+        &format!("Rendering {}", recipe.name),
+        recipe.shots.iter().map(|shot| shot.sensor.images()).sum(),
+    );
     for shot in &recipe.shots {
         shot.sensor
             .record(&Recording { recipe, shot, root, progress })
@@ -20,8 +23,11 @@ pub fn write(recipe: &Recipe, root: &Path, progress: &dyn Progress) -> Result<()
     }
     recipe.plain_items.iter().try_for_each(|(name, plain_item)| plain_item(root, name))?;
     let adapter = if recipe.shots.is_empty() { "the CPU" } else { &Gpu::shared()?.description };
-    let made_with =
-        format!("# Rendered by fieldbench {} with --seed {} on {adapter}\n", env!("CARGO_PKG_VERSION"), recipe.seed);
+    let made_with = format!(
+        "# Rendered by fieldbench {} with --seed {} on {adapter}\n",
+        env!("CARGO_PKG_VERSION"),
+        recipe.seed
+    );
     disk::write_whole(&root.join("recipe.toml"), (made_with + &recipe.source.text).as_bytes())
 }
 
@@ -36,10 +42,16 @@ pub struct Recording<'a> {
 
 impl Recording<'_> {
     /// `split` is the folder below the root that the images go into.
-    pub fn each_image(&self, tracer: &Tracer, split: &str, write: impl Fn(&ImageWriter) -> Result<()>) -> Result<()> {
+    pub fn each_image(
+        &self,
+        tracer: &Tracer,
+        split: &str,
+        write: impl Fn(&ImageWriter) -> Result<()>,
+    ) -> Result<()> {
         let (shot, split) = (self.shot, &self.root.join(split));
-        (0..shot.sensor.images())
-            .try_for_each(|index| write(&ImageWriter { shot, tracer, split, index }).map(|()| self.progress.advance()))
+        (0..shot.sensor.images()).try_for_each(|index| {
+            write(&ImageWriter { shot, tracer, split, index }).map(|()| self.progress.advance())
+        })
     }
 
     /// The same, with the true geometry of each image, which is written too.
@@ -55,12 +67,17 @@ impl Recording<'_> {
             write(image, &geometry)
         })?;
         // Sintel's camera files have no place for distortion.
-        self.write_lens(&self.root.join(split).join("camdata_left").join(&self.shot.name).join("lens.yaml"))
+        self.write_lens(
+            &self.root.join(split).join("camdata_left").join(&self.shot.name).join("lens.yaml"),
+        )
     }
 
     pub fn write_lens(&self, path: &Path) -> Result<()> {
         let camera = &self.shot.scene.lens;
-        disk::write_whole(path, encode(*camera.lens(), Some(camera.size), Dialect::Opencv, "")?.as_bytes())
+        disk::write_whole(
+            path,
+            encode(*camera.lens(), Some(camera.size), Dialect::Opencv, "")?.as_bytes(),
+        )
     }
 }
 
@@ -88,19 +105,27 @@ impl ImageWriter<'_> {
     }
 
     pub fn write_plane(&self, group: &str, plane: &Plane) -> Result<()> {
-        let bytes = npy::encode(&[plane.size().height, plane.size().width], plane.data().iter().copied())?;
+        let bytes =
+            npy::encode(&[plane.size().height, plane.size().width], plane.data().iter().copied())?;
         disk::write_whole(&self.path(group, "npy")?, &bytes)
     }
 
     fn write_geometry(&self, geometry: &Geometry) -> Result<()> {
         let (scene, step) = (&self.shot.scene, self.shot.sensor.frames_an_image() as f64);
-        for (suffix, step, exists) in
-            [("", step, self.index + 1 < self.shot.sensor.images()), ("_backward", -step, self.index > 0)]
-        {
+        for (suffix, step, exists) in [
+            ("", step, self.index + 1 < self.shot.sensor.images()),
+            ("_backward", -step, self.index > 0),
+        ] {
             if exists {
                 let time = self.time() + step;
-                formats::write_flow(self.path(&format!("flow{suffix}"), "flo")?, &geometry.flow(time))?;
-                formats::write_mask(&self.path(&format!("occlusions{suffix}"), "png")?, &geometry.occlusions(time)?)?;
+                formats::write_flow(
+                    self.path(&format!("flow{suffix}"), "flo")?,
+                    &geometry.flow(time),
+                )?;
+                formats::write_mask(
+                    &self.path(&format!("occlusions{suffix}"), "png")?,
+                    &geometry.occlusions(time)?,
+                )?;
             }
         }
         disk::write_whole(&self.path("depth", "dpt")?, &sintel::encode_depth(&geometry.depth()))?;
@@ -120,7 +145,12 @@ impl ImageWriter<'_> {
     }
 
     /// Adds the sensor's noise to `planes`.
-    pub fn write_picture(&self, sensor: &IntensitySensor, mut planes: Vec<Plane>, path: &Path) -> Result<()> {
+    pub fn write_picture(
+        &self,
+        sensor: &IntensitySensor,
+        mut planes: Vec<Plane>,
+        path: &Path,
+    ) -> Result<()> {
         sensor.add_noise(&mut planes, &mut self.random());
         disk::create_folder(path.parent().unwrap_or(path))?;
         formats::write_image(path, &sensor.digitise(&planes))

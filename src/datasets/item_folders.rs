@@ -13,8 +13,11 @@ type Describe = fn(&Path, &Path, &[PathBuf]) -> Option<Result<Item>>;
 /// Takes the files of such items out of `files`, and makes a dataset of each item.
 pub fn take(files: &mut Vec<PathBuf>, group: &str, describe: Describe) -> Vec<Result<Found>> {
     let mut folders: BTreeMap<&Path, Vec<PathBuf>> = BTreeMap::new();
-    let is_in_group = |folder: &&Path| folder.parent().is_some_and(|above| file_name(above) == group);
-    for (folder, file) in files.iter().filter_map(|file| Some((file.parent().filter(is_in_group)?, file))) {
+    let is_in_group =
+        |folder: &&Path| folder.parent().is_some_and(|above| file_name(above) == group);
+    for (folder, file) in
+        files.iter().filter_map(|file| Some((file.parent().filter(is_in_group)?, file)))
+    {
         folders.entry(folder).or_default().push(file.clone());
     }
     let describe = |(folder, own): (&Path, Vec<PathBuf>)| {
@@ -27,7 +30,8 @@ pub fn take(files: &mut Vec<PathBuf>, group: &str, describe: Describe) -> Vec<Re
         });
         Some((folder.to_owned(), found))
     };
-    let described: BTreeMap<PathBuf, Result<Found>> = folders.into_iter().filter_map(describe).collect();
+    let described: BTreeMap<PathBuf, Result<Found>> =
+        folders.into_iter().filter_map(describe).collect();
     files.retain(|file| !file.parent().is_some_and(|folder| described.contains_key(folder)));
     described.into_values().collect()
 }

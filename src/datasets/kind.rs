@@ -72,7 +72,12 @@ impl dyn Kind {
 
     /// An item that is independent of all others, and has no files yet.
     pub fn item(&self, name: &str) -> Item {
-        Item { kind: self.name().into(), name: name.into(), sequence: name.into(), ..Item::default() }
+        Item {
+            kind: self.name().into(),
+            name: name.into(),
+            sequence: name.into(),
+            ..Item::default()
+        }
     }
 }
 

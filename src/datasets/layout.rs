@@ -1,5 +1,5 @@
-//! The contract of a dataset's layout. It tells from one file's path which items that file belongs to and where
-//! their other files should be, so a dataset is recognised from any of its folders.
+//! The contract of a dataset's layout. It tells from one file's path which items that file belongs
+//! to and where their other files should be, so a dataset is recognised from any of its folders.
 
 use super::Kind;
 use super::folders::{Folders, file_name, is_image, stem};
@@ -56,7 +56,8 @@ pub struct Membership {
     pub frame: Option<(String, u64)>,
 }
 
-/// Whether files of these roles make an item. An error says what is missing, and `false` that no item was meant.
+/// Whether files of these roles make an item. An error says what is missing, and `false` that no
+/// item was meant.
 pub type Completeness = fn(&[Role]) -> Result<bool, &'static str>;
 
 /// An item, and the places where its files would be.
@@ -82,7 +83,9 @@ impl Expected {
     pub fn resolve(&self, folders: &Folders) -> Result<Option<Vec<(Role, PathBuf)>>, &'static str> {
         let (mut roles, mut paths) = (Vec::new(), Vec::new());
         for Place { role, folder, stem, extensions } in &self.places {
-            if let Some(path) = folders.find(folder, stem, extensions).filter(|_| !roles.contains(role)) {
+            if let Some(path) =
+                folders.find(folder, stem, extensions).filter(|_| !roles.contains(role))
+            {
                 roles.push(*role);
                 paths.push(path);
             }

@@ -34,7 +34,8 @@ pub trait Layouts: Sync {
         false
     }
 
-    /// The dataset at `path` and what had to be left out, if the options or the type of file ask for this kind.
+    /// The dataset at `path` and what had to be left out, if the options or the type of file ask
+    /// for this kind.
     fn requested(
         &self,
         _path: &Path,
@@ -44,7 +45,8 @@ pub trait Layouts: Sync {
         Ok(None)
     }
 
-    /// The layout of what `requested` finds. A folder that is imported so and plainly is two datasets.
+    /// The layout of what `requested` finds. A folder that is imported so and plainly is two
+    /// datasets.
     fn requested_layout(&self) -> Option<&'static str> {
         None
     }
@@ -101,8 +103,9 @@ impl Kinds {
 
     /// From a command line that has the [`Self::import_arguments`].
     pub fn import_options(&self, matches: &ArgMatches) -> ImportOptions {
-        let is_given =
-            |argument: &Arg| matches.value_source(argument.get_id().as_str()) == Some(ValueSource::CommandLine);
+        let is_given = |argument: &Arg| {
+            matches.value_source(argument.get_id().as_str()) == Some(ValueSource::CommandLine)
+        };
         ImportOptions(self.import_arguments().iter().any(is_given).then(|| matches.clone()))
     }
 

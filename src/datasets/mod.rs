@@ -59,7 +59,11 @@ pub struct SameSize(Option<(String, Size)>);
 impl SameSize {
     pub fn check(&mut self, path: &Path, size: Size) -> Result<()> {
         let (first, expected) = self.0.get_or_insert_with(|| (path.display().to_string(), size));
-        ensure!(size == *expected, "{}: its size is {size}, but {first} is {expected}", path.display());
+        ensure!(
+            size == *expected,
+            "{}: its size is {size}, but {first} is {expected}",
+            path.display()
+        );
         Ok(())
     }
 

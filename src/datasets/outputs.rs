@@ -30,17 +30,25 @@ impl OutputCache {
     }
 
     fn path(&self, track: &str, item: &Item, method: &Method) -> PathBuf {
-        let key = [track, &item.inputs_hash(), &method.name, &method.version, &method.parameters].join("\0");
+        let key = [track, &item.inputs_hash(), &method.name, &method.version, &method.parameters]
+            .join("\0");
         self.folder.join(&blake3::hash(key.as_bytes()).to_hex()[..32])
     }
 
     /// Returns the bytes that it takes.
-    pub fn store(&self, track: &str, item: &Item, method: &Method, Output(bytes): &Output) -> Result<u64> {
+    pub fn store(
+        &self,
+        track: &str,
+        item: &Item,
+        method: &Method,
+        Output(bytes): &Output,
+    ) -> Result<u64> {
         if self.limit == 0 {
             return Ok(0);
         }
         disk::create_folder(&self.folder)?;
-        disk::write_whole(&self.path(track, item, method), bytes).map(|()| (bytes.len() as u64).max(BLOCK))
+        disk::write_whole(&self.path(track, item, method), bytes)
+            .map(|()| (bytes.len() as u64).max(BLOCK))
     }
 
     pub fn load(&self, track: &str, item: &Item, method: &Method) -> Option<Output> {
@@ -51,7 +59,10 @@ impl OutputCache {
     pub fn trim_to(&self, bytes: u64) -> Result<Trimmed> {
         let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
         let described = |entry: fs::DirEntry| {
-            entry.metadata().and_then(|it| Ok((it.modified()?, it.len().max(BLOCK), entry.path()))).ok()
+            entry
+                .metadata()
+                .and_then(|it| Ok((it.modified()?, it.len().max(BLOCK), entry.path())))
+                .ok()
         };
         let mut files: Vec<_> = entries.filter_map(described).collect();
         files.sort();
@@ -65,8 +76,9 @@ impl OutputCache {
             if trimmed.kept <= bytes {
                 break;
             }
-            let gone_already =
-                |error: std::io::Error| if error.kind() == std::io::ErrorKind::NotFound { Ok(()) } else { Err(error) };
+            let gone_already = |error: std::io::Error| {
+                if error.kind() == std::io::ErrorKind::NotFound { Ok(()) } else { Err(error) }
+            };
             fs::remove_file(&path)
                 .or_else(gone_already)
                 .with_context(|| format!("cannot delete {}", path.display()))?;
@@ -85,12 +97,18 @@ fn estimates_come_back_at_their_depth_and_the_oldest_go_first() {
     for (age, (method, depth)) in
         [3, 2, 1].into_iter().zip(methods.iter().zip([Depth::Eight, Depth::Sixteen, Depth::Float]))
     {
-        let image = Image { channels: vec![Plane::from_fn(Size::new(3, 2), |x, y| (x * 100 + y) as f32); 2], depth };
+        let image = Image {
+            channels: vec![Plane::from_fn(Size::new(3, 2), |x, y| (x * 100 + y) as f32); 2],
+            depth,
+        };
         estimates.store("t", &item, method, &image.to_output()).unwrap();
         assert_eq!(Image::from_output(&estimates.load("t", &item, method).unwrap()), Some(image));
         let then = std::time::SystemTime::now() - std::time::Duration::from_secs(age);
         fs::File::open(estimates.path("t", &item, method)).unwrap().set_modified(then).unwrap();
     }
     assert_eq!(estimates.trim_to(2 * BLOCK).unwrap().freed, BLOCK);
-    assert_eq!(methods.map(|method| estimates.load("t", &item, &method).is_some()), [false, true, true]);
+    assert_eq!(
+        methods.map(|method| estimates.load("t", &item, &method).is_some()),
+        [false, true, true]
+    );
 }

@@ -14,7 +14,8 @@ const LOCK: &str = ".fieldbench-lock";
 /// Hidden, so that no import finds it.
 const STAGE: &str = ".fieldbench-partial";
 
-/// Replaces the program's own files in `folder` by those that `write` puts into the folder it is given.
+/// Replaces the program's own files in `folder` by those that `write` puts into the folder it is
+/// given.
 pub fn fill(folder: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
     disk::create_folder(folder)?;
     vet(folder)?;
@@ -27,7 +28,9 @@ pub fn fill(folder: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()
     let stage = folder.join(STAGE);
     // What an interrupted run left behind.
     let _ = fs::remove_dir_all(&stage);
-    let outcome = disk::create_folder(&stage).and_then(|()| write(&stage)).and_then(|()| swap_in(folder, &stage, &own));
+    let outcome = disk::create_folder(&stage)
+        .and_then(|()| write(&stage))
+        .and_then(|()| swap_in(folder, &stage, &own));
     let _ = fs::remove_dir_all(&stage);
     outcome
 }
@@ -41,13 +44,20 @@ pub fn vet(folder: &Path) -> Result<()> {
 }
 
 fn files_in(folder: &Path) -> BTreeSet<PathBuf> {
-    walk(folder, usize::MAX).0.iter().filter_map(|file| Some(file.strip_prefix(folder).ok()?.to_owned())).collect()
+    walk(folder, usize::MAX)
+        .0
+        .iter()
+        .filter_map(|file| Some(file.strip_prefix(folder).ok()?.to_owned()))
+        .collect()
 }
 
 pub fn lock(folder: &Path) -> Result<File> {
-    let file = File::create(folder.join(LOCK)).with_context(|| format!("cannot write in {}", folder.display()))?;
+    let file = File::create(folder.join(LOCK))
+        .with_context(|| format!("cannot write in {}", folder.display()))?;
     match file.try_lock() {
-        Err(TryLockError::WouldBlock) => bail!("another fieldbench is writing {}; wait for it", folder.display()),
+        Err(TryLockError::WouldBlock) => {
+            bail!("another fieldbench is writing {}; wait for it", folder.display())
+        }
         // Some network file systems have no locks.
         Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
     }
@@ -58,19 +68,26 @@ fn swap_in(folder: &Path, stage: &Path, own: &BTreeSet<PathBuf>) -> Result<()> {
     if let Some(foreign) = present.intersection(&new).find(|file| !own.contains(*file)) {
         bail!("{} would be overwritten; move it away", folder.join(foreign).display());
     }
-    let record = |files: &BTreeSet<PathBuf>| disk::write_whole(&folder.join(INVENTORY), &serde_json::to_vec(files)?);
+    let record = |files: &BTreeSet<PathBuf>| {
+        disk::write_whole(&folder.join(INVENTORY), &serde_json::to_vec(files)?)
+    };
     // If this is interrupted, the next run must recognise both generations.
     record(&(own | &new))?;
     for file in present.intersection(own).filter(|file| !new.contains(*file)) {
         let path = folder.join(file);
         fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?;
         // Removing a folder fails unless it is empty.
-        let _ = path.ancestors().skip(1).take_while(|above| *above != folder).try_for_each(fs::remove_dir);
+        let _ = path
+            .ancestors()
+            .skip(1)
+            .take_while(|above| *above != folder)
+            .try_for_each(fs::remove_dir);
     }
     for file in &new {
         let path = folder.join(file);
         disk::create_folder(path.parent().unwrap_or(folder))?;
-        fs::rename(stage.join(file), &path).with_context(|| format!("cannot write {}", path.display()))?;
+        fs::rename(stage.join(file), &path)
+            .with_context(|| format!("cannot write {}", path.display()))?;
     }
     record(&new)
 }

@@ -44,22 +44,31 @@ pub struct Observed {
 impl Observed {
     pub fn of_pictures(item: &Item, role: Role) -> Result<Self> {
         let paths = Vec::from_iter(item.paths(role));
-        let pictures = spaced(paths.len()).map(|index| read_image(&paths[index])).collect::<Result<_>>()?;
+        let pictures =
+            spaced(paths.len()).map(|index| read_image(&paths[index])).collect::<Result<_>>()?;
         Ok(Self { pictures, ..Self::default() })
     }
 }
 
-pub(super) fn measure(Observed { mut figures, pictures, flows }: Observed, names: &[&str]) -> Measured {
+pub(super) fn measure(
+    Observed { mut figures, pictures, flows }: Observed,
+    names: &[&str],
+) -> Measured {
     figures.extend(motion(&flows));
     figures.extend(pictures.iter().flat_map(appearance));
     let mean = |name: &str| {
-        let values =
-            Vec::from_iter(figures.iter().filter(|figure| figure.0 == name && figure.1.is_finite()).map(|it| it.1));
-        (!values.is_empty()).then(|| (name.to_owned(), values.iter().sum::<f64>() / values.len() as f64))
+        let values = Vec::from_iter(
+            figures.iter().filter(|figure| figure.0 == name && figure.1.is_finite()).map(|it| it.1),
+        );
+        (!values.is_empty())
+            .then(|| (name.to_owned(), values.iter().sum::<f64>() / values.len() as f64))
     };
     Measured {
         properties: names.iter().copied().filter_map(mean).collect(),
-        thumbnail: pictures.first().map(|first| super::likeness::thumbnail(&brightness(first))).unwrap_or_default(),
+        thumbnail: pictures
+            .first()
+            .map(|first| super::likeness::thumbnail(&brightness(first)))
+            .unwrap_or_default(),
     }
 }
 
@@ -84,12 +93,19 @@ fn motion(flows: &[Flow]) -> Vec<(&'static str, f64)> {
 
 fn appearance(image: &Image) -> Vec<(&'static str, f64)> {
     let (pixels, channels) = (image.size().pixels(), image.channels.len() as f64);
-    let (low, high) =
-        if image.depth == Depth::Float { Plane::range(&image.channels) } else { (0.0, image.depth.white()) };
+    let (low, high) = if image.depth == Depth::Float {
+        Plane::range(&image.channels)
+    } else {
+        (0.0, image.depth.white())
+    };
     let (mut spread, mut bright, mut dark) = (0.0, 0.0, 0.0);
     for index in 0..pixels {
-        let shares = image.channels.iter().map(|plane| f64::from(plane.data()[index] - low) / f64::from(high - low));
-        let (mean, brightest) = (shares.clone().sum::<f64>() / channels, shares.clone().fold(0.0, f64::max));
+        let shares = image
+            .channels
+            .iter()
+            .map(|plane| f64::from(plane.data()[index] - low) / f64::from(high - low));
+        let (mean, brightest) =
+            (shares.clone().sum::<f64>() / channels, shares.clone().fold(0.0, f64::max));
         spread += (shares.map(|share| (share - mean).powi(2)).sum::<f64>() / channels).sqrt();
         bright += f64::from(brightest >= 0.98);
         dark += f64::from(brightest <= 0.02);
@@ -98,12 +114,16 @@ fn appearance(image: &Image) -> Vec<(&'static str, f64)> {
     figures.extend((channels > 1.0).then_some((INCONSISTENCY, 255.0 * spread / pixels as f64)));
     // Floating-point samples have no range to run out of.
     if image.depth != Depth::Float {
-        figures.extend([(OVEREXPOSED, 100.0 * bright / pixels as f64), (UNDEREXPOSED, 100.0 * dark / pixels as f64)]);
+        figures.extend([
+            (OVEREXPOSED, 100.0 * bright / pixels as f64),
+            (UNDEREXPOSED, 100.0 * dark / pixels as f64),
+        ]);
     }
     figures
 }
 
-/// Crété-Roffet et al. (2007): the share of the steps between pixels that survives blurring over nine.
+/// Crété-Roffet et al. (2007): the share of the steps between pixels that survives blurring over
+/// nine.
 fn blur(luma: &Plane) -> f64 {
     let along = |(right, down): (isize, isize)| {
         let (mut all, mut kept) = (0.0, 0.0);
@@ -123,7 +143,9 @@ fn blur(luma: &Plane) -> f64 {
 #[test]
 fn an_edge_over_w_pixels_has_the_blur_w_ninths() {
     for width in [1.0, 3.0, 5.0] {
-        let edge = Plane::from_fn(crate::model::Size::new(40, 4), |x, _| (x as f32 - 20.0).clamp(0.0, width) * 9.0);
+        let edge = Plane::from_fn(crate::model::Size::new(40, 4), |x, _| {
+            (x as f32 - 20.0).clamp(0.0, width) * 9.0
+        });
         assert!((blur(&edge) - f64::from(width) / 9.0).abs() < 1e-6);
     }
 }

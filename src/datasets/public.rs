@@ -35,7 +35,9 @@ impl PublicDataset {
                 let name = path.file_stem().unwrap_or_default().to_string_lossy();
                 text::read_with(path, |text| Self::parse(&name, &text))
             }
-            None => bail!(unknown_name("public dataset", source, built_in.iter().map(|(name, _)| name))),
+            None => {
+                bail!(unknown_name("public dataset", source, built_in.iter().map(|(name, _)| name)))
+            }
         }
     }
 
@@ -44,8 +46,16 @@ impl PublicDataset {
         ensure!(!described.archives.is_empty(), "it names no archives");
         for address in &described.archives {
             let is_web = ["http://", "https://"].iter().any(|scheme| address.starts_with(scheme));
-            ensure!(is_web, "'{address}' is no http or https address; `fieldbench import` takes archives on disk");
-            ensure!(archive::stem(Path::new(file_name(address))).is_some(), "'{address}' names no {}", archive::KINDS);
+            ensure!(
+                is_web,
+                "'{address}' is no http or https address; `fieldbench import` takes archives on \
+                 disk"
+            );
+            ensure!(
+                archive::stem(Path::new(file_name(address))).is_some(),
+                "'{address}' names no {}",
+                archive::KINDS
+            );
         }
         Ok(Self { name: name.into(), ..described })
     }
@@ -57,6 +67,8 @@ impl PublicDataset {
             format!("Terms: {}", self.terms),
             format!("Cite: {}", self.citation),
         ];
-        head.into_iter().chain(self.archives.iter().map(|address| format!("From: {address}"))).collect()
+        head.into_iter()
+            .chain(self.archives.iter().map(|address| format!("From: {address}")))
+            .collect()
     }
 }

@@ -13,13 +13,16 @@ pub struct Matches {
 }
 
 fn words(text: &str) -> Vec<String> {
-    text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+    text.split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(str::to_lowercase)
+        .collect()
 }
 
 /// A file belongs to the item with the longest name among the words of its path, so
 /// `Venus/flow10.flo` and `mine_000045_10.png` find `Venus` and `000045`. Of an item's files, those
-/// with the earliest of the `extensions` count. `folder` may be a single file, which for a single item
-/// can have any name.
+/// with the earliest of the `extensions` count. `folder` may be a single file, which for a single
+/// item can have any name.
 pub fn match_files(folder: &Path, item_names: &[&str], extensions: &[&str]) -> Result<Matches> {
     let top = folders::absolute(folder)?;
     if top.is_file() && item_names.len() == 1 {
@@ -35,18 +38,23 @@ pub fn match_files(folder: &Path, item_names: &[&str], extensions: &[&str]) -> R
         by_words.entry(words(name)).or_default().push(index);
     }
     let longest_name = |words: Vec<String>| {
-        (1..=words.len()).rev().find_map(|length| words.windows(length).find_map(|window| by_words.get(window)))
+        (1..=words.len())
+            .rev()
+            .find_map(|length| words.windows(length).find_map(|window| by_words.get(window)))
     };
-    let preference = |file: &PathBuf| extensions.iter().position(|&extension| extension == formats::extension(file));
+    let preference = |file: &PathBuf| {
+        extensions.iter().position(|&extension| extension == formats::extension(file))
+    };
 
     let mut matches = Matches { files: vec![Vec::new(); item_names.len()], unmatched: Vec::new() };
     for file in files.into_iter().filter(|file| preference(file).is_some()) {
         let inside = file.strip_prefix(&top)?.with_extension("").to_string_lossy().into_owned();
-        let items =
-            longest_name(words(&inside)).or_else(|| longest_name(words(&format!("{}/{inside}", file_name(&top)))));
+        let items = longest_name(words(&inside))
+            .or_else(|| longest_name(words(&format!("{}/{inside}", file_name(&top)))));
         // Names that differ only in case or punctuation need their exact spelling.
-        match items.and_then(|items| items.iter().find(|&&item| items.len() == 1 || inside.contains(item_names[item])))
-        {
+        match items.and_then(|items| {
+            items.iter().find(|&&item| items.len() == 1 || inside.contains(item_names[item]))
+        }) {
             Some(&item) => matches.files[item].push(file),
             None => matches.unmatched.push(file),
         }

@@ -18,7 +18,10 @@ impl Texture {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut wave = |_| {
             let length = 5.0 * random.random_range(0.0f32..5.0).exp2();
-            (Vec2::from_angle(random.random_range(0.0..TAU)) * TAU / length, random.random_range(0.0..TAU))
+            (
+                Vec2::from_angle(random.random_range(0.0..TAU)) * TAU / length,
+                random.random_range(0.0..TAU),
+            )
         };
         Self((0..40).map(&mut wave).collect())
     }

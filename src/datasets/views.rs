@@ -1,4 +1,5 @@
-//! The contract of an item's pictures, with and without a method's result. `docs/terminal.md` lists them.
+//! The contract of an item's pictures, with and without a method's result. `docs/terminal.md` lists
+//! them.
 
 use crate::camera::Camera;
 use crate::formats::read_image;
@@ -35,7 +36,11 @@ pub struct View {
     paint: fn(&Subject, usize) -> Result<Picture>,
 }
 
-pub fn view(name: &'static str, frames: usize, paint: fn(&Subject, usize) -> Result<Picture>) -> View {
+pub fn view(
+    name: &'static str,
+    frames: usize,
+    paint: fn(&Subject, usize) -> Result<Picture>,
+) -> View {
     View { name, frames, paint }
 }
 
@@ -50,8 +55,11 @@ pub const MISFIT: &str = "the stored estimate does not fit the item";
 impl Subject<'_> {
     pub fn output_of<T: Storable>(&self, method: Option<&str>) -> Result<T> {
         let output = (self.answer)(method, true)?.output;
-        let output = output.context("no estimate is stored; `fieldbench run --force` or `submit` stores it again")?;
-        T::from_output(&output).context("the stored estimate is damaged; `fieldbench gc --all` clears it")
+        let output = output.context(
+            "no estimate is stored; `fieldbench run --force` or `submit` stores it again",
+        )?;
+        T::from_output(&output)
+            .context("the stored estimate is damaged; `fieldbench gc --all` clears it")
     }
 
     /// The method's output, if that is an image of the item's size.
@@ -64,21 +72,27 @@ impl Subject<'_> {
 
 pub fn photo_of(path: Option<PathBuf>) -> Result<Picture> {
     let path = path.context("there is no such frame")?;
-    Ok(paint::photo(read_image(&path)?, None).captioned(path.file_name().unwrap_or_default().display()))
+    Ok(paint::photo(read_image(&path)?, None)
+        .captioned(path.file_name().unwrap_or_default().display()))
 }
 
 /// The distance between two images over all channels, on a scale up to `high`.
 pub fn difference(image: &Image, truth: &Image, high: f32) -> Picture {
     let pairs = || image.channels.iter().zip(&truth.channels);
     let (own, real) = (image.depth.white(), truth.depth.white());
-    let distance = |x, y| pairs().map(|(a, b)| (a.at(x, y) * (real / own) - b.at(x, y)).powi(2)).sum::<f32>().sqrt();
+    let distance = |x, y| {
+        pairs().map(|(a, b)| (a.at(x, y) * (real / own) - b.at(x, y)).powi(2)).sum::<f32>().sqrt()
+    };
     paint::scalar("error", Plane::from_fn(truth.size(), distance), (0.0, high), "")
 }
 
 /// How far a lens moves each pixel.
 pub fn distortion(camera: &Camera, gain: f32) -> Picture {
     let shifts = camera.for_each_pixel(|pixel| {
-        camera.projection.undistort(pixel).map_or(Vec2::NAN, |straight| (pixel - straight).as_vec2())
+        camera
+            .projection
+            .undistort(pixel)
+            .map_or(Vec2::NAN, |straight| (pixel - straight).as_vec2())
     });
     let flow = Flow { u: shifts.map(|shift| shift.x), v: shifts.map(|shift| shift.y) };
     paint::flow(&flow, percentile(&shifts.map(Vec2::length), 90).max(0.1) * gain)

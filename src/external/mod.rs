@@ -1,4 +1,5 @@
-//! Other programs. This file runs a user's own command on one input. Its stderr is this process's, and its stdout is dropped.
+//! Other programs. This file runs a user's own command on one input. Its stderr is this process's,
+//! and its stdout is dropped.
 
 pub mod opencv;
 mod persistent;
@@ -38,15 +39,18 @@ pub struct Call(tempfile::TempDir);
 
 impl Call {
     pub fn new() -> Result<Self> {
-        Ok(Self(tempfile::tempdir().with_context(|| format!("cannot write in {}", std::env::temp_dir().display()))?))
+        Ok(Self(
+            tempfile::tempdir()
+                .with_context(|| format!("cannot write in {}", std::env::temp_dir().display()))?,
+        ))
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
 
-    /// Gives what `read` makes of the output, and the command's seconds. The output may have another
-    /// of the `extensions` added, as `numpy.save` does.
+    /// Gives what `read` makes of the output, and the command's seconds. The output may have
+    /// another of the `extensions` added, as `numpy.save` does.
     pub fn run<T>(
         self,
         command: &OwnCommand,
@@ -56,14 +60,23 @@ impl Call {
     ) -> Result<(T, f64)> {
         let output = self.path(OUTPUT).with_extension(extensions[0]);
         inputs.push((OUTPUT, Input::file(&output)));
-        let seconds =
-            if command.is_persistent { persistent::ask(command, inputs)? } else { run_once(command, inputs)? };
-        let others = extensions
-            .iter()
-            .flat_map(|extension| [output.with_extension(extension), output.with_added_extension(extension)]);
-        let written = others.into_iter().find(|path| path.exists()).context("it ended without writing {output}")?;
+        let seconds = if command.is_persistent {
+            persistent::ask(command, inputs)?
+        } else {
+            run_once(command, inputs)?
+        };
+        let others = extensions.iter().flat_map(|extension| {
+            [output.with_extension(extension), output.with_added_extension(extension)]
+        });
+        let written = others
+            .into_iter()
+            .find(|path| path.exists())
+            .context("it ended without writing {output}")?;
         let value = read(&written).map_err(|cause| {
-            anyhow!("{}", format!("{cause:#}").replace(&format!("{}/", self.0.path().display()), "its "))
+            anyhow!(
+                "{}",
+                format!("{cause:#}").replace(&format!("{}/", self.0.path().display()), "its ")
+            )
         })?;
         Ok((value, seconds))
     }
@@ -76,9 +89,17 @@ impl Running {
     fn start(command: &OwnCommand, arguments: &[String], stdin: Stdio) -> Result<Self> {
         let (program, arguments) = arguments.split_first().context("the command is empty")?;
         ensure!(command.folder.is_dir(), "its folder {} is gone", command.folder.display());
-        let mut process =
-            Command::new(if program.contains('/') { command.folder.join(program) } else { program.into() });
-        process.args(arguments).current_dir(&command.folder).stdin(stdin).stdout(Stdio::piped()).process_group(0);
+        let mut process = Command::new(if program.contains('/') {
+            command.folder.join(program)
+        } else {
+            program.into()
+        });
+        process
+            .args(arguments)
+            .current_dir(&command.folder)
+            .stdin(stdin)
+            .stdout(Stdio::piped())
+            .process_group(0);
         Ok(Self(process.spawn().with_context(|| format!("cannot start {program}"))?))
     }
 
@@ -100,18 +121,26 @@ fn run_once(command: &OwnCommand, inputs: Vec<(&str, Input)>) -> Result<f64> {
         Input::Many(values) => (name, values),
     };
     let start = Instant::now();
-    let mut running =
-        Running::start(command, &command.filled(&Vec::from_iter(inputs.into_iter().map(listed))), Stdio::null())?;
+    let mut running = Running::start(
+        command,
+        &command.filled(&Vec::from_iter(inputs.into_iter().map(listed))),
+        Stdio::null(),
+    )?;
     let (stdout, group) = (running.0.stdout.take().context("there is no pipe")?, running.group());
     let drain = std::thread::spawn(move || {
         let mut stdout = stdout.take(MOST_PRINTED);
-        let is_flood = io::copy(&mut stdout, &mut io::sink()).is_ok_and(|bytes| bytes == MOST_PRINTED);
+        let is_flood =
+            io::copy(&mut stdout, &mut io::sink()).is_ok_and(|bytes| bytes == MOST_PRINTED);
         // The pipe stays open until the end, lest the flood look like a crash.
-        is_flood.then(|| kill_process_group(group, Signal::TERM).and(kill_process_group(group, Signal::KILL)))
+        is_flood.then(|| {
+            kill_process_group(group, Signal::TERM).and(kill_process_group(group, Signal::KILL))
+        })
     });
     let (status, seconds) = (running.0.wait()?, start.elapsed().as_secs_f64());
     match status.signal() {
-        Some(_) if wait_briefly(&drain) && drain.join().is_ok_and(|killed| killed.is_some()) => Err(flood("stdout")),
+        Some(_) if wait_briefly(&drain) && drain.join().is_ok_and(|killed| killed.is_some()) => {
+            Err(flood("stdout"))
+        }
         _ if status.success() => Ok(seconds),
         _ => bail!(ending(status)),
     }
@@ -119,7 +148,9 @@ fn run_once(command: &OwnCommand, inputs: Vec<(&str, Input)>) -> Result<f64> {
 
 /// A process that left the group may hold the pipe for ever.
 fn wait_briefly<T>(thread: &std::thread::JoinHandle<T>) -> bool {
-    (0..20).any(|_| thread.is_finished() || (std::thread::sleep(std::time::Duration::from_millis(10)), false).1)
+    (0..20).any(|_| {
+        thread.is_finished() || (std::thread::sleep(std::time::Duration::from_millis(10)), false).1
+    })
 }
 
 /// How a process ended, in words.
@@ -129,7 +160,10 @@ pub fn ending(status: ExitStatus) -> String {
         (Some(SIGSEGV), _) => "it crashed with SIGSEGV, a segmentation fault".into(),
         (Some(SIGKILL), _) => "it was killed by SIGKILL, perhaps for lack of memory".into(),
         (Some(signal), _) => {
-            format!("it crashed with {}", signal_hook::low_level::signal_name(signal).unwrap_or("a signal"))
+            format!(
+                "it crashed with {}",
+                signal_hook::low_level::signal_name(signal).unwrap_or("a signal")
+            )
         }
         (None, code) => format!("it ended with exit code {}", code.unwrap_or(-1)),
     }

@@ -36,7 +36,11 @@ impl Server {
             }
             line.clear();
         }
-        if lines.limit() == 0 { Err(flood("stdout")) } else { bail!(ending(self.running.0.wait()?)) }
+        if lines.limit() == 0 {
+            Err(flood("stdout"))
+        } else {
+            bail!(ending(self.running.0.wait()?))
+        }
     }
 }
 
@@ -49,7 +53,8 @@ fn with_server<T>(command: &OwnCommand, work: impl FnOnce(&mut Server) -> Result
     Ok(value)
 }
 
-/// Starts a persistent command, so that a time that is measured around its calls lacks its start-up.
+/// Starts a persistent command, so that a time that is measured around its calls lacks its
+/// start-up.
 pub fn warm_up(command: &OwnCommand) -> Result<()> {
     if command.is_persistent { with_server(command, |_| Ok(())) } else { Ok(()) }
 }
@@ -64,11 +69,24 @@ pub fn ask(command: &OwnCommand, inputs: Vec<(&str, Input)>) -> Result<f64> {
     let (answer, seconds) = with_server(command, |server| {
         let start = Instant::now();
         // If it has died, reading says how.
-        let _ = server.running.0.stdin.as_mut().context("there is no pipe")?.write_all(request.as_bytes());
+        let _ = server
+            .running
+            .0
+            .stdin
+            .as_mut()
+            .context("there is no pipe")?
+            .write_all(request.as_bytes());
         Ok((server.answer()?, start.elapsed().as_secs_f64()))
     })?;
     match answer.get("error").filter(|error| !error.is_null()) {
-        Some(error) => bail!("it answered: {:.500}", error.as_str().map_or_else(|| error.to_string(), String::from)),
-        None => Ok(answer.get("seconds").and_then(Value::as_f64).filter(|&claimed| claimed >= 0.0).unwrap_or(seconds)),
+        Some(error) => bail!(
+            "it answered: {:.500}",
+            error.as_str().map_or_else(|| error.to_string(), String::from)
+        ),
+        None => Ok(answer
+            .get("seconds")
+            .and_then(Value::as_f64)
+            .filter(|&claimed| claimed >= 0.0)
+            .unwrap_or(seconds)),
     }
 }

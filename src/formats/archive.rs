@@ -13,15 +13,18 @@ pub const KINDS: &str = ".zip, .tar, .tar.gz or .tgz file";
 /// The name without its ending, if that is an archive's.
 pub fn stem(path: &Path) -> Option<&str> {
     let name = path.file_name()?.to_str()?;
-    let ending =
-        [".zip", ".tar", ".tar.gz", ".tgz"].into_iter().find(|ending| name.to_ascii_lowercase().ends_with(ending))?;
+    let ending = [".zip", ".tar", ".tar.gz", ".tgz"]
+        .into_iter()
+        .find(|ending| name.to_ascii_lowercase().ends_with(ending))?;
     Some(&name[..name.len() - ending.len()])
 }
 
 /// Links and devices are left out, so that no later entry can be written through one.
 pub fn unpack(path: &Path, folder: &Path, progress: &dyn Progress) -> Result<()> {
     let label = format!("Unpacking {}", path.file_name().unwrap_or_default().display());
-    let skip = |name: &str| progress.warn(&format!("{}: left out '{name}', which is no plain file", path.display()));
+    let skip = |name: &str| {
+        progress.warn(&format!("{}: left out '{name}', which is no plain file", path.display()))
+    };
     disk::decoding(path, || {
         disk::vetted_length(path)?;
         let file = BufReader::new(File::open(path)?);
@@ -35,7 +38,8 @@ pub fn unpack(path: &Path, folder: &Path, progress: &dyn Progress) -> Result<()>
                 match (entry.is_dir(), entry.is_symlink()) {
                     (true, _) => {}
                     (_, true) => skip(&name),
-                    _ => write(&target, entry, size).with_context(|| format!("cannot unpack '{name}'"))?,
+                    _ => write(&target, entry, size)
+                        .with_context(|| format!("cannot unpack '{name}'"))?,
                 }
                 progress.advance();
             }
@@ -50,12 +54,12 @@ pub fn unpack(path: &Path, folder: &Path, progress: &dyn Progress) -> Result<()>
         let mut archive = tar::Archive::new(stream);
         for entry in archive.entries()? {
             let entry = entry?;
-            let (name, size) = (String::from_utf8_lossy(&entry.path_bytes()).into_owned(), entry.size());
+            let (name, size) =
+                (String::from_utf8_lossy(&entry.path_bytes()).into_owned(), entry.size());
             let target = place(folder, &name)?;
             match entry.header().entry_type() {
-                tar::EntryType::Regular => {
-                    write(&target, entry, size).with_context(|| format!("cannot unpack '{name}'"))?
-                }
+                tar::EntryType::Regular => write(&target, entry, size)
+                    .with_context(|| format!("cannot unpack '{name}'"))?,
                 tar::EntryType::Directory | tar::EntryType::XGlobalHeader => {}
                 _ => skip(&name),
             }
@@ -78,7 +82,8 @@ fn place(folder: &Path, name: &str) -> Result<PathBuf> {
 fn write(target: &Path, entry: impl Read, size: u64) -> Result<()> {
     let folder = target.parent().unwrap_or(target);
     disk::create_folder(folder)?;
-    let free = rustix::fs::statvfs(folder).map_or(u64::MAX, |status| status.f_bavail.saturating_mul(status.f_frsize));
+    let free = rustix::fs::statvfs(folder)
+        .map_or(u64::MAX, |status| status.f_bavail.saturating_mul(status.f_frsize));
     ensure!(size <= free, "it takes {}, and the disk has {} free", ByteSize(size), ByteSize(free));
     let written = io::copy(&mut entry.take(size.saturating_add(1)), &mut File::create(target)?)?;
     ensure!(written == size, "it is not as long as the archive says");

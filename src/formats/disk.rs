@@ -16,19 +16,30 @@ pub fn read_with<T>(path: &Path, decode: impl FnOnce(&[u8]) -> Result<T>) -> Res
 }
 
 /// For formats that take many times their size in memory.
-pub fn read_within<T>(path: &Path, limit: usize, decode: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+pub fn read_within<T>(
+    path: &Path,
+    limit: usize,
+    decode: impl FnOnce(&[u8]) -> Result<T>,
+) -> Result<T> {
     decoding(path, || decode(&read_at_most(path, limit)?))
 }
 
 pub fn read_at_most(path: &Path, limit: usize) -> Result<Vec<u8>> {
     let length = vetted_length(path)?;
-    ensure!(length <= limit, "it has {}, and the limit is {}", ByteSize(length as u64), ByteSize(limit as u64));
-    fs::read(path).with_context(|| format!("cannot read its {} into memory", ByteSize(length as u64)))
+    ensure!(
+        length <= limit,
+        "it has {}, and the limit is {}",
+        ByteSize(length as u64),
+        ByteSize(limit as u64)
+    );
+    fs::read(path)
+        .with_context(|| format!("cannot read its {} into memory", ByteSize(length as u64)))
 }
 
 /// Names the file in any error, and in a panic, with which other crates' decoders may meet damage.
 pub fn decoding<T>(path: &Path, decode: impl FnOnce() -> Result<T>) -> Result<T> {
-    let outcome = contain_panic(decode).unwrap_or_else(|cause| bail!("the file is damaged ({cause})"));
+    let outcome =
+        contain_panic(decode).unwrap_or_else(|cause| bail!("the file is damaged ({cause})"));
     outcome.with_context(|| path.display().to_string())
 }
 
@@ -48,7 +59,8 @@ pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
             return fs::write(path, bytes);
         }
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder =
+            path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
         fs::metadata(folder)?;
         let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
         file.as_file_mut().write_all(bytes)?;
@@ -67,11 +79,17 @@ pub fn stamp(path: &Path, known: Option<&FileStamp>) -> Result<FileStamp> {
         let metadata = fs::metadata(path)?;
         ensure!(metadata.is_file(), "this is not a file");
         let size = metadata.len() as i64;
-        let modified_ns = metadata.modified()?.duration_since(UNIX_EPOCH).map_or(0, |age| age.as_nanos() as i64);
-        let hash = match known.filter(|known| (known.size, known.modified_ns) == (size, modified_ns)) {
-            Some(known) => known.hash.clone(),
-            None => blake3::Hasher::new().update_reader(File::open(path)?)?.finalize().to_hex().to_string(),
-        };
+        let modified_ns =
+            metadata.modified()?.duration_since(UNIX_EPOCH).map_or(0, |age| age.as_nanos() as i64);
+        let hash =
+            match known.filter(|known| (known.size, known.modified_ns) == (size, modified_ns)) {
+                Some(known) => known.hash.clone(),
+                None => blake3::Hasher::new()
+                    .update_reader(File::open(path)?)?
+                    .finalize()
+                    .to_hex()
+                    .to_string(),
+            };
         Ok(FileStamp { size, modified_ns, hash })
     };
     stamp().with_context(|| path.display().to_string())

@@ -14,9 +14,17 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
     for header in MetaData::read_from_buffered(bytes, false).map_err(damaged)?.headers {
         let size = Size::checked(header.layer_size.0 as u64, header.layer_size.1 as u64)?;
         let best_ratio = if header.compression == Compression::Uncompressed { 1 } else { 4096 };
-        super::require_room(size, size.pixels() * header.channels.bytes_per_pixel / best_ratio, bytes.len())?;
+        super::require_room(
+            size,
+            size.pixels() * header.channels.bytes_per_pixel / best_ratio,
+            bytes.len(),
+        )?;
     }
-    let reader = exr::prelude::read().no_deep_data().largest_resolution_level().all_channels().first_valid_layer();
+    let reader = exr::prelude::read()
+        .no_deep_data()
+        .largest_resolution_level()
+        .all_channels()
+        .first_valid_layer();
     let layer = reader
         .all_attributes()
         .non_parallel()
@@ -33,7 +41,9 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
         _ => bail!("the EXR file has neither R, G and B nor a single or Y channel"),
     };
     let size = Size::new(layer.size.0, layer.size.1);
-    let channels =
-        chosen.iter().map(|channel| Plane::new(size, channel.sample_data.values_as_f32().collect())).collect();
+    let channels = chosen
+        .iter()
+        .map(|channel| Plane::new(size, channel.sample_data.values_as_f32().collect()))
+        .collect();
     Ok(Image { channels, depth: Depth::Float })
 }

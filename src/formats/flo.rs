@@ -7,20 +7,28 @@ const MAGIC: &[u8] = b"PIEH";
 const UNKNOWN: f32 = 1e10;
 
 pub fn decode(bytes: &[u8]) -> Result<Flow> {
-    ensure!(MAGIC.starts_with(&bytes[..bytes.len().min(4)]), "wrong magic number: a .flo file starts with PIEH");
+    ensure!(
+        MAGIC.starts_with(&bytes[..bytes.len().min(4)]),
+        "wrong magic number: a .flo file starts with PIEH"
+    );
     let &[_, width, height, ..] = bytes.as_chunks::<4>().0 else {
         bail!("the file is truncated: it ends inside its header");
     };
     let size = Size::checked(i32::from_le_bytes(width), i32::from_le_bytes(height))?;
     let values = super::exact_payload(size, 8, &bytes[12..])?.as_chunks::<4>().0;
     let plane = |component: usize| {
-        Plane::new(size, values.chunks_exact(2).map(|pair| f32::from_le_bytes(pair[component])).collect())
+        Plane::new(
+            size,
+            values.chunks_exact(2).map(|pair| f32::from_le_bytes(pair[component])).collect(),
+        )
     };
     Ok(Flow { u: plane(0), v: plane(1) })
 }
 
 pub fn encode(flow: &Flow) -> Result<Vec<u8>> {
-    let mut bytes = [MAGIC, &(flow.width() as i32).to_le_bytes(), &(flow.height() as i32).to_le_bytes()].concat();
+    let mut bytes =
+        [MAGIC, &(flow.width() as i32).to_le_bytes(), &(flow.height() as i32).to_le_bytes()]
+            .concat();
     for (&u, &v) in flow.u.data().iter().zip(flow.v.data()) {
         let vector = if Flow::is_known(u, v) { [u, v] } else { [UNKNOWN; 2] };
         bytes.extend(vector.map(f32::to_le_bytes).as_flattened());

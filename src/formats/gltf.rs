@@ -11,13 +11,19 @@ use std::path::Path;
 /// `folder` is where the files that it refers to lie.
 pub fn decode(bytes: &[u8], folder: Option<&Path>) -> Result<Mesh> {
     if encoding_rs::Encoding::for_bom(bytes).is_some() {
-        return decode(super::text::decode(bytes)?.trim_start_matches('\u{feff}').as_bytes(), folder);
+        return decode(
+            super::text::decode(bytes)?.trim_start_matches('\u{feff}').as_bytes(),
+            folder,
+        );
     }
     let gltf::Gltf { document, blob } = gltf::Gltf::from_slice(bytes)
         .map_err(|cause| anyhow!("the glTF file is damaged or not supported ({cause})"))?;
     let buffers = gltf::import_buffers(&document, folder, blob)
         .map_err(|cause| anyhow!("a buffer that it refers to cannot be read ({cause})"))?;
-    let scene = document.default_scene().or(document.scenes().next()).context("the glTF file has no scene")?;
+    let scene = document
+        .default_scene()
+        .or(document.scenes().next())
+        .context("the glTF file has no scene")?;
 
     let mut mesh = Mesh::default();
     let (mut visited, mut images) = (HashSet::new(), BTreeSet::new());
@@ -41,15 +47,25 @@ pub fn decode(bytes: &[u8], folder: Option<&Path>) -> Result<Mesh> {
     Ok(mesh)
 }
 
-fn append(mesh: &mut Mesh, primitive: &gltf::Primitive, to_scene: Mat4, buffers: &[Data]) -> Result<()> {
+fn append(
+    mesh: &mut Mesh,
+    primitive: &gltf::Primitive,
+    to_scene: Mat4,
+    buffers: &[Data],
+) -> Result<()> {
     let stored: usize = buffers.iter().map(|buffer| buffer.len()).sum();
-    let mut accessors = primitive.attributes().map(|(_, accessor)| accessor).chain(primitive.indices());
-    ensure!(accessors.all(|accessor| accessor.count() <= stored), "it claims more vertices than its buffers hold");
+    let mut accessors =
+        primitive.attributes().map(|(_, accessor)| accessor).chain(primitive.indices());
+    ensure!(
+        accessors.all(|accessor| accessor.count() <= stored),
+        "it claims more vertices than its buffers hold"
+    );
     let reader = primitive.reader(|buffer| buffers.get(buffer.index()).map(|data| &data[..]));
     let first = mesh.positions.len() as u32;
     let positions = reader.read_positions().context("a part has no positions")?;
     mesh.positions.extend(positions.map(|position| to_scene.transform_point3(position.into())));
-    mesh.image_places.extend(reader.read_tex_coords(0).into_iter().flat_map(|it| it.into_f32()).map(Vec2::from));
+    mesh.image_places
+        .extend(reader.read_tex_coords(0).into_iter().flat_map(|it| it.into_f32()).map(Vec2::from));
     let indices: Vec<u32> = match (primitive.indices(), reader.read_indices()) {
         (None, _) => (first..mesh.positions.len() as u32).collect(),
         (_, Some(indices)) => indices.into_u32().map(|index| index.saturating_add(first)).collect(),
@@ -70,7 +86,8 @@ fn append(mesh: &mut Mesh, primitive: &gltf::Primitive, to_scene: Mat4, buffers:
 fn texture(image: &gltf::Image, folder: Option<&Path>, buffers: &[Data]) -> Result<Image> {
     match image.source() {
         gltf::image::Source::View { view, .. } => {
-            let bytes = buffers[view.buffer().index()].get(view.offset()..view.offset() + view.length());
+            let bytes =
+                buffers[view.buffer().index()].get(view.offset()..view.offset() + view.length());
             super::decode_image(bytes.context("it lies outside its buffer")?)
         }
         gltf::image::Source::Uri { uri, .. } => {

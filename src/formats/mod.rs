@@ -60,7 +60,10 @@ fn flow_format(path: &Path) -> Result<&'static FlowFormat> {
     let extension = extension(path);
     match FLOW_FORMATS.iter().find(|format| format.extension == extension) {
         Some(format) => Ok(format),
-        None => bail!("{}: the name of a flow file must end in .flo, .pfm, .npy or .png", path.display()),
+        None => bail!(
+            "{}: the name of a flow file must end in .flo, .pfm, .npy or .png",
+            path.display()
+        ),
     }
 }
 
@@ -93,8 +96,10 @@ fn decode_image(bytes: &[u8]) -> Result<Image> {
 }
 
 fn require_finite(image: Image) -> Result<Image> {
-    let finite =
-        image.channels.iter().all(|plane| plane.data().iter().fold(true, |all, value| all & value.is_finite()));
+    let finite = image
+        .channels
+        .iter()
+        .all(|plane| plane.data().iter().fold(true, |all, value| all & value.is_finite()));
     ensure!(finite, "the image has samples that are NaN or infinite");
     Ok(image)
 }
@@ -115,7 +120,13 @@ pub fn write_image(path: &Path, image: &Image) -> Result<()> {
 }
 
 pub fn write_mask(path: &Path, mask: &Mask) -> Result<()> {
-    write_image(path, &Image { channels: vec![mask.map(|set| if set { 255.0 } else { 0.0 })], depth: Depth::Eight })
+    write_image(
+        path,
+        &Image {
+            channels: vec![mask.map(|set| if set { 255.0 } else { 0.0 })],
+            depth: Depth::Eight,
+        },
+    )
 }
 
 /// Writes three integer channels as an RGB PNG, and any others as a TIFF with one page a channel.
@@ -125,8 +136,12 @@ pub fn write_channels(stem: &Path, image: &Image) -> Result<()> {
     if image.channels.len() == 3 && image.depth != Depth::Float {
         return write_image(&named("png"), image);
     }
-    let page = |plane: &crate::model::Plane| Image { channels: vec![plane.clone()], depth: image.depth };
-    disk::write_whole(&named("tiff"), &tiff::encode(&image.channels.iter().map(page).collect::<Vec<_>>())?)
+    let page =
+        |plane: &crate::model::Plane| Image { channels: vec![plane.clone()], depth: image.depth };
+    disk::write_whole(
+        &named("tiff"),
+        &tiff::encode(&image.channels.iter().map(page).collect::<Vec<_>>())?,
+    )
 }
 
 pub const MESH_EXTENSIONS: [&str; 4] = ["obj", "ply", "glb", "gltf"];
@@ -147,10 +162,15 @@ pub fn read_mesh(path: &Path) -> Result<Mesh> {
         };
         ensure!(!mesh.triangles.is_empty(), "the mesh has no faces");
         let count = mesh.positions.len();
-        if let Some(index) = mesh.triangles.as_flattened().iter().find(|&&index| index as usize >= count) {
+        if let Some(index) =
+            mesh.triangles.as_flattened().iter().find(|&&index| index as usize >= count)
+        {
             bail!("a face uses vertex {index}, but there are only {count}");
         }
-        ensure!(mesh.positions.iter().all(|position| position.is_finite()), "a vertex is NaN or infinite");
+        ensure!(
+            mesh.positions.iter().all(|position| position.is_finite()),
+            "a vertex is NaN or infinite"
+        );
         Ok(mesh)
     })
 }
@@ -159,7 +179,8 @@ pub fn read_mesh(path: &Path) -> Result<Mesh> {
 fn require_room(size: Size, needed_bytes: usize, present_bytes: usize) -> Result<()> {
     ensure!(
         needed_bytes <= present_bytes,
-        "the file is truncated or its header is wrong: {size} pixels need at least {needed_bytes} bytes, and there are {present_bytes}"
+        "the file is truncated or its header is wrong: {size} pixels need at least {needed_bytes} \
+         bytes, and there are {present_bytes}"
     );
     Ok(())
 }

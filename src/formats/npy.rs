@@ -36,7 +36,8 @@ impl<'a> Array<'a> {
         if array.strides.last() == Some(&1) {
             array.file = Some(file);
         } else {
-            file.read_to_end(array.bytes.to_mut()).context("cannot read an array in Fortran order whole")?;
+            file.read_to_end(array.bytes.to_mut())
+                .context("cannot read an array in Fortran order whole")?;
         }
         Ok(array)
     }
@@ -45,12 +46,20 @@ impl<'a> Array<'a> {
         ensure!(bytes.starts_with(b"\x93NUMPY"), "wrong magic number: this is no .npy file");
         vet_header(&bytes)?;
         let mut payload = &*bytes;
-        let header = NpyHeader::from_reader(&mut payload).map_err(|_| anyhow::anyhow!("the .npy header is damaged"))?;
-        let DType::Plain(element) = header.dtype() else { bail!("the array holds records, not numbers") };
+        let header = NpyHeader::from_reader(&mut payload)
+            .map_err(|_| anyhow::anyhow!("the .npy header is damaged"))?;
+        let DType::Plain(element) = header.dtype() else {
+            bail!("the array holds records, not numbers")
+        };
         let (kind, width) = (element.type_char(), element.size_field() as usize);
-        let readable =
-            matches!((kind, width), (TypeChar::Float, 2 | 4 | 8) | (TypeChar::Int | TypeChar::Uint, 1 | 2 | 4 | 8));
-        ensure!(readable, "the array's type {element} is neither integer nor float of up to 64 bits");
+        let readable = matches!(
+            (kind, width),
+            (TypeChar::Float, 2 | 4 | 8) | (TypeChar::Int | TypeChar::Uint, 1 | 2 | 4 | 8)
+        );
+        ensure!(
+            readable,
+            "the array's type {element} is neither integer nor float of up to 64 bits"
+        );
 
         let shape: Vec<usize> = header.shape().iter().map(|&length| length as usize).collect();
         let needed = shape.iter().fold(width, |bytes, &length| bytes.saturating_mul(length));
@@ -58,7 +67,8 @@ impl<'a> Array<'a> {
         let header_length = bytes.len() - payload.len();
         ensure!(
             needed.checked_add(header_length) == Some(length),
-            "the file is truncated or its header is wrong: shape {shape:?} needs {needed} bytes, and there are {}",
+            "the file is truncated or its header is wrong: shape {shape:?} needs {needed} bytes, \
+             and there are {}",
             length.saturating_sub(header_length)
         );
         let stride = |axis: usize| match header.order() {
@@ -97,7 +107,9 @@ impl<'a> Array<'a> {
     pub fn plane(&self, rows: usize, fixed: &[(usize, usize)]) -> Result<Plane> {
         let size = Size::checked(self.shape[rows + 1] as u64, self.shape[rows] as u64)?;
         let start: usize = fixed.iter().map(|&(axis, index)| index * self.strides[axis]).sum();
-        let offset = |x: usize, y: usize| (y * self.strides[rows] + x * self.strides[rows + 1]) * self.element.1;
+        let offset = |x: usize, y: usize| {
+            (y * self.strides[rows] + x * self.strides[rows + 1]) * self.element.1
+        };
         let end = offset(size.width - 1, size.height - 1) + self.element.1;
         let bytes = self.span(self.header_length + start * self.element.1, end)?;
         Ok(Plane::from_fn(size, |x, y| self.value(&bytes[offset(x, y)..])))
@@ -105,7 +117,11 @@ impl<'a> Array<'a> {
 
     fn span(&self, start: usize, length: usize) -> Result<Cow<'_, [u8]>> {
         let Some(file) = &self.file else {
-            return Ok(self.bytes.get(start..start + length).context("the file is truncated")?.into());
+            return Ok(self
+                .bytes
+                .get(start..start + length)
+                .context("the file is truncated")?
+                .into());
         };
         ensure!(length <= super::disk::LARGEST_FILE, "one image of the array is too large");
         let mut bytes = vec![0; length];
@@ -117,7 +133,8 @@ impl<'a> Array<'a> {
         let (kind, width) = self.element;
         let bytes = bytes[..width].iter();
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-        let bits = if self.big_endian { bytes.fold(0, append) } else { bytes.rev().fold(0, append) };
+        let bits =
+            if self.big_endian { bytes.fold(0, append) } else { bytes.rev().fold(0, append) };
         let spare = 64 - 8 * width;
         match (kind, width) {
             (TypeChar::Float, 2) => half::f16::from_bits(bits as u16).to_f32(),
@@ -136,7 +153,9 @@ fn vet_header(bytes: &[u8]) -> Result<()> {
         [_, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d])),
         _ => bail!("the file is truncated: it ends inside its header"),
     };
-    let header = bytes[start..].get(..length as usize).context("the file is truncated: it ends inside its header")?;
+    let header = bytes[start..]
+        .get(..length as usize)
+        .context("the file is truncated: it ends inside its header")?;
     let brackets = header.iter().filter(|byte| b"([{".contains(byte)).count();
     ensure!(
         brackets <= 2 && header.trim_ascii_end().len() <= 512,
@@ -147,20 +166,29 @@ fn vet_header(bytes: &[u8]) -> Result<()> {
 
 pub fn decode_flow(bytes: &[u8]) -> Result<Flow> {
     let mut array = Array::parse(bytes)?;
-    ensure!(array.element.0 == TypeChar::Float, "the array holds integers; flow must be float16, float32 or float64");
+    ensure!(
+        array.element.0 == TypeChar::Float,
+        "the array holds integers; flow must be float16, float32 or float64"
+    );
     array.squeeze(3);
     let (rows, components) = match array.shape[..] {
-        [2, width, 2] if width != 2 => bail!("the shape 2×{width}×2 could be H×W×2 or 2×H×W; save it as .flo"),
+        [2, width, 2] if width != 2 => {
+            bail!("the shape 2×{width}×2 could be H×W×2 or 2×H×W; save it as .flo")
+        }
         [_, _, 2] => (0, 2),
         [2, _, _] => (1, 0),
         _ => bail!("the array's shape is {:?}; flow must be H×W×2 or 2×H×W", array.shape),
     };
-    Ok(Flow { u: array.plane(rows, &[(components, 0)])?, v: array.plane(rows, &[(components, 1)])? })
+    Ok(Flow {
+        u: array.plane(rows, &[(components, 0)])?,
+        v: array.plane(rows, &[(components, 1)])?,
+    })
 }
 
 pub fn encode_flow(flow: &Flow) -> Result<Vec<u8>> {
     let vectors = flow.u.data().iter().zip(flow.v.data());
-    let values = vectors.flat_map(|(&u, &v)| if Flow::is_known(u, v) { [u, v] } else { [f32::NAN; 2] });
+    let values =
+        vectors.flat_map(|(&u, &v)| if Flow::is_known(u, v) { [u, v] } else { [f32::NAN; 2] });
     encode(&[flow.height(), flow.width(), 2], values)
 }
 
@@ -168,7 +196,11 @@ pub fn encode_flow(flow: &Flow) -> Result<Vec<u8>> {
 pub fn encode(shape: &[usize], values: impl IntoIterator<Item = f32>) -> Result<Vec<u8>> {
     let shape: Vec<u64> = shape.iter().map(|&length| length as u64).collect();
     let mut bytes = Vec::new();
-    let mut writer = npyz::WriteOptions::<f32>::new().default_dtype().shape(&shape).writer(&mut bytes).begin_nd()?;
+    let mut writer = npyz::WriteOptions::<f32>::new()
+        .default_dtype()
+        .shape(&shape)
+        .writer(&mut bytes)
+        .begin_nd()?;
     writer.extend(values)?;
     writer.finish()?;
     Ok(bytes)

@@ -3,20 +3,30 @@
 use crate::model::{Depth, Image, Size};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageFormat, ImageReader};
+use image::{
+    DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageFormat, ImageReader,
+};
 use std::io::Cursor;
 
 pub fn decode(bytes: &[u8]) -> Result<Image> {
     let format = image::guess_format(bytes).ok().filter(ImageFormat::reading_enabled);
-    let format = format.context("wrong magic number: this is no PNG, JPEG, TIFF, PNM, BMP or EXR image")?;
+    let format =
+        format.context("wrong magic number: this is no PNG, JPEG, TIFF, PNM, BMP or EXR image")?;
     let damaged = |error: image::ImageError| anyhow!("the file is truncated or damaged ({error})");
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     // The size checks below take the place of the crate's memory limit.
     reader.no_limits();
     let decoder = reader.into_decoder().map_err(damaged)?;
     let size = Size::checked(decoder.dimensions().0, decoder.dimensions().1)?;
-    super::require_room(size, least_bytes(format, bytes, size, decoder.total_bytes() as usize), bytes.len())?;
-    ensure!(format != ImageFormat::Jpeg || jpeg_is_whole(bytes), "the file is truncated: the JPEG has no end marker");
+    super::require_room(
+        size,
+        least_bytes(format, bytes, size, decoder.total_bytes() as usize),
+        bytes.len(),
+    )?;
+    ensure!(
+        format != ImageFormat::Jpeg || jpeg_is_whole(bytes),
+        "the file is truncated: the JPEG has no end marker"
+    );
 
     let picture = DynamicImage::from_decoder(decoder).map_err(damaged)?;
     let stride = usize::from(picture.color().channel_count());
@@ -56,7 +66,9 @@ fn jpeg_is_whole(bytes: &[u8]) -> bool {
         position += match *rest {
             [0xFF, 0xD9, ..] => return true,
             // Skipping whole segments passes over the end marker of a thumbnail.
-            [0xFF, 0xC0..=0xCF | 0xDA..=0xFE, high, low, ..] => 2 + usize::from(u16::from_be_bytes([high, low])),
+            [0xFF, 0xC0..=0xCF | 0xDA..=0xFE, high, low, ..] => {
+                2 + usize::from(u16::from_be_bytes([high, low]))
+            }
             _ => 1,
         };
     }
@@ -77,7 +89,8 @@ pub fn encode_png(image: &Image) -> Result<Vec<u8>> {
     };
     let Size { width, height } = image.size();
     let mut bytes = Vec::new();
-    let encoder = PngEncoder::new_with_quality(&mut bytes, CompressionType::Fast, FilterType::Adaptive);
+    let encoder =
+        PngEncoder::new_with_quality(&mut bytes, CompressionType::Fast, FilterType::Adaptive);
     encoder.write_image(&samples, width as u32, height as u32, colour)?;
     Ok(bytes)
 }

@@ -21,7 +21,9 @@ impl PropertyAccess for Element {
     fn set_property(&mut self, name: &str, value: Property) -> PropertyAccessResult {
         match (name, ["x", "y", "z"].iter().position(|&axis| axis == name)) {
             (_, Some(axis)) => self.axes[axis] = value.to_f32_lossy(),
-            ("vertex_indices" | "vertex_index", _) => self.corners = value.to_u32_list().map(Vec::into),
+            ("vertex_indices" | "vertex_index", _) => {
+                self.corners = value.to_u32_list().map(Vec::into)
+            }
             _ => return PropertyAccessResult::Ignored,
         }
         PropertyAccessResult::Set
@@ -36,9 +38,9 @@ pub fn decode(bytes: &[u8]) -> Result<Mesh> {
     let damaged = |cause| anyhow!("the PLY file is truncated or damaged ({cause})");
     let (parser, mut room) = (Parser::<Element>::new(), bytes.len());
     for element in parser.read_ply_header(&mut &*bytes).map_err(damaged)?.elements.values() {
-        room = room
-            .checked_sub(element.count)
-            .with_context(|| format!("the header claims more {} elements than the file can hold", element.name))?;
+        room = room.checked_sub(element.count).with_context(|| {
+            format!("the header claims more {} elements than the file can hold", element.name)
+        })?;
     }
     let ply = parser.read_ply(&mut &*bytes).map_err(damaged)?;
     let elements = |name: &str| ply.payload.get(name).into_iter().flatten();
@@ -48,7 +50,9 @@ pub fn decode(bytes: &[u8]) -> Result<Mesh> {
         mesh.positions.push(Vec3::new(x?, y?, z?));
     }
     for face in elements("face") {
-        mesh.add_polygon(face.corners.as_ref().context("a face has no valid list of vertex indices")?);
+        mesh.add_polygon(
+            face.corners.as_ref().context("a face has no valid list of vertex indices")?,
+        );
     }
     Ok(mesh)
 }

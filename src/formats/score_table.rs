@@ -5,7 +5,8 @@ use anyhow::{Context, Result, bail, ensure};
 
 /// About two million rows.
 pub const LARGEST_FILE: usize = 128 << 20;
-pub const COLUMNS: [&str; 8] = ["dataset", "item", "method", "metric", "region", "statistic", "value", "count"];
+pub const COLUMNS: [&str; 8] =
+    ["dataset", "item", "method", "metric", "region", "statistic", "value", "count"];
 pub const EXTENSIONS: [&str; 2] = ["csv", "tsv"];
 
 #[derive(Debug, PartialEq)]
@@ -27,17 +28,24 @@ pub fn decode(bytes: &[u8]) -> Result<Vec<ScoreRow>> {
     for record in reader(body, delimiter).into_records() {
         let record = record?;
         // A record's position is that of the blank lines before it.
-        let start = record.position().map_or((0, 0), |position| (position.line(), position.byte() as usize));
-        let line =
-            header as u64 + 1 + start.0 + body[start.1..].bytes().take_while(|&byte| byte == b'\n').count() as u64;
-        let cell = |column: usize| places[column].and_then(|place| record.get(place)).unwrap_or_default().trim();
+        let start = record
+            .position()
+            .map_or((0, 0), |position| (position.line(), position.byte() as usize));
+        let line = header as u64
+            + 1
+            + start.0
+            + body[start.1..].bytes().take_while(|&byte| byte == b'\n').count() as u64;
+        let cell = |column: usize| {
+            places[column].and_then(|place| record.get(place)).unwrap_or_default().trim()
+        };
         if record.iter().all(|field| field.trim().is_empty()) {
             continue;
         }
         let mut row = || {
             ensure!(
                 record.iter().skip(width).all(|field| field.trim().is_empty()),
-                "it has more cells than the header; quote decimal commas, or separate with semicolons"
+                "it has more cells than the header; quote decimal commas, or separate with \
+                 semicolons"
             );
             if let Some(column) = (0..7).find(|&column| cell(column).is_empty()) {
                 bail!("its {} is missing", COLUMNS[column]);
@@ -58,7 +66,11 @@ pub fn decode(bytes: &[u8]) -> Result<Vec<ScoreRow>> {
 }
 
 fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
-    csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes())
+    csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter)
+        .from_reader(text.as_bytes())
 }
 
 fn fields(line: &str, delimiter: u8) -> Vec<String> {
@@ -68,11 +80,19 @@ fn fields(line: &str, delimiter: u8) -> Vec<String> {
 
 /// Its line, its delimiter and each column's place. Titles may stand above it.
 fn find_header(text: &str) -> Result<(usize, u8, [Option<usize>; 8])> {
-    let candidates = text.lines().take(100).enumerate().flat_map(|line| b",;\t".map(|delimiter| (line, delimiter)));
-    let described = candidates.map(|((index, line), delimiter)| (index, delimiter, fields(line, delimiter)));
-    let known = |names: &[String]| COLUMNS.iter().filter(|&column| names.iter().any(|name| name == column)).count();
-    let best =
-        described.min_by_key(|(_, _, names)| std::cmp::Reverse(known(names))).filter(|(_, _, names)| known(names) > 1);
+    let candidates = text
+        .lines()
+        .take(100)
+        .enumerate()
+        .flat_map(|line| b",;\t".map(|delimiter| (line, delimiter)));
+    let described =
+        candidates.map(|((index, line), delimiter)| (index, delimiter, fields(line, delimiter)));
+    let known = |names: &[String]| {
+        COLUMNS.iter().filter(|&column| names.iter().any(|name| name == column)).count()
+    };
+    let best = described
+        .min_by_key(|(_, _, names)| std::cmp::Reverse(known(names)))
+        .filter(|(_, _, names)| known(names) > 1);
     let (index, delimiter, names) =
         best.with_context(|| format!("it has no header with the columns {}", COLUMNS.join(",")))?;
     for (number, column) in COLUMNS.into_iter().enumerate() {
@@ -91,14 +111,23 @@ fn unguarded(name: &str) -> &str {
 /// Data frames write 12 as 12.0, and R writes 100000 as 1e+05; but 12.000 may be twelve thousand.
 fn whole_number(text: &str) -> Result<u64> {
     let digits = text.strip_suffix(".0").or(text.strip_suffix(",0")).unwrap_or(text);
-    let scientific =
-        || text.parse::<f64>().ok().filter(|it| text.contains(['e', 'E']) && it.fract() == 0.0 && *it >= 0.0);
-    let count =
-        digits.parse().ok().or(scientific().map(|count| count as u64)).filter(|&count| count <= i64::MAX as u64);
-    count.with_context(|| format!("the count '{text}' is no whole number; save it without thousands separators"))
+    let scientific = || {
+        text.parse::<f64>()
+            .ok()
+            .filter(|it| text.contains(['e', 'E']) && it.fract() == 0.0 && *it >= 0.0)
+    };
+    let count = digits
+        .parse()
+        .ok()
+        .or(scientific().map(|count| count as u64))
+        .filter(|&count| count <= i64::MAX as u64);
+    count.with_context(|| {
+        format!("the count '{text}' is no whole number; save it without thousands separators")
+    })
 }
 
-/// The first value with a point and with a comma, and whether any comma cannot be one between thousands.
+/// The first value with a point and with a comma, and whether any comma cannot be one between
+/// thousands.
 #[derive(Default)]
 struct DecimalMarks {
     point: Option<String>,
@@ -110,22 +139,32 @@ impl DecimalMarks {
     fn number(&mut self, text: &str) -> Result<f64> {
         if let Some((whole, fraction)) = text.split_once(',') {
             self.comma.get_or_insert_with(|| text.into());
-            self.is_comma_decimal |= fraction.len() != 3 || whole.trim_start_matches('-').starts_with('0');
+            self.is_comma_decimal |=
+                fraction.len() != 3 || whole.trim_start_matches('-').starts_with('0');
         } else if text.contains('.') {
             self.point.get_or_insert_with(|| text.into());
         }
-        let number = text.replace(',', ".").replace('−', "-").parse().ok().filter(|number: &f64| number.is_finite());
+        let number = text
+            .replace(',', ".")
+            .replace('−', "-")
+            .parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite());
         number.with_context(|| format!("the value '{text}' is no plain, finite number"))
     }
 
     fn vet(self, delimiter: u8) -> Result<()> {
         match (self.point, self.comma) {
             (Some(point), Some(comma)) => {
-                bail!("it has both '{point}' and '{comma}'; use one decimal mark, and none between thousands")
+                bail!(
+                    "it has both '{point}' and '{comma}'; use one decimal mark, and none between \
+                     thousands"
+                )
             }
             (_, Some(comma)) if delimiter != b';' && !self.is_comma_decimal => {
                 bail!(
-                    "the comma in '{comma}' may stand between thousands; use decimal points, or semicolons between cells"
+                    "the comma in '{comma}' may stand between thousands; use decimal points, or \
+                     semicolons between cells"
                 )
             }
             _ => Ok(()),
@@ -141,10 +180,15 @@ mod tests {
 
     #[test]
     fn a_german_spreadsheet_reads_like_plain_csv() {
-        let text = "\u{feff}sep=;\r\nMy results, final\r\n\r\nItem;Dataset;METHOD;Metric;Region;Statistic; Value ;Count;Remark\r\n;;;\r\n\r\nV;m;'=é;ee;all;avg;-1,25E-1;12;fine\r\n";
+        let text = "\u{feff}sep=;\r\nMy results, \
+                    final\r\n\r\nItem;Dataset;METHOD;Metric;Region;Statistic; Value \
+                    ;Count;Remark\r\n;;;\r\n\r\nV;m;'=é;ee;all;avg;-1,25E-1;12;fine\r\n";
         let utf16 = Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
         let names = ["m", "V", "=é", "ee", "all", "avg"].map(String::from);
-        assert_eq!(decode(&utf16).unwrap(), [ScoreRow { line: 7, names, value: -0.125, count: 12 }]);
+        assert_eq!(
+            decode(&utf16).unwrap(),
+            [ScoreRow { line: 7, names, value: -0.125, count: 12 }]
+        );
     }
 
     #[test]
@@ -157,7 +201,10 @@ mod tests {
             (",1", "value is missing"),
             ("0.5,1\nd,i,m,ee,all,sd,\"0,5\",1", "one decimal mark"),
         ] {
-            let error = format!("{:#}", decode(format!("{HEADER}d,i,m,ee,all,avg,{cells}\n").as_bytes()).unwrap_err());
+            let error = format!(
+                "{:#}",
+                decode(format!("{HEADER}d,i,m,ee,all,avg,{cells}\n").as_bytes()).unwrap_err()
+            );
             assert!(error.contains(cause), "{cells}: {error}");
         }
     }

@@ -7,14 +7,17 @@ const MAGIC: &[u8] = b"PIEH";
 
 /// `.dpt`: width, height, then floats row by row.
 pub fn encode_depth(depth: &Plane) -> Vec<u8> {
-    let size = [depth.size().width, depth.size().height].map(|length| (length as i32).to_le_bytes());
+    let size =
+        [depth.size().width, depth.size().height].map(|length| (length as i32).to_le_bytes());
     let values = depth.data().iter().flat_map(|value| value.to_le_bytes());
     MAGIC.iter().chain(size.as_flattened()).copied().chain(values).collect()
 }
 
-/// `.cam`: the 3×3 camera matrix and the 3×4 map from the world to the camera, as doubles row by row.
+/// `.cam`: the 3×3 camera matrix and the 3×4 map from the world to the camera, as doubles row by
+/// row.
 pub fn encode_camera(intrinsics: DMat3, world_to_camera: DAffine3) -> Vec<u8> {
     let extrinsics = DMat4::from(world_to_camera).transpose().to_cols_array();
-    let values = intrinsics.transpose().to_cols_array().into_iter().chain(extrinsics.into_iter().take(12));
+    let values =
+        intrinsics.transpose().to_cols_array().into_iter().chain(extrinsics.into_iter().take(12));
     MAGIC.iter().copied().chain(values.flat_map(f64::to_le_bytes)).collect()
 }

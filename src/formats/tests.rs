@@ -4,11 +4,9 @@ use image::{DynamicImage, ImageBuffer, ImageFormat, LumaA, Rgb, Rgba};
 use std::io::Cursor;
 
 fn sample_flow() -> Flow {
-    Flow::from_fn(
-        5,
-        3,
-        |x, y| if (x, y) == (1, 2) { (f32::NAN, 0.0) } else { (x as f32 * 0.25 - 7.0, y as f32 * 100.5) },
-    )
+    Flow::from_fn(5, 3, |x, y| {
+        if (x, y) == (1, 2) { (f32::NAN, 0.0) } else { (x as f32 * 0.25 - 7.0, y as f32 * 100.5) }
+    })
 }
 
 fn assert_same(read: &Flow, expected: &Flow) {
@@ -24,8 +22,10 @@ fn cause<T>(result: Result<T>) -> String {
 
 fn npy_file(descr: &str, fortran: bool, shape: &str, payload: &[u8]) -> Vec<u8> {
     let order = if fortran { "True" } else { "False" };
-    let header = format!("{{'descr': '{descr}', 'fortran_order': {order}, 'shape': ({shape}), }}\n");
-    [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), payload].concat()
+    let header =
+        format!("{{'descr': '{descr}', 'fortran_order': {order}, 'shape': ({shape}), }}\n");
+    [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), payload]
+        .concat()
 }
 
 fn saved(picture: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
@@ -42,7 +42,11 @@ fn every_flow_format_round_trips_and_refuses_every_truncation() {
         // A PNG's pixels are complete before its closing chunk and checksums.
         let needed = bytes.len() - if format.extension == "png" { 20 } else { 0 };
         for length in 0..needed {
-            assert!((format.decode)(&bytes[..length]).is_err(), ".{} cut to {length} bytes", format.extension);
+            assert!(
+                (format.decode)(&bytes[..length]).is_err(),
+                ".{} cut to {length} bytes",
+                format.extension
+            );
         }
         assert!(cause((format.decode)(b"GIF89a and more bytes")).contains("magic number"));
     }
@@ -56,7 +60,10 @@ fn pfm_rows_run_bottom_up_in_either_byte_order() {
         ("PF\n1 2\n-1.0\n", values.map(f32::to_le_bytes)),
         ("PF\r\n# by hand\r\n1 2\r\n1\r\n", values.map(f32::to_be_bytes)),
     ] {
-        assert_same(&pfm::decode_flow(&[header.as_bytes(), payload.as_flattened()].concat()).unwrap(), &expected);
+        assert_same(
+            &pfm::decode_flow(&[header.as_bytes(), payload.as_flattened()].concat()).unwrap(),
+            &expected,
+        );
     }
 }
 
@@ -82,21 +89,33 @@ fn npy_is_read_in_every_layout_order_and_width() {
             ("<f8", values.iter().flat_map(|&v| f64::from(v).to_le_bytes()).collect()),
         ];
         for (descr, payload) in payloads {
-            assert_same(&npy::decode_flow(&npy_file(descr, fortran, shape, &payload)).unwrap(), &expected);
+            assert_same(
+                &npy::decode_flow(&npy_file(descr, fortran, shape, &payload)).unwrap(),
+                &expected,
+            );
         }
     }
-    assert!(cause(npy::decode_flow(&npy_file("<f4", false, "2, 3, 2", &[0; 48]))).contains("could be"));
-    assert!(cause(npy::decode_flow(&npy_file("<i4", false, "1, 1, 2", &[0; 8]))).contains("integers"));
+    assert!(
+        cause(npy::decode_flow(&npy_file("<f4", false, "2, 3, 2", &[0; 48]))).contains("could be")
+    );
+    assert!(
+        cause(npy::decode_flow(&npy_file("<i4", false, "1, 1, 2", &[0; 8]))).contains("integers")
+    );
 }
 
 #[test]
 fn lying_headers_are_refused() {
-    let flo = |width: i32, height: i32| [*b"PIEH", width.to_le_bytes(), height.to_le_bytes(), [0; 4], [0; 4]].concat();
+    let flo = |width: i32, height: i32| {
+        [*b"PIEH", width.to_le_bytes(), height.to_le_bytes(), [0; 4], [0; 4]].concat()
+    };
     assert!(cause(flo::decode(&flo(9000, 9000))).contains("truncated"));
     assert!(cause(flo::decode(&flo(i32::MAX, i32::MAX))).contains("limit of 100 megapixels"));
     assert!(cause(flo::decode(&flo(-1, 1))).contains("impossible"));
     assert!(cause(pfm::decode_flow(b"PF\n9000 9000\n-1\n0000")).contains("truncated"));
-    assert!(cause(npy::decode_flow(&npy_file("<f4", false, "9000, 9000, 2", &[0; 8]))).contains("truncated"));
+    assert!(
+        cause(npy::decode_flow(&npy_file("<f4", false, "9000, 9000, 2", &[0; 8])))
+            .contains("truncated")
+    );
     assert!(cause(npy::decode_flow(b"\x93NUMPY\x02\x00\xff\xff\xff\xff{")).contains("truncated"));
     assert!(cause(decode_image(b"P6\n9000 9000\n255\nabc")).contains("need at least"));
     assert!(cause(decode_image(b"P5\n90000 90000\n255\nabc")).contains("limit"));
@@ -106,7 +125,8 @@ fn lying_headers_are_refused() {
 fn pictures_are_not_taken_for_kitti_flow() {
     let eight = saved(ImageBuffer::from_pixel(2, 2, Rgb([1u8, 2, 1])), ImageFormat::Png);
     assert!(cause(kitti::decode(&eight)).contains("8-bit picture"));
-    let reversed = saved(ImageBuffer::from_pixel(2, 2, Rgb([1u16, 32768, 32768])), ImageFormat::Png);
+    let reversed =
+        saved(ImageBuffer::from_pixel(2, 2, Rgb([1u16, 32768, 32768])), ImageFormat::Png);
     assert!(cause(kitti::decode(&reversed)).contains("channel order"));
     assert!(cause(kitti::encode(&Flow::from_fn(1, 1, |_, _| (600.0, 0.0)))).contains("512 px"));
 }
@@ -119,7 +139,11 @@ fn images_keep_their_precision_and_lose_their_alpha() {
         assert_eq!((image.size(), image.depth, &values[..]), (Size::new(3, 2), depth, expected));
     };
     for format in [ImageFormat::Png, ImageFormat::Tiff, ImageFormat::Bmp, ImageFormat::Pnm] {
-        check(saved(ImageBuffer::from_pixel(3, 2, Rgba([1u8, 2, 3, 4])), format), Depth::Eight, &[1.0, 2.0, 3.0]);
+        check(
+            saved(ImageBuffer::from_pixel(3, 2, Rgba([1u8, 2, 3, 4])), format),
+            Depth::Eight,
+            &[1.0, 2.0, 3.0],
+        );
     }
     for format in [ImageFormat::Png, ImageFormat::Tiff] {
         check(
@@ -135,7 +159,11 @@ fn images_keep_their_precision_and_lose_their_alpha() {
             &[-0.1, 1e-9, 7.0],
         );
     }
-    check(saved(ImageBuffer::from_pixel(3, 2, LumaA([513u16, 9])), ImageFormat::Png), Depth::Sixteen, &[513.0]);
+    check(
+        saved(ImageBuffer::from_pixel(3, 2, LumaA([513u16, 9])), ImageFormat::Png),
+        Depth::Sixteen,
+        &[513.0],
+    );
     let grey = Image { channels: vec![Plane::filled(Size::new(3, 2), -2.5)], depth: Depth::Float };
     check(tiff::encode(&[grey]).unwrap(), Depth::Float, &[-2.5]);
 }
@@ -150,15 +178,24 @@ fn a_palette_tiff_gives_its_colours() {
     page.encoder().write_tag(Tag::PhotometricInterpretation, 3u16).unwrap();
     page.encoder().write_tag(Tag::ColorMap, &palette[..]).unwrap();
     page.write_data(&[60]).unwrap();
-    assert_eq!(decode_image(bytes.get_ref()).unwrap().interleaved(|value| value), [60.0, 30.0, 20.0]);
+    assert_eq!(
+        decode_image(bytes.get_ref()).unwrap().interleaved(|value| value),
+        [60.0, 30.0, 20.0]
+    );
 }
 
 #[test]
 fn truncated_images_are_refused() {
-    let picture = ImageBuffer::from_fn(64, 64, |x, y| Rgb([(x * y) as u8, (x * 7) as u8, (y * y) as u8]));
-    for format in [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::Tiff, ImageFormat::Bmp, ImageFormat::Pnm] {
+    let picture =
+        ImageBuffer::from_fn(64, 64, |x, y| Rgb([(x * y) as u8, (x * 7) as u8, (y * y) as u8]));
+    for format in
+        [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::Tiff, ImageFormat::Bmp, ImageFormat::Pnm]
+    {
         let bytes = saved(picture.clone(), format);
         assert_eq!(decode_image(&bytes).unwrap().size(), Size::new(64, 64));
-        assert!(cause(decode_image(&bytes[..bytes.len() * 3 / 4])).contains("truncated"), "{format:?}");
+        assert!(
+            cause(decode_image(&bytes[..bytes.len() * 3 / 4])).contains("truncated"),
+            "{format:?}"
+        );
     }
 }

@@ -36,8 +36,22 @@ pub fn extract_frames(video: &Path, folder: &Path, grey: bool) -> Result<()> {
         let format = if grey { "format=gray|gray16be" } else { "format=rgb24|rgb48be" };
         let extract = |timing_option: &str| {
             let mut command = Command::new("ffmpeg");
-            command.current_dir(folder).args(["-nostdin", "-v", "error", "-xerror", "-protocol_whitelist", "file"]);
-            command.arg("-i").arg(&input).args(["-map", "0:v:0", timing_option, "passthrough", "-vf", format]);
+            command.current_dir(folder).args([
+                "-nostdin",
+                "-v",
+                "error",
+                "-xerror",
+                "-protocol_whitelist",
+                "file",
+            ]);
+            command.arg("-i").arg(&input).args([
+                "-map",
+                "0:v:0",
+                timing_option,
+                "passthrough",
+                "-vf",
+                format,
+            ]);
             run(command.args(["-compression_level", "1", "%06d.png"]))
         };
         let mut output = extract("-fps_mode")?;
@@ -47,7 +61,10 @@ pub fn extract_frames(video: &Path, folder: &Path, grey: bool) -> Result<()> {
         }
         let complaint = String::from_utf8_lossy(&output.stderr);
         let cause = complaint.lines().next().unwrap_or("it gave no cause");
-        ensure!(output.status.success() && complaint.trim().is_empty(), "ffmpeg cannot decode all of it ({cause})");
+        ensure!(
+            output.status.success() && complaint.trim().is_empty(),
+            "ffmpeg cannot decode all of it ({cause})"
+        );
         Ok(())
     })
 }

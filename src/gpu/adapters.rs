@@ -4,8 +4,9 @@ use crate::model::text::Usage;
 use anyhow::{Result, bail};
 use wgpu::{Adapter, Backend, Backends, DeviceType, DownlevelFlags};
 
-pub const NONE_FOUND: &str = "no graphics adapter was found; install your GPU's Vulkan driver, or Mesa's software \
-    adapter (Debian and Ubuntu: apt-get install mesa-vulkan-drivers libvulkan1)";
+pub const NONE_FOUND: &str = "no graphics adapter was found; install your GPU's Vulkan driver, or \
+                              Mesa's software adapter (Debian and Ubuntu: apt-get install \
+                              mesa-vulkan-drivers libvulkan1)";
 
 /// Those that can compute: real GPUs first, and OpenGL after the other interfaces.
 pub fn available() -> Vec<Adapter> {
@@ -13,10 +14,16 @@ pub fn available() -> Vec<Adapter> {
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
         pollster::block_on(instance.enumerate_adapters(Backends::all()))
     });
-    adapters.retain(|adapter| adapter.get_downlevel_capabilities().flags.contains(DownlevelFlags::COMPUTE_SHADERS));
+    adapters.retain(|adapter| {
+        adapter.get_downlevel_capabilities().flags.contains(DownlevelFlags::COMPUTE_SHADERS)
+    });
     adapters.sort_by_key(|adapter| {
         let info = adapter.get_info();
-        (info.device_type == DeviceType::Cpu, info.backend == Backend::Gl, info.device_type != DeviceType::DiscreteGpu)
+        (
+            info.device_type == DeviceType::Cpu,
+            info.backend == Backend::Gl,
+            info.device_type != DeviceType::DiscreteGpu,
+        )
     });
     adapters
 }
@@ -36,9 +43,10 @@ pub fn identities() -> &'static [Identity] {
         for adapter in available() {
             let info = adapter.get_info();
             let model = info.name.split(" (").next().unwrap_or_default().to_lowercase();
-            let model =
-                Vec::from_iter(model.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()))
-                    .join("-");
+            let model = Vec::from_iter(
+                model.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()),
+            )
+            .join("-");
             let numbered = |number: usize| {
                 format!(
                     "{model}{}/{}",
@@ -46,8 +54,10 @@ pub fn identities() -> &'static [Identity] {
                     interface(info.backend)
                 )
             };
-            let name =
-                (1..).map(numbered).find(|name| found.iter().all(|other| other.name != *name)).unwrap_or_default();
+            let name = (1..)
+                .map(numbered)
+                .find(|name| found.iter().all(|other| other.name != *name))
+                .unwrap_or_default();
             found.push(Identity {
                 name,
                 description: describe(&adapter),
@@ -77,11 +87,19 @@ pub fn choose(preferred: Option<&str>) -> Result<Adapter> {
     let preferred = preferred.unwrap_or("1");
     let index = match preferred.parse::<usize>() {
         Ok(number) if number < 100 => number.checked_sub(1).filter(|&index| index < adapters.len()),
-        _ => adapters.iter().position(|adapter| describe(adapter).to_lowercase().contains(&preferred.to_lowercase())),
+        _ => adapters.iter().position(|adapter| {
+            describe(adapter).to_lowercase().contains(&preferred.to_lowercase())
+        }),
     };
     let Some(index) = index else {
-        let listed: Vec<_> = (1..).zip(&adapters).map(|(number, it)| format!("{number} ({})", describe(it))).collect();
-        bail!(Usage(format!("no adapter matches '{preferred}'; choose from {}", listed.join(", "))));
+        let listed: Vec<_> = (1..)
+            .zip(&adapters)
+            .map(|(number, it)| format!("{number} ({})", describe(it)))
+            .collect();
+        bail!(Usage(format!(
+            "no adapter matches '{preferred}'; choose from {}",
+            listed.join(", ")
+        )));
     };
     Ok(adapters.swap_remove(index))
 }
@@ -91,7 +109,8 @@ pub fn choose(preferred: Option<&str>) -> Result<Adapter> {
 fn without_stderr<T>(work: impl FnOnce() -> T) -> T {
     // Holding the lock makes this program's own messages wait instead of vanish.
     let stderr = std::io::stderr().lock();
-    let (Ok(original), Ok(sink)) = (rustix::io::fcntl_dupfd_cloexec(&stderr, 3), std::fs::File::create("/dev/null"))
+    let (Ok(original), Ok(sink)) =
+        (rustix::io::fcntl_dupfd_cloexec(&stderr, 3), std::fs::File::create("/dev/null"))
     else {
         return work();
     };

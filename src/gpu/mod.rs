@@ -51,16 +51,20 @@ impl Gpu {
         let mut shared = SHARED.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
         match *shared {
             Some(gpu) => Ok(gpu),
-            None => Ok(shared.insert(Box::leak(Box::new(Self::open(PREFERRED.get().map(String::as_str))?)))),
+            None => Ok(shared
+                .insert(Box::leak(Box::new(Self::open(PREFERRED.get().map(String::as_str))?)))),
         }
     }
 
     pub fn open(preferred: Option<&str>) -> Result<Self> {
         let adapter = adapters::choose(preferred)?;
         let description = adapters::describe(&adapter);
-        let descriptor = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
+        let descriptor =
+            wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .with_context(|| format!("cannot open the adapter {description}; --adapter picks another"))?;
+            .with_context(|| {
+                format!("cannot open the adapter {description}; --adapter picks another")
+            })?;
         let fault = Arc::new(Mutex::new(None));
         let first_fault = fault.clone();
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
@@ -88,8 +92,10 @@ impl Gpu {
         };
         let entries: Vec<_> = (0..).zip(bindings).map(describe).collect();
         let device = &self.device;
-        let group =
-            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
+        let group = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label: None,
+            entries: &entries,
+        });
         device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             bind_group_layouts: &[Some(&group)],
             ..Default::default()
@@ -117,13 +123,22 @@ impl Gpu {
     pub fn uniform<T: Pod>(&self, value: &T) -> Buffer {
         let usage = BufferUsages::UNIFORM | BufferUsages::COPY_DST;
         let contents = bytemuck::bytes_of(value);
-        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })
+        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+            label: None,
+            contents,
+            usage,
+        })
     }
 
-    /// A buffer of `count` values that are all zero. It has room for one at least, as bindings must.
+    /// A buffer of `count` values that are all zero. It has room for one at least, as bindings
+    /// must.
     pub fn zeros<T: Pod>(&self, count: usize) -> Result<Buffer> {
         let size = (count.max(1) * size_of::<T>()) as u64;
-        let limit = self.device.limits().max_storage_buffer_binding_size.min(self.device.limits().max_buffer_size);
+        let limit = self
+            .device
+            .limits()
+            .max_storage_buffer_binding_size
+            .min(self.device.limits().max_buffer_size);
         ensure!(
             size <= limit,
             "this needs a buffer of {} MiB, and the adapter {} allows {} MiB",
@@ -132,7 +147,12 @@ impl Gpu {
             limit >> 20
         );
         let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
-        Ok(self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false }))
+        Ok(self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size,
+            usage,
+            mapped_at_creation: false,
+        }))
     }
 
     pub fn storage<T: Pod>(&self, values: &[T]) -> Result<Buffer> {
@@ -151,9 +171,16 @@ impl Gpu {
     fn group(&self, layout: &wgpu::BindGroupLayout, buffers: &[&Buffer]) -> BindGroup {
         let entries: Vec<_> = (0..)
             .zip(buffers)
-            .map(|(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() })
+            .map(|(binding, buffer)| wgpu::BindGroupEntry {
+                binding,
+                resource: buffer.as_entire_binding(),
+            })
             .collect();
-        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout,
+            entries: &entries,
+        })
     }
 
     /// Queues the calls in order, each over `groups` workgroups.
@@ -182,7 +209,9 @@ impl Gpu {
         self.queue.submit([encoder.finish()]);
         let (sender, mapped) = std::sync::mpsc::channel();
         copy.map_async(wgpu::MapMode::Read, .., move |outcome| drop(sender.send(outcome)));
-        let failed = |cause: &dyn std::fmt::Display| anyhow!("the adapter {} failed: {cause}", self.description);
+        let failed = |cause: &dyn std::fmt::Display| {
+            anyhow!("the adapter {} failed: {cause}", self.description)
+        };
         self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|cause| failed(&cause))?;
         self.check()?;
         mapped.recv()?.map_err(|cause| failed(&cause))?;

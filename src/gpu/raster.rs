@@ -30,7 +30,10 @@ impl Target {
     }
 
     fn state(self) -> wgpu::ColorTargetState {
-        let sum = wgpu::BlendComponent { dst_factor: wgpu::BlendFactor::One, ..wgpu::BlendComponent::REPLACE };
+        let sum = wgpu::BlendComponent {
+            dst_factor: wgpu::BlendFactor::One,
+            ..wgpu::BlendComponent::REPLACE
+        };
         match self {
             Self::Words => TextureFormat::Rgba32Uint.into(),
             Self::Bits => wgpu::ColorTargetState {
@@ -44,7 +47,8 @@ impl Target {
 impl Painter {
     /// Pixels from one row to the next in the buffer that receives a picture.
     pub fn stride(size: Size, target: Target) -> usize {
-        size.width.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize / target.pixel_bytes())
+        size.width
+            .next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize / target.pixel_bytes())
     }
 }
 
@@ -58,11 +62,17 @@ impl Gpu {
         target: Target,
     ) -> Result<Painter> {
         let longest = self.device.limits().max_texture_dimension_2d as usize;
-        ensure!(size.width.max(size.height) <= longest, "the adapter {} cannot draw {size} pixels", self.description);
+        ensure!(
+            size.width.max(size.height) <= longest,
+            "the adapter {} cannot draw {size} pixels",
+            self.description
+        );
         let module = &self.module(source);
         let pipeline = self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: None,
-            layout: Some(&self.layout(&[Binding::Uniform, Binding::Input], wgpu::ShaderStages::VERTEX)),
+            layout: Some(
+                &self.layout(&[Binding::Uniform, Binding::Input], wgpu::ShaderStages::VERTEX),
+            ),
             vertex: wgpu::VertexState {
                 module,
                 entry_point: Some("vertex"),
@@ -90,7 +100,11 @@ impl Gpu {
         let texture = |format, usage| {
             self.device.create_texture(&wgpu::TextureDescriptor {
                 label: None,
-                size: wgpu::Extent3d { width: size.width as u32, height: size.height as u32, depth_or_array_layers: 1 },
+                size: wgpu::Extent3d {
+                    width: size.width as u32,
+                    height: size.height as u32,
+                    depth_or_array_layers: 1,
+                },
                 mip_level_count: 1,
                 sample_count: 1,
                 dimension: wgpu::TextureDimension::D2,
@@ -110,7 +124,13 @@ impl Gpu {
     }
 
     /// Queues the drawing of `vertices` on a cleared target, and its copy to `picture`.
-    pub fn paint(&self, painter: &Painter, inputs: [&Buffer; 2], vertices: usize, picture: &Buffer) {
+    pub fn paint(
+        &self,
+        painter: &Painter,
+        inputs: [&Buffer; 2],
+        vertices: usize,
+        picture: &Buffer,
+    ) {
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let view_of = |texture: &Texture| texture.create_view(&Default::default());
         let (colors, depth) = (view_of(&painter.colors), painter.depth.as_ref().map(view_of));
@@ -121,21 +141,30 @@ impl Gpu {
                 resolve_target: None,
                 ops: Default::default(),
             })],
-            depth_stencil_attachment: depth.as_ref().map(|view| wgpu::RenderPassDepthStencilAttachment {
-                view,
-                depth_ops: Some(Default::default()),
-                stencil_ops: None,
+            depth_stencil_attachment: depth.as_ref().map(|view| {
+                wgpu::RenderPassDepthStencilAttachment {
+                    view,
+                    depth_ops: Some(Default::default()),
+                    stencil_ops: None,
+                }
             }),
             ..Default::default()
         });
         pass.set_pipeline(&painter.pipeline);
-        pass.set_bind_group(0, &self.group(&painter.pipeline.get_bind_group_layout(0), &inputs), &[]);
+        pass.set_bind_group(
+            0,
+            &self.group(&painter.pipeline.get_bind_group_layout(0), &inputs),
+            &[],
+        );
         pass.draw(0..vertices as u32, 0..1);
         drop(pass);
         let extent = painter.colors.size();
-        let row_bytes =
-            Painter::stride(Size::new(extent.width as usize, 1), painter.target) * painter.target.pixel_bytes();
-        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row_bytes as u32), ..Default::default() };
+        let row_bytes = Painter::stride(Size::new(extent.width as usize, 1), painter.target)
+            * painter.target.pixel_bytes();
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some(row_bytes as u32),
+            ..Default::default()
+        };
         encoder.copy_texture_to_buffer(
             painter.colors.as_image_copy(),
             wgpu::TexelCopyBufferInfo { buffer: picture, layout },

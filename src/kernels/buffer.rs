@@ -10,7 +10,8 @@ thread_local!(static IDLE: RefCell<Vec<Vec<Block>>> = const { RefCell::new(Vec::
 /// Idle memory is capped at this many times the largest idle buffer, or else at this many blocks.
 const IDLE_FACTOR: usize = 3;
 const IDLE_BLOCKS: usize = 1 << 20;
-/// This many stay whatever their size: about as many as one step of an estimator frees and takes again.
+/// This many stay whatever their size: about as many as one step of an estimator frees and takes
+/// again.
 const IDLE_COUNT: usize = 12;
 
 /// Blocks with arbitrary contents, which go back to this thread's stock when dropped.
@@ -23,9 +24,14 @@ impl Buffer {
     pub fn new(length: usize) -> Self {
         let reused = IDLE.with_borrow_mut(|idle| {
             // The most recent of the best fits is the likeliest to be in the cache.
-            let fits =
-                idle.iter().enumerate().rev().filter(|(_, blocks)| (length..=4 * length).contains(&blocks.len()));
-            fits.min_by_key(|(_, blocks)| blocks.len()).map(|(index, _)| index).map(|index| idle.remove(index))
+            let fits = idle
+                .iter()
+                .enumerate()
+                .rev()
+                .filter(|(_, blocks)| (length..=4 * length).contains(&blocks.len()));
+            fits.min_by_key(|(_, blocks)| blocks.len())
+                .map(|(index, _)| index)
+                .map(|index| idle.remove(index))
         });
         Self { blocks: reused.unwrap_or_else(|| fresh(length)), length }
     }
@@ -47,8 +53,15 @@ fn prefer_huge_pages(memory: &mut [std::mem::MaybeUninit<Block>]) {
     let skipped = start.align_offset(HUGE_PAGE);
     let length = size_of_val(memory).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
     if length > 0 {
-        // SAFETY: the range lies inside `memory`, and this advice changes neither contents nor access.
-        let _ = unsafe { rustix::mm::madvise(start.add(skipped).cast(), length, rustix::mm::Advice::LinuxHugepage) };
+        // SAFETY: the range lies inside `memory`, and this advice changes neither contents nor
+        // access.
+        let _ = unsafe {
+            rustix::mm::madvise(
+                start.add(skipped).cast(),
+                length,
+                rustix::mm::Advice::LinuxHugepage,
+            )
+        };
     }
 }
 

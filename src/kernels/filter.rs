@@ -10,8 +10,8 @@ pub fn blur(padded: &PaddedPlane, sigma: f32) -> PaddedPlane {
     convolve(padded, &(0..=radius).map(tap).collect::<Vec<_>>())
 }
 
-/// He et al.'s guided filter: `guide` with the gain and offset that bring it closest to `target` within
-/// a Gaussian. A variance below `noise` shrinks the gain.
+/// He et al.'s guided filter: `guide` with the gain and offset that bring it closest to `target`
+/// within a Gaussian. A variance below `noise` shrinks the gain.
 pub fn imitate(guide: &PaddedPlane, target: &PaddedPlane, sigma: f32, noise: f32) -> PaddedPlane {
     let smooth = |padded: PaddedPlane| blur(&padded, sigma);
     let [squares, products] =
@@ -22,7 +22,8 @@ pub fn imitate(guide: &PaddedPlane, target: &PaddedPlane, sigma: f32, noise: f32
             [gain, b - gain * a]
         })
         .map(smooth);
-    let [imitation] = map_planes!(guide = guide, gain = gain, offset = offset => [guide.mul_add(gain, offset)]);
+    let [imitation] =
+        map_planes!(guide = guide, gain = gain, offset = offset => [guide.mul_add(gain, offset)]);
     imitation
 }
 
@@ -43,7 +44,8 @@ pub(super) fn convolve(padded: &PaddedPlane, taps: &[f32]) -> PaddedPlane {
         let mut line = vec![0.0; (blocks(size) + 2) * LANES];
         let mut pairs = [[padded.row(y, 0); 2]; LANES];
         for (offset, pair) in (1..).zip(&mut pairs[..radius]) {
-            *pair = [-offset, offset].map(|dy| padded.row(mirrored(y as isize + dy, size.height), 0));
+            *pair =
+                [-offset, offset].map(|dy| padded.row(mirrored(y as isize + dy, size.height), 0));
         }
         vectorised!(simd => {
             let centre = padded.row(y, 0);

@@ -74,8 +74,8 @@ pub const OFFSETS: [isize; SIDE] = [-7, -4, -2, 0, 2, 4, 7];
 /// Each halves the interval that holds the median.
 pub const BISECTIONS: usize = 6;
 
-/// Replaces each component, where it varies by over `least_spread` nearby, by the weighted median of
-/// 49 neighbours. One weighs `trust` ÷ (1 + (its difference in `guide` ÷ `contrast`)²)².
+/// Replaces each component, where it varies by over `least_spread` nearby, by the weighted median
+/// of 49 neighbours. One weighs `trust` ÷ (1 + (its difference in `guide` ÷ `contrast`)²)².
 pub fn weighted_median(
     flow: &[PaddedPlane; 2],
     guide: &PaddedPlane,
@@ -84,7 +84,8 @@ pub fn weighted_median(
     least_spread: f32,
 ) -> [PaddedPlane; 2] {
     PaddedPlane::build(guide.size(), |y, mut outputs| {
-        let [u, v, guide, trust] = [&flow[0], &flow[1], guide, trust].map(|padded| OFFSETS.map(|dy| padded.row(y, dy)));
+        let [u, v, guide, trust] =
+            [&flow[0], &flow[1], guide, trust].map(|padded| OFFSETS.map(|dy| padded.row(y, dy)));
         vectorised!(simd => {
             let (mut weights, mut values) = ([splat(simd, 0.0); SAMPLES], [splat(simd, 0.0); SAMPLES]);
             for index in 0..outputs[0].len() {
@@ -127,7 +128,11 @@ pub fn weighted_median(
 
 /// The mean of the values in the last interval, which holds the weighted median.
 #[inline(always)]
-fn bisect<S: Simd>(values: &[Lanes<S>; SAMPLES], weights: &[Lanes<S>; SAMPLES], half: Lanes<S>) -> Lanes<S> {
+fn bisect<S: Simd>(
+    values: &[Lanes<S>; SAMPLES],
+    weights: &[Lanes<S>; SAMPLES],
+    half: Lanes<S>,
+) -> Lanes<S> {
     let (mut low, mut high, zero) = (values[0], values[0], splat(half.simd, 0.0));
     for &value in values {
         (low, high) = (low.min(value), high.max(value));
@@ -135,12 +140,17 @@ fn bisect<S: Simd>(values: &[Lanes<S>; SAMPLES], weights: &[Lanes<S>; SAMPLES], 
     for _ in 0..BISECTIONS {
         let middle = (low + high) * 0.5;
         let mut sums = [zero; SIDE];
-        for (values, weights) in values.as_chunks::<SIDE>().0.iter().zip(weights.as_chunks::<SIDE>().0) {
+        for (values, weights) in
+            values.as_chunks::<SIDE>().0.iter().zip(weights.as_chunks::<SIDE>().0)
+        {
             for column in 0..SIDE {
-                sums[column] = values[column].simd_le(middle).select(sums[column] + weights[column], sums[column]);
+                sums[column] = values[column]
+                    .simd_le(middle)
+                    .select(sums[column] + weights[column], sums[column]);
             }
         }
-        let is_lower = ((sums[0] + sums[1]) + (sums[2] + sums[3]) + (sums[4] + sums[5] + sums[6])).simd_ge(half);
+        let is_lower = ((sums[0] + sums[1]) + (sums[2] + sums[3]) + (sums[4] + sums[5] + sums[6]))
+            .simd_ge(half);
         (low, high) = (is_lower.select(low, middle), is_lower.select(middle, high));
     }
     let (mut sum, mut total) = (zero, zero);

@@ -41,18 +41,28 @@ pub fn band_height(size: Size) -> usize {
 
 impl PaddedPlane {
     /// Calls `fill` for every y, in parallel. It must set all blocks of the rows that it is given.
-    pub fn build<const N: usize>(size: Size, fill: impl Fn(usize, [&mut [Block]; N]) + Sync) -> [Self; N] {
+    pub fn build<const N: usize>(
+        size: Size,
+        fill: impl Fn(usize, [&mut [Block]; N]) + Sync,
+    ) -> [Self; N] {
         let (stride, band) = (blocks(size) + 2, band_height(size));
-        let mut padded_planes = std::array::from_fn(|_| Self { size, buffer: Buffer::new(stride * size.height) });
-        let mut parts = padded_planes.each_mut().map(|padded| padded.buffer.chunks_mut(stride * band));
+        let mut padded_planes =
+            std::array::from_fn(|_| Self { size, buffer: Buffer::new(stride * size.height) });
+        let mut parts =
+            padded_planes.each_mut().map(|padded| padded.buffer.chunks_mut(stride * band));
         let tops = (0..size.height).step_by(band);
-        let bands: Vec<_> =
-            tops.map(|top| (top, parts.each_mut().map(|part| part.next().unwrap_or_default()))).collect();
+        let bands: Vec<_> = tops
+            .map(|top| (top, parts.each_mut().map(|part| part.next().unwrap_or_default())))
+            .collect();
         bands.into_par_iter().for_each(|(top, mut band)| {
             for index in 0..band[0].len() / stride {
-                fill(top + index, band.each_mut().map(|rows| &mut rows[index * stride + 1..][..stride - 2]));
+                fill(
+                    top + index,
+                    band.each_mut().map(|rows| &mut rows[index * stride + 1..][..stride - 2]),
+                );
                 for rows in &mut band {
-                    let row: &mut [f32] = bytemuck::cast_slice_mut(&mut rows[index * stride..][..stride]);
+                    let row: &mut [f32] =
+                        bytemuck::cast_slice_mut(&mut rows[index * stride..][..stride]);
                     let (first, last) = (row[LANES], row[LANES + size.width - 1]);
                     row[..LANES].fill(first);
                     row[LANES + size.width..].fill(last);
@@ -69,8 +79,9 @@ impl PaddedPlane {
 
     pub fn from_plane(plane: &Plane) -> Self {
         let size = plane.size();
-        let [padded] =
-            Self::build(size, |y, [row]| bytemuck::cast_slice_mut(row)[..size.width].copy_from_slice(plane.row(y)));
+        let [padded] = Self::build(size, |y, [row]| {
+            bytemuck::cast_slice_mut(row)[..size.width].copy_from_slice(plane.row(y))
+        });
         padded
     }
 
@@ -88,7 +99,8 @@ impl PaddedPlane {
     /// The row `dy` below `y`, or the nearest one that exists.
     #[inline(always)]
     pub fn row(&self, y: usize, dy: isize) -> Row<'_> {
-        let (stride, y) = (blocks(self.size) + 2, y.saturating_add_signed(dy).min(self.size.height - 1));
+        let (stride, y) =
+            (blocks(self.size) + 2, y.saturating_add_signed(dy).min(self.size.height - 1));
         Row(bytemuck::cast_slice(&self.buffer[y * stride..][..stride]))
     }
 

@@ -8,16 +8,21 @@ use crate::model::Size;
 pub fn resize(padded: &PaddedPlane, size: Size, gain: f32) -> PaddedPlane {
     let source = padded.size();
     let place = |index: usize, from: usize, to: usize| {
-        let exact = ((index as f64 + 0.5) * from as f64 / to as f64 - 0.5).clamp(0.0, from as f64 - 1.0);
+        let exact =
+            ((index as f64 + 0.5) * from as f64 / to as f64 - 0.5).clamp(0.0, from as f64 - 1.0);
         (exact as u32, exact.fract() as f32)
     };
     let (lefts, shares): (Vec<u32>, Vec<f32>) =
         (0..blocks(size) * LANES).map(|x| place(x, source.width, size.width)).unzip();
-    // Picking bytes from whole vectors is far faster than fetching each pixel, where the taps fit one.
+    // Picking bytes from whole vectors is far faster than fetching each pixel, where the taps fit
+    // one.
     let picks: Option<Vec<[u8; 4 * LANES]>> = (lefts.as_chunks::<LANES>().0.iter())
         .map(|lefts| {
-            (lefts[LANES - 1] - lefts[0] < LANES as u32)
-                .then(|| std::array::from_fn(|byte| (4 * (lefts[byte / 4] - lefts[0])) as u8 + byte as u8 % 4))
+            (lefts[LANES - 1] - lefts[0] < LANES as u32).then(|| {
+                std::array::from_fn(|byte| {
+                    (4 * (lefts[byte / 4] - lefts[0])) as u8 + byte as u8 % 4
+                })
+            })
         })
         .collect();
     let is_halving = source.width == 2 * size.width;
@@ -57,7 +62,10 @@ pub fn resize(padded: &PaddedPlane, size: Size, gain: f32) -> PaddedPlane {
 /// The vectors grow and shrink with the picture.
 pub fn resize_flow([u, v]: &[PaddedPlane; 2], size: Size) -> [PaddedPlane; 2] {
     let from = u.size();
-    [resize(u, size, size.width as f32 / from.width as f32), resize(v, size, size.height as f32 / from.height as f32)]
+    [
+        resize(u, size, size.width as f32 / from.width as f32),
+        resize(v, size, size.height as f32 / from.height as f32),
+    ]
 }
 
 fn scaled(size: Size, factor: f32) -> Size {
@@ -71,7 +79,11 @@ fn without_aliasing(padded: &PaddedPlane, factor: f32) -> PaddedPlane {
 }
 
 pub fn shrink(padded: PaddedPlane, factor: f32) -> PaddedPlane {
-    if factor < 1.0 { resize(&without_aliasing(&padded, factor), scaled(padded.size(), factor), 1.0) } else { padded }
+    if factor < 1.0 {
+        resize(&without_aliasing(&padded, factor), scaled(padded.size(), factor), 1.0)
+    } else {
+        padded
+    }
 }
 
 /// The plane and ever smaller copies, each `scale` times the one before, while both sides keep

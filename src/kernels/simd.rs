@@ -36,13 +36,15 @@ pub fn splat<S: Simd>(simd: S, value: f32) -> Lanes<S> {
 /// `first`, `first + 1`, and so on.
 #[inline(always)]
 pub fn counting<S: Simd>(simd: S, first: usize) -> Lanes<S> {
-    Block([0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.]).get(simd) + first as f32
+    Block([0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.]).get(simd)
+        + first as f32
 }
 
 /// 1/√x to five digits, several times faster than a root and a division. `x` must be positive.
 #[inline(always)]
 pub fn inverse_root<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    let guess = Lanes::from_bits(fearless_simd::u32x16::splat(x.simd, 0x5f37_5a86) - (x.to_bits() >> 1));
+    let guess =
+        Lanes::from_bits(fearless_simd::u32x16::splat(x.simd, 0x5f37_5a86) - (x.to_bits() >> 1));
     let (half, base) = (x * -0.5, splat(x.simd, 1.5));
     let better = guess * (half * guess).mul_add(guess, base);
     better * (half * better).mul_add(better, base)

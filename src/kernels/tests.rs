@@ -4,8 +4,14 @@ use crate::model::{Plane, Size};
 use fearless_simd::Level;
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 
-pub const SIZES: [Size; 6] =
-    [Size::new(1, 1), Size::new(7, 3), Size::new(2, 19), Size::new(16, 16), Size::new(33, 21), Size::new(95, 37)];
+pub const SIZES: [Size; 6] = [
+    Size::new(1, 1),
+    Size::new(7, 3),
+    Size::new(2, 19),
+    Size::new(16, 16),
+    Size::new(33, 21),
+    Size::new(95, 37),
+];
 
 /// Uniform in 0 to 1.
 pub fn noise(size: Size, seed: u64) -> Plane {
@@ -22,7 +28,9 @@ pub fn at_every_level(check: impl Fn() + Sync) {
     let mut levels = vec![Level::new(), Level::baseline()];
     #[cfg(target_arch = "x86_64")]
     levels.extend(
-        [Level::new().as_avx2().map(Level::Avx2), Level::new().as_sse4_2().map(Level::Sse4_2)].into_iter().flatten(),
+        [Level::new().as_avx2().map(Level::Avx2), Level::new().as_sse4_2().map(Level::Sse4_2)]
+            .into_iter()
+            .flatten(),
     );
     for level in levels {
         with_threads(1, || {
@@ -40,11 +48,17 @@ pub fn assert_close(found: &Plane, expected: &Plane, tolerance: f32) {
     }
 }
 
-fn compare(tolerance: f32, kernel: impl Fn(&PaddedPlane) -> PaddedPlane + Sync, plain: impl Fn(&Plane) -> Plane) {
+fn compare(
+    tolerance: f32,
+    kernel: impl Fn(&PaddedPlane) -> PaddedPlane + Sync,
+    plain: impl Fn(&Plane) -> Plane,
+) {
     for size in SIZES {
         let input = noise(size, 1);
         let expected = plain(&input);
-        at_every_level(|| assert_close(&kernel(&PaddedPlane::from_plane(&input)).to_plane(), &expected, tolerance));
+        at_every_level(|| {
+            assert_close(&kernel(&PaddedPlane::from_plane(&input)).to_plane(), &expected, tolerance)
+        });
     }
 }
 
@@ -61,8 +75,13 @@ fn plain_filter(plane: &Plane, radius: isize, weight: impl Fn(isize) -> f64) -> 
     };
     let (size, total) = (plane.size(), (-radius..=radius).map(&weight).sum::<f64>().powi(2));
     Plane::from_fn(size, |x, y| {
-        let value = |dx, dy| plane.at(reflect(x as isize + dx, size.width), reflect(y as isize + dy, size.height));
-        (square(radius).map(|(dx, dy)| weight(dx) * weight(dy) * f64::from(value(dx, dy))).sum::<f64>() / total) as f32
+        let value = |dx, dy| {
+            plane.at(reflect(x as isize + dx, size.width), reflect(y as isize + dy, size.height))
+        };
+        (square(radius)
+            .map(|(dx, dy)| weight(dx) * weight(dy) * f64::from(value(dx, dy)))
+            .sum::<f64>()
+            / total) as f32
     })
 }
 
@@ -70,7 +89,11 @@ fn plain_filter(plane: &Plane, radius: isize, weight: impl Fn(isize) -> f64) -> 
 fn blurs_equal_plain_convolutions() {
     for (sigma, radius) in [(0.8, 2), (6.4, 16)] {
         let gaussian = |offset: isize| (-0.5 * (offset as f64 / sigma).powi(2)).exp();
-        compare(1e-5, |padded| blur(padded, sigma as f32), |plane| plain_filter(plane, radius, gaussian));
+        compare(
+            1e-5,
+            |padded| blur(padded, sigma as f32),
+            |plane| plain_filter(plane, radius, gaussian),
+        );
     }
 }
 
@@ -84,7 +107,9 @@ fn resizing_equals_plain_bilinear_interpolation() {
                 let tent = |distance: f64| (1.0 - distance.abs()).max(0.0);
                 let taps = square(1).map(|(dx, dy)| (x as isize + dx, y as isize + dy));
                 3.0 * taps
-                    .map(|(i, j)| (tent(x - i as f64) * tent(y - j as f64)) as f32 * plane.clamped(i, j))
+                    .map(|(i, j)| {
+                        (tent(x - i as f64) * tent(y - j as f64)) as f32 * plane.clamped(i, j)
+                    })
                     .sum::<f32>()
             })
         };
@@ -108,22 +133,34 @@ fn the_median_equals_that_of_a_sort() {
 fn the_weighted_median_halves_the_weight() {
     for size in SIZES {
         let [values, guide, trust] = [1, 2, 3].map(|seed| noise(size, seed));
-        let [value_padded, guide_padded, trust_padded] = [&values, &guide, &trust].map(PaddedPlane::from_plane);
+        let [value_padded, guide_padded, trust_padded] =
+            [&values, &guide, &trust].map(PaddedPlane::from_plane);
         at_every_level(|| {
-            let [found, _] =
-                weighted_median(&[value_padded.clone(), value_padded.clone()], &guide_padded, &trust_padded, 0.4, -1.0);
+            let [found, _] = weighted_median(
+                &[value_padded.clone(), value_padded.clone()],
+                &guide_padded,
+                &trust_padded,
+                0.4,
+                -1.0,
+            );
             for (index, &found) in found.to_plane().data().iter().enumerate() {
                 let (x, y) = ((index % size.width) as isize, (index / size.width) as isize);
                 let weight_up_to = |limit: f32| -> f32 {
-                    let places = median::OFFSETS.iter().flat_map(|dy| median::OFFSETS.map(|dx| (x + dx, y + dy)));
+                    let places = median::OFFSETS
+                        .iter()
+                        .flat_map(|dy| median::OFFSETS.map(|dx| (x + dx, y + dy)));
                     let weight = |(i, j)| {
                         trust.clamped(i, j)
-                            / (1.0 + ((guide.clamped(i, j) - guide.clamped(x, y)) / 0.4).powi(2)).powi(2)
+                            / (1.0 + ((guide.clamped(i, j) - guide.clamped(x, y)) / 0.4).powi(2))
+                                .powi(2)
                     };
                     places.filter(|&(i, j)| values.clamped(i, j) <= limit).map(weight).sum()
                 };
                 let (slack, total) = (0.5f32.powi(median::BISECTIONS as i32), weight_up_to(1.0));
-                assert!(weight_up_to(found - slack) <= 0.501 * total && weight_up_to(found + slack) >= 0.499 * total);
+                assert!(
+                    weight_up_to(found - slack) <= 0.501 * total
+                        && weight_up_to(found + slack) >= 0.499 * total
+                );
             }
         });
     }
@@ -131,21 +168,37 @@ fn the_weighted_median_halves_the_weight() {
 
 #[test]
 fn warping_equals_a_plain_sum_of_b_splines() {
-    let basis = |t: f64| ((2.0 - t.abs()).max(0.0).powi(3) - 4.0 * (1.0 - t.abs()).max(0.0).powi(3)) / 6.0;
+    let basis =
+        |t: f64| ((2.0 - t.abs()).max(0.0).powi(3) - 4.0 * (1.0 - t.abs()).max(0.0).powi(3)) / 6.0;
     // Smooth flow and rough flow take different paths.
     for (size, roughness) in SIZES.into_iter().flat_map(|size| [(size, 0.9), (size, 60.0)]) {
-        let (picture, flow) =
-            (noise(size, 1), [2, 3].map(|seed| noise(size, seed).map(|value| (value - 0.5) * roughness + 1.7)));
-        let coefficients = Spline::new(&PaddedPlane::from_plane(&picture)).coefficients().to_plane();
+        let (picture, flow) = (
+            noise(size, 1),
+            [2, 3].map(|seed| noise(size, seed).map(|value| (value - 0.5) * roughness + 1.7)),
+        );
+        let coefficients =
+            Spline::new(&PaddedPlane::from_plane(&picture)).coefficients().to_plane();
         let expected = Plane::from_fn(size, |x, y| {
-            let (x, y) = (x as f64 + f64::from(flow[0].at(x, y)), y as f64 + f64::from(flow[1].at(x, y)));
+            let (x, y) =
+                (x as f64 + f64::from(flow[0].at(x, y)), y as f64 + f64::from(flow[1].at(x, y)));
             let taps = square(3).map(|(dx, dy)| (x as isize + dx, y as isize + dy));
-            taps.map(|(i, j)| (basis(x - i as f64) * basis(y - j as f64)) as f32 * coefficients.clamped(i, j)).sum()
+            taps.map(|(i, j)| {
+                (basis(x - i as f64) * basis(y - j as f64)) as f32 * coefficients.clamped(i, j)
+            })
+            .sum()
         });
         at_every_level(|| {
             let spline = Spline::new(&PaddedPlane::from_plane(&picture));
-            assert_close(&spline.warp(&flow.each_ref().map(PaddedPlane::from_plane)).to_plane(), &expected, 2e-5);
-            assert_close(&spline.warp(&[(); 2].map(|()| PaddedPlane::filled(size, 0.0))).to_plane(), &picture, 3e-4);
+            assert_close(
+                &spline.warp(&flow.each_ref().map(PaddedPlane::from_plane)).to_plane(),
+                &expected,
+                2e-5,
+            );
+            assert_close(
+                &spline.warp(&[(); 2].map(|()| PaddedPlane::filled(size, 0.0))).to_plane(),
+                &picture,
+                3e-4,
+            );
         });
     }
 }

@@ -22,11 +22,20 @@ impl Regions {
     pub const UNKNOWN: u8 = 32;
 
     /// `contains` tells whether a region has the pixels of a class.
-    pub fn new(classes: &Grid<u8>, regions: &[Region], contains: impl Fn(Region, u8) -> bool) -> Self {
+    pub fn new(
+        classes: &Grid<u8>,
+        regions: &[Region],
+        contains: impl Fn(Region, u8) -> bool,
+    ) -> Self {
         let (pixels, runs) = order_by_class(classes.data());
         let members = regions
             .iter()
-            .map(|&region| (region, Vec::from_iter((0..runs.len()).filter(|&run| contains(region, runs[run].0)))))
+            .map(|&region| {
+                (
+                    region,
+                    Vec::from_iter((0..runs.len()).filter(|&run| contains(region, runs[run].0))),
+                )
+            })
             .filter(|(_, runs)| !runs.is_empty())
             .collect();
         Self { pixels, runs: runs.into_iter().map(|(_, run)| run).collect(), members }
@@ -48,7 +57,10 @@ fn order_by_class(classes: &[u8]) -> (Vec<u32>, Vec<(u8, Range<usize>)>) {
     for class in 1..=CLASSES {
         next[class] = next[class - 1] + counts[class - 1];
     }
-    let runs = (0..CLASSES).filter(|&c| counts[c] > 0).map(|c| (c as u8, next[c]..next[c] + counts[c])).collect();
+    let runs = (0..CLASSES)
+        .filter(|&c| counts[c] > 0)
+        .map(|c| (c as u8, next[c]..next[c] + counts[c]))
+        .collect();
     let known = next[CLASSES];
     let mut pixels = vec![0u32; classes.len()];
     let mut start = 0;

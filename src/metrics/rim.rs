@@ -7,7 +7,9 @@ pub const RIM: Region = Region::new("rim", "at the image's rim");
 
 /// 0 in the middle of the image, and 1 along its border.
 pub fn outwards(size: Size, pixel: DVec2) -> f64 {
-    ((pixel + 0.5) / DVec2::new(size.width as f64, size.height as f64) * 2.0 - 1.0).abs().max_element()
+    ((pixel + 0.5) / DVec2::new(size.width as f64, size.height as f64) * 2.0 - 1.0)
+        .abs()
+        .max_element()
 }
 
 /// Within a tenth of the width or height from the border.

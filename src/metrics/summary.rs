@@ -39,7 +39,8 @@ pub fn summarise(
     flags: &[bool],
     regions: &Regions,
 ) -> Vec<Score> {
-    let runs: Vec<RunSums> = dispatch!(Level::new(), _simd => sum_runs(formulas, errors, flags, regions));
+    let runs: Vec<RunSums> =
+        dispatch!(Level::new(), _simd => sum_runs(formulas, errors, flags, regions));
     let percents: Vec<usize> = formulas
         .iter()
         .filter_map(|(_, formula)| match formula {
@@ -51,16 +52,21 @@ pub fn summarise(
 
     let mut scores = Vec::new();
     for (region, members) in &regions.members {
-        let total = |part: &dyn Fn(&RunSums) -> f64| members.iter().map(|&run| part(&runs[run])).sum::<f64>();
+        let total = |part: &dyn Fn(&RunSums) -> f64| {
+            members.iter().map(|&run| part(&runs[run])).sum::<f64>()
+        };
         let count = total(&|run| run.count);
         let mean = total(&|run| run.sum) / count;
-        let variance = total(&|run| run.scatter + run.count * (run.sum / run.count - mean).powi(2)) / count;
+        let variance =
+            total(&|run| run.scatter + run.count * (run.sum / run.count - mean).powi(2)) / count;
         for (index, &(statistic, formula)) in formulas.iter().enumerate() {
             let value = match formula {
                 Formula::Mean => mean,
                 Formula::RootMeanSquare => (variance + mean * mean).sqrt(),
                 Formula::Deviation => variance.sqrt(),
-                Formula::Percentile(_) => percentiles.next().expect("one for each region and percent"),
+                Formula::Percentile(_) => {
+                    percentiles.next().expect("one for each region and percent")
+                }
                 _ => 100.0 * total(&|run| run.tallies[index]) / count,
             };
             scores.push(metric.score(*region, statistic, value, count as u64));
@@ -70,7 +76,12 @@ pub fn summarise(
 }
 
 #[inline(always)]
-fn sum_runs(formulas: &[(Statistic, Formula)], errors: &[f64], flags: &[bool], regions: &Regions) -> Vec<RunSums> {
+fn sum_runs(
+    formulas: &[(Statistic, Formula)],
+    errors: &[f64],
+    flags: &[bool],
+    regions: &Regions,
+) -> Vec<RunSums> {
     let mut runs = Vec::new();
     for run in &regions.runs {
         let errors = &errors[run.clone()];
@@ -80,13 +91,22 @@ fn sum_runs(formulas: &[(Statistic, Formula)], errors: &[f64], flags: &[bool], r
         let mut tallies = Vec::new();
         for &(_, formula) in formulas {
             tallies.push(match formula {
-                Formula::Above(limit) => sum_of(errors, |error| if error > limit { 1.0 } else { 0.0 }),
-                Formula::Flagged => flags[run.clone()].iter().map(|&flag| u32::from(flag)).sum::<u32>().into(),
+                Formula::Above(limit) => {
+                    sum_of(errors, |error| if error > limit { 1.0 } else { 0.0 })
+                }
+                Formula::Flagged => {
+                    flags[run.clone()].iter().map(|&flag| u32::from(flag)).sum::<u32>().into()
+                }
                 Formula::WeightedArea => sum_of(errors, thresholds_weight) / thresholds_weight(0.0),
                 _ => 0.0,
             });
         }
-        runs.push(RunSums { count, sum, scatter: sum_of(errors, |error| (error - mean) * (error - mean)), tallies });
+        runs.push(RunSums {
+            count,
+            sum,
+            scatter: sum_of(errors, |error| (error - mean) * (error - mean)),
+            tallies,
+        });
     }
     runs
 }
@@ -129,7 +149,8 @@ fn bin(error: f64) -> usize {
     ((error.to_bits() >> 46).saturating_sub(FIRST) as usize).min(BINS - 1)
 }
 
-/// Each region's percentiles in turn. Histograms tell which bin holds each; only those bins are searched.
+/// Each region's percentiles in turn. Histograms tell which bin holds each; only those bins are
+/// searched.
 fn percentiles(errors: &[f64], regions: &Regions, percents: &[usize]) -> Vec<f64> {
     let mut histograms = vec![[0u32; BINS]; regions.runs.len()];
     for (run, histogram) in regions.runs.iter().zip(&mut histograms) {
@@ -143,7 +164,8 @@ fn percentiles(errors: &[f64], regions: &Regions, percents: &[usize]) -> Vec<f64
         for percent in percents {
             let (mut place, mut holder) = ((percent * count).div_ceil(100) - 1, 0);
             loop {
-                let inside: usize = members.iter().map(|&run| histograms[run][holder] as usize).sum();
+                let inside: usize =
+                    members.iter().map(|&run| histograms[run][holder] as usize).sum();
                 if place < inside {
                     break;
                 }
@@ -159,10 +181,13 @@ fn percentiles(errors: &[f64], regions: &Regions, percents: &[usize]) -> Vec<f64
         .runs
         .iter()
         .zip(&wanted)
-        .map(|(run, wanted)| errors[run.clone()].iter().copied().filter(|&error| wanted[bin(error)]).collect())
+        .map(|(run, wanted)| {
+            errors[run.clone()].iter().copied().filter(|&error| wanted[bin(error)]).collect()
+        })
         .collect();
     let search = |(members, holder, place): (&Vec<usize>, usize, usize)| {
-        let candidates = members.iter().flat_map(|&run| &kept[run]).filter(|&&error| bin(error) == holder);
+        let candidates =
+            members.iter().flat_map(|&run| &kept[run]).filter(|&&error| bin(error) == holder);
         let mut bits: Vec<u64> = candidates.map(|error| error.to_bits()).collect();
         f64::from_bits(*bits.select_nth_unstable(place).1)
     };

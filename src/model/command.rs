@@ -30,23 +30,34 @@ fn is_word(text: &str) -> bool {
 
 /// The name in each `{name}`.
 fn placeholders(argument: &str) -> impl Iterator<Item = &str> {
-    argument.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0)).filter(|name| is_word(name))
+    argument
+        .split('{')
+        .skip(1)
+        .filter_map(|rest| Some(rest.split_once('}')?.0))
+        .filter(|name| is_word(name))
 }
 
 /// Reads `name=value,…`. The values are plain, since they become part of a method's name.
 pub fn assignments(text: &str) -> Result<Vec<(String, String)>> {
-    let is_plain = |value: &str| !value.is_empty() && value.chars().all(|c| c.is_alphanumeric() || "_.+-".contains(c));
-    let read = |assignment: &str| match assignment.split_once('=').map(|(name, value)| (name.trim(), value.trim())) {
+    let is_plain = |value: &str| {
+        !value.is_empty() && value.chars().all(|c| c.is_alphanumeric() || "_.+-".contains(c))
+    };
+    let read = |assignment: &str| match assignment
+        .split_once('=')
+        .map(|(name, value)| (name.trim(), value.trim()))
+    {
         Some((name, value)) if is_word(name) && is_plain(value) => Ok((name.into(), value.into())),
         _ => bail!(Usage(format!(
-            "'{assignment}' sets no parameter; write NAME=VALUE, with letters, digits and _.+- only"
+            "'{assignment}' sets no parameter; write NAME=VALUE, with letters, digits and _.+- \
+             only"
         ))),
     };
     text.split(',').map(read).collect()
 }
 
 impl OwnCommand {
-    /// Refuses a template that cannot work, or would turn a file's name into code. `inputs` are the track's.
+    /// Refuses a template that cannot work, or would turn a file's name into code. `inputs` are the
+    /// track's.
     pub fn vet(&self, inputs: &[&str]) -> Result<()> {
         let wrong = |cause: String| Usage(format!("the command {cause}"));
         ensure!(
@@ -54,35 +65,48 @@ impl OwnCommand {
             wrong("must start with a program".into())
         );
         let files: Vec<&str> = inputs.iter().copied().chain([OUTPUT]).collect();
-        let known: Vec<&str> = files.iter().copied().chain(self.parameters.keys().map(String::as_str)).collect();
+        let known: Vec<&str> =
+            files.iter().copied().chain(self.parameters.keys().map(String::as_str)).collect();
         ensure!(
             !self.parameters.keys().any(|name| files.contains(&name.as_str())),
             wrong("has a parameter that is named like an input".into())
         );
         for pair in self.arguments.windows(2) {
             let (before, argument) = (pair[0].as_str(), pair[1].as_str());
-            let is_operator = ["|", "||", "&&", "&", ";", ">", ">>", "<", "2>", "2>&1"].contains(&argument);
+            let is_operator =
+                ["|", "||", "&&", "&", ";", ">", ">>", "<", "2>", "2>&1"].contains(&argument);
             ensure!(
                 !is_operator,
-                wrong(format!("runs without a shell, so '{argument}' would be a plain argument; put it in a script"))
+                wrong(format!(
+                    "runs without a shell, so '{argument}' would be a plain argument; put it in a \
+                     script"
+                ))
             );
-            let is_code = ["-c", "-lc", "-ec", "-e", "--eval"].contains(&before) && argument.contains([' ', '(', ';']);
+            let is_code = ["-c", "-lc", "-ec", "-e", "--eval"].contains(&before)
+                && argument.contains([' ', '(', ';']);
             for name in placeholders(argument).filter(|name| !is_code || known.contains(name)) {
                 ensure!(
                     !is_code,
                     wrong(format!(
-                        "has {{{name}}} inside code, where a file's name could do harm; pass it as an argument: sh -c 'prog \"$1\"' sh {{{name}}}"
+                        "has {{{name}}} inside code, where a file's name could do harm; pass it \
+                         as an argument: sh -c 'prog \"$1\"' sh {{{name}}}"
                     ))
                 );
                 ensure!(known.contains(&name), unknown_name("placeholder", name, &known));
                 ensure!(
                     !self.is_persistent || !files.contains(&name),
-                    wrong(format!("is persistent, so it gets {{{name}}} as JSON and not as an argument"))
+                    wrong(format!(
+                        "is persistent, so it gets {{{name}}} as JSON and not as an argument"
+                    ))
                 );
             }
         }
-        let uses =
-            |wanted: &str| self.arguments.iter().flat_map(|argument| placeholders(argument)).any(|name| name == wanted);
+        let uses = |wanted: &str| {
+            self.arguments
+                .iter()
+                .flat_map(|argument| placeholders(argument))
+                .any(|name| name == wanted)
+        };
         let usual = Vec::from_iter(files.iter().map(|name| format!("{{{name}}}"))).join(" ");
         ensure!(
             self.is_persistent || uses(OUTPUT),
@@ -94,22 +118,30 @@ impl OwnCommand {
         }
     }
 
-    /// Replaces placeholders in one pass, so that a value is never searched for more. One with several
-    /// values repeats its argument.
+    /// Replaces placeholders in one pass, so that a value is never searched for more. One with
+    /// several values repeats its argument.
     pub fn filled(&self, values: &[(&str, Vec<String>)]) -> Vec<String> {
         let lookup = |name: &str| {
-            let given = values.iter().find(|(known, _)| *known == name).map(|(_, values)| &values[..]);
+            let given =
+                values.iter().find(|(known, _)| *known == name).map(|(_, values)| &values[..]);
             given.or_else(|| self.parameters.get(name).map(std::slice::from_ref))
         };
         let fill = |argument: &String| {
             let mut parts = argument.split('{');
             let mut filled = Vec::from_iter(parts.next().map(String::from));
             for part in parts {
-                let ends = match part.split_once('}').and_then(|(name, rest)| Some((lookup(name)?, rest))) {
-                    Some((values, rest)) => values.iter().map(|value| format!("{value}{rest}")).collect(),
-                    None => vec![format!("{{{part}")],
-                };
-                filled = filled.iter().flat_map(|start| ends.iter().map(move |end| format!("{start}{end}"))).collect();
+                let ends =
+                    match part.split_once('}').and_then(|(name, rest)| Some((lookup(name)?, rest)))
+                    {
+                        Some((values, rest)) => {
+                            values.iter().map(|value| format!("{value}{rest}")).collect()
+                        }
+                        None => vec![format!("{{{part}")],
+                    };
+                filled = filled
+                    .iter()
+                    .flat_map(|start| ends.iter().map(move |end| format!("{start}{end}")))
+                    .collect();
             }
             filled
         };
@@ -122,8 +154,12 @@ impl OwnCommand {
     }
 
     pub fn method(self, version: String) -> Method {
-        let parameters =
-            self.parameters.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(",");
+        let parameters = self
+            .parameters
+            .iter()
+            .map(|(name, value)| format!("{name}={value}"))
+            .collect::<Vec<_>>()
+            .join(",");
         Method { name: self.name.clone(), version, parameters, command: Some(Arc::new(self)) }
     }
 }

@@ -50,7 +50,8 @@ impl std::str::FromStr for Display {
                 display.luminance = luminance;
             } else {
                 return Err(Usage(format!(
-                    "'{part}' is no part of a display such as 720x640:0.25mm:0.5m:100cd, whose sides have 16 to 4096 pixels"
+                    "'{part}' is no part of a display such as 720x640:0.25mm:0.5m:100cd, whose \
+                     sides have 16 to 4096 pixels"
                 )));
             }
         }

@@ -13,8 +13,14 @@ pub trait Candidate {
 const TEXT_FIELDS: [&str; 6] = ["tag", "dataset", "item", "sequence", "kind", "note"];
 pub const METADATA: &str = "meta.";
 const DEEPEST: usize = 50;
-const COMPARISONS: [(&str, Comparison); 6] =
-    [("<=", f64::le), (">=", f64::ge), ("!=", f64::ne), ("<", f64::lt), (">", f64::gt), ("=", f64::eq)];
+const COMPARISONS: [(&str, Comparison); 6] = [
+    ("<=", f64::le),
+    (">=", f64::ge),
+    ("!=", f64::ne),
+    ("<", f64::lt),
+    (">", f64::gt),
+    ("=", f64::eq),
+];
 
 type Comparison = fn(&f64, &f64) -> bool;
 
@@ -28,14 +34,19 @@ pub enum Filter {
 }
 
 impl Filter {
-    /// A blank text lets everything through. `properties` are the names that can be compared with a number.
+    /// A blank text lets everything through. `properties` are the names that can be compared with a
+    /// number.
     pub fn parse(text: &str, properties: &[&str]) -> Result<Self, Usage> {
         if text.trim().is_empty() {
             return Ok(Self::All(Vec::new()));
         }
         let mut parser = Parser { rest: text, properties };
         let filter = parser.any(0)?;
-        if parser.rest.trim().is_empty() { Ok(filter) } else { Err(parser.expected("'and' or 'or'")) }
+        if parser.rest.trim().is_empty() {
+            Ok(filter)
+        } else {
+            Err(parser.expected("'and' or 'or'"))
+        }
     }
 
     /// `None` if the answer depends on what has yet to be measured.
@@ -52,7 +63,9 @@ impl Filter {
             Self::All(parts) => settled_by(false, parts),
             Self::Any(parts) => settled_by(true, parts),
             Self::Not(part) => part.admits(item).map(|admitted| !admitted),
-            Self::Matches { field, glob } => Some(item.texts(field).iter().any(|text| glob_matches(glob, text))),
+            Self::Matches { field, glob } => {
+                Some(item.texts(field).iter().any(|text| glob_matches(glob, text)))
+            }
             Self::Compares { property, comparison, limit } => {
                 let value = match property.starts_with(METADATA) {
                     true => item.texts(property).first().and_then(|text| text.trim().parse().ok()),
@@ -66,7 +79,9 @@ impl Filter {
     /// The patterns that `field` is matched with.
     pub fn globs(&self, wanted: &str) -> Vec<&str> {
         match self {
-            Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(|part| part.globs(wanted)).collect(),
+            Self::All(parts) | Self::Any(parts) => {
+                parts.iter().flat_map(|part| part.globs(wanted)).collect()
+            }
             Self::Not(part) => part.globs(wanted),
             Self::Matches { field, glob } if field == wanted => vec![glob],
             _ => Vec::new(),
@@ -85,7 +100,9 @@ impl<'a> Parser<'a> {
             "" => "at its end".into(),
             rest => format!("before '{}'", String::from_iter(rest.chars().take(20))),
         };
-        Usage(format!("the filter needs {what} {place}; one reads like: tag:night and max_motion>40"))
+        Usage(format!(
+            "the filter needs {what} {place}; one reads like: tag:night and max_motion>40"
+        ))
     }
 
     fn symbol(&mut self, symbol: &str) -> bool {
@@ -114,7 +131,8 @@ impl<'a> Parser<'a> {
         match ["\"", "'"].into_iter().find(|quote| self.symbol(quote)) {
             Some(quote) => {
                 let value;
-                (value, self.rest) = self.rest.split_once(quote).ok_or_else(|| self.expected("a closed quote"))?;
+                (value, self.rest) =
+                    self.rest.split_once(quote).ok_or_else(|| self.expected("a closed quote"))?;
                 Ok(value)
             }
             None => Some(self.until(|letter| letter.is_whitespace() || letter == ')'))
@@ -158,7 +176,9 @@ impl<'a> Parser<'a> {
         if (is_text || is_metadata) && self.symbol(":") {
             return Ok(Filter::Matches { field: name.into(), glob: self.value()?.into() });
         }
-        let Some((_, comparison)) = COMPARISONS.into_iter().find(|(symbol, _)| !is_text && self.symbol(symbol)) else {
+        let Some((_, comparison)) =
+            COMPARISONS.into_iter().find(|(symbol, _)| !is_text && self.symbol(symbol))
+        else {
             return Err(self.expected(if is_text { "':'" } else { "one of < <= = != >= >" }));
         };
         let (mistake, limit) = (self.expected("a number"), self.value()?.parse::<f64>().ok());
@@ -188,7 +208,9 @@ mod tests {
     }
 
     fn answer(text: &str) -> Result<Option<bool>, String> {
-        Filter::parse(text, &["width", "blur", "coverage"]).map(|filter| filter.admits(&Night)).map_err(|usage| usage.0)
+        Filter::parse(text, &["width", "blur", "coverage"])
+            .map(|filter| filter.admits(&Night))
+            .map_err(|usage| usage.0)
     }
 
     #[test]

@@ -11,7 +11,11 @@ pub struct Flow {
 
 impl Flow {
     /// Builds a field from `(u, v)` at each `(x, y)`. NaN marks a pixel as unknown.
-    pub fn from_fn(width: usize, height: usize, mut vector: impl FnMut(usize, usize) -> (f32, f32)) -> Self {
+    pub fn from_fn(
+        width: usize,
+        height: usize,
+        mut vector: impl FnMut(usize, usize) -> (f32, f32),
+    ) -> Self {
         let size = Size::new(width, height);
         let mut v = Vec::with_capacity(size.pixels());
         let u = Plane::from_fn(size, |x, y| {

@@ -107,18 +107,29 @@ impl<T: Copy> Grid<T> {
         Grid::new(self.size, self.data.iter().map(|&value| convert(value)).collect())
     }
 
-    pub fn zip_map<U: Copy, V: Copy>(&self, other: &Grid<U>, combine: impl Fn(T, U) -> V) -> Grid<V> {
+    pub fn zip_map<U: Copy, V: Copy>(
+        &self,
+        other: &Grid<U>,
+        combine: impl Fn(T, U) -> V,
+    ) -> Grid<V> {
         assert_eq!(self.size, other.size);
-        Grid::new(self.size, self.data.iter().zip(&other.data).map(|(&a, &b)| combine(a, b)).collect())
+        Grid::new(
+            self.size,
+            self.data.iter().zip(&other.data).map(|(&a, &b)| combine(a, b)).collect(),
+        )
     }
 }
 
 impl Plane {
     /// The means of square blocks, without those that the edge cuts.
     pub fn binned(&self, side: usize) -> Self {
-        let mut means = Self::filled(Size::new(self.size.width / side, self.size.height / side), 0.0);
+        let mut means =
+            Self::filled(Size::new(self.size.width / side, self.size.height / side), 0.0);
         for y in 0..means.size.height * side {
-            let blocks = self.row(y).chunks(side).map(|block| block.iter().sum::<f32>() / (side * side) as f32);
+            let blocks = self
+                .row(y)
+                .chunks(side)
+                .map(|block| block.iter().sum::<f32>() / (side * side) as f32);
             means.row_mut(y / side).iter_mut().zip(blocks).for_each(|(mean, part)| *mean += part);
         }
         means
@@ -138,6 +149,8 @@ impl Plane {
     /// The least and the greatest value of several planes.
     pub fn range<'a>(planes: impl IntoIterator<Item = &'a Plane>) -> (f32, f32) {
         let values = planes.into_iter().flat_map(|plane| &plane.data);
-        values.fold((f32::INFINITY, f32::NEG_INFINITY), |(low, high), &value| (low.min(value), high.max(value)))
+        values.fold((f32::INFINITY, f32::NEG_INFINITY), |(low, high), &value| {
+            (low.min(value), high.max(value))
+        })
     }
 }

@@ -38,7 +38,9 @@ impl Image {
         depth: Depth,
         convert: impl Fn(T) -> f32,
     ) -> Self {
-        let plane = |c: usize| Plane::new(size, samples.chunks_exact(stride).map(|pixel| convert(pixel[c])).collect());
+        let plane = |c: usize| {
+            Plane::new(size, samples.chunks_exact(stride).map(|pixel| convert(pixel[c])).collect())
+        };
         Self { channels: (0..channels).map(plane).collect(), depth }
     }
 
@@ -72,11 +74,9 @@ impl Image {
     pub fn luma_255(&self) -> super::Grid<f64> {
         let scale = self.scale_to_255();
         let [red, green, blue] = self.rgb().map(Plane::data);
-        let luma = red
-            .iter()
-            .zip(green)
-            .zip(blue)
-            .map(|((&r, &g), &b)| (0.299 * f64::from(r) + 0.587 * f64::from(g) + 0.114 * f64::from(b)) * scale);
+        let luma = red.iter().zip(green).zip(blue).map(|((&r, &g), &b)| {
+            (0.299 * f64::from(r) + 0.587 * f64::from(g) + 0.114 * f64::from(b)) * scale
+        });
         super::Grid::new(self.size(), luma.collect())
     }
 

@@ -101,7 +101,9 @@ impl Item {
     }
 
     pub fn required_path(&self, role: Role) -> Result<PathBuf> {
-        self.path(role).with_context(|| format!("item {} has no {} file; import it again", self.name, role.name))
+        self.path(role).with_context(|| {
+            format!("item {} has no {} file; import it again", self.name, role.name)
+        })
     }
 
     pub fn has(&self, role: Role) -> bool {

@@ -25,10 +25,14 @@ impl Mesh {
         let mut mesh = Self { positions: (0..12).map(corner).collect(), ..Self::default() };
         let is_face = |&face: &[u32; 3]| {
             let [a, b, c] = mesh.corners(face);
-            face[0] < face[1].min(face[2]) && a.dot(b).min(b.dot(c)).min(c.dot(a)) > 0.4 && a.cross(b).dot(c) > 0.1
+            face[0] < face[1].min(face[2])
+                && a.dot(b).min(b.dot(c)).min(c.dot(a)) > 0.4
+                && a.cross(b).dot(c) > 0.1
         };
-        mesh.triangles =
-            (0..12 * 12 * 12).map(|index| [index / 144, index / 12 % 12, index % 12]).filter(is_face).collect();
+        mesh.triangles = (0..12 * 12 * 12)
+            .map(|index| [index / 144, index / 12 % 12, index % 12])
+            .filter(is_face)
+            .collect();
         mesh
     }
 
@@ -40,10 +44,15 @@ impl Mesh {
                 let [ab, bc, ca] = [a + b, b + c, c + a].map(Vec3::normalize);
                 [ab, bc, ca, a, ab, ca, b, bc, ab, c, ca, bc]
             };
-            let triangles =
-                (0..4 * coarse.triangles.len() as u32).map(|face| [0, 1, 2].map(|corner| 3 * face + corner)).collect();
-            Self { positions: coarse.triangles.iter().flat_map(quarters).collect(), triangles, ..Self::default() }
-                .welded()
+            let triangles = (0..4 * coarse.triangles.len() as u32)
+                .map(|face| [0, 1, 2].map(|corner| 3 * face + corner))
+                .collect();
+            Self {
+                positions: coarse.triangles.iter().flat_map(quarters).collect(),
+                triangles,
+                ..Self::default()
+            }
+            .welded()
         };
         (0..levels).fold(Self::icosahedron(), split)
     }
@@ -51,8 +60,11 @@ impl Mesh {
     /// The bare shape: one vertex for each position in use, and no face that has one twice.
     pub fn welded(&self) -> Self {
         let (mut mesh, mut numbers) = (Self::default(), std::collections::HashMap::new());
-        for [a, b, c] in
-            self.triangles.iter().map(|&face| self.corners(face)).filter(|[a, b, c]| a != b && b != c && c != a)
+        for [a, b, c] in self
+            .triangles
+            .iter()
+            .map(|&face| self.corners(face))
+            .filter(|[a, b, c]| a != b && b != c && c != a)
         {
             let face = [a, b, c].map(|corner| {
                 *numbers.entry((corner + 0.0).to_array().map(f32::to_bits)).or_insert_with(|| {
@@ -67,7 +79,8 @@ impl Mesh {
 
     /// Splits a convex polygon into a fan.
     pub fn add_polygon(&mut self, corners: &[u32]) {
-        self.triangles.extend(corners.windows(2).skip(1).map(|edge| [corners[0], edge[0], edge[1]]));
+        self.triangles
+            .extend(corners.windows(2).skip(1).map(|edge| [corners[0], edge[0], edge[1]]));
     }
 
     pub fn corners(&self, triangle: [u32; 3]) -> [Vec3; 3] {
@@ -77,6 +90,8 @@ impl Mesh {
     /// The least and the greatest corner of the box around the triangles.
     pub fn bounds(&self) -> (Vec3, Vec3) {
         let corners = self.triangles.iter().flat_map(|&triangle| self.corners(triangle));
-        corners.fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(low, high), corner| (low.min(corner), high.max(corner)))
+        corners.fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(low, high), corner| {
+            (low.min(corner), high.max(corner))
+        })
     }
 }

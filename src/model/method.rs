@@ -17,7 +17,12 @@ pub struct Method {
 
 impl Method {
     pub fn new(name: impl ToString, version: impl ToString, parameters: impl ToString) -> Self {
-        Self { name: name.to_string(), version: version.to_string(), parameters: parameters.to_string(), command: None }
+        Self {
+            name: name.to_string(),
+            version: version.to_string(),
+            parameters: parameters.to_string(),
+            command: None,
+        }
     }
 }
 
@@ -38,16 +43,32 @@ pub struct Parameter {
 }
 
 impl Parameter {
-    pub const fn real(name: &'static str, value: f64, low: f64, high: f64, help: &'static str) -> Self {
+    pub const fn real(
+        name: &'static str,
+        value: f64,
+        low: f64,
+        high: f64,
+        help: &'static str,
+    ) -> Self {
         Self { name, help, range: Range::Real(low, high), value }
     }
 
-    pub const fn whole(name: &'static str, value: u32, low: u32, high: u32, help: &'static str) -> Self {
+    pub const fn whole(
+        name: &'static str,
+        value: u32,
+        low: u32,
+        high: u32,
+        help: &'static str,
+    ) -> Self {
         Self { name, help, range: Range::Whole(low, high), value: value as f64 }
     }
 
     /// The first choice is the default.
-    pub const fn choice(name: &'static str, choices: &'static [&'static str], help: &'static str) -> Self {
+    pub const fn choice(
+        name: &'static str,
+        choices: &'static [&'static str],
+        help: &'static str,
+    ) -> Self {
         Self { name, help, range: Range::Choice(choices), value: 0.0 }
     }
 
@@ -68,15 +89,25 @@ impl Parameter {
 
     fn set(&mut self, text: &str) -> Result<()> {
         let value = match self.range {
-            Range::Real(low, high) => text.parse().ok().filter(|value| (low..=high).contains(value)),
-            Range::Whole(low, high) => {
-                text.parse().ok().filter(|value| (low..=high).contains(value)).map(|value: u32| f64::from(value))
+            Range::Real(low, high) => {
+                text.parse().ok().filter(|value| (low..=high).contains(value))
             }
-            Range::Choice(choices) => choices.iter().position(|&choice| choice == text).map(|index| index as f64),
+            Range::Whole(low, high) => text
+                .parse()
+                .ok()
+                .filter(|value| (low..=high).contains(value))
+                .map(|value: u32| f64::from(value)),
+            Range::Choice(choices) => {
+                choices.iter().position(|&choice| choice == text).map(|index| index as f64)
+            }
         };
         match value {
             Some(value) => self.value = value,
-            None => bail!(Usage(format!("{} cannot be '{text}': it takes {}", self.name, self.range_text()))),
+            None => bail!(Usage(format!(
+                "{} cannot be '{text}': it takes {}",
+                self.name,
+                self.range_text()
+            ))),
         }
         Ok(())
     }
@@ -113,8 +144,14 @@ impl Settings {
                 bail!(Usage(format!("'{assignment}' sets no parameter; write NAME=VALUE")));
             };
             let name = name.trim();
-            let Some(parameter) = self.parameters.iter_mut().find(|parameter| parameter.name == name) else {
-                bail!(unknown_name("parameter", name, self.parameters.iter().map(|parameter| parameter.name)));
+            let Some(parameter) =
+                self.parameters.iter_mut().find(|parameter| parameter.name == name)
+            else {
+                bail!(unknown_name(
+                    "parameter",
+                    name,
+                    self.parameters.iter().map(|parameter| parameter.name)
+                ));
             };
             if self.overridden.contains(&parameter.name) {
                 bail!(Usage(format!("{name} is set twice")));
@@ -140,7 +177,8 @@ impl Settings {
     /// The value of a declared parameter; for a choice, its index.
     pub fn real(&self, name: &str) -> f32 {
         let parameter = self.parameters.iter().find(|parameter| parameter.name == name);
-        parameter.unwrap_or_else(|| panic!("parameter {name} is read but not declared")).value as f32
+        parameter.unwrap_or_else(|| panic!("parameter {name} is read but not declared")).value
+            as f32
     }
 
     pub fn whole(&self, name: &str) -> usize {
@@ -149,7 +187,10 @@ impl Settings {
 
     fn describe(&self, include: impl Fn(&Parameter) -> bool) -> String {
         let included = self.parameters.iter().filter(|parameter| include(parameter));
-        included.map(|parameter| format!("{}={}", parameter.name, parameter.value_text())).collect::<Vec<_>>().join(",")
+        included
+            .map(|parameter| format!("{}={}", parameter.name, parameter.value_text()))
+            .collect::<Vec<_>>()
+            .join(",")
     }
 }
 

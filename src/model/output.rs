@@ -23,7 +23,9 @@ fn encode(planes: &[&Plane], depth: Depth) -> Output {
     for samples in planes.iter().map(|plane| plane.data()) {
         match depth {
             Depth::Eight => bytes.extend(samples.iter().map(|&value| (value + 0.5) as u8)),
-            Depth::Sixteen => bytes.extend(samples.iter().flat_map(|&value| ((value + 0.5) as u16).to_le_bytes())),
+            Depth::Sixteen => {
+                bytes.extend(samples.iter().flat_map(|&value| ((value + 0.5) as u16).to_le_bytes()))
+            }
             Depth::Float => bytes.extend(samples.iter().flat_map(|value| value.to_le_bytes())),
         }
     }
@@ -42,11 +44,21 @@ impl Storable for Image {
         let (size, depth) = (Size::checked(width, height).ok()?, *DEPTHS.get(depth as usize)?);
         let values: Vec<f32> = match depth {
             Depth::Eight => samples.iter().map(|&value| value.into()).collect(),
-            Depth::Sixteen => samples.as_chunks().0.iter().map(|&value| u16::from_le_bytes(value).into()).collect(),
-            Depth::Float => samples.as_chunks().0.iter().map(|&value| f32::from_le_bytes(value)).collect(),
+            Depth::Sixteen => samples
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&value| u16::from_le_bytes(value).into())
+                .collect(),
+            Depth::Float => {
+                samples.as_chunks().0.iter().map(|&value| f32::from_le_bytes(value)).collect()
+            }
         };
         (channels > 0 && values.len() == size.pixels() * channels as usize).then(|| Image {
-            channels: values.chunks(size.pixels()).map(|plane| Plane::new(size, plane.into())).collect(),
+            channels: values
+                .chunks(size.pixels())
+                .map(|plane| Plane::new(size, plane.into()))
+                .collect(),
             depth,
         })
     }

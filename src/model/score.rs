@@ -60,7 +60,11 @@ pub struct Evaluation {
 }
 
 fn write_scores<S: serde::Serializer>(scores: &[Score], to: S) -> Result<S::Ok, S::Error> {
-    to.collect_seq(scores.iter().map(|score| ([score.metric, score.region, score.statistic], score.value, score.count)))
+    to.collect_seq(
+        scores
+            .iter()
+            .map(|score| ([score.metric, score.region, score.statistic], score.value, score.count)),
+    )
 }
 
 fn read_scores<'a, D: serde::Deserializer<'a>>(from: D) -> Result<Vec<Score>, D::Error> {

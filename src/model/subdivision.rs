@@ -17,7 +17,8 @@ pub struct Coarser {
 /// For each directed edge, its face and that face's third corner.
 type Sides = HashMap<[u32; 2], (usize, u32)>;
 
-/// A coarse triangle's corners and the middles that follow them, and the four faces that it is made of.
+/// A coarse triangle's corners and the middles that follow them, and the four faces that it is made
+/// of.
 type Tile = ([u32; 3], [u32; 3], [usize; 4]);
 
 /// Covers the connected part around a face with tiles, if that face is the middle of one.
@@ -29,7 +30,9 @@ fn tiles(sides: &Sides, triangles: &[[u32; 3]], seed: usize) -> Option<Vec<Tile>
         let [(at_a, a), (at_b, b), (at_c, c)] =
             [*sides.get(&[ab, ca])?, *sides.get(&[bc, ab])?, *sides.get(&[ca, bc])?];
         let roles = [(a, true), (b, true), (c, true), (ab, false), (bc, false), (ca, false)];
-        let is_consistent = roles.into_iter().all(|(vertex, role)| *is_corner.entry(vertex).or_insert(role) == role);
+        let is_consistent = roles
+            .into_iter()
+            .all(|(vertex, role)| *is_corner.entry(vertex).or_insert(role) == role);
         if !is_consistent
             || a == b
             || b == c
@@ -53,8 +56,9 @@ pub fn coarser(triangles: &[[u32; 3]]) -> Option<Coarser> {
     if !triangles.len().is_multiple_of(4) {
         return None;
     }
-    let directed =
-        |(face, &[a, b, c]): (usize, &[u32; 3])| [([a, b], (face, c)), ([b, c], (face, a)), ([c, a], (face, b))];
+    let directed = |(face, &[a, b, c]): (usize, &[u32; 3])| {
+        [([a, b], (face, c)), ([b, c], (face, a)), ([c, a], (face, b))]
+    };
     let sides: Sides = triangles.iter().enumerate().flat_map(directed).collect();
     let (mut is_covered, mut numbers) = (vec![false; triangles.len()], HashMap::new());
     let mut coarser = Coarser { kept: Vec::new(), triangles: Vec::new(), middles: HashMap::new() };
@@ -63,7 +67,8 @@ pub fn coarser(triangles: &[[u32; 3]]) -> Option<Coarser> {
             continue;
         }
         // Either this face or one of its neighbours is in the middle of a tile.
-        let neighbours = [[b, a], [c, b], [a, c]].into_iter().filter_map(|side| Some(sides.get(&side)?.0));
+        let neighbours =
+            [[b, a], [c, b], [a, c]].into_iter().filter_map(|side| Some(sides.get(&side)?.0));
         for (corners, middles, faces) in
             [face].into_iter().chain(neighbours).find_map(|seed| tiles(&sides, triangles, seed))?
         {
@@ -74,10 +79,15 @@ pub fn coarser(triangles: &[[u32; 3]]) -> Option<Coarser> {
                 })
             });
             let claims = |side: usize| {
-                *coarser.middles.entry(edge(corners[side], corners[(side + 1) % 3])).or_insert(middles[side])
+                *coarser
+                    .middles
+                    .entry(edge(corners[side], corners[(side + 1) % 3]))
+                    .or_insert(middles[side])
                     == middles[side]
             };
-            if !(0..3).all(claims) || faces.into_iter().any(|face| std::mem::replace(&mut is_covered[face], true)) {
+            if !(0..3).all(claims)
+                || faces.into_iter().any(|face| std::mem::replace(&mut is_covered[face], true))
+            {
                 return None;
             }
             coarser.triangles.push(corners);

@@ -29,6 +29,9 @@ pub struct Table {
 
 impl Table {
     pub fn new(columns: &[&str], rows: impl IntoIterator<Item = Vec<Value>>) -> Self {
-        Self { columns: columns.iter().map(|&column| column.into()).collect(), rows: rows.into_iter().collect() }
+        Self {
+            columns: columns.iter().map(|&column| column.into()).collect(),
+            rows: rows.into_iter().collect(),
+        }
     }
 }

@@ -16,12 +16,20 @@ impl fmt::Display for Usage {
 impl std::error::Error for Usage {}
 
 /// Explains that `name` is none of the `known` ones, offering the nearest.
-pub fn unknown_name<S: AsRef<str>>(what: &str, name: &str, known: impl IntoIterator<Item = S>) -> Usage {
+pub fn unknown_name<S: AsRef<str>>(
+    what: &str,
+    name: &str,
+    known: impl IntoIterator<Item = S>,
+) -> Usage {
     const LISTED: usize = 12;
     let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
     let likeness = |other: &String| {
         let (name, other) = (name.to_lowercase(), other.to_lowercase());
-        strsim::normalized_damerau_levenshtein(&name, &other).max(if other.starts_with(&name) { 0.5 } else { 0.0 })
+        strsim::normalized_damerau_levenshtein(&name, &other).max(if other.starts_with(&name) {
+            0.5
+        } else {
+            0.0
+        })
     };
     let nearest = known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
     let hint = match nearest {
@@ -35,7 +43,8 @@ pub fn unknown_name<S: AsRef<str>>(what: &str, name: &str, known: impl IntoItera
 
 /// Whether a shell-style pattern selects `name`. A name always selects itself.
 pub fn glob_matches(pattern: &str, name: &str) -> bool {
-    pattern == name || (pattern.contains(['*', '?']) && wildmatch::WildMatch::new(pattern).matches(name))
+    pattern == name
+        || (pattern.contains(['*', '?']) && wildmatch::WildMatch::new(pattern).matches(name))
 }
 
 /// Orders `frame10` after `frame9`.
@@ -70,17 +79,25 @@ pub fn choose<T: Copy, const N: usize>(
     all: [T; N],
     name_of: fn(T) -> &'static str,
 ) -> Result<T, Usage> {
-    all.into_iter().find(|&it| name_of(it) == name).ok_or_else(|| unknown_name(what, name, all.map(name_of)))
+    all.into_iter()
+        .find(|&it| name_of(it) == name)
+        .ok_or_else(|| unknown_name(what, name, all.map(name_of)))
 }
 
 pub fn vet_name(what: &str, name: &str) -> anyhow::Result<()> {
-    anyhow::ensure!(!name.trim().is_empty(), Usage(format!("the {what} needs a name that is not blank")));
+    anyhow::ensure!(
+        !name.trim().is_empty(),
+        Usage(format!("the {what} needs a name that is not blank"))
+    );
     Ok(())
 }
 
 /// Parses an argument.
 pub fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|number: &f64| *number > 0.0 && number.is_finite()).ok_or("it must be a number above 0")
+    text.parse()
+        .ok()
+        .filter(|number: &f64| *number > 0.0 && number.is_finite())
+        .ok_or("it must be a number above 0")
 }
 
 /// A name, and what follows its colon if it has one.
@@ -111,7 +128,11 @@ mod tests {
 
     #[test]
     fn a_misspelt_name_gets_the_nearest() {
-        assert!(unknown_name("method", "deepflwo", ["zero", "deepflow"]).0.ends_with("did you mean 'deepflow'?"));
+        assert!(
+            unknown_name("method", "deepflwo", ["zero", "deepflow"])
+                .0
+                .ends_with("did you mean 'deepflow'?")
+        );
         assert!(unknown_name("track", "xyz", ["flow", "fs"]).0.ends_with("choose from flow, fs"));
     }
 }

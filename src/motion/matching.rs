@@ -41,21 +41,26 @@ impl Features {
         /// In grey levels: fainter gradients are not amplified.
         const NOISE: f32 = 1.0;
         let size = padded.size();
-        let [along_x, along_y, length] = PaddedPlane::build(size, |y, [along_x, along_y, length]| {
-            vectorised!(simd => for (x, length) in columns(length) {
-                let [above, row, below] = padded.rows(y);
-                let (dx, dy) = (row.at(simd, x, 1) - row.at(simd, x, -1), below.at(simd, x, 0) - above.at(simd, x, 0));
-                along_x[x / LANES].set(dx);
-                along_y[x / LANES].set(dy);
-                length.set(dx.abs() + dy.abs());
-            });
-        });
+        let [along_x, along_y, length] = PaddedPlane::build(
+            size,
+            |y, [along_x, along_y, length]| {
+                vectorised!(simd => for (x, length) in columns(length) {
+                    let [above, row, below] = padded.rows(y);
+                    let (dx, dy) = (row.at(simd, x, 1) - row.at(simd, x, -1), below.at(simd, x, 0) - above.at(simd, x, 0));
+                    along_x[x / LANES].set(dx);
+                    along_y[x / LANES].set(dy);
+                    length.set(dx.abs() + dy.abs());
+                });
+            },
+        );
         let [along_x, along_y] = map_planes!(contrast = blur(&length, 2.0), dx = along_x, dy = along_y => {
             let gain = (contrast + 2.0 * NOISE).recip() * 80.0;
             [dx.mul_add(gain, 128.0), dy.mul_add(gain, 128.0)]
         });
         let mut bytes = vec![128; 2 * (size.width + PATCH) * (size.height + PATCH)];
-        for (y, row) in bytes.chunks_mut(2 * (size.width + PATCH)).skip(PATCH / 2).take(size.height).enumerate() {
+        for (y, row) in
+            bytes.chunks_mut(2 * (size.width + PATCH)).skip(PATCH / 2).take(size.height).enumerate()
+        {
             let gradients = along_x.pixels(y).iter().zip(along_y.pixels(y));
             row[PATCH..]
                 .as_chunks_mut()
@@ -71,7 +76,9 @@ impl Features {
     fn patch(&self, at: IVec2) -> Patch {
         let stride = 2 * (self.size.width + PATCH);
         let rows = &self.bytes[at.y as usize * stride + 2 * at.x as usize..];
-        std::array::from_fn(|row| *rows[row * stride..].first_chunk().expect("the patch is inside the border"))
+        std::array::from_fn(|row| {
+            *rows[row * stride..].first_chunk().expect("the patch is inside the border")
+        })
     }
 
     #[inline(always)]
@@ -86,7 +93,11 @@ impl Features {
 /// Kept apart, the compiler turns this into the processor's sum of absolute differences.
 #[inline(never)]
 fn distance(a: &Patch, b: &Patch) -> u32 {
-    a.as_flattened().iter().zip(b.as_flattened()).map(|(&a, &b)| (i32::from(a) - i32::from(b)).unsigned_abs()).sum()
+    a.as_flattened()
+        .iter()
+        .zip(b.as_flattened())
+        .map(|(&a, &b)| (i32::from(a) - i32::from(b)).unsigned_abs())
+        .sum()
 }
 
 fn grid_size(size: Size) -> Size {
@@ -114,7 +125,8 @@ fn search(from: &[Features], to: &[Features]) -> Grid<IVec2> {
         let growth = extent(size) / extent(from[level.saturating_sub(1)].size);
         let coarser = steps.size();
         steps = Grid::from_fn(grid, |x, y| {
-            (steps.at(x * coarser.width / grid.width, y * coarser.height / grid.height).as_vec2() * growth)
+            (steps.at(x * coarser.width / grid.width, y * coarser.height / grid.height).as_vec2()
+                * growth)
                 .round()
                 .as_ivec2()
         });
@@ -123,7 +135,8 @@ fn search(from: &[Features], to: &[Features]) -> Grid<IVec2> {
         let (passes, reach) = if level == 0 { (6, widest) } else { (2, 12) };
         for pass in 0..passes {
             let behind = if pass % 2 == 0 { -1 } else { 1 };
-            let ordered = |index: usize, count: usize| if pass % 2 == 0 { index } else { count - 1 - index };
+            let ordered =
+                |index: usize, count: usize| if pass % 2 == 0 { index } else { count - 1 - index };
             for (x, y) in (0..grid.height).flat_map(|y| (0..grid.width).map(move |x| (x, y))) {
                 let (x, y) = (ordered(x, grid.width), ordered(y, grid.height));
                 let (here, index) = (anchor(x, y, size), y * grid.width + x);
@@ -132,7 +145,9 @@ fn search(from: &[Features], to: &[Features]) -> Grid<IVec2> {
                 let offer = |best: &mut (u32, IVec2), step: IVec2| {
                     if step != best.1 || best.0 == u32::MAX {
                         // The shorter of two equal matches wins, so that blank areas stand still.
-                        let cost = target.cost(&wanted, here + step).saturating_add(step.abs().element_sum() as u32);
+                        let cost = target
+                            .cost(&wanted, here + step)
+                            .saturating_add(step.abs().element_sum() as u32);
                         *best = if cost < best.0 { (cost, step) } else { *best };
                     }
                 };
@@ -140,11 +155,13 @@ fn search(from: &[Features], to: &[Features]) -> Grid<IVec2> {
                 offer(&mut best, steps.clamped(x as isize + behind, y as isize));
                 offer(&mut best, steps.clamped(x as isize, y as isize + behind));
                 let far_tries = if best.0 > POOR_MATCH { FAR_TRIES } else { 0 };
-                let near =
-                    std::iter::successors(Some(reach), |radius| Some(radius / 3)).take_while(|radius| *radius > 1);
+                let near = std::iter::successors(Some(reach), |radius| Some(radius / 3))
+                    .take_while(|radius| *radius > 1);
                 for radius in std::iter::repeat_n(widest, far_tries).chain(near) {
                     random = random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-                    let draw = |shift: u32| ((((random >> shift) & 0xffff) as i32 * (2 * radius + 1)) >> 16) - radius;
+                    let draw = |shift: u32| {
+                        ((((random >> shift) & 0xffff) as i32 * (2 * radius + 1)) >> 16) - radius
+                    };
                     let step = best.1 + IVec2::new(draw(32), draw(48));
                     offer(&mut best, step);
                 }
@@ -167,7 +184,8 @@ impl Matches {
         for (index, size) in firsts.iter().map(PaddedPlane::size).enumerate() {
             let is_needed = chosen.is_empty() && index + 1 == firsts.len();
             if is_needed
-                || (size.width as f32 <= widest && (chosen.is_empty() || size.width.min(size.height) >= COARSEST))
+                || (size.width as f32 <= widest
+                    && (chosen.is_empty() || size.width.min(size.height) >= COARSEST))
             {
                 chosen.push(index);
                 widest = size.width as f32 * 0.57;
@@ -183,14 +201,20 @@ impl Matches {
         let mut steps = Grid::from_fn(forward.size(), |x, y| {
             let (here, step) = (anchor(x, y, source.size), forward.at(x, y));
             let cell = (here + step) / STRIDE as i32;
-            let leads_back = (step + backward.clamped(cell.x as isize, cell.y as isize)).abs().max_element() <= 1;
+            let leads_back =
+                (step + backward.clamped(cell.x as isize, cell.y as isize)).abs().max_element()
+                    <= 1;
             leads_back.then(|| step.as_vec2() + fraction(&source.patch(here), target, here + step))
         });
         let confidence = PaddedPlane::from_plane(&steps.map(|step| f32::from(step.is_some())));
         fill_from_nearest(&mut steps);
         let to_grid = extent(steps.size()) / extent(source.size);
-        let component = |axis: usize| -> Plane { steps.map(|step| (step.unwrap_or_default() * to_grid)[axis]) };
-        Self { flow: [0, 1].map(|axis| median(&PaddedPlane::from_plane(&component(axis)))), confidence }
+        let component =
+            |axis: usize| -> Plane { steps.map(|step| (step.unwrap_or_default() * to_grid)[axis]) };
+        Self {
+            flow: [0, 1].map(|axis| median(&PaddedPlane::from_plane(&component(axis)))),
+            confidence,
+        }
     }
 }
 
@@ -199,9 +223,9 @@ fn fraction(wanted: &Patch, target: &Features, at: IVec2) -> Vec2 {
     let own = target.cost(wanted, at) as f32;
     let tip = |axis: IVec2| match [at - axis, at + axis].map(|at| target.cost(wanted, at)) {
         [u32::MAX, _] | [_, u32::MAX] => 0.0,
-        [before, after] => {
-            (0.5 * (before as f32 - after as f32) / (before.max(after) as f32 - own).max(1.0)).clamp(-0.5, 0.5)
-        }
+        [before, after] => (0.5 * (before as f32 - after as f32)
+            / (before.max(after) as f32 - own).max(1.0))
+        .clamp(-0.5, 0.5),
     };
     Vec2::new(tip(IVec2::X), tip(IVec2::Y))
 }
@@ -209,7 +233,8 @@ fn fraction(wanted: &Patch, target: &Features, at: IVec2) -> Vec2 {
 fn fill_from_nearest(steps: &mut Grid<Option<Vec2>>) {
     let Size { width, height } = steps.size();
     let steps = steps.data_mut();
-    let mut rim: VecDeque<usize> = (0..steps.len()).filter(|&index| steps[index].is_some()).collect();
+    let mut rim: VecDeque<usize> =
+        (0..steps.len()).filter(|&index| steps[index].is_some()).collect();
     while let Some(index) = rim.pop_front() {
         let (x, y) = (index % width, index / width);
         for (x, y) in [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)] {

@@ -45,8 +45,9 @@ pub struct Estimator {
 pub fn estimators() -> &'static [Estimator] {
     static ALL: LazyLock<Vec<Estimator>> = LazyLock::new(|| {
         let summary = "no motion at all: the baseline to beat";
-        let mut all =
-            vec![Estimator::new("zero", summary, Family::Baseline, |first, _, _| Ok(Flow::zero(first.size())))];
+        let mut all = vec![Estimator::new("zero", summary, Family::Baseline, |first, _, _| {
+            Ok(Flow::zero(first.size()))
+        })];
         all.extend(variational::estimators());
         all.push(lucas_kanade::estimator());
         all.extend(blocks::estimators());
@@ -74,10 +75,15 @@ impl Estimator {
         }
     }
 
-    pub fn own(method: Method, estimate: impl Fn(&Plane, &Plane) -> Result<Flow> + Send + Sync + 'static) -> Self {
+    pub fn own(
+        method: Method,
+        estimate: impl Fn(&Plane, &Plane) -> Result<Flow> + Send + Sync + 'static,
+    ) -> Self {
         Self {
             own: Some(method),
-            ..Self::new("the command", "", Family::Own, move |first, second, _| estimate(first, second))
+            ..Self::new("the command", "", Family::Own, move |first, second, _| {
+                estimate(first, second)
+            })
         }
     }
 
@@ -89,7 +95,8 @@ impl Estimator {
     pub fn named(text: &str) -> Result<Self> {
         let (name, assignments) = split_at_colon(text);
         let all = estimators();
-        let Some(mut estimator) = all.iter().find(|estimator| estimator.base_name == name).cloned() else {
+        let Some(mut estimator) = all.iter().find(|estimator| estimator.base_name == name).cloned()
+        else {
             bail!(unknown_name("method", name, all.iter().map(|estimator| estimator.base_name)));
         };
         if let Some(assignments) = assignments {
@@ -100,11 +107,18 @@ impl Estimator {
 
     pub fn method(&self) -> Method {
         let name = self.settings.method_name(self.base_name);
-        self.own.clone().unwrap_or_else(|| Method::new(name, self.version, self.settings.all_values()))
+        self.own
+            .clone()
+            .unwrap_or_else(|| Method::new(name, self.version, self.settings.all_values()))
     }
 
     pub fn estimate(&self, first: &Plane, second: &Plane) -> Result<Flow> {
-        ensure!(first.size() == second.size(), "the frames are {} and {}", first.size(), second.size());
+        ensure!(
+            first.size() == second.size(),
+            "the frames are {} and {}",
+            first.size(),
+            second.size()
+        );
         (self.estimate)(first, second, &self.settings)
     }
 }

@@ -11,7 +11,8 @@ pub fn texture(seed: u64) -> impl Fn(f32, f32) -> f32 {
     let waves = noise(Size::new(2, 60), seed);
     move |x, y| {
         let wave = |index: usize| {
-            let (rate, (sine, cosine)) = (0.04 * 1.06f32.powi(index as i32), (waves.at(0, index) * 6.3).sin_cos());
+            let (rate, (sine, cosine)) =
+                (0.04 * 1.06f32.powi(index as i32), (waves.at(0, index) * 6.3).sin_cos());
             (rate * (cosine * x + sine * y) + 6.3 * waves.at(1, index)).sin()
         };
         128.0 + 6.0 * (0..60).map(wave).sum::<f32>()
@@ -19,8 +20,11 @@ pub fn texture(seed: u64) -> impl Fn(f32, f32) -> f32 {
 }
 
 fn pair(size: Size, motion: impl Fn(f32, f32) -> (f32, f32)) -> ([Plane; 2], Flow) {
-    let (picture, truth) = (texture(1), Flow::from_fn(size.width, size.height, |x, y| motion(x as f32, y as f32)));
-    let first = Plane::from_fn(size, |x, y| picture(x as f32 + truth.u.at(x, y), y as f32 + truth.v.at(x, y)));
+    let (picture, truth) =
+        (texture(1), Flow::from_fn(size.width, size.height, |x, y| motion(x as f32, y as f32)));
+    let first = Plane::from_fn(size, |x, y| {
+        picture(x as f32 + truth.u.at(x, y), y as f32 + truth.v.at(x, y))
+    });
     ([first, Plane::from_fn(size, |x, y| picture(x as f32, y as f32))], truth)
 }
 
@@ -72,9 +76,11 @@ fn invariant_data_terms_withstand_a_change_of_lighting() {
 fn patch_search_finds_a_small_object_that_moves_far() {
     let (size, ground, object) = (Size::new(320, 240), texture(1), texture(2));
     let frames = [60, 140].map(|left| {
-        Plane::from_fn(size, |x, y| match (left..left + 56).contains(&x) && (90..146).contains(&y) {
-            true => object((x - left) as f32, y as f32),
-            false => ground(x as f32, y as f32),
+        Plane::from_fn(size, |x, y| {
+            match (left..left + 56).contains(&x) && (90..146).contains(&y) {
+                true => object((x - left) as f32, y as f32),
+                false => ground(x as f32, y as f32),
+            }
         })
     });
     let step = |name| estimate(name, &frames).u.at(88, 118);
@@ -86,9 +92,11 @@ fn patch_search_finds_a_small_object_that_moves_far() {
 
 #[test]
 fn results_do_not_depend_on_the_thread_count() {
-    let (frames, _) = pair(Size::new(203, 197), |x, y| if x + y < 190.0 { (4.0, 1.5) } else { (-2.0, 0.0) });
+    let (frames, _) =
+        pair(Size::new(203, 197), |x, y| if x + y < 190.0 { (4.0, 1.5) } else { (-2.0, 0.0) });
     for name in own_estimators().filter(|it| it.family == Family::Native).map(|it| it.base_name) {
-        let [alone, shared] = [1, 3].map(|threads| with_threads(threads, || estimate(name, &frames)));
+        let [alone, shared] =
+            [1, 3].map(|threads| with_threads(threads, || estimate(name, &frames)));
         assert!(alone == shared, "{name}");
     }
 }
@@ -98,30 +106,44 @@ fn instruction_sets_agree() {
     let (frames, _) = pair(Size::new(101, 75), turning);
     for name in ["huber-l1", "ldof", "lucas-kanade", "block-match-fast"] {
         let best = estimate(name, &frames);
-        at_every_level(|| assert!(mean_distance(&estimate(name, &frames), &best) < 0.005, "{name}"));
+        at_every_level(|| {
+            assert!(mean_distance(&estimate(name, &frames), &best) < 0.005, "{name}")
+        });
     }
 }
 
 #[test]
 fn shaders_agree_with_the_processor() {
-    let (frames, _) = pair(Size::new(131, 99), |x, y| if x + y < 120.0 { turning(x, y) } else { (-2.0, 0.0) });
+    let (frames, _) =
+        pair(Size::new(131, 99), |x, y| if x + y < 120.0 { turning(x, y) } else { (-2.0, 0.0) });
     for name in ["huber-l1", "block-match"] {
-        let distance = mean_distance(&estimate(name, &frames), &estimate(&format!("{name}-gpu"), &frames));
+        let distance =
+            mean_distance(&estimate(name, &frames), &estimate(&format!("{name}-gpu"), &frames));
         assert!(distance < 0.02, "{name}: {distance}");
     }
 }
 
 #[test]
 fn tiny_constant_and_saturated_frames_give_finite_flow() {
-    for size in [Size::new(1, 1), Size::new(7, 3), Size::new(1, 70), Size::new(300, 2), Size::new(65, 49)] {
-        let (flat, harsh) =
-            (|value| Plane::filled(size, value), |seed| noise(size, seed).map(|value| 255.0 * value.round()));
-        for frames in
-            [[flat(0.0), flat(0.0)], [flat(255.0), flat(255.0)], [flat(0.0), flat(255.0)], [harsh(1), harsh(2)]]
-        {
+    for size in
+        [Size::new(1, 1), Size::new(7, 3), Size::new(1, 70), Size::new(300, 2), Size::new(65, 49)]
+    {
+        let (flat, harsh) = (
+            |value| Plane::filled(size, value),
+            |seed| noise(size, seed).map(|value| 255.0 * value.round()),
+        );
+        for frames in [
+            [flat(0.0), flat(0.0)],
+            [flat(255.0), flat(255.0)],
+            [flat(0.0), flat(255.0)],
+            [harsh(1), harsh(2)],
+        ] {
             for name in own_estimators().map(|estimator| estimator.base_name) {
                 let flow = estimate(name, &frames);
-                assert!(flow.size() == size && flow.known().data().iter().all(|&known| known), "{name} at {size}");
+                assert!(
+                    flow.size() == size && flow.known().data().iter().all(|&known| known),
+                    "{name} at {size}"
+                );
                 assert!(
                     frames[0] != frames[1] || mean_distance(&flow, &Flow::zero(size)) < 0.05,
                     "{name} moves at {size}"
@@ -136,11 +158,16 @@ fn the_ends_of_every_range_give_finite_flow() {
     let (frames, _) = pair(Size::new(67, 50), turning);
     for estimator in own_estimators().filter(|estimator| estimator.family == Family::Native) {
         for parameter in estimator.settings.parameters() {
-            for value in
-                parameter.range_text().split([' ', ',']).filter(|word| !["to", "or", "whole", ""].contains(word))
+            for value in parameter
+                .range_text()
+                .split([' ', ','])
+                .filter(|word| !["to", "or", "whole", ""].contains(word))
             {
                 let name = format!("{}:{}={value}", estimator.base_name, parameter.name);
-                assert!(estimate(&name, &frames).known().data().iter().all(|&known| known), "{name}");
+                assert!(
+                    estimate(&name, &frames).known().data().iter().all(|&known| known),
+                    "{name}"
+                );
             }
         }
     }

@@ -6,7 +6,8 @@ use std::f32::consts::TAU;
 
 const UNKNOWN: Rgb = [0; 3];
 
-/// The colour wheel of Baker et al. (2011), for a vector in units of the one that gets the full colour.
+/// The colour wheel of Baker et al. (2011), for a vector in units of the one that gets the full
+/// colour.
 pub(super) fn wheel(u: f32, v: f32) -> Rgb {
     /// Red, yellow, green, cyan, blue, magenta and red again, at their places among 55 steps.
     const STOPS: [(f32, [f32; 3]); 7] = [
@@ -37,21 +38,33 @@ fn picture(colors: Grid<Rgb>, values: Vec<(String, Plane)>, legend: Legend) -> P
 }
 
 pub fn flow(flow: &Flow, full: f32) -> Picture {
-    let colors = flow.u.zip_map(&flow.v, |u, v| if Flow::is_known(u, v) { wheel(u / full, v / full) } else { UNKNOWN });
-    let known = |plane: &Plane| plane.zip_map(&flow.known(), |value, is_known| if is_known { value } else { f32::NAN });
-    picture(colors, vec![("u".into(), known(&flow.u)), ("v".into(), known(&flow.v))], Legend::Wheel { full })
+    let colors = flow.u.zip_map(&flow.v, |u, v| {
+        if Flow::is_known(u, v) { wheel(u / full, v / full) } else { UNKNOWN }
+    });
+    let known = |plane: &Plane| {
+        plane.zip_map(&flow.known(), |value, is_known| if is_known { value } else { f32::NAN })
+    };
+    picture(
+        colors,
+        vec![("u".into(), known(&flow.u)), ("v".into(), known(&flow.v))],
+        Legend::Wheel { full },
+    )
 }
 
 pub fn scalar(name: &str, plane: Plane, (low, high): (f32, f32), unit: &'static str) -> Picture {
-    let colors = plane.map(|value| if value.is_nan() { UNKNOWN } else { ramp((value - low) / (high - low)) });
+    let colors = plane
+        .map(|value| if value.is_nan() { UNKNOWN } else { ramp((value - low) / (high - low)) });
     picture(colors, vec![(name.into(), plane)], Legend::Ramp { low, high, unit })
 }
 
 /// One channel is grey; of more, the first three are red, green and blue. Deep images are stretched
 /// to the range of `like`.
 pub fn photo(image: Image, like: Option<&Image>) -> Picture {
-    let (low, high) =
-        if image.depth == Depth::Eight { (0.0, 255.0) } else { Plane::range(&like.unwrap_or(&image).channels) };
+    let (low, high) = if image.depth == Depth::Eight {
+        (0.0, 255.0)
+    } else {
+        Plane::range(&like.unwrap_or(&image).channels)
+    };
     let (low, count) = (low.min(0.0), image.channels.len());
     let level = |channel: usize, x, y| {
         ((image.channels[channel.min(count - 1)].at(x, y) - low) / (high - low) * 255.0 + 0.5) as u8
@@ -64,7 +77,12 @@ pub fn photo(image: Image, like: Option<&Image>) -> Picture {
     };
     picture(
         colors,
-        image.channels.into_iter().enumerate().map(|(channel, plane)| (name(channel), plane)).collect(),
+        image
+            .channels
+            .into_iter()
+            .enumerate()
+            .map(|(channel, plane)| (name(channel), plane))
+            .collect(),
         Legend::None,
     )
 }

@@ -27,7 +27,9 @@ impl Legend {
         match self {
             Self::None => String::new(),
             Self::Wheel { full } => format!("hue is direction, full at {} px", short(full)),
-            Self::Ramp { low, high, unit } => format!("dark {} to bright {}{unit}", short(low), short(high)),
+            Self::Ramp { low, high, unit } => {
+                format!("dark {} to bright {}{unit}", short(low), short(high))
+            }
         }
     }
 
@@ -38,8 +40,10 @@ impl Legend {
             Self::Wheel { .. } => (side, side),
             Self::Ramp { .. } => (2 * side, (side / 5).max(2)),
         };
-        let Some((left, top)) =
-            canvas.width().checked_sub(width + side / 8).zip(canvas.height().checked_sub(height + side / 8))
+        let Some((left, top)) = canvas
+            .width()
+            .checked_sub(width + side / 8)
+            .zip(canvas.height().checked_sub(height + side / 8))
         else {
             return;
         };

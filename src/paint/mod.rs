@@ -39,8 +39,10 @@ impl Picture {
 
     /// The caption and the legend.
     pub fn explanation(&self) -> String {
-        Vec::from_iter([self.caption.clone(), self.legend.words()].into_iter().filter(|part| !part.is_empty()))
-            .join("; ")
+        Vec::from_iter(
+            [self.caption.clone(), self.legend.words()].into_iter().filter(|part| !part.is_empty()),
+        )
+        .join("; ")
     }
 
     pub fn readout(&self, x: usize, y: usize) -> String {
@@ -57,12 +59,17 @@ impl Picture {
 /// The next of 1, 2, 5, 10 and so on, for the end of a scale.
 pub fn rounded_up(value: f32) -> f32 {
     let decade = 10f32.powf(value.max(1e-3).log10().floor());
-    [1.0, 2.0, 5.0].into_iter().map(|step| step * decade).find(|&nice| nice >= value).unwrap_or(10.0 * decade)
+    [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|step| step * decade)
+        .find(|&nice| nice >= value)
+        .unwrap_or(10.0 * decade)
 }
 
 /// Of the finite values; 0 if there are none.
 pub fn percentile(plane: &Plane, percent: usize) -> f32 {
-    let mut values: Vec<f32> = plane.data().iter().copied().filter(|value| value.is_finite()).collect();
+    let mut values: Vec<f32> =
+        plane.data().iter().copied().filter(|value| value.is_finite()).collect();
     values
         .len()
         .checked_sub(1)

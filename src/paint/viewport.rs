@@ -28,7 +28,8 @@ impl Viewport {
         let size = DVec2::new(picture.width as f64, picture.height as f64);
         let scale = (canvas / size).min_element() * f64::from(self.zoom).exp2();
         let filled = (size * scale).round().min(canvas).max(DVec2::ONE);
-        let origin = (self.centre - filled / scale / 2.0).min(size - filled / scale).max(DVec2::ZERO);
+        let origin =
+            (self.centre - filled / scale / 2.0).min(size - filled / scale).max(DVec2::ZERO);
         Mapping { scale, origin, filled }
     }
 }
@@ -39,8 +40,13 @@ impl Picture {
         let size = self.colors.size();
         let span = |place: u32, origin: f64, length: usize| {
             let at = |offset: f64| (origin + (f64::from(place) + offset) / scale).max(0.0);
-            let start = (if scale < 1.0 { at(0.0).round() } else { at(0.5) } as usize).min(length - 1);
-            start..if scale < 1.0 { (at(1.0).round() as usize).clamp(start + 1, length) } else { start + 1 }
+            let start =
+                (if scale < 1.0 { at(0.0).round() } else { at(0.5) } as usize).min(length - 1);
+            start..if scale < 1.0 {
+                (at(1.0).round() as usize).clamp(start + 1, length)
+            } else {
+                start + 1
+            }
         };
         let mut canvas = RgbImage::from_fn(filled.x as u32, filled.y as u32, |x, y| {
             let (columns, rows) = (span(x, origin.x, size.width), span(y, origin.y, size.height));
@@ -52,16 +58,21 @@ impl Picture {
         });
         let radius = (filled.y / 250.0) as i32;
         let mut put = |middle: DVec2, radius: i32, color| {
-            let points = (-radius..=radius)
-                .flat_map(|y| (-radius..=radius).map(move |x| middle + DVec2::new(x.into(), y.into())));
-            for point in points.filter(|point| point.cmpge(DVec2::ZERO).all() && point.cmplt(filled).all()) {
+            let points = (-radius..=radius).flat_map(|y| {
+                (-radius..=radius).map(move |x| middle + DVec2::new(x.into(), y.into()))
+            });
+            for point in
+                points.filter(|point| point.cmpge(DVec2::ZERO).all() && point.cmplt(filled).all())
+            {
                 canvas.put_pixel(point.x as u32, point.y as u32, Rgb(color));
             }
         };
         for mark in &self.marks {
-            let (at, line) = ((mark.at + 0.5 - origin) * scale, (mark.line * scale).clamp_length_max(5000.0));
-            (1..=line.length() as u32)
-                .for_each(|step| put(at + line.normalize() * f64::from(step), radius / 2, [255, 40, 40]));
+            let (at, line) =
+                ((mark.at + 0.5 - origin) * scale, (mark.line * scale).clamp_length_max(5000.0));
+            (1..=line.length() as u32).for_each(|step| {
+                put(at + line.normalize() * f64::from(step), radius / 2, [255, 40, 40])
+            });
             put(at, radius, [0, 255, 80]);
         }
         canvas
@@ -71,8 +82,10 @@ impl Picture {
 #[test]
 fn shrinking_averages_and_zooming_stays_inside() {
     let stripes = crate::model::Plane::from_fn(Size::new(8, 4), |x, _| (x * 30) as f32);
-    let picture =
-        super::photo(crate::model::Image { channels: vec![stripes], depth: crate::model::Depth::Eight }, None);
+    let picture = super::photo(
+        crate::model::Image { channels: vec![stripes], depth: crate::model::Depth::Eight },
+        None,
+    );
     let row = |viewport: Viewport| {
         let canvas = picture.rendered(viewport.mapping(Size::new(8, 4), DVec2::new(4.0, 4.0)));
         [0, 1, 2, 3].map(|x| canvas[(x, 0)][0])

@@ -4,7 +4,8 @@ use super::ranks;
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 use rayon::prelude::*;
 
-/// What one sequence adds to the methods' costs. Both lists hold one run of methods for each measure.
+/// What one sequence adds to the methods' costs. Both lists hold one run of methods for each
+/// measure.
 #[derive(Clone, Debug)]
 pub struct Block {
     /// Infinite where a method failed.
@@ -18,7 +19,8 @@ impl Block {
     }
 
     fn add(&mut self, other: &Self, times: f64) {
-        for (totals, parts) in [(&mut self.sums, &other.sums), (&mut self.weights, &other.weights)] {
+        for (totals, parts) in [(&mut self.sums, &other.sums), (&mut self.weights, &other.weights)]
+        {
             totals.iter_mut().zip(parts).for_each(|(total, part)| *total += times * part);
         }
     }
@@ -27,9 +29,15 @@ impl Block {
     pub fn places(&self, methods: usize) -> Vec<f64> {
         let mut totals = vec![Some(0.0); methods];
         for (sums, weights) in self.sums.chunks(methods).zip(self.weights.chunks(methods)) {
-            let costs =
-                sums.iter().zip(weights).map(|(sum, weight)| Some(sum / weight).filter(|cost| cost.is_finite()));
-            totals.iter_mut().flatten().zip(ranks(&costs.collect::<Vec<_>>())).for_each(|(total, rank)| *total += rank);
+            let costs = sums
+                .iter()
+                .zip(weights)
+                .map(|(sum, weight)| Some(sum / weight).filter(|cost| cost.is_finite()));
+            totals
+                .iter_mut()
+                .flatten()
+                .zip(ranks(&costs.collect::<Vec<_>>()))
+                .for_each(|(total, rank)| *total += rank);
         }
         ranks(&totals)
     }
@@ -42,7 +50,8 @@ pub fn intervals(blocks: &[Block], methods: usize, resamples: usize, seed: u64) 
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         random.set_stream(number as u64);
         let mut draws = vec![0u32; blocks.len()];
-        (0..blocks.len()).for_each(|_| draws[random.random_range(0..blocks.len() as u32) as usize] += 1);
+        (0..blocks.len())
+            .for_each(|_| draws[random.random_range(0..blocks.len() as u32) as usize] += 1);
         let mut total = Block::empty(blocks[0].sums.len());
         blocks
             .iter()
@@ -66,8 +75,11 @@ fn intervals_follow_the_binomial_law() {
     // The second method is first when 11 or more of 20 draws favour it: with 7 of 20 such sequences
     // that has probability 0.053, and with 5 only 0.004.
     let with = |wins: usize| {
-        let sums = |index: usize| if index < wins { vec![2.0, 1.0, f64::INFINITY] } else { vec![1.0, 2.0, 0.0] };
-        let blocks = Vec::from_iter((0..20).map(|index| Block { sums: sums(index), weights: vec![1.0; 3] }));
+        let sums = |index: usize| {
+            if index < wins { vec![2.0, 1.0, f64::INFINITY] } else { vec![1.0, 2.0, 0.0] }
+        };
+        let blocks =
+            Vec::from_iter((0..20).map(|index| Block { sums: sums(index), weights: vec![1.0; 3] }));
         intervals(&blocks, 3, 4000, 1)
     };
     assert_eq!(with(7), [[1.0, 2.0], [1.0, 2.0], [3.0, 3.0]]);

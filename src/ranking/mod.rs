@@ -10,7 +10,8 @@ pub const SIGNIFICANCE: f64 = 0.05;
 /// With fewer, resamples are mostly alike and the tests' approximations fail.
 pub const FEWEST_SEQUENCES: usize = 5;
 
-/// The sum of t³ − t over each group of t equal ranks, by which ties lessen a rank statistic's variance.
+/// The sum of t³ − t over each group of t equal ranks, by which ties lessen a rank statistic's
+/// variance.
 fn tie_term(ranks: &[f64]) -> f64 {
     let mut sorted = ranks.to_vec();
     sorted.sort_unstable_by(f64::total_cmp);
@@ -19,8 +20,9 @@ fn tie_term(ranks: &[f64]) -> f64 {
 
 /// For each pair of costs, whether no other is as low in both and lower in one.
 pub fn pareto_front(costs: &[Option<(f64, f64)>]) -> Vec<bool> {
-    let is_beaten =
-        |own: (f64, f64)| costs.iter().flatten().any(|&other| other.0 <= own.0 && other.1 <= own.1 && other != own);
+    let is_beaten = |own: (f64, f64)| {
+        costs.iter().flatten().any(|&other| other.0 <= own.0 && other.1 <= own.1 && other != own)
+    };
     costs.iter().map(|own| own.is_some_and(|own| !is_beaten(own))).collect()
 }
 
@@ -47,7 +49,14 @@ mod tests {
 
     #[test]
     fn the_front_keeps_equals_and_drops_what_is_beaten() {
-        let costs = [Some((1.0, 9.0)), Some((2.0, 9.0)), Some((3.0, 2.0)), Some((3.0, 2.0)), Some((4.0, 3.0)), None];
+        let costs = [
+            Some((1.0, 9.0)),
+            Some((2.0, 9.0)),
+            Some((3.0, 2.0)),
+            Some((3.0, 2.0)),
+            Some((4.0, 3.0)),
+            None,
+        ];
         assert_eq!(pareto_front(&costs), [true, false, true, true, false, false]);
     }
 

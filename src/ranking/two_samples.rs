@@ -1,4 +1,5 @@
-//! Whether two independent samples differ. Each test gives its two-sided p, or `None` without spread.
+//! Whether two independent samples differ. Each test gives its two-sided p, or `None` without
+//! spread.
 
 use statrs::distribution::{ContinuousCDF, FisherSnedecor, StudentsT};
 use statrs::statistics::{Data, Median, Statistics};
@@ -7,7 +8,8 @@ use statrs::statistics::{Data, Median, Statistics};
 pub fn student(one: &[f64], other: &[f64]) -> Option<f64> {
     let [m, n] = [one, other].map(|sample| sample.len() as f64);
     let pooled = ((m - 1.0) * one.variance() + (n - 1.0) * other.variance()) / (m + n - 2.0);
-    let t = Some((one.mean() - other.mean()) / (pooled * (1.0 / m + 1.0 / n)).sqrt()).filter(|t| t.is_finite())?;
+    let t = Some((one.mean() - other.mean()) / (pooled * (1.0 / m + 1.0 / n)).sqrt())
+        .filter(|t| t.is_finite())?;
     Some(2.0 * StudentsT::new(0.0, 1.0, m + n - 2.0).ok()?.sf(t.abs()))
 }
 

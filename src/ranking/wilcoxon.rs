@@ -3,13 +3,18 @@
 use super::{ranks, tie_term};
 use statrs::distribution::{ContinuousCDF, Normal};
 
-/// The two-sided probability of differences this one-sided if neither side were better. Zeros are dropped.
+/// The two-sided probability of differences this one-sided if neither side were better. Zeros are
+/// dropped.
 pub fn signed_rank(differences: &[f64]) -> f64 {
     let signed = Vec::from_iter(differences.iter().filter(|&&difference| difference != 0.0));
     let ranks = ranks(&Vec::from_iter(signed.iter().map(|difference| Some(difference.abs()))));
     let (n, ties) = (signed.len() as f64, tie_term(&ranks));
-    let positive: f64 =
-        ranks.iter().zip(&signed).filter(|(_, difference)| ***difference > 0.0).map(|(rank, _)| rank).sum();
+    let positive: f64 = ranks
+        .iter()
+        .zip(&signed)
+        .filter(|(_, difference)| ***difference > 0.0)
+        .map(|(rank, _)| rank)
+        .sum();
     let smaller = positive.min(n * (n + 1.0) / 2.0 - positive);
     let is_plain = ties == 0.0 && signed.len() == differences.len();
     let tail = if signed.is_empty() || differences.len() <= if is_plain { 50 } else { 13 } {
@@ -27,7 +32,8 @@ fn exact_tail(ranks: &[f64], limit: f64) -> f64 {
     chances[0] = 1.0;
     for rank in ranks.iter().map(|rank| (2.0 * rank) as usize) {
         for sum in (0..chances.len()).rev() {
-            chances[sum] = (chances[sum] + sum.checked_sub(rank).map_or(0.0, |rest| chances[rest])) / 2.0;
+            chances[sum] =
+                (chances[sum] + sum.checked_sub(rank).map_or(0.0, |rest| chances[rest])) / 2.0;
         }
     }
     chances.iter().sum()
@@ -39,7 +45,8 @@ fn the_test_is_scipys_with_ties_and_zeros() {
     type Difference = fn(i32) -> f64;
     let distinct: Difference = |index| f64::from(index * 37 % 101) - 38.25;
     let tied: Difference = |index| f64::from(index * 5 % 7 - 2);
-    let one_zero: Difference = |index| f64::from(index - 3) * if index % 4 == 0 { -1.01 } else { 1.0 };
+    let one_zero: Difference =
+        |index| f64::from(index - 3) * if index % 4 == 0 { -1.01 } else { 1.0 };
     for (count, difference, expected) in [
         (12, distinct, 0.5693359375),
         (50, distinct, 0.013686934524772099),

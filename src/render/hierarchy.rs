@@ -22,11 +22,17 @@ pub fn append_tree(nodes: &mut Vec<Node>, triangles: &mut [Triangle], first: usi
         return;
     }
     let corners = triangles.iter().flat_map(Triangle::corners);
-    let (low, high) = corners.fold((Vec3::MAX, Vec3::MIN), |(low, high), corner| (low.min(corner), high.max(corner)));
+    let (low, high) = corners
+        .fold((Vec3::MAX, Vec3::MIN), |(low, high), corner| (low.min(corner), high.max(corner)));
     // Rounding must not let a ray pass a box whose triangle it meets.
     let margin = (high - low).max_element() * 1e-3;
     let own = nodes.len();
-    nodes.push(Node { low: (low - margin).into(), skip: 0, high: (high + margin).into(), triangle: first as u32 });
+    nodes.push(Node {
+        low: (low - margin).into(),
+        skip: 0,
+        high: (high + margin).into(),
+        triangle: first as u32,
+    });
     if triangles.len() > 1 {
         let (axis, middle) = ((high - low).max_position(), triangles.len() / 2);
         let place = |triangle: &Triangle| triangle.corners().iter().sum::<Vec3>()[axis];

@@ -45,7 +45,10 @@ impl IntensitySensor {
     /// Every channel at one time, from 0 to 1, without noise.
     pub fn expose_all(&self, tracer: &Tracer, time: f64) -> Result<Vec<Plane>> {
         let groups = (0..self.spectrum.bands()).step_by(BANDS_AT_ONCE);
-        Ok(groups.map(|first| self.expose_group(tracer, time, first)).collect::<Result<Vec<_>>>()?.concat())
+        Ok(groups
+            .map(|first| self.expose_group(tracer, time, first))
+            .collect::<Result<Vec<_>>>()?
+            .concat())
     }
 
     pub fn expose_one(&self, tracer: &Tracer, time: f64, channel: usize) -> Result<Plane> {
@@ -55,14 +58,18 @@ impl IntensitySensor {
 
     fn expose_group(&self, tracer: &Tracer, time: f64, first: usize) -> Result<Vec<Plane>> {
         let samples = self.sampling.samples(&self.sampling.spots(), time, 1);
-        let light = tracer.expose(samples.into_iter().map(|it| Ok(tracer.view(it, first, self.sampling.per_side))))?;
+        let light = tracer.expose(
+            samples.into_iter().map(|it| Ok(tracer.view(it, first, self.sampling.per_side))),
+        )?;
         Ok(self.encode(&light, first))
     }
 
     /// The bands from `first` on, from 0 to 1.
     pub fn encode(&self, light: &Grid<[f32; BANDS_AT_ONCE]>, first: usize) -> Vec<Plane> {
-        let encode = |band: usize| light.map(|bands| bands[band].clamp(0.0, 1.0).powf(self.gamma.recip()));
-        let mut planes: Vec<Plane> = (0..BANDS_AT_ONCE.min(self.spectrum.bands() - first)).map(encode).collect();
+        let encode =
+            |band: usize| light.map(|bands| bands[band].clamp(0.0, 1.0).powf(self.gamma.recip()));
+        let mut planes: Vec<Plane> =
+            (0..BANDS_AT_ONCE.min(self.spectrum.bands() - first)).map(encode).collect();
         if self.spectrum == Spectrum::RgbAndReference {
             let colour = Image { channels: planes.clone(), depth: Depth::Float };
             planes.push(colour.dark_reference());
@@ -72,13 +79,15 @@ impl IntensitySensor {
 
     pub fn add_noise(&self, planes: &mut [Plane], random: &mut impl Rng) {
         for value in planes.iter_mut().flat_map(Plane::data_mut) {
-            let deviation = (self.read_noise.powi(2) + self.shot_noise.powi(2) * *value).sqrt() / 255.0;
+            let deviation =
+                (self.read_noise.powi(2) + self.shot_noise.powi(2) * *value).sqrt() / 255.0;
             *value += deviation * random.sample::<f32, _>(StandardNormal);
         }
     }
 
     pub fn digitise(&self, planes: &[Plane]) -> Image {
-        let digits = |plane: &Plane| plane.map(|value| (value.clamp(0.0, 1.0) * self.depth.white()).round());
+        let digits =
+            |plane: &Plane| plane.map(|value| (value.clamp(0.0, 1.0) * self.depth.white()).round());
         Image { channels: planes.iter().map(digits).collect(), depth: self.depth }
     }
 }

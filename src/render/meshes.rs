@@ -34,7 +34,9 @@ pub fn shaded_triangles(mesh: &Mesh) -> Vec<Triangle> {
     };
     let mut around: HashMap<[u32; 3], Vec<Vec3>> = HashMap::new();
     for (indices, normal) in faces() {
-        mesh.corners(indices).into_iter().for_each(|corner| around.entry(key(corner)).or_default().push(normal));
+        mesh.corners(indices)
+            .into_iter()
+            .for_each(|corner| around.entry(key(corner)).or_default().push(normal));
     }
     let shade = |(indices, own): ([u32; 3], Vec3)| {
         let mut triangle = Triangle::zeroed();
@@ -57,7 +59,8 @@ pub fn star(points: u32, inner: f32) -> Mesh {
     let mut mesh = Mesh::default();
     for depth in [0.5, -0.5] {
         let outline = (0..count).map(|index| {
-            let direction = Vec2::from_angle(std::f32::consts::TAU * index as f32 / count as f32).perp();
+            let direction =
+                Vec2::from_angle(std::f32::consts::TAU * index as f32 / count as f32).perp();
             direction * if index % 2 == 0 { 0.5 } else { 0.5 * inner }
         });
         mesh.positions.extend(outline.chain([Vec2::ZERO]).map(|place| place.extend(depth)));

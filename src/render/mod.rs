@@ -1,4 +1,5 @@
-//! Ray-traced scenes, the sensors that see them and their exact truth; and a rasteriser. Time is counted in frames.
+//! Ray-traced scenes, the sensors that see them and their exact truth; and a rasteriser. Time is
+//! counted in frames.
 
 pub mod distortion;
 mod edges;
@@ -20,7 +21,9 @@ pub use edges::expose_at_edges;
 pub use intensity::{IntensitySensor, Spectrum};
 pub use meshes::star;
 pub use sampling::{PixelMask, Sampling, seeded};
-pub use scene::{Light, MAX_LIGHTS, MAX_OBJECTS, MAX_PIXELS, Material, Object, Pattern, Scene, Shape, Source};
+pub use scene::{
+    Light, MAX_LIGHTS, MAX_OBJECTS, MAX_PIXELS, Material, Object, Pattern, Scene, Shape, Source,
+};
 pub use tof::TofSensor;
 pub use tracer::{Sensing, Tracer};
 pub use trajectory::{Curve, Ease, Key, Trajectory};

@@ -47,7 +47,9 @@ impl Sampling {
         for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
             if mask.at(x / side, y / side) {
                 let (place, count) = &mut sums[y / size.height * side + x / size.width];
-                *place += DVec2::new((x as f64 + 0.5) / width as f64, (y as f64 + 0.5) / height as f64) - 0.5;
+                *place +=
+                    DVec2::new((x as f64 + 0.5) / width as f64, (y as f64 + 0.5) / height as f64)
+                        - 0.5;
                 *count += 1.0;
             }
         }
@@ -75,7 +77,11 @@ impl Sampling {
 /// Random numbers that depend on nothing but the seed and what they are for.
 pub fn seeded(seed: u64, purpose: &str) -> ChaCha8Rng {
     ChaCha8Rng::from_seed(
-        blake3::Hasher::new().update(&seed.to_le_bytes()).update(purpose.as_bytes()).finalize().into(),
+        blake3::Hasher::new()
+            .update(&seed.to_le_bytes())
+            .update(purpose.as_bytes())
+            .finalize()
+            .into(),
     )
 }
 
@@ -89,13 +95,20 @@ mod tests {
         let upper_third = PixelMask::from_fn(Size::new(1, 3), |_, y| y == 0);
         for per_side in 1..6 {
             let sampling = Sampling { per_side, instants: 7, shutter: 0.5 };
-            for (spots, area, height) in
-                [(sampling.spots(), 1.0, 0.0), (sampling.masked_spots(&upper_third), 1.0 / 3.0, -1.0 / 3.0)]
-            {
+            for (spots, area, height) in [
+                (sampling.spots(), 1.0, 0.0),
+                (sampling.masked_spots(&upper_third), 1.0 / 3.0, -1.0 / 3.0),
+            ] {
                 let samples = sampling.samples(&spots, 2.0, 1);
-                let moment: DVec2 = samples.iter().map(|sample| sample.offset * sample.weight).sum();
-                assert!(samples.len() >= 7 && samples.iter().all(|sample| (sample.time - 2.0).abs() < 0.25));
-                assert!((samples.iter().map(|sample| sample.weight).sum::<f64>() - area).abs() < 1e-12);
+                let moment: DVec2 =
+                    samples.iter().map(|sample| sample.offset * sample.weight).sum();
+                assert!(
+                    samples.len() >= 7
+                        && samples.iter().all(|sample| (sample.time - 2.0).abs() < 0.25)
+                );
+                assert!(
+                    (samples.iter().map(|sample| sample.weight).sum::<f64>() - area).abs() < 1e-12
+                );
                 assert!((moment / area).abs_diff_eq(DVec2::new(0.0, height), 1e-12));
             }
         }

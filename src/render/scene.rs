@@ -23,7 +23,8 @@ pub struct Scene {
     pub seed: u64,
 }
 
-/// All but meshes fill the unit cube around the origin. A plane faces z, and a cylinder stands along y.
+/// All but meshes fill the unit cube around the origin. A plane faces z, and a cylinder stands
+/// along y.
 #[derive(Clone)]
 pub enum Shape {
     Plane,
@@ -101,9 +102,13 @@ impl Scene {
         let world = self.world_to_camera(time);
         let mut pivots: Vec<DAffine3> = Vec::new();
         for object in &self.objects {
-            pivots.push(object.parent.map_or(world, |parent| pivots[parent]) * object.trajectory.at(time));
+            pivots.push(
+                object.parent.map_or(world, |parent| pivots[parent]) * object.trajectory.at(time),
+            );
         }
-        let shifted = |(pivot, object): (DAffine3, &Object)| pivot * DAffine3::from_translation(object.offset);
+        let shifted = |(pivot, object): (DAffine3, &Object)| {
+            pivot * DAffine3::from_translation(object.offset)
+        };
         pivots.into_iter().zip(&self.objects).map(shifted).collect()
     }
 }

@@ -1,7 +1,8 @@
 //! Fits the ray tracer's source to one scene.
 //!
-//! A software adapter runs both sides of every branch and loads slowly through an index. So features
-//! that a scene lacks are compiled out, and its first solids are tested in straight-line code.
+//! A software adapter runs both sides of every branch and loads slowly through an index. So
+//! features that a scene lacks are compiled out, and its first solids are tested in straight-line
+//! code.
 
 use super::{Pattern, Scene, Sensing, Shape};
 
@@ -27,13 +28,21 @@ pub fn source(scene: &Scene, sensing: Sensing, has_ray_table: bool) -> String {
         }
     }
     let test = |shape: &str, object: &str| {
-        format!("hit = nearer(hit, {shape}_distance(in_unit_frame(ray, view.objects[{object}])), {object});\n")
+        format!(
+            "hit = nearer(hit, {shape}_distance(in_unit_frame(ray, view.objects[{object}])), \
+             {object});\n"
+        )
     };
     let (unrolled, looped) = solids.split_at(solids.len().min(UNROLLED_SOLIDS));
-    let mut tests: String = unrolled.iter().map(|(shape, index)| test(shape, &format!("{index}u"))).collect();
+    let mut tests: String =
+        unrolled.iter().map(|(shape, index)| test(shape, &format!("{index}u"))).collect();
     for run in looped.chunk_by(|a, b| a.0 == b.0 && a.1 + 1 == b.1) {
         let (shape, first) = run[0];
-        tests += &format!("for (var i = {first}u; i < {}u; i++) {{ {} }}\n", first + run.len(), test(shape, "i"));
+        tests += &format!(
+            "for (var i = {first}u; i < {}u; i++) {{ {} }}\n",
+            first + run.len(),
+            test(shape, "i")
+        );
     }
     let has = |pattern| scene.objects.iter().any(|object| object.material.pattern == pattern);
     let constants = [
@@ -48,10 +57,18 @@ pub fn source(scene: &Scene, sensing: Sensing, has_ray_table: bool) -> String {
         ("SHADOW_COUNT", format!("{}u", scene.lights.iter().filter(|light| light.shadows).count())),
         ("MESH_COUNT", format!("{}u", meshes.len())),
         // An array cannot be empty.
-        ("MESH_OBJECTS", format!("array({}0u)", meshes.iter().map(|index| format!("{index}u, ")).collect::<String>())),
+        (
+            "MESH_OBJECTS",
+            format!(
+                "array({}0u)",
+                meshes.iter().map(|index| format!("{index}u, ")).collect::<String>()
+            ),
+        ),
     ];
-    let constants: String = constants.iter().map(|(name, value)| format!("const {name} = {value};\n")).collect();
+    let constants: String =
+        constants.iter().map(|(name, value)| format!("const {name} = {value};\n")).collect();
     format!(
-        "{FIXED_PART}{constants}fn nearest_solid(so_far: Hit, ray: Ray) -> Hit {{\nvar hit = so_far;\n{tests}return hit;\n}}"
+        "{FIXED_PART}{constants}fn nearest_solid(so_far: Hit, ray: Ray) -> Hit {{\nvar hit = \
+         so_far;\n{tests}return hit;\n}}"
     )
 }

@@ -10,7 +10,11 @@ pub fn append_levels(texels: &mut Vec<Texel>, image: &Image) {
     // Float pictures are linear already.
     let gamma = if image.depth == Depth::Float { 1.0 } else { 2.2 };
     let planes = image.rgb();
-    let linear = |x, y| planes.map(|plane| (plane.at(x, y) / image.depth.white()).clamp(0.0, 1.0).powf(gamma)).into();
+    let linear = |x, y| {
+        planes
+            .map(|plane| (plane.at(x, y) / image.depth.white()).clamp(0.0, 1.0).powf(gamma))
+            .into()
+    };
     let mut level: Grid<Vec3> = Grid::from_fn(image.size(), linear);
     loop {
         texels.extend(level.data().iter().map(|color| {
@@ -21,9 +25,14 @@ pub fn append_levels(texels: &mut Vec<Texel>, image: &Image) {
         if size.pixels() == 1 {
             return;
         }
-        level = Grid::from_fn(Size::new(size.width.div_ceil(2), size.height.div_ceil(2)), |x, y| {
-            (0..4).map(|corner| level.clamped(2 * x as isize + corner % 2, 2 * y as isize + corner / 2)).sum::<Vec3>()
-                / 4.0
-        });
+        level =
+            Grid::from_fn(Size::new(size.width.div_ceil(2), size.height.div_ceil(2)), |x, y| {
+                (0..4)
+                    .map(|corner| {
+                        level.clamped(2 * x as isize + corner % 2, 2 * y as isize + corner / 2)
+                    })
+                    .sum::<Vec3>()
+                    / 4.0
+            });
     }
 }

@@ -1,5 +1,5 @@
-//! A continuous-wave Time-of-Flight camera, from the power of its light to the charge in its pixels,
-//! after Lambers et al. (2015) and Bulczak et al. (2018).
+//! A continuous-wave Time-of-Flight camera, from the power of its light to the charge in its
+//! pixels, after Lambers et al. (2015) and Bulczak et al. (2018).
 
 use super::sampling::{Sample, SamplePlace};
 use super::tracer::{BOUNCES_AT_ONCE, Bounce, Tracer, View};
@@ -54,7 +54,8 @@ impl TofSensor {
                 let offset = DVec2::new(offset.x * width + centre, offset.y);
                 (if self.flying_pixels { offset } else { DVec2::ZERO }, share * width)
             };
-            let spots: Vec<SamplePlace> = self.sampling.masked_spots(&self.mask).into_iter().map(place).collect();
+            let spots: Vec<SamplePlace> =
+                self.sampling.masked_spots(&self.mask).into_iter().map(place).collect();
             self.electrons(tracer, &spots, time)
         };
         if self.single_readout {
@@ -66,12 +67,20 @@ impl TofSensor {
         Ok(Exposure([whole.clone(), whole]))
     }
 
-    /// Charge A less charge B, in electrons. With `random`, and if it is on, each has its shot noise.
-    pub fn phase_image(&self, exposure: &Exposure, phase: usize, mut random: Option<&mut ChaCha8Rng>) -> Plane {
+    /// Charge A less charge B, in electrons. With `random`, and if it is on, each has its shot
+    /// noise.
+    pub fn phase_image(
+        &self,
+        exposure: &Exposure,
+        phase: usize,
+        mut random: Option<&mut ChaCha8Rng>,
+    ) -> Plane {
         debug_assert!(phase < PHASES);
         let (sine, cosine) = (phase as f64 * FRAC_PI_2).sin_cos();
         let mut charge = |electrons: DVec3, sign: f64| {
-            let mean = (electrons.x + sign * self.contrast * (cosine * electrons.y - sine * electrons.z)) / 2.0;
+            let mean = (electrons.x
+                + sign * self.contrast * (cosine * electrons.y - sine * electrons.z))
+                / 2.0;
             match (random.as_mut().filter(|_| self.shot_noise), Poisson::new(mean)) {
                 (Some(random), Ok(counts)) => random.sample(counts),
                 _ => mean,
@@ -90,27 +99,39 @@ impl TofSensor {
     }
 
     fn electrons(&self, tracer: &Tracer, spots: &[SamplePlace], time: f64) -> Result<Grid<DVec3>> {
-        let samples = self.sampling.samples(spots, time, self.virtual_lights.div_ceil(BOUNCES_AT_ONCE));
+        let samples =
+            self.sampling.samples(spots, time, self.virtual_lights.div_ceil(BOUNCES_AT_ONCE));
         let area: f64 = spots.iter().map(|(_, share)| share).sum();
         let view = |(index, &sample): (usize, &Sample)| {
             let mut view = tracer.view(sample, 0, self.sampling.per_side);
             view.cycles_per_metre = (0.5 / unambiguous_range(self.megahertz)) as f32;
             view.cone_cosine = self.cone_cosine() as f32;
             view.vignetting = self.vignetting.into();
-            // Each sample brings its part of the virtual lights, which then shine for the whole pixel.
+            // Each sample brings its part of the virtual lights, which then shine for the whole
+            // pixel.
             let lights = (index..self.virtual_lights).step_by(samples.len());
-            self.place_virtual_lights(tracer, sample.time, lights, area / sample.weight, &mut view).map(|()| view)
+            self.place_virtual_lights(tracer, sample.time, lights, area / sample.weight, &mut view)
+                .map(|()| view)
         };
         let radiance = tracer.expose(samples.iter().enumerate().map(view))?;
 
         let intensity = self.watts / self.solid_angle();
         let lens = FRAC_PI_4 / self.f_number.powi(2);
-        let joules = intensity * lens * (self.pixel_pitch_um * 1e-6).powi(2) * self.exposure_ms * 1e-3 * DUTY_CYCLE;
-        let electrons = joules * self.quantum_efficiency * self.wavelength_nm * 1e-9 / (PLANCK * LIGHT_SPEED);
-        Ok(radiance.map(|[amount, cosine, sine, _]| glam::Vec3::new(amount, cosine, sine).as_dvec3() * electrons))
+        let joules = intensity
+            * lens
+            * (self.pixel_pitch_um * 1e-6).powi(2)
+            * self.exposure_ms
+            * 1e-3
+            * DUTY_CYCLE;
+        let electrons =
+            joules * self.quantum_efficiency * self.wavelength_nm * 1e-9 / (PLANCK * LIGHT_SPEED);
+        Ok(radiance.map(|[amount, cosine, sine, _]| {
+            glam::Vec3::new(amount, cosine, sine).as_dvec3() * electrons
+        }))
     }
 
-    /// The lights lie where a spiral of evenly spread rays through the light's cone meets the scene.
+    /// The lights lie where a spiral of evenly spread rays through the light's cone meets the
+    /// scene.
     fn place_virtual_lights(
         &self,
         tracer: &Tracer,
@@ -123,16 +144,20 @@ impl TofSensor {
         let solid_angle = self.solid_angle() / self.virtual_lights as f64;
         let direction = |index: usize| {
             let along = 1.0 - (index as f64 + 0.5) * solid_angle / TAU;
-            (DVec2::from_angle(index as f64 * golden_angle) * (1.0 - along * along).sqrt()).extend(along)
+            (DVec2::from_angle(index as f64 * golden_angle) * (1.0 - along * along).sqrt())
+                .extend(along)
         };
         let directions: Vec<DVec3> = indices.map(direction).collect();
-        for (hit, direction) in tracer.probe(time, &directions, solid_angle.sqrt())?.into_iter().zip(directions) {
+        for (hit, direction) in
+            tracer.probe(time, &directions, solid_angle.sqrt())?.into_iter().zip(directions)
+        {
             let Some(hit) = hit else { continue };
             view.bounces[view.bounce_count as usize] = Bounce {
                 position: ((direction + 1e-4 * hit.normal) * hit.distance).as_vec3().into(),
                 range: hit.distance as f32,
                 normal: hit.normal.as_vec3().into(),
-                area: (solid_angle * hit.distance.powi(2) / hit.normal.dot(direction).abs().max(0.1)) as f32,
+                area: (solid_angle * hit.distance.powi(2)
+                    / hit.normal.dot(direction).abs().max(0.1)) as f32,
                 intensity: [(gain * solid_angle * hit.reflectance / PI) as f32; 4],
             };
             view.bounce_count += 1;

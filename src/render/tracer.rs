@@ -119,7 +119,12 @@ impl<'a> Tracer<'a> {
         Self::build(gpu, scene, Sensing::Rgb, true)
     }
 
-    fn build(gpu: &'a Gpu, scene: &Arc<Scene>, sensing: Sensing, has_ray_table: bool) -> Result<Self> {
+    fn build(
+        gpu: &'a Gpu,
+        scene: &Arc<Scene>,
+        sensing: Sensing,
+        has_ray_table: bool,
+    ) -> Result<Self> {
         let (mut nodes, mut triangles, mut texels) = (Vec::new(), Vec::new(), Vec::new());
         let (mut trees, mut images) = (HashMap::new(), HashMap::new());
         let mut random = seeded(scene.seed, "textures");
@@ -143,7 +148,9 @@ impl<'a> Tracer<'a> {
                 Shape::Sphere => 2,
                 Shape::Cylinder => 3,
                 Shape::Mesh(mesh) => {
-                    look.is_mapped = (material.pattern == Pattern::Image && !mesh.image_places.is_empty()).into();
+                    look.is_mapped = (material.pattern == Pattern::Image
+                        && !mesh.image_places.is_empty())
+                    .into();
                     look.nodes = *trees.entry(Arc::as_ptr(mesh)).or_insert_with(|| {
                         let (first_node, mut own) = (nodes.len(), meshes::shaded_triangles(mesh));
                         append_tree(&mut nodes, &mut own, triangles.len());
@@ -172,8 +179,10 @@ impl<'a> Tracer<'a> {
         ];
         let source = shader::source(scene, sensing, has_ray_table);
         let bindings = [&[Binding::Uniform][..], &[Binding::Input; 5], &[Binding::Output]].concat();
-        let entry = if let Sensing::Modulated { .. } = sensing { "expose_modulated" } else { "expose" };
-        let (expose, probe) = (gpu.kernel(&source, entry, &bindings)?, gpu.kernel(&source, "probe", &bindings)?);
+        let entry =
+            if let Sensing::Modulated { .. } = sensing { "expose_modulated" } else { "expose" };
+        let (expose, probe) =
+            (gpu.kernel(&source, entry, &bindings)?, gpu.kernel(&source, "probe", &bindings)?);
         let rays = OnceLock::new();
         let table = match has_ray_table {
             true => RayTable::of(gpu, rays.get_or_init(|| scene.lens.rays()))?,
@@ -187,7 +196,8 @@ impl<'a> Tracer<'a> {
         self.rays.get_or_init(|| self.scene.lens.rays())
     }
 
-    /// One sample of the bands from `first_band` on, in a pixel with `per_side` × `per_side` of them.
+    /// One sample of the bands from `first_band` on, in a pixel with `per_side` × `per_side` of
+    /// them.
     pub(super) fn view(&self, sample: Sample, first_band: usize, per_side: usize) -> View {
         let (Scene { objects, lights, .. }, lens) = (&*self.scene, self.scene.lens.lens());
         let to_camera = self.scene.world_to_camera(sample.time);
@@ -204,15 +214,20 @@ impl<'a> Tracer<'a> {
             ..View::zeroed()
         };
         // The shader casts shadows for the first lights only.
-        let with_shadows = |wanted: bool| lights.iter().filter(move |light| light.shadows == wanted);
-        for (slot, light) in view.lights.iter_mut().zip(with_shadows(true).chain(with_shadows(false))) {
+        let with_shadows =
+            |wanted: bool| lights.iter().filter(move |light| light.shadows == wanted);
+        for (slot, light) in
+            view.lights.iter_mut().zip(with_shadows(true).chain(with_shadows(false)))
+        {
             let place = match light.source {
                 Source::Sun(direction) => to_camera.transform_vector3(direction).extend(0.0),
                 Source::Point(position) => to_camera.transform_point3(position).extend(1.0),
             };
             *slot = [place.as_vec4().into(), bands(&light.intensity, first_band)];
         }
-        for ((slot, object), pose) in view.objects.iter_mut().zip(objects).zip(self.scene.poses(sample.time)) {
+        for ((slot, object), pose) in
+            view.objects.iter_mut().zip(objects).zip(self.scene.poses(sample.time))
+        {
             let to_unit = DMat4::from(DAffine3::from_scale(object.size.recip()) * pose.inverse());
             *slot = std::array::from_fn(|row| to_unit.row(row).as_vec4().into());
         }
@@ -220,11 +235,15 @@ impl<'a> Tracer<'a> {
     }
 
     /// The weighted sum of the views, which must share their bands.
-    pub(super) fn expose(&self, views: impl IntoIterator<Item = Result<View>>) -> Result<Grid<[f32; 4]>> {
+    pub(super) fn expose(
+        &self,
+        views: impl IntoIterator<Item = Result<View>>,
+    ) -> Result<Grid<[f32; 4]>> {
         Ok(Grid::new(self.table.size, self.gpu.read(&self.expose_along(&self.table, views)?)?))
     }
 
-    /// The same along the rays of `table`, which may change before each view. The sum stays on the adapter.
+    /// The same along the rays of `table`, which may change before each view. The sum stays on the
+    /// adapter.
     pub(super) fn expose_along(
         &self,
         table: &RayTable,
@@ -234,29 +253,47 @@ impl<'a> Tracer<'a> {
         let output = self.gpu.zeros::<[f32; 4]>(width * height)?;
         let call = self.call(&self.expose, table, &output);
         for view in views {
-            self.upload(View { size: [width as u32, height as u32], table_stride: table.stride as u32, ..view? });
+            self.upload(View {
+                size: [width as u32, height as u32],
+                table_stride: table.stride as u32,
+                ..view?
+            });
             self.gpu.run([&call], [width.div_ceil(8), height.div_ceil(8)]);
         }
         Ok(output)
     }
 
     /// [`Self::probe`] for the pixels that have a direction.
-    pub(super) fn probe_pixels(&self, time: f64, rays: &Grid<Option<DVec3>>) -> Result<Grid<Option<Hit>>> {
+    pub(super) fn probe_pixels(
+        &self,
+        time: f64,
+        rays: &Grid<Option<DVec3>>,
+    ) -> Result<Grid<Option<Hit>>> {
         let hits = self.probe(time, rays.map(|ray| ray.unwrap_or(DVec3::Z)).data(), 0.0)?;
         Ok(rays.zip_map(&Grid::new(rays.size(), hits), |ray, hit| ray.and(hit)))
     }
 
-    /// Follows unit directions from the camera's centre. Textures are averaged over `spread` radians.
-    pub(super) fn probe(&self, time: f64, directions: &[DVec3], spread: f64) -> Result<Vec<Option<Hit>>> {
+    /// Follows unit directions from the camera's centre. Textures are averaged over `spread`
+    /// radians.
+    pub(super) fn probe(
+        &self,
+        time: f64,
+        directions: &[DVec3],
+        spread: f64,
+    ) -> Result<Vec<Option<Hit>>> {
         let mut view = self.view(Sample { time, offset: DVec2::ZERO, weight: 1.0 }, 0, 1);
         view.pixel_angle = spread as f32;
         let mut hits = Vec::with_capacity(directions.len());
         for batch in directions.chunks(RAYS_AT_ONCE) {
-            let slots: Vec<[[f32; 4]; 2]> = batch.iter().map(|ray| [ray.as_vec3().extend(0.0).into(); 2]).collect();
+            let slots: Vec<[[f32; 4]; 2]> =
+                batch.iter().map(|ray| [ray.as_vec3().extend(0.0).into(); 2]).collect();
             let buffer = self.gpu.storage(&slots)?;
             view.size = [batch.len() as u32, 1];
             self.upload(view);
-            self.gpu.run([&self.call(&self.probe, &self.table, &buffer)], [batch.len().div_ceil(64), 1]);
+            self.gpu.run(
+                [&self.call(&self.probe, &self.table, &buffer)],
+                [batch.len().div_ceil(64), 1],
+            );
             hits.extend(self.gpu.read::<[f32; 8]>(&buffer)?.into_iter().map(|values| {
                 let [distance, number, reflectance, _, x, y, z, _] = values.map(f64::from);
                 let object = (number as usize).checked_sub(1)?;
@@ -267,12 +304,17 @@ impl<'a> Tracer<'a> {
     }
 
     fn call(&self, kernel: &Kernel, table: &RayTable, output: &Buffer) -> Call {
-        self.gpu.bind(kernel, &self.inputs.iter().chain([&table.buffer, output]).collect::<Vec<_>>())
+        self.gpu
+            .bind(kernel, &self.inputs.iter().chain([&table.buffer, output]).collect::<Vec<_>>())
     }
 
     fn upload(&self, view: View) {
         let colored = self.looks.iter().zip(&self.scene.objects).map(|(look, object)| Look {
-            colors: object.material.colors.each_ref().map(|color| bands(color, view.first_band as usize)),
+            colors: object
+                .material
+                .colors
+                .each_ref()
+                .map(|color| bands(color, view.first_band as usize)),
             ..*look
         });
         self.gpu.write(&self.inputs[0], &[view]);

@@ -32,19 +32,21 @@ pub struct Curve {
 impl Curve {
     pub fn at(&self, time: f64) -> DVec3 {
         let next = self.keys.partition_point(|key| key.time <= time);
-        let keyed = match (next.checked_sub(1).map(|index| self.keys[index]), self.keys.get(next).copied()) {
-            (Some(from), Some(to)) => {
-                let share = (time - from.time) / (to.time - from.time);
-                let eased = match to.ease {
-                    Ease::Linear => share,
-                    Ease::In => share * share,
-                    Ease::Out => share * (2.0 - share),
-                    Ease::Smooth => (1.0 - (share * std::f64::consts::PI).cos()) / 2.0,
-                };
-                from.value.lerp(to.value, eased)
-            }
-            (from, to) => from.or(to).map_or(DVec3::ZERO, |key| key.value),
-        };
+        let keyed =
+            match (next.checked_sub(1).map(|index| self.keys[index]), self.keys.get(next).copied())
+            {
+                (Some(from), Some(to)) => {
+                    let share = (time - from.time) / (to.time - from.time);
+                    let eased = match to.ease {
+                        Ease::Linear => share,
+                        Ease::In => share * share,
+                        Ease::Out => share * (2.0 - share),
+                        Ease::Smooth => (1.0 - (share * std::f64::consts::PI).cos()) / 2.0,
+                    };
+                    from.value.lerp(to.value, eased)
+                }
+                (from, to) => from.or(to).map_or(DVec3::ZERO, |key| key.value),
+            };
         keyed + self.velocity * time + self.acceleration * (time * time / 2.0)
     }
 }
@@ -74,10 +76,17 @@ mod tests {
     #[test]
     fn keys_ease_and_hold_and_velocity_adds() {
         let key = |time, value, ease| Key { time, value: DVec3::splat(value), ease };
-        let keys = vec![key(0.0, 0.0, Ease::Linear), key(4.0, 16.0, Ease::In), key(7.0, 20.0, Ease::Smooth)];
+        let keys = vec![
+            key(0.0, 0.0, Ease::Linear),
+            key(4.0, 16.0, Ease::In),
+            key(7.0, 20.0, Ease::Smooth),
+        ];
         let curve = Curve { keys, velocity: DVec3::Y, acceleration: DVec3::Z };
         for (time, keyed) in [(-1.0, 0.0), (3.0, 9.0), (5.0, 17.0), (9.0, 20.0)] {
-            assert!(curve.at(time).abs_diff_eq(keyed + DVec3::new(0.0, time, time * time / 2.0), 1e-12), "{time}");
+            assert!(
+                curve.at(time).abs_diff_eq(keyed + DVec3::new(0.0, time, time * time / 2.0), 1e-12),
+                "{time}"
+            );
         }
     }
 }

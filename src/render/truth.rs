@@ -76,12 +76,15 @@ impl<'a> Geometry<'a> {
     /// Set where the point is hidden, turned away or outside the image at `time`.
     pub fn occlusions(&self, time: f64) -> Result<Mask> {
         let (lens, moved) = (self.tracer.scene.lens, self.moved(time));
-        let hits = self.tracer.probe_pixels(time, &moved.map(|moved| moved.point.try_normalize()))?;
+        let hits =
+            self.tracer.probe_pixels(time, &moved.map(|moved| moved.point.try_normalize()))?;
         Ok(moved.zip_map(&hits, |Moved { point, normal }, hit| {
             let is_hidden = match normal {
                 Some(normal) => {
                     normal.dot(point) > 0.0
-                        || hit.is_some_and(|hit| hit.distance < point.length() * (1.0 - HIDING_MARGIN))
+                        || hit.is_some_and(|hit| {
+                            hit.distance < point.length() * (1.0 - HIDING_MARGIN)
+                        })
                 }
                 None => hit.is_some(),
             };

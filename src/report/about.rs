@@ -25,29 +25,50 @@ pub fn describe(
 ) -> Result<Vec<(&'static str, String)>> {
     let mut facts = Vec::new();
     for (index, part) in selection.parts.iter().enumerate() {
-        let hashes: BTreeSet<&str> =
-            items.iter().filter(|item| item.dataset == index).map(|item| item.inputs_hash.as_str()).collect();
-        let (info, count) = (&part.dataset.info, items.iter().filter(|item| item.dataset == index).count());
+        let hashes: BTreeSet<&str> = items
+            .iter()
+            .filter(|item| item.dataset == index)
+            .map(|item| item.inputs_hash.as_str())
+            .collect();
+        let (info, count) =
+            (&part.dataset.info, items.iter().filter(|item| item.dataset == index).count());
         let contents = blake3::hash(String::from_iter(hashes).as_bytes()).to_hex();
-        let citation = if info.citation.is_empty() { String::new() } else { format!("; {}", info.citation) };
+        let citation =
+            if info.citation.is_empty() { String::new() } else { format!("; {}", info.citation) };
         facts.extend((count > 0).then(|| {
-            ("Data", format!("{}, {}, contents {}{citation}", info.name, counted(count, "item"), &contents[..12]))
+            (
+                "Data",
+                format!(
+                    "{}, {}, contents {}{citation}",
+                    info.name,
+                    counted(count, "item"),
+                    &contents[..12]
+                ),
+            )
         }));
     }
     let methods = ranked.iter().take(LISTED).map(|&method| &selection.methods[method].method);
-    let mut versions = Vec::from_iter(methods.map(|method| format!("{} (version {})", method.name, method.version)));
+    let mut versions = Vec::from_iter(
+        methods.map(|method| format!("{} (version {})", method.name, method.version)),
+    );
     versions.extend(
-        (ranked.len() > LISTED)
-            .then(|| format!("and {} more, which `fieldbench methods` lists", ranked.len() - LISTED)),
+        (ranked.len() > LISTED).then(|| {
+            format!("and {} more, which `fieldbench methods` lists", ranked.len() - LISTED)
+        }),
     );
     facts.push(("Methods", versions.join(", ")));
-    let entries = items.iter().flat_map(|item| ranked.iter().filter_map(|&method| item.entries[method].as_ref()));
+    let entries = items
+        .iter()
+        .flat_map(|item| ranked.iter().filter_map(|&method| item.entries[method].as_ref()));
     let mut machines = BTreeSet::new();
     for id in entries.map(|entry| entry.environment).collect::<BTreeSet<_>>() {
         let it = catalog.environment(id)?;
         let hardware = if it.hardware.is_empty() { "hardware not recorded" } else { &it.hardware };
-        let threads =
-            if it.threads > 0 { format!(", {} a method", counted(it.threads, "thread")) } else { String::new() };
+        let threads = if it.threads > 0 {
+            format!(", {} a method", counted(it.threads, "thread"))
+        } else {
+            String::new()
+        };
         machines.insert(format!("{} ({hardware}){threads}; {}", it.host, it.libraries));
     }
     facts.extend(machines.into_iter().map(|machine| ("Computed on", machine)));
@@ -58,15 +79,34 @@ pub fn describe(
 impl Leaderboard {
     /// Names the data and the methods even where the query left them open, since more may come.
     pub fn arguments(&self, catalog: &Catalog) -> Vec<String> {
-        let Query { data, methods, by, regions, pooled, order, resampling, max_seconds, group_by, front_only, .. } =
-            &self.query;
+        let Query {
+            data,
+            methods,
+            by,
+            regions,
+            pooled,
+            order,
+            resampling,
+            max_seconds,
+            group_by,
+            front_only,
+            ..
+        } = &self.query;
         let mut words = vec!["fieldbench".into(), "rank".into(), self.track.into()];
-        let mut flag =
-            |name: &str, values: &[String]| words.extend(values.iter().map(|value| format!("--{name}={value}")));
+        let mut flag = |name: &str, values: &[String]| {
+            words.extend(values.iter().map(|value| format!("--{name}={value}")))
+        };
         let is_usual = catalog::default_path().is_ok_and(|path| path == catalog.path());
         flag("catalog", (!is_usual).then(|| catalog.path().display().to_string()).as_slice());
         flag("data", if data.is_empty() { &self.datasets } else { data });
-        flag("method", if methods.is_empty() && self.selected.len() <= LISTED { &self.selected } else { methods });
+        flag(
+            "method",
+            if methods.is_empty() && self.selected.len() <= LISTED {
+                &self.selected
+            } else {
+                methods
+            },
+        );
         flag("by", by);
         flag("region", regions);
         flag("rank-by", (*order != Order::Rank).then(|| spelling(order)).as_slice());
@@ -76,7 +116,12 @@ impl Leaderboard {
             flag("resamples", &[resampling.resamples.to_string()]);
             flag("seed", &[resampling.seed.to_string()]);
         }
-        words.extend([("--pooled", pooled), ("--pareto", front_only)].iter().filter(|it| *it.1).map(|it| it.0.into()));
+        words.extend(
+            [("--pooled", pooled), ("--pareto", front_only)]
+                .iter()
+                .filter(|it| *it.1)
+                .map(|it| it.0.into()),
+        );
         words
     }
 }
@@ -84,7 +129,9 @@ impl Leaderboard {
 /// For a shell. Only a flag's value is quoted, which reads better than the whole word.
 pub fn command_line(words: &[String]) -> String {
     let quoted = |word: &String| match word.split_once('=').filter(|_| word.starts_with("--")) {
-        Some((flag, value)) if value.starts_with('-') => format!("{flag}={}", shell_words::quote(value)),
+        Some((flag, value)) if value.starts_with('-') => {
+            format!("{flag}={}", shell_words::quote(value))
+        }
         Some((flag, value)) => format!("{flag} {}", shell_words::quote(value)),
         None => shell_words::quote(word).into(),
     };

@@ -40,7 +40,8 @@ impl Certainty {
 
 /// `a` to `z`, then `aa`.
 fn letter(group: usize) -> String {
-    (group / 26).checked_sub(1).map(letter).unwrap_or_default() + &char::from(b'a' + (group % 26) as u8).to_string()
+    (group / 26).checked_sub(1).map(letter).unwrap_or_default()
+        + &char::from(b'a' + (group % 26) as u8).to_string()
 }
 
 pub fn probability(p: f64) -> String {
@@ -48,16 +49,25 @@ pub fn probability(p: f64) -> String {
 }
 
 impl Leaderboard {
-    /// `by_rank` holds each sequence's sums of ranks, and `decisive` what the order of the rows comes from.
-    pub(super) fn assess(&mut self, by_rank: &[Block], decisive: &[Block], Resampling { resamples, seed }: Resampling) {
+    /// `by_rank` holds each sequence's sums of ranks, and `decisive` what the order of the rows
+    /// comes from.
+    pub(super) fn assess(
+        &mut self,
+        by_rank: &[Block],
+        decisive: &[Block],
+        Resampling { resamples, seed }: Resampling,
+    ) {
         self.sequences = by_rank.len();
         if self.sequences < FEWEST_SEQUENCES || self.rows.len() < 2 {
             return;
         }
         let ranked = |block: &Block| ranks(&Vec::from_iter(block.sums.iter().copied().map(Some)));
         let test = Friedman::test(&Vec::from_iter(by_rank.iter().map(ranked)));
-        let (groups, intervals) = (test.groups(), bootstrap::intervals(decisive, self.rows.len(), resamples, seed));
-        for ((row, interval), &friedman_rank) in self.rows.iter_mut().zip(intervals).zip(&test.mean_ranks) {
+        let (groups, intervals) =
+            (test.groups(), bootstrap::intervals(decisive, self.rows.len(), resamples, seed));
+        for ((row, interval), &friedman_rank) in
+            self.rows.iter_mut().zip(intervals).zip(&test.mean_ranks)
+        {
             let first = groups.partition_point(|group| *group.end() < friedman_rank);
             let last = groups.partition_point(|group| *group.start() <= friedman_rank) - 1;
             row.certainty = Some(Certainty { interval, friedman_rank, groups: first..=last });
@@ -70,13 +80,17 @@ impl Leaderboard {
         let sequences = counted(self.sequences, "sequence");
         let Some(test) = &self.friedman else {
             let remark = format!(
-                "With {sequences}, there are too few to say how sure this order is; that takes {FEWEST_SEQUENCES}."
+                "With {sequences}, there are too few to say how sure this order is; that takes \
+                 {FEWEST_SEQUENCES}."
             );
-            return Vec::from_iter((self.rows.len() > 1 && self.grouped_by.is_none()).then_some(remark));
+            return Vec::from_iter(
+                (self.rows.len() > 1 && self.grouped_by.is_none()).then_some(remark),
+            );
         };
         let finding = if test.p < SIGNIFICANCE {
             format!(
-                "Nemenyi's critical difference is {:.2}: methods that share a group's letter cannot be told apart",
+                "Nemenyi's critical difference is {:.2}: methods that share a group's letter \
+                 cannot be told apart",
                 test.critical_difference
             )
         } else {
@@ -89,7 +103,8 @@ impl Leaderboard {
                 probability(test.p)
             ),
             format!(
-                "A method's place stays in its 95% interval when the sequences are resampled {} times.",
+                "A method's place stays in its 95% interval when the sequences are resampled {} \
+                 times.",
                 self.query.resampling.resamples
             ),
         ]

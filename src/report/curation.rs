@@ -19,7 +19,8 @@ impl MeasuredItem {
     }
 }
 
-/// The items that pass a filter, excluded ones too. Given a property, those with most of it come first.
+/// The items that pass a filter, excluded ones too. Given a property, those with most of it come
+/// first.
 pub fn measured_items(
     catalog: &Catalog,
     data: &[String],
@@ -32,33 +33,44 @@ pub fn measured_items(
     }
     let (filter, mut items) = (catalog.parse_filter(filter)?, Vec::new());
     for part in catalog.select(data, progress)? {
-        let (mut entries, chosen) =
-            (catalog.index(&part.dataset)?, HashSet::<&i64>::from_iter(part.items.iter().chain(&part.excluded)));
+        let (mut entries, chosen) = (
+            catalog.index(&part.dataset)?,
+            HashSet::<&i64>::from_iter(part.items.iter().chain(&part.excluded)),
+        );
         entries.retain(|entry| chosen.contains(&entry.id));
         let entries = catalog.filtered(&part.dataset, entries, &filter, progress)?;
-        let measured = catalog.measure(&Vec::from_iter(entries.iter().map(|entry| entry.id)), progress)?;
+        let measured =
+            catalog.measure(&Vec::from_iter(entries.iter().map(|entry| entry.id)), progress)?;
         for (entry, measured) in entries.into_iter().zip(measured) {
-            let properties =
-                measured.inspect_err(|cause| progress.warn(&format!("{cause:#}"))).unwrap_or_default().properties;
+            let properties = measured
+                .inspect_err(|cause| progress.warn(&format!("{cause:#}")))
+                .unwrap_or_default()
+                .properties;
             items.push(MeasuredItem { dataset: part.dataset.info.name.clone(), entry, properties });
         }
     }
     if let Some(name) = sort {
-        items.sort_by(|a, b| b.number(name).partial_cmp(&a.number(name)).unwrap_or(std::cmp::Ordering::Equal));
+        items.sort_by(|a, b| {
+            b.number(name).partial_cmp(&a.number(name)).unwrap_or(std::cmp::Ordering::Equal)
+        });
     }
     Ok(items)
 }
 
 pub fn remarks(facts: &Facts) -> [Value; 2] {
-    [fact::NOTE, fact::EXCLUDED].map(|name| Value::Text(facts.get(name).cloned().unwrap_or_default()))
+    [fact::NOTE, fact::EXCLUDED]
+        .map(|name| Value::Text(facts.get(name).cloned().unwrap_or_default()))
 }
 
 pub fn properties(items: &[MeasuredItem]) -> Table {
     let (names, texts) = (numeric_properties(), ["tags", fact::NOTE, fact::EXCLUDED]);
     let row = |item: &MeasuredItem| {
-        let mut row = Vec::from([&item.dataset, &item.entry.name, &item.entry.kind].map(Value::text));
+        let mut row =
+            Vec::from([&item.dataset, &item.entry.name, &item.entry.kind].map(Value::text));
         row.extend(names.iter().map(|name| {
-            item.entry.own_number(name).map_or(Value::number(item.number(name)), |side| Value::Count(side as u64))
+            item.entry
+                .own_number(name)
+                .map_or(Value::number(item.number(name)), |side| Value::Count(side as u64))
         }));
         row.push(Value::Text(item.entry.tags.join(" ")));
         row.into_iter().chain(remarks(&item.entry.facts)).collect()
@@ -80,16 +92,21 @@ pub fn metadata(catalog: &Catalog, dataset: &Dataset, items: &[i64]) -> Result<T
             .collect();
     }
     let rows = owners.iter().flat_map(|(item, facts)| {
-        facts.iter().map(move |(name, value)| [&dataset.info.name, item, name, value].map(Value::text).into())
+        facts.iter().map(move |(name, value)| {
+            [&dataset.info.name, item, name, value].map(Value::text).into()
+        })
     });
     Ok(Table::new(&["dataset", "item", "name", "value"], rows))
 }
 
 pub fn subsets(catalog: &Catalog, progress: &dyn Progress) -> Result<Table> {
     let rows = catalog.subsets()?.into_iter().map(|subset| {
-        let parts = catalog.members(&subset, progress).inspect_err(|cause| progress.warn(&format!("{cause:#}")));
-        let items =
-            parts.map_or(Value::Missing, |parts| Value::Count(parts.iter().map(|part| part.items.len() as u64).sum()));
+        let parts = catalog
+            .members(&subset, progress)
+            .inspect_err(|cause| progress.warn(&format!("{cause:#}")));
+        let items = parts.map_or(Value::Missing, |parts| {
+            Value::Count(parts.iter().map(|part| part.items.len() as u64).sum())
+        });
         vec![
             Value::Text(subset.name),
             items,

@@ -8,7 +8,8 @@ use anyhow::Result;
 
 /// Such as `px; lower is better`.
 fn scale(metric: &Metric, statistic: &Statistic) -> String {
-    let direction = if metric.direction_of(statistic) == Better::Lower { "lower" } else { "higher" };
+    let direction =
+        if metric.direction_of(statistic) == Better::Lower { "lower" } else { "higher" };
     match metric.unit_of(statistic) {
         "" => format!("{direction} is better"),
         unit => format!("{unit}; {direction} is better"),
@@ -22,18 +23,31 @@ fn headline(metric: &Metric) -> String {
 /// Each name that a track knows, with the lines that explain it.
 fn entries(catalog: &Catalog, track: &'static dyn Track) -> Result<Vec<(String, Vec<String>)>> {
     let (name, metrics) = (track.name(), || track.metrics().iter().chain([&Metric::TIME]));
-    let mut about = vec![format!("{name} is a track of the family {}. {}", track.family().name(), track.question())];
+    let mut about = vec![format!(
+        "{name} is a track of the family {}. {}",
+        track.family().name(),
+        track.question()
+    )];
     about.extend(metrics().map(|metric| format!("  {}: {}", metric.name, headline(metric))));
     let mut entries = vec![(name.to_owned(), about)];
     for metric in metrics() {
-        let mut lines = vec![format!("{} is a metric of {name}: {}", metric.name, headline(metric))];
-        lines
-            .extend(metric.statistics.iter().map(|it| format!("  .{}: {} ({})", it.name, it.title, scale(metric, it))));
-        lines.extend(metric.regions.iter().map(|region| format!("  :{}: {}", region.name, region.title)));
+        let mut lines =
+            vec![format!("{} is a metric of {name}: {}", metric.name, headline(metric))];
+        lines.extend(
+            metric
+                .statistics
+                .iter()
+                .map(|it| format!("  .{}: {} ({})", it.name, it.title, scale(metric, it))),
+        );
+        lines.extend(
+            metric.regions.iter().map(|region| format!("  :{}: {}", region.name, region.title)),
+        );
         entries.push((metric.name.into(), lines));
         for region in metric.regions {
-            entries
-                .push((region.name.into(), vec![format!("{} is a region of {name}: {}", region.name, region.title)]));
+            entries.push((
+                region.name.into(),
+                vec![format!("{} is a region of {name}: {}", region.name, region.title)],
+            ));
         }
     }
     for listing in catalog.method_list(track)?.listed() {
@@ -45,7 +59,8 @@ fn entries(catalog: &Catalog, track: &'static dyn Track) -> Result<Vec<(String, 
 
 /// The lines for everything of this name, in any track.
 pub fn explain(catalog: &Catalog, name: &str) -> Result<Vec<String>> {
-    let all = TRACKS.iter().map(|&track| entries(catalog, track)).collect::<Result<Vec<_>>>()?.concat();
+    let all =
+        TRACKS.iter().map(|&track| entries(catalog, track)).collect::<Result<Vec<_>>>()?.concat();
     let mut found: Vec<&Vec<String>> = Vec::new();
     for (_, lines) in all.iter().filter(|(own, _)| own == name) {
         found.extend((!found.contains(&lines)).then_some(lines));
@@ -63,11 +78,23 @@ fn every_track_describes_itself_its_metrics_and_its_methods() {
         assert!(track.question().ends_with('?'), "{}", track.name());
         for metric in track.metrics() {
             assert!(!metric.title.is_empty() && metric.meaning.ends_with('.'), "{}", metric.name);
-            assert!(metric.default_regions.iter().all(|region| metric.regions.contains(region)), "{}", metric.name);
+            assert!(
+                metric.default_regions.iter().all(|region| metric.regions.contains(region)),
+                "{}",
+                metric.name
+            );
         }
-        assert!(track.measures(&[], &[]).is_ok_and(|measures| !measures.is_empty()), "{}", track.name());
+        assert!(
+            track.measures(&[], &[]).is_ok_and(|measures| !measures.is_empty()),
+            "{}",
+            track.name()
+        );
         for listing in track.methods() {
-            assert!(!listing.summary.is_empty() && !listing.summary.contains('\n'), "{}", listing.method.name);
+            assert!(
+                !listing.summary.is_empty() && !listing.summary.contains('\n'),
+                "{}",
+                listing.method.name
+            );
         }
     }
 }

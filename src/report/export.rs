@@ -42,9 +42,13 @@ impl Export<'_> {
         let mut words = self.board.arguments(self.catalog);
         words.extend(self.detail.map(|detail| format!("--detail={}", spelling(&detail))));
         words.extend(self.pictures.iter().map(|glob| format!("--picture={glob}")));
-        words.extend((self.format == Format::Svg).then(|| format!("--plot={}", spelling(&self.plot))));
+        words.extend(
+            (self.format == Format::Svg).then(|| format!("--plot={}", spelling(&self.plot))),
+        );
         words.push(format!("--format={}", spelling(&self.format)));
-        words.extend(path.and_then(Path::file_name).map(|name| format!("--output={}", name.display())));
+        words.extend(
+            path.and_then(Path::file_name).map(|name| format!("--output={}", name.display())),
+        );
         let facts = self.board.about.iter().cloned().chain([("Command", command_line(&words))]);
         facts.map(|(label, fact)| (label, printable(&fact))).collect()
     }
@@ -54,9 +58,10 @@ impl Export<'_> {
     }
 
     fn document(&self, path: Option<&Path>) -> Document {
-        let legend =
-            "Each value has its rank, and the best is bold. Nothing is both faster and better than a row with +.";
-        let remarks = [legend.into()].into_iter().chain(self.board.verdict()).chain(self.board.notes());
+        let legend = "Each value has its rank, and the best is bold. Nothing is both faster and \
+                      better than a row with +.";
+        let remarks =
+            [legend.into()].into_iter().chain(self.board.verdict()).chain(self.board.notes());
         Document {
             title: self.board.title(),
             columns: self.board.document_columns(self.detail()),
@@ -73,13 +78,16 @@ impl Export<'_> {
                 board.write_text(&mut bytes, self.detail(), 120, false)?;
                 bytes.extend(format!("\n{}", self.about_text(path)).bytes());
             }
-            Format::Csv | Format::Json => board.table(self.detail()).write(&mut bytes, self.format)?,
+            Format::Csv | Format::Json => {
+                board.table(self.detail()).write(&mut bytes, self.format)?
+            }
             Format::Markdown => bytes = markdown::write(&self.document(path)).into(),
             Format::Latex => bytes = latex::write(&self.document(path)).into(),
             Format::Html => {
                 let mut sections = Vec::new();
                 sections.extend(Plot::Pareto.draw(board).map(|svg| ("Time against accuracy", svg)));
-                sections.extend(Plot::Difference.draw(board).map(|svg| ("Critical differences", svg)));
+                sections
+                    .extend(Plot::Difference.draw(board).map(|svg| ("Critical differences", svg)));
                 sections.push(("Pictures", gallery(board, self.pictures, self.paint)?));
                 sections.retain(|section| !section.1.is_empty());
                 bytes = html::write(&self.document(path), &sections).into();
@@ -108,9 +116,18 @@ impl Export<'_> {
         disk::write_whole(path, &bytes)?;
         let is_plain_file = path.symlink_metadata().is_ok_and(|metadata| metadata.is_file());
         if self.format.is_for_programs() && is_plain_file {
-            let remarks =
-                self.board.verdict().into_iter().chain(self.board.notes()).map(|remark| printable(&remark) + "\n");
-            let text = format!("{}\n{}{}", self.board.title(), String::from_iter(remarks), self.about_text(Some(path)));
+            let remarks = self
+                .board
+                .verdict()
+                .into_iter()
+                .chain(self.board.notes())
+                .map(|remark| printable(&remark) + "\n");
+            let text = format!(
+                "{}\n{}{}",
+                self.board.title(),
+                String::from_iter(remarks),
+                self.about_text(Some(path))
+            );
             disk::write_whole(&path.with_added_extension("about.txt"), text.as_bytes())?;
         }
         Ok(())

@@ -3,7 +3,9 @@
 use super::Selection;
 use super::certainty::{Certainty, Resampling};
 use super::middlebury::duration;
-use super::results::{keep_comparable, keep_finished, load, partial_tables, result_warnings, timing_warnings};
+use super::results::{
+    keep_comparable, keep_finished, load, partial_tables, result_warnings, timing_warnings,
+};
 use super::table::{Table, Value};
 use crate::catalog::Catalog;
 use crate::model::text::{Usage, natural_order};
@@ -130,14 +132,20 @@ pub struct Leaderboard {
 }
 
 impl Leaderboard {
-    pub fn build(catalog: &Catalog, track: &'static dyn Track, query: &Query, progress: &dyn Progress) -> Result<Self> {
+    pub fn build(
+        catalog: &Catalog,
+        track: &'static dyn Track,
+        query: &Query,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
         ensure!(
             !query.pooled || query.order != Order::Mean,
             Usage("--pooled shows no mean to rank by; use --rank-by pooled".into())
         );
         let measures = track.measures(&query.by, &query.regions)?;
-        if let Some((measure, _)) =
-            measures.iter().find(|(_, info)| query.is_pooled() && info.statistic.pooling_power.is_none())
+        if let Some((measure, _)) = measures
+            .iter()
+            .find(|(_, info)| query.is_pooled() && info.statistic.pooling_power.is_none())
         {
             bail!(Usage(format!(
                 "{}.{} cannot be pooled over pixels; leave out --pooled and --rank-by pooled",
@@ -146,35 +154,56 @@ impl Leaderboard {
         }
         let selection = Selection::new(catalog, track, &query.data, &query.methods, progress)?;
         catalog.snapshot(|| {
-            let mut items = load(catalog, &selection, query.item.as_deref(), &measures, query.is_pooled())?;
-            let limits = [keep_comparable(&mut items), keep_finished(&mut items, &selection, &query.running)];
-            ensure!(!items.is_empty(), "no selected item has the truth that {} needs", measures[0].0.metric);
+            let mut items =
+                load(catalog, &selection, query.item.as_deref(), &measures, query.is_pooled())?;
+            let limits = [
+                keep_comparable(&mut items),
+                keep_finished(&mut items, &selection, &query.running),
+            ];
+            ensure!(
+                !items.is_empty(),
+                "no selected item has the truth that {} needs",
+                measures[0].0.metric
+            );
 
-            let finished = |method: usize| items.iter().filter(|item| item.entries[method].is_some()).count();
-            let possible = (0..selection.methods.len()).filter(|&method| items.iter().any(|item| item.suits[method]));
+            let finished =
+                |method: usize| items.iter().filter(|item| item.entries[method].is_some()).count();
+            let possible = (0..selection.methods.len())
+                .filter(|&method| items.iter().any(|item| item.suits[method]));
             let (mut complete, incomplete): (Vec<usize>, Vec<usize>) =
                 possible.partition(|&method| finished(method) == items.len());
             let name = |method: usize| selection.methods[method].method.name.clone();
-            let entries = |method: usize| items.iter().filter_map(move |item| item.entries[method].as_ref());
+            let entries =
+                |method: usize| items.iter().filter_map(move |item| item.entries[method].as_ref());
             let row = |&method: &usize| Row {
                 method: name(method),
-                seconds: Some(entries(method).filter_map(|entry| entry.seconds).mean()).filter(|mean| mean.is_finite()),
+                seconds: Some(entries(method).filter_map(|entry| entry.seconds).mean())
+                    .filter(|mean| mean.is_finite()),
                 failures: entries(method).filter(|entry| !entry.succeeded).count(),
                 ..Row::default()
             };
             if let Some(limit) = query.max_seconds {
-                let fastest = complete.iter().filter_map(|method| row(method).seconds).reduce(f64::min);
-                complete.retain(|method| row(method).seconds.is_some_and(|seconds| seconds <= limit));
-                let hint = fastest
-                    .map_or("none has a time".into(), |seconds| format!("the fastest takes {}", duration(seconds)));
+                let fastest =
+                    complete.iter().filter_map(|method| row(method).seconds).reduce(f64::min);
+                complete
+                    .retain(|method| row(method).seconds.is_some_and(|seconds| seconds <= limit));
+                let hint = fastest.map_or("none has a time".into(), |seconds| {
+                    format!("the fastest takes {}", duration(seconds))
+                });
                 ensure!(!complete.is_empty(), "no method takes at most {limit} s; {hint}");
             }
-            let timed_runs =
-                complete.iter().flat_map(|&method| entries(method)).filter(|entry| entry.seconds.is_some());
+            let timed_runs = complete
+                .iter()
+                .flat_map(|&method| entries(method))
+                .filter(|entry| entry.seconds.is_some());
             let mut board = Self {
                 track: track.name(),
                 query: query.clone(),
-                datasets: selection.parts.iter().map(|part| part.dataset.info.name.clone()).collect(),
+                datasets: selection
+                    .parts
+                    .iter()
+                    .map(|part| part.dataset.info.name.clone())
+                    .collect(),
                 selected: (0..selection.methods.len()).map(name).collect(),
                 sequences: 0,
                 friedman: None,
@@ -183,8 +212,14 @@ impl Leaderboard {
                 measures: measures.iter().map(|(measure, _)| measure.clone()).collect(),
                 rows: complete.iter().map(row).collect(),
                 columns: Vec::new(),
-                incomplete: incomplete.into_iter().map(|method| (name(method), finished(method))).collect(),
-                warnings: timing_warnings(catalog, timed_runs.map(|entry| entry.environment).collect())?,
+                incomplete: incomplete
+                    .into_iter()
+                    .map(|method| (name(method), finished(method)))
+                    .collect(),
+                warnings: timing_warnings(
+                    catalog,
+                    timed_runs.map(|entry| entry.environment).collect(),
+                )?,
                 grouped_by: None,
             };
             board.warnings.splice(0..0, limits.into_iter().flatten());
@@ -199,7 +234,11 @@ impl Leaderboard {
                 board = board.grouped(track, part)?;
             }
             if query.front_only {
-                board.keep_rows(&(0..board.rows.len()).filter(|&row| board.rows[row].is_on_front).collect::<Vec<_>>());
+                board.keep_rows(
+                    &(0..board.rows.len())
+                        .filter(|&row| board.rows[row].is_on_front)
+                        .collect::<Vec<_>>(),
+                );
             }
             Ok(board)
         })
@@ -207,9 +246,15 @@ impl Leaderboard {
 
     /// Puts the best first, and finds the front.
     pub(super) fn sort(&mut self) {
-        let costs: Vec<_> =
-            self.rows.iter().map(|row| Some((row.seconds.filter(|_| row.failures == 0)?, row.standing))).collect();
-        self.rows.iter_mut().zip(pareto_front(&costs)).for_each(|(row, is_on_front)| row.is_on_front = is_on_front);
+        let costs: Vec<_> = self
+            .rows
+            .iter()
+            .map(|row| Some((row.seconds.filter(|_| row.failures == 0)?, row.standing)))
+            .collect();
+        self.rows
+            .iter_mut()
+            .zip(pareto_front(&costs))
+            .for_each(|(row, is_on_front)| row.is_on_front = is_on_front);
         let mut order: Vec<usize> = (0..self.rows.len()).collect();
         order.sort_by(|&a, &b| {
             self.rows[a]
@@ -229,7 +274,8 @@ impl Leaderboard {
 
     /// Values at full precision, for CSV and JSON.
     pub fn table(&self, detail: Detail) -> Table {
-        let columns: Vec<&Column> = self.columns.iter().filter(|column| column.detail <= detail).collect();
+        let columns: Vec<&Column> =
+            self.columns.iter().filter(|column| column.detail <= detail).collect();
         let rows = self.rows.iter().enumerate().map(|(index, row)| {
             let head = [
                 Value::Number(row.rank),
@@ -246,14 +292,20 @@ impl Leaderboard {
                     Value::Text(it.letters()),
                 ]
             });
-            head.into_iter().chain(values).chain(certainty).chain([Value::Count(row.is_on_front.into())]).collect()
+            head.into_iter()
+                .chain(values)
+                .chain(certainty)
+                .chain([Value::Count(row.is_on_front.into())])
+                .collect()
         });
         let mut table = Table::new(&["rank", "method", "avg_rank", "seconds"], rows);
         table.columns.extend(columns.iter().map(|column| match &column.measure {
             Some(measure) => format!("{}:{measure}", column.scope),
             None => format!("{}:avg_rank", column.scope),
         }));
-        table.columns.extend(["rank_low", "rank_high", "friedman_rank", "group", "pareto"].map(String::from));
+        table.columns.extend(
+            ["rank_low", "rank_high", "friedman_rank", "group", "pareto"].map(String::from),
+        );
         table
     }
 
@@ -267,10 +319,13 @@ impl Leaderboard {
             )
         });
         let incomplete = self.incomplete.iter().take(LISTED).map(|(method, items)| {
-            format!("incomplete, not ranked: {method} has results for {items} of {} items", self.items)
+            format!(
+                "incomplete, not ranked: {method} has results for {items} of {} items",
+                self.items
+            )
         });
-        let more =
-            (self.incomplete.len() > LISTED).then(|| format!("{} more are incomplete", self.incomplete.len() - LISTED));
+        let more = (self.incomplete.len() > LISTED)
+            .then(|| format!("{} more are incomplete", self.incomplete.len() - LISTED));
         failures.chain(incomplete).chain(more).chain(self.warnings.iter().cloned()).collect()
     }
 }
@@ -283,9 +338,15 @@ impl Column {
         values: Vec<Option<f64>>,
         higher_is_better: bool,
     ) -> Self {
-        let costs: Vec<_> =
-            values.iter().map(|value| value.map(|value| if higher_is_better { -value } else { value })).collect();
-        let cells = values.into_iter().zip(ranks(&costs)).map(|(value, rank)| Cell { value, rank }).collect();
+        let costs: Vec<_> = values
+            .iter()
+            .map(|value| value.map(|value| if higher_is_better { -value } else { value }))
+            .collect();
+        let cells = values
+            .into_iter()
+            .zip(ranks(&costs))
+            .map(|(value, rank)| Cell { value, rank })
+            .collect();
         Self { detail, scope, item: None, measure: measure.cloned(), higher_is_better, cells }
     }
 }

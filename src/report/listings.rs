@@ -20,17 +20,25 @@ pub fn datasets(catalog: &Catalog) -> Result<Table> {
             .filter(|(kind, _)| kinds().named(kind).ok().is_none_or(|kind| kind.is_test_case()))
             .map(|(_, count)| count)
             .sum();
-        let contents: Vec<String> = counts.iter().map(|(kind, count)| counted(*count, kind)).collect();
-        let (tags, facts, info) =
-            (catalog.dataset_tags(&dataset)?.join(" "), catalog.dataset_facts(&dataset)?, dataset.info);
+        let contents: Vec<String> =
+            counts.iter().map(|(kind, count)| counted(*count, kind)).collect();
+        let (tags, facts, info) = (
+            catalog.dataset_tags(&dataset)?.join(" "),
+            catalog.dataset_facts(&dataset)?,
+            dataset.info,
+        );
         let mut row = vec![Value::Text(info.name), Value::Count(items as u64)];
         row.extend(
-            [contents.join(", "), info.layout, info.origin, info.root.display().to_string(), tags].map(Value::Text),
+            [contents.join(", "), info.layout, info.origin, info.root.display().to_string(), tags]
+                .map(Value::Text),
         );
         Ok(row.into_iter().chain(remarks(&facts)).collect())
     };
     let rows = catalog.datasets()?.into_iter().map(row).collect::<Result<Vec<_>>>()?;
-    Ok(Table::new(&["dataset", "items", "contents", "layout", "origin", "root", "tags", "note", "excluded"], rows))
+    Ok(Table::new(
+        &["dataset", "items", "contents", "layout", "origin", "root", "tags", "note", "excluded"],
+        rows,
+    ))
 }
 
 pub fn recipes() -> Result<Table> {
@@ -54,7 +62,8 @@ pub fn items(catalog: &Catalog, dataset: &Dataset) -> Result<Table> {
     let rows = catalog.index(dataset)?.into_iter().map(|entry| {
         let item = catalog.item(entry.id)?.item;
         let (files, tags) = (Value::Text(file_summary(&item)), Value::Text(entry.tags.join(" ")));
-        let [width, height] = [item.size.width, item.size.height].map(|length| Value::Count(length as u64));
+        let [width, height] =
+            [item.size.width, item.size.height].map(|length| Value::Count(length as u64));
         let [note, excluded] = remarks(&entry.facts);
         Ok(vec![
             Value::Text(item.name),
@@ -87,15 +96,21 @@ pub fn methods(catalog: &Catalog, tracks: &[&'static dyn Track]) -> Result<Table
     let mut rows = Vec::new();
     for &track in tracks {
         let row = |method: &Method, origin: &str, summary: &str| {
-            [&method.name, track.name(), origin, &method.version, summary, &method.parameters].map(Value::text).into()
+            [&method.name, track.name(), origin, &method.version, summary, &method.parameters]
+                .map(Value::text)
+                .into()
         };
         let listed = catalog.method_list(track)?.listed();
-        rows.extend(
-            listed
-                .iter()
-                .map(|it| row(&it.method, if it.method.command.is_some() { "own" } else { "built-in" }, &it.summary)),
-        );
-        let is_new = |stored: &StoredMethod| listed.iter().all(|listing| listing.method.name != stored.method.name);
+        rows.extend(listed.iter().map(|it| {
+            row(
+                &it.method,
+                if it.method.command.is_some() { "own" } else { "built-in" },
+                &it.summary,
+            )
+        }));
+        let is_new = |stored: &StoredMethod| {
+            listed.iter().all(|listing| listing.method.name != stored.method.name)
+        };
         rows.extend(
             catalog
                 .methods(track.name())?
@@ -128,7 +143,9 @@ pub fn parameters(tracks: &[&'static dyn Track]) -> Table {
 }
 
 pub fn loose_scores(scores: &[Score]) -> Table {
-    let row = |score: &Score| score_row(&[score.metric, score.region, score.statistic], score.value, score.count);
+    let row = |score: &Score| {
+        score_row(&[score.metric, score.region, score.statistic], score.value, score.count)
+    };
     Table::new(&SCORE_COLUMNS[3..], scores.iter().map(row))
 }
 
@@ -148,17 +165,32 @@ pub fn write_scores(
     for Part { dataset, items, .. } in &selection.parts {
         for &id in items {
             let item = catalog.item(id)?;
-            for (stored, result) in selection.methods.iter().zip(selection.current_results(catalog, &item)?) {
+            for (stored, result) in
+                selection.methods.iter().zip(selection.current_results(catalog, &item)?)
+            {
                 let Some(result) = result else { continue };
                 if let Some(cause) = &result.failure {
-                    progress.fail(&format!("{} failed on {}", stored.method.name, item.item.name), cause);
+                    progress.fail(
+                        &format!("{} failed on {}", stored.method.name, item.item.name),
+                        cause,
+                    );
                 }
                 for warning in &result.warnings {
-                    progress.warn(&format!("{} on {}: {warning}", stored.method.name, item.item.name));
+                    progress
+                        .warn(&format!("{} on {}: {warning}", stored.method.name, item.item.name));
                 }
-                for (Measure { metric, region, statistic }, value, count) in catalog.scores(&result)? {
+                for (Measure { metric, region, statistic }, value, count) in
+                    catalog.scores(&result)?
+                {
                     writer.row(score_row(
-                        &[&dataset.info.name, &item.item.name, &stored.method.name, &metric, &region, &statistic],
+                        &[
+                            &dataset.info.name,
+                            &item.item.name,
+                            &stored.method.name,
+                            &metric,
+                            &region,
+                            &statistic,
+                        ],
                         value,
                         count,
                     ))?;

@@ -21,10 +21,24 @@ pub struct TextColumn {
 
 impl From<markup::Column> for TextColumn {
     fn from(markup::Column { group, label, align_right, cells }: markup::Column) -> Self {
-        let rank_width = cells.iter().filter_map(|cell| Some(cell.rank?.to_string().len() + 2)).max().unwrap_or(0);
+        let rank_width = cells
+            .iter()
+            .filter_map(|cell| Some(cell.rank?.to_string().len() + 2))
+            .max()
+            .unwrap_or(0);
         let shown = |cell: markup::Cell| {
-            let rank = cell.rank.map(|rank| format!(" {}", padded(&format!("({rank})"), rank_width, false)));
-            (format!("{}{}{}", if cell.is_best { "*" } else { "" }, cell.text, rank.unwrap_or_default()), cell.is_best)
+            let rank = cell
+                .rank
+                .map(|rank| format!(" {}", padded(&format!("({rank})"), rank_width, false)));
+            (
+                format!(
+                    "{}{}{}",
+                    if cell.is_best { "*" } else { "" },
+                    cell.text,
+                    rank.unwrap_or_default()
+                ),
+                cell.is_best,
+            )
         };
         Self { group, label, cells: cells.into_iter().map(shown).collect(), align_right }
     }
@@ -32,7 +46,12 @@ impl From<markup::Column> for TextColumn {
 
 impl TextColumn {
     pub fn width(&self) -> usize {
-        self.cells.iter().map(|(text, _)| text.width()).chain([self.label.width()]).max().unwrap_or(0)
+        self.cells
+            .iter()
+            .map(|(text, _)| text.width())
+            .chain([self.label.width()])
+            .max()
+            .unwrap_or(0)
     }
 }
 
@@ -42,7 +61,9 @@ impl Leaderboard {
         printable(&format!(
             "{}{} on {} of {}, ranked by {}{}",
             self.track,
-            self.grouped_by.map(|part| format!(" by {part}, other parts being equal,")).unwrap_or_default(),
+            self.grouped_by
+                .map(|part| format!(" by {part}, other parts being equal,"))
+                .unwrap_or_default(),
             counted(self.items, "item"),
             if self.query.data.is_empty() { &self.datasets } else { &self.query.data }.join(", "),
             match self.query.order {
@@ -54,37 +75,52 @@ impl Leaderboard {
         ))
     }
 
-    /// Place, method, average rank and time; then the interval and the group, if there are enough sequences.
+    /// Place, method, average rank and time; then the interval and the group, if there are enough
+    /// sequences.
     fn leading(&self) -> Vec<markup::Column> {
         let name = self.grouped_by.unwrap_or("method");
-        let column = |group: &str, label: &str, cell: &dyn Fn(&Row) -> (String, Option<f64>)| markup::Column {
-            group: group.into(),
-            label: label.into(),
-            cells: self
-                .rows
-                .iter()
-                .map(cell)
-                .map(|(text, key)| markup::Cell { text, key, ..Default::default() })
-                .collect(),
-            align_right: label != name,
+        let column = |group: &str, label: &str, cell: &dyn Fn(&Row) -> (String, Option<f64>)| {
+            markup::Column {
+                group: group.into(),
+                label: label.into(),
+                cells: self
+                    .rows
+                    .iter()
+                    .map(cell)
+                    .map(|(text, key)| markup::Cell { text, key, ..Default::default() })
+                    .collect(),
+                align_right: label != name,
+            }
         };
         let time = |row: &Row| {
-            format!("{}{}", if row.is_on_front { "+" } else { "" }, row.seconds.map_or("-".into(), duration))
+            format!(
+                "{}{}",
+                if row.is_on_front { "+" } else { "" },
+                row.seconds.map_or("-".into(), duration)
+            )
         };
         let mut columns = vec![
             column("", "#", &|row| (row.rank.to_string(), Some(row.rank))),
             column("", name, &|row| (printable(&row.method), None)),
-            column("avg", "rank", &|row| (format!("{:.2}", row.average_rank), Some(row.average_rank))),
+            column("avg", "rank", &|row| {
+                (format!("{:.2}", row.average_rank), Some(row.average_rank))
+            }),
             column("", "time", &|row| (time(row), row.seconds)),
         ];
         if self.friedman.is_some() {
             let interval = |Certainty { interval: [low, high], .. }: &Certainty| {
-                (if low == high { low.to_string() } else { format!("{low}–{high}") }, Some(low + high))
+                (
+                    if low == high { low.to_string() } else { format!("{low}–{high}") },
+                    Some(low + high),
+                )
             };
             columns.extend([
                 column("", "95%", &|row| row.certainty.as_ref().map(interval).unwrap_or_default()),
                 column("", "group", &|row| {
-                    row.certainty.as_ref().map(|it| (it.letters(), Some(it.friedman_rank))).unwrap_or_default()
+                    row.certainty
+                        .as_ref()
+                        .map(|it| (it.letters(), Some(it.friedman_rank)))
+                        .unwrap_or_default()
                 }),
             ]);
         }
@@ -108,7 +144,9 @@ impl Leaderboard {
         let best = column.cells.iter().map(|cell| cell.rank).fold(f64::INFINITY, f64::min);
         let sizes = column.cells.iter().filter_map(|cell| cell.value).map(f64::abs);
         let smallest = sizes.clone().fold(f64::INFINITY, f64::min);
-        let scale = Some(sizes.fold(0.0, f64::max)).filter(|&largest| largest < SMALL).unwrap_or(smallest.max(SMALL));
+        let scale = Some(sizes.fold(0.0, f64::max))
+            .filter(|&largest| largest < SMALL)
+            .unwrap_or(smallest.max(SMALL));
         let cells = column.cells.iter().map(|cell| markup::Cell {
             text: cell.value.map_or("failed".into(), |value| figure(value, scale)),
             rank: Some(cell.rank),
@@ -124,10 +162,9 @@ impl Leaderboard {
             None => "avg rank".into(),
             Some(measure) if count == 1 => measure.to_string(),
             Some(measure)
-                if self
-                    .measures
-                    .iter()
-                    .all(|other| (&other.metric, &other.statistic) == (&first.metric, &first.statistic)) =>
+                if self.measures.iter().all(|other| {
+                    (&other.metric, &other.statistic) == (&first.metric, &first.statistic)
+                }) =>
             {
                 measure.region.clone()
             }
@@ -145,12 +182,19 @@ impl Leaderboard {
     }
 
     /// Writes as many blocks of columns as `width` makes necessary.
-    pub fn write_text(&self, out: &mut dyn Write, detail: Detail, width: usize, bold: bool) -> io::Result<()> {
+    pub fn write_text(
+        &self,
+        out: &mut dyn Write,
+        detail: Detail,
+        width: usize,
+        bold: bool,
+    ) -> io::Result<()> {
         writeln!(out, "{}", self.title())?;
         if !self.rows.is_empty() {
             writeln!(
                 out,
-                "Each value has its (rank); * marks the best. Nothing is both faster and better than a row with +."
+                "Each value has its (rank); * marks the best. Nothing is both faster and better \
+                 than a row with +."
             )?;
             let leading = self.leading_columns();
             let columns: Vec<_> = self
@@ -161,7 +205,8 @@ impl Leaderboard {
                 .collect();
             let mut block: Vec<&[TextColumn]> = leading.chunks(1).collect();
             for group in columns.chunk_by(|a, b| a.group == b.group) {
-                let used: usize = block.iter().chain([&group]).map(|group| group_width(group) + GAP.len()).sum();
+                let used: usize =
+                    block.iter().chain([&group]).map(|group| group_width(group) + GAP.len()).sum();
                 if used > width && block.len() > 1 {
                     write_block(out, &block, bold)?;
                     block = vec![&leading[1..2]];
@@ -217,7 +262,8 @@ fn write_block(out: &mut dyn Write, groups: &[&[TextColumn]], bold: bool) -> io:
             lines[1] += &(padded(&column.label, width, column.align_right) + " ");
             for (line, (text, is_best)) in lines[2..].iter_mut().zip(&column.cells) {
                 let text = padded(text, width, column.align_right);
-                *line += &if bold && *is_best { format!("\x1b[1m{text}\x1b[0m ") } else { text + " " };
+                *line +=
+                    &if bold && *is_best { format!("\x1b[1m{text}\x1b[0m ") } else { text + " " };
             }
         }
         lines[0] += GAP;

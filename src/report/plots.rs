@@ -54,8 +54,9 @@ impl Plot {
 }
 
 fn pareto(board: &Leaderboard) -> Result<String> {
-    let mut points =
-        Vec::from_iter(board.rows.iter().filter_map(|row| Some(((row.seconds?.max(1e-4), -row.standing), row))));
+    let mut points = Vec::from_iter(
+        board.rows.iter().filter_map(|row| Some(((row.seconds?.max(1e-4), -row.standing), row))),
+    );
     points.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
     let (fastest, slowest) = points
         .first()
@@ -80,22 +81,29 @@ fn pareto(board: &Leaderboard) -> Result<String> {
             .x_desc("time for an item")
             .y_desc(board.query.order.standing())
             .draw()?;
-        let front = Vec::from_iter(points.iter().filter(|point| point.1.is_on_front).map(|point| point.0));
+        let front =
+            Vec::from_iter(points.iter().filter(|point| point.1.is_on_front).map(|point| point.0));
         chart.draw_series(
-            front.windows(2).map(|pair| PathElement::new([pair[0], (pair[1].0, pair[0].1), pair[1]], ACCENT)),
+            front
+                .windows(2)
+                .map(|pair| PathElement::new([pair[0], (pair[1].0, pair[0].1), pair[1]], ACCENT)),
         )?;
-        chart.draw_series(
-            points.iter().map(|(at, row)| Circle::new(*at, 4, if row.is_on_front { ACCENT } else { MUTED }.filled())),
-        )?;
+        chart.draw_series(points.iter().map(|(at, row)| {
+            Circle::new(*at, 4, if row.is_on_front { ACCENT } else { MUTED }.filled())
+        }))?;
         // The front is named first, and no name covers another or a point.
         points.sort_by_key(|point| !point.1.is_on_front);
         let spots = Vec::from_iter(points.iter().map(|point| chart.backend_coord(&point.0)));
-        let mut taken = Vec::from_iter(spots.iter().filter(|_| points.len() <= 40).map(|&(x, y)| (x - 4..x + 4, y)));
+        let mut taken = Vec::from_iter(
+            spots.iter().filter(|_| points.len() <= 40).map(|&(x, y)| (x - 4..x + 4, y)),
+        );
         for ((_, row), (x, y)) in
             points.iter().zip(spots).filter(|(point, _)| point.1.is_on_front || points.len() <= 40)
         {
-            let (name, mut places) =
-                (label(&row.method), [(1, -9), (1, 9), (-1, -9), (-1, 9), (1, -22), (1, 22)].into_iter());
+            let (name, mut places) = (
+                label(&row.method),
+                [(1, -9), (1, 9), (-1, -9), (-1, 9), (1, -22), (1, 22)].into_iter(),
+            );
             let length = LETTER * name.chars().count() as i32;
             let span = |(side, rise): (i32, i32)| {
                 (if side > 0 { x + 6..x + 6 + length } else { x - 6 - length..x - 6 }, y + rise)
@@ -103,12 +111,13 @@ fn pareto(board: &Leaderboard) -> Result<String> {
             let is_free = |(own, at): &(std::ops::Range<i32>, i32)| {
                 own.start > 72
                     && own.end < WIDTH
-                    && taken
-                        .iter()
-                        .all(|(other, y)| (y - at).abs() > 12 || other.end <= own.start || own.end <= other.start)
+                    && taken.iter().all(|(other, y)| {
+                        (y - at).abs() > 12 || other.end <= own.start || own.end <= other.start
+                    })
             };
             if let Some(place) = places.find(|&place| is_free(&span(place))) {
-                let (start, side) = (x + 6 * place.0, if place.0 > 0 { HPos::Left } else { HPos::Right });
+                let (start, side) =
+                    (x + 6 * place.0, if place.0 > 0 { HPos::Left } else { HPos::Right });
                 page.draw(&Text::new(
                     name,
                     (start, y + place.1),
@@ -121,35 +130,57 @@ fn pareto(board: &Leaderboard) -> Result<String> {
     })
 }
 
-/// Demšar's diagram: each method hangs from its mean rank, and a bar joins those that cannot be told apart.
+/// Demšar's diagram: each method hangs from its mean rank, and a bar joins those that cannot be
+/// told apart.
 fn difference(board: &Leaderboard) -> Result<String> {
     const MOST: usize = 40;
     const AXIS: i32 = 64;
-    ensure!(board.friedman.is_some(), "there is no critical difference to draw. {}", board.verdict().join(" "));
+    ensure!(
+        board.friedman.is_some(),
+        "there is no critical difference to draw. {}",
+        board.verdict().join(" ")
+    );
     let rank = |row: &Row| row.certainty.as_ref().map_or(0.0, |certainty| certainty.friedman_rank);
-    let (mut rows, test) = (Vec::from_iter(&board.rows), board.friedman.as_ref().context("there is no test")?);
+    let (mut rows, test) =
+        (Vec::from_iter(&board.rows), board.friedman.as_ref().context("there is no test")?);
     rows.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
     rows.truncate(MOST);
     let (last, reach) = (rank(rows[rows.len() - 1]), test.critical_difference);
     let end = last.max(1.0 + reach).ceil();
     let mut bars = Vec::from_iter(
-        test.groups().into_iter().map(|group| (*group.start(), group.end().min(last))).filter(|bar| bar.0 <= last),
+        test.groups()
+            .into_iter()
+            .map(|group| (*group.start(), group.end().min(last)))
+            .filter(|bar| bar.0 <= last),
     );
     bars.dedup_by_key(|bar| bar.1);
     bars.retain(|bar| rows.iter().filter(|row| (bar.0..=bar.1).contains(&rank(row))).count() > 1);
-    let names = Vec::from_iter(rows.iter().map(|row| format!("{} ({:.2})", label(&row.method), rank(row))));
-    let margin = 28 + LETTER * names.iter().map(|name| name.chars().count()).max().unwrap_or(0).min(90) as i32;
-    let (width, half, below) = (WIDTH.max(2 * margin + 400), rows.len().div_ceil(2), AXIS + 26 + 8 * bars.len() as i32);
-    let x = |rank: f64| margin + ((rank - 1.0) / (end - 1.0) * f64::from(width - 2 * margin)) as i32;
+    let names =
+        Vec::from_iter(rows.iter().map(|row| format!("{} ({:.2})", label(&row.method), rank(row))));
+    let margin = 28
+        + LETTER * names.iter().map(|name| name.chars().count()).max().unwrap_or(0).min(90) as i32;
+    let (width, half, below) =
+        (WIDTH.max(2 * margin + 400), rows.len().div_ceil(2), AXIS + 26 + 8 * bars.len() as i32);
+    let x =
+        |rank: f64| margin + ((rank - 1.0) / (end - 1.0) * f64::from(width - 2 * margin)) as i32;
     drawn(below + 20 * half as i32 + 24, width, |page| {
-        let line = |points: &[(i32, i32)], style: ShapeStyle| page.draw(&PathElement::new(points, style));
+        let line =
+            |points: &[(i32, i32)], style: ShapeStyle| page.draw(&PathElement::new(points, style));
         line(&[(x(1.0), AXIS), (x(end), AXIS)], BLACK.into())?;
         for tick in (1..=end as usize).step_by((end as usize).div_ceil(14)) {
             line(&[(x(tick as f64), AXIS - 5), (x(tick as f64), AXIS)], BLACK.into())?;
-            page.draw(&Text::new(tick.to_string(), (x(tick as f64), AXIS - 14), font(HPos::Center)))?;
+            page.draw(&Text::new(
+                tick.to_string(),
+                (x(tick as f64), AXIS - 14),
+                font(HPos::Center),
+            ))?;
         }
         line(&[(x(1.0), 26), (x(1.0 + reach), 26)], ACCENT.stroke_width(3))?;
-        page.draw(&Text::new(format!("critical difference {reach:.2}"), (x(1.0), 13), font(HPos::Left)))?;
+        page.draw(&Text::new(
+            format!("critical difference {reach:.2}"),
+            (x(1.0), 13),
+            font(HPos::Left),
+        ))?;
         for (index, (row, name)) in rows.iter().zip(&names).enumerate() {
             let (level, edge, side) = if index < half {
                 (index, margin - 10, HPos::Right)
@@ -158,13 +189,20 @@ fn difference(board: &Leaderboard) -> Result<String> {
             };
             let y = below + 20 * level as i32;
             line(&[(x(rank(row)), AXIS), (x(rank(row)), y), (edge, y)], MUTED.into())?;
-            page.draw(&Text::new(name.as_str(), (edge + if index < half { -4 } else { 4 }, y), font(side)))?;
+            page.draw(&Text::new(
+                name.as_str(),
+                (edge + if index < half { -4 } else { 4 }, y),
+                font(side),
+            ))?;
         }
         for (y, (first, last)) in (AXIS + 12..).step_by(8).zip(&bars) {
             line(&[(x(*first) - 3, y), (x(*last) + 3, y)], ACCENT.stroke_width(3))?;
         }
-        let part =
-            if board.rows.len() > MOST { format!(", the best {MOST} of {}", board.rows.len()) } else { String::new() };
+        let part = if board.rows.len() > MOST {
+            format!(", the best {MOST} of {}", board.rows.len())
+        } else {
+            String::new()
+        };
         let caption = format!(
             "mean rank over {} sequences{part}; a bar joins methods that cannot be told apart",
             board.sequences

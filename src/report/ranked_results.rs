@@ -22,23 +22,38 @@ pub fn ranked_results(
         ..Query::default()
     };
     let selection = Selection::new(catalog, track, &query.data, &query.methods, &NoProgress)?;
-    let mut items =
-        selection.parts.iter().flat_map(|part| &part.items).map(|&id| catalog.item(id)).collect::<Result<Vec<_>>>()?;
+    let mut items = selection
+        .parts
+        .iter()
+        .flat_map(|part| &part.items)
+        .map(|&id| catalog.item(id))
+        .collect::<Result<Vec<_>>>()?;
     items.retain(|stored| track.accepts(&stored.item));
     let names: Vec<&str> = items.iter().map(|stored| stored.item.name.as_str()).collect();
-    let named = Vec::from_iter(items.iter().filter(|stored| item.is_none_or(|name| stored.item.name == name)));
+    let named = Vec::from_iter(
+        items.iter().filter(|stored| item.is_none_or(|name| stored.item.name == name)),
+    );
     let chosen = match (item, &named[..]) {
         (_, [only]) => only,
         (Some(name), []) => bail!(unknown_name(noun, name, &names)),
         _ if selection.parts.len() > 1 => {
-            let datasets = Vec::from_iter(selection.parts.iter().map(|part| part.dataset.info.name.as_str()));
-            bail!(Usage(format!("the datasets {} hold {noun}s; pick one with --data", datasets.join(", "))))
+            let datasets =
+                Vec::from_iter(selection.parts.iter().map(|part| part.dataset.info.name.as_str()));
+            bail!(Usage(format!(
+                "the datasets {} hold {noun}s; pick one with --data",
+                datasets.join(", ")
+            )))
         }
-        _ => bail!(Usage(format!("there are the {noun}s {}; pick one with --item", names.join(", ")))),
+        _ => bail!(Usage(format!(
+            "there are the {noun}s {}; pick one with --item",
+            names.join(", ")
+        ))),
     };
     let ranking = Leaderboard::build(catalog, track, &query, &NoProgress)?;
     let mut found = Vec::new();
-    for (stored, result) in selection.methods.iter().zip(selection.current_results(catalog, chosen)?) {
+    for (stored, result) in
+        selection.methods.iter().zip(selection.current_results(catalog, chosen)?)
+    {
         let Some(result) = result else { continue };
         let (method, scores) = (stored.method.name.clone(), catalog.scores(&result)?);
         found.push(RankedResult { method, scores, warnings: result.warnings });

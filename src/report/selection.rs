@@ -24,22 +24,31 @@ impl Selection {
         patterns: &[String],
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let (mut parts, mut methods) = (catalog.select(data, progress)?, catalog.current_methods(track)?);
+        let (mut parts, mut methods) =
+            (catalog.select(data, progress)?, catalog.current_methods(track)?);
         let no_results = || {
-            format!("there are no {0} results for this selection; compute some with `fieldbench run {0}`", track.name())
+            format!(
+                "there are no {0} results for this selection; compute some with `fieldbench run \
+                 {0}`",
+                track.name()
+            )
         };
         ensure!(!methods.is_empty(), no_results());
         let method_list = catalog.method_list(track)?;
         if !patterns.is_empty() {
             let mut globs = Vec::new();
             for pattern in patterns {
-                let spelling = |text: String| method_list.method(&text).map_or(text, |method| method.name);
+                let spelling =
+                    |text: String| method_list.method(&text).map_or(text, |method| method.name);
                 let is_set = pattern.starts_with('@')
                     && !methods.iter().any(|stored| glob_matches(pattern, &stored.method.name));
-                let mut expanded: Vec<String> =
-                    method_list.expand(pattern).or_else(|cause| if is_set { Err(cause) } else { Ok(Vec::new()) })?;
+                let mut expanded: Vec<String> = method_list
+                    .expand(pattern)
+                    .or_else(|cause| if is_set { Err(cause) } else { Ok(Vec::new()) })?;
                 expanded = expanded.into_iter().map(spelling).chain([pattern.clone()]).collect();
-                if !methods.iter().any(|stored| expanded.iter().any(|glob| glob_matches(glob, &stored.method.name))) {
+                if !methods.iter().any(|stored| {
+                    expanded.iter().any(|glob| glob_matches(glob, &stored.method.name))
+                }) {
                     return Err(unknown_name(
                         "method with results",
                         pattern,
@@ -49,7 +58,8 @@ impl Selection {
                 }
                 globs.extend(expanded);
             }
-            methods.retain(|stored| globs.iter().any(|glob| glob_matches(glob, &stored.method.name)));
+            methods
+                .retain(|stored| globs.iter().any(|glob| glob_matches(glob, &stored.method.name)));
         }
 
         let (mut used_datasets, mut used_methods) = (Vec::new(), Vec::new());
@@ -71,15 +81,26 @@ impl Selection {
     pub fn exclusions(&self, catalog: &Catalog) -> Result<Vec<String>> {
         let mut notes = Vec::new();
         for part in self.parts.iter().filter(|part| !part.excluded.is_empty()) {
-            let (mut reasons, ids) =
-                (BTreeMap::<String, Vec<String>>::new(), HashSet::<&i64>::from_iter(&part.excluded));
-            for mut entry in catalog.index(&part.dataset)?.into_iter().filter(|entry| ids.contains(&entry.id)) {
+            let (mut reasons, ids) = (
+                BTreeMap::<String, Vec<String>>::new(),
+                HashSet::<&i64>::from_iter(&part.excluded),
+            );
+            for mut entry in
+                catalog.index(&part.dataset)?.into_iter().filter(|entry| ids.contains(&entry.id))
+            {
                 if self.track.accepts(&catalog.item(entry.id)?.item) {
-                    reasons.entry(entry.facts.remove(fact::EXCLUDED).unwrap_or_default()).or_default().push(entry.name);
+                    reasons
+                        .entry(entry.facts.remove(fact::EXCLUDED).unwrap_or_default())
+                        .or_default()
+                        .push(entry.name);
                 }
             }
             notes.extend(reasons.iter().map(|(reason, names)| {
-                let more = if names.len() > 1 { format!(" and {} more", names.len() - 1) } else { String::new() };
+                let more = if names.len() > 1 {
+                    format!(" and {} more", names.len() - 1)
+                } else {
+                    String::new()
+                };
                 format!("excluded from {}: {}{more} ({reason})", part.dataset.info.name, names[0])
             }));
         }
@@ -87,12 +108,21 @@ impl Selection {
     }
 
     /// Each method's result on the item, if it has a current one.
-    pub fn current_results(&self, catalog: &Catalog, item: &StoredItem) -> Result<Vec<Option<StoredResult>>> {
+    pub fn current_results(
+        &self,
+        catalog: &Catalog,
+        item: &StoredItem,
+    ) -> Result<Vec<Option<StoredResult>>> {
         let inputs_hash = item.item.inputs_hash();
-        let mut results: std::collections::HashMap<_, _> =
-            catalog.results(item.id)?.into_iter().map(|result| (result.method_id, result)).collect();
+        let mut results: std::collections::HashMap<_, _> = catalog
+            .results(item.id)?
+            .into_iter()
+            .map(|result| (result.method_id, result))
+            .collect();
         let current = |stored: &StoredMethod| {
-            results.remove(&stored.id).filter(|result| result.is_current(&stored.method, &inputs_hash))
+            results
+                .remove(&stored.id)
+                .filter(|result| result.is_current(&stored.method, &inputs_hash))
         };
         Ok(self.methods.iter().map(current).collect())
     }

@@ -46,7 +46,8 @@ fn average_ranks<'a>(columns: impl Iterator<Item = &'a Column>, rows: usize) -> 
     sums.into_iter().map(|sum| (count > 0.0).then_some(sum / count)).collect()
 }
 
-/// Sums for each sequence what `share` gives of a row's cost and weight, in the run that `lane` picks.
+/// Sums for each sequence what `share` gives of a row's cost and weight, in the run that `lane`
+/// picks.
 fn blocks(
     item_columns: &[ItemColumn],
     lanes: usize,
@@ -55,7 +56,8 @@ fn blocks(
 ) -> Vec<Block> {
     let (mut blocks, rows) = (BTreeMap::new(), item_columns[0].scores.len());
     for item_column in item_columns {
-        let block = blocks.entry(item_column.item.sequence).or_insert_with(|| Block::empty(lanes * rows));
+        let block =
+            blocks.entry(item_column.item.sequence).or_insert_with(|| Block::empty(lanes * rows));
         for (row, place) in (0..rows).zip(lane(item_column) * rows..) {
             let (cost, weight) = share(item_column, row);
             block.sums[place] += cost;
@@ -82,7 +84,13 @@ impl Leaderboard {
                     let (measure, info) = &measures[*index];
                     let values = scores.iter().map(|score| score.map(|(value, _)| value)).collect();
                     let scope = format!("{}/{}", self.datasets[item.dataset], item.name);
-                    let column = Column::new(Detail::Items, scope, Some(measure), values, info.higher_is_better());
+                    let column = Column::new(
+                        Detail::Items,
+                        scope,
+                        Some(measure),
+                        values,
+                        info.higher_is_better(),
+                    );
                     item_columns.push(ItemColumn {
                         item,
                         measure: *index,
@@ -109,9 +117,12 @@ impl Leaderboard {
             "no selected item has a score for {}; choose another with --by or --region",
             measures[0].0
         );
-        let power = |measure: usize| measures[measure].1.statistic.pooling_power.filter(|_| is_pooled);
+        let power =
+            |measure: usize| measures[measure].1.statistic.pooling_power.filter(|_| is_pooled);
         for (index, (measure, info)) in measures.iter().enumerate() {
-            let own = Vec::from_iter(item_columns.iter().filter(|item_column| item_column.measure == index));
+            let own = Vec::from_iter(
+                item_columns.iter().filter(|item_column| item_column.measure == index),
+            );
             if !own.is_empty() {
                 let values = (0..rows).map(|row| sum_up(&own, row, power(index))).collect();
                 let scope = if is_pooled { "pooled" } else { "mean" };
@@ -124,9 +135,13 @@ impl Leaderboard {
                 ));
             }
         }
-        let overall = average_ranks(item_columns.iter().map(|item_column| &item_column.column), rows);
-        let standings =
-            if self.query.order == Order::Rank { overall.clone() } else { average_ranks(self.columns.iter(), rows) };
+        let overall =
+            average_ranks(item_columns.iter().map(|item_column| &item_column.column), rows);
+        let standings = if self.query.order == Order::Rank {
+            overall.clone()
+        } else {
+            average_ranks(self.columns.iter(), rows)
+        };
         for (index, (row, rank)) in self.rows.iter_mut().zip(ranks(&standings)).enumerate() {
             (row.rank, row.average_rank, row.standing) =
                 (rank, overall[index].unwrap_or_default(), standings[index].unwrap_or_default());
@@ -135,19 +150,31 @@ impl Leaderboard {
             let own = item_columns.iter().filter(|item_column| item_column.item.dataset == index);
             let averages = average_ranks(own.map(|item_column| &item_column.column), rows);
             if averages[0].is_some() {
-                self.columns.push(Column::new(Detail::Datasets, name.clone(), None, averages, false));
+                self.columns.push(Column::new(
+                    Detail::Datasets,
+                    name.clone(),
+                    None,
+                    averages,
+                    false,
+                ));
             }
         }
         if self.query.group_by.is_none() {
-            let by_rank = blocks(&item_columns, 1, |_| 0, |item_column, row| (item_column.column.cells[row].rank, 1.0));
+            let by_rank = blocks(
+                &item_columns,
+                1,
+                |_| 0,
+                |item_column, row| (item_column.column.cells[row].rank, 1.0),
+            );
             let cost = |item_column: &ItemColumn, row: usize| {
                 let sign = if item_column.column.higher_is_better { -1.0 } else { 1.0 };
                 item_column
                     .share(row, power(item_column.measure))
                     .map_or((f64::INFINITY, 1.0), |(part, weight)| (sign * part, weight))
             };
-            let by_value = (self.query.order != Order::Rank)
-                .then(|| blocks(&item_columns, measures.len(), |item_column| item_column.measure, cost));
+            let by_value = (self.query.order != Order::Rank).then(|| {
+                blocks(&item_columns, measures.len(), |item_column| item_column.measure, cost)
+            });
             self.assess(&by_rank, by_value.as_ref().unwrap_or(&by_rank), self.query.resampling);
         }
         self.columns.extend(item_columns.into_iter().map(|item_column| item_column.column));

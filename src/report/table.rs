@@ -59,7 +59,9 @@ impl Value {
         match self {
             Self::Text(text) => printable(text),
             Self::Count(count) => count.to_string(),
-            Self::Number(number) if *number != 0.0 && number.abs() < 1e-3 => format!("{number:.2e}"),
+            Self::Number(number) if *number != 0.0 && number.abs() < 1e-3 => {
+                format!("{number:.2e}")
+            }
             Self::Number(number) => format!("{number:.4}"),
             Self::Numbers(_) => self.csv(),
             Self::Missing => "-".into(),
@@ -71,7 +73,9 @@ impl Value {
             Self::Text(text) => defused(text),
             Self::Count(count) => count.to_string(),
             Self::Number(number) => number.to_string(),
-            Self::Numbers(numbers) => numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(" "),
+            Self::Numbers(numbers) => {
+                numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(" ")
+            }
             Self::Missing => String::new(),
         }
     }
@@ -108,8 +112,13 @@ pub struct TableWriter<'a> {
 }
 
 impl<'a> TableWriter<'a> {
-    pub fn new(out: &'a mut dyn Write, format: Format, columns: &[impl AsRef<str>]) -> io::Result<Self> {
-        let columns: Vec<String> = columns.iter().map(|column| column.as_ref().to_owned()).collect();
+    pub fn new(
+        out: &'a mut dyn Write,
+        format: Format,
+        columns: &[impl AsRef<str>],
+    ) -> io::Result<Self> {
+        let columns: Vec<String> =
+            columns.iter().map(|column| column.as_ref().to_owned()).collect();
         match format {
             Format::Csv => write_csv(out, columns.iter().map(|column| defused(column)))?,
             Format::Json => write!(out, "[")?,
@@ -125,7 +134,12 @@ impl<'a> TableWriter<'a> {
             Format::Json => {
                 let object: serde_json::Map<_, _> =
                     self.columns.iter().cloned().zip(values.iter().map(Value::json)).collect();
-                write!(self.out, "{}\n{}", if self.rows > 1 { "," } else { "" }, serde_json::Value::Object(object))?;
+                write!(
+                    self.out,
+                    "{}\n{}",
+                    if self.rows > 1 { "," } else { "" },
+                    serde_json::Value::Object(object)
+                )?;
             }
             _ => self.held.push(values),
         }
@@ -137,9 +151,19 @@ impl<'a> TableWriter<'a> {
             Format::Csv => Ok(()),
             Format::Json => writeln!(self.out, "\n]"),
             Format::Table => write_aligned(self.out, &self.columns, &self.held),
-            Format::Markdown => write!(self.out, "{}", markup::markdown::write(&document(&self.columns, &self.held))),
-            Format::Latex => write!(self.out, "{}", markup::latex::write(&document(&self.columns, &self.held))),
-            Format::Html => write!(self.out, "{}", markup::html::write(&document(&self.columns, &self.held), &[])),
+            Format::Markdown => write!(
+                self.out,
+                "{}",
+                markup::markdown::write(&document(&self.columns, &self.held))
+            ),
+            Format::Latex => {
+                write!(self.out, "{}", markup::latex::write(&document(&self.columns, &self.held)))
+            }
+            Format::Html => write!(
+                self.out,
+                "{}",
+                markup::html::write(&document(&self.columns, &self.held), &[])
+            ),
             Format::Svg => Err(io::Error::other("a table is no plot")),
         }
     }
@@ -147,7 +171,9 @@ impl<'a> TableWriter<'a> {
 
 impl Table {
     pub fn without_empty_columns(mut self) -> Self {
-        for column in (0..self.columns.len()).rev().filter(|_| !self.rows.is_empty()).collect::<Vec<_>>() {
+        for column in
+            (0..self.columns.len()).rev().filter(|_| !self.rows.is_empty()).collect::<Vec<_>>()
+        {
             if self.rows.iter().all(|row| row[column].csv().is_empty()) {
                 self.columns.remove(column);
                 self.rows.iter_mut().for_each(|row| _ = row.remove(column));
@@ -183,8 +209,13 @@ fn document(columns: &[String], rows: &[Vec<Value>]) -> Document {
 
 fn write_csv(out: &mut dyn Write, fields: impl Iterator<Item = String>) -> io::Result<()> {
     // Control characters are escaped by now, so only these two need quoting.
-    let quoted =
-        |field: String| if field.contains([',', '"']) { format!("\"{}\"", field.replace('"', "\"\"")) } else { field };
+    let quoted = |field: String| {
+        if field.contains([',', '"']) {
+            format!("\"{}\"", field.replace('"', "\"\""))
+        } else {
+            field
+        }
+    };
     writeln!(out, "{}", fields.map(quoted).collect::<Vec<_>>().join(","))
 }
 
@@ -197,8 +228,11 @@ fn write_aligned(out: &mut dyn Write, columns: &[String], rows: &[Vec<Value>]) -
     };
     let layouts: Vec<_> = (0..columns.len()).map(layout).collect();
     for line in &lines {
-        let cells: Vec<_> =
-            line.iter().zip(&layouts).map(|(text, &(width, right))| padded(text, width, right)).collect();
+        let cells: Vec<_> = line
+            .iter()
+            .zip(&layouts)
+            .map(|(text, &(width, right))| padded(text, width, right))
+            .collect();
         writeln!(out, "{}", cells.join("  ").trim_end())?;
     }
     Ok(())
@@ -209,7 +243,10 @@ mod tests {
     use super::*;
 
     fn written(format: Format) -> String {
-        let rows = [vec![Value::text("=1+1,\"é\""), Value::Number(-0.1)], vec![Value::text("\x1b[2J"), Value::Missing]];
+        let rows = [
+            vec![Value::text("=1+1,\"é\""), Value::Number(-0.1)],
+            vec![Value::text("\x1b[2J"), Value::Missing],
+        ];
         let mut bytes = Vec::new();
         Table::new(&["name", "value"], rows).write(&mut bytes, format).unwrap();
         String::from_utf8(bytes).unwrap()
@@ -218,7 +255,10 @@ mod tests {
     #[test]
     fn text_stays_text_in_every_format() {
         assert_eq!(written(Format::Csv), "name,value\n\"'=1+1,\"\"é\"\"\",-0.1\n\\u{1b}[2J,\n");
-        assert_eq!(written(Format::Table), "name         value\n=1+1,\"é\"   -0.1000\n\\u{1b}[2J        -\n");
+        assert_eq!(
+            written(Format::Table),
+            "name         value\n=1+1,\"é\"   -0.1000\n\\u{1b}[2J        -\n"
+        );
         let json: serde_json::Value = serde_json::from_str(&written(Format::Json)).unwrap();
         assert_eq!(
             json,

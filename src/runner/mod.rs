@@ -18,8 +18,14 @@ use crate::catalog::Catalog;
 
 /// The versions of everything that can change a result.
 pub fn libraries() -> String {
-    let opencv = crate::external::opencv::version().map(|version| format!(", OpenCV {version}")).unwrap_or_default();
-    format!("fieldbench {}, SQLite {}{opencv}", env!("CARGO_PKG_VERSION"), Catalog::sqlite_version())
+    let opencv = crate::external::opencv::version()
+        .map(|version| format!(", OpenCV {version}"))
+        .unwrap_or_default();
+    format!(
+        "fieldbench {}, SQLite {}{opencv}",
+        env!("CARGO_PKG_VERSION"),
+        Catalog::sqlite_version()
+    )
 }
 
 pub fn cores() -> usize {

@@ -21,9 +21,13 @@ pub struct Definition {
 }
 
 fn contract(track: &dyn Track) -> Result<Contract> {
-    let others =
-        Vec::from_iter(TRACKS.iter().filter(|track| track.contract().is_some()).map(|track| track.name())).join(", ");
-    Ok(track.contract().ok_or_else(|| Usage(format!("the track {} takes no commands; {others} do", track.name())))?)
+    let others = Vec::from_iter(
+        TRACKS.iter().filter(|track| track.contract().is_some()).map(|track| track.name()),
+    )
+    .join(", ");
+    Ok(track.contract().ok_or_else(|| {
+        Usage(format!("the track {} takes no commands; {others} do", track.name()))
+    })?)
 }
 
 /// Returns the command, and whether it replaced another of its name.
@@ -44,15 +48,29 @@ pub fn add(catalog: &mut Catalog, definition: Definition) -> Result<(StoredComma
         Usage(format!("there is a built-in or submitted method '{name}'; choose another name"))
     );
     let earlier = catalog.commands()?.into_iter().find(|stored| stored.command.name == name);
-    if let Some(other) = earlier.as_ref().map(|stored| &stored.command.track).filter(|other| *other != track.name()) {
+    if let Some(other) =
+        earlier.as_ref().map(|stored| &stored.command.track).filter(|other| *other != track.name())
+    {
         bail!(Usage(format!("'{name}' is your method for the track {other}; choose another name")));
     }
-    let arguments =
-        shell_words::split(&template).map_err(|_| Usage("the command has a quote that is not closed".into()))?;
-    let parameters =
-        parameters.iter().map(|text| assignments(text)).collect::<Result<Vec<_>>>()?.concat().into_iter().collect();
+    let arguments = shell_words::split(&template)
+        .map_err(|_| Usage("the command has a quote that is not closed".into()))?;
+    let parameters = parameters
+        .iter()
+        .map(|text| assignments(text))
+        .collect::<Result<Vec<_>>>()?
+        .concat()
+        .into_iter()
+        .collect();
     let folder = std::env::current_dir().context("the current folder is gone")?;
-    let command = OwnCommand { name, track: track.name().into(), arguments, folder, is_persistent, parameters };
+    let command = OwnCommand {
+        name,
+        track: track.name().into(),
+        arguments,
+        folder,
+        is_persistent,
+        parameters,
+    };
     command.vet(contract(track)?.inputs)?;
     let program = &command.arguments[0];
     let on_path = || {
@@ -69,11 +87,12 @@ pub fn add(catalog: &mut Catalog, definition: Definition) -> Result<(StoredComma
         std::fs::metadata(&file).with_context(|| file.display().to_string())?;
         watched.push(std::path::absolute(file)?);
     }
-    let named = command
-        .arguments
-        .iter()
-        .flat_map(|argument| [argument.as_str(), argument.split_once('=').map_or("", |(_, value)| value)]);
-    watched.extend(named.filter_map(|name| std::path::absolute(name).ok()).filter(|path| path.is_file()));
+    let named = command.arguments.iter().flat_map(|argument| {
+        [argument.as_str(), argument.split_once('=').map_or("", |(_, value)| value)]
+    });
+    watched.extend(
+        named.filter_map(|name| std::path::absolute(name).ok()).filter(|path| path.is_file()),
+    );
     let mut stored = StoredCommand { command, watched, stamps: Default::default() };
     stored.refresh();
     trust(&stored.command)?;
@@ -83,8 +102,9 @@ pub fn add(catalog: &mut Catalog, definition: Definition) -> Result<(StoredComma
 pub fn named(catalog: &Catalog, name: &str) -> Result<StoredCommand> {
     let commands = catalog.commands()?;
     let found = commands.iter().find(|stored| stored.command.name == name).cloned();
-    Ok(found
-        .ok_or_else(|| unknown_name("method of your own", name, commands.iter().map(|stored| &stored.command.name)))?)
+    Ok(found.ok_or_else(|| {
+        unknown_name("method of your own", name, commands.iter().map(|stored| &stored.command.name))
+    })?)
 }
 
 /// Saves the stamps of files that have changed, so that they are not hashed again.
@@ -101,9 +121,13 @@ pub(super) fn refresh_all(catalog: &mut Catalog) -> Result<()> {
 
 /// Consent is kept with the user and not in the catalog, which anyone may have written.
 fn consent_file(command: &OwnCommand) -> Result<PathBuf> {
-    let key =
-        serde_json::to_vec(&(&command.arguments, &command.folder, command.parameters.keys().collect::<Vec<_>>()))?;
-    let folder = dirs::config_dir().context("there is no home folder to note in which commands you trust")?;
+    let key = serde_json::to_vec(&(
+        &command.arguments,
+        &command.folder,
+        command.parameters.keys().collect::<Vec<_>>(),
+    ))?;
+    let folder = dirs::config_dir()
+        .context("there is no home folder to note in which commands you trust")?;
     Ok(folder.join("fieldbench").join("trusted").join(blake3::hash(&key).to_string()))
 }
 
@@ -114,17 +138,17 @@ pub fn trust(command: &OwnCommand) -> Result<()> {
 }
 
 pub fn is_trusted(command: &OwnCommand) -> bool {
-    let is_plain = command
-        .parameters
-        .iter()
-        .all(|(name, value)| assignments(&format!("{name}={value}")).is_ok_and(|list| list.len() == 1));
+    let is_plain = command.parameters.iter().all(|(name, value)| {
+        assignments(&format!("{name}={value}")).is_ok_and(|list| list.len() == 1)
+    });
     is_plain && consent_file(command).is_ok_and(|path| path.is_file())
 }
 
 pub fn require_trust(method: &Method) -> Result<()> {
     match method.command.as_ref().filter(|command| !is_trusted(command)) {
         Some(command) => bail!(
-            "{0} would run `{1}` in {2}, which you have not confirmed; `fieldbench method trust {3}` does",
+            "{0} would run `{1}` in {2}, which you have not confirmed; `fieldbench method trust \
+             {3}` does",
             method.name,
             command.spelling(),
             command.folder.display(),
@@ -144,13 +168,19 @@ pub fn check(stored: &StoredCommand, timeout: f64, progress: &dyn Progress) -> R
     let mut item = (contract.trial)(&data, progress)?;
     item.size = crate::tracks::kinds().validate(&item)?;
     let estimates = OutputCache::new(&cache, u64::MAX);
-    let setup = Setup::new(track, &super::Resources { timeout, ..Default::default() }, cache, estimates.clone());
+    let setup = Setup::new(
+        track,
+        &super::Resources { timeout, ..Default::default() },
+        cache,
+        estimates.clone(),
+    );
     let mut verdict = Ok(String::new());
     Worker::new(&setup, &Default::default(), progress).work(&item, &[&method], |_, outcome| {
         verdict = match outcome {
-            Outcome::Done(evaluation) => {
-                (contract.verdict)(&Evaluation { output: estimates.load(track.name(), &item, &method), ..evaluation })
-            }
+            Outcome::Done(evaluation) => (contract.verdict)(&Evaluation {
+                output: estimates.load(track.name(), &item, &method),
+                ..evaluation
+            }),
             Outcome::Failed(cause) | Outcome::Unreadable(cause) => Err(anyhow::anyhow!(cause)),
         };
         Ok(())

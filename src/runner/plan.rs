@@ -43,24 +43,45 @@ impl Plan {
         Self::build(catalog, super::runs::request_of(run)?, run.newest_result, progress)
     }
 
-    fn build(catalog: &mut Catalog, request: Request, newest_result: i64, progress: &dyn Progress) -> Result<Self> {
+    fn build(
+        catalog: &mut Catalog,
+        request: Request,
+        newest_result: i64,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
         let track = tracks::named(&request.track)?;
         own::refresh_all(catalog)?;
         let mut methods = catalog.method_list(track)?.runnable(&request.methods, progress)?;
         if request.methods.is_empty() {
             methods.retain(|method| {
-                own::require_trust(method).inspect_err(|cause| progress.warn(&format!("left out, as {cause}"))).is_ok()
+                own::require_trust(method)
+                    .inspect_err(|cause| progress.warn(&format!("left out, as {cause}")))
+                    .is_ok()
             });
         }
         methods.iter().try_for_each(own::require_trust)?;
-        let (parts, is_chosen) = (catalog.select(&request.data, progress)?, !request.data.is_empty());
+        let (parts, is_chosen) =
+            (catalog.select(&request.data, progress)?, !request.data.is_empty());
         ensure!(
             !catalog.datasets()?.is_empty(),
-            "the catalog has no datasets; add one with `fieldbench import PATH`, or try `fieldbench demo`"
+            "the catalog has no datasets; add one with `fieldbench import PATH`, or try \
+             `fieldbench demo`"
         );
         methods.sort_by_cached_key(|method| track.shared_work(method));
-        let methods = catalog.register_methods(track.name(), "built-in", &methods)?.into_iter().zip(methods).collect();
-        let mut plan = Self { request, track, methods, tasks: Vec::new(), current: 0, failed_earlier: 0, unsuited: 0 };
+        let methods = catalog
+            .register_methods(track.name(), "built-in", &methods)?
+            .into_iter()
+            .zip(methods)
+            .collect();
+        let mut plan = Self {
+            request,
+            track,
+            methods,
+            tasks: Vec::new(),
+            current: 0,
+            failed_earlier: 0,
+            unsuited: 0,
+        };
         let mut used = Vec::new();
         for Part { dataset, items, excluded, is_named } in &parts {
             let mut accepted = false;
@@ -83,7 +104,8 @@ impl Plan {
         }
         ensure!(
             !used.is_empty(),
-            "no {} has items with truth for the track {}; `fieldbench datasets` shows what there is",
+            "no {} has items with truth for the track {}; `fieldbench datasets` shows what there \
+             is",
             if is_chosen { "selected subset" } else { "dataset" },
             track.name()
         );
@@ -104,8 +126,11 @@ impl Plan {
     }
 
     fn add(&mut self, catalog: &Catalog, item: &StoredItem, newest_result: i64) -> Result<()> {
-        let results: HashMap<_, _> =
-            catalog.results(item.id)?.into_iter().map(|result| (result.method_id, result)).collect();
+        let results: HashMap<_, _> = catalog
+            .results(item.id)?
+            .into_iter()
+            .map(|result| (result.method_id, result))
+            .collect();
         let (inputs_hash, mut due) = (item.item.inputs_hash(), Vec::new());
         for (index, (id, method)) in (0..).zip(&self.methods) {
             if !is_due(self.request.redo, method, &inputs_hash, results.get(id), newest_result) {
@@ -123,13 +148,16 @@ impl Plan {
         Ok(())
     }
 
-    /// An item's methods stay together to share its loading, unless that leaves fewer tasks than `wanted`.
+    /// An item's methods stay together to share its loading, unless that leaves fewer tasks than
+    /// `wanted`.
     pub(super) fn split(&mut self, wanted: usize) {
         let parts = wanted.div_ceil(self.tasks.len().max(1));
         let split = |task: &Task| -> Vec<Task> {
             let method = |index: &u32| &self.methods[*index as usize].1;
-            let batches: Vec<&[u32]> =
-                task.methods.chunk_by(|a, b| share_work(self.track, method(a), method(b))).collect();
+            let batches: Vec<&[u32]> = task
+                .methods
+                .chunk_by(|a, b| share_work(self.track, method(a), method(b)))
+                .collect();
             batches
                 .chunks(batches.len().div_ceil(parts))
                 .map(|batches| Task { methods: batches.concat(), ..*task })
@@ -141,7 +169,12 @@ impl Plan {
     }
 
     pub(super) fn setup(&self, catalog: &Catalog) -> Result<Setup> {
-        Ok(Setup::new(self.track, &self.request.resources, catalog.cache_folder(), catalog.estimates()?))
+        Ok(Setup::new(
+            self.track,
+            &self.request.resources,
+            catalog.cache_folder(),
+            catalog.estimates()?,
+        ))
     }
 }
 

@@ -11,15 +11,23 @@ use anyhow::{Context, Result, bail};
 
 /// Those of the item, and of a method's result on it.
 pub fn views(catalog: &Catalog, item: &StoredItem, method: Option<&str>) -> Result<Vec<View>> {
-    let track = method.map(|name| method_on(catalog, item, name)).transpose()?.map(|(track, _)| track);
+    let track =
+        method.map(|name| method_on(catalog, item, name)).transpose()?.map(|(track, _)| track);
     Ok(tracks::views(&item.item, track))
 }
 
-fn method_on(catalog: &Catalog, item: &StoredItem, name: &str) -> Result<(&'static dyn Track, StoredMethod)> {
-    Ok(catalog.method_named(TRACKS.iter().copied().filter(|track| track.accepts(&item.item)), name)?.swap_remove(0))
+fn method_on(
+    catalog: &Catalog,
+    item: &StoredItem,
+    name: &str,
+) -> Result<(&'static dyn Track, StoredMethod)> {
+    Ok(catalog
+        .method_named(TRACKS.iter().copied().filter(|track| track.accepts(&item.item)), name)?
+        .swap_remove(0))
 }
 
-/// `methods` are the one that is shown and the one that it is compared with. `gain` multiplies the end of the picture's scale.
+/// `methods` are the one that is shown and the one that it is compared with. `gain` multiplies the
+/// end of the picture's scale.
 pub fn picture(
     catalog: &Catalog,
     item: &StoredItem,
@@ -32,7 +40,14 @@ pub fn picture(
         answer(catalog, item, method.context("this view needs a method")?, needs_output)
     };
     view.picture(
-        &Subject { item: &item.item, answer: &answer, method, rival, cache: &catalog.cache_folder(), gain },
+        &Subject {
+            item: &item.item,
+            answer: &answer,
+            method,
+            rival,
+            cache: &catalog.cache_folder(),
+            gain,
+        },
         frame,
     )
 }
@@ -52,7 +67,11 @@ fn answer(catalog: &Catalog, item: &StoredItem, name: &str, needs_output: bool) 
         .into_iter()
         .find(|it| it.method_id == stored.id && it.is_current(method, &item.item.inputs_hash()));
     let result = result.with_context(|| {
-        format!("{name} has no current result on {}; `fieldbench run {}` computes it", item.item.name, track.name())
+        format!(
+            "{name} has no current result on {}; `fieldbench run {}` computes it",
+            item.item.name,
+            track.name()
+        )
     })?;
     if let Some(cause) = &result.failure {
         bail!("{name} failed here: {cause}");
@@ -80,10 +99,13 @@ fn recompute(
     );
     let check = |_, outcome: Outcome| outcome.cause().map_or(Ok(()), |cause| bail!("{cause}"));
     Worker::new(&setup, &Default::default(), &NoProgress).work(&item.item, &[method], check)?;
-    let (output, estimates) = (scratch.load(track.name(), &item.item, method), catalog.estimates()?);
+    let (output, estimates) =
+        (scratch.load(track.name(), &item.item, method), catalog.estimates()?);
     // The picture can be shown whether or not it can be kept.
     let _ = output.as_ref().map(|output| {
-        estimates.store(track.name(), &item.item, method, output).and(estimates.trim_to(estimates.limit))
+        estimates
+            .store(track.name(), &item.item, method, output)
+            .and(estimates.trim_to(estimates.limit))
     });
     Ok(output)
 }

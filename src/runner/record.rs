@@ -26,7 +26,11 @@ pub fn environment(resources: &super::Resources) -> Environment {
 fn hardware() -> String {
     let facts = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let model = facts.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
-    format!("{}, {}", model.map_or(std::env::consts::ARCH, |(_, name)| name.trim()), counted(super::cores(), "core"))
+    format!(
+        "{}, {}",
+        model.map_or(std::env::consts::ARCH, |(_, name)| name.trim()),
+        counted(super::cores(), "core")
+    )
 }
 
 pub struct Recorder<'a> {
@@ -60,7 +64,8 @@ impl<'a> Recorder<'a> {
             }
             _ => {}
         }
-        *(if outcome.cause().is_some() { &mut self.tally.failed } else { &mut self.tally.done }) += 1;
+        *(if outcome.cause().is_some() { &mut self.tally.failed } else { &mut self.tally.done }) +=
+            1;
         self.progress.advance();
         Ok(())
     }

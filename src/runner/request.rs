@@ -27,7 +27,8 @@ pub struct Request {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Resources {
-    /// Methods that run at the same time. By default every core runs one, which is fastest overall.
+    /// Methods that run at the same time. By default every core runs one, which is fastest
+    /// overall.
     pub jobs: Option<usize>,
     /// Threads for each of them.
     pub threads: usize,
@@ -65,7 +66,13 @@ pub fn parse_size(text: &str) -> Result<u64, &'static str> {
 
 impl Default for Resources {
     fn default() -> Self {
-        Self { jobs: None, threads: 1, timeout: 3600.0, memory: None, adapter: crate::gpu::preferred() }
+        Self {
+            jobs: None,
+            threads: 1,
+            timeout: 3600.0,
+            memory: None,
+            adapter: crate::gpu::preferred(),
+        }
     }
 }
 
@@ -77,9 +84,11 @@ impl Resources {
     /// By default three quarters of what the machine or its container has.
     pub fn memory_limit(&self) -> u64 {
         let read = |path: &str| std::fs::read_to_string(path).ok();
-        let machine = || Some(read("/proc/meminfo")?.split_whitespace().nth(1)?.parse::<u64>().ok()? * 1024);
+        let machine =
+            || Some(read("/proc/meminfo")?.split_whitespace().nth(1)?.parse::<u64>().ok()? * 1024);
         let container = || read("/sys/fs/cgroup/memory.max")?.trim().parse().ok();
-        self.memory
-            .unwrap_or_else(|| machine().into_iter().chain(container()).min().map_or(u64::MAX, |bytes| bytes / 4 * 3))
+        self.memory.unwrap_or_else(|| {
+            machine().into_iter().chain(container()).min().map_or(u64::MAX, |bytes| bytes / 4 * 3)
+        })
     }
 }

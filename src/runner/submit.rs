@@ -21,30 +21,50 @@ pub fn submit(
 ) -> Result<Tally> {
     crate::model::text::vet_name("method", name)?;
     let Some(OutputFiles { extensions, are_several }) = track.output_files() else {
-        bail!(Usage(format!("the track {} takes no files; `fieldbench merge` takes scores", track.name())));
+        bail!(Usage(format!(
+            "the track {} takes no files; `fieldbench merge` takes scores",
+            track.name()
+        )));
     };
     ensure!(
         catalog.method_list(track)?.method(name).is_err(),
         Usage(format!("'{name}' is a built-in method or has a command; submit under another name"))
     );
-    ensure!(!name.starts_with('@'), Usage("a method's name cannot start with @, which marks a set of methods".into()));
+    ensure!(
+        !name.starts_with('@'),
+        Usage("a method's name cannot start with @, which marks a set of methods".into())
+    );
     let (parts, mut items) = (catalog.select(&[data.into()], progress)?, Vec::new());
     for part in &parts {
-        // The files of excluded items are scored too, since they may be gone when the items are let in again.
+        // The files of excluded items are scored too, since they may be gone when the items are let
+        // in again.
         for &id in part.items.iter().chain(&part.excluded) {
-            items.extend(Some((&part.dataset, catalog.item(id)?)).filter(|(_, stored)| track.accepts(&stored.item)));
+            items.extend(
+                Some((&part.dataset, catalog.item(id)?))
+                    .filter(|(_, stored)| track.accepts(&stored.item)),
+            );
         }
     }
-    ensure!(!items.is_empty(), "dataset '{data}' has no items with truth for the track {}", track.name());
+    ensure!(
+        !items.is_empty(),
+        "dataset '{data}' has no items with truth for the track {}",
+        track.name()
+    );
 
     let names: Vec<&str> = items.iter().map(|(_, stored)| stored.item.name.as_str()).collect();
     let mut seen = std::collections::HashSet::new();
     if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
-        bail!("'{data}' has an item {name} in each of two datasets; submit for one dataset at a time");
+        bail!(
+            "'{data}' has an item {name} in each of two datasets; submit for one dataset at a time"
+        );
     }
     let matches = match_files(folder, &names, extensions)?;
-    let missing: Vec<&str> =
-        names.iter().zip(&matches.files).filter(|(_, files)| files.is_empty()).map(|(name, _)| *name).collect();
+    let missing: Vec<&str> = names
+        .iter()
+        .zip(&matches.files)
+        .filter(|(_, files)| files.is_empty())
+        .map(|(name, _)| *name)
+        .collect();
     ensure!(
         missing.len() < names.len(),
         "{}: no file is named after an item of '{data}', such as {}.{}",
@@ -69,7 +89,12 @@ pub fn submit(
     let mut tasks = Vec::new();
     for ((dataset, item), files) in items.iter_mut().zip(matches.files) {
         if let ([one, other, ..], false) = (&files[..], are_several) {
-            bail!("{} and {} are both named after {}; keep one", one.display(), other.display(), item.item.name)
+            bail!(
+                "{} and {} are both named after {}; keep one",
+                one.display(),
+                other.display(),
+                item.item.name
+            )
         }
         if !files.is_empty() {
             super::plan::refresh(catalog, dataset, item, progress)?;
@@ -77,15 +102,25 @@ pub fn submit(
         }
     }
     let method = Method::new(name, "1", "");
-    let method = (catalog.register_methods(track.name(), SUBMITTED, std::slice::from_ref(&method))?[0], method);
-    let provenance = Provenance { environment: catalog.environment_id(&environment(&Default::default()))?, run: None };
+    let method = (
+        catalog.register_methods(track.name(), SUBMITTED, std::slice::from_ref(&method))?[0],
+        method,
+    );
+    let provenance = Provenance {
+        environment: catalog.environment_id(&environment(&Default::default()))?,
+        run: None,
+    };
     let (cache, estimates) = (catalog.cache_folder(), catalog.estimates()?);
     let mut recorder = Recorder::new(catalog, progress);
     progress.begin(&format!("Scoring {name}"), tasks.len());
-    let score = |(stored, files): &(&StoredItem, Vec<PathBuf>)| match contained(|| track.open(&stored.item, &cache)) {
+    let score = |(stored, files): &(&StoredItem, Vec<PathBuf>)| match contained(|| {
+        track.open(&stored.item, &cache)
+    }) {
         Ok(mut case) => Outcome::from(contained(|| {
             let mut evaluation = case.score_files(files)?;
-            if let Err(cause) = keep_estimate(&estimates, track.name(), &stored.item, &method.1, &mut evaluation) {
+            if let Err(cause) =
+                keep_estimate(&estimates, track.name(), &stored.item, &method.1, &mut evaluation)
+            {
                 progress.warn(&format!("{cause:#}"));
             }
             Ok(evaluation)
@@ -94,10 +129,9 @@ pub fn submit(
     };
     for batch in tasks.chunks(16 * super::cores()) {
         let outcomes: Vec<Outcome> = batch.par_iter().map(score).collect();
-        batch
-            .iter()
-            .zip(outcomes)
-            .try_for_each(|((stored, _), outcome)| recorder.save(provenance, stored, &method, &outcome))?;
+        batch.iter().zip(outcomes).try_for_each(|((stored, _), outcome)| {
+            recorder.save(provenance, stored, &method, &outcome)
+        })?;
     }
     estimates.trim_to(estimates.limit).map(|_| recorder.tally)
 }

@@ -19,10 +19,14 @@ pub enum Drawing {
 /// The nearest of xterm's colour cube and its ramp of greys.
 fn indexed(color: [u8; 3]) -> u8 {
     const LEVELS: [u8; 6] = [0, 95, 135, 175, 215, 255];
-    let steps = color.map(|value| (0..6).min_by_key(|&step| LEVELS[usize::from(step)].abs_diff(value)).unwrap_or(0u8));
-    let grey = ((color.map(u32::from).iter().sum::<u32>() / 3).saturating_sub(3) / 10).min(23) as u8;
-    let distance =
-        |other: [u8; 3]| (0..3).map(|channel| u32::from(color[channel].abs_diff(other[channel])).pow(2)).sum::<u32>();
+    let steps = color.map(|value| {
+        (0..6).min_by_key(|&step| LEVELS[usize::from(step)].abs_diff(value)).unwrap_or(0u8)
+    });
+    let grey =
+        ((color.map(u32::from).iter().sum::<u32>() / 3).saturating_sub(3) / 10).min(23) as u8;
+    let distance = |other: [u8; 3]| {
+        (0..3).map(|channel| u32::from(color[channel].abs_diff(other[channel])).pow(2)).sum::<u32>()
+    };
     if distance([8 + 10 * grey; 3]) < distance(steps.map(|step| LEVELS[usize::from(step)])) {
         232 + grey
     } else {
@@ -32,10 +36,14 @@ fn indexed(color: [u8; 3]) -> u8 {
 
 fn paint(cell: &mut Cell, graphics: Graphics, upper: [u8; 3], lower: Option<[u8; 3]>) {
     const SHADES: &[u8] = b" .:-=+*#%@";
-    let color = |rgb: [u8; 3]| if graphics == Graphics::Blocks { rgb.into() } else { Color::Indexed(indexed(rgb)) };
+    let color = |rgb: [u8; 3]| {
+        if graphics == Graphics::Blocks { rgb.into() } else { Color::Indexed(indexed(rgb)) }
+    };
     if graphics == Graphics::Shades {
         let luma = |[r, g, b]: [u8; 3]| 3 * usize::from(r) + 6 * usize::from(g) + usize::from(b);
-        cell.set_char(SHADES[(luma(upper) + luma(lower.unwrap_or(upper))) * SHADES.len() / 5120].into());
+        cell.set_char(
+            SHADES[(luma(upper) + luma(lower.unwrap_or(upper))) * SHADES.len() / 5120].into(),
+        );
     } else {
         cell.set_char('▀').set_fg(color(upper)).set_bg(lower.map_or(Color::Reset, color));
     }
@@ -47,18 +55,35 @@ impl Drawing {
         /// A few ids in turn, so that the terminal frees the earlier pictures.
         static KITTY_COUNT: AtomicU32 = AtomicU32::new(0);
         let (across, down) = abilities.resolution();
-        let size = Size::new(image.width().div_ceil(across.into()) as u16, image.height().div_ceil(down.into()) as u16);
+        let size = Size::new(
+            image.width().div_ceil(across.into()) as u16,
+            image.height().div_ceil(down.into()) as u16,
+        );
         Ok(match abilities.graphics {
             Graphics::Kitty => {
                 // Its pictures are stretched to whole cells.
-                let mut padded =
-                    RgbaImage::new(u32::from(size.width) * u32::from(across), u32::from(size.height) * u32::from(down));
+                let mut padded = RgbaImage::new(
+                    u32::from(size.width) * u32::from(across),
+                    u32::from(size.height) * u32::from(down),
+                );
                 imageops::replace(&mut padded, &DynamicImage::from(image).into_rgba8(), 0, 0);
-                let id = (std::process::id() % 0xffff + 1) << 8 | (KITTY_COUNT.fetch_add(1, Relaxed) % 16);
-                Self::Pixels(Protocol::Kitty(Kitty::new(padded.into(), size, id, abilities.is_tmux, true, false)?))
+                let id = (std::process::id() % 0xffff + 1) << 8
+                    | (KITTY_COUNT.fetch_add(1, Relaxed) % 16);
+                Self::Pixels(Protocol::Kitty(Kitty::new(
+                    padded.into(),
+                    size,
+                    id,
+                    abilities.is_tmux,
+                    true,
+                    false,
+                )?))
             }
-            Graphics::Sixel => Self::Pixels(Protocol::Sixel(Sixel::new(image.into(), size, abilities.is_tmux)?)),
-            Graphics::Iterm2 => Self::Pixels(Protocol::ITerm2(Iterm2::new(image.into(), size, abilities.is_tmux)?)),
+            Graphics::Sixel => {
+                Self::Pixels(Protocol::Sixel(Sixel::new(image.into(), size, abilities.is_tmux)?))
+            }
+            Graphics::Iterm2 => {
+                Self::Pixels(Protocol::ITerm2(Iterm2::new(image.into(), size, abilities.is_tmux)?))
+            }
             graphics => {
                 let mut cells = Buffer::empty(size.into());
                 for place in Rect::from(size).positions() {
@@ -101,7 +126,12 @@ impl Drawing {
         if matches!(self, Self::Pixels(Protocol::Sixel(_) | Protocol::ITerm2(_))) {
             // The lines are made first, so that nothing scrolls while it is drawn.
             let lines = "\n".repeat(area.height.into());
-            return write!(out, "{lines}\x1b[{}A\x1b7{}\x1b8{lines}", area.height, cells[(0, 0)].symbol());
+            return write!(
+                out,
+                "{lines}\x1b[{}A\x1b7{}\x1b8{lines}",
+                area.height,
+                cells[(0, 0)].symbol()
+            );
         }
         for row in cells.content.chunks(area.width.into()) {
             for cell in row {
@@ -122,5 +152,8 @@ impl Drawing {
 
 #[test]
 fn colours_of_the_palette_find_their_own_index() {
-    assert_eq!([[0; 3], [255, 0, 0], [95, 135, 215], [128; 3], [255; 3]].map(indexed), [16, 196, 68, 244, 231]);
+    assert_eq!(
+        [[0; 3], [255, 0, 0], [95, 135, 215], [128; 3], [255; 3]].map(indexed),
+        [16, 196, 68, 244, 231]
+    );
 }

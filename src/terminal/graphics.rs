@@ -41,7 +41,8 @@ fn variable(name: &str) -> String {
 }
 
 pub fn has_color() -> bool {
-    variable("NO_COLOR").is_empty() && !matches!(variable("TERM").as_str(), "dumb" | "vt100" | "vt220")
+    variable("NO_COLOR").is_empty()
+        && !matches!(variable("TERM").as_str(), "dumb" | "vt100" | "vt220")
 }
 
 impl Abilities {
@@ -61,7 +62,9 @@ impl Abilities {
     pub fn guess(wish: Graphics) -> Self {
         let term = variable("TERM");
         let is_true = matches!(variable("COLORTERM").as_str(), "truecolor" | "24bit")
-            || ["direct", "kitty", "alacritty", "foot", "ghostty"].iter().any(|name| term.contains(name));
+            || ["direct", "kitty", "alacritty", "foot", "ghostty"]
+                .iter()
+                .any(|name| term.contains(name));
         let graphics = match wish {
             Graphics::Auto if !has_color() => Graphics::Shades,
             Graphics::Auto if is_true => Graphics::Blocks,
@@ -70,10 +73,15 @@ impl Abilities {
         };
         // A multiplexer answers for itself, and may pass no picture on.
         let is_tmux = !variable("TMUX").is_empty() || term.starts_with("tmux");
-        let may_improve =
-            wish == Graphics::Auto && has_color() && !is_tmux && !term.starts_with("screen") && term != "linux";
+        let may_improve = wish == Graphics::Auto
+            && has_color()
+            && !is_tmux
+            && !term.starts_with("screen")
+            && term != "linux";
         let window = rustix::termios::tcgetwinsize(std::io::stdout()).ok();
-        let cell = window.and_then(|it| it.ws_xpixel.checked_div(it.ws_col).zip(it.ws_ypixel.checked_div(it.ws_row)));
+        let cell = window.and_then(|it| {
+            it.ws_xpixel.checked_div(it.ws_col).zip(it.ws_ypixel.checked_div(it.ws_row))
+        });
         Self { is_tmux, may_improve, ..Self::fixed(graphics) }.with_cell(cell)
     }
 
@@ -86,7 +94,8 @@ impl Abilities {
         }
     }
 
-    /// Asks for kitty graphics, the terminal's name, the size of a cell, and last what every terminal answers.
+    /// Asks for kitty graphics, the terminal's name, the size of a cell, and last what every
+    /// terminal answers.
     pub fn question(&self) -> &'static str {
         const ALL: &str = "\x1b_Gi=31,s=1,v=1,a=q,t=d,f=24;AAAA\x1b\\\x1b[>q\x1b[16t\x1b[c";
         if self.may_improve { ALL } else { "\x1b[16t\x1b[c" }
@@ -97,26 +106,37 @@ impl Abilities {
             self.promise = Some(Graphics::Kitty);
         } else if let Some(name) = answer.strip_prefix("P>|") {
             // These know kitty's pictures, but not its way of placing them in cells.
-            let minor = name.strip_prefix("kitty(0.").and_then(|rest| rest.split(['.', ')']).next()?.parse().ok());
-            self.lacks_placeholders = name.starts_with("Konsole") || minor.is_some_and(|minor: u32| minor < 28);
+            let minor = name
+                .strip_prefix("kitty(0.")
+                .and_then(|rest| rest.split(['.', ')']).next()?.parse().ok());
+            self.lacks_placeholders =
+                name.starts_with("Konsole") || minor.is_some_and(|minor: u32| minor < 28);
             self.promise = ["iTerm2", "WezTerm"]
                 .iter()
                 .any(|known| name.starts_with(known))
                 .then_some(Graphics::Iterm2)
                 .or(self.promise);
-        } else if let Some((height, width)) = answer.strip_prefix("[6;").and_then(|size| size.split_once(';')) {
+        } else if let Some((height, width)) =
+            answer.strip_prefix("[6;").and_then(|size| size.split_once(';'))
+        {
             *self = self.with_cell(width.parse().ok().zip(height.parse().ok()));
         } else if let Some(features) = answer.strip_prefix("[?") {
-            let sixel = features.split(';').skip(1).any(|feature| feature == "4").then_some(Graphics::Sixel);
+            let sixel = features
+                .split(';')
+                .skip(1)
+                .any(|feature| feature == "4")
+                .then_some(Graphics::Sixel);
             let best = self.promise.filter(|_| !self.lacks_placeholders).or(sixel);
-            (self.graphics, self.has_answered) = (best.filter(|_| self.may_improve).unwrap_or(self.graphics), true);
+            (self.graphics, self.has_answered) =
+                (best.filter(|_| self.may_improve).unwrap_or(self.graphics), true);
         }
     }
 
     /// For a command that prints one picture, and so must wait for the answer a little.
     pub fn ask(wish: Graphics) -> Self {
         let (mut abilities, mut out) = (Self::guess(wish), std::io::stdout());
-        let is_ours = rustix::termios::tcgetpgrp(&out).is_ok_and(|group| group == rustix::process::getpgrp());
+        let is_ours =
+            rustix::termios::tcgetpgrp(&out).is_ok_and(|group| group == rustix::process::getpgrp());
         if abilities.may_improve
             && is_ours
             && std::io::stdin().is_terminal()
@@ -124,7 +144,8 @@ impl Abilities {
         {
             // A terminal that does not know a question may print it.
             let _ = write!(out, "{}\r\x1b[K", abilities.question()).and(out.flush());
-            let (mut reader, end) = (Reader::default(), Instant::now() + Duration::from_millis(700));
+            let (mut reader, end) =
+                (Reader::default(), Instant::now() + Duration::from_millis(700));
             while let Some(inputs) = end
                 .checked_duration_since(Instant::now())
                 .filter(|_| !abilities.has_answered)
@@ -143,7 +164,11 @@ impl Abilities {
 
     /// How many of a picture's pixels go across and down a cell.
     pub fn resolution(&self) -> (u16, u16) {
-        if matches!(self.graphics, Graphics::Kitty | Graphics::Sixel | Graphics::Iterm2) { self.cell } else { (1, 2) }
+        if matches!(self.graphics, Graphics::Kitty | Graphics::Sixel | Graphics::Iterm2) {
+            self.cell
+        } else {
+            (1, 2)
+        }
     }
 }
 

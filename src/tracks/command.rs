@@ -35,7 +35,10 @@ pub struct Command {
 
 impl Command {
     pub fn of<T: Run>() -> Self {
-        Self { definition: T::command, run: |host, matches| T::from_arg_matches(matches)?.run(host) }
+        Self {
+            definition: T::command,
+            run: |host, matches| T::from_arg_matches(matches)?.run(host),
+        }
     }
 }
 
@@ -61,10 +64,20 @@ pub trait Host {
     fn vet_output(&self, path: &Path) -> Result<()>;
 
     /// Adds a derived dataset to the catalog.
-    fn derive(&self, derivation: &Derivation, source: &str, choice: &str, name: Option<&str>) -> Result<Verdict>;
+    fn derive(
+        &self,
+        derivation: &Derivation,
+        source: &str,
+        choice: &str,
+        name: Option<&str>,
+    ) -> Result<Verdict>;
 
     /// The one item that `query` selects and its current results, the best ranked first.
-    fn ranked_results(&self, track: &'static dyn Track, query: &ResultQuery) -> Result<(Item, Vec<RankedResult>)>;
+    fn ranked_results(
+        &self,
+        track: &'static dyn Track,
+        query: &ResultQuery,
+    ) -> Result<(Item, Vec<RankedResult>)>;
 }
 
 /// What is left open must have just one answer, except for the method.

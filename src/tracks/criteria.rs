@@ -6,7 +6,12 @@ use crate::model::{Criterion, Measure, Metric};
 use anyhow::Result;
 
 /// The one of `all` that has this name.
-fn named<T>(what: &str, name: &str, all: &'static [T], name_of: fn(&T) -> &'static str) -> Result<&'static T> {
+fn named<T>(
+    what: &str,
+    name: &str,
+    all: &'static [T],
+    name_of: fn(&T) -> &'static str,
+) -> Result<&'static T> {
     let found = all.iter().find(|it| name_of(it) == name);
     Ok(found.ok_or_else(|| unknown_name(what, name, all.iter().map(name_of)))?)
 }
@@ -14,7 +19,10 @@ fn named<T>(what: &str, name: &str, all: &'static [T], name_of: fn(&T) -> &'stat
 impl dyn Track + '_ {
     /// The default ranking as a user would spell it.
     pub fn default_spelling(&self) -> Vec<String> {
-        self.default_ranking().iter().map(|(metric, statistic)| format!("{}.{}", metric.name, statistic.name)).collect()
+        self.default_ranking()
+            .iter()
+            .map(|(metric, statistic)| format!("{}.{}", metric.name, statistic.name))
+            .collect()
     }
 
     /// The measures that `METRIC.STATISTIC[:REGION]` texts name; with none, the default ranking.
@@ -24,13 +32,14 @@ impl dyn Track + '_ {
         let mut criteria: Vec<Criterion> = Vec::new();
         for text in &texts {
             let (text, own_region) = split_at_colon(text);
-            let (name, statistic) = text.split_once('.').map_or((text, None), |(name, rest)| (name, Some(rest)));
-            let metric = *metrics
-                .iter()
-                .find(|metric| metric.name == name)
-                .ok_or_else(|| unknown_name("metric", name, metrics.iter().map(|metric| metric.name)))?;
+            let (name, statistic) =
+                text.split_once('.').map_or((text, None), |(name, rest)| (name, Some(rest)));
+            let metric = *metrics.iter().find(|metric| metric.name == name).ok_or_else(|| {
+                unknown_name("metric", name, metrics.iter().map(|metric| metric.name))
+            })?;
             let statistic = statistic.unwrap_or(metric.statistics[0].name);
-            let statistic = named(&format!("statistic of {name}"), statistic, metric.statistics, |it| it.name)?;
+            let statistic =
+                named(&format!("statistic of {name}"), statistic, metric.statistics, |it| it.name)?;
             let regions: Vec<&str> = match own_region {
                 Some(region) => vec![region],
                 None if regions.is_empty() || metric.regions.len() == 1 => {
@@ -39,7 +48,8 @@ impl dyn Track + '_ {
                 None => regions.iter().map(String::as_str).collect(),
             };
             for region in regions {
-                let region = named(&format!("region of {name}"), region, metric.regions, |it| it.name)?;
+                let region =
+                    named(&format!("region of {name}"), region, metric.regions, |it| it.name)?;
                 let criterion = Criterion { metric, statistic, region };
                 criteria.extend((!criteria.contains(&criterion)).then_some(criterion));
             }

@@ -1,4 +1,5 @@
-//! A track's methods, the user's own included, and the names, globs, sets and sweeps that select them.
+//! A track's methods, the user's own included, and the names, globs, sets and sweeps that select
+//! them.
 
 use super::{Listing, Track};
 use crate::external::opencv;
@@ -15,10 +16,13 @@ pub struct MethodList {
 impl MethodList {
     /// `commands` are the user's methods of all tracks.
     pub fn new(track: &'static dyn Track, commands: Vec<Method>) -> Self {
-        let contract_of = |method: &Method| super::named(&method.command.as_ref()?.track).ok()?.contract();
+        let contract_of =
+            |method: &Method| super::named(&method.command.as_ref()?.track).ok()?.contract();
         let adopt = |method: Method| match is_of(&method, track) {
             true => vec![method],
-            false => contract_of(&method).map(|contract| track.built_on(&method, &contract)).unwrap_or_default(),
+            false => contract_of(&method)
+                .map(|contract| track.built_on(&method, &contract))
+                .unwrap_or_default(),
         };
         Self { track, own: commands.into_iter().flat_map(adopt).collect() }
     }
@@ -26,7 +30,8 @@ impl MethodList {
     /// Those that this installation offers.
     pub fn listed(&self) -> Vec<Listing> {
         let mut listed = self.known();
-        listed.retain(|listing| opencv::is_installed() || !self.track.needs_opencv(&listing.method));
+        listed
+            .retain(|listing| opencv::is_installed() || !self.track.needs_opencv(&listing.method));
         listed
     }
 
@@ -49,7 +54,10 @@ impl MethodList {
             (Some(own), _) => Ok(own.clone()),
             (None, _) => self.track.method(text).map_err(|cause| {
                 let is_near = |own: &&Method| strsim::damerau_levenshtein(&own.name, name) <= 2;
-                self.own.iter().find(is_near).map_or(cause, |own| unknown_name("method", name, [&own.name]).into())
+                self.own
+                    .iter()
+                    .find(is_near)
+                    .map_or(cause, |own| unknown_name("method", name, [&own.name]).into())
             }),
         }
     }
@@ -62,11 +70,17 @@ impl MethodList {
         let mut sets = self.track.sets();
         sets.push((
             "@own",
-            self.own.iter().filter(|method| is_of(method, self.track)).map(|method| method.name.clone()).collect(),
+            self.own
+                .iter()
+                .filter(|method| is_of(method, self.track))
+                .map(|method| method.name.clone())
+                .collect(),
         ));
         match sets.iter().position(|(name, _)| *name == pattern) {
             Some(index) => Ok(sets.swap_remove(index).1),
-            None => bail!(unknown_name("set of methods", pattern, sets.iter().map(|(name, _)| name))),
+            None => {
+                bail!(unknown_name("set of methods", pattern, sets.iter().map(|(name, _)| name)))
+            }
         }
     }
 
@@ -75,7 +89,12 @@ impl MethodList {
         let defaults = [self.track.sets()[0].0, "@own"].map(String::from);
         let patterns = if patterns.is_empty() { &defaults } else { patterns };
         let (listed, mut names, mut selected) = (self.known(), HashSet::new(), Vec::new());
-        for pattern in patterns.iter().map(|pattern| self.expand(pattern)).collect::<Result<Vec<_>>>()?.concat() {
+        for pattern in patterns
+            .iter()
+            .map(|pattern| self.expand(pattern))
+            .collect::<Result<Vec<_>>>()?
+            .concat()
+        {
             let (glob, parameters) = pattern.split_at(pattern.find(':').unwrap_or(pattern.len()));
             let mut matches = vec![glob];
             if glob.contains(['*', '?']) {
@@ -87,7 +106,10 @@ impl MethodList {
             }
             ensure!(
                 !matches.is_empty(),
-                Usage(format!("no method matches '{glob}'; `fieldbench methods {}` lists them", self.track.name()))
+                Usage(format!(
+                    "no method matches '{glob}'; `fieldbench methods {}` lists them",
+                    self.track.name()
+                ))
             );
             for name in matches {
                 let method = self.method(&format!("{name}{parameters}"))?;
@@ -96,7 +118,10 @@ impl MethodList {
         }
         ensure!(
             !selected.is_empty(),
-            Usage("you have no methods of your own for this track; `fieldbench method add` adds one".into())
+            Usage(
+                "you have no methods of your own for this track; `fieldbench method add` adds one"
+                    .into()
+            )
         );
         Ok(selected)
     }
@@ -106,13 +131,19 @@ impl MethodList {
     pub fn runnable(&self, patterns: &[String], progress: &dyn Progress) -> Result<Vec<Method>> {
         let mut methods = self.select(patterns)?;
         let needs_it = |method: &Method| self.track.needs_opencv(method);
-        let Some(Err(cause)) = methods.iter().any(needs_it).then(opencv::version) else { return Ok(methods) };
+        let Some(Err(cause)) = methods.iter().any(needs_it).then(opencv::version) else {
+            return Ok(methods);
+        };
         let lacking = Vec::from_iter(methods.extract_if(.., |method| needs_it(method)));
         let named = lacking.iter().find(|method| patterns.contains(&method.name));
         if let Some(method) = named.or(lacking.first().filter(|_| methods.is_empty())) {
             bail!(Usage(format!("{} cannot run: {cause}", method.name)));
         }
-        progress.warn(&format!("left out {}, such as {}: {cause}", counted(lacking.len(), "method"), lacking[0].name));
+        progress.warn(&format!(
+            "left out {}, such as {}: {cause}",
+            counted(lacking.len(), "method"),
+            lacking[0].name
+        ));
         Ok(methods)
     }
 }
@@ -124,19 +155,23 @@ fn is_of(method: &Method, track: &dyn Track) -> bool {
 /// Every combination of the values in `name:a=1|2,b=3|4`.
 fn sweep(pattern: &str) -> Result<Vec<String>> {
     const MOST: usize = 10_000;
-    let Some((name, assignments)) = pattern.split_once(':').filter(|(_, rest)| rest.contains('|')) else {
+    let Some((name, assignments)) = pattern.split_once(':').filter(|(_, rest)| rest.contains('|'))
+    else {
         return Ok(vec![pattern.into()]);
     };
     let mut combinations = vec![format!("{name}:")];
     for assignment in assignments.split(',') {
-        let (parameter, values) = assignment.split_at(assignment.find('=').map_or(0, |index| index + 1));
+        let (parameter, values) =
+            assignment.split_at(assignment.find('=').map_or(0, |index| index + 1));
         ensure!(
             combinations.len() * values.split('|').count() <= MOST,
             Usage(format!("the sweep of {name} has more than {MOST} combinations"))
         );
         combinations = combinations
             .iter()
-            .flat_map(|start| values.split('|').map(move |value| format!("{start}{parameter}{value},")))
+            .flat_map(|start| {
+                values.split('|').map(move |value| format!("{start}{parameter}{value},"))
+            })
             .collect();
     }
     Ok(combinations.into_iter().map(|text| text[..text.len() - 1].into()).collect())

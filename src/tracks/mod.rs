@@ -1,4 +1,5 @@
-//! One folder a benchmark, and the contracts that they meet. `docs/architecture.md` names their files.
+//! One folder a benchmark, and the contracts that they meet. `docs/architecture.md` names their
+//! files.
 
 mod billboard;
 mod calib;

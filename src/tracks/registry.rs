@@ -30,8 +30,9 @@ pub fn named(name: &str) -> Result<&'static dyn Track> {
 }
 
 pub fn kinds() -> &'static Kinds {
-    static ALL: LazyLock<Kinds> =
-        LazyLock::new(|| Kinds::new(TRACKS.iter().flat_map(|track| track.kinds()).copied().chain([clip::CLIP])));
+    static ALL: LazyLock<Kinds> = LazyLock::new(|| {
+        Kinds::new(TRACKS.iter().flat_map(|track| track.kinds()).copied().chain([clip::CLIP]))
+    });
     &ALL
 }
 

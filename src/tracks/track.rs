@@ -60,7 +60,8 @@ pub trait Track: Sync {
         false
     }
 
-    /// Names for groups of methods, such as `@quick`, with their patterns. The first is the default.
+    /// Names for groups of methods, such as `@quick`, with their patterns. The first is the
+    /// default.
     fn sets(&self) -> Vec<(&'static str, Vec<String>)>;
 
     /// What a user's command must do to be a method, if it can be one.
@@ -68,7 +69,8 @@ pub trait Track: Sync {
         None
     }
 
-    /// The methods that have a user's method of another track as a part, given the contract that it meets.
+    /// The methods that have a user's method of another track as a part, given the contract that it
+    /// meets.
     fn built_on(&self, _own: &Method, _contract: &Contract) -> Vec<Method> {
         Vec::new()
     }
@@ -97,8 +99,8 @@ pub trait Track: Sync {
         None
     }
 
-    /// Loads an item once for all the methods that will run on it. What is slow to work out again may
-    /// be kept in the folder `cache`.
+    /// Loads an item once for all the methods that will run on it. What is slow to work out again
+    /// may be kept in the folder `cache`.
     fn open(&self, item: &Item, cache: &Path) -> Result<Box<dyn Case>>;
 
     /// The files that a method can hand in through `submit`, if any.
@@ -179,7 +181,8 @@ impl OutputFiles {
     }
 }
 
-/// What a track hands to a user's command, and a small case that shows whether the command understood.
+/// What a track hands to a user's command, and a small case that shows whether the command
+/// understood.
 pub struct Contract {
     /// The placeholders besides `{output}`.
     pub inputs: &'static [&'static str],

@@ -11,8 +11,12 @@ pub enum Place {
     Viewer,
 }
 
-pub const TABS: [(Place, &str); 4] =
-    [(Place::Datasets, "Datasets"), (Place::Launch, "Launch"), (Place::Runs, "Runs"), (Place::Board, "Leaderboard")];
+pub const TABS: [(Place, &str); 4] = [
+    (Place::Datasets, "Datasets"),
+    (Place::Launch, "Launch"),
+    (Place::Runs, "Runs"),
+    (Place::Board, "Leaderboard"),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {

@@ -67,8 +67,13 @@ impl Shell {
 
     /// The datasets that a track can score, and the subsets.
     pub fn data_for(&self, track: &str) -> Vec<Entry> {
-        let rows = self.dataset_rows().iter().filter(|row| row.tracks.contains(&track) && !row.is_excluded());
-        rows.map(|row| Entry::new(&row.dataset.info.name, &row.contents)).chain(self.subsets.iter().cloned()).collect()
+        let rows = self
+            .dataset_rows()
+            .iter()
+            .filter(|row| row.tracks.contains(&track) && !row.is_excluded());
+        rows.map(|row| Entry::new(&row.dataset.info.name, &row.contents))
+            .chain(self.subsets.iter().cloned())
+            .collect()
     }
 
     pub fn dataset_rows(&self) -> &[DatasetRow] {
@@ -106,11 +111,22 @@ impl App {
             targets: Vec::new(),
             deferred: Vec::new(),
         };
-        let (tab, board) =
-            (if track.is_some() { Place::Board } else { Place::Datasets }, Board::new(track, Vec::new()));
+        let (tab, board) = (
+            if track.is_some() { Place::Board } else { Place::Datasets },
+            Board::new(track, Vec::new()),
+        );
         let (browser, launch, runs) = Default::default();
-        let mut app =
-            Self { shell, tab, browser, launch, runs, board, viewer: None, is_finished: false, is_suspended: false };
+        let mut app = Self {
+            shell,
+            tab,
+            browser,
+            launch,
+            runs,
+            board,
+            viewer: None,
+            is_finished: false,
+            is_suspended: false,
+        };
         app.refresh();
         app.tick();
         app
@@ -139,7 +155,10 @@ impl App {
     }
 
     pub fn next_tick(&self) -> Option<Instant> {
-        [self.runs.next_look, self.viewer.as_ref().and_then(|viewer| viewer.next_step)].into_iter().flatten().min()
+        [self.runs.next_look, self.viewer.as_ref().and_then(|viewer| viewer.next_step)]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     pub fn tick(&mut self) {
@@ -148,7 +167,9 @@ impl App {
     }
 
     pub fn receive(&mut self, input: Input) {
-        let is_control = |letter| input == Input::Key(KeyEvent::new(KeyCode::Char(letter), KeyModifiers::CONTROL));
+        let is_control = |letter| {
+            input == Input::Key(KeyEvent::new(KeyCode::Char(letter), KeyModifiers::CONTROL))
+        };
         match input {
             Input::Answer(answer) => return self.shell.abilities.hear(&answer),
             _ if is_control('c') => self.is_finished = true,
@@ -161,22 +182,28 @@ impl App {
                     .into_iter()
                     .for_each(|binding| self.perform(binding.action));
             }
-            Input::Click(x, y) => self.target(x, y).into_iter().for_each(|action| self.perform(action)),
-            Input::Wheel(steps) => {
-                self.perform(if self.viewer.is_some() { Action::Zoom(-steps as i32) } else { Action::Rows(3 * steps) })
+            Input::Click(x, y) => {
+                self.target(x, y).into_iter().for_each(|action| self.perform(action))
             }
+            Input::Wheel(steps) => self.perform(if self.viewer.is_some() {
+                Action::Zoom(-steps as i32)
+            } else {
+                Action::Rows(3 * steps)
+            }),
             Input::Key(_) | Input::Paste(_) => {}
         }
         std::mem::take(&mut self.shell.deferred).into_iter().for_each(|change| change(self));
     }
 
     pub fn target(&self, x: u16, y: u16) -> Option<Action> {
-        self.shell.targets.iter().rev().find(|(area, _)| area.contains((x, y).into())).map(|&(area, action)| {
-            match action {
-                Action::Point(usize::MAX, _) => Action::Point((x - area.x).into(), Some((y - area.y).into())),
+        self.shell.targets.iter().rev().find(|(area, _)| area.contains((x, y).into())).map(
+            |&(area, action)| match action {
+                Action::Point(usize::MAX, _) => {
+                    Action::Point((x - area.x).into(), Some((y - area.y).into()))
+                }
                 other => other,
-            }
-        })
+            },
+        )
     }
 
     pub fn perform(&mut self, action: Action) {
@@ -189,7 +216,8 @@ impl App {
             Action::Help => self.shell.modals.push(Modal::Help),
             Action::Go(place) => (self.tab, self.viewer) = (place, None),
             Action::NextTab(step) => {
-                self.tab = TABS[(self.tab as isize + step).rem_euclid(TABS.len() as isize) as usize].0
+                self.tab =
+                    TABS[(self.tab as isize + step).rem_euclid(TABS.len() as isize) as usize].0
             }
             Action::Back if self.viewer.is_some() => self.viewer = None,
             Action::Reload => {
@@ -200,7 +228,9 @@ impl App {
             _ => {
                 let (screen, shell) = self.screen();
                 match (screen.list(), action) {
-                    (Some(list), Action::Search) => shell.modals.push(Modal::Search(list.filter().into())),
+                    (Some(list), Action::Search) => {
+                        shell.modals.push(Modal::Search(list.filter().into()))
+                    }
                     (Some(list), Action::Back) if !list.filter().is_empty() => list.set_filter(""),
                     (list, _) => {
                         list.into_iter().for_each(|list| list.perform(action));

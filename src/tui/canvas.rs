@@ -27,7 +27,11 @@ pub struct Canvas<'a> {
 
 /// Line `y` of the area, which is empty if there is no such line.
 pub fn line(area: Rect, y: usize) -> Rect {
-    if y < area.height.into() { Rect { y: area.y + y as u16, height: 1, ..area } } else { Rect::ZERO }
+    if y < area.height.into() {
+        Rect { y: area.y + y as u16, height: 1, ..area }
+    } else {
+        Rect::ZERO
+    }
 }
 
 /// What is left of the area after its first columns.
@@ -51,8 +55,16 @@ pub fn shortened(text: &str, width: u16) -> String {
         return text;
     }
     let starts = || text.char_indices().map(|(start, _)| start);
-    let head = starts().map(|end| &text[..end]).take_while(|head| head.width() <= room / 3).last().unwrap_or_default();
-    let tail = starts().rev().map(|start| &text[start..]).take_while(|tail| head.width() + tail.width() < room).last();
+    let head = starts()
+        .map(|end| &text[..end])
+        .take_while(|head| head.width() <= room / 3)
+        .last()
+        .unwrap_or_default();
+    let tail = starts()
+        .rev()
+        .map(|start| &text[start..])
+        .take_while(|tail| head.width() + tail.width() < room)
+        .last();
     format!("{head}…{}", tail.unwrap_or_default())
 }
 
@@ -82,21 +94,29 @@ impl Canvas<'_> {
     }
 
     pub fn paragraph(&mut self, area: Rect, lines: &[String], top: usize) {
-        let lines =
-            Vec::from_iter(lines.iter().skip(top).take(area.height.into()).map(|line| Line::raw(printable(line))));
+        let lines = Vec::from_iter(
+            lines.iter().skip(top).take(area.height.into()).map(|line| Line::raw(printable(line))),
+        );
         self.render(Paragraph::new(lines).wrap(Wrap { trim: false }), area);
     }
 
     /// Draws a titled border and returns the area inside it.
     pub fn panel(&mut self, area: Rect, title: &str, corner: &str, has_focus: bool) -> Rect {
         let padded = |text: &str| {
-            if text.is_empty() { String::new() } else { format!(" {} ", shortened(text, area.width.saturating_sub(4))) }
+            if text.is_empty() {
+                String::new()
+            } else {
+                format!(" {} ", shortened(text, area.width.saturating_sub(4)))
+            }
         };
         let block = Block::bordered()
             .border_type(BorderType::Rounded)
             .border_style(if has_focus { PLAIN.fg(ACCENT) } else { FAINT })
             .padding(Padding::horizontal(1))
-            .title(Line::styled(padded(title), if has_focus { KEY } else { PLAIN.remove_modifier(Modifier::DIM) }))
+            .title(Line::styled(
+                padded(title),
+                if has_focus { KEY } else { PLAIN.remove_modifier(Modifier::DIM) },
+            ))
             .title_bottom(Line::from(padded(corner)).right_aligned());
         let inner = block.inner(area).intersection(area);
         self.render(block, area);

@@ -98,11 +98,15 @@ pub fn edit(text: &mut Text, input: &Input) {
 
 /// Scrolled so that the cursor is in view.
 pub fn draw_text(canvas: &mut Canvas, area: Rect, text: &Text) {
-    let (before, rest) =
-        text.value().split_at(text.value().char_indices().nth(text.cursor()).map_or(text.value().len(), |(at, _)| at));
+    let (before, rest) = text.value().split_at(
+        text.value().char_indices().nth(text.cursor()).map_or(text.value().len(), |(at, _)| at),
+    );
     let (before, mut rest) = (printable(before), rest.chars());
-    let visible =
-        before.char_indices().map(|(at, _)| &before[at..]).find(|tail| width(tail) < area.width).unwrap_or_default();
+    let visible = before
+        .char_indices()
+        .map(|(at, _)| &before[at..])
+        .find(|tail| width(tail) < area.width)
+        .unwrap_or_default();
     let area = canvas.put(area, visible, PLAIN);
     let area = canvas.put(area, &rest.next().unwrap_or(' ').to_string(), SELECTED);
     canvas.put(area, rest.as_str(), PLAIN);
@@ -111,14 +115,21 @@ pub fn draw_text(canvas: &mut Canvas, area: Rect, text: &Text) {
 /// The longest text that all entries starting like `typed` share, and their names.
 fn completion(typed: &str) -> (String, Vec<String>) {
     let (folder, start) = typed.split_at(typed.rfind('/').map_or(0, |at| at + 1));
-    let entries =
-        std::fs::read_dir(expanded(if folder.is_empty() { "." } else { folder })).into_iter().flatten().flatten();
+    let entries = std::fs::read_dir(expanded(if folder.is_empty() { "." } else { folder }))
+        .into_iter()
+        .flatten()
+        .flatten();
     let named = entries.filter_map(|entry| Some((entry.file_name().into_string().ok()?, entry)));
-    let fitting = named.filter(|(name, _)| name.starts_with(start) && (!name.starts_with('.') || !start.is_empty()));
-    let mut names = Vec::from_iter(fitting.map(|(name, entry)| name + if entry.path().is_dir() { "/" } else { "" }));
+    let fitting = named.filter(|(name, _)| {
+        name.starts_with(start) && (!name.starts_with('.') || !start.is_empty())
+    });
+    let mut names = Vec::from_iter(
+        fitting.map(|(name, entry)| name + if entry.path().is_dir() { "/" } else { "" }),
+    );
     names.sort_by(|a, b| natural_order(a, b));
-    let common =
-        |a: String, b: String| a.chars().zip(b.chars()).take_while(|(a, b)| a == b).map(|(letter, _)| letter).collect();
+    let common = |a: String, b: String| {
+        a.chars().zip(b.chars()).take_while(|(a, b)| a == b).map(|(letter, _)| letter).collect()
+    };
     (format!("{folder}{}", names.iter().cloned().reduce(common).unwrap_or(start.into())), names)
 }
 
@@ -129,7 +140,14 @@ impl Form {
         fields: Vec<Field>,
         submit: impl Fn(&mut App, &[String]) -> Result<()> + 'static,
     ) -> Self {
-        Self { title: title.to_string(), fields, focus: 0, submit: Box::new(submit), remembers: false, remark: None }
+        Self {
+            title: title.to_string(),
+            fields,
+            focus: 0,
+            submit: Box::new(submit),
+            remembers: false,
+            remark: None,
+        }
     }
 
     pub fn open(self, shell: &mut Shell) {
@@ -151,20 +169,24 @@ impl Form {
 
     /// Returns the form if it stays open.
     pub fn receive(mut self, app: &mut App, input: &Input) -> Option<Self> {
-        let (count, code) = (self.fields.len(), if let Input::Key(key) = input { key.code } else { KeyCode::Null });
+        let (count, code) =
+            (self.fields.len(), if let Input::Key(key) = input { key.code } else { KeyCode::Null });
         let field = &mut self.fields[self.focus];
         self.remark = None;
         match code {
             KeyCode::Esc => return None,
             KeyCode::Enter => {
                 let values = Vec::from_iter(self.fields.iter().map(|field| {
-                    if field.is_path { field.text.value() } else { field.text.value().trim() }.to_owned()
+                    if field.is_path { field.text.value() } else { field.text.value().trim() }
+                        .to_owned()
                 }));
                 self.remark = Some((
                     format!(
                         "{:#}",
                         (self.submit)(app, &values).err().or_else(|| {
-                            app.shell.remembered.extend(self.remembers.then(|| (self.title.clone(), values)));
+                            app.shell
+                                .remembered
+                                .extend(self.remembers.then(|| (self.title.clone(), values)));
                             None
                         })?
                     ),
@@ -173,18 +195,31 @@ impl Form {
             }
             KeyCode::Tab if field.is_path => {
                 let typed = field.text.value().to_owned();
-                app.shell.loader.ask(Queue::Quick, move |_| Ok((completion(&typed), typed)), Self::complete);
+                app.shell.loader.ask(
+                    Queue::Quick,
+                    move |_| Ok((completion(&typed), typed)),
+                    Self::complete,
+                );
             }
             KeyCode::Tab | KeyCode::Down => self.focus = (self.focus + 1) % count,
             KeyCode::BackTab | KeyCode::Up => self.focus = (self.focus + count - 1) % count,
             _ if field.choices.is_empty() => edit(&mut field.text, input),
             KeyCode::Left | KeyCode::Right | KeyCode::Char(' ' | 'h' | 'l') => {
                 let (now, all) = (
-                    field.choices.iter().position(|choice| choice == field.text.value()).unwrap_or(0),
+                    field
+                        .choices
+                        .iter()
+                        .position(|choice| choice == field.text.value())
+                        .unwrap_or(0),
                     field.choices.len(),
                 );
-                field.text = field.choices
-                    [(now + if matches!(code, KeyCode::Left | KeyCode::Char('h')) { all - 1 } else { 1 }) % all]
+                field.text = field.choices[(now
+                    + if matches!(code, KeyCode::Left | KeyCode::Char('h')) {
+                        all - 1
+                    } else {
+                        1
+                    })
+                    % all]
                     .as_str()
                     .into();
             }
@@ -199,7 +234,8 @@ impl Form {
     }
 
     fn complete(app: &mut App, outcome: Result<((String, Vec<String>), String)>) {
-        if let (Some(Modal::Form(form)), Ok(((longer, names), typed))) = (app.shell.modals.last_mut(), outcome)
+        if let (Some(Modal::Form(form)), Ok(((longer, names), typed))) =
+            (app.shell.modals.last_mut(), outcome)
             && form.fields[form.focus].text.value() == typed
         {
             form.fields[form.focus].text = longer.into();
@@ -221,8 +257,13 @@ impl Form {
             self.fields.iter().map(|field| width(&field.label)).max().unwrap_or(0) + 2,
             usize::from(area.height).saturating_sub(3).max(1),
         );
-        for (y, (index, field)) in
-            self.fields.iter().enumerate().skip((self.focus + 1).saturating_sub(room)).take(room).enumerate()
+        for (y, (index, field)) in self
+            .fields
+            .iter()
+            .enumerate()
+            .skip((self.focus + 1).saturating_sub(room))
+            .take(room)
+            .enumerate()
         {
             let (area, has_focus) = (line(area, y), index == self.focus);
             canvas.shell.targets.push((area, super::actions::Action::Point(index, None)));
@@ -237,7 +278,8 @@ impl Form {
                 )),
             }
         }
-        let (text, is_error) = self.remark.clone().unwrap_or((self.fields[self.focus].help.clone(), false));
+        let (text, is_error) =
+            self.remark.clone().unwrap_or((self.fields[self.focus].help.clone(), false));
         let below = line(area, room + 1).union(line(area, room + 2)).intersection(area);
         canvas.buffer.set_style(below, if is_error { BAD } else { FAINT });
         canvas.paragraph(below, &[if is_error { format!("Error: {text}") } else { text }], 0);

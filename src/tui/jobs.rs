@@ -67,7 +67,8 @@ pub fn start<T: Send + 'static>(
         work(catalog, &reporter).map(|value| (value, std::mem::take(&mut reporter.job().warnings)))
     };
     shell.loader.ask(queue, work, |app, outcome| {
-        let is_busy = [Queue::Work, Queue::Control].into_iter().any(|queue| app.shell.loader.is_busy(queue));
+        let is_busy =
+            [Queue::Work, Queue::Control].into_iter().any(|queue| app.shell.loader.is_busy(queue));
         app.shell.activity.take_if(|_| !is_busy);
         app.refresh();
         match outcome {
@@ -94,7 +95,8 @@ pub fn add_data(
         if lines.len() > reports.len() || sound.is_none() && !lines.is_empty() {
             app.shell.notify("Added with remarks", std::mem::take(&mut lines));
         } else {
-            let names = Vec::from_iter(reports.iter().map(|report| report.info.name.as_str())).join(", ");
+            let names =
+                Vec::from_iter(reports.iter().map(|report| report.info.name.as_str())).join(", ");
             app.shell.status = Some(if names.is_empty() {
                 "It is there already".into()
             } else {
@@ -110,8 +112,10 @@ fn name_field() -> Field {
 
 /// A field for one of the options that kinds of item add to `import`.
 fn option_field(option: &clap::Arg) -> Field {
-    let (name, help) =
-        (option.get_long().unwrap_or_default(), option.get_help().map(ToString::to_string).unwrap_or_default());
+    let (name, help) = (
+        option.get_long().unwrap_or_default(),
+        option.get_help().map(ToString::to_string).unwrap_or_default(),
+    );
     let label = name[..1].to_uppercase() + &name[1..];
     if option.get_action().takes_values() {
         Field::text(&label, "", help)
@@ -130,17 +134,26 @@ fn option_word((option, value): (&clap::Arg, &String)) -> Option<String> {
 }
 
 pub fn import(shell: &mut Shell) {
-    let (options, path) =
-        (kinds().import_arguments(), "A dataset's folder or archive, a video, a stack or a camera file");
-    let fields =
-        [Field::path("Path", "", path), name_field()].into_iter().chain(options.iter().map(option_field)).collect();
+    let (options, path) = (
+        kinds().import_arguments(),
+        "A dataset's folder or archive, a video, a stack or a camera file",
+    );
+    let fields = [Field::path("Path", "", path), name_field()]
+        .into_iter()
+        .chain(options.iter().map(option_field))
+        .collect();
     let submit = move |app: &mut App, values: &[String]| {
         ensure!(!values[0].is_empty(), "a path is needed");
-        let of_kinds =
-            kinds().parse_import_options(&Vec::from_iter(options.iter().zip(&values[2..]).filter_map(option_word)))?;
-        let (path, options) =
-            (expanded(&values[0]), import::Options { name: optional("Name", &values[1])?, sole_name: None, of_kinds });
-        add_data(&mut app.shell, move |catalog, progress| import::import(catalog, &path, &options, progress));
+        let of_kinds = kinds().parse_import_options(&Vec::from_iter(
+            options.iter().zip(&values[2..]).filter_map(option_word),
+        ))?;
+        let (path, options) = (
+            expanded(&values[0]),
+            import::Options { name: optional("Name", &values[1])?, sole_name: None, of_kinds },
+        );
+        add_data(&mut app.shell, move |catalog, progress| {
+            import::import(catalog, &path, &options, progress)
+        });
         Ok(())
     };
     Form::new("Import", fields, submit).reopen(shell);
@@ -158,8 +171,13 @@ pub fn generate(shell: &mut Shell) {
         Field::text("Seed", "", "Varies the textures and the noise"),
     ];
     let submit = |app: &mut App, values: &[String]| {
-        let source = if values[1].is_empty() { values[0].clone() } else { expanded(&values[1]).display().to_string() };
-        let (name, seed): (Option<String>, _) = (optional("Name", &values[2])?, optional("Seed", &values[3])?);
+        let source = if values[1].is_empty() {
+            values[0].clone()
+        } else {
+            expanded(&values[1]).display().to_string()
+        };
+        let (name, seed): (Option<String>, _) =
+            (optional("Name", &values[2])?, optional("Seed", &values[3])?);
         add_data(&mut app.shell, move |catalog, progress| {
             Ok(vec![make::generate(
                 catalog,
@@ -176,12 +194,21 @@ pub fn generate(shell: &mut Shell) {
 
 pub fn derive(shell: &mut Shell, source: String) {
     let Some(derivation) = kinds().iter().find_map(|kind| kind.derivation()) else { return };
-    let fields = vec![Field::choice(derivation.label, derivation.choices, derivation.help), name_field()];
+    let fields =
+        vec![Field::choice(derivation.label, derivation.choices, derivation.help), name_field()];
     let title = format!("Derive {} from {source}", derivation.product);
     let submit = move |app: &mut App, values: &[String]| {
-        let (source, choice, name) = (source.clone(), values[0].clone(), optional::<String>("Name", &values[1])?);
+        let (source, choice, name) =
+            (source.clone(), values[0].clone(), optional::<String>("Name", &values[1])?);
         add_data(&mut app.shell, move |catalog, progress| {
-            Ok(vec![make::derive(catalog, derivation, &source, &choice, name.as_deref(), progress)?])
+            Ok(vec![make::derive(
+                catalog,
+                derivation,
+                &source,
+                &choice,
+                name.as_deref(),
+                progress,
+            )?])
         });
         Ok(())
     };
@@ -191,7 +218,9 @@ pub fn derive(shell: &mut Shell, source: String) {
 pub fn starter_data(shell: &mut Shell) {
     add_data(shell, |catalog, progress| {
         let mut reports = Vec::new();
-        starter::make(catalog, progress, |report| reports.push(Registered { notes: Vec::new(), ..report }))
-            .map(|_| reports)
+        starter::make(catalog, progress, |report| {
+            reports.push(Registered { notes: Vec::new(), ..report })
+        })
+        .map(|_| reports)
     });
 }

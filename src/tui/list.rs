@@ -60,11 +60,18 @@ impl List {
         self.entries = entries.into_iter().collect();
         self.set_filter(&self.filter.clone());
         self.row = stepped(row, 0, self.shown.len());
-        label.filter(|label| self.label() != Some(label)).iter().for_each(|label| self.select(label));
+        label
+            .filter(|label| self.label() != Some(label))
+            .iter()
+            .for_each(|label| self.select(label));
     }
 
     pub fn select(&mut self, label: &str) {
-        self.row = self.shown.iter().position(|&index| self.entries[index].label == label).unwrap_or(self.row);
+        self.row = self
+            .shown
+            .iter()
+            .position(|&index| self.entries[index].label == label)
+            .unwrap_or(self.row);
     }
 
     pub fn filter(&self) -> &str {
@@ -73,21 +80,27 @@ impl List {
 
     /// Words that start with `#` must start one of an entry's tags.
     pub fn set_filter(&mut self, filter: &str) {
-        let (tags, words): (Vec<&str>, Vec<&str>) = filter.split_whitespace().partition(|word| word.starts_with('#'));
+        let (tags, words): (Vec<&str>, Vec<&str>) =
+            filter.split_whitespace().partition(|word| word.starts_with('#'));
         let (pattern, mut matcher, mut letters) = (
             Pattern::parse(&words.join(" "), CaseMatching::Smart, Normalization::Smart),
             Matcher::new(Config::DEFAULT),
             Vec::new(),
         );
         let score = |(index, entry): (usize, &Entry)| {
-            let has_tags = tags.iter().all(|wanted| entry.tags.iter().any(|tag| tag.starts_with(&wanted[1..])));
-            let score = pattern.score(Utf32Str::new(&entry.label, &mut letters), &mut matcher).filter(|_| has_tags)?;
+            let has_tags = tags
+                .iter()
+                .all(|wanted| entry.tags.iter().any(|tag| tag.starts_with(&wanted[1..])));
+            let score = pattern
+                .score(Utf32Str::new(&entry.label, &mut letters), &mut matcher)
+                .filter(|_| has_tags)?;
             Some((std::cmp::Reverse(if self.keeps_order { 0 } else { score }), index))
         };
         let mut matches = Vec::from_iter(self.entries.iter().enumerate().filter_map(score));
         matches.sort_unstable();
         let kept = self.selected().filter(|_| filter.is_empty()).unwrap_or(0);
-        (self.filter, self.shown) = (filter.into(), matches.into_iter().map(|(_, index)| index).collect());
+        (self.filter, self.shown) =
+            (filter.into(), matches.into_iter().map(|(_, index)| index).collect());
         self.row = stepped(kept, 0, self.shown.len());
     }
 
@@ -114,7 +127,11 @@ impl List {
 
     /// In the list's order.
     pub fn picks(&self) -> Vec<String> {
-        self.entries.iter().filter(|entry| self.is_checked(&entry.label)).map(|entry| entry.label.clone()).collect()
+        self.entries
+            .iter()
+            .filter(|entry| self.is_checked(&entry.label))
+            .map(|entry| entry.label.clone())
+            .collect()
     }
 
     pub fn perform(&mut self, action: Action) {
@@ -125,8 +142,10 @@ impl List {
             _ => return,
         };
         if let Some(checked) = &mut self.checked {
-            let labels = BTreeSet::from_iter(rows.iter().map(|&index| self.entries[index].label.clone()));
-            *checked = if labels.is_subset(checked) { &*checked - &labels } else { &*checked | &labels };
+            let labels =
+                BTreeSet::from_iter(rows.iter().map(|&index| self.entries[index].label.clone()));
+            *checked =
+                if labels.is_subset(checked) { &*checked - &labels } else { &*checked | &labels };
         }
     }
 
@@ -137,7 +156,8 @@ impl List {
 
     /// For a panel's corner.
     pub fn position(&self) -> String {
-        let filter = if self.filter.is_empty() { String::new() } else { format!("/{} ", self.filter) };
+        let filter =
+            if self.filter.is_empty() { String::new() } else { format!("/{} ", self.filter) };
         format!("{filter}{}/{}", (self.row + 1).min(self.shown.len()), self.shown.len())
     }
 
@@ -186,10 +206,15 @@ impl List {
             canvas.buffer.set_style(area, style);
             let rest = canvas.put(area, mark, style);
             let rest = canvas.put(rest, &shortened(&entry.label, rest.width), style);
-            let brief =
-                entry.detail.split(',').next().filter(|_| entry.detail.starts_with(|c: char| c.is_ascii_digit()));
-            if let Some(detail) =
-                [&*entry.detail].into_iter().chain(brief).find(|detail| width(detail) + 2 <= rest.width)
+            let brief = entry
+                .detail
+                .split(',')
+                .next()
+                .filter(|_| entry.detail.starts_with(|c: char| c.is_ascii_digit()));
+            if let Some(detail) = [&*entry.detail]
+                .into_iter()
+                .chain(brief)
+                .find(|detail| width(detail) + 2 <= rest.width)
             {
                 canvas.put_right(rest, detail, if style == SELECTED { style } else { FAINT });
             }

@@ -74,11 +74,16 @@ impl Loader {
     ) {
         let backlog = &mut self.backlogs[queue as usize];
         backlog.unanswered += 1;
-        let (ticket, newest, due) =
-            (backlog.newest.fetch_add(1, Relaxed) + 1, backlog.newest.clone(), Instant::now() + delay);
+        let (ticket, newest, due) = (
+            backlog.newest.fetch_add(1, Relaxed) + 1,
+            backlog.newest.clone(),
+            Instant::now() + delay,
+        );
         let counts = move || queue <= Queue::Work || newest.load(Relaxed) == ticket;
         let (path, updates) = (self.catalog.clone(), self.updates.clone());
-        let open = move || if queue == Queue::Work { Catalog::open(&path) } else { Catalog::open_existing(&path) };
+        let open = move || {
+            if queue == Queue::Work { Catalog::open(&path) } else { Catalog::open_existing(&path) }
+        };
         let _ = backlog.jobs.send(Box::new(move || {
             while counts() && Instant::now() < due {
                 std::thread::sleep(Duration::from_millis(5));
@@ -86,7 +91,11 @@ impl Loader {
             let outcome = counts().then(|| contained(|| work(&mut open()?)));
             let _ = updates.send(Box::new(move |app| {
                 app.shell.loader.backlogs[queue as usize].unanswered -= 1;
-                outcome.filter(|_| counts()).into_iter().zip([apply]).for_each(|(outcome, apply)| apply(app, outcome));
+                outcome
+                    .filter(|_| counts())
+                    .into_iter()
+                    .zip([apply])
+                    .for_each(|(outcome, apply)| apply(app, outcome));
             }));
         }));
     }
@@ -98,9 +107,12 @@ impl Loader {
             let (mut catalog, mut seen) = (None, None);
             loop {
                 std::thread::sleep(Duration::from_millis(500));
-                catalog = catalog.or_else(|| path.exists().then(|| Catalog::open(&path).ok()).flatten());
+                catalog =
+                    catalog.or_else(|| path.exists().then(|| Catalog::open(&path).ok()).flatten());
                 let revision = catalog.as_ref().and_then(|catalog| catalog.revision().ok());
-                if std::mem::replace(&mut seen, revision) != revision && updates.send(Box::new(App::refresh)).is_err() {
+                if std::mem::replace(&mut seen, revision) != revision
+                    && updates.send(Box::new(App::refresh)).is_err()
+                {
                     return;
                 }
             }

@@ -50,8 +50,10 @@ fn job_form(
 
 /// `filter` is the one that the list of items shows.
 pub fn offer(shell: &mut Shell, dataset: Option<String>, filter: String) {
-    let entries =
-        CHOICES.iter().filter(|choice| !choice.2 || dataset.is_some()).map(|choice| Entry::new(choice.0, choice.1));
+    let entries = CHOICES
+        .iter()
+        .filter(|choice| !choice.2 || dataset.is_some())
+        .map(|choice| Entry::new(choice.0, choice.1));
     modal::pick(shell, "Manage", List::of(entries), move |app, chosen| {
         open(&mut app.shell, &chosen[0], dataset.unwrap_or_default(), &filter)
     });
@@ -75,7 +77,9 @@ fn open(shell: &mut Shell, choice: &str, dataset: String, filter: &str) {
             shell,
             of_dataset,
             vec![Field::path("Folder", "", "Where its root is now")],
-            move |catalog, values, progress| verify::relocate(catalog, &dataset, &expanded(&values[0]), progress),
+            move |catalog, values, progress| {
+                verify::relocate(catalog, &dataset, &expanded(&values[0]), progress)
+            },
         ),
         "remove" => {
             let field = Field::choice(
@@ -90,7 +94,11 @@ fn open(shell: &mut Shell, choice: &str, dataset: String, filter: &str) {
         "save a subset" => {
             let fields = vec![
                 Field::text("Name", "", "Runs and leaderboards offer it beside the datasets"),
-                Field::text("Filter", filter, "Such as: dataset:sintel and tag:night and max_motion>40"),
+                Field::text(
+                    "Filter",
+                    filter,
+                    "Such as: dataset:sintel and tag:night and max_motion>40",
+                ),
             ];
             job_form(shell, title, fields, |catalog, values, progress| {
                 Ok(format!(
@@ -100,7 +108,9 @@ fn open(shell: &mut Shell, choice: &str, dataset: String, filter: &str) {
                 ))
             });
         }
-        "freeze or remove a subset" if shell.subsets.is_empty() => shell.status = Some("There are no subsets".into()),
+        "freeze or remove a subset" if shell.subsets.is_empty() => {
+            shell.status = Some("There are no subsets".into())
+        }
         "freeze or remove a subset" => {
             let names = Vec::from_iter(shell.subsets.iter().map(|subset| subset.label.clone()));
             let fields = vec![
@@ -140,17 +150,31 @@ fn open(shell: &mut Shell, choice: &str, dataset: String, filter: &str) {
         "merge" => {
             let fields = vec![
                 Field::path("Path", "", "A bundle, or CSV in the columns of `scores`"),
-                Field::text("Prefix", "", "Goes before each method's name, to keep them apart from yours"),
-                Field::choice("On conflict", &["stop", "replace mine"], "Where a method has other results here"),
+                Field::text(
+                    "Prefix",
+                    "",
+                    "Goes before each method's name, to keep them apart from yours",
+                ),
+                Field::choice(
+                    "On conflict",
+                    &["stop", "replace mine"],
+                    "Where a method has other results here",
+                ),
             ];
             job_form(shell, title, fields, |catalog, values, progress| {
-                let options = exchange::Options { prefix: values[1].clone(), replaces: values[2] != "stop" };
+                let options =
+                    exchange::Options { prefix: values[1].clone(), replaces: values[2] != "stop" };
                 exchange::merge(catalog, &expanded(&values[0]), &options, progress)
             });
         }
-        _ => job_form(shell, title, vec![Field::path("Path", "", "A new file")], |catalog, values, _| {
-            catalog.back_up(&expanded(&values[0])).map(|()| format!("Saved {}", values[0]))
-        }),
+        _ => job_form(
+            shell,
+            title,
+            vec![Field::path("Path", "", "A new file")],
+            |catalog, values, _| {
+                catalog.back_up(&expanded(&values[0])).map(|()| format!("Saved {}", values[0]))
+            },
+        ),
     }
 }
 
@@ -160,8 +184,10 @@ pub fn verify(shell: &mut Shell, data: Vec<String>) {
         Queue::Work,
         move |catalog, progress| verify::verify(catalog, &data, false, progress),
         |app, verified| {
-            let lines =
-                verified.findings.iter().map(|it| format!("{} {}: {}: {}", it.dataset, it.item, it.problem, it.detail));
+            let lines = verified
+                .findings
+                .iter()
+                .map(|it| format!("{} {}: {}: {}", it.dataset, it.item, it.problem, it.detail));
             match verified.findings.is_empty() {
                 true => app.shell.status = Some(format!("Found {}", verified.summary())),
                 false => app.shell.notify(&verified.summary(), lines.collect()),
@@ -172,11 +198,19 @@ pub fn verify(shell: &mut Shell, data: Vec<String>) {
 
 fn choose_public(shell: &mut Shell) {
     let fields = vec![
-        Field::choice("Dataset", &Vec::from_iter(downloads().iter().map(|(name, _)| name)), "Its terms are shown next"),
+        Field::choice(
+            "Dataset",
+            &Vec::from_iter(downloads().iter().map(|(name, _)| name)),
+            "Its terms are shown next",
+        ),
         Field::path("Or file", "", "A description of your own instead"),
     ];
     let submit = |app: &mut App, values: &[String]| {
-        let source = if values[1].is_empty() { values[0].clone() } else { expanded(&values[1]).display().to_string() };
+        let source = if values[1].is_empty() {
+            values[0].clone()
+        } else {
+            expanded(&values[1]).display().to_string()
+        };
         jobs::start(
             &mut app.shell,
             Queue::Control,

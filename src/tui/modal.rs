@@ -21,17 +21,24 @@ pub enum Modal {
 }
 
 /// Enter chooses the selected entry, or the checked ones once the user has checked any.
-pub fn pick(shell: &mut Shell, title: &'static str, list: List, choose: impl FnOnce(&mut App, Vec<String>) + 'static) {
+pub fn pick(
+    shell: &mut Shell,
+    title: &'static str,
+    list: List,
+    choose: impl FnOnce(&mut App, Vec<String>) + 'static,
+) {
     shell.modals.push(Modal::Picker { title, list, choose: Box::new(choose), is_touched: false });
 }
 
 fn rows(input: &Input) -> isize {
     match input {
         Input::Wheel(steps) => *steps,
-        Input::Key(key) => [(KeyCode::Up, -1), (KeyCode::Down, 1), (KeyCode::PageUp, -10), (KeyCode::PageDown, 10)]
-            .iter()
-            .find(|it| it.0 == key.code)
-            .map_or(0, |it| it.1),
+        Input::Key(key) => {
+            [(KeyCode::Up, -1), (KeyCode::Down, 1), (KeyCode::PageUp, -10), (KeyCode::PageDown, 10)]
+                .iter()
+                .find(|it| it.0 == key.code)
+                .map_or(0, |it| it.1)
+        }
         _ => 0,
     }
 }
@@ -43,8 +50,8 @@ pub fn receive(app: &mut App, input: Input) {
         (Modal::Help, _) | (Modal::Picker { .. }, KeyCode::Esc) => None,
         (Modal::Notice { .. }, KeyCode::Esc | KeyCode::Enter | KeyCode::Char('q' | ' ')) => None,
         (Modal::Notice { title, lines, top }, _) => {
-            let steps =
-                rows(&input) + isize::from(code == KeyCode::Char('j')) - isize::from(code == KeyCode::Char('k'));
+            let steps = rows(&input) + isize::from(code == KeyCode::Char('j'))
+                - isize::from(code == KeyCode::Char('k'));
             Some(Modal::Notice { title, top: stepped(top, steps, lines.len()), lines })
                 .filter(|_| !matches!(input, Input::Click(..)))
         }
@@ -69,8 +76,11 @@ pub fn receive(app: &mut App, input: Input) {
                 None
             };
             if code == KeyCode::Enter || clicked == Some(true) {
-                let chosen =
-                    if is_touched { list.picks() } else { list.label().map(String::from).into_iter().collect() };
+                let chosen = if is_touched {
+                    list.picks()
+                } else {
+                    list.label().map(String::from).into_iter().collect()
+                };
                 return if is_touched || !chosen.is_empty() {
                     choose(app, chosen)
                 };
@@ -98,8 +108,15 @@ pub fn receive(app: &mut App, input: Input) {
     app.shell.modals.extend(kept);
 }
 
-fn frame(canvas: &mut Canvas, body: Rect, (columns, rows): (u16, usize), title: &str, corner: &str) -> Rect {
-    let area = body.centered(Constraint::Length(columns), Constraint::Length(rows.min(1000) as u16 + 2));
+fn frame(
+    canvas: &mut Canvas,
+    body: Rect,
+    (columns, rows): (u16, usize),
+    title: &str,
+    corner: &str,
+) -> Rect {
+    let area =
+        body.centered(Constraint::Length(columns), Constraint::Length(rows.min(1000) as u16 + 2));
     canvas.render(Clear, area);
     canvas.panel(area, title, corner, true)
 }
@@ -111,7 +128,8 @@ pub fn draw(canvas: &mut Canvas, body: Rect, footer: Rect, place: Place) {
         Modal::Help => {
             let listed = Vec::from_iter(bindings(place).filter(|binding| !binding.help.is_empty()));
             let rows = listed.len().div_ceil(2);
-            let area = frame(canvas, body, (78, rows), "Keys", "the mouse works too; any key closes");
+            let area =
+                frame(canvas, body, (78, rows), "Keys", "the mouse works too; any key closes");
             for (index, binding) in listed.iter().enumerate() {
                 let area = first(after(line(area, index % rows), (index / rows) as u16 * 38), 37);
                 canvas.put(area, binding.label, KEY);
@@ -119,8 +137,10 @@ pub fn draw(canvas: &mut Canvas, body: Rect, footer: Rect, place: Place) {
             }
         }
         Modal::Notice { title, lines, top } => {
-            let columns =
-                (lines.iter().map(|line| width(line)).max().unwrap_or(0) + 4).clamp(30, 110).min(body.width).max(5);
+            let columns = (lines.iter().map(|line| width(line)).max().unwrap_or(0) + 4)
+                .clamp(30, 110)
+                .min(body.width)
+                .max(5);
             let rows = lines
                 .iter()
                 .map(|line| {
@@ -137,13 +157,23 @@ pub fn draw(canvas: &mut Canvas, body: Rect, footer: Rect, place: Place) {
         }
         Modal::Picker { title, list, .. } => {
             let keys = if list.checked.is_some() { "Space checks several, Enter" } else { "Enter" };
-            let area =
-                frame(canvas, body, (60, list.entries.len()), title, &format!("{keys} chooses  {}", list.position()));
+            let area = frame(
+                canvas,
+                body,
+                (60, list.entries.len()),
+                title,
+                &format!("{keys} chooses  {}", list.position()),
+            );
             list.draw(canvas, area, 0, true);
         }
         Modal::Form(form) => {
-            let area =
-                frame(canvas, body, (76, form.height().into()), &form.title, "↑↓ field  Enter confirms  Esc cancels");
+            let area = frame(
+                canvas,
+                body,
+                (76, form.height().into()),
+                &form.title,
+                "↑↓ field  Enter confirms  Esc cancels",
+            );
             form.draw(canvas, area);
         }
     }

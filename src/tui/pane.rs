@@ -61,7 +61,8 @@ fn make(
     memory: &RecentPictures,
 ) -> Result<Shown> {
     const REMEMBERED_PIXELS: usize = 8_000_000;
-    let (item, mut memory) = (catalog.item(request.item)?, memory.lock().unwrap_or_else(PoisonError::into_inner));
+    let (item, mut memory) =
+        (catalog.item(request.item)?, memory.lock().unwrap_or_else(PoisonError::into_inner));
     let views = recall::views(catalog, &item, request.methods.first().map(String::as_str))?;
     let place = views.iter().position(|view| view.name == request.view).unwrap_or(0);
     let view = views.get(place).context("this item has no pictures")?;
@@ -90,14 +91,20 @@ fn make(
         let (across, down) = abilities.resolution();
         let mapping = request.viewport.mapping(
             picture.colors.size(),
-            DVec2::new(f64::from(slot.width) * f64::from(across), f64::from(slot.height) * f64::from(down)),
+            DVec2::new(
+                f64::from(slot.width) * f64::from(across),
+                f64::from(slot.height) * f64::from(down),
+            ),
         );
         let mut image = picture.rendered(mapping);
         let side = image.height() / 5;
         picture.legend.draw(&mut image, side);
         Ok(Tile { picture, mapping, drawing: Drawing::new(image, &abilities)? })
     };
-    let tiles = (0..request.methods.len().max(1)).map(|index| request.methods.get(index)).map(tile).collect();
+    let tiles = (0..request.methods.len().max(1))
+        .map(|index| request.methods.get(index))
+        .map(tile)
+        .collect();
     Ok(Shown { request, view: place, views, files: file_summary(&item.item), tiles, slot })
 }
 
@@ -108,14 +115,23 @@ impl Pane {
 }
 
 /// Draws the last pictures that fit, and asks for those of `request`. Returns where each one is.
-pub fn draw(canvas: &mut Canvas, area: Rect, request: PictureRequest, patience: Duration) -> Vec<Rect> {
+pub fn draw(
+    canvas: &mut Canvas,
+    area: Rect,
+    request: PictureRequest,
+    patience: Duration,
+) -> Vec<Rect> {
     let (count, abilities) = (request.methods.len().max(1), canvas.shell.abilities);
     let titles = u16::from(count > 1).min(area.height);
-    let slot = Size::new((area.width + 1).saturating_sub(count as u16) / count as u16, area.height - titles);
+    let slot = Size::new(
+        (area.width + 1).saturating_sub(count as u16) / count as u16,
+        area.height - titles,
+    );
     if slot.width == 0 || slot.height == 0 {
         return Vec::new();
     }
-    let slots = Layout::horizontal(vec![Constraint::Length(slot.width); count]).spacing(1).split(area);
+    let slots =
+        Layout::horizontal(vec![Constraint::Length(slot.width); count]).spacing(1).split(area);
     let asking = Some((request.clone(), slot, abilities));
     if canvas.shell.pane.asked != asking {
         canvas.shell.pane.asked = asking;
@@ -132,7 +148,8 @@ pub fn draw(canvas: &mut Canvas, area: Rect, request: PictureRequest, patience: 
         );
         let work = move |catalog: &mut Catalog| make(catalog, request, slot, abilities, &memory);
         canvas.shell.loader.ask_after(patience, Queue::Picture, work, move |app, shown| {
-            app.shell.pane.shown = Some(shown.unwrap_or_else(|error| Shown { tiles: vec![Err(error)], ..blank }));
+            app.shell.pane.shown =
+                Some(shown.unwrap_or_else(|error| Shown { tiles: vec![Err(error)], ..blank }));
         });
     }
     let Some(shown) = canvas.shell.pane.shown.take_if(|shown| shown.slot == slot) else {
@@ -145,14 +162,26 @@ pub fn draw(canvas: &mut Canvas, area: Rect, request: PictureRequest, patience: 
         let size = tile.as_ref().map_or(slot, |tile| tile.drawing.size());
         let place = below.centered(Constraint::Length(size.width), Constraint::Length(size.height));
         if let Some(method) = shown.request.methods.get(index).filter(|_| titles > 0) {
-            canvas.put(line(Rect { y: place.y - 1, ..place }, 0), &shortened(method, place.width), HEADING);
+            canvas.put(
+                line(Rect { y: place.y - 1, ..place }, 0),
+                &shortened(method, place.width),
+                HEADING,
+            );
         }
         match tile {
             // A terminal's own pictures would show through a dialogue, or keep its remains.
             Ok(Tile { drawing: Drawing::Pixels(_), .. })
-                if canvas.shell.modals.iter().any(|modal| !matches!(modal, super::modal::Modal::Search(_))) => {}
+                if canvas
+                    .shell
+                    .modals
+                    .iter()
+                    .any(|modal| !matches!(modal, super::modal::Modal::Search(_))) => {}
             Ok(tile) => tile.drawing.render(place, canvas.buffer),
-            Err(error) => canvas.paragraph(below, &Vec::from_iter(format!("{error:#}").lines().map(String::from)), 0),
+            Err(error) => canvas.paragraph(
+                below,
+                &Vec::from_iter(format!("{error:#}").lines().map(String::from)),
+                0,
+            ),
         }
         places.push(place);
     }

@@ -29,8 +29,8 @@ pub struct Runs {
 }
 
 impl Runs {
-    /// A death or a finished shard leaves no trace in the catalog, so open runs are looked at again and again.
-    /// Slurm is not to be asked often.
+    /// A death or a finished shard leaves no trace in the catalog, so open runs are looked at again
+    /// and again. Slurm is not to be asked often.
     fn pause(&self) -> Option<Duration> {
         let has = |wanted| self.runs.iter().any(|(run, _)| run.state == wanted);
         has(state::SHARDED)
@@ -39,14 +39,19 @@ impl Runs {
     }
 
     pub fn look_soon(&mut self) {
-        self.next_look = self.last_look.zip(self.pause()).map(|(last, pause)| last + pause).or(Some(Instant::now()));
+        self.next_look = self
+            .last_look
+            .zip(self.pause())
+            .map(|(last, pause)| last + pause)
+            .or(Some(Instant::now()));
     }
 
     pub fn tick(&mut self, shell: &mut Shell) {
         if self.next_look.take_if(|then| *then <= Instant::now()).is_none() {
             return;
         }
-        let (chosen, last_look) = (self.wanted.or(self.selected().map(|(run, _)| run.id)), Some(Instant::now()));
+        let (chosen, last_look) =
+            (self.wanted.or(self.selected().map(|(run, _)| run.id)), Some(Instant::now()));
         self.last_look = last_look;
         let work = move |catalog: &mut Catalog| {
             let observed = |run| {
@@ -55,8 +60,10 @@ impl Runs {
                     .map(|(request, run)| (run, request))
             };
             let all = catalog.runs()?.into_iter().map(observed).collect::<Result<Vec<_>>>()?;
-            let log =
-                chosen.or(all.first().map(|(run, _)| run.id)).map(|id| runs::read_log(catalog, id)).transpose()?;
+            let log = chosen
+                .or(all.first().map(|(run, _)| run.id))
+                .map(|id| runs::read_log(catalog, id))
+                .transpose()?;
             Ok((all, log.unwrap_or_default()))
         };
         shell.loader.ask(Queue::Runs, work, |app, outcome| match outcome {
@@ -67,12 +74,18 @@ impl Runs {
 
     fn show(&mut self, all: Vec<(Run, Request)>, log: Vec<String>) {
         let label = |(run, request): &(Run, Request)| {
-            format!("{} {} on {}: {}", run.id, request.track, request.data.join(", "), request.methods.join(" "))
+            format!(
+                "{} {} on {}: {}",
+                run.id,
+                request.track,
+                request.data.join(", "),
+                request.methods.join(" ")
+            )
         };
-        self.list.replace(
-            all.iter()
-                .map(|it| Entry { tags: vec![it.0.state.clone()], ..Entry::new(label(it).trim_end_matches(": "), "") }),
-        );
+        self.list.replace(all.iter().map(|it| Entry {
+            tags: vec![it.0.state.clone()],
+            ..Entry::new(label(it).trim_end_matches(": "), "")
+        }));
         if let Some(index) = all.iter().position(|(run, _)| Some(run.id) == self.wanted) {
             self.wanted = None;
             self.list.select(&self.list.entries[index].label.clone());
@@ -92,7 +105,8 @@ impl Runs {
             .iter()
             .map(|(run, _)| run)
             .filter(|run| [state::RUNNING, state::SHARDED].contains(&run.state.as_str()));
-        let (finished, total) = open.fold((0, 0), |sums, run| (sums.0 + run.done + run.failed, sums.1 + run.total));
+        let (finished, total) =
+            open.fold((0, 0), |sums, run| (sums.0 + run.done + run.failed, sums.1 + run.total));
         if total > 0 { format!("running {finished}/{total} ") } else { String::new() }
     }
 }
@@ -105,13 +119,19 @@ fn draw_run(canvas: &mut Canvas, area: Rect, run: &Run, label: &str, is_selected
     canvas.buffer.set_style(first(area, room), style);
     canvas.put(first(area, room), &shortened(label, room), style);
     let is_sound = [state::DONE, state::RUNNING, state::SHARDED].contains(&run.state.as_str());
-    let rest = canvas.put(after(area, room + 1), &format!("{:<12}", run.state), if is_sound { PLAIN } else { BAD });
+    let rest = canvas.put(
+        after(area, room + 1),
+        &format!("{:<12}", run.state),
+        if is_sound { PLAIN } else { BAD },
+    );
     let rest = canvas.put(rest, &"━".repeat(filled), BEST);
     let rest = canvas.put(rest, &"┄".repeat(BAR - filled), FAINT);
     let rest = canvas.put(rest, &format!(" {finished}/{}", run.total), PLAIN);
     let rest = canvas.put(
         rest,
-        &run.seconds_left.map(|seconds| format!("  {} left", duration(seconds))).unwrap_or_default(),
+        &run.seconds_left
+            .map(|seconds| format!("  {} left", duration(seconds)))
+            .unwrap_or_default(),
         PLAIN,
     );
     if run.failed > 0 {
@@ -125,7 +145,9 @@ impl Screen for Runs {
     }
 
     fn perform(&mut self, action: Action, shell: &mut Shell) {
-        let Some((Run { id, .. }, Request { track, data, .. })) = self.selected().cloned() else { return };
+        let Some((Run { id, .. }, Request { track, data, .. })) = self.selected().cloned() else {
+            return;
+        };
         let done = |app: &mut super::app::App, ()| app.runs.next_look = Some(Instant::now());
         match action {
             Action::Rows(_) | Action::Point(..) => {
@@ -134,15 +156,24 @@ impl Screen for Runs {
                 }
                 (self.scrolled, self.next_look) = (0, Some(Instant::now()));
             }
-            Action::Further(steps) => self.scrolled = super::list::stepped(self.scrolled, -steps, self.log.len()),
-            Action::Rank => {
-                shell.then(move |app| (app.tab, app.board) = (Place::Board, Board::new(Some(&track), data)))
+            Action::Further(steps) => {
+                self.scrolled = super::list::stepped(self.scrolled, -steps, self.log.len())
             }
-            Action::Cancel => jobs::start(shell, Queue::Control, move |catalog, _| runs::cancel(catalog, id), done),
+            Action::Rank => shell.then(move |app| {
+                (app.tab, app.board) = (Place::Board, Board::new(Some(&track), data))
+            }),
+            Action::Cancel => jobs::start(
+                shell,
+                Queue::Control,
+                move |catalog, _| runs::cancel(catalog, id),
+                done,
+            ),
             Action::Resume => jobs::start(
                 shell,
                 Queue::Control,
-                move |catalog, progress| runs::resume(catalog, id, runs::Place::Detached, progress).map(drop),
+                move |catalog, progress| {
+                    runs::resume(catalog, id, runs::Place::Detached, progress).map(drop)
+                },
                 done,
             ),
             Action::Collect => jobs::start(
@@ -157,7 +188,8 @@ impl Screen for Runs {
 
     fn draw(&mut self, canvas: &mut Canvas, area: Rect) {
         let rows = (self.runs.len().clamp(1, 100) as u16 + 2).min(area.height / 2);
-        let [upper, lower] = Layout::vertical([Constraint::Length(rows), Constraint::Fill(1)]).areas(area);
+        let [upper, lower] =
+            Layout::vertical([Constraint::Length(rows), Constraint::Fill(1)]).areas(area);
         let inner = canvas.panel(upper, "Runs", &self.list.position(), true);
         if self.runs.is_empty() {
             canvas.put(inner, "There are none yet; 2 starts one.", FAINT);
@@ -173,12 +205,13 @@ impl Screen for Runs {
                 row == self.list.row(),
             );
         }
-        let title = self
-            .selected()
-            .map_or("Log".into(), |(run, _)| format!("Log of run {}, started {}", run.id, run.started_at));
+        let title = self.selected().map_or("Log".into(), |(run, _)| {
+            format!("Log of run {}, started {}", run.id, run.started_at)
+        });
         let inner = canvas.panel(lower, &title, "", false);
         // From the end, as many lines as fit once they are wrapped.
-        let (end, mut room) = (self.log.len().saturating_sub(self.scrolled), i32::from(inner.height));
+        let (end, mut room) =
+            (self.log.len().saturating_sub(self.scrolled), i32::from(inner.height));
         let fits = |text: &&String| {
             let rows = super::canvas::width(text) / inner.width.max(1);
             room -= i32::from(rows + rows / 3 + 1);

@@ -10,7 +10,8 @@ use ratatui::style::Color;
 
 pub fn draw(buffer: &mut Buffer, app: &mut App) {
     let [tabs, body, footer] =
-        Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(1)]).areas(buffer.area);
+        Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(1)])
+            .areas(buffer.area);
     let (place, tab, runs) = (app.place(), app.tab, app.runs.summary());
     let (screen, shell) = app.screen();
     shell.targets.clear();
@@ -26,18 +27,31 @@ pub fn draw(buffer: &mut Buffer, app: &mut App) {
     }
     canvas.put_right(rest, &runs, PLAIN);
     screen.draw(canvas, body);
-    match (canvas.shell.modals.last(), canvas.shell.status.clone().or(canvas.shell.activity.clone())) {
+    match (
+        canvas.shell.modals.last(),
+        canvas.shell.status.clone().or(canvas.shell.activity.clone()),
+    ) {
         (Some(Modal::Search(_)), _) => {}
         (_, Some(text)) => {
-            canvas.put(after(footer, 1), &shortened(&text, footer.width.saturating_sub(1)), HEADING);
+            canvas.put(
+                after(footer, 1),
+                &shortened(&text, footer.width.saturating_sub(1)),
+                HEADING,
+            );
         }
         (Some(_), _) => {}
         _ => draw_hints(canvas, footer, place),
     }
     modal::draw(canvas, body, footer, place);
     // Without colour, crossterm's empty colour codes would reset bold and reverse too.
-    if !canvas.shell.has_color && canvas.shell.abilities.graphics == crate::terminal::Graphics::Shades {
-        canvas.buffer.content.iter_mut().for_each(|cell| (cell.fg, cell.bg) = (Color::Reset, Color::Reset));
+    if !canvas.shell.has_color
+        && canvas.shell.abilities.graphics == crate::terminal::Graphics::Shades
+    {
+        canvas
+            .buffer
+            .content
+            .iter_mut()
+            .for_each(|cell| (cell.fg, cell.bg) = (Color::Reset, Color::Reset));
     }
 }
 

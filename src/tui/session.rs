@@ -32,8 +32,9 @@ struct TerminalGuard {
 
 impl TerminalGuard {
     fn take(question: &str) -> Result<Self> {
-        let terminal =
-            ManuallyDrop::new(Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())))?);
+        let terminal = ManuallyDrop::new(Terminal::new(CrosstermBackend::new(
+            BufWriter::with_capacity(1 << 16, io::stdout()),
+        ))?);
         let stderr = rustix::io::fcntl_dupfd_cloexec(io::stderr(), 3)?;
         enable_raw_mode()?;
         let mut possession = Self { terminal, stderr };
@@ -67,8 +68,9 @@ pub fn run(catalog: &Path, graphics: Graphics, track: Option<&str>) -> Result<()
         let start = Instant::now();
         serve(&mut app, possession, &updates)?;
         // An answer that is still on its way would land in the shell.
-        while let Some(left) =
-            Duration::from_secs(1).checked_sub(start.elapsed()).filter(|_| !app.shell.abilities.has_answered)
+        while let Some(left) = Duration::from_secs(1)
+            .checked_sub(start.elapsed())
+            .filter(|_| !app.shell.abilities.has_answered)
         {
             updates.recv_timeout(left).into_iter().for_each(|update| update(&mut app));
         }
@@ -80,12 +82,21 @@ pub fn run(catalog: &Path, graphics: Graphics, track: Option<&str>) -> Result<()
 }
 
 /// A panic becomes an error, to be printed once the terminal is given back.
-fn possess(question: &str, work: impl FnOnce(&mut Option<TerminalGuard>) -> Result<()>) -> Result<()> {
-    let mut possession = Some(TerminalGuard::take(question).context("cannot take over the terminal")?);
-    contain_panic(|| work(&mut possession)).unwrap_or_else(|message| Err(anyhow!("internal error: {message}")))
+fn possess(
+    question: &str,
+    work: impl FnOnce(&mut Option<TerminalGuard>) -> Result<()>,
+) -> Result<()> {
+    let mut possession =
+        Some(TerminalGuard::take(question).context("cannot take over the terminal")?);
+    contain_panic(|| work(&mut possession))
+        .unwrap_or_else(|message| Err(anyhow!("internal error: {message}")))
 }
 
-fn serve(app: &mut App, possession: &mut Option<TerminalGuard>, updates: &Receiver<Update>) -> Result<()> {
+fn serve(
+    app: &mut App,
+    possession: &mut Option<TerminalGuard>,
+    updates: &Receiver<Update>,
+) -> Result<()> {
     let mut last_frame = None;
     while !app.is_finished {
         if std::mem::take(&mut app.is_suspended) {
@@ -111,11 +122,14 @@ fn serve(app: &mut App, possession: &mut Option<TerminalGuard>, updates: &Receiv
             crossterm::queue!(terminal.backend_mut(), CopyToClipboard::to_clipboard_from(text))?;
         }
         terminal.backend_mut().flush()?;
-        match updates
-            .recv_timeout(app.next_tick().map_or(Duration::MAX, |then| then.saturating_duration_since(Instant::now())))
-        {
+        match updates.recv_timeout(
+            app.next_tick()
+                .map_or(Duration::MAX, |then| then.saturating_duration_since(Instant::now())),
+        ) {
             // Catching up before drawing keeps a held key from queueing frames on a slow link.
-            Ok(first) => std::iter::once(first).chain(updates.try_iter()).for_each(|update| update(app)),
+            Ok(first) => {
+                std::iter::once(first).chain(updates.try_iter()).for_each(|update| update(app))
+            }
             Err(RecvTimeoutError::Timeout) => {}
             Err(gone) => return Err(gone.into()),
         }
@@ -128,18 +142,22 @@ fn forward_input(sender: Sender<Update>) {
     std::thread::spawn(move || {
         let mut reader = Reader::default();
         while let Some(inputs) = reader.read(None) {
-            let _ = sender.send(Box::new(|app| inputs.into_iter().for_each(|input| app.receive(input))));
+            let _ = sender
+                .send(Box::new(|app| inputs.into_iter().for_each(|input| app.receive(input))));
         }
         leave(&sender, SIGHUP);
     });
 }
 
 fn forward_signals(sender: Sender<Update>) -> Result<()> {
-    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH])?;
+    let mut signals =
+        signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH])?;
     std::thread::spawn(move || {
         for signal in signals.forever() {
             match signal {
-                SIGTSTP | SIGWINCH => drop(sender.send(Box::new(move |app| app.is_suspended |= signal == SIGTSTP))),
+                SIGTSTP | SIGWINCH => {
+                    drop(sender.send(Box::new(move |app| app.is_suspended |= signal == SIGTSTP)))
+                }
                 _ => leave(&sender, signal),
             }
         }
@@ -177,8 +195,10 @@ fn an_error_or_a_panic_is_told_after_the_terminal_is_given_back() {
         command.args(["--nocapture", "an_error_or_a_panic_is_told"]).env(ENDING, ending);
         let mut pty = pty::Pty::start(command, (200, 24), true);
         pty.expect("", &format!("by {ending} it ended"));
-        let (output, modes) =
-            (String::from_utf8_lossy(&pty.output), rustix::termios::tcgetattr(pty.master.as_ref().unwrap()).unwrap());
+        let (output, modes) = (
+            String::from_utf8_lossy(&pty.output),
+            rustix::termios::tcgetattr(pty.master.as_ref().unwrap()).unwrap(),
+        );
         assert!(output.matches(LEAVE).count() == 1 && !output.contains("noise"), "{output}");
         assert!(modes.local_modes.contains(rustix::termios::LocalModes::ICANON));
     }

@@ -36,23 +36,37 @@ fn fill(catalog: &mut Catalog, folder: &std::path::Path) {
         methods: vec!["*".into()],
         ..Request::default()
     };
-    let (run, ()) = catalog.create_run(&serde_json::to_string(&request).unwrap(), |_| Ok(())).unwrap();
+    let (run, ()) =
+        catalog.create_run(&serde_json::to_string(&request).unwrap(), |_| Ok(())).unwrap();
     catalog.resume_run(run, state::CANCELLED, 16).unwrap();
     std::fs::create_dir_all(catalog.run_folder(run)).unwrap();
-    std::fs::write(catalog.run_folder(run).join("run.log"), "quick failed on zoom: it crashed\n").unwrap();
+    std::fs::write(catalog.run_folder(run).join("run.log"), "quick failed on zoom: it crashed\n")
+        .unwrap();
     for (name, seconds, errors) in [
         ("good", 0.5, [1.0, 1.0, 5.0, 0.5]),
         ("poor", 2.0, [2.0, 3.0, 4.0, 0.6]),
         ("quick", 0.01, [3.0, 4.0, 6.0, 0.7]),
     ] {
         let method = Method::new(name, "1", "");
-        let id = catalog.register_methods("flow", "submitted", std::slice::from_ref(&method)).unwrap()[0];
+        let id = catalog
+            .register_methods("flow", "submitted", std::slice::from_ref(&method))
+            .unwrap()[0];
         for (item, value) in catalog.items(&dataset).unwrap().iter().zip(errors) {
-            let scores = vec![Score { metric: "ee", region: "all", statistic: "avg", value, count: 1 }];
+            let scores =
+                vec![Score { metric: "ee", region: "all", statistic: "avg", value, count: 1 }];
             let outcome = Outcome::Done(Evaluation { seconds: Some(seconds), ..scores.into() });
-            catalog.save_result(Provenance { environment, run: Some(run) }, item, (id, &method), &outcome).unwrap();
-            let estimate =
-                Image { channels: vec![Plane::filled(item.item.size, value as f32 / 4.0); 2], depth: Depth::Float };
+            catalog
+                .save_result(
+                    Provenance { environment, run: Some(run) },
+                    item,
+                    (id, &method),
+                    &outcome,
+                )
+                .unwrap();
+            let estimate = Image {
+                channels: vec![Plane::filled(item.item.size, value as f32 / 4.0); 2],
+                depth: Depth::Float,
+            };
             catalog
                 .estimates()
                 .unwrap()
@@ -80,7 +94,12 @@ impl Fixture {
 
     fn frame(&mut self, width: u16, height: u16) -> Buffer {
         // What differs from one machine and day to the next.
-        self.app.shell.datasets.iter_mut().flatten().for_each(|row| row.dataset.info.root = "/data/lab".into());
+        self.app
+            .shell
+            .datasets
+            .iter_mut()
+            .flatten()
+            .for_each(|row| row.dataset.info.root = "/data/lab".into());
         self.app.runs.runs.iter_mut().for_each(|(run, _)| run.started_at = "at noon".into());
         let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
         super::screen::draw(&mut buffer, &mut self.app);
@@ -173,11 +192,13 @@ fn every_screen_survives_every_size() {
     let mut fixture = Fixture::new(true);
     for (_, keys) in tour() {
         fixture.press(&keys);
-        for (width, height) in (0..30).flat_map(|width| (0..12).map(move |height| (width, height))) {
+        for (width, height) in (0..30).flat_map(|width| (0..12).map(move |height| (width, height)))
+        {
             assert_eq!(fixture.frame(width, height).content.len(), usize::from(width * height));
         }
         assert_eq!(
-            [(1, 1), (7, 9), (12, 10)].map(|(width, height)| fixture.screen(width, height).lines().count()),
+            [(1, 1), (7, 9), (12, 10)]
+                .map(|(width, height)| fixture.screen(width, height).lines().count()),
             [1, 9, 10]
         );
     }
@@ -187,7 +208,10 @@ fn every_screen_survives_every_size() {
 fn the_leaderboard_sorts_filters_and_follows_the_mouse() {
     let mut fixture = Fixture::new(true);
     let leader = |screen: &str| {
-        ["good", "poor", "quick"].into_iter().min_by_key(|name| screen.find(name).unwrap_or(usize::MAX)).unwrap()
+        ["good", "poor", "quick"]
+            .into_iter()
+            .min_by_key(|name| screen.find(name).unwrap_or(usize::MAX))
+            .unwrap()
     };
     assert_eq!(leader(&fixture.press("4")), "good");
     assert_eq!(leader(&fixture.click("time")), "quick");

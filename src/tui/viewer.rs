@@ -55,7 +55,9 @@ impl Viewer {
         if self.next_step.is_some_and(|then| then <= Instant::now()) {
             match self.motion {
                 _ if shell.loader.is_busy(Queue::Picture) => {}
-                Motion::Blinking(base) => self.request.frame = base + usize::from(self.request.frame == base),
+                Motion::Blinking(base) => {
+                    self.request.frame = base + usize::from(self.request.frame == base)
+                }
                 _ => self.request.frame += 1,
             }
             self.set_motion(self.motion);
@@ -64,17 +66,24 @@ impl Viewer {
 
     fn set_motion(&mut self, motion: Motion) {
         let pause = Duration::from_millis(if motion == Motion::Playing { 150 } else { 450 });
-        (self.motion, self.next_step) = (motion, (motion != Motion::Still).then(|| Instant::now() + pause));
+        (self.motion, self.next_step) =
+            (motion, (motion != Motion::Still).then(|| Instant::now() + pause));
     }
 
     /// Takes the view along where the cursor would leave it.
     fn place_cursor(&mut self, shell: &Shell, place: impl Fn(DVec2, DVec2, DVec2) -> DVec2) {
         let Some(Tile { picture, mapping, .. }) = first_tile(shell) else { return };
         let (size, (across, down)) = (picture.colors.size(), shell.abilities.resolution());
-        let (span, cell) = (mapping.filled / mapping.scale, DVec2::new(across.into(), down.into()) / mapping.scale);
-        let cursor = place(self.cursor.unwrap_or(mapping.origin + span / 2.0), mapping.origin, cell);
-        let cursor = cursor.clamp(DVec2::splat(0.5), DVec2::new(size.width as f64, size.height as f64) - 0.5);
-        if self.request.viewport.zoom > 0 && (cursor.cmplt(mapping.origin) | cursor.cmpge(mapping.origin + span)).any()
+        let (span, cell) = (
+            mapping.filled / mapping.scale,
+            DVec2::new(across.into(), down.into()) / mapping.scale,
+        );
+        let cursor =
+            place(self.cursor.unwrap_or(mapping.origin + span / 2.0), mapping.origin, cell);
+        let cursor = cursor
+            .clamp(DVec2::splat(0.5), DVec2::new(size.width as f64, size.height as f64) - 0.5);
+        if self.request.viewport.zoom > 0
+            && (cursor.cmplt(mapping.origin) | cursor.cmpge(mapping.origin + span)).any()
         {
             self.request.viewport.centre = cursor;
         }
@@ -84,25 +93,40 @@ impl Viewer {
     fn draw_cursor(&self, canvas: &mut Canvas, place: Rect) {
         let Some((cursor, tile)) = self.cursor.zip(first_tile(canvas.shell)) else { return };
         let (across, down) = canvas.shell.abilities.resolution();
-        let cell = (cursor - tile.mapping.origin) * tile.mapping.scale / DVec2::new(across.into(), down.into());
-        if cell.min_element() >= 0.0 && cell.x < place.width.into() && cell.y < place.height.into() {
+        let cell = (cursor - tile.mapping.origin) * tile.mapping.scale
+            / DVec2::new(across.into(), down.into());
+        if cell.min_element() >= 0.0 && cell.x < place.width.into() && cell.y < place.height.into()
+        {
             let (x, y) = (place.x + cell.x as u16, place.y + cell.y as u16);
             canvas.put(Rect::new(x, place.bottom(), 1, 1), "▲", KEY);
             canvas.put(Rect::new(place.x.saturating_sub(1), y, 1, 1), "▶", KEY);
             // Writing into a terminal's own picture would leave a hole.
             if across == 1 {
-                canvas.put(Rect::new(x, y, 1, 1), "+", ratatui::style::Style::reset().patch(SELECTED));
+                canvas.put(
+                    Rect::new(x, y, 1, 1),
+                    "+",
+                    ratatui::style::Style::reset().patch(SELECTED),
+                );
             }
         }
     }
 
     fn captions(&self, shown: &Shown) -> [String; 2] {
-        let (tiles, frames) = (shown.tiles.iter().flatten(), shown.views.get(shown.view).map_or(1, |view| view.frames));
-        let frame = if frames > 1 { format!("{}/{frames}  ", shown.request.frame % frames + 1) } else { String::new() };
-        let readouts =
-            tiles.clone().filter_map(|tile| self.cursor.map(|at| tile.picture.readout(at.x as usize, at.y as usize)));
-        let joined =
-            readouts.reduce(|all, next| format!("{all}  |  {}", next.splitn(3, "  ").last().unwrap_or_default()));
+        let (tiles, frames) = (
+            shown.tiles.iter().flatten(),
+            shown.views.get(shown.view).map_or(1, |view| view.frames),
+        );
+        let frame = if frames > 1 {
+            format!("{}/{frames}  ", shown.request.frame % frames + 1)
+        } else {
+            String::new()
+        };
+        let readouts = tiles.clone().filter_map(|tile| {
+            self.cursor.map(|at| tile.picture.readout(at.x as usize, at.y as usize))
+        });
+        let joined = readouts.reduce(|all, next| {
+            format!("{all}  |  {}", next.splitn(3, "  ").last().unwrap_or_default())
+        });
         [
             frame + &tiles.take(1).map(|tile| tile.picture.explanation()).collect::<String>(),
             joined.unwrap_or("The arrows move a cursor that reads out values.".into()),
@@ -116,20 +140,28 @@ impl Screen for Viewer {
     }
 
     fn perform(&mut self, action: Action, shell: &mut Shell) {
-        let (views, view) = shell.pane.shown.as_ref().map_or((&[][..], 0), |shown| (&shown.views, shown.view));
+        let (views, view) =
+            shell.pane.shown.as_ref().map_or((&[][..], 0), |shown| (&shown.views, shown.view));
         let view = views.iter().position(|other| other.name == self.request.view).unwrap_or(view);
         let frames = views.get(view).map_or(1, |view| view.frames);
         let toggled = |wanted: Motion| {
-            if std::mem::discriminant(&wanted) == std::mem::discriminant(&self.motion) { Motion::Still } else { wanted }
+            if std::mem::discriminant(&wanted) == std::mem::discriminant(&self.motion) {
+                Motion::Still
+            } else {
+                wanted
+            }
         };
         match action {
             Action::View(step) if !views.is_empty() => {
-                (self.request.view, self.request.frame) =
-                    (views[(view as isize + step).rem_euclid(views.len() as isize) as usize].name, 0);
+                (self.request.view, self.request.frame) = (
+                    views[(view as isize + step).rem_euclid(views.len() as isize) as usize].name,
+                    0,
+                );
                 self.set_motion(Motion::Still);
             }
             Action::Frame(step) => {
-                self.request.frame = (self.request.frame as isize + step).rem_euclid(frames as isize) as usize;
+                self.request.frame =
+                    (self.request.frame as isize + step).rem_euclid(frames as isize) as usize;
                 self.set_motion(Motion::Still);
             }
             Action::Play | Action::Blink if frames == 1 && self.motion == Motion::Still => {
@@ -146,15 +178,15 @@ impl Screen for Viewer {
                     centre: self.cursor.unwrap_or_default(),
                 };
             }
-            Action::Rows(steps) => {
-                self.place_cursor(shell, |cursor, _, cell| cursor + DVec2::Y * cell.y.max(1.0) * steps as f64)
-            }
-            Action::Columns(steps) => {
-                self.place_cursor(shell, |cursor, _, cell| cursor + DVec2::X * cell.x.max(1.0) * steps as f64)
-            }
-            Action::Point(x, Some(y)) => {
-                self.place_cursor(shell, |_, origin, cell| origin + (DVec2::new(x as f64, y as f64) + 0.5) * cell)
-            }
+            Action::Rows(steps) => self.place_cursor(shell, |cursor, _, cell| {
+                cursor + DVec2::Y * cell.y.max(1.0) * steps as f64
+            }),
+            Action::Columns(steps) => self.place_cursor(shell, |cursor, _, cell| {
+                cursor + DVec2::X * cell.x.max(1.0) * steps as f64
+            }),
+            Action::Point(x, Some(y)) => self.place_cursor(shell, |_, origin, cell| {
+                origin + (DVec2::new(x as f64, y as f64) + 0.5) * cell
+            }),
             _ => {}
         }
     }
@@ -162,27 +194,37 @@ impl Screen for Viewer {
     fn draw(&mut self, canvas: &mut Canvas, area: Rect) {
         let Some(index) = self.items.selected() else { return };
         self.request.item = self.ids[index];
-        let listed =
-            if self.request.methods.len() > 1 { (area.height / 4).min(self.ids.len().min(20) as u16) + 2 } else { 0 };
-        let [upper, lower] = Layout::vertical([Constraint::Fill(1), Constraint::Length(listed)]).areas(area);
-        let method = if let [only] = &self.request.methods[..] { format!(", {only}") } else { String::new() };
+        let listed = if self.request.methods.len() > 1 {
+            (area.height / 4).min(self.ids.len().min(20) as u16) + 2
+        } else {
+            0
+        };
+        let [upper, lower] =
+            Layout::vertical([Constraint::Fill(1), Constraint::Length(listed)]).areas(area);
+        let method = if let [only] = &self.request.methods[..] {
+            format!(", {only}")
+        } else {
+            String::new()
+        };
         let zoom = if self.request.viewport.zoom > 0 {
             format!("zoom {}×  ", 1 << self.request.viewport.zoom)
         } else {
             String::new()
         };
-        let wait =
-            if canvas.shell.loader.is_busy(Queue::Picture) && self.motion == Motion::Still { "loading  " } else { "" };
+        let wait = if canvas.shell.loader.is_busy(Queue::Picture) && self.motion == Motion::Still {
+            "loading  "
+        } else {
+            ""
+        };
         let inner = canvas.panel(
             upper,
             &format!("{}{method}", self.items.entries[index].label),
             &format!("{wait}{zoom}item {}", self.items.position()),
             true,
         );
-        let [names, pictures, _, below] = Layout::vertical(
-            [1, u16::MAX, 1, 2]
-                .map(|rows| if rows == u16::MAX { Constraint::Fill(1) } else { Constraint::Length(rows) }),
-        )
+        let [names, pictures, _, below] = Layout::vertical([1, u16::MAX, 1, 2].map(|rows| {
+            if rows == u16::MAX { Constraint::Fill(1) } else { Constraint::Length(rows) }
+        }))
         .areas(inner);
         for place in pane::draw(canvas, pictures, self.request.clone(), Duration::ZERO) {
             canvas.shell.targets.push((place, pane::CLICK));
@@ -195,7 +237,10 @@ impl Screen for Viewer {
                 Vec::from_iter(shown.views.iter().map(|view| format!(" {} ", view.name))),
             );
             let skipped = (0..current)
-                .find(|&first| views[first..=current].iter().map(|name| width(name)).sum::<u16>() <= names.width)
+                .find(|&first| {
+                    views[first..=current].iter().map(|name| width(name)).sum::<u16>()
+                        <= names.width
+                })
                 .unwrap_or(current);
             let mut rest = after(names, 0);
             for (index, name) in views.iter().enumerate().skip(skipped) {

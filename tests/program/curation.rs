@@ -21,11 +21,15 @@ fn properties_have_their_closed_forms() {
         })
     };
     ["1", "2"].iter().for_each(|name| {
-        image::RgbImage::from_fn(100, 10, color).save(sandbox.path(&format!("set/{name}.png"))).unwrap()
+        image::RgbImage::from_fn(100, 10, color)
+            .save(sandbox.path(&format!("set/{name}.png")))
+            .unwrap()
     });
     write_flow(
         sandbox.path("set/1.flo"),
-        &Flow::from_fn(100, 10, |x, y| (if y == 0 { f32::NAN } else { 0.6 * x as f32 }, 0.8 * x as f32)),
+        &Flow::from_fn(100, 10, |x, y| {
+            (if y == 0 { f32::NAN } else { 0.6 * x as f32 }, 0.8 * x as f32)
+        }),
     )
     .unwrap();
     sandbox.ok("import set");
@@ -41,7 +45,9 @@ fn properties_have_their_closed_forms() {
         ("inconsistency", 0.2 * 255.0 * 2f64.sqrt() / 3.0),
         ("blur", 1.0 / 9.0),
     ];
-    expected.iter().for_each(|(name, value)| assert!((number(row, name) - value).abs() < 1e-4, "{name}: {row:?}"));
+    expected.iter().for_each(|(name, value)| {
+        assert!((number(row, name) - value).abs() < 1e-4, "{name}: {row:?}")
+    });
     assert_eq!([&row["occluded"], &row["coverage"]], ["", ""]);
 }
 
@@ -51,14 +57,18 @@ fn subsets_follow_the_catalog_until_they_are_frozen() {
     sandbox.numbered_pairs(6);
     sandbox.ok("tag set 1/1 3/1 5/1 --add night");
     sandbox.ok("meta set 5/1 --set lux=3");
-    assert_eq!(sandbox.column("items --filter tag:night~and~not~meta.lux<5 --sort max_motion", "item"), ["3/1", "1/1"]);
+    assert_eq!(
+        sandbox.column("items --filter tag:night~and~not~meta.lux<5 --sort max_motion", "item"),
+        ["3/1", "1/1"]
+    );
     sandbox.ok("subset save live tag:night~and~max_motion>2");
     sandbox.ok("subset save paper tag:night~and~max_motion>2 --freeze");
     assert!(sandbox.ok("run flow --method zero --data paper").stderr.contains("2 results"));
     sandbox.ok("run flow --method zero");
     sandbox.ok("exclude set 5/1 --reason the~rig~moved");
     assert_eq!(
-        ["--data live", "--data paper", "", "--data paper --data set"].map(|data| mean(&sandbox, data)),
+        ["--data live", "--data paper", "", "--data paper --data set"]
+            .map(|data| mean(&sandbox, data)),
         [3.0, 4.0, 2.0, 2.5]
     );
     assert!(sandbox.ok("rank flow").stdout.contains("excluded from set: 5/1 (the rig moved)"));

@@ -15,12 +15,16 @@ fn a_bundle_finds_its_items_by_content_and_overwrites_nothing_unasked() {
     mine.ok("run flow --method zero");
     let said = mine.ok("merge their.bundle").stderr;
     assert!(
-        said.contains("left out 1 item") && said.contains("2 results of 2 methods merged, 2 here already"),
+        said.contains("left out 1 item")
+            && said.contains("2 results of 2 methods merged, 2 here already"),
         "{said}"
     );
     assert_eq!(mine.column("rank flow", "other/b/1:ee.avg:all"), ["1", "1"]);
     assert_eq!(mine.column("rank flow", "other/a/1:ee.avg:all"), ["0", "2"]);
-    assert!(mine.ok("merge their.bundle").stderr.contains("0 results") && mine.table("method list").is_empty());
+    assert!(
+        mine.ok("merge their.bundle").stderr.contains("0 results")
+            && mine.table("method list").is_empty()
+    );
 
     mine.ok("submit flow other --data other --method net");
     mine.fails("merge their.bundle", 1, &["net", "--prefix"]);
@@ -55,8 +59,10 @@ fn scores_come_back_from_a_spreadsheet_to_the_last_digit() {
     assert_eq!(sandbox.ok("scores flow --format csv --catalog fresh.sqlite").stdout, exported);
     sandbox.fails("import saved.csv", 1, &["zero", "--prefix"]);
 
-    let table =
-        |rows: &str| sandbox.write("few.csv", format!("dataset,item,method,metric,region,statistic,value\n{rows}"));
+    let table = |rows: &str| {
+        sandbox
+            .write("few.csv", format!("dataset,item,method,metric,region,statistic,value\n{rows}"))
+    };
     for (rows, cause) in [
         ("set,0/1,m,ee,all,agv,1", "line 2: no statistic"),
         ("set,9/1,m,ee,all,avg,1", "no item"),

@@ -9,7 +9,9 @@ fn contest() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.numbered_pairs(12);
     let errors = |method: i32| {
-        Vec::from_iter((0..12).map(|item| f64::from((item * 7 + method * 3 + item * method) % 4 + 2 * method)))
+        Vec::from_iter(
+            (0..12).map(|item| f64::from((item * 7 + method * 3 + item * method) % 4 + 2 * method)),
+        )
     };
     sandbox.merge_errors(&[(NAME, &errors(0)), ("é|[b]", &errors(1)), ("@c", &errors(2))]);
     sandbox
@@ -19,32 +21,44 @@ fn contest() -> Sandbox {
 fn the_statistics_are_scipys() {
     let Some(python) = python() else { return };
     let sandbox = contest();
-    let script = "import csv, sys, numpy as np\nfrom scipy import stats\n\
-        x = np.array([float(r['value']) for r in csv.DictReader(open(sys.argv[1], encoding='utf-8')) if r['metric'] == 'ee']).reshape(3, 12)\n\
-        cd = stats.studentized_range.ppf(0.95, 3, np.inf) * (3 * 4 / 12 / 12) ** 0.5\n\
-        print(f'{stats.friedmanchisquare(*x).statistic:.2f} {cd:.2f}', stats.wilcoxon(x[0], x[1]).pvalue, *stats.rankdata(x, axis=0).mean(axis=1))";
-    let output =
-        std::process::Command::new(python).args(["-c", script]).arg(sandbox.path("errors.csv")).output().unwrap();
+    let script = "import csv, sys, numpy as np\nfrom scipy import stats\nx = \
+                  np.array([float(r['value']) for r in csv.DictReader(open(sys.argv[1], \
+                  encoding='utf-8')) if r['metric'] == 'ee']).reshape(3, 12)\ncd = \
+                  stats.studentized_range.ppf(0.95, 3, np.inf) * (3 * 4 / 12 / 12) ** \
+                  0.5\nprint(f'{stats.friedmanchisquare(*x).statistic:.2f} {cd:.2f}', \
+                  stats.wilcoxon(x[0], x[1]).pvalue, *stats.rankdata(x, axis=0).mean(axis=1))";
+    let output = std::process::Command::new(python)
+        .args(["-c", script])
+        .arg(sandbox.path("errors.csv"))
+        .output()
+        .unwrap();
     let text = String::from_utf8(output.stdout).unwrap();
-    let [statistic, difference, p, ranks @ ..] = &text.split_whitespace().collect::<Vec<_>>()[..] else {
+    let [statistic, difference, p, ranks @ ..] = &text.split_whitespace().collect::<Vec<_>>()[..]
+    else {
         panic!("{:?}", output.stderr)
     };
     let (shown, rows) = (sandbox.ok("rank flow").stdout, sandbox.table("rank flow"));
     assert!(
-        shown.contains(&format!("chi-squared {statistic},")) && shown.contains(&format!("difference is {difference}")),
+        shown.contains(&format!("chi-squared {statistic},"))
+            && shown.contains(&format!("difference is {difference}")),
         "{shown}"
     );
     assert_eq!(
         Vec::from_iter(rows.iter().map(|row| number(row, "friedman_rank"))),
         Vec::from_iter(ranks.iter().map(|rank| rank.parse::<f64>().unwrap()))
     );
-    assert_eq!(number(&sandbox.table(&format!("compare {NAME} é|[b]"))[0], "p"), p.parse::<f64>().unwrap());
+    assert_eq!(
+        number(&sandbox.table(&format!("compare {NAME} é|[b]"))[0], "p"),
+        p.parse::<f64>().unwrap()
+    );
 }
 
 #[test]
 fn many_frames_of_few_sequences_prove_nothing() {
     let sandbox = Sandbox::new();
-    for (sequence, frame) in ["a", "b"].into_iter().flat_map(|sequence| (1..=9).map(move |frame| (sequence, frame))) {
+    for (sequence, frame) in
+        ["a", "b"].into_iter().flat_map(|sequence| (1..=9).map(move |frame| (sequence, frame)))
+    {
         sandbox.frame(&format!("set/{sequence}/{frame}.png"));
         sandbox.frame(&format!("set/{sequence}/10.png"));
         sandbox.flow(&format!("set/{sequence}/{frame}.flo"), 1.0, 0.0);
@@ -54,7 +68,12 @@ fn many_frames_of_few_sequences_prove_nothing() {
     sandbox.ok("submit flow set --data set --method exact");
     assert!(sandbox.ok("rank flow").stdout.contains("With 2 sequences, there are too few"));
     assert_eq!(sandbox.column("rank flow", "group"), ["", ""]);
-    assert!(sandbox.ok("compare zero exact").stdout.contains("wins 18, losses 0, ties 0; with 2 sequences"));
+    assert!(
+        sandbox
+            .ok("compare zero exact")
+            .stdout
+            .contains("wins 18, losses 0, ties 0; with 2 sequences")
+    );
 }
 
 #[test]
@@ -101,7 +120,8 @@ fn a_name_stays_text_and_each_export_says_how_to_make_it_again() {
         let text = sandbox.read(file);
         assert!(text.contains(spelling), "{text}");
         assert!(
-            ![".html", ".svg", ".md"].iter().any(|ending| file.ends_with(ending)) || !text.contains("1<script>"),
+            ![".html", ".svg", ".md"].iter().any(|ending| file.ends_with(ending))
+                || !text.contains("1<script>"),
             "{text}"
         );
         if file.ends_with(".svg") {
@@ -117,8 +137,10 @@ fn a_name_stays_text_and_each_export_says_how_to_make_it_again() {
         } else {
             text.clone()
         };
-        let about =
-            html_escape::decode_html_entities(&about).replace("</dt><dd>", ": ").replace("</dd>", "").replace('\\', "");
+        let about = html_escape::decode_html_entities(&about)
+            .replace("</dt><dd>", ": ")
+            .replace("</dd>", "")
+            .replace('\\', "");
         assert!(
             about.contains("Data: set, 12 items")
                 && about.contains("Computed on: ")
@@ -128,7 +150,13 @@ fn a_name_stays_text_and_each_export_says_how_to_make_it_again() {
         let command = about.split_once("Command: ").unwrap().1.lines().next().unwrap();
         std::fs::remove_file(sandbox.path(file)).unwrap();
         assert!(
-            sandbox.command("").args(&shell_words::split(command).unwrap()[1..]).output().unwrap().status.success(),
+            sandbox
+                .command("")
+                .args(&shell_words::split(command).unwrap()[1..])
+                .output()
+                .unwrap()
+                .status
+                .success(),
             "{command}"
         );
         assert_eq!(sandbox.read(file), text, "{command}");

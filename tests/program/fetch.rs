@@ -18,14 +18,19 @@ fn archives(sandbox: &Sandbox) -> [Vec<u8>; 2] {
     sandbox.pair("source", 3.0, 4.0);
     let file = |name: &str| std::fs::read(sandbox.path(&format!("source/{name}"))).unwrap();
     [
-        zip_of(&[("other-data/Scene/frame10.png", file("1.png")), ("other-data/Scene/frame11.png", file("2.png"))]),
+        zip_of(&[
+            ("other-data/Scene/frame10.png", file("1.png")),
+            ("other-data/Scene/frame11.png", file("2.png")),
+        ]),
         zip_of(&[("other-gt-flow/Scene/flow10.flo", file("1.flo"))]),
     ]
 }
 
-/// Sends at most 200 bytes for a request, and fails the third. Returns its port and the start of each request.
+/// Sends at most 200 bytes for a request, and fails the third. Returns its port and the start of
+/// each request.
 fn serve(files: [Vec<u8>; 2]) -> (u16, Arc<Mutex<Vec<usize>>>) {
-    let (listener, starts) = (std::net::TcpListener::bind("127.0.0.1:0").unwrap(), Arc::new(Mutex::new(Vec::new())));
+    let (listener, starts) =
+        (std::net::TcpListener::bind("127.0.0.1:0").unwrap(), Arc::new(Mutex::new(Vec::new())));
     let (port, log) = (listener.local_addr().unwrap().port(), starts.clone());
     std::thread::spawn(move || {
         for mut stream in listener.incoming().flatten() {
@@ -36,20 +41,27 @@ fn serve(files: [Vec<u8>; 2]) -> (u16, Arc<Mutex<Vec<usize>>>) {
                     .take_while(|line| !line.is_empty()),
             );
             let file = &files[usize::from(head[0].contains("truth"))];
-            let start =
-                head.iter().find_map(|line| line.strip_prefix("range: bytes=")?.strip_suffix('-')?.parse().ok());
+            let start = head.iter().find_map(|line| {
+                line.strip_prefix("range: bytes=")?.strip_suffix('-')?.parse().ok()
+            });
             let start = start.filter(|_| head.contains(&"if-range: \"v1\"".into())).unwrap_or(0);
             log.lock().unwrap().push(start);
             let status = match start {
                 _ if log.lock().unwrap().len() == 3 => "503 Service Unavailable".into(),
                 0 => "200 OK".into(),
-                _ => format!("206 Partial Content\r\nContent-Range: bytes {start}-{}/{}", file.len() - 1, file.len()),
+                _ => format!(
+                    "206 Partial Content\r\nContent-Range: bytes {start}-{}/{}",
+                    file.len() - 1,
+                    file.len()
+                ),
             };
             let head = format!(
-                "HTTP/1.1 {status}\r\nETag: \"v1\"\r\nConnection: close\r\nContent-Length: {}\r\n\r\n",
+                "HTTP/1.1 {status}\r\nETag: \"v1\"\r\nConnection: close\r\nContent-Length: \
+                 {}\r\n\r\n",
                 file.len() - start
             );
-            let _ = stream.write_all(&[head.as_bytes(), &file[start..file.len().min(start + 200)]].concat());
+            let _ = stream
+                .write_all(&[head.as_bytes(), &file[start..file.len().min(start + 200)]].concat());
         }
     });
     (port, starts)
@@ -79,7 +91,10 @@ fn a_download_shows_its_terms_first_and_resumes() {
             .unwrap()
     };
     let said = String::from_utf8(fetch().stderr).unwrap();
-    assert!(said.contains("503") && said.contains("resumes") && sandbox.table("datasets").is_empty(), "{said}");
+    assert!(
+        said.contains("503") && said.contains("resumes") && sandbox.table("datasets").is_empty(),
+        "{said}"
+    );
     assert!(fetch().status.success());
     assert_eq!(starts.lock().unwrap()[..4], [0, 200, 400, 400]);
     sandbox.ok("run flow --method zero");
@@ -102,7 +117,8 @@ fn archives_are_imported_and_nothing_escapes() {
     sandbox.write("evil.zip", zip_of(&[("fine.txt", vec![1]), ("../../../x", vec![1])]));
     sandbox.fails("import evil.zip", 1, &["evil.zip", "would leave"]);
 
-    let mut archive = tar::Builder::new(flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast()));
+    let mut archive =
+        tar::Builder::new(flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast()));
     let mut link = tar::Header::new_gnu();
     link.set_entry_type(tar::EntryType::Symlink);
     link.set_size(0);

@@ -14,9 +14,15 @@ material = { pattern = "marble" }
 
 fn contents(sandbox: &Sandbox, folder: &str) -> BTreeMap<String, Vec<u8>> {
     let root = sandbox.path(folder);
-    let files = walkdir::WalkDir::new(&root).into_iter().map(Result::unwrap).filter(|it| it.file_type().is_file());
+    let files = walkdir::WalkDir::new(&root)
+        .into_iter()
+        .map(Result::unwrap)
+        .filter(|it| it.file_type().is_file());
     let named = |file: walkdir::DirEntry| {
-        (file.path().strip_prefix(&root).unwrap().display().to_string(), std::fs::read(file.path()).unwrap())
+        (
+            file.path().strip_prefix(&root).unwrap().display().to_string(),
+            std::fs::read(file.path()).unwrap(),
+        )
     };
     files.map(named).collect()
 }
@@ -24,11 +30,14 @@ fn contents(sandbox: &Sandbox, folder: &str) -> BTreeMap<String, Vec<u8>> {
 #[test]
 fn the_same_recipe_and_seed_give_the_same_bytes() {
     let sandbox = Sandbox::new();
-    let scenes = "[[scenes]]\nname = \"a\"\n[[scenes]]\nname = \"b\"\nsensor = { type = \"tof\", multipath = true }\n";
+    let scenes = "[[scenes]]\nname = \"a\"\n[[scenes]]\nname = \"b\"\nsensor = { type = \"tof\", \
+                  multipath = true }\n";
     sandbox.write("small.toml", [SMALL, scenes].concat());
     let utf16 = format!("\u{feff}{SMALL}{scenes}").replace('\n', "\r\n");
-    sandbox.write("windows.toml", utf16.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
-    for (recipe, name, seed) in [("small", "one", 5), ("windows", "two", 5), ("small", "other", 6)] {
+    sandbox
+        .write("windows.toml", utf16.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    for (recipe, name, seed) in [("small", "one", 5), ("windows", "two", 5), ("small", "other", 6)]
+    {
         sandbox.ok(&format!("generate {recipe}.toml --name {name} --output {name} --seed {seed}"));
     }
     let (one, other) = (contents(&sandbox, "one"), contents(&sandbox, "other"));
@@ -38,7 +47,10 @@ fn the_same_recipe_and_seed_give_the_same_bytes() {
     assert_eq!(sandbox.column("datasets one", "item"), ["b", "final/a/frame_0001"]);
 
     sandbox.ok("import two --catalog elsewhere.sqlite");
-    assert_eq!(sandbox.table("datasets two --catalog elsewhere.sqlite"), sandbox.table("datasets one"));
+    assert_eq!(
+        sandbox.table("datasets two --catalog elsewhere.sqlite"),
+        sandbox.table("datasets one")
+    );
 }
 
 #[test]
@@ -46,7 +58,11 @@ fn an_interrupted_run_leaves_no_dataset_and_a_new_one_replaces_only_its_own_file
     let sandbox = Sandbox::new();
     sandbox.write("long.toml", SMALL.replace("noise = 2", "frames = 9999, samples = 16"));
     let mut child = sandbox.command("generate long.toml --name set --output out").spawn().unwrap();
-    while !sandbox.path("out").join(".fieldbench-partial/training/final/scene/frame_0002.png").exists() {
+    while !sandbox
+        .path("out")
+        .join(".fieldbench-partial/training/final/scene/frame_0002.png")
+        .exists()
+    {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(std::time::Duration::from_millis(10));
     }
@@ -106,16 +122,30 @@ fn every_built_in_recipe_renders() {
     let recipes = sandbox.column("generate", "recipe");
     assert_eq!(
         recipes[..6],
-        ["flow-starter", "fs-starter", "tof-starter", "tof-corner", "lens-starter", "calib-starter"]
+        [
+            "flow-starter",
+            "fs-starter",
+            "tof-starter",
+            "tof-corner",
+            "lens-starter",
+            "calib-starter"
+        ]
     );
     // The tests of their tracks render the others at their full size.
     for recipe in &recipes[..5] {
         let text = sandbox.ok(&format!("generate {recipe} --print")).stdout;
         let small = |line: &str| {
-            if line.starts_with("width") || line.starts_with("height") { &line[..line.len() - 1] } else { line }
-                .to_owned()
+            if line.starts_with("width") || line.starts_with("height") {
+                &line[..line.len() - 1]
+            } else {
+                line
+            }
+            .to_owned()
         };
-        sandbox.write(&format!("{recipe}.toml"), text.lines().map(small).collect::<Vec<_>>().join("\n"));
+        sandbox.write(
+            &format!("{recipe}.toml"),
+            text.lines().map(small).collect::<Vec<_>>().join("\n"),
+        );
         sandbox.ok(&format!("generate {recipe}.toml"));
     }
     assert_eq!(sandbox.column("datasets", "items"), ["16", "3", "5", "2", "4"]);
@@ -126,12 +156,18 @@ fn every_built_in_recipe_renders() {
 fn without_an_adapter_the_message_says_what_to_install_and_the_demo_still_runs() {
     let sandbox = Sandbox::new();
     let run = |arguments: &str| {
-        let hidden =
-            ["VK_ICD_FILENAMES", "VK_DRIVER_FILES", "__EGL_VENDOR_LIBRARY_FILENAMES"].map(|name| (name, "/none"));
+        let hidden = ["VK_ICD_FILENAMES", "VK_DRIVER_FILES", "__EGL_VENDOR_LIBRARY_FILENAMES"]
+            .map(|name| (name, "/none"));
         let output = sandbox.command(arguments).envs(hidden).output().unwrap();
-        assert!(String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).contains("mesa-vulkan-drivers"));
+        assert!(
+            String::from_utf8_lossy(&[output.stdout, output.stderr].concat())
+                .contains("mesa-vulkan-drivers")
+        );
         output.status.code()
     };
-    assert_eq!([run("generate flow-starter"), run("doctor"), run("demo")], [Some(1), Some(0), Some(0)]);
+    assert_eq!(
+        [run("generate flow-starter"), run("doctor"), run("demo")],
+        [Some(1), Some(0), Some(0)]
+    );
     assert!(sandbox.table("rank flow").len() > 1 || cfg!(not(feature = "opencv")));
 }

@@ -36,22 +36,37 @@ impl Source {
 
     /// Without its tests, which may name what they like.
     fn code(&self) -> &str {
-        let ends = ["\n#[test]", "\n#[cfg(test)]\nmod tests {"].iter().filter_map(|mark| self.text.find(mark));
-        &self.text[..if self.path.ends_with("tests.rs") { 0 } else { ends.min().unwrap_or(self.text.len()) }]
+        let ends = ["\n#[test]", "\n#[cfg(test)]\nmod tests {"]
+            .iter()
+            .filter_map(|mark| self.text.find(mark));
+        &self.text[..if self.path.ends_with("tests.rs") {
+            0
+        } else {
+            ends.min().unwrap_or(self.text.len())
+        }]
     }
 
     /// Every path that starts with `crate` or `super`, from the crate's root.
     fn imports(&self) -> Vec<Vec<String>> {
         let (mut found, in_code) = (Vec::new(), self.code().len());
-        for (start, _) in self.text.match_indices("crate::").chain(self.code().match_indices("super::")) {
-            if self.text[..start].ends_with("::") || (start >= in_code && self.text[start..].starts_with("super")) {
+        for (start, _) in
+            self.text.match_indices("crate::").chain(self.code().match_indices("super::"))
+        {
+            if self.text[..start].ends_with("::")
+                || (start >= in_code && self.text[start..].starts_with("super"))
+            {
                 continue;
             }
             for path in paths(&mut &self.text[start..]) {
                 let ups = path.iter().take_while(|part| *part == "super").count();
                 let own = self.modules();
                 let base = if ups > 0 { &own[..own.len() - ups] } else { &[] };
-                found.push(base.iter().map(ToString::to_string).chain(path.into_iter().skip(ups.max(1))).collect());
+                found.push(
+                    base.iter()
+                        .map(ToString::to_string)
+                        .chain(path.into_iter().skip(ups.max(1)))
+                        .collect(),
+                );
             }
         }
         found
@@ -71,7 +86,8 @@ fn paths(text: &mut &str) -> Vec<Vec<String>> {
         *text = &text.trim_start()[1..];
         return all;
     }
-    let (name, rest) = text.split_at(text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len()));
+    let (name, rest) =
+        text.split_at(text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len()));
     *text = rest.strip_prefix("::").unwrap_or(rest);
     let ends = if rest.starts_with("::") { paths(text) } else { vec![Vec::new()] };
     ends.into_iter().map(|end| [vec![name.to_owned()], end].concat()).collect()
@@ -79,11 +95,18 @@ fn paths(text: &mut &str) -> Vec<Vec<String>> {
 
 fn sources() -> Vec<Source> {
     let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    let files = walkdir::WalkDir::new(&root).min_depth(2).into_iter().map(|entry| entry.unwrap().into_path());
+    let files = walkdir::WalkDir::new(&root)
+        .min_depth(2)
+        .into_iter()
+        .map(|entry| entry.unwrap().into_path());
     let read = |file: std::path::PathBuf| {
         let text = std::fs::read_to_string(&file).unwrap();
-        let lines = Vec::from_iter(text.lines().filter(|line| !line.trim_start().starts_with("//")));
-        Source { path: file.strip_prefix(&root).unwrap().to_str().unwrap().into(), text: lines.join("\n") }
+        let lines =
+            Vec::from_iter(text.lines().filter(|line| !line.trim_start().starts_with("//")));
+        Source {
+            path: file.strip_prefix(&root).unwrap().to_str().unwrap().into(),
+            text: lines.join("\n"),
+        }
     };
     files.filter(|file| file.extension().is_some_and(|it| it == "rs")).map(read).collect()
 }
@@ -99,7 +122,9 @@ fn quoted_after<'a>(text: &'a str, mark: &'a str) -> impl Iterator<Item = &'a st
 
 /// The names of the kinds and the roles that a file declares.
 fn declared(source: &Source) -> impl Iterator<Item = &str> {
-    ["impl Kind for", "Role::input(", "Role::truth("].into_iter().flat_map(|mark| quoted_after(source.code(), mark))
+    ["impl Kind for", "Role::input(", "Role::truth("]
+        .into_iter()
+        .flat_map(|mark| quoted_after(source.code(), mark))
 }
 
 #[test]
@@ -117,7 +142,12 @@ fn modules_import_only_from_rows_above() {
         let module = source.modules()[0];
         let own = row(module).unwrap_or_else(|| panic!("{module} is in no row"));
         for path in source.imports().iter().filter(|path| path[0] != module) {
-            assert!(row(&path[0]).is_none_or(|row| row < own), "{} imports {}", source.path, path[0]);
+            assert!(
+                row(&path[0]).is_none_or(|row| row < own),
+                "{} imports {}",
+                source.path,
+                path[0]
+            );
         }
     }
 }
@@ -137,12 +167,13 @@ fn only_the_registry_imports_a_track() {
 
 #[test]
 fn a_judge_imports_nothing_from_the_methods() {
-    for source in
-        sources().iter().filter(|source| source.track().is_some() && source.modules().get(2) == Some(&"scores"))
+    for source in sources()
+        .iter()
+        .filter(|source| source.track().is_some() && source.modules().get(2) == Some(&"scores"))
     {
         for path in source.imports() {
-            let is_method =
-                path[0] == "motion" || path.get(2).is_some_and(|module| ["methods", "case"].contains(&&**module));
+            let is_method = path[0] == "motion"
+                || path.get(2).is_some_and(|module| ["methods", "case"].contains(&&**module));
             assert!(!is_method, "{} imports {}", source.path, path.join("::"));
         }
     }
@@ -153,7 +184,10 @@ fn every_track_has_the_same_parts() {
     let sources = sources();
     for track in tracks(&sources) {
         for part in ["case", "item", "methods", "metrics", "scores", "views"] {
-            assert!(sources.iter().any(|it| it.modules() == ["tracks", track, part]), "{track} has no {part}");
+            assert!(
+                sources.iter().any(|it| it.modules() == ["tracks", track, part]),
+                "{track} has no {part}"
+            );
         }
     }
 }
@@ -162,22 +196,29 @@ fn every_track_has_the_same_parts() {
 fn no_file_names_another_tracks_name_kind_or_role() {
     let (sources, mut findings) = (sources(), BTreeSet::new());
     let words_of = |track: Option<&'_ str>| {
-        BTreeSet::from_iter(sources.iter().filter(|it| it.track() == track).flat_map(declared).map(String::from))
+        BTreeSet::from_iter(
+            sources.iter().filter(|it| it.track() == track).flat_map(declared).map(String::from),
+        )
     };
     let shared = words_of(None);
     assert!(
-        shared.contains("clip") && words_of(Some("flow")).is_superset(&["pair".into(), "matched-flow".into()].into())
+        shared.contains("clip")
+            && words_of(Some("flow")).is_superset(&["pair".into(), "matched-flow".into()].into())
     );
     for track in tracks(&sources) {
         let words = &(&words_of(Some(track)) - &shared) | &[track.to_owned()].into();
         for source in sources.iter().filter(|source| source.track() != Some(track)) {
-            let own = if source.track().is_some() { words_of(source.track()) } else { BTreeSet::new() };
-            for word in words.difference(&own).filter(|word| source.code().contains(&format!("\"{word}\""))) {
+            let own =
+                if source.track().is_some() { words_of(source.track()) } else { BTreeSet::new() };
+            for word in
+                words.difference(&own).filter(|word| source.code().contains(&format!("\"{word}\"")))
+            {
                 let is_homonym = |(other, places): &(&str, &[&str])| {
                     other == word && places.iter().any(|place| source.path.starts_with(place))
                 };
                 findings.extend(
-                    (!HOMONYMS.iter().any(is_homonym)).then(|| format!("{} names '{word}' of {track}", source.path)),
+                    (!HOMONYMS.iter().any(is_homonym))
+                        .then(|| format!("{} names '{word}' of {track}", source.path)),
                 );
             }
         }

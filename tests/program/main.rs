@@ -1,4 +1,5 @@
-//! Tests of the built program, as a user runs it. One binary, because linking dominates a test build.
+//! Tests of the built program, as a user runs it. One binary, because linking dominates a test
+//! build.
 
 mod curation;
 mod exchange;

@@ -8,7 +8,11 @@ fn each_kind_of_misbehaviour_is_one_explained_failure() {
     let sandbox = Sandbox::new();
     sandbox.pair("set/a", 3.0, 4.0);
     sandbox.flow("nan.flo", f32::NAN, 0.0);
-    fieldbench::write_flow(sandbox.path("turned.flo"), &fieldbench::Flow::from_fn(6, 8, |_, _| (0.0, 0.0))).unwrap();
+    fieldbench::write_flow(
+        sandbox.path("turned.flo"),
+        &fieldbench::Flow::from_fn(6, 8, |_, _| (0.0, 0.0)),
+    )
+    .unwrap();
     sandbox.ok("import set");
     let cases = [
         (
@@ -25,17 +29,28 @@ fn each_kind_of_misbehaviour_is_one_explained_failure() {
         ("nan", "cp nan.flo \"$3\"", "not finite at 48 pixels"),
         ("rubbish", "echo rubbish rubbish > \"$3\"", "its output.flo"),
         ("silent", "true", "without writing"),
-        ("sleepy", "setsid sleep 500 & echo $! > escaped; echo $$ > sleeper; sleep 500", "timed out after 5 s"),
+        (
+            "sleepy",
+            "setsid sleep 500 & echo $! > escaped; echo $$ > sleeper; sleep 500",
+            "timed out after 5 s",
+        ),
         ("turned", "cp turned.flo \"$3\"", "width and height are swapped"),
     ];
     cases.iter().for_each(|(name, script, _)| sandbox.own_method(name, script));
     let output = sandbox.run("run flow --method @own --method zero --timeout 5 --memory 300M");
     assert_eq!(output.code, 1);
     for (name, _, cause) in cases {
-        let lines: Vec<_> = output.stderr.lines().filter(|line| line.contains(&format!(" {name} failed on"))).collect();
+        let lines: Vec<_> = output
+            .stderr
+            .lines()
+            .filter(|line| line.contains(&format!(" {name} failed on")))
+            .collect();
         assert!(lines.len() == 1 && lines[0].contains(cause), "{name}: {}", output.stderr);
     }
-    assert_eq!(scores(&sandbox, "flow", &sandbox.column("datasets set", "item")[0])("zero", "ee.avg:all"), 5.0);
+    assert_eq!(
+        scores(&sandbox, "flow", &sandbox.column("datasets set", "item")[0])("zero", "ee.avg:all"),
+        5.0
+    );
     assert!(sandbox.ok("runs log 1").stdout.contains("    first words\n"));
     ["escaped", "sleeper"].into_iter().for_each(|file| sandbox.wait_for_end_of(file));
 
@@ -50,7 +65,8 @@ fn names_of_files_are_never_code_and_a_changed_script_makes_results_stale() {
     sandbox.ok(&format!("import {}/set", HOSTILE.replace(' ', "~")));
     sandbox.write("weights/a", "1");
     sandbox.write("copy.sh", "cp \"$(dirname \"$1\")/1.flo\" \"$2\"");
-    sandbox.ok("method add copy --track flow --file weights --parameter k=1 --command sh~copy.sh~{first}~{output}~{k}");
+    sandbox.ok("method add copy --track flow --file weights --parameter k=1 --command \
+                sh~copy.sh~{first}~{output}~{k}");
     sandbox.ok("run flow --method copy:k=2|3");
     assert_eq!(sandbox.column("rank flow", "method"), ["copy:k=2", "copy:k=3"]);
     assert_eq!(sandbox.column("rank flow --method copy:k=3|4", "mean:ee.avg:all"), ["0"]);
@@ -106,8 +122,11 @@ fn check_names_the_usual_mistakes() {
     let sandbox = Sandbox::new();
     sandbox.own_method("mine", "cp answer.flo \"$3\"");
     let answer = |width, vector| {
-        fieldbench::write_flow(sandbox.path("answer.flo"), &fieldbench::Flow::from_fn(width, 128, |_, _| vector))
-            .unwrap()
+        fieldbench::write_flow(
+            sandbox.path("answer.flo"),
+            &fieldbench::Flow::from_fn(width, 128, |_, _| vector),
+        )
+        .unwrap()
     };
     for (width, vector, cause) in [
         (192, (1.5, 4.0), "u and v are swapped"),
@@ -128,7 +147,9 @@ fn check_names_the_usual_mistakes() {
 #[test]
 fn a_persistent_method_loads_once_and_survives_its_own_crash() {
     let sandbox = Sandbox::new();
-    ["a", "b", "c", "d", "e"].into_iter().for_each(|name| sandbox.pair(&format!("set/{name}"), 3.0, 4.0));
+    ["a", "b", "c", "d", "e"]
+        .into_iter()
+        .for_each(|name| sandbox.pair(&format!("set/{name}"), 3.0, 4.0));
     sandbox.ok("import set");
     let script = r#"echo started >> starts; echo loading; echo '{"ready": true}'
         while read -r line; do case "$line" in
@@ -138,7 +159,11 @@ fn a_persistent_method_loads_once_and_survives_its_own_crash() {
         esac; done"#;
     sandbox.write("server.sh", script);
     sandbox.ok("method add server --track flow --persistent --command sh~server.sh");
-    sandbox.fails("run flow --method server --jobs 1", 1, &["too dark", "exit code 7", "3 results computed"]);
+    sandbox.fails(
+        "run flow --method server --jobs 1",
+        1,
+        &["too dark", "exit code 7", "3 results computed"],
+    );
     assert_eq!(std::fs::read_to_string(sandbox.path("starts")).unwrap().lines().count(), 2);
     assert_eq!(sandbox.column("rank flow", "seconds"), ["0.25"]);
 }
@@ -147,18 +172,27 @@ fn a_persistent_method_loads_once_and_survives_its_own_crash() {
 fn the_scikit_image_example_works_for_flow_and_in_the_field_sequential_grid() {
     let (Some(python), sandbox) = (python(), Sandbox::new()) else { return };
     let example = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/skimage_tvl1.py");
-    let template = format!("'{python}' '{example}' {{first}} {{second}} {{output}}").replace(' ', "~");
+    let template =
+        format!("'{python}' '{example}' {{first}} {{second}} {{output}}").replace(' ', "~");
     sandbox.ok(&format!("method add skimage --track flow --command {template}"));
     sandbox.ok("method check skimage");
 
-    let wall = "{ shape = 'plane', size = 50, position = [0, 0, -2], velocity = [0.05, 0, 0], material = { pattern = 'noise', scale = 0.2, grain = 0.3 } }";
-    sandbox.write("pan.toml", format!("ambient = 1\ncamera = {{ width = 96, height = 64 }}\nsensor = {{ type = 'rgb', images = 2 }}\nobjects = [{wall}]"));
+    let wall = "{ shape = 'plane', size = 50, position = [0, 0, -2], velocity = [0.05, 0, 0], \
+                material = { pattern = 'noise', scale = 0.2, grain = 0.3 } }";
+    sandbox.write(
+        "pan.toml",
+        format!(
+            "ambient = 1\ncamera = {{ width = 96, height = 64 }}\nsensor = {{ type = 'rgb', \
+             images = 2 }}\nobjects = [{wall}]"
+        ),
+    );
     sandbox.ok("generate pan.toml");
     sandbox.write("same.sh", "cp \"$1\" \"$2\"");
     sandbox.ok("method add same --track fs --command sh~same.sh~{current}~{output}");
     sandbox.fails("method check same", 1, &["hardly aligns"]);
     sandbox.ok("run fs --method ccm-1/intensity/none/sk* --method uncompensated --method same");
-    let errors: Vec<f64> = sandbox.table("rank fs").iter().map(|row| number(row, "mean:ie.avg:all")).collect();
+    let errors: Vec<f64> =
+        sandbox.table("rank fs").iter().map(|row| number(row, "mean:ie.avg:all")).collect();
     assert!(errors[0] < errors[1] / 2.0 && errors[1] == errors[2], "{errors:?}");
 }
 
@@ -167,7 +201,8 @@ fn the_scikit_image_example_works_for_flow_and_in_the_field_sequential_grid() {
 fn a_calibration_command_is_called_again_without_each_fold() {
     let sandbox = Sandbox::new();
     let camera = r#"{"camera_matrix": [[500, 0, 330], [0, 480, 230], [0, 0, 1]], "dist_coeffs": [-0.15, 0, 0, 0]}"#;
-    sandbox.write("fixed.sh", format!("echo '{camera}' > \"$1\"; echo \"$2 $(($# - 2))\" >> calls"));
+    sandbox
+        .write("fixed.sh", format!("echo '{camera}' > \"$1\"; echo \"$2 $(($# - 2))\" >> calls"));
     sandbox.ok("method add fixed --track calib --command sh~fixed.sh~{output}~{board}~{images}");
     sandbox.ok("method check fixed");
     assert_eq!(

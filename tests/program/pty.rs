@@ -21,9 +21,14 @@ pub struct Pty {
 impl Pty {
     /// Without control of the terminal, the program gets no SIGHUP when that goes.
     pub fn start(mut command: Command, (columns, rows): (u16, u16), has_control: bool) -> Self {
-        let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+        let master =
+            openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
         grantpt(&master).and(unlockpt(&master)).unwrap();
-        tcsetwinsize(&master, Winsize { ws_col: columns, ws_row: rows, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
+        tcsetwinsize(
+            &master,
+            Winsize { ws_col: columns, ws_row: rows, ws_xpixel: 0, ws_ypixel: 0 },
+        )
+        .unwrap();
         let name = ptsname(&master, Vec::new()).unwrap().into_string().unwrap();
         let slave = || {
             File::options()
@@ -64,8 +69,10 @@ impl Pty {
     /// Returns how many bytes came within the time.
     pub fn read(&mut self, patience: Duration) -> usize {
         let (mut master, mut bytes) = (self.master.as_ref().unwrap(), [0; 1 << 16]);
-        let is_ready =
-            poll(&mut [PollFd::new(&master, PollFlags::IN)], Timespec::try_from(patience).ok().as_ref()) == Ok(1);
+        let is_ready = poll(
+            &mut [PollFd::new(&master, PollFlags::IN)],
+            Timespec::try_from(patience).ok().as_ref(),
+        ) == Ok(1);
         let length = if is_ready { master.read(&mut bytes).unwrap_or(0) } else { 0 };
         self.parser.process(&bytes[..length]);
         self.output.extend(&bytes[..length]);
@@ -81,7 +88,11 @@ impl Pty {
     pub fn wait_until(&mut self, what: &str, condition: impl Fn(&Self) -> bool) {
         let start = Instant::now();
         while !condition(self) {
-            assert!(start.elapsed().as_secs() < 120, "still waiting for {what}:\n{}", self.screen());
+            assert!(
+                start.elapsed().as_secs() < 120,
+                "still waiting for {what}:\n{}",
+                self.screen()
+            );
             self.read(Duration::from_millis(20));
         }
     }

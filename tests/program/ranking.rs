@@ -15,7 +15,9 @@ fn two_items() -> Sandbox {
 #[test]
 fn ties_share_failures_rank_last_and_incomplete_methods_move_nobody() {
     let sandbox = two_items();
-    for (file, u, v) in [("tied/a/1.flo", 3.0, 4.0), ("tied/b/1.npy", 2.0, 0.0), ("part/a/1.flo", 3.0, 4.0)] {
+    for (file, u, v) in
+        [("tied/a/1.flo", 3.0, 4.0), ("tied/b/1.npy", 2.0, 0.0), ("part/a/1.flo", 3.0, 4.0)]
+    {
         sandbox.flow(file, u, v);
     }
     sandbox.flow("broken/a/1.flo", f32::NAN, 0.0);
@@ -28,9 +30,16 @@ fn ties_share_failures_rank_last_and_incomplete_methods_move_nobody() {
     assert!(output.stdout.starts_with("rank,method,avg_rank,seconds,"));
     assert!(output.stderr.contains("part has results for 1 of 2"));
     let rows = parse_csv(&output.stdout);
-    let ranking: Vec<_> = rows.iter().map(|row| (row["method"].as_str(), number(row, "avg_rank"))).collect();
-    assert_eq!(ranking, [("tied", (1.0 + 2.5) / 2.0), ("broken", (3.0 + 1.0) / 2.0), ("zero", (2.0 + 2.5) / 2.0)]);
-    assert_eq!(sandbox.column("rank flow --by ee.wauc --method zero --method tied", "method"), ["tied", "zero"]);
+    let ranking: Vec<_> =
+        rows.iter().map(|row| (row["method"].as_str(), number(row, "avg_rank"))).collect();
+    assert_eq!(
+        ranking,
+        [("tied", (1.0 + 2.5) / 2.0), ("broken", (3.0 + 1.0) / 2.0), ("zero", (2.0 + 2.5) / 2.0)]
+    );
+    assert_eq!(
+        sandbox.column("rank flow --by ee.wauc --method zero --method tied", "method"),
+        ["tied", "zero"]
+    );
 }
 
 #[test]
@@ -65,9 +74,14 @@ fn wrong_usage_exits_with_2_and_the_nearest_name() {
 #[test]
 fn json_has_the_columns_of_csv() {
     let sandbox = two_items();
-    for command in
-        ["datasets", "datasets set", "methods", "rank flow", "scores flow", "score flow set/a/1.flo set/b/1.flo"]
-    {
+    for command in [
+        "datasets",
+        "datasets set",
+        "methods",
+        "rank flow",
+        "scores flow",
+        "score flow set/a/1.flo set/b/1.flo",
+    ] {
         let json: serde_json::Value =
             serde_json::from_str(&sandbox.ok(&format!("{command} --format json")).stdout).unwrap();
         let csv = sandbox.ok(&format!("{command} --format csv")).stdout;
@@ -94,18 +108,20 @@ fn every_method_copes_with_tiny_thin_and_blank_frames() {
             let folder = format!("set/{kind}-{width}x{height}");
             for frame in ["1.png", "2.png"].map(|name| format!("{folder}/{name}")) {
                 match grey {
-                    Some(grey) => {
-                        image::GrayImage::from_pixel(width, height, [grey].into()).save(sandbox.path(&frame)).unwrap()
-                    }
+                    Some(grey) => image::GrayImage::from_pixel(width, height, [grey].into())
+                        .save(sandbox.path(&frame))
+                        .unwrap(),
                     None => sandbox.frame_of_size(&frame, width, height),
                 }
             }
-            let truth = fieldbench::Flow::from_fn(width as usize, height as usize, |_, _| (0.0, 0.0));
+            let truth =
+                fieldbench::Flow::from_fn(width as usize, height as usize, |_, _| (0.0, 0.0));
             fieldbench::write_flow(sandbox.path(&format!("{folder}/1.flo")), &truth).unwrap();
         }
     }
     sandbox.ok("import set");
-    // A library may give up on a blank frame, but the run survives it, and our own methods never do.
+    // A library may give up on a blank frame, but the run survives it, and our own methods never
+    // do.
     let output = sandbox.run("run flow --method @all");
     for failure in output.stderr.lines().filter(|line| line.contains("failed on")) {
         assert!(failure.contains("sparse-to-dense") || failure.contains("pcaflow"), "{failure}");

@@ -9,7 +9,8 @@ fn a_read_only_catalog_is_ranked_and_copied_and_says_why_it_takes_no_change() {
     let (theirs, mine) = (Sandbox::new(), Sandbox::new());
     theirs.numbered_pairs(2);
     theirs.ok("run flow --method zero");
-    let (ranking, catalog) = (theirs.ok("rank flow --format csv").stdout, theirs.path("catalog.sqlite"));
+    let (ranking, catalog) =
+        (theirs.ok("rank flow --format csv").stdout, theirs.path("catalog.sqlite"));
     let permit = |sandbox: &Sandbox, mode: &str| {
         assert!(
             Command::new("chmod")
@@ -22,10 +23,20 @@ fn a_read_only_catalog_is_ranked_and_copied_and_says_why_it_takes_no_change() {
     };
     // Root may write anywhere, and another user may not reach the build folder.
     let program = mine.path("fieldbench");
-    assert!(Command::new("cp").arg(env!("CARGO_BIN_EXE_fieldbench")).arg(&program).status().unwrap().success());
+    assert!(
+        Command::new("cp")
+            .arg(env!("CARGO_BIN_EXE_fieldbench"))
+            .arg(&program)
+            .status()
+            .unwrap()
+            .success()
+    );
     let run = |arguments: &str| {
         let mut command = Command::new(&program);
-        command.args(arguments.split(' ')).env("FIELDBENCH_CATALOG", &catalog).current_dir(program.parent().unwrap());
+        command
+            .args(arguments.split(' '))
+            .env("FIELDBENCH_CATALOG", &catalog)
+            .current_dir(program.parent().unwrap());
         if rustix::process::geteuid().is_root() {
             command.uid(65534);
         }
@@ -43,5 +54,8 @@ fn a_read_only_catalog_is_ranked_and_copied_and_says_why_it_takes_no_change() {
     .map(run);
     permit(&theirs, "u+w");
     assert_eq!(answers.each_ref().map(|answer| answer.0), [0, 1, 0, 0].map(Some), "{answers:?}");
-    assert!(answers[0].1.starts_with(&ranking) && answers[1].1.contains("read-only"), "{answers:?}");
+    assert!(
+        answers[0].1.starts_with(&ranking) && answers[1].1.contains("read-only"),
+        "{answers:?}"
+    );
 }

@@ -20,7 +20,8 @@ impl Picture {
     }
 
     pub fn between(&self, x: f64, y: f64) -> f64 {
-        let row = |y| self.at(x as usize, y) * (1.0 - x.fract()) + self.at(x as usize + 1, y) * x.fract();
+        let row =
+            |y| self.at(x as usize, y) * (1.0 - x.fract()) + self.at(x as usize + 1, y) * x.fract();
         row(y as usize) * (1.0 - y.fract()) + row(y as usize + 1) * y.fract()
     }
 }
@@ -30,7 +31,8 @@ pub fn pixels(width: usize, height: usize, border: usize) -> impl Iterator<Item 
 }
 
 pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
-    let (sum, count) = values.into_iter().fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    let (sum, count) =
+        values.into_iter().fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
     sum / count
 }
 
@@ -47,7 +49,9 @@ impl Rendered {
 
     /// `place` is `GROUP/SCENE`, in whichever split has it.
     pub fn path(&self, place: &str, frame: usize, extension: &str) -> PathBuf {
-        let path = |split| self.0.path("out").join(format!("{split}/{place}/frame_{frame:04}.{extension}"));
+        let path = |split| {
+            self.0.path("out").join(format!("{split}/{place}/frame_{frame:04}.{extension}"))
+        };
         ["training", "sequences"].map(path).into_iter().find(|path| path.exists()).expect(place)
     }
 
@@ -58,22 +62,35 @@ impl Rendered {
     /// One channel, from 0 to 1.
     pub fn png(&self, place: &str, frame: usize, channel: usize) -> Picture {
         let image = image::open(self.path(place, frame, "png")).unwrap().into_rgb32f();
-        Picture { width: image.width() as usize, values: image.pixels().map(|it| it.0[channel].into()).collect() }
+        Picture {
+            width: image.width() as usize,
+            values: image.pixels().map(|it| it.0[channel].into()).collect(),
+        }
     }
 
     pub fn npy(&self, place: &str, frame: usize) -> Picture {
-        let array = npyz::NpyFile::new(File::open(self.path(place, frame, "npy")).unwrap()).unwrap();
+        let array =
+            npyz::NpyFile::new(File::open(self.path(place, frame, "npy")).unwrap()).unwrap();
         let width = array.shape()[1..].iter().product::<u64>() as usize;
-        Picture { width, values: array.into_vec::<f32>().unwrap().into_iter().map(f64::from).collect() }
+        Picture {
+            width,
+            values: array.into_vec::<f32>().unwrap().into_iter().map(f64::from).collect(),
+        }
     }
 
     pub fn pages(&self, place: &str, frame: usize) -> Vec<Picture> {
-        let mut decoder = tiff::decoder::Decoder::new(File::open(self.path(place, frame, "tiff")).unwrap()).unwrap();
+        let mut decoder =
+            tiff::decoder::Decoder::new(File::open(self.path(place, frame, "tiff")).unwrap())
+                .unwrap();
         let mut pages = Vec::new();
         loop {
             let values = match decoder.read_image().unwrap() {
-                tiff::decoder::DecodingResult::U8(values) => values.into_iter().map(f64::from).collect(),
-                tiff::decoder::DecodingResult::F32(values) => values.into_iter().map(f64::from).collect(),
+                tiff::decoder::DecodingResult::U8(values) => {
+                    values.into_iter().map(f64::from).collect()
+                }
+                tiff::decoder::DecodingResult::F32(values) => {
+                    values.into_iter().map(f64::from).collect()
+                }
                 _ => panic!("{place} has another sample type"),
             };
             pages.push(Picture { width: decoder.dimensions().unwrap().0 as usize, values });

@@ -5,13 +5,16 @@ use rustix::process::{Pid, Signal, kill_process};
 use std::process::{Child, Stdio};
 use std::time::Duration;
 
-/// Notes each call, waits while the file `hold` exists and names its first frame, and answers (1, 2).
+/// Notes each call, waits while the file `hold` exists and names its first frame, and answers (1,
+/// 2).
 const COUNTING: &str = "echo \"$1\" >> calls; echo $$ > latest
     while [ -e hold ] && echo \"$1\" | grep -qFf hold; do sleep 0.05; done; cp answer.flo \"$3\"";
 
 fn with_items(count: u16) -> Sandbox {
     let sandbox = Sandbox::new();
-    (0..count).for_each(|index| sandbox.pair(&format!("{HOSTILE}/set/item{index:03}"), index.into(), 1.0));
+    (0..count).for_each(|index| {
+        sandbox.pair(&format!("{HOSTILE}/set/item{index:03}"), index.into(), 1.0)
+    });
     sandbox.ok(&format!("import {}/set", HOSTILE.replace(' ', "~")));
     sandbox.flow("answer.flo", 1.0, 2.0);
     sandbox.own_method("mine", COUNTING);
@@ -23,7 +26,11 @@ fn start(sandbox: &Sandbox, arguments: &str) -> Child {
 }
 
 fn calls(sandbox: &Sandbox) -> Vec<String> {
-    std::fs::read_to_string(sandbox.path("calls")).unwrap_or_default().lines().map(String::from).collect()
+    std::fs::read_to_string(sandbox.path("calls"))
+        .unwrap_or_default()
+        .lines()
+        .map(String::from)
+        .collect()
 }
 
 fn wait_for_call(sandbox: &Sandbox, item: &str, times: usize) {
@@ -33,7 +40,8 @@ fn wait_for_call(sandbox: &Sandbox, item: &str, times: usize) {
 fn timeless(sandbox: &Sandbox, command: &str) -> Vec<Row> {
     let mut rows = sandbox.table(command);
     rows.retain(|row| row.get("metric").is_none_or(|metric| metric != "time"));
-    rows.iter_mut().for_each(|row| row.retain(|column, _| column != "seconds" && column != "pareto"));
+    rows.iter_mut()
+        .for_each(|row| row.retain(|column, _| column != "seconds" && column != "pareto"));
     rows
 }
 
@@ -49,20 +57,35 @@ fn thirty_kills_lose_and_double_nothing() {
     calm.ok(&format!("run flow {METHODS}"));
     let database = rusqlite::Connection::open(disturbed.path("catalog.sqlite")).unwrap();
     let results = || {
-        let mut query = database.prepare("SELECT id, item_id, method_id FROM results ORDER BY id").unwrap();
-        query.query_map([], |row| <(i64, i64, i64)>::try_from(row)).unwrap().map(Result::unwrap).collect::<Vec<_>>()
+        let mut query =
+            database.prepare("SELECT id, item_id, method_id FROM results ORDER BY id").unwrap();
+        query
+            .query_map([], |row| <(i64, i64, i64)>::try_from(row))
+            .unwrap()
+            .map(Result::unwrap)
+            .collect::<Vec<_>>()
     };
     let mut saved = Vec::new();
     for kill in 0..30u64 {
-        let mut child =
-            start(&disturbed, &if kill == 0 { format!("run flow {METHODS} --force") } else { "runs resume 1".into() });
-        // Two in three fall among results, and the others anywhere from the start of the process on.
+        let mut child = start(
+            &disturbed,
+            &if kill == 0 { format!("run flow {METHODS} --force") } else { "runs resume 1".into() },
+        );
+        // Two in three fall among results, and the others anywhere from the start of the process
+        // on.
         if kill % 3 != 2 {
             wait_until("a new result", || results().len() > saved.len() || saved.len() == 1500);
         }
-        std::thread::sleep(Duration::from_micros(kill * 7919 % 30 * if kill % 3 == 2 { 10_000 } else { 500 }));
+        std::thread::sleep(Duration::from_micros(
+            kill * 7919 % 30 * if kill % 3 == 2 { 10_000 } else { 500 },
+        ));
         child.kill().and(child.wait()).unwrap();
-        assert_eq!(database.query_row("PRAGMA integrity_check", [], |row| row.get::<_, String>(0)).unwrap(), "ok");
+        assert_eq!(
+            database
+                .query_row("PRAGMA integrity_check", [], |row| row.get::<_, String>(0))
+                .unwrap(),
+            "ok"
+        );
         assert!(results().starts_with(&saved), "a result was lost or done again");
         saved = results();
         assert!(kill > 0 || state(&disturbed).0 == "interrupted");
@@ -89,7 +112,10 @@ fn stopped_runs_keep_their_results_and_end_their_methods() {
         let mut child = start(&sandbox, "runs resume 1");
         wait_for_call(&sandbox, "item002", attempt);
         kill_process(Pid::from_child(&child), signal).unwrap();
-        assert_eq!((child.wait().unwrap().code(), state(&sandbox)), (code, ("interrupted".into(), 2.0)));
+        assert_eq!(
+            (child.wait().unwrap().code(), state(&sandbox)),
+            (code, ("interrupted".into(), 2.0))
+        );
         sandbox.wait_for_end_of("latest");
     }
     std::fs::remove_file(sandbox.path("hold")).unwrap();
@@ -117,7 +143,8 @@ fn shards_never_need_the_catalog_and_are_collected_once() {
     let [sandbox, local] = [(); 2].map(|()| with_items(5));
     local.ok("run flow --method mine --method zero");
     let plan = sandbox.ok("run flow --method mine --method zero --plan --shards 3").stdout;
-    let shard = |number| sandbox.ok(&format!("shard {} {number} --catalog /nowhere/at/all", plan.trim()));
+    let shard =
+        |number| sandbox.ok(&format!("shard {} {number} --catalog /nowhere/at/all", plan.trim()));
     shard(1);
     shard(3);
     assert_eq!(state(&sandbox), ("sharded".into(), 6.0));
@@ -135,15 +162,21 @@ fn shards_never_need_the_catalog_and_are_collected_once() {
 #[test]
 fn a_slurm_array_with_a_killed_task_ranks_as_a_local_run_does() {
     if std::env::var_os("FIELDBENCH_TEST_SLURM").is_none_or(|value| value != "running") {
-        return assert!(std::env::var_os("CI").is_none(), "CI must run the tests under scripts/with-slurm");
+        return assert!(
+            std::env::var_os("CI").is_none(),
+            "CI must run the tests under scripts/with-slurm"
+        );
     }
     let [sandbox, local] = [(); 2].map(|()| with_items(6));
     local.ok("run flow --method mine --method zero");
     let slurm = |program: &str, argument: &str| {
-        String::from_utf8(std::process::Command::new(program).arg(argument).output().unwrap().stdout).unwrap()
+        String::from_utf8(
+            std::process::Command::new(program).arg(argument).output().unwrap().stdout,
+        )
+        .unwrap()
     };
-    let submit =
-        "run flow --method mine --method zero --slurm --shards 3 --time 10 --max-parallel 2 --memory 1G --partition";
+    let submit = "run flow --method mine --method zero --slurm --shards 3 --time 10 \
+                  --max-parallel 2 --memory 1G --partition";
     sandbox.fails(&format!("{submit} nowhere"), 1, &["sbatch failed", "partition"]);
     sandbox.write("hold", "item004");
     sandbox.ok(&format!("{submit} private"));
@@ -162,7 +195,10 @@ fn a_slurm_array_with_a_killed_task_ranks_as_a_local_run_does() {
     sandbox.ok("runs resume 2");
     wait_until("the last shard", || state(&sandbox).0 == "finished");
     sandbox.ok("runs collect");
-    assert_eq!((calls(&sandbox).len(), timeless(&sandbox, "rank flow")), (8, timeless(&local, "rank flow")));
+    assert_eq!(
+        (calls(&sandbox).len(), timeless(&sandbox, "rank flow")),
+        (8, timeless(&local, "rank flow"))
+    );
     sandbox.assert_nothing_was_executed();
 }
 
@@ -178,6 +214,10 @@ fn estimates_stay_under_their_limit_and_a_failure_to_store_them_loses_no_score()
 
     std::fs::remove_dir(sandbox.path("catalog.cache/estimates")).unwrap();
     sandbox.write("catalog.cache/estimates", "in the way");
-    sandbox.fails("run flow --method mine", 1, &["estimates are not stored", "30 results computed"]);
+    sandbox.fails(
+        "run flow --method mine",
+        1,
+        &["estimates are not stored", "30 results computed"],
+    );
     assert_eq!(sandbox.table("rank flow").len(), 2);
 }

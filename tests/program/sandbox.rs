@@ -20,7 +20,11 @@ impl Output {
         let output = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         let (stdout, stderr) = (text(output.stdout), text(output.stderr));
-        Self { code: output.status.code().unwrap_or_else(|| panic!("{command:?} crashed: {stderr}")), stdout, stderr }
+        Self {
+            code: output.status.code().unwrap_or_else(|| panic!("{command:?} crashed: {stderr}")),
+            stdout,
+            stderr,
+        }
     }
 }
 
@@ -42,7 +46,9 @@ impl Sandbox {
         command.current_dir(self.0.path()).env("FIELDBENCH_CATALOG", self.path("catalog.sqlite"));
         command.env("XDG_CONFIG_HOME", self.path("config"));
         // A build with OpenCV may have left its program behind.
-        command.envs(cfg!(not(feature = "opencv")).then(|| ("FIELDBENCH_OPENCV", self.path("absent"))));
+        command.envs(
+            cfg!(not(feature = "opencv")).then(|| ("FIELDBENCH_OPENCV", self.path("absent"))),
+        );
         command.args(arguments.split_whitespace().map(|argument| argument.replace('~', " ")));
         command
     }
@@ -63,7 +69,11 @@ impl Sandbox {
         let output = self.run(arguments);
         assert_eq!(output.code, code, "{arguments}: {}", output.stderr);
         for cause in causes {
-            assert!(output.stderr.contains(cause), "{arguments} does not say '{cause}': {}", output.stderr);
+            assert!(
+                output.stderr.contains(cause),
+                "{arguments} does not say '{cause}': {}",
+                output.stderr
+            );
         }
     }
 
@@ -84,20 +94,28 @@ impl Sandbox {
     /// Adds a shell script as a flow method. It gets the two frames and the output.
     pub fn own_method(&self, name: &str, script: &str) {
         self.write(&format!("{name}.sh"), script);
-        self.ok(&format!("method add {name} --track flow --command sh~{name}.sh~{{first}}~{{second}}~{{output}}"));
+        self.ok(&format!(
+            "method add {name} --track flow --command sh~{name}.sh~{{first}}~{{second}}~{{output}}"
+        ));
     }
 
     /// Of the process whose id is in the file.
     pub fn wait_for_end_of(&self, file: &str) {
         let pid = std::fs::read_to_string(self.path(file)).unwrap();
         wait_until(file, || {
-            !std::fs::read_to_string(format!("/proc/{}/stat", pid.trim())).is_ok_and(|status| !status.contains(") Z"))
+            !std::fs::read_to_string(format!("/proc/{}/stat", pid.trim()))
+                .is_ok_and(|status| !status.contains(") Z"))
         });
     }
 
     /// [`HOSTILE`] would make a file `x`.
     pub fn assert_nothing_was_executed(&self) {
-        assert!(walkdir::WalkDir::new(self.0.path()).into_iter().flatten().all(|entry| entry.file_name() != "x"));
+        assert!(
+            walkdir::WalkDir::new(self.0.path())
+                .into_iter()
+                .flatten()
+                .all(|entry| entry.file_name() != "x")
+        );
     }
 
     pub fn frame(&self, name: &str) {
@@ -105,7 +123,8 @@ impl Sandbox {
     }
 
     pub fn frame_of_size(&self, name: &str, width: u32, height: u32) {
-        let pixel = |x: u32, y: u32| image::Rgb([(x * 37 + y * 11) as u8, (x * y) as u8, (y * 29) as u8]);
+        let pixel =
+            |x: u32, y: u32| image::Rgb([(x * 37 + y * 11) as u8, (x * y) as u8, (y * 29) as u8]);
         image::RgbImage::from_fn(width, height, pixel).save(self.path(name)).unwrap();
     }
 
@@ -122,7 +141,8 @@ impl Sandbox {
 }
 
 impl Sandbox {
-    /// Imports pairs 0 to `items` − 1 as `set`, each a sequence of its own with the true flow (its number, 0).
+    /// Imports pairs 0 to `items` − 1 as `set`, each a sequence of its own with the true flow (its
+    /// number, 0).
     pub fn numbered_pairs(&self, items: usize) {
         (0..items).for_each(|item| self.pair(&format!("set/{item}"), item as f32, 0.0));
         self.ok("import set");
@@ -131,11 +151,22 @@ impl Sandbox {
     /// Gives each of the methods these mean errors on the numbered pairs.
     pub fn merge_errors(&self, methods: &[(&str, &[f64])]) {
         let mut table = csv::Writer::from_path(self.path("errors.csv")).unwrap();
-        table.write_record("dataset,item,method,metric,region,statistic,value,count".split(',')).unwrap();
+        table
+            .write_record("dataset,item,method,metric,region,statistic,value,count".split(','))
+            .unwrap();
         for (number, (method, errors)) in (1..).zip(methods) {
             for (item, error) in errors.iter().enumerate() {
                 table
-                    .serialize(("set", format!("{item}/1"), method, "ee", "all", "avg", error, 1 + item * 100))
+                    .serialize((
+                        "set",
+                        format!("{item}/1"),
+                        method,
+                        "ee",
+                        "all",
+                        "avg",
+                        error,
+                        1 + item * 100,
+                    ))
                     .unwrap();
                 table
                     .serialize((
@@ -175,7 +206,10 @@ pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
 /// The interpreter that has scikit-image.
 pub fn python() -> Option<String> {
     let python = std::env::var("FIELDBENCH_TEST_PYTHON").ok();
-    assert!(python.is_some() || std::env::var_os("CI").is_none(), "CI must set FIELDBENCH_TEST_PYTHON");
+    assert!(
+        python.is_some() || std::env::var_os("CI").is_none(),
+        "CI must set FIELDBENCH_TEST_PYTHON"
+    );
     python
 }
 
@@ -184,10 +218,13 @@ pub fn parse_csv(text: &str) -> Vec<Row> {
 }
 
 pub fn number(row: &Row, column: &str) -> f64 {
-    row.get(column).and_then(|text| text.parse().ok()).unwrap_or_else(|| panic!("no number for {column} in {row:?}"))
+    row.get(column)
+        .and_then(|text| text.parse().ok())
+        .unwrap_or_else(|| panic!("no number for {column} in {row:?}"))
 }
 
-/// A sandbox with the real data at `data` and the expected values at `expected`, if there is real data.
+/// A sandbox with the real data at `data` and the expected values at `expected`, if there is real
+/// data.
 pub fn with_real_data() -> Option<Sandbox> {
     let Some(data) = std::env::var_os("FIELDBENCH_TEST_DATA") else {
         assert!(std::env::var_os("CI").is_none(), "CI must set FIELDBENCH_TEST_DATA");

@@ -12,7 +12,10 @@ fn count(pty: &Pty, text: &str) -> usize {
 }
 
 fn is_cooked(pty: &Pty) -> bool {
-    tcgetattr(pty.master.as_ref().unwrap()).unwrap().local_modes.contains(LocalModes::ICANON | LocalModes::ECHO)
+    tcgetattr(pty.master.as_ref().unwrap())
+        .unwrap()
+        .local_modes
+        .contains(LocalModes::ICANON | LocalModes::ECHO)
 }
 
 fn with_pair() -> Sandbox {
@@ -66,12 +69,16 @@ fn the_terminal_is_given_back_once_however_the_ui_ends() {
         pty.send("\x1a");
         pty.wait_until("the pause", |pty| count(pty, LEAVE) == 1 && is_cooked(pty));
         wait_until("the stop", || {
-            std::fs::read_to_string(format!("/proc/{}/stat", pty.child.id())).unwrap().contains(") T")
+            std::fs::read_to_string(format!("/proc/{}/stat", pty.child.id()))
+                .unwrap()
+                .contains(") T")
         });
         kill_process(Pid::from_child(&pty.child), Signal::CONT).unwrap();
         pty.expect("", "1 pair");
         pty.send(keys);
-        signal.into_iter().for_each(|signal| kill_process(Pid::from_child(&pty.child), signal).unwrap());
+        signal
+            .into_iter()
+            .for_each(|signal| kill_process(Pid::from_child(&pty.child), signal).unwrap());
         pty.wait_until("the end", |pty| count(pty, LEAVE) > 1);
         pty.child.wait().unwrap();
         while pty.read(std::time::Duration::ZERO) > 0 {}
@@ -84,7 +91,10 @@ fn the_terminal_is_given_back_once_however_the_ui_ends() {
 fn a_lost_terminal_ends_the_ui_and_not_its_run() {
     for has_control in [true, false] {
         let sandbox = with_pair();
-        sandbox.own_method("slow", "while [ ! -e go ] && [ -e slow.sh ]; do sleep 0.05; done; cp set/a/1.flo \"$3\"");
+        sandbox.own_method(
+            "slow",
+            "while [ ! -e go ] && [ -e slow.sh ]; do sleep 0.05; done; cp set/a/1.flo \"$3\"",
+        );
         let mut pty = Pty::start(sandbox.command(""), (80, 24), has_control);
         pty.expect("", "1 pair");
         pty.expect("r", "slow");
@@ -112,7 +122,10 @@ fn show_prints_and_saves_every_view_of_every_kind() {
         ("shades", "****"),
     ] {
         assert!(
-            sandbox.ok(&format!("show set --view truth --graphics {graphics}")).stdout.contains(sign),
+            sandbox
+                .ok(&format!("show set --view truth --graphics {graphics}"))
+                .stdout
+                .contains(sign),
             "{graphics}"
         );
     }
@@ -123,11 +136,21 @@ fn show_prints_and_saves_every_view_of_every_kind() {
         "{ name = 'b', sensor = { type = 'rgb-r' } }",
         "{ name = 'c', sensor = { type = 'lens' } }",
     ];
-    sandbox.write("all.toml", format!("camera = {{ width = 40, height = 30 }}\nobjects = [{{ shape = 'box', position = [0, 0, -2] }}]\nscenes = [{}]", scenes.join(", ")));
+    sandbox.write(
+        "all.toml",
+        format!(
+            "camera = {{ width = 40, height = 30 }}\nobjects = [{{ shape = 'box', position = [0, \
+             0, -2] }}]\nscenes = [{}]",
+            scenes.join(", ")
+        ),
+    );
     sandbox.ok("generate all.toml");
-    for (track, method, item, count) in
-        [("flow", "zero", "set", 5), ("fs", "pac", "all a", 8), ("fs", "pac", "all b", 6), ("lens", "post", "all c", 4)]
-    {
+    for (track, method, item, count) in [
+        ("flow", "zero", "set", 5),
+        ("fs", "pac", "all a", 8),
+        ("fs", "pac", "all b", 6),
+        ("lens", "post", "all c", 4),
+    ] {
         sandbox.ok(&format!("run {track} --method {method}"));
         let views = sandbox.table(&format!("show {item} --method {method} --list"));
         assert_eq!(views.len(), count, "{item}");

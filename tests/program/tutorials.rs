@@ -10,11 +10,17 @@ fn block(tutorial: usize, language: &str) -> &'static str {
 
 fn follow(sandbox: &Sandbox, tutorial: usize) {
     let own = python().map(|python| std::path::Path::new(&python).with_file_name(""));
-    let path =
-        std::env::join_paths(own.into_iter().chain(std::env::split_paths(&std::env::var_os("PATH").unwrap()))).unwrap();
+    let path = std::env::join_paths(
+        own.into_iter().chain(std::env::split_paths(&std::env::var_os("PATH").unwrap())),
+    )
+    .unwrap();
     for line in block(tutorial, "sh").lines() {
-        let output =
-            sandbox.command("").args(&shell_words::split(line).unwrap()[1..]).env("PATH", &path).output().unwrap();
+        let output = sandbox
+            .command("")
+            .args(&shell_words::split(line).unwrap()[1..])
+            .env("PATH", &path)
+            .output()
+            .unwrap();
         assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
     }
 }
@@ -24,7 +30,9 @@ fn waves(shift: u32) -> image::RgbImage {
     image::RgbImage::from_fn(96, 64, |x, y| {
         let (x, y) = (x as f32 - shift as f32, y as f32);
         image::Rgb([1.0, 0.8, 0.6].map(|gain| {
-            (gain * (128.0 + 50.0 * (0.31 * x + 0.1 * y).sin() + 50.0 * (0.23 * y - 0.17 * x).cos())) as u8
+            (gain
+                * (128.0 + 50.0 * (0.31 * x + 0.1 * y).sin() + 50.0 * (0.23 * y - 0.17 * x).cos()))
+                as u8
         }))
     })
 }
@@ -32,9 +40,14 @@ fn waves(shift: u32) -> image::RgbImage {
 #[test]
 fn a_python_method_is_ranked_and_exported() {
     let (Some(_), sandbox) = (python(), Sandbox::new()) else { return };
-    (0..2).for_each(|frame| waves(2 * frame).save(sandbox.path(&format!("my-data/{frame}.png"))).unwrap());
-    fieldbench::write_flow(sandbox.path("my-data/0.flo"), &fieldbench::Flow::from_fn(96, 64, |_, _| (2.0, 0.0)))
-        .unwrap();
+    (0..2).for_each(|frame| {
+        waves(2 * frame).save(sandbox.path(&format!("my-data/{frame}.png"))).unwrap()
+    });
+    fieldbench::write_flow(
+        sandbox.path("my-data/0.flo"),
+        &fieldbench::Flow::from_fn(96, 64, |_, _| (2.0, 0.0)),
+    )
+    .unwrap();
     sandbox.write("my_flow.py", block(0, "python"));
     follow(&sandbox, 0);
     assert!(sandbox.read("ranking.tex").contains("& mine &"));
@@ -46,7 +59,9 @@ fn a_compensation_is_chosen_and_applied() {
     let sandbox = Sandbox::new();
     for frame in 0..12 {
         waves(frame).save(sandbox.path(&format!("frames/{frame}.png"))).unwrap();
-        image::imageops::grayscale(&waves(frame)).save(sandbox.path(&format!("take/{frame}.png"))).unwrap();
+        image::imageops::grayscale(&waves(frame))
+            .save(sandbox.path(&format!("take/{frame}.png")))
+            .unwrap();
     }
     let mut ffmpeg = std::process::Command::new("ffmpeg");
     assert!(
@@ -58,7 +73,9 @@ fn a_compensation_is_chosen_and_applied() {
             .success()
     );
     follow(&sandbox, 1);
-    let error = |method: &str| number(&sandbox.table(&format!("rank fs --method {method}"))[0], "mean:ie.avg:all");
+    let error = |method: &str| {
+        number(&sandbox.table(&format!("rank fs --method {method}"))[0], "mean:ie.avg:all")
+    };
     assert!(error("joint") < error("uncompensated") / 3.0);
     assert!(sandbox.path("aligned/frame_0003.tiff").is_file());
 }
@@ -67,7 +84,8 @@ fn a_compensation_is_chosen_and_applied() {
 #[cfg(feature = "opencv")]
 fn a_lens_is_found_and_saved_for_ros() {
     let Some(sandbox) = crate::sandbox::with_real_data() else { return };
-    std::os::unix::fs::symlink(sandbox.path("data/calib/opencv-left"), sandbox.path("photos")).unwrap();
+    std::os::unix::fs::symlink(sandbox.path("data/calib/opencv-left"), sandbox.path("photos"))
+        .unwrap();
     follow(&sandbox, 2);
     assert!(sandbox.read("camera.yaml").contains("distortion_model"));
     assert!((number(&sandbox.table("camera show camera.yaml")[0], "fx") - 532.83).abs() < 2.0);

@@ -8,13 +8,20 @@ fn findings(sandbox: &Sandbox, arguments: &str) -> Vec<String> {
     let output = sandbox.run(&format!("verify {arguments} --format csv"));
     let rows = parse_csv(&output.stdout);
     assert_eq!(output.code, i32::from(!rows.is_empty()), "{}", output.stderr);
-    rows.iter().map(|row| format!("{}: {}: {}", row["item"], row["problem"], row["detail"])).collect()
+    rows.iter()
+        .map(|row| format!("{}: {}: {}", row["item"], row["problem"], row["detail"]))
+        .collect()
 }
 
 #[track_caller]
 fn assert_found(found: &[String], expected: &[[&str; 2]]) {
-    let is_it = |(line, [start, cause]): (&String, &[&str; 2])| line.starts_with(start) && line.contains(cause);
-    assert!(found.len() == expected.len() && found.iter().zip(expected).all(is_it), "{found:#?} is not {expected:?}");
+    let is_it = |(line, [start, cause]): (&String, &[&str; 2])| {
+        line.starts_with(start) && line.contains(cause)
+    };
+    assert!(
+        found.len() == expected.len() && found.iter().zip(expected).all(is_it),
+        "{found:#?} is not {expected:?}"
+    );
 }
 
 fn copy(sandbox: &Sandbox, from: &str, to: &str) {
@@ -53,13 +60,24 @@ fn real_data_is_sound_and_its_copies_are_found() {
     sandbox.ok("derive middlebury");
     assert_found(&findings(&sandbox, ""), &[]);
     for (name, frame) in [("1", "frame10"), ("2", "frame11")] {
-        copy(&sandbox, &format!("data/middlebury/other-data/Venus/{frame}.png"), &format!("mine/same/{name}.png"));
-        let picture = image::open(sandbox.path(&format!("data/middlebury/other-data/Urban2/{frame}.png"))).unwrap();
-        picture.thumbnail(320, 240).brighten(15).save(sandbox.path(&format!("mine/small/{name}.jpg"))).unwrap();
+        copy(
+            &sandbox,
+            &format!("data/middlebury/other-data/Venus/{frame}.png"),
+            &format!("mine/same/{name}.png"),
+        );
+        let picture =
+            image::open(sandbox.path(&format!("data/middlebury/other-data/Urban2/{frame}.png")))
+                .unwrap();
+        picture
+            .thumbnail(320, 240)
+            .brighten(15)
+            .save(sandbox.path(&format!("mine/small/{name}.jpg")))
+            .unwrap();
     }
     copy(&sandbox, "data/middlebury/other-gt-flow/Venus/flow10.flo", "mine/same/1.flo");
     let large = read_flow(sandbox.path("data/middlebury/other-gt-flow/Urban2/flow10.flo")).unwrap();
-    let halved = |x, y| large.get(2 * x, 2 * y).map_or((f32::NAN, 0.0), |(u, v)| (u / 2.0, v / 2.0));
+    let halved =
+        |x, y| large.get(2 * x, 2 * y).map_or((f32::NAN, 0.0), |(u, v)| (u / 2.0, v / 2.0));
     write_flow(sandbox.path("mine/small/1.flo"), &Flow::from_fn(320, 240, halved)).unwrap();
     sandbox.ok("import mine");
     assert_found(
@@ -102,8 +120,11 @@ fn each_slip_in_real_truth_is_named() {
                 flow.get(x, if name == "upside down" { flow.height() - 1 - y } else { y })
                     .map_or((f32::NAN, 0.0), |(u, v)| slip(u, v))
             };
-            write_flow(sandbox.path(&format!("{folder}/1.flo")), &Flow::from_fn(flow.width(), flow.height(), vector))
-                .unwrap();
+            write_flow(
+                sandbox.path(&format!("{folder}/1.flo")),
+                &Flow::from_fn(flow.width(), flow.height(), vector),
+            )
+            .unwrap();
         }
     }
     for (number, frame) in [(1, "09"), (2, "10"), (3, "11")] {
@@ -115,8 +136,10 @@ fn each_slip_in_real_truth_is_named() {
     }
     copy(&sandbox, "data/middlebury/other-gt-flow/Urban2/flow10.flo", "set/late/1.flo");
     sandbox.ok("import set");
-    let found = Vec::from_iter(findings(&sandbox, "").into_iter().filter(|line| line.contains(" truth: ")));
-    let expected =
-        Vec::from_iter(slips.iter().chain(&slips).map(|(name, _)| ["", name]).chain([["late", "one frame later"]]));
+    let found =
+        Vec::from_iter(findings(&sandbox, "").into_iter().filter(|line| line.contains(" truth: ")));
+    let expected = Vec::from_iter(
+        slips.iter().chain(&slips).map(|(name, _)| ["", name]).chain([["late", "one frame later"]]),
+    );
     assert_found(&found, &expected);
 }

@@ -5,7 +5,9 @@ use std::os::unix::fs::PermissionsExt;
 
 /// `cause` is what the user is told of the program at `opencv`.
 fn check(sandbox: &Sandbox, cause: &str) -> Vec<String> {
-    let run = |arguments: &str| Output::of(sandbox.command(arguments).env("FIELDBENCH_OPENCV", sandbox.path("opencv")));
+    let run = |arguments: &str| {
+        Output::of(sandbox.command(arguments).env("FIELDBENCH_OPENCV", sandbox.path("opencv")))
+    };
     let explains = |text: &str| text.contains(cause) && text.contains("cargo install");
     sandbox.numbered_pairs(1);
 
@@ -20,10 +22,17 @@ fn check(sandbox: &Sandbox, cause: &str) -> Vec<String> {
         named.stderr
     );
     let by_pattern = run("run flow --method zero --method dis-*");
-    assert!(by_pattern.code == 0 && by_pattern.stderr.contains("left out 3 methods") && explains(&by_pattern.stderr));
+    assert!(
+        by_pattern.code == 0
+            && by_pattern.stderr.contains("left out 3 methods")
+            && explains(&by_pattern.stderr)
+    );
     assert_eq!(sandbox.column("rank flow", "method"), ["zero"]);
     assert!(!run("run flow --method tv-l1").stderr.contains("OpenCV"));
-    parse_csv(&run("methods flow --format csv").stdout).into_iter().map(|row| row["method"].clone()).collect()
+    parse_csv(&run("methods flow --format csv").stdout)
+        .into_iter()
+        .map(|row| row["method"].clone())
+        .collect()
 }
 
 #[test]
@@ -35,8 +44,10 @@ fn an_absent_program_is_named_and_its_methods_are_not_listed() {
 #[test]
 fn a_program_without_its_libraries_is_named_with_the_library() {
     let sandbox = Sandbox::new();
-    sandbox
-        .write("opencv", "#!/bin/sh\necho 'error while loading shared libraries: libopencv_core.so' >&2\nexit 127\n");
+    sandbox.write(
+        "opencv",
+        "#!/bin/sh\necho 'error while loading shared libraries: libopencv_core.so' >&2\nexit 127\n",
+    );
     std::fs::set_permissions(sandbox.path("opencv"), PermissionsExt::from_mode(0o755)).unwrap();
     check(&sandbox, "libopencv_core.so");
 }
@@ -44,6 +55,7 @@ fn a_program_without_its_libraries_is_named_with_the_library() {
 #[cfg(target_os = "linux")]
 #[test]
 fn the_main_program_links_no_opencv() {
-    let libraries = Output::of(std::process::Command::new("ldd").arg(env!("CARGO_BIN_EXE_fieldbench"))).stdout;
+    let libraries =
+        Output::of(std::process::Command::new("ldd").arg(env!("CARGO_BIN_EXE_fieldbench"))).stdout;
     assert!(libraries.contains("libc.") && !libraries.contains("libopencv"), "{libraries}");
 }

@@ -24,7 +24,10 @@ pub fn estimate(algorithm: FlowAlgorithm, size: Sides, frames: &[u8]) -> Timed<V
     Ok((flow.data_bytes()?.to_vec(), seconds))
 }
 
-fn run(mut algorithm: impl DenseOpticalFlowTrait, [first, second]: &[Mat; 2]) -> opencv::Result<Mat> {
+fn run(
+    mut algorithm: impl DenseOpticalFlowTrait,
+    [first, second]: &[Mat; 2],
+) -> opencv::Result<Mat> {
     let mut flow = Mat::default();
     algorithm.calc(first, second, &mut flow).map(|()| flow)
 }

@@ -26,14 +26,26 @@ pub fn chessboard(picture: &Mat, grid: Sides, by_sectors: bool) -> Timed<Vec<f64
     })
 }
 
-pub fn circles(picture: &Mat, grid: Sides, is_symmetric: bool, by_clustering: bool, max_area: f32) -> Timed<Vec<f64>> {
-    let pattern = if is_symmetric { boards::CALIB_CB_SYMMETRIC_GRID } else { boards::CALIB_CB_ASYMMETRIC_GRID };
+pub fn circles(
+    picture: &Mat,
+    grid: Sides,
+    is_symmetric: bool,
+    by_clustering: bool,
+    max_area: f32,
+) -> Timed<Vec<f64>> {
+    let pattern = if is_symmetric {
+        boards::CALIB_CB_SYMMETRIC_GRID
+    } else {
+        boards::CALIB_CB_ASYMMETRIC_GRID
+    };
     let flags = pattern | if by_clustering { boards::CALIB_CB_CLUSTERING } else { 0 };
     grid_of(|centres| {
-        let parameters = SimpleBlobDetector_Params { max_area, ..SimpleBlobDetector_Params::default()? };
+        let parameters =
+            SimpleBlobDetector_Params { max_area, ..SimpleBlobDetector_Params::default()? };
         let blobs: Ptr<Feature2D> = SimpleBlobDetector::create(parameters)?.into();
         // It throws on some pictures without a board.
-        Ok(boards::find_circles_grid(picture, size_of(grid), centres, flags, Some(&blobs)).unwrap_or(false))
+        Ok(boards::find_circles_grid(picture, size_of(grid), centres, flags, Some(&blobs))
+            .unwrap_or(false))
     })
 }
 
@@ -46,8 +58,11 @@ pub fn markers(picture: &Mat, dictionary: i32) -> Timed<Vec<f64>> {
                 self, ArucoDetector, ArucoDetectorTraitConst, DetectorParameters, RefineParameters,
             };
             let dictionary = objdetect::get_predefined_dictionary_i32(dictionary)?;
-            let detector =
-                ArucoDetector::new(&dictionary, &DetectorParameters::default()?, RefineParameters::new_def()?)?;
+            let detector = ArucoDetector::new(
+                &dictionary,
+                &DetectorParameters::default()?,
+                RefineParameters::new_def()?,
+            )?;
             detector.detect_markers_def(picture, &mut outlines, &mut ids)?;
         }
         #[cfg(not(markers_in_objdetect))]
@@ -59,7 +74,8 @@ pub fn markers(picture: &Mat, dictionary: i32) -> Timed<Vec<f64>> {
         )?;
         Ok(())
     })?;
-    let marker = |(id, outline): (i32, Vector<Point2f>)| [f64::from(id)].into_iter().chain(numbers(outline));
+    let marker =
+        |(id, outline): (i32, Vector<Point2f>)| [f64::from(id)].into_iter().chain(numbers(outline));
     Ok((ids.into_iter().zip(outlines).flat_map(marker).collect(), seconds))
 }
 
@@ -67,9 +83,16 @@ pub fn saddles(picture: &Mat, starts: &[([f32; 2], i32)]) -> Timed<Vec<f64>> {
     let until = TermCriteria::new(core::TermCriteria_COUNT + core::TermCriteria_EPS, 40, 1e-4)?;
     let refine = |&([x, y], half): &([f32; 2], i32)| {
         let mut points = Vector::from_elem(Point2f::new(x, y), 1);
-        imgproc::corner_sub_pix(picture, &mut points, core::Size::new(half, half), core::Size::new(-1, -1), until)?;
+        imgproc::corner_sub_pix(
+            picture,
+            &mut points,
+            core::Size::new(half, half),
+            core::Size::new(-1, -1),
+            until,
+        )?;
         points.get(0)
     };
-    let (points, seconds) = timed(|| starts.iter().map(refine).collect::<opencv::Result<Vec<_>>>())?;
+    let (points, seconds) =
+        timed(|| starts.iter().map(refine).collect::<opencv::Result<Vec<_>>>())?;
     Ok((numbers(points).collect(), seconds))
 }

@@ -1,4 +1,5 @@
-//! The one program that links OpenCV. `fieldbench` starts it, and sends it calls until its input ends.
+//! The one program that links OpenCV. `fieldbench` starts it, and sends it calls until its input
+//! ends.
 
 mod calibrate;
 mod dense_flow;
@@ -38,13 +39,16 @@ fn answer(Request { threads, call }: Request, data: &[u8]) -> Timed<Vec<u8>> {
     }
     let (numbers, seconds) = match call {
         Call::DenseFlow { size, algorithm } => return dense_flow::estimate(algorithm, size, data),
-        Call::Chessboard { size, grid, by_sectors } => detect::chessboard(&picture(size, data)?, grid, by_sectors),
+        Call::Chessboard { size, grid, by_sectors } => {
+            detect::chessboard(&picture(size, data)?, grid, by_sectors)
+        }
         Call::Circles { size, grid, is_symmetric, by_clustering, largest_area } => {
             detect::circles(&picture(size, data)?, grid, is_symmetric, by_clustering, largest_area)
         }
         Call::Markers { size, dictionary } => detect::markers(&picture(size, data)?, dictionary),
         Call::Saddles { size, starts } => {
-            let samples = Vec::from_iter(data.as_chunks().0.iter().map(|&bytes| f32::from_ne_bytes(bytes)));
+            let samples =
+                Vec::from_iter(data.as_chunks().0.iter().map(|&bytes| f32::from_ne_bytes(bytes)));
             detect::saddles(&picture(size, &samples)?, &starts)
         }
         Call::Calibrate(calibration) => calibrate::fit(&calibration),
@@ -55,7 +59,10 @@ fn answer(Request { threads, call }: Request, data: &[u8]) -> Timed<Vec<u8>> {
 fn main() -> anyhow::Result<()> {
     let opencv = core::get_version_string()?;
     if std::env::args_os().len() > 1 || io::stdin().is_terminal() {
-        println!("fieldbench-opencv {}, OpenCV {opencv}; fieldbench starts it when needed", env!("CARGO_PKG_VERSION"));
+        println!(
+            "fieldbench-opencv {}, OpenCV {opencv}; fieldbench starts it when needed",
+            env!("CARGO_PKG_VERSION")
+        );
         return Ok(());
     }
     // OpenCV prints to stdout.

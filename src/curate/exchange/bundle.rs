@@ -28,19 +28,21 @@ pub fn bundle(
     path: &Path,
     progress: &dyn Progress,
 ) -> Result<String> {
-    let items = Vec::from_iter(
-        catalog
-            .select(data, progress)?
-            .into_iter()
-            .flat_map(|part| part.items.into_iter().map(move |id| (part.dataset.info.name.clone(), id))),
-    );
+    let items = Vec::from_iter(catalog.select(data, progress)?.into_iter().flat_map(|part| {
+        part.items.into_iter().map(move |id| (part.dataset.info.name.clone(), id))
+    }));
     let mut methods = std::collections::HashMap::new();
     for &track in TRACKS {
         methods.extend(
-            catalog.current_methods(track)?.into_iter().map(|stored| (stored.id, (track.name(), stored.method))),
+            catalog
+                .current_methods(track)?
+                .into_iter()
+                .map(|stored| (stored.id, (track.name(), stored.method))),
         );
     }
-    if let Some(glob) = globs.iter().find(|glob| methods.values().all(|(_, method)| !glob_matches(glob, &method.name)))
+    if let Some(glob) = globs
+        .iter()
+        .find(|glob| methods.values().all(|(_, method)| !glob_matches(glob, &method.name)))
     {
         anyhow::bail!(crate::model::text::unknown_name(
             "method with results",
@@ -48,16 +50,26 @@ pub fn bundle(
             methods.values().map(|(_, method)| &method.name)
         ));
     }
-    methods.retain(|_, (_, method)| globs.is_empty() || globs.iter().any(|glob| glob_matches(glob, &method.name)));
+    methods.retain(|_, (_, method)| {
+        globs.is_empty() || globs.iter().any(|glob| glob_matches(glob, &method.name))
+    });
     let (mut out, mut count) = (BufWriter::new(GzEncoder::new(Vec::new(), Compression::fast())), 0);
     writeln!(out, "{}", serde_json::to_string(&Header { fieldbench_bundle: VERSION })?)?;
     progress.begin("Bundling", items.len());
     catalog.snapshot(|| {
         for (dataset, id) in items {
             let item = catalog.item(id)?.item;
-            let mut bundled =
-                BundledItem { dataset, inputs_hash: item.inputs_hash(), item: item.name, results: Vec::new() };
-            for result in catalog.results(id)?.into_iter().filter(|result| result.status != Status::Unreadable) {
+            let mut bundled = BundledItem {
+                dataset,
+                inputs_hash: item.inputs_hash(),
+                item: item.name,
+                results: Vec::new(),
+            };
+            for result in catalog
+                .results(id)?
+                .into_iter()
+                .filter(|result| result.status != Status::Unreadable)
+            {
                 let current = methods
                     .get(&result.method_id)
                     .filter(|(_, method)| result.is_current(method, &bundled.inputs_hash));
@@ -93,15 +105,26 @@ pub(super) fn outcome_of(catalog: &Catalog, result: &StoredResult) -> Result<Out
         // What follows is the method's own output, which is nobody else's business.
         return Ok(Outcome::Failed(cause.lines().next().unwrap_or_default().into()));
     }
-    let score = |(Measure { metric, region, statistic }, value, count): (Measure, f64, u64)| Score {
-        metric: interned(&metric),
-        region: interned(&region),
-        statistic: interned(&statistic),
-        value,
-        count,
-    };
-    let scores = catalog.scores(result)?.into_iter().filter(|score| score.0 != Measure::time()).map(score).collect();
-    Ok(Outcome::Done(Evaluation { scores, seconds: result.seconds, warnings: result.warnings.clone(), output: None }))
+    let score =
+        |(Measure { metric, region, statistic }, value, count): (Measure, f64, u64)| Score {
+            metric: interned(&metric),
+            region: interned(&region),
+            statistic: interned(&statistic),
+            value,
+            count,
+        };
+    let scores = catalog
+        .scores(result)?
+        .into_iter()
+        .filter(|score| score.0 != Measure::time())
+        .map(score)
+        .collect();
+    Ok(Outcome::Done(Evaluation {
+        scores,
+        seconds: result.seconds,
+        warnings: result.warnings.clone(),
+        output: None,
+    }))
 }
 
 pub(super) fn is_bundle(path: &Path) -> Result<bool> {
@@ -111,15 +134,26 @@ pub(super) fn is_bundle(path: &Path) -> Result<bool> {
     })
 }
 
-pub(super) fn for_each_bundled(path: &Path, visit: &mut dyn FnMut(&BundledItem) -> Result<()>) -> Result<()> {
+pub(super) fn for_each_bundled(
+    path: &Path,
+    visit: &mut dyn FnMut(&BundledItem) -> Result<()>,
+) -> Result<()> {
     let mut input = BufReader::new(MultiGzDecoder::new(BufReader::new(std::fs::File::open(path)?)));
     let mut next_line = || {
         let mut line = Vec::new();
-        input.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).map(|_| line).context("the bundle is damaged")
+        input
+            .by_ref()
+            .take(LONGEST_LINE)
+            .read_until(b'\n', &mut line)
+            .map(|_| line)
+            .context("the bundle is damaged")
     };
     let Header { fieldbench_bundle } =
         serde_json::from_slice(&next_line()?).ok().context("this is no fieldbench bundle")?;
-    ensure!(fieldbench_bundle <= VERSION, "a newer release of fieldbench wrote it; upgrade fieldbench");
+    ensure!(
+        fieldbench_bundle <= VERSION,
+        "a newer release of fieldbench wrote it; upgrade fieldbench"
+    );
     loop {
         match next_line()? {
             end if end.is_empty() => return Ok(()),

@@ -1,8 +1,10 @@
-//! Adds results from elsewhere. All is checked before anything is saved, and no result is lost unasked.
+//! Adds results from elsewhere. All is checked before anything is saved, and no result is lost
+//! unasked.
 
 use super::{BundledItem, ForeignResult, bundle, table};
 use crate::catalog::{
-    Catalog, Environment, FROM_TABLE, MethodId, Outcome, Provenance, SUBMITTED, Status, StoredMethod,
+    Catalog, Environment, FROM_TABLE, MethodId, Outcome, Provenance, SUBMITTED, Status,
+    StoredMethod,
 };
 use crate::formats::{disk, score_table};
 use crate::model::text::counted;
@@ -44,14 +46,19 @@ struct Merger<'a> {
 type Visit<'a> = &'a mut dyn FnMut(&[i64], &BundledItem) -> Result<()>;
 
 /// Takes a bundle or a table of scores, and returns what to tell the user.
-pub fn merge(catalog: &mut Catalog, path: &Path, options: &Options, progress: &dyn Progress) -> Result<String> {
-    let (is_bundle, mut by_content, mut listed) = (bundle::is_bundle(path)?, HashMap::<_, Vec<_>>::new(), Vec::new());
+pub fn merge(
+    catalog: &mut Catalog,
+    path: &Path,
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<String> {
+    let (is_bundle, mut by_content, mut listed) =
+        (bundle::is_bundle(path)?, HashMap::<_, Vec<_>>::new(), Vec::new());
     if is_bundle {
         for dataset in catalog.datasets()? {
-            catalog
-                .items(&dataset)?
-                .iter()
-                .for_each(|stored| by_content.entry(stored.item.inputs_hash()).or_default().push(stored.id));
+            catalog.items(&dataset)?.iter().for_each(|stored| {
+                by_content.entry(stored.item.inputs_hash()).or_default().push(stored.id)
+            });
         }
     } else {
         listed = disk::read_within(path, score_table::LARGEST_FILE, |bytes| {
@@ -69,17 +76,28 @@ pub fn merge(catalog: &mut Catalog, path: &Path, options: &Options, progress: &d
     };
 
     let (tracks, merged_methods, conflicts, environments) = Default::default();
-    let mut merger = Merger { options, progress, tracks, merged_methods, conflicts, environments, added: 0, known: 0 };
+    let mut merger = Merger {
+        options,
+        progress,
+        tracks,
+        merged_methods,
+        conflicts,
+        environments,
+        added: 0,
+        known: 0,
+    };
     let (mut matched, mut unmatched) = (0, Vec::new());
     for_each(&mut |ids, bundled| {
         matched += ids.len();
-        unmatched.extend(ids.is_empty().then(|| format!("{} of '{}'", bundled.item, bundled.dataset)));
+        unmatched
+            .extend(ids.is_empty().then(|| format!("{} of '{}'", bundled.item, bundled.dataset)));
         ids.iter().try_for_each(|&id| merger.check(catalog, id, bundled))
     })?;
     if let Some(example) = unmatched.first() {
         ensure!(
             matched > 0,
-            "{}: no item here has the contents of any in it, such as {example}; import that data first",
+            "{}: no item here has the contents of any in it, such as {example}; import that data \
+             first",
             path.display()
         );
         progress.warn(&format!(
@@ -89,30 +107,40 @@ pub fn merge(catalog: &mut Catalog, path: &Path, options: &Options, progress: &d
     }
     ensure!(
         merger.conflicts.is_empty() || options.replaces,
-        "{}: nothing is merged, as this catalog has other results or another version of {}; keep both with --prefix TEXT, or pass --replace",
+        "{}: nothing is merged, as this catalog has other results or another version of {}; keep \
+         both with --prefix TEXT, or pass --replace",
         path.display(),
         Vec::from_iter(merger.conflicts.iter().take(5).map(String::as_str)).join(", ")
     );
     for ((track, _), merged) in &mut merger.merged_methods {
-        merged.id = catalog.register_methods(track, merged.origin, std::slice::from_ref(&merged.method))?.pop();
+        merged.id = catalog
+            .register_methods(track, merged.origin, std::slice::from_ref(&merged.method))?
+            .pop();
     }
     progress.begin("Merging", matched);
     for_each(&mut |ids, bundled| ids.iter().try_for_each(|&id| merger.save(catalog, id, bundled)))?;
-    let (added, methods) = (counted(merger.added, "result"), counted(merger.merged_methods.len(), "method"));
+    let (added, methods) =
+        (counted(merger.added, "result"), counted(merger.merged_methods.len(), "method"));
     Ok(format!("{added} of {methods} merged, {} here already", merger.known))
 }
 
 impl Merger<'_> {
     fn merged(&mut self, catalog: &Catalog, foreign: &ForeignResult) -> Result<MergedMethod> {
         if !self.tracks.contains_key(&foreign.track) {
-            let track = tracks::named(&foreign.track)
-                .ok()
-                .with_context(|| format!("it has the track '{}'; upgrade fieldbench", foreign.track))?;
-            self.tracks.insert(foreign.track.clone(), (catalog.method_list(track)?, catalog.methods(track.name())?));
+            let track = tracks::named(&foreign.track).ok().with_context(|| {
+                format!("it has the track '{}'; upgrade fieldbench", foreign.track)
+            })?;
+            self.tracks.insert(
+                foreign.track.clone(),
+                (catalog.method_list(track)?, catalog.methods(track.name())?),
+            );
         }
         let (method_list, known) = &self.tracks[&foreign.track];
-        let method =
-            Method::new(format!("{}{}", self.options.prefix, foreign.method), &foreign.version, &foreign.parameters);
+        let method = Method::new(
+            format!("{}{}", self.options.prefix, foreign.method),
+            &foreign.version,
+            &foreign.parameters,
+        );
         let (name, is_same) = (&method.name, |other: &Method| {
             (&other.version, &other.parameters) == (&method.version, &method.parameters)
         });
@@ -122,14 +150,20 @@ impl Merger<'_> {
         );
         let id = stored.map(|stored| stored.id);
         match (computable, stored) {
-            (Some(own), _) if is_same(&own) && stored.is_none_or(|stored| stored.origin != SUBMITTED) => {
+            (Some(own), _)
+                if is_same(&own) && stored.is_none_or(|stored| stored.origin != SUBMITTED) =>
+            {
                 return Ok(MergedMethod { method: own, origin: "built-in", id, is_ours: true });
             }
-            (_, Some(stored)) if !is_same(&stored.method) => _ = self.conflicts.insert(name.clone()),
+            (_, Some(stored)) if !is_same(&stored.method) => {
+                _ = self.conflicts.insert(name.clone())
+            }
             (Some(_), None) => {
-                let source = if foreign.version == FROM_TABLE { "a table" } else { "another version" };
+                let source =
+                    if foreign.version == FROM_TABLE { "a table" } else { "another version" };
                 self.progress.warn(&format!(
-                    "{name} comes from {source}; `fieldbench run` would replace its results by those of the {name} here"
+                    "{name} comes from {source}; `fieldbench run` would replace its results by \
+                     those of the {name} here"
                 ));
             }
             _ => {}
@@ -137,16 +171,29 @@ impl Merger<'_> {
         Ok(MergedMethod { method, origin: SUBMITTED, id, is_ours: false })
     }
 
-    /// For each of the bundled item's results, whether the item has a current one of that method, and whether they agree.
-    fn agreements(&self, catalog: &Catalog, item: i64, bundled: &BundledItem) -> Result<Vec<Option<bool>>> {
-        let own: HashMap<_, _> =
-            catalog.results(item)?.into_iter().map(|result| (Some(result.method_id), result)).collect();
+    /// For each of the bundled item's results, whether the item has a current one of that method,
+    /// and whether they agree.
+    fn agreements(
+        &self,
+        catalog: &Catalog,
+        item: i64,
+        bundled: &BundledItem,
+    ) -> Result<Vec<Option<bool>>> {
+        let own: HashMap<_, _> = catalog
+            .results(item)?
+            .into_iter()
+            .map(|result| (Some(result.method_id), result))
+            .collect();
         let agreement = |foreign: &ForeignResult| {
             let merged = &self.merged_methods[&(foreign.track.clone(), foreign.method.clone())];
-            let own = own
-                .get(&merged.id)
-                .filter(|it| it.status != Status::Unreadable && it.is_current(&merged.method, &bundled.inputs_hash));
-            own.map(|own| Ok(figures(&bundle::outcome_of(catalog, own)?) == figures(&foreign.outcome))).transpose()
+            let own = own.get(&merged.id).filter(|it| {
+                it.status != Status::Unreadable
+                    && it.is_current(&merged.method, &bundled.inputs_hash)
+            });
+            own.map(|own| {
+                Ok(figures(&bundle::outcome_of(catalog, own)?) == figures(&foreign.outcome))
+            })
+            .transpose()
         };
         bundled.results.iter().map(agreement).collect()
     }
@@ -159,32 +206,47 @@ impl Merger<'_> {
                 self.merged_methods.insert(key, merged);
             }
         }
-        for (foreign, agrees) in bundled.results.iter().zip(self.agreements(catalog, item, bundled)?) {
+        for (foreign, agrees) in
+            bundled.results.iter().zip(self.agreements(catalog, item, bundled)?)
+        {
             let merged = &self.merged_methods[&(foreign.track.clone(), foreign.method.clone())];
-            self.conflicts.extend((agrees == Some(false) && !merged.is_ours).then(|| merged.method.name.clone()));
+            self.conflicts.extend(
+                (agrees == Some(false) && !merged.is_ours).then(|| merged.method.name.clone()),
+            );
         }
         Ok(())
     }
 
     fn save(&mut self, catalog: &mut Catalog, item: i64, bundled: &BundledItem) -> Result<()> {
         let stored = catalog.item(item)?;
-        for (foreign, agrees) in bundled.results.iter().zip(self.agreements(catalog, item, bundled)?) {
+        for (foreign, agrees) in
+            bundled.results.iter().zip(self.agreements(catalog, item, bundled)?)
+        {
             if agrees.is_some_and(|agrees| agrees || !self.options.replaces) {
                 self.known += 1;
                 continue;
             }
-            let environment = match self.environments.iter().find(|known| known.0 == foreign.environment) {
-                Some(known) => known.1,
-                None => {
-                    self.environments
-                        .push_mut((foreign.environment.clone(), catalog.environment_id(&foreign.environment)?))
-                        .1
-                }
-            };
+            let environment =
+                match self.environments.iter().find(|known| known.0 == foreign.environment) {
+                    Some(known) => known.1,
+                    None => {
+                        self.environments
+                            .push_mut((
+                                foreign.environment.clone(),
+                                catalog.environment_id(&foreign.environment)?,
+                            ))
+                            .1
+                    }
+                };
             let MergedMethod { method, id, .. } =
                 &self.merged_methods[&(foreign.track.clone(), foreign.method.clone())];
             let id = id.context("its method is not registered")?;
-            catalog.save_result(Provenance { environment, run: None }, &stored, (id, method), &foreign.outcome)?;
+            catalog.save_result(
+                Provenance { environment, run: None },
+                &stored,
+                (id, method),
+                &foreign.outcome,
+            )?;
             self.added += 1;
         }
         self.progress.advance();
@@ -195,5 +257,11 @@ impl Merger<'_> {
 /// `None` for a failure.
 fn figures(outcome: &Outcome) -> Option<BTreeMap<[&str; 3], f64>> {
     let Outcome::Done(evaluation) = outcome else { return None };
-    Some(evaluation.scores.iter().map(|score| ([score.metric, score.region, score.statistic], score.value)).collect())
+    Some(
+        evaluation
+            .scores
+            .iter()
+            .map(|score| ([score.metric, score.region, score.statistic], score.value))
+            .collect(),
+    )
 }

@@ -13,23 +13,43 @@ use std::collections::{BTreeMap, HashMap};
 pub fn bundled_items(catalog: &Catalog, rows: &[ScoreRow]) -> Result<Vec<(i64, BundledItem)>> {
     let mut by_item: BTreeMap<[&str; 2], BTreeMap<&str, Vec<&ScoreRow>>> = BTreeMap::new();
     for row in rows {
-        by_item.entry([&row.names[0], &row.names[1]]).or_default().entry(&row.names[2]).or_default().push(row);
+        by_item
+            .entry([&row.names[0], &row.names[1]])
+            .or_default()
+            .entry(&row.names[2])
+            .or_default()
+            .push(row);
     }
     let (mut datasets, mut bundled_items) = (HashMap::new(), Vec::new());
     for ([dataset, name], methods) in by_item {
-        let place = || format!("line {}", methods.values().map(|rows| rows[0].line).min().unwrap_or_default());
+        let place = || {
+            format!("line {}", methods.values().map(|rows| rows[0].line).min().unwrap_or_default())
+        };
         if !datasets.contains_key(dataset) {
             // A clip comes after the pair of its name, and so gives way to it.
-            let entries =
-                catalog.index(&catalog.dataset(dataset).map_err(as_data).with_context(place)?)?.into_iter().rev();
-            datasets.insert(dataset, entries.map(|entry| (entry.name, entry.id)).collect::<BTreeMap<_, _>>());
+            let entries = catalog
+                .index(&catalog.dataset(dataset).map_err(as_data).with_context(place)?)?
+                .into_iter()
+                .rev();
+            datasets.insert(
+                dataset,
+                entries.map(|entry| (entry.name, entry.id)).collect::<BTreeMap<_, _>>(),
+            );
         }
         let id = item_named(&datasets[dataset], name).with_context(place)?;
         let item = catalog.item(id)?.item;
-        let results = methods.iter().map(|(method, rows)| result(&item, method, rows)).collect::<Result<_>>()?;
+        let results = methods
+            .iter()
+            .map(|(method, rows)| result(&item, method, rows))
+            .collect::<Result<_>>()?;
         bundled_items.push((
             id,
-            BundledItem { dataset: dataset.into(), inputs_hash: item.inputs_hash(), item: item.name, results },
+            BundledItem {
+                dataset: dataset.into(),
+                inputs_hash: item.inputs_hash(),
+                item: item.name,
+                results,
+            },
         ));
     }
     Ok(bundled_items)
@@ -42,8 +62,9 @@ fn as_data(cause: impl std::fmt::Display) -> anyhow::Error {
 
 /// Spreadsheets save the item 000045 as 45.
 fn item_named(items: &BTreeMap<String, i64>, name: &str) -> Result<i64> {
-    let padded =
-        (1..=12).filter(|_| name.bytes().all(|byte| byte.is_ascii_digit())).map(|zeros| "0".repeat(zeros) + name);
+    let padded = (1..=12)
+        .filter(|_| name.bytes().all(|byte| byte.is_ascii_digit()))
+        .map(|zeros| "0".repeat(zeros) + name);
     match (items.get(name), &Vec::from_iter(padded.filter_map(|name| items.get(&name)))[..]) {
         (Some(&id), _) | (None, &[&id]) => Ok(id),
         _ => Err(as_data(unknown_name("item", name, items.keys()))),
@@ -53,19 +74,25 @@ fn item_named(items: &BTreeMap<String, i64>, name: &str) -> Result<i64> {
 fn result(item: &Item, method: &str, rows: &[&ScoreRow]) -> Result<ForeignResult> {
     let measure = |row: &ScoreRow| Measure::new(&row.names[3], &row.names[4], &row.names[5]);
     let fitting = |track: &&&dyn Track| {
-        rows.iter().filter(|row| track.metrics().iter().any(|metric| metric.name == row.names[3])).count()
+        rows.iter()
+            .filter(|row| track.metrics().iter().any(|metric| metric.name == row.names[3]))
+            .count()
     };
-    let track = *TRACKS
-        .iter()
-        .rev()
-        .filter(|track| track.accepts(item))
-        .max_by_key(fitting)
-        .with_context(|| format!("line {}: no track scores {}, as it has no truth", rows[0].line, item.name))?;
-    let (mut evaluation, mut lines, metrics) = (Evaluation::default(), HashMap::new(), track.metrics());
+    let track =
+        *TRACKS.iter().rev().filter(|track| track.accepts(item)).max_by_key(fitting).with_context(
+            || format!("line {}: no track scores {}, as it has no truth", rows[0].line, item.name),
+        )?;
+    let (mut evaluation, mut lines, metrics) =
+        (Evaluation::default(), HashMap::new(), track.metrics());
     for &row in rows {
         let [metric, region, statistic] = [3, 4, 5].map(|column| row.names[column].as_str());
         if let Some(earlier) = lines.insert(measure(row), row.line) {
-            bail!("lines {earlier} and {} both give {} of {method} on {}", row.line, measure(row), item.name);
+            bail!(
+                "lines {earlier} and {} both give {} of {method} on {}",
+                row.line,
+                measure(row),
+                item.name
+            );
         }
         if measure(row) == Measure::time() {
             ensure!(row.value >= 0.0, "line {}: a time cannot be negative", row.line);
@@ -84,7 +111,13 @@ fn result(item: &Item, method: &str, rows: &[&ScoreRow]) -> Result<ForeignResult
                 .with_context(|| format!("line {}", row.line))?;
         }
         let [metric, region, statistic] = [metric, region, statistic].map(interned);
-        evaluation.scores.push(Score { metric, region, statistic, value: row.value, count: row.count });
+        evaluation.scores.push(Score {
+            metric,
+            region,
+            statistic,
+            value: row.value,
+            count: row.count,
+        });
     }
     Ok(ForeignResult {
         track: track.name().into(),

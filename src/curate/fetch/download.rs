@@ -12,7 +12,8 @@ const MEGABYTE: u64 = 1_000_000;
 
 #[allow(
     deprecated,
-    reason = "public files need no post-quantum secrecy, and the other provider takes minutes to build"
+    reason = "public files need no post-quantum secrecy, and the other provider takes minutes to \
+              build"
 )]
 fn agent() -> ureq::Agent {
     let patience = Some(Duration::from_secs(60));
@@ -32,7 +33,9 @@ pub fn download(address: &str, path: &Path, progress: &dyn Progress) -> Result<(
         match attempt(&agent, address, &partial, before, progress) {
             Ok(()) => fs::rename(&partial, path)?,
             // A broken connection is worth another try for as long as the file grows.
-            Err(cause) if length() > before => progress.warn(&format!("{cause:#}; resuming at byte {}", length())),
+            Err(cause) if length() > before => {
+                progress.warn(&format!("{cause:#}; resuming at byte {}", length()))
+            }
             Err(cause) if before > 0 => bail!("{cause:#}; the same command resumes it"),
             Err(cause) => return Err(cause),
         }
@@ -40,7 +43,13 @@ pub fn download(address: &str, path: &Path, progress: &dyn Progress) -> Result<(
     Ok(())
 }
 
-fn attempt(agent: &ureq::Agent, address: &str, partial: &Path, kept: u64, progress: &dyn Progress) -> Result<()> {
+fn attempt(
+    agent: &ureq::Agent,
+    address: &str,
+    partial: &Path,
+    kept: u64,
+    progress: &dyn Progress,
+) -> Result<()> {
     // With the validator, a server sends the whole file if that has changed since.
     let validator = partial.with_added_extension("version");
     let known = fs::read_to_string(&validator).unwrap_or_default();
@@ -54,7 +63,8 @@ fn attempt(agent: &ureq::Agent, address: &str, partial: &Path, kept: u64, progre
     let (start, total) = match response.status().as_u16() {
         200 => (0, header("Content-Length").and_then(|length| length.parse().ok())),
         206 => {
-            let range = header("Content-Range").and_then(|range| range.strip_prefix(&format!("bytes {kept}-")));
+            let range = header("Content-Range")
+                .and_then(|range| range.strip_prefix(&format!("bytes {kept}-")));
             (
                 kept,
                 range
@@ -74,7 +84,8 @@ fn attempt(agent: &ureq::Agent, address: &str, partial: &Path, kept: u64, progre
         .with_context(|| format!("cannot write {}", partial.display()))?;
     if start == 0 {
         file.set_len(0)?;
-        let version = header("ETag").filter(|tag| !tag.starts_with("W/")).or(header("Last-Modified"));
+        let version =
+            header("ETag").filter(|tag| !tag.starts_with("W/")).or(header("Last-Modified"));
         disk::write_whole(&validator, version.unwrap_or_default().as_bytes())?;
     }
     let label = format!("Megabytes of {}", crate::datasets::public::file_name(address));

@@ -30,19 +30,34 @@ pub fn fetch(
     let _lock = owned_folder::lock(&downloads)?;
     let mut archives = Vec::new();
     for address in &public.archives {
-        let path = downloads.join(&blake3::hash(address.as_bytes()).to_hex()[..8]).join(file_name(address));
-        download::download(address, &path, progress).with_context(|| format!("cannot download {address}"))?;
+        let path = downloads
+            .join(&blake3::hash(address.as_bytes()).to_hex()[..8])
+            .join(file_name(address));
+        download::download(address, &path, progress)
+            .with_context(|| format!("cannot download {address}"))?;
         archives.push(path);
     }
-    let reports = unpack_and_import(catalog, &archives, &public.archives, &folder, name, &Options::default(), progress)
-        .with_context(|| {
-            format!("the downloads are kept in {}; delete that to download them again", downloads.display())
-        })?;
+    let reports = unpack_and_import(
+        catalog,
+        &archives,
+        &public.archives,
+        &folder,
+        name,
+        &Options::default(),
+        progress,
+    )
+    .with_context(|| {
+        format!(
+            "the downloads are kept in {}; delete that to download them again",
+            downloads.display()
+        )
+    })?;
     for report in reports.iter().filter(|report| !report.kinds.is_empty()) {
         catalog.credit_dataset(&report.info.name, &public.terms, &public.citation)?;
     }
     if !reports.iter().any(Registered::has_errors) {
-        std::fs::remove_dir_all(&downloads).with_context(|| format!("cannot remove {}", downloads.display()))?;
+        std::fs::remove_dir_all(&downloads)
+            .with_context(|| format!("cannot remove {}", downloads.display()))?;
     }
     Ok(reports)
 }

@@ -29,24 +29,40 @@ pub fn check(
     let selected: HashSet<i64> = parts.iter().flat_map(|part| part.items.iter().copied()).collect();
     // A derived dataset repeats its source on purpose.
     for part in everything.iter().filter(|part| part.dataset.info.origin != origin::DERIVED) {
-        let ids =
-            Vec::from_iter(part.items.iter().copied().filter(|id| checked.contains(id) || !selected.contains(id)));
+        let ids = Vec::from_iter(
+            part.items.iter().copied().filter(|id| checked.contains(id) || !selected.contains(id)),
+        );
         for (&id, measured) in ids.iter().zip(catalog.measure(&ids, progress)?) {
             let thumbnail = measured.map(|measured| measured.thumbnail).unwrap_or_default();
-            all.push(Known { part, item: catalog.item(id)?.item, thumbnail, is_checked: checked.contains(&id) });
+            all.push(Known {
+                part,
+                item: catalog.item(id)?.item,
+                thumbnail,
+                is_checked: checked.contains(&id),
+            });
         }
     }
     // Of two alike, the later is reported.
     all.sort_by_key(|known| known.is_checked);
-    let (classes, scenes) =
-        (numbered(all.iter().map(|known| &known.item.kind)), numbered(all.iter().map(|known| scene(&known.item))));
+    let (classes, scenes) = (
+        numbered(all.iter().map(|known| &known.item.kind)),
+        numbered(all.iter().map(|known| scene(&known.item))),
+    );
     let is_unrelated = |one: usize, other: usize| {
         all[one].is_checked && classes[one] == classes[other] && scenes[one] != scenes[other]
     };
-    let twins = likeness::twins(&Vec::from_iter(all.iter().map(|known| &known.thumbnail[..])), is_unrelated);
-    let firsts = numbered(all.iter().map(|Known { item, .. }| (&item.kind, &item.properties, contents(item))));
-    for ((index, Known { part, item, is_checked, .. }), first) in all.iter().enumerate().zip(firsts) {
-        let name = |other: usize| format!("{} of '{}'", all[other].item.name, all[other].part.dataset.info.name);
+    let twins = likeness::twins(
+        &Vec::from_iter(all.iter().map(|known| &known.thumbnail[..])),
+        is_unrelated,
+    );
+    let firsts = numbered(
+        all.iter().map(|Known { item, .. }| (&item.kind, &item.properties, contents(item))),
+    );
+    for ((index, Known { part, item, is_checked, .. }), first) in all.iter().enumerate().zip(firsts)
+    {
+        let name = |other: usize| {
+            format!("{} of '{}'", all[other].item.name, all[other].part.dataset.info.name)
+        };
         match twins[index] {
             _ if !is_checked => continue,
             _ if first != index => verified.add(
@@ -64,9 +80,18 @@ pub fn check(
             None => {}
         }
         let mut earlier_files = HashMap::new();
-        for file in item.files.iter().filter(|file| role_of(item, file).is_some_and(|role| role.is_distinct)) {
+        for file in item
+            .files
+            .iter()
+            .filter(|file| role_of(item, file).is_some_and(|role| role.is_distinct))
+        {
             if let Some(earlier) = earlier_files.insert(&file.stamp.hash, &file.path) {
-                verified.add(part, &item.name, "duplicate", format!("{} is the same picture as {earlier}", file.path));
+                verified.add(
+                    part,
+                    &item.name,
+                    "duplicate",
+                    format!("{} is the same picture as {earlier}", file.path),
+                );
             }
         }
     }
@@ -85,7 +110,10 @@ fn contents(item: &Item) -> Vec<&str> {
 
 /// Frames of one sequence and passes of one scene look alike by design.
 fn scene(item: &Item) -> (&Path, Vec<&str>) {
-    (&item.root, item.sequence.split('/').filter(|part| !["clean", "final"].contains(part)).collect())
+    (
+        &item.root,
+        item.sequence.split('/').filter(|part| !["clean", "final"].contains(part)).collect(),
+    )
 }
 
 /// A number for each key, the same for equal ones.

@@ -32,22 +32,42 @@ pub struct Verified {
 
 impl Verified {
     pub fn summary(&self) -> String {
-        let found =
-            if self.findings.is_empty() { "no problem".into() } else { counted(self.findings.len(), "problem") };
+        let found = if self.findings.is_empty() {
+            "no problem".into()
+        } else {
+            counted(self.findings.len(), "problem")
+        };
         format!("{found} in {}", counted(self.items, "item"))
     }
 
     fn add(&mut self, part: &Part, item: &str, problem: &'static str, detail: String) {
-        self.findings.push(Finding { dataset: part.dataset.info.name.clone(), item: item.into(), problem, detail });
+        self.findings.push(Finding {
+            dataset: part.dataset.info.name.clone(),
+            item: item.into(),
+            problem,
+            detail,
+        });
     }
 }
 
-/// Excluded items are left out. With `trusts_times`, files of unchanged size and time are not read again.
-pub fn verify(catalog: &mut Catalog, data: &[String], trusts_times: bool, progress: &dyn Progress) -> Result<Verified> {
+/// Excluded items are left out. With `trusts_times`, files of unchanged size and time are not read
+/// again.
+pub fn verify(
+    catalog: &mut Catalog,
+    data: &[String],
+    trusts_times: bool,
+    progress: &dyn Progress,
+) -> Result<Verified> {
     let (mut verified, mut readable) = (Verified::default(), HashSet::new());
-    // A frozen subset cannot be selected while its files differ, and this is what notices their return.
+    // A frozen subset cannot be selected while its files differ, and this is what notices their
+    // return.
     let parts = match catalog.select(data, progress) {
-        Err(_) if catalog.subsets()?.iter().any(|subset| subset.frozen_at.is_some() && data.contains(&subset.name)) => {
+        Err(_)
+            if catalog
+                .subsets()?
+                .iter()
+                .any(|subset| subset.frozen_at.is_some() && data.contains(&subset.name)) =>
+        {
             catalog.select(&[], progress)?
         }
         parts => parts?,
@@ -60,17 +80,23 @@ pub fn verify(catalog: &mut Catalog, data: &[String], trusts_times: bool, progre
                 part,
                 "",
                 "missing",
-                format!("the folder {} is gone; mount it, or `fieldbench relocate` the dataset", root.display()),
+                format!(
+                    "the folder {} is gone; mount it, or `fieldbench relocate` the dataset",
+                    root.display()
+                ),
             );
             continue;
         }
         let present = files::check(catalog, part, trusts_times, &mut verified, progress)?;
-        let measured = catalog.measure(&Vec::from_iter(present.iter().map(|stored| stored.id)), progress)?;
+        let measured =
+            catalog.measure(&Vec::from_iter(present.iter().map(|stored| stored.id)), progress)?;
         let mut sound = Vec::new();
         for (stored, measured) in present.into_iter().zip(measured) {
             match measured {
                 Ok(_) => sound.push(stored),
-                Err(cause) => verified.add(part, &stored.item.name, "unreadable", format!("{cause:#}")),
+                Err(cause) => {
+                    verified.add(part, &stored.item.name, "unreadable", format!("{cause:#}"))
+                }
             }
         }
         readable.extend(sound.iter().map(|stored| stored.id));
@@ -96,7 +122,8 @@ fn check_truth(
     verified: &mut Verified,
     progress: &dyn Progress,
 ) -> Result<()> {
-    let next: HashMap<_, _> = catalog.items(&part.dataset)?.iter().flat_map(|stored| steps(&stored.item)).collect();
+    let next: HashMap<_, _> =
+        catalog.items(&part.dataset)?.iter().flat_map(|stored| steps(&stored.item)).collect();
     let previous: HashMap<_, _> = next.iter().map(|(earlier, later)| (later, earlier)).collect();
     let items = Vec::from_iter(items.iter().map(|stored| &stored.item));
     progress.begin(&format!("Checking the truth of {}", part.dataset.info.name), items.len());
@@ -104,15 +131,17 @@ fn check_truth(
         let own = frames(item);
         let before = own.first().and_then(|first| previous.get(first).map(|path| path.as_path()));
         let after = own.last().and_then(|last| next.get(last).map(PathBuf::as_path));
-        let doubt = kinds().named(&item.kind).and_then(|kind| kind.doubt(item, Neighbours { before, after }));
+        let doubt = kinds()
+            .named(&item.kind)
+            .and_then(|kind| kind.doubt(item, Neighbours { before, after }));
         progress.advance();
         doubt
     };
     for (item, doubt) in items.iter().zip(items.par_iter().map(examine).collect::<Vec<_>>()) {
         match doubt {
-            Ok(doubt) => {
-                doubt.into_iter().for_each(|doubt| verified.add(part, &item.name, doubt.problem, doubt.detail))
-            }
+            Ok(doubt) => doubt
+                .into_iter()
+                .for_each(|doubt| verified.add(part, &item.name, doubt.problem, doubt.detail)),
             Err(cause) => verified.add(part, &item.name, "unreadable", format!("{cause:#}")),
         }
     }

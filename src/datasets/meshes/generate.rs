@@ -12,11 +12,15 @@ use std::path::Path;
 const FILE: &str = "mesh.obj";
 
 pub fn read_display(fields: &Fields, default: Display) -> Result<Display> {
-    fields.read("display", default, |value| value.text()?.parse().map_err(|cause| value.error(cause)))
+    fields
+        .read("display", default, |value| value.text()?.parse().map_err(|cause| value.error(cause)))
 }
 
 /// `write` is given the model's folder and its name.
-pub fn model(display: Display, write: impl Fn(&Path, &str) -> Result<()> + Send + Sync + 'static) -> PlainItem {
+pub fn model(
+    display: Display,
+    write: impl Fn(&Path, &str) -> Result<()> + Send + Sync + 'static,
+) -> PlainItem {
     Box::new(move |root, name| {
         let folder = root.join(FOLDER).join(name);
         disk::create_folder(&folder)?;
@@ -33,7 +37,10 @@ pub(super) fn read_meshes(reader: &mut PlainItemReader) -> Result<()> {
             let mesh = assets.mesh(file)?;
             return Ok(model(display, move |folder, _| write_mesh(&folder.join(FILE), &mesh)));
         }
-        let (shape, levels) = (fields.required("shape")?.choice(&SHAPES)?, fields.whole("levels", 4, 0..=7)? as u32);
-        Ok(model(display, move |folder, name| write_mesh(&folder.join(FILE), &shape(levels, &mut seeded(seed, name)))))
+        let (shape, levels) =
+            (fields.required("shape")?.choice(&SHAPES)?, fields.whole("levels", 4, 0..=7)? as u32);
+        Ok(model(display, move |folder, name| {
+            write_mesh(&folder.join(FILE), &shape(levels, &mut seeded(seed, name)))
+        }))
     })
 }

@@ -1,8 +1,11 @@
-//! Items of one file that is judged on a display: loose files, or `models/NAME/` with a description.
+//! Items of one file that is judged on a display: loose files, or `models/NAME/` with a
+//! description.
 
 use super::{BUFFER, DISPLAY, MESH, MESH_FILE, SUBDIVISION, is_mesh, read_fitted};
 use crate::datasets::folders::{self, file_name, is_image, stem};
-use crate::datasets::{Found, ImportOptions, Kind, Layouts, Omission, arguments_of, imported, item_folders};
+use crate::datasets::{
+    Found, ImportOptions, Kind, Layouts, Omission, arguments_of, imported, item_folders,
+};
 use crate::formats;
 use crate::model::{Display, Item, ItemFile, Progress, Role, subdivision};
 use anyhow::{Context, Result};
@@ -14,7 +17,8 @@ pub const DISPLAY_FILE: &str = "display.txt";
 
 #[derive(clap::Args, Default)]
 pub struct DisplayOption {
-    /// For meshes and textures, the display that they are judged on [default: 320x240:0.25mm:0.5m:100cd]
+    /// For meshes and textures, the display that they are judged on [default:
+    /// 320x240:0.25mm:0.5m:100cd]
     #[arg(long)]
     pub display: Option<Display>,
 }
@@ -36,7 +40,9 @@ fn complete(item: &mut Item, file: &Path, root: &Path) {
         item.files.push(ItemFile::unread(BUFFER, buffer.strip_prefix(root).unwrap_or(&buffer)));
     }
     // A file that cannot be read is reported when the item is checked.
-    if read_fitted(file, None).is_ok_and(|(mesh, _)| subdivision::coarser(&mesh.triangles).is_some()) {
+    if read_fitted(file, None)
+        .is_ok_and(|(mesh, _)| subdivision::coarser(&mesh.triangles).is_some())
+    {
         item.properties.insert(SUBDIVISION.into(), String::new());
     }
 }
@@ -56,13 +62,20 @@ impl ModelFiles {
     /// The item in `folder`, if its `files` name their display.
     pub fn describe(&self, root: &Path, folder: &Path, files: &[PathBuf]) -> Option<Result<Item>> {
         let description = files.iter().find(|file| file_name(file) == DISPLAY_FILE)?;
-        let file = files.iter().find(|file| is_mesh(file) || is_image(file)).filter(|file| (self.is_one)(file))?;
+        let file = files
+            .iter()
+            .find(|file| is_mesh(file) || is_image(file))
+            .filter(|file| (self.is_one)(file))?;
         let display = formats::text::read_value(description);
         Some(display.map(|display| self.item(file_name(folder), root, file, &display)))
     }
 
     /// One file, or those in a folder. `None` if there are none.
-    pub fn discover(&self, path: &Path, display: &Display) -> Result<Option<(Found, Vec<Omission>)>> {
+    pub fn discover(
+        &self,
+        path: &Path,
+        display: &Display,
+    ) -> Result<Option<(Found, Vec<Omission>)>> {
         let top = folders::absolute(path)?;
         let (mut files, unreadable) = folders::walk(&top, usize::MAX);
         files.retain(|file| (self.is_one)(file));
@@ -75,11 +88,15 @@ impl ModelFiles {
         files.iter().for_each(|file| *namesakes.entry(file.with_extension("")).or_default() += 1);
         let described = |file: &PathBuf| {
             let whole = file.strip_prefix(folder).unwrap_or(file);
-            let name =
-                if namesakes[&file.with_extension("")] > 1 { whole.to_owned() } else { whole.with_extension("") };
+            let name = if namesakes[&file.with_extension("")] > 1 {
+                whole.to_owned()
+            } else {
+                whole.with_extension("")
+            };
             Item { root: root.clone(), ..self.item(&name.to_string_lossy(), folder, file, display) }
         };
-        let (items, mut info) = (files.iter().map(described).collect(), imported(&top, root.clone(), FOLDER));
+        let (items, mut info) =
+            (files.iter().map(described).collect(), imported(&top, root.clone(), FOLDER));
         if top.is_file() {
             info.name = stem(&top).into();
         }
@@ -116,7 +133,9 @@ impl Layouts for MeshLayouts {
     }
 
     fn take_described(&self, files: &mut Vec<PathBuf>) -> Vec<Result<Found>> {
-        item_folders::take(files, FOLDER, |root, folder, files| MESHES.describe(root, folder, files))
+        item_folders::take(files, FOLDER, |root, folder, files| {
+            MESHES.describe(root, folder, files)
+        })
     }
 
     fn last_resort(&self, path: &Path) -> Result<Option<Found>> {

@@ -60,8 +60,14 @@ pub fn read_fitted(path: &Path, fit: Option<Fit>) -> Result<(Mesh, Fit)> {
         centre,
         radius: mesh.positions.iter().map(|position| position.distance(centre)).fold(0.0, f32::max),
     });
-    mesh.positions.iter_mut().for_each(|position| *position = (*position - fit.centre) / fit.radius);
-    ensure!(fit.radius.is_normal(), "{}: its coordinates are too large or too small to work with", path.display());
+    mesh.positions
+        .iter_mut()
+        .for_each(|position| *position = (*position - fit.centre) / fit.radius);
+    ensure!(
+        fit.radius.is_normal(),
+        "{}: its coordinates are too large or too small to work with",
+        path.display()
+    );
     ensure!(
         mesh.positions.iter().all(|position| position.length() < 3.0),
         "{}: it lies far from its original; keep the original's units and place",

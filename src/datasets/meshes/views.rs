@@ -22,12 +22,19 @@ fn camera(index: usize) -> DVec3 {
 
 /// Linear light, as large as fits the screen. The mesh is lit from the camera.
 pub fn draw(surface: &Surface, index: usize, screen: Size, shading: Shading) -> Plane {
-    surface.draw(&Viewpoint::new(camera(index), Some(FIELD_OF_VIEW), 1.0, screen), shading, camera(index))
+    surface.draw(
+        &Viewpoint::new(camera(index), Some(FIELD_OF_VIEW), 1.0, screen),
+        shading,
+        camera(index),
+    )
 }
 
 /// Of linear light.
 pub fn photo(channels: &[Plane]) -> Picture {
-    let channels = channels.iter().map(|plane| plane.map(|light| (255.0 * light.powf(1.0 / GAMMA)).round())).collect();
+    let channels = channels
+        .iter()
+        .map(|plane| plane.map(|light| (255.0 * light.powf(1.0 / GAMMA)).round()))
+        .collect();
     paint::photo(Image { channels, depth: Depth::Eight }, None)
 }
 
@@ -43,8 +50,8 @@ fn original(subject: &Subject, camera: usize) -> Result<Picture> {
 
 #[test]
 fn the_cameras_are_24_with_four_neighbours_each() {
-    assert!(
-        (0..24)
-            .all(|own| (0..24).filter(|&other| (camera(own).distance(camera(other)) - 2.0).abs() < 1e-9).count() == 4)
-    );
+    assert!((0..24).all(|own| {
+        (0..24).filter(|&other| (camera(own).distance(camera(other)) - 2.0).abs() < 1e-9).count()
+            == 4
+    }));
 }

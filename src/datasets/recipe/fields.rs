@@ -51,12 +51,16 @@ impl<'a> Value<'a> {
 
     pub fn whole(self, range: RangeInclusive<usize>) -> Result<usize> {
         let whole = self.integer().and_then(|integer| usize::try_from(integer).ok());
-        let wanted = || self.must_be(format!("a whole number from {} to {}", range.start(), range.end()));
+        let wanted =
+            || self.must_be(format!("a whole number from {} to {}", range.start(), range.end()));
         whole.filter(|whole| range.contains(whole)).ok_or_else(wanted)
     }
 
     fn integer(self) -> Option<i128> {
-        self.value.get_ref().as_integer().and_then(|it| i128::from_str_radix(it.as_str(), it.radix()).ok())
+        self.value
+            .get_ref()
+            .as_integer()
+            .and_then(|it| i128::from_str_radix(it.as_str(), it.radix()).ok())
     }
 
     pub fn text(self) -> Result<&'a str> {
@@ -65,8 +69,11 @@ impl<'a> Value<'a> {
 
     pub fn choice<T: Clone>(self, choices: &[(&str, T)]) -> Result<T> {
         let text = self.text()?;
-        let chosen = choices.iter().find(|(name, _)| *name == text).map(|(_, choice)| choice.clone());
-        chosen.ok_or_else(|| self.error(unknown_name(self.key, text, choices.iter().map(|(name, _)| name))))
+        let chosen =
+            choices.iter().find(|(name, _)| *name == text).map(|(_, choice)| choice.clone());
+        chosen.ok_or_else(|| {
+            self.error(unknown_name(self.key, text, choices.iter().map(|(name, _)| name)))
+        })
     }
 
     pub fn list(self) -> Result<Vec<Self>> {
@@ -77,8 +84,12 @@ impl<'a> Value<'a> {
     /// A list of `count` numbers, or one number that stands for them all.
     pub fn numbers(self, count: usize, range: RangeInclusive<f64>) -> Result<Vec<f64>> {
         match self.list() {
-            Ok(list) if list.len() == count => list.into_iter().map(|value| value.number(range.clone())).collect(),
-            Ok(list) => Err(self.must_be(format!("one number or a list of {count}, not of {}", list.len()))),
+            Ok(list) if list.len() == count => {
+                list.into_iter().map(|value| value.number(range.clone())).collect()
+            }
+            Ok(list) => {
+                Err(self.must_be(format!("one number or a list of {count}, not of {}", list.len())))
+            }
             Err(_) => Ok(vec![self.number(range)?; count]),
         }
     }
@@ -142,27 +153,48 @@ impl<'a> Fields<'a> {
     pub fn required(&self, key: &'static str) -> Result<Value<'a>> {
         self.get(key).ok_or_else(|| {
             let is_new = |value: &Value| !self.asked.borrow().contains(&value.key);
-            match self.entries().filter(is_new).find(|value| strsim::damerau_levenshtein(value.key, key) <= 1) {
+            match self
+                .entries()
+                .filter(is_new)
+                .find(|value| strsim::damerau_levenshtein(value.key, key) <= 1)
+            {
                 Some(misspelt) => misspelt.error(unknown_name("key here", misspelt.key, [key])),
                 None => self.error(format!("the key '{key}' is missing")),
             }
         })
     }
 
-    pub fn read<T>(&self, key: &'static str, default: T, read: impl FnOnce(Value<'a>) -> Result<T>) -> Result<T> {
+    pub fn read<T>(
+        &self,
+        key: &'static str,
+        default: T,
+        read: impl FnOnce(Value<'a>) -> Result<T>,
+    ) -> Result<T> {
         self.get(key).map_or(Ok(default), read)
     }
 
-    pub fn number(&self, key: &'static str, default: f64, range: RangeInclusive<f64>) -> Result<f64> {
+    pub fn number(
+        &self,
+        key: &'static str,
+        default: f64,
+        range: RangeInclusive<f64>,
+    ) -> Result<f64> {
         self.read(key, default, |value| value.number(range))
     }
 
-    pub fn whole(&self, key: &'static str, default: usize, range: RangeInclusive<usize>) -> Result<usize> {
+    pub fn whole(
+        &self,
+        key: &'static str,
+        default: usize,
+        range: RangeInclusive<usize>,
+    ) -> Result<usize> {
         self.read(key, default, |value| value.whole(range))
     }
 
     pub fn flag(&self, key: &'static str, default: bool) -> Result<bool> {
-        self.read(key, default, |value| value.value.get_ref().as_bool().ok_or_else(|| value.must_be("true or false")))
+        self.read(key, default, |value| {
+            value.value.get_ref().as_bool().ok_or_else(|| value.must_be("true or false"))
+        })
     }
 
     pub fn vector(&self, key: &'static str) -> Result<DVec3> {
@@ -176,7 +208,9 @@ impl<'a> Fields<'a> {
 
     pub fn tables(&self, key: &'static str) -> Result<Vec<Self>> {
         self.read(key, Vec::new(), |value| {
-            let list = value.list().map_err(|_| value.must_be(format!("a list of tables, such as [[{key}]]")))?;
+            let list = value
+                .list()
+                .map_err(|_| value.must_be(format!("a list of tables, such as [[{key}]]")))?;
             list.into_iter().map(Value::table).collect()
         })
     }
@@ -184,8 +218,16 @@ impl<'a> Fields<'a> {
     /// `what` is the table as a message names it, such as `a sphere`.
     pub fn finish(&self, what: &str) -> Result<()> {
         let asked = self.asked.borrow();
-        match self.entries().filter(|value| !asked.contains(&value.key)).min_by_key(|value| value.value.span().start) {
-            Some(unknown) => Err(unknown.error(unknown_name(&format!("key of {what}"), unknown.key, asked.iter()))),
+        match self
+            .entries()
+            .filter(|value| !asked.contains(&value.key))
+            .min_by_key(|value| value.value.span().start)
+        {
+            Some(unknown) => Err(unknown.error(unknown_name(
+                &format!("key of {what}"),
+                unknown.key,
+                asked.iter(),
+            ))),
             None => Ok(()),
         }
     }

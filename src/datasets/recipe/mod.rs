@@ -75,8 +75,9 @@ impl RecipeText {
     /// Reads the meshes and images too. `seed` replaces the recipe's own.
     pub fn parse(&self, seed: Option<u64>, kinds: &Kinds) -> Result<Recipe> {
         let document = Document { label: &self.path.display().to_string(), text: &self.text };
-        let table = toml::de::DeTable::parse(&self.text)
-            .map_err(|error| document.error(error.span().unwrap_or_default(), error.message().trim()))?;
+        let table = toml::de::DeTable::parse(&self.text).map_err(|error| {
+            document.error(error.span().unwrap_or_default(), error.message().trim())
+        })?;
         let top = Fields::new(document, 0..0, vec![table.get_ref()]);
         let name = self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let description = top.read("description", "", |value| value.text())?.to_owned();
@@ -111,10 +112,15 @@ impl RecipeText {
 }
 
 /// It becomes a folder's name, on file systems that ignore case too.
-fn folder_name<'a, 'b>(table: &Fields<'a>, mut earlier: impl Iterator<Item = &'b str>) -> Result<&'a str> {
+fn folder_name<'a, 'b>(
+    table: &Fields<'a>,
+    mut earlier: impl Iterator<Item = &'b str>,
+) -> Result<&'a str> {
     let value = table.required("name")?;
     let name = value.text()?;
-    if !(1..=100).contains(&name.len()) || !name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)) {
+    if !(1..=100).contains(&name.len())
+        || !name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c))
+    {
         return Err(value.must_be("1 to 100 letters, digits, - and _"));
     }
     if earlier.any(|other| other.to_lowercase() == name.to_lowercase()) {

@@ -24,7 +24,11 @@ pub fn read(fields: &Fields) -> Result<Trajectory> {
     Ok(trajectory)
 }
 
-fn curve(fields: &Fields, keyframes: &[Fields], [name, velocity, acceleration]: [&'static str; 3]) -> Result<Curve> {
+fn curve(
+    fields: &Fields,
+    keyframes: &[Fields],
+    [name, velocity, acceleration]: [&'static str; 3],
+) -> Result<Curve> {
     let mut keys: Vec<Key> = Vec::new();
     for keyframe in keyframes {
         let time = keyframe.required("time")?.number(-1e6..=1e6)?;
@@ -38,8 +42,16 @@ fn curve(fields: &Fields, keyframes: &[Fields], [name, velocity, acceleration]: 
     let start = Key { time: 0.0, value: fields.vector(name)?, ease: Ease::Linear };
     match fields.get(name) {
         _ if keys.first().is_none_or(|first| first.time > 0.0) => keys.insert(0, start),
-        Some(unused) => return Err(unused.error(format!("a keyframe sets the {name} at time 0 too; remove one"))),
+        Some(unused) => {
+            return Err(
+                unused.error(format!("a keyframe sets the {name} at time 0 too; remove one"))
+            );
+        }
         None => {}
     }
-    Ok(Curve { keys, velocity: fields.vector(velocity)?, acceleration: fields.vector(acceleration)? })
+    Ok(Curve {
+        keys,
+        velocity: fields.vector(velocity)?,
+        acceleration: fields.vector(acceleration)?,
+    })
 }

@@ -26,7 +26,8 @@ impl<'a> PlainItemReader<'a, '_> {
         read: impl Fn(&Fields<'a>, &mut Assets) -> Result<PlainItem>,
     ) -> Result<()> {
         for fields in self.top.tables(key)? {
-            let name = super::folder_name(&fields, self.found.iter().map(|(name, _)| name.as_str()))?;
+            let name =
+                super::folder_name(&fields, self.found.iter().map(|(name, _)| name.as_str()))?;
             let plain_item = read(&fields, self.assets)?;
             fields.finish(what)?;
             self.found.push((name.into(), plain_item));
@@ -36,7 +37,12 @@ impl<'a> PlainItemReader<'a, '_> {
 }
 
 /// Each with its name.
-pub fn read(top: &Fields, seed: u64, assets: &mut Assets, kinds: &Kinds) -> Result<Vec<(String, PlainItem)>> {
+pub fn read(
+    top: &Fields,
+    seed: u64,
+    assets: &mut Assets,
+    kinds: &Kinds,
+) -> Result<Vec<(String, PlainItem)>> {
     let mut reader = PlainItemReader { top, seed, assets, found: Vec::new() };
     kinds.iter().try_for_each(|kind| kind.read_plain_items(&mut reader))?;
     Ok(reader.found)

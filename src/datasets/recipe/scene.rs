@@ -56,7 +56,8 @@ pub fn read<'a>(
     let mut objects = ObjectReader { materials, bands, assets, names: Vec::new() };
     let target = sensor.target(&lens, &camera, seed).map_err(|cause| own.error(cause))?;
     let room = MAX_OBJECTS - usize::from(target.is_some());
-    let mut objects: Vec<Object> = tables("objects", room)?.iter().map(|it| objects.read(it)).collect::<Result<_>>()?;
+    let mut objects: Vec<Object> =
+        tables("objects", room)?.iter().map(|it| objects.read(it)).collect::<Result<_>>()?;
     objects.extend(target);
     if objects.is_empty() {
         return Err(own.error("the scene has no [[objects]]"));
@@ -76,11 +77,20 @@ fn light(fields: &Fields, bands: usize) -> Result<Light> {
     let is_sun = fields.required("type")?.choice(&[("sun", true), ("point", false)])?;
     let (source, what) = if is_sun {
         let from = fields.required("from")?;
-        (Source::Sun(from.vector()?.try_normalize().ok_or_else(|| from.must_be("a direction, not zero"))?), "a sun")
+        (
+            Source::Sun(
+                from.vector()?
+                    .try_normalize()
+                    .ok_or_else(|| from.must_be("a direction, not zero"))?,
+            ),
+            "a sun",
+        )
     } else {
         (Source::Point(fields.required("position")?.vector()?), "a point light")
     };
-    let intensity = fields.read("intensity", vec![1.0; bands], |it| materials::spectrum(it, Some(bands), BRIGHTEST))?;
+    let intensity = fields.read("intensity", vec![1.0; bands], |it| {
+        materials::spectrum(it, Some(bands), BRIGHTEST)
+    })?;
     let light = Light { source, intensity, shadows: fields.flag("shadows", true)? };
     fields.finish(what).map(|()| light)
 }
@@ -96,35 +106,50 @@ struct ObjectReader<'a, 'b> {
 impl<'a> ObjectReader<'a, '_> {
     fn read(&mut self, fields: &Fields<'a>) -> Result<Object> {
         let kind = fields.required("shape")?;
-        let kind = kind.choice(&["plane", "box", "sphere", "cylinder", "star", "mesh"].map(|name| (name, name)))?;
+        let kind = kind.choice(
+            &["plane", "box", "sphere", "cylinder", "star", "mesh"].map(|name| (name, name)),
+        )?;
         let (shape, size, centre) = self.shape(kind, fields)?;
         let material = match (fields.get("material"), &shape) {
             (Some(value), _) => {
                 let table = match value.text() {
-                    Ok(name) => self.materials.entries().find(|material| material.key == name).ok_or_else(|| {
-                        value.error(unknown_name("material", name, self.materials.entries().map(|it| it.key)))
-                    })?,
+                    Ok(name) => {
+                        self.materials.entries().find(|material| material.key == name).ok_or_else(
+                            || {
+                                value.error(unknown_name(
+                                    "material",
+                                    name,
+                                    self.materials.entries().map(|it| it.key),
+                                ))
+                            },
+                        )?
+                    }
                     Err(_) => value,
                 };
                 materials::read(&table.table()?, Some(self.bands), self.assets)?
             }
-            (None, Shape::Mesh(mesh)) => materials::default(self.bands, mesh.image.clone().map(Arc::new)),
+            (None, Shape::Mesh(mesh)) => {
+                materials::default(self.bands, mesh.image.clone().map(Arc::new))
+            }
             (None, _) => materials::default(self.bands, None),
         };
         let parent = fields.read("parent", None, |value| {
             let name = value.text()?;
             let index = self.names.iter().position(|earlier| *earlier == Some(name));
-            index
-                .map(Some)
-                .ok_or_else(|| value.error(unknown_name("earlier object", name, self.names.iter().flatten())))
+            index.map(Some).ok_or_else(|| {
+                value.error(unknown_name("earlier object", name, self.names.iter().flatten()))
+            })
         })?;
         let name = fields.read("name", None, |value| match Some(value.text()?) {
-            name if self.names.contains(&name) => Err(value.error("an earlier object has this name too")),
+            name if self.names.contains(&name) => {
+                Err(value.error("an earlier object has this name too"))
+            }
             name => Ok(name),
         })?;
         self.names.push(name);
         let offset = fields.vector("offset")? - centre;
-        let object = Object { shape, size, offset, trajectory: motion::read(fields)?, parent, material };
+        let object =
+            Object { shape, size, offset, trajectory: motion::read(fields)?, parent, material };
         fields.finish(&format!("a {kind}")).map(|()| object)
     }
 
@@ -136,7 +161,8 @@ impl<'a> ObjectReader<'a, '_> {
             let (low, high) = mesh.bounds();
             let longest = f64::from((high - low).max_element());
             if !(1e-9..=1e9).contains(&longest) {
-                return Err(file.error(format!("the mesh is {longest} units long, which cannot be rendered")));
+                return Err(file
+                    .error(format!("the mesh is {longest} units long, which cannot be rendered")));
             }
             let (factor, centre) = fields.read("size", (1.0, DVec3::ZERO), |size| {
                 Ok((size.number(SIZES)? / longest, low.midpoint(high).as_dvec3()))
@@ -151,10 +177,15 @@ impl<'a> ObjectReader<'a, '_> {
             "sphere" => Shape::Sphere,
             "cylinder" => Shape::Cylinder,
             _ => {
-                let (points, inner) = (fields.whole("points", 5, 2..=256)?, fields.number("inner", 0.4, 0.01..=1.0)?);
+                let (points, inner) =
+                    (fields.whole("points", 5, 2..=256)?, fields.number("inner", 0.4, 0.01..=1.0)?);
                 Shape::Mesh(Arc::new(render::star(points as u32, inner as f32)))
             }
         };
-        Ok((shape, DVec3::new(sides[0], sides[1], sides.get(2).copied().unwrap_or(1.0)), DVec3::ZERO))
+        Ok((
+            shape,
+            DVec3::new(sides[0], sides[1], sides.get(2).copied().unwrap_or(1.0)),
+            DVec3::ZERO,
+        ))
     }
 }

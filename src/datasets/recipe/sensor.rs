@@ -5,7 +5,9 @@ use crate::camera::Camera;
 use crate::datasets::Kinds;
 use crate::datasets::generate::Recording;
 use crate::model::{Depth, Size};
-use crate::render::{IntensitySensor, Object, PixelMask, Sampling, Sensing, Spectrum, TofSensor, Trajectory};
+use crate::render::{
+    IntensitySensor, Object, PixelMask, Sampling, Sensing, Spectrum, TofSensor, Trajectory,
+};
 use anyhow::Result;
 
 /// A value of the key `type`.
@@ -35,7 +37,12 @@ pub trait Sensor: std::any::Any + Send + Sync {
     }
 
     /// What it adds to the scene in front of a camera on this path, or why it cannot.
-    fn target(&self, _camera: &Camera, _path: &Trajectory, _seed: u64) -> Result<Option<Object>, &'static str> {
+    fn target(
+        &self,
+        _camera: &Camera,
+        _path: &Trajectory,
+        _seed: u64,
+    ) -> Result<Option<Object>, &'static str> {
         Ok(None)
     }
 
@@ -43,9 +50,14 @@ pub trait Sensor: std::any::Any + Send + Sync {
 }
 
 /// A scene that names a `type` inherits nothing. The default is the first type of all.
-pub(super) fn read<'a>(own: Fields<'a>, shared: Fields<'a>, kinds: &Kinds) -> Result<Box<dyn Sensor>> {
+pub(super) fn read<'a>(
+    own: Fields<'a>,
+    shared: Fields<'a>,
+    kinds: &Kinds,
+) -> Result<Box<dyn Sensor>> {
     let fields = if own.get("type").is_some() { own } else { own.over(shared) };
-    let types = Vec::from_iter(kinds.iter().flat_map(|kind| kind.sensors()).map(|it| (it.name, it)));
+    let types =
+        Vec::from_iter(kinds.iter().flat_map(|kind| kind.sensors()).map(|it| (it.name, it)));
     let chosen = fields.read("type", types[0].1, |value| value.choice(&types))?;
     let sensor = (chosen.read)(&fields)?;
     fields.finish(&format!("a sensor of type {}", chosen.name)).map(|()| sensor)
@@ -64,7 +76,11 @@ pub fn moving_sampling(fields: &Fields) -> Result<Sampling> {
     Ok(sampling)
 }
 
-pub fn intensity(fields: &Fields, spectrum: Spectrum, sampling: Sampling) -> Result<IntensitySensor> {
+pub fn intensity(
+    fields: &Fields,
+    spectrum: Spectrum,
+    sampling: Sampling,
+) -> Result<IntensitySensor> {
     let depth = fields.read("bits", Depth::Eight, |value| match value.whole(8..=16) {
         Ok(8) => Ok(Depth::Eight),
         Ok(16) => Ok(Depth::Sixteen),
@@ -95,7 +111,8 @@ pub fn time_of_flight(fields: &Fields) -> Result<TofSensor> {
         quantum_efficiency: fields.number("quantum_efficiency", 0.8, 1e-3..=1.0)?,
         contrast: fields.number("contrast", 0.75, 1e-3..=1.0)?,
         mask: fields.read("mask", PixelMask::filled(Size::new(1, 1), true), mask)?,
-        single_readout: fields.read("readout", false, |value| value.choice(&[("dual", false), ("single", true)]))?,
+        single_readout: fields
+            .read("readout", false, |value| value.choice(&[("dual", false), ("single", true)]))?,
         vignetting: fields.flag("vignetting", true)?,
         flying_pixels: fields.flag("flying_pixels", true)?,
         motion_between_phases: fields.flag("motion_between_phases", true)?,
@@ -109,7 +126,12 @@ fn mask(value: Value) -> Result<PixelMask> {
     let (cells, width) = (rows.concat(), rows.first().map_or(0, |row| row.len()));
     let is_rectangle = rows.iter().all(|row| row.len() == width) && width.max(rows.len()) <= 64;
     if !is_rectangle || !cells.contains('#') || !cells.chars().all(|cell| "#.".contains(cell)) {
-        return Err(value.must_be("up to 64 equally long rows of # (sensitive) and . (blind), with at least one #"));
+        return Err(value.must_be(
+            "up to 64 equally long rows of # (sensitive) and . (blind), with at least one #",
+        ));
     }
-    Ok(PixelMask::new(Size::new(width, rows.len()), cells.chars().map(|cell| cell == '#').collect()))
+    Ok(PixelMask::new(
+        Size::new(width, rows.len()),
+        cells.chars().map(|cell| cell == '#').collect(),
+    ))
 }

@@ -1,4 +1,5 @@
-//! Calls OpenCV in the program `fieldbench-opencv`, which alone links it and stays running between calls.
+//! Calls OpenCV in the program `fieldbench-opencv`, which alone links it and stays running between
+//! calls.
 
 mod protocol;
 
@@ -15,8 +16,8 @@ use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 
 const PROGRAM: &str = "fieldbench-opencv";
-const REMEDY: &str =
-    "install OpenCV with its contrib modules, then run `cargo install` again with the default features";
+const REMEDY: &str = "install OpenCV with its contrib modules, then run `cargo install` again \
+                      with the default features";
 
 static THREADS: OnceLock<usize> = OnceLock::new();
 
@@ -54,12 +55,20 @@ pub fn limit_threads(threads: usize) {
 pub fn call<T: bytemuck::Pod>(call: Call, data: &[u8]) -> Result<Vec<T>> {
     let (seconds, values) = Stopwatch::paused(|| {
         let mut server = Server::take()?;
-        let exchange = protocol::send(&mut server.requests, &Request { threads: THREADS.get().copied(), call }, data)
-            .and_then(|()| protocol::receive::<Reply>(&mut server.replies));
-        let (reply, bytes) = exchange.map_err(|_| anyhow!("OpenCV failed: {}", server.cause_of_end()))?;
+        let exchange = protocol::send(
+            &mut server.requests,
+            &Request { threads: THREADS.get().copied(), call },
+            data,
+        )
+        .and_then(|()| protocol::receive::<Reply>(&mut server.replies));
+        let (reply, bytes) =
+            exchange.map_err(|_| anyhow!("OpenCV failed: {}", server.cause_of_end()))?;
         idle().push(server);
         let seconds = reply.map_err(|message| anyhow!("OpenCV failed: {message}"))?;
-        anyhow::Ok((seconds, bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()))
+        anyhow::Ok((
+            seconds,
+            bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect(),
+        ))
     })?;
     Stopwatch::charge(seconds);
     Ok(values)
@@ -90,14 +99,21 @@ impl Server {
     fn start() -> Result<Self> {
         let path = path();
         ensure!(is_installed(), "OpenCV is missing, as there is no {}; {REMEDY}", path.display());
-        let broken =
-            |cause: String| anyhow!("OpenCV is missing, as {} cannot start ({cause}); {REMEDY}", path.display());
-        let log =
-            tempfile::tempfile().with_context(|| format!("cannot write in {}", std::env::temp_dir().display()))?;
-        let spawned = Command::new(&path).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(log.try_clone()?).spawn();
+        let broken = |cause: String| {
+            anyhow!("OpenCV is missing, as {} cannot start ({cause}); {REMEDY}", path.display())
+        };
+        let log = tempfile::tempfile()
+            .with_context(|| format!("cannot write in {}", std::env::temp_dir().display()))?;
+        let spawned = Command::new(&path)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(log.try_clone()?)
+            .spawn();
         let mut child = spawned.map_err(|cause| broken(cause.to_string()))?;
-        let (requests, replies) = child.stdin.take().zip(child.stdout.take()).context("there is no pipe")?;
-        let mut server = Self { child, requests, replies: BufReader::new(replies), log, version: String::new() };
+        let (requests, replies) =
+            child.stdin.take().zip(child.stdout.take()).context("there is no pipe")?;
+        let mut server =
+            Self { child, requests, replies: BufReader::new(replies), log, version: String::new() };
         match protocol::receive(&mut server.replies) {
             Ok((Greeting { protocol: protocol::VERSION, opencv }, _)) => server.version = opencv,
             Ok(_) => return Err(broken("it is of another release".into())),
@@ -108,8 +124,13 @@ impl Server {
 
     /// How it ended, with the last thing that it said.
     fn cause_of_end(&mut self) -> String {
-        // One that has closed its pipe is on its way out, and keeps its status. One that talks nonsense is not.
-        let status = self.child.kill().and_then(|()| self.child.wait()).map_or_else(|cause| cause.to_string(), ending);
+        // One that has closed its pipe is on its way out, and keeps its status. One that talks
+        // nonsense is not.
+        let status = self
+            .child
+            .kill()
+            .and_then(|()| self.child.wait())
+            .map_or_else(|cause| cause.to_string(), ending);
         let mut said = Vec::new();
         let _ = self.log.rewind().and_then(|()| self.log.read_to_end(&mut said));
         match String::from_utf8_lossy(&said).lines().rfind(|line| !line.trim().is_empty()) {

@@ -21,14 +21,19 @@ const MODELS: [(&str, usize, usize, LensModel); 9] = [
 
 /// Empty if the text is of another kind.
 pub fn decode(text: &str) -> Result<Vec<Entry>> {
-    let lines =
-        (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty() && !line.trim_start().starts_with('#'));
-    let mut lines = lines.map(|(number, line)| (number, line.split_whitespace().collect::<Vec<_>>())).peekable();
+    let lines = (1..)
+        .zip(text.lines())
+        .filter(|(_, line)| !line.trim().is_empty() && !line.trim_start().starts_with('#'));
+    let mut lines = lines
+        .map(|(number, line)| (number, line.split_whitespace().collect::<Vec<_>>()))
+        .peekable();
     let starts_like_one = |words: &[&str]| matches!(words, [id, model, ..] if id.parse::<u64>().is_ok() && model.starts_with(char::is_uppercase));
     if !lines.peek().is_some_and(|(_, words)| starts_like_one(words)) {
         return Ok(Vec::new());
     }
-    lines.map(|(number, words): (usize, _)| camera(&words).with_context(|| format!("line {number}"))).collect()
+    lines
+        .map(|(number, words): (usize, _)| camera(&words).with_context(|| format!("line {number}")))
+        .collect()
 }
 
 fn camera(words: &[&str]) -> Result<Entry> {
@@ -38,7 +43,11 @@ fn camera(words: &[&str]) -> Result<Entry> {
         .find(|known| known.0 == *name)
         .with_context(|| format!("the camera model '{name}' is not supported"))?;
     let numbers: Vec<f64> = rest.iter().map(|word| number(word)).collect::<Result<_>>()?;
-    ensure!(numbers.len() == 4 + focals + count, "{name} needs a size and {} parameters", 2 + focals + count);
+    ensure!(
+        numbers.len() == 4 + focals + count,
+        "{name} needs a size and {} parameters",
+        2 + focals + count
+    );
     let (size, values) = numbers.split_at(2);
     let mut coefficients = values[focals + 2..].to_vec();
     coefficients.resize(model.count(), 0.0);

@@ -68,7 +68,8 @@ pub fn read_all(path: &Path, hints: &Hints) -> Result<Vec<Entry>> {
     let mut entries = disk::decoding(path, || {
         ensure!(
             super::extension(path) != "bin",
-            "COLMAP's binary models are not read; convert it with `colmap model_converter --output_type TXT`"
+            "COLMAP's binary models are not read; convert it with `colmap model_converter \
+             --output_type TXT`"
         );
         decode(&disk::read_at_most(path, text::LARGEST_FILE)?, hints)
     })?;
@@ -79,7 +80,12 @@ pub fn read_all(path: &Path, hints: &Hints) -> Result<Vec<Entry>> {
     }
     for entry in &mut entries {
         if let Some((own, wish)) = entry.size.zip(hints.size) {
-            ensure!(own == wish, "{}: camera {} is for {own} pixels, not {wish}", path.display(), entry.name);
+            ensure!(
+                own == wish,
+                "{}: camera {} is for {own} pixels, not {wish}",
+                path.display(),
+                entry.name
+            );
         }
         entry.size = entry.size.or(hints.size);
     }
@@ -91,7 +97,11 @@ pub fn read_one(path: &Path, hints: &Hints) -> Result<Entry> {
     let names: Vec<&str> = entries.iter().take(12).map(|entry| entry.name.as_str()).collect();
     ensure!(
         entries.len() == 1,
-        Usage(format!("{}: it holds the cameras {}; pick one with --camera", path.display(), names.join(", ")))
+        Usage(format!(
+            "{}: it holds the cameras {}; pick one with --camera",
+            path.display(),
+            names.join(", ")
+        ))
     );
     Ok(entries.remove(0))
 }
@@ -101,7 +111,9 @@ fn decode(bytes: &[u8], hints: &Hints) -> Result<Vec<Entry>> {
     let mut entries = colmap::decode(&text)?;
     if entries.is_empty() {
         let tree = tree::parse(&text)?;
-        for reader in [mrcal::decode, nerfstudio::decode, kitti::decode, kalibr::decode, opencv::decode] {
+        for reader in
+            [mrcal::decode, nerfstudio::decode, kitti::decode, kalibr::decode, opencv::decode]
+        {
             if entries.is_empty() {
                 entries = reader(&tree, hints)?;
             }
@@ -109,7 +121,8 @@ fn decode(bytes: &[u8], hints: &Hints) -> Result<Vec<Entry>> {
     }
     ensure!(
         !entries.is_empty(),
-        "it describes no camera in the manner of OpenCV, ROS, Kalibr, EuRoC, COLMAP, mrcal, KITTI or nerfstudio"
+        "it describes no camera in the manner of OpenCV, ROS, Kalibr, EuRoC, COLMAP, mrcal, KITTI \
+         or nerfstudio"
     );
     Ok(entries)
 }
@@ -123,7 +136,8 @@ pub enum Dialect {
     Mrcal,
 }
 
-/// `extension` picks YAML, XML or JSON for OpenCV. A lens that the dialect cannot hold whole is refused.
+/// `extension` picks YAML, XML or JSON for OpenCV. A lens that the dialect cannot hold whole is
+/// refused.
 pub fn encode(lens: Lens, size: Option<Size>, dialect: Dialect, extension: &str) -> Result<String> {
     use LensModel::{Fisheye, OpenCv4, OpenCv5, OpenCv8, OpenCv12, Pinhole};
     let (name, models): (_, &[LensModel]) = match dialect {
@@ -134,7 +148,12 @@ pub fn encode(lens: Lens, size: Option<Size>, dialect: Dialect, extension: &str)
         Dialect::Mrcal => ("mrcal", &[Pinhole, OpenCv4, OpenCv5, OpenCv8, OpenCv12]),
     };
     let Some(fitted) = lens.exactly_as(models) else {
-        let largest = models.iter().filter(|&&model| model != Fisheye).map(|model| model.count()).max().unwrap_or(0);
+        let largest = models
+            .iter()
+            .filter(|&&model| model != Fisheye)
+            .map(|model| model.count())
+            .max()
+            .unwrap_or(0);
         let lost = lens
             .model
             .parameter_names()
@@ -150,7 +169,8 @@ pub fn encode(lens: Lens, size: Option<Size>, dialect: Dialect, extension: &str)
         );
         bail!("{name} has no model like {}", lens.model.name());
     };
-    let size = size.with_context(|| format!("{name} needs the image size; add --size WIDTHxHEIGHT"))?;
+    let size =
+        size.with_context(|| format!("{name} needs the image size; add --size WIDTHxHEIGHT"))?;
     Ok(match dialect {
         Dialect::Kalibr => kalibr::encode(fitted, size),
         Dialect::Colmap => colmap::encode(fitted, size),
@@ -161,7 +181,8 @@ pub fn encode(lens: Lens, size: Option<Size>, dialect: Dialect, extension: &str)
 
 /// Exact, with a point and no exponent, which every YAML reader takes for a float.
 fn listed(values: &[f64], separator: &str) -> String {
-    let number = |value: &f64| if value.fract() == 0.0 { format!("{value:.1}") } else { value.to_string() };
+    let number =
+        |value: &f64| if value.fract() == 0.0 { format!("{value:.1}") } else { value.to_string() };
     values.iter().map(number).collect::<Vec<_>>().join(separator)
 }
 
@@ -185,7 +206,10 @@ fn matrix_of(numbers: &[f64]) -> Result<[f64; 4]> {
             bail!("the camera matrix is transposed, as MATLAB keeps it; its last row must be 0 0 1")
         }
         _ if numbers.len() == 9 => {
-            bail!("the camera matrix is not of the form fx 0 cx, 0 fy cy, 0 0 1; is the camera calibrated?")
+            bail!(
+                "the camera matrix is not of the form fx 0 cx, 0 fy cy, 0 0 1; is the camera \
+                 calibrated?"
+            )
         }
         _ => bail!("the camera matrix has {} numbers, not 9", numbers.len()),
     }
@@ -195,7 +219,9 @@ fn matrix_of(numbers: &[f64]) -> Result<[f64; 4]> {
 fn lens_of(model: &str, matrix: [f64; 4], coefficients: &[f64]) -> Result<Lens> {
     let is_fisheye = match model.to_lowercase().replace('-', "_").as_str() {
         "plumb_bob" | "rational_polynomial" | "radtan" | "radial_tangential" | "opencv" => false,
-        "none" if coefficients.iter().all(|&value| value == 0.0) => return Lens::new(LensModel::Pinhole, matrix, &[]),
+        "none" if coefficients.iter().all(|&value| value == 0.0) => {
+            return Lens::new(LensModel::Pinhole, matrix, &[]);
+        }
         "equidistant" | "equi" | "fisheye" | "kannala_brandt" => true,
         _ => bail!("the distortion model '{model}' is not supported"),
     };

@@ -28,7 +28,8 @@ pub fn decode(tree: &Tree, _: &Hints) -> Result<Vec<Entry>> {
 
 pub fn encode(lens: Lens, Size { width, height }: Size) -> String {
     format!(
-        "{{\n    'lensmodel': '{}',\n    'intrinsics': [{}],\n    'extrinsics': [0, 0, 0, 0, 0, 0],\n    'imagersize': [{width}, {height}],\n}}\n",
+        "{{\n    'lensmodel': '{}',\n    'intrinsics': [{}],\n    'extrinsics': [0, 0, 0, 0, 0, \
+         0],\n    'imagersize': [{width}, {height}],\n}}\n",
         name_of(lens.model),
         listed(lens.parameters(), ", ")
     )

@@ -31,15 +31,22 @@ pub fn decode(tree: &Tree, hints: &Hints) -> Result<Vec<Entry>> {
 fn camera(name: &str, layers: [&Tree; 2], hints: &Hints) -> Result<Entry> {
     let number = |key| anyhow::Ok(layers[0].number(&[key])?.or(layers[1].number(&[key])?));
     let text = |key| layers.iter().find_map(|layer| layer.get(&[key])).map(Tree::text);
-    let own_size = number("w")?.zip(number("h")?).map(|sides| size_of(&<[f64; 2]>::from(sides))).transpose()?;
-    let side = |axis: usize| own_size.or(hints.size).map(|size| [size.width, size.height][axis] as f64);
+    let own_size = number("w")?
+        .zip(number("h")?)
+        .map(|sides| size_of(&<[f64; 2]>::from(sides)))
+        .transpose()?;
+    let side =
+        |axis: usize| own_size.or(hints.size).map(|size| [size.width, size.height][axis] as f64);
     let focal = |axis, length, angle| {
-        anyhow::Ok(
-            number(length)?.or(number(angle)?.zip(side(axis)).map(|(angle, side)| side / 2.0 / (angle / 2.0).tan())),
-        )
+        anyhow::Ok(number(length)?.or(
+            number(angle)?.zip(side(axis)).map(|(angle, side)| side / 2.0 / (angle / 2.0).tan()),
+        ))
     };
-    let centre = |axis, key| anyhow::Ok(number(key)?.or(side(axis).map(|side| side / 2.0)).map(|centre| centre - 0.5));
-    let (Some(fx), Some(cx), Some(cy)) = (focal(0, "fl_x", "camera_angle_x")?, centre(0, "cx")?, centre(1, "cy")?)
+    let centre = |axis, key| {
+        anyhow::Ok(number(key)?.or(side(axis).map(|side| side / 2.0)).map(|centre| centre - 0.5))
+    };
+    let (Some(fx), Some(cx), Some(cy)) =
+        (focal(0, "fl_x", "camera_angle_x")?, centre(0, "cx")?, centre(1, "cy")?)
     else {
         return Ok(Entry { name: name.into(), size: None, lens: None, notes: Vec::new() });
     };
@@ -50,8 +57,12 @@ fn camera(name: &str, layers: [&Tree; 2], hints: &Hints) -> Result<Entry> {
         Some("OPENCV_FISHEYE") => true,
         Some(other) => bail!("the camera model '{other}' is not supported"),
     };
-    ensure!(text("distortion_params").is_none(), "distortion_params is not supported; name each of k1, k2, p1 and p2");
-    let given = [number("k1")?, number("k2")?, number("p1")?, number("p2")?, number("k3")?, number("k4")?];
+    ensure!(
+        text("distortion_params").is_none(),
+        "distortion_params is not supported; name each of k1, k2, p1 and p2"
+    );
+    let given =
+        [number("k1")?, number("k2")?, number("p1")?, number("p2")?, number("k3")?, number("k4")?];
     let [k1, k2, p1, p2, k3, k4] = given.map(Option::unwrap_or_default);
     ensure!(
         if is_fisheye { (p1, p2) == (0.0, 0.0) } else { k4 == 0.0 },

@@ -2,8 +2,10 @@ use super::*;
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 
 fn random_lens(model: LensModel, random: &mut ChaCha8Rng) -> Lens {
-    let coefficients: Vec<f64> = (0..model.count()).map(|_| random.random_range(-1.0..1.0f64).powi(9)).collect();
-    Lens::new(model, std::array::from_fn(|_| random.random_range(300.0..500.0)), &coefficients).unwrap()
+    let coefficients: Vec<f64> =
+        (0..model.count()).map(|_| random.random_range(-1.0..1.0f64).powi(9)).collect();
+    Lens::new(model, std::array::from_fn(|_| random.random_range(300.0..500.0)), &coefficients)
+        .unwrap()
 }
 
 #[test]
@@ -17,7 +19,9 @@ fn every_dialect_returns_the_lens_or_refuses_it() {
         (Dialect::Mrcal, "1111100"),
     ];
     let opencv = ["yaml", "xml", "json"].map(|extension| (Dialect::Opencv, "1111111", extension));
-    for (dialect, holds, extension) in dialects.map(|(dialect, holds)| (dialect, holds, "")).into_iter().chain(opencv) {
+    for (dialect, holds, extension) in
+        dialects.map(|(dialect, holds)| (dialect, holds, "")).into_iter().chain(opencv)
+    {
         for (model, holds) in LensModel::ALL.into_iter().zip(holds.chars()).cycle().take(70) {
             let lens = random_lens(model, &mut random);
             let text = encode(lens, size, dialect, extension);
@@ -41,10 +45,19 @@ fn opencv_reads_what_is_written_for_it() {
     use ::opencv::prelude::*;
     let lens = random_lens(LensModel::OpenCv14, &mut ChaCha8Rng::seed_from_u64(2));
     for extension in ["yaml", "xml", "json"] {
-        let storage =
-            FileStorage::new_def(encode(lens, None, Dialect::Opencv, extension).unwrap(), FileStorage_MEMORY).unwrap();
+        let storage = FileStorage::new_def(
+            encode(lens, None, Dialect::Opencv, extension).unwrap(),
+            FileStorage_MEMORY,
+        )
+        .unwrap();
         assert_eq!(
-            storage.get("distortion_coefficients").unwrap().mat().unwrap().data_typed::<f64>().unwrap(),
+            storage
+                .get("distortion_coefficients")
+                .unwrap()
+                .mat()
+                .unwrap()
+                .data_typed::<f64>()
+                .unwrap(),
             lens.coefficients()
         );
     }

@@ -17,17 +17,25 @@ pub fn parse(text: &str) -> Result<Tree> {
     if text.starts_with('<') {
         // The parser recurses, and would overflow the stack on elements nested without end.
         let opened = text.split('<').skip(1).scan(0, |depth: &mut isize, tag| {
-            let is_single = tag.starts_with(['?', '!']) || tag.split('>').next().is_some_and(|tag| tag.ends_with('/'));
+            let is_single = tag.starts_with(['?', '!'])
+                || tag.split('>').next().is_some_and(|tag| tag.ends_with('/'));
             *depth += if tag.starts_with('/') { -1 } else { isize::from(!is_single) };
             Some(*depth)
         });
         ensure!(opened.max().unwrap_or(0) < DEEPEST as isize, "the XML is nested too deeply");
-        return Ok(from_xml(roxmltree::Document::parse(text).context("the XML is damaged")?.root_element()));
+        return Ok(from_xml(
+            roxmltree::Document::parse(text).context("the XML is damaged")?.root_element(),
+        ));
     }
-    // OpenCV's directive is not YAML, and mrcal's bytes are Python. Empty lines keep the others' numbers.
-    let is_foreign = |line: &str| line.starts_with("%YAML") || line.trim_start().starts_with("'optimization_inputs'");
-    let yaml: String =
-        text.lines().map(|line| if is_foreign(line) { "\n".into() } else { line.replace('\t', " ") + "\n" }).collect();
+    // OpenCV's directive is not YAML, and mrcal's bytes are Python. Empty lines keep the others'
+    // numbers.
+    let is_foreign = |line: &str| {
+        line.starts_with("%YAML") || line.trim_start().starts_with("'optimization_inputs'")
+    };
+    let yaml: String = text
+        .lines()
+        .map(|line| if is_foreign(line) { "\n".into() } else { line.replace('\t', " ") + "\n" })
+        .collect();
     let mut parser = Parser::new_from_str(&yaml);
     let mut next = || {
         parser
@@ -54,8 +62,17 @@ fn from_xml(node: roxmltree::Node) -> Tree {
         .filter(|child| child.is_element())
         .map(|child| (child.tag_name().name().to_owned(), from_xml(child)))
         .collect();
-    let text = || node.children().filter(|child| child.is_text()).filter_map(|child| child.text()).collect::<String>();
-    if children.is_empty() { Tree::Text(text().trim().trim_matches('"').into()) } else { Tree::Map(children) }
+    let text = || {
+        node.children()
+            .filter(|child| child.is_text())
+            .filter_map(|child| child.text())
+            .collect::<String>()
+    };
+    if children.is_empty() {
+        Tree::Text(text().trim().trim_matches('"').into())
+    } else {
+        Tree::Map(children)
+    }
 }
 
 fn from_yaml(event: Event, next: &mut dyn FnMut() -> Result<Event>, depth: usize) -> Result<Tree> {
@@ -75,7 +92,9 @@ fn from_yaml(event: Event, next: &mut dyn FnMut() -> Result<Event>, depth: usize
         },
     }
     let mut members = members.into_iter();
-    Ok(Tree::Map(std::iter::from_fn(|| Some((members.next()?.text().to_owned(), members.next()?))).collect()))
+    Ok(Tree::Map(
+        std::iter::from_fn(|| Some((members.next()?.text().to_owned(), members.next()?))).collect(),
+    ))
 }
 
 pub fn plain_key(key: &str) -> String {
@@ -94,15 +113,21 @@ impl Tree {
     /// The value under the first of `keys` that is there.
     pub fn get(&self, keys: &[&str]) -> Option<&Tree> {
         keys.iter()
-            .find_map(|wanted| self.members().iter().find(|(key, _)| plain_key(key) == plain_key(wanted)))
+            .find_map(|wanted| {
+                self.members().iter().find(|(key, _)| plain_key(key) == plain_key(wanted))
+            })
             .map(|(_, value)| value)
     }
 
     /// All numbers under one of `keys`, whether they stand in lists, in a matrix or in one text.
     pub fn numbers(&self, keys: &[&str]) -> Result<Option<Vec<f64>>> {
         let Some(key) = keys.iter().find(|key| self.get(&[key]).is_some()) else { return Ok(None) };
-        let mut values = self.members().iter().filter(|(other, _)| plain_key(other) == plain_key(key));
-        let found = values.next().map(|(key, value)| value.flattened().with_context(|| key.clone())).transpose()?;
+        let mut values =
+            self.members().iter().filter(|(other, _)| plain_key(other) == plain_key(key));
+        let found = values
+            .next()
+            .map(|(key, value)| value.flattened().with_context(|| key.clone()))
+            .transpose()?;
         ensure!(
             values.all(|(_, value)| value.flattened().ok() == found),
             "{key} is given twice, with different values"
@@ -125,7 +150,9 @@ impl Tree {
     fn flattened(&self) -> Result<Vec<f64>> {
         match self {
             Self::Text(text) => text.split_whitespace().map(number).collect(),
-            Self::List(list) => Ok(list.iter().map(Self::flattened).collect::<Result<Vec<_>>>()?.concat()),
+            Self::List(list) => {
+                Ok(list.iter().map(Self::flattened).collect::<Result<Vec<_>>>()?.concat())
+            }
             Self::Map(_) => {
                 let data = self.required_numbers(&["data"])?;
                 let claimed = self.number(&["rows"])?.zip(self.number(&["cols"])?);
@@ -141,5 +168,8 @@ impl Tree {
 }
 
 pub fn number(word: &str) -> Result<f64> {
-    word.parse().ok().filter(|number: &f64| number.is_finite()).with_context(|| format!("'{word:.40}' is not a number"))
+    word.parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite())
+        .with_context(|| format!("'{word:.40}' is not a number"))
 }

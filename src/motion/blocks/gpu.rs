@@ -10,7 +10,14 @@ use glam::IVec2;
 const SOURCE: &str = include_str!("../../../shaders/block_match.wgsl");
 
 pub fn steps(gpu: &Gpu, search: &Search) -> Result<Grid<IVec2>> {
-    let bindings = [Binding::Uniform, Binding::Input, Binding::Input, Binding::Input, Binding::Output, Binding::Output];
+    let bindings = [
+        Binding::Uniform,
+        Binding::Input,
+        Binding::Input,
+        Binding::Input,
+        Binding::Output,
+        Binding::Output,
+    ];
     let (cells, span) = (search.cells, 2 * search.range + 1);
     let outer = [cells.width, cells.height].map(|count| count + 2 * search.margin);
     let statistics = match search.cost {
@@ -22,8 +29,17 @@ pub fn steps(gpu: &Gpu, search: &Search) -> Result<Grid<IVec2>> {
     };
     let frame = search.frames[0].size();
     let plan = |row: usize| {
-        [cells.width, cells.height, frame.width, frame.pixels(), search.range, search.margin, search.cost as usize, row]
-            .map(|it| it as u32)
+        [
+            cells.width,
+            cells.height,
+            frame.width,
+            frame.pixels(),
+            search.range,
+            search.margin,
+            search.cost as usize,
+            row,
+        ]
+        .map(|it| it as u32)
     };
     let buffers = [
         &gpu.uniform(&plan(0)),
@@ -41,5 +57,8 @@ pub fn steps(gpu: &Gpu, search: &Search) -> Result<Grid<IVec2>> {
         gpu.run([&choose], [cells.width.div_ceil(64), cells.height]);
     }
     let best = gpu.read::<[f32; 4]>(buffers[5])?;
-    Ok(Grid::new(cells, best.into_iter().map(|[_, x, y, _]| IVec2::new(x as i32, y as i32)).collect()))
+    Ok(Grid::new(
+        cells,
+        best.into_iter().map(|[_, x, y, _]| IVec2::new(x as i32, y as i32)).collect(),
+    ))
 }

@@ -45,8 +45,18 @@ struct Search {
 pub fn estimators() -> [Estimator; 3] {
     [
         Estimator::new("block-match", "full search for each block's step", Family::Native, full),
-        Estimator::new("block-match-fast", "block matching from predicted steps", Family::Native, fast),
-        Estimator::new("block-match-gpu", "block-match with its search in compute shaders", Family::Gpu, on_gpu),
+        Estimator::new(
+            "block-match-fast",
+            "block matching from predicted steps",
+            Family::Native,
+            fast,
+        ),
+        Estimator::new(
+            "block-match-gpu",
+            "block-match with its search in compute shaders",
+            Family::Gpu,
+            on_gpu,
+        ),
     ]
     .map(|estimator| estimator.with(Settings::new(PARAMETERS.into())))
 }
@@ -68,12 +78,15 @@ fn fast(first: &Plane, second: &Plane, settings: &Settings) -> Result<Flow> {
 
 impl Search {
     fn new(frames: [&Plane; 2], settings: &Settings, range: usize) -> Self {
-        let cost = [Cost::AbsoluteDifferences, Cost::Census, Cost::Correlation][settings.whole("cost")];
+        let cost =
+            [Cost::AbsoluteDifferences, Cost::Census, Cost::Correlation][settings.whole("cost")];
         let (size, margin) = (frames[0].size(), settings.whole("margin"));
         let cells = Size::new(size.width.div_ceil(CELL), size.height.div_ceil(CELL));
-        // One more step for the fractions, and a vector's width of slack for the last steps of a row.
+        // One more step for the fractions, and a vector's width of slack for the last steps of a
+        // row.
         let border = margin * CELL + range + 1;
-        let padded = Size::new(cells.width * CELL + 2 * border + LANES, cells.height * CELL + 2 * border);
+        let padded =
+            Size::new(cells.width * CELL + 2 * border + LANES, cells.height * CELL + 2 * border);
         let prepare = |plane: &Plane| {
             let plane = match cost {
                 Cost::AbsoluteDifferences => plane.map(|value| (value * 4.0 + 0.5) as i32 as f32),
@@ -82,7 +95,13 @@ impl Search {
             };
             with_border(&plane, padded, border)
         };
-        Self { cost, range, margin, cells, frames: rayon::join(|| prepare(frames[0]), || prepare(frames[1])).into() }
+        Self {
+            cost,
+            range,
+            margin,
+            cells,
+            frames: rayon::join(|| prepare(frames[0]), || prepare(frames[1])).into(),
+        }
     }
 
     fn side(&self) -> usize {
@@ -108,17 +127,23 @@ impl Search {
                 match self.cost {
                     Cost::AbsoluteDifferences => sums[0] += (a - b).abs(),
                     Cost::Census => {
-                        sums[0] += (a.to_bits() ^ b.to_bits() as u32x8<S>).count_ones().to_float::<f32x8<S>>()
+                        sums[0] += (a.to_bits() ^ b.to_bits() as u32x8<S>)
+                            .count_ones()
+                            .to_float::<f32x8<S>>()
                     }
-                    Cost::Correlation => sums = [a.mul_add(b, sums[0]), sums[1] + b, b.mul_add(b, sums[2])],
+                    Cost::Correlation => {
+                        sums = [a.mul_add(b, sums[0]), sums[1] + b, b.mul_add(b, sums[2])]
+                    }
                 }
             }
         }
         match self.cost {
             Cost::Correlation => {
                 let (own, pixels) = (self.block_sum(simd, left, top), (side * side) as f32);
-                let [product, sum, squares] = [sums[0].reduce_sum(), sums[1].reduce_sum(), sums[2].reduce_sum()];
-                (own * (sum / pixels) - product) / ((squares - sum * (sum / pixels)).max(0.0) + pixels).sqrt()
+                let [product, sum, squares] =
+                    [sums[0].reduce_sum(), sums[1].reduce_sum(), sums[2].reduce_sum()];
+                (own * (sum / pixels) - product)
+                    / ((squares - sum * (sum / pixels)).max(0.0) + pixels).sqrt()
             }
             _ => sums[0].reduce_sum(),
         }
@@ -154,9 +179,15 @@ impl Search {
         });
         let component = |pick: fn(Vec2) -> f32| {
             let cells = crate::kernels::PaddedPlane::from_plane(&exact.map(pick));
-            let whole =
-                crate::kernels::resize(&cells, Size::new(self.cells.width * CELL, self.cells.height * CELL), 1.0);
-            Plane::new(size, (0..size.height).flat_map(|y| &whole.pixels(y)[..size.width]).copied().collect())
+            let whole = crate::kernels::resize(
+                &cells,
+                Size::new(self.cells.width * CELL, self.cells.height * CELL),
+                1.0,
+            );
+            Plane::new(
+                size,
+                (0..size.height).flat_map(|y| &whole.pixels(y)[..size.width]).copied().collect(),
+            )
         };
         Flow { u: component(|step| step.x), v: component(|step| step.y) }
     }
@@ -190,9 +221,12 @@ fn census(plane: &Plane) -> Plane {
     let padded = with_border(plane, Size::new(size.width + 4, size.height + 4), 2);
     let mut codes = Plane::filled(size, 1.0);
     for y in 0..size.height {
-        for (bit, (dx, dy)) in [(0, 0), (2, 0), (4, 0), (0, 2), (4, 2), (0, 4), (2, 4), (4, 4)].into_iter().enumerate()
+        for (bit, (dx, dy)) in
+            [(0, 0), (2, 0), (4, 0), (0, 2), (4, 2), (0, 4), (2, 4), (4, 4)].into_iter().enumerate()
         {
-            for ((code, own), other) in codes.row_mut(y).iter_mut().zip(plane.row(y)).zip(&padded.row(y + dy)[dx..]) {
+            for ((code, own), other) in
+                codes.row_mut(y).iter_mut().zip(plane.row(y)).zip(&padded.row(y + dy)[dx..])
+            {
                 *code = f32::from_bits(code.to_bits() | u32::from(other > own) << bit);
             }
         }

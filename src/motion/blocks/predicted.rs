@@ -24,10 +24,16 @@ pub fn steps(frames: [&Plane; 2], settings: &Settings, range: usize) -> (Search,
     };
     let predicted = per_cell(search.cells, |x, y| {
         let others = AROUND.map(|offset| 2 * near(&coarse, x / 2, y / 2, offset));
-        descend(&search, (x, y), 2 * near(&coarse, x / 2, y / 2, IVec2::ZERO), &[&others[..], &[IVec2::ZERO]].concat())
+        descend(
+            &search,
+            (x, y),
+            2 * near(&coarse, x / 2, y / 2, IVec2::ZERO),
+            &[&others[..], &[IVec2::ZERO]].concat(),
+        )
     });
     let steps = per_cell(search.cells, |x, y| {
-        let (own, others) = (predicted.at(x, y), AROUND.map(|offset| near(&predicted, x, y, offset)));
+        let (own, others) =
+            (predicted.at(x, y), AROUND.map(|offset| near(&predicted, x, y, offset)));
         let has_news = others.iter().any(|other| (*other - own).abs().max_element() > 1);
         if has_news { descend(&search, (x, y), own, &others) } else { own }
     });

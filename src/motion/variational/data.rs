@@ -53,14 +53,18 @@ impl Data {
     pub fn proximal(&self, step: f32) -> Proximal {
         match self.term {
             DataTerm::Illumination { is_squared: true } => Proximal::Residual { limit: f32::MAX },
-            DataTerm::Intensity | DataTerm::Illumination { .. } => Proximal::Residual { limit: step * self.lambda },
+            DataTerm::Intensity | DataTerm::Illumination { .. } => {
+                Proximal::Residual { limit: step * self.lambda }
+            }
             _ => Proximal::Affine,
         }
     }
 
     /// Sets the problem's flow and data for primal steps of size `step`.
     pub fn linearise<const N: usize>(&self, problem: &mut Problem<N>, frames: &Frames, step: f32) {
-        problem.for_each_row(|y, row| vectorised!(simd => self.linearise_row(simd, y, row, frames, step)));
+        problem.for_each_row(
+            |y, row| vectorised!(simd => self.linearise_row(simd, y, row, frames, step)),
+        );
     }
 
     #[inline(always)]
@@ -101,7 +105,8 @@ impl Data {
                     cell.data[1].set(along_y * scale);
                     cell.data[2].set(scale * illumination);
                     cell.data[3].set((change - along_x.mul_add(u, along_y * v)) * scale);
-                    cell.data[4].set((energy + self.knee / (step * self.lambda)).approximate_recip());
+                    cell.data[4]
+                        .set((energy + self.knee / (step * self.lambda)).approximate_recip());
                     continue;
                 }
                 _ if N == 3 => {}
@@ -113,7 +118,10 @@ impl Data {
                 *value *= inside * (step * self.lambda);
             }
             if let Some(guide) = frames.guide {
-                let away = [u - guide.flow[0].row(y, 0).at(simd, x, 0), v - guide.flow[1].row(y, 0).at(simd, x, 0)];
+                let away = [
+                    u - guide.flow[0].row(y, 0).at(simd, x, 0),
+                    v - guide.flow[1].row(y, 0).at(simd, x, 0),
+                ];
                 let robust = inverse_root(away[0].mul_add(away[0], away[1].mul_add(away[1], 1.0)));
                 let weight = guide.weight.row(y, 0).at(simd, x, 0) * robust * step;
                 form.add(weight, [zero + 1.0, zero], away[0]);
@@ -128,7 +136,8 @@ impl Data {
     fn gradient<S: Simd>(&self, patch: &Patch<S>, form: &mut Form<S>) {
         let (floor, knee) = (self.noise * self.noise, self.knee * self.knee);
         let twice = patch.mean(0, 0) * 2.0;
-        let mixed = (patch.mean(1, 1) + patch.mean(-1, -1) - patch.mean(1, -1) - patch.mean(-1, 1)) * 0.25;
+        let mixed =
+            (patch.mean(1, 1) + patch.mean(-1, -1) - patch.mean(1, -1) - patch.mean(-1, 1)) * 0.25;
         let of_x = [
             (patch.mean(2, 0) + patch.mean(-2, 0) - twice) * 0.125
                 + (patch.mean(1, 0) + patch.mean(-1, 0) - twice) * 0.5,
@@ -139,18 +148,25 @@ impl Data {
             (patch.mean(0, 2) + patch.mean(0, -2) - twice) * 0.125
                 + (patch.mean(0, 1) + patch.mean(0, -1) - twice) * 0.5,
         ];
-        let changes =
-            [(patch.change(1, 0) - patch.change(-1, 0)) * 0.5, (patch.change(0, 1) - patch.change(0, -1)) * 0.5];
+        let changes = [
+            (patch.change(1, 0) - patch.change(-1, 0)) * 0.5,
+            (patch.change(0, 1) - patch.change(0, -1)) * 0.5,
+        ];
         let norms = [normaliser(of_x, floor), normaliser(of_y, floor)];
         let robust = inverse_root(
-            (changes[0] * changes[0]).mul_add(norms[0], (changes[1] * changes[1]).mul_add(norms[1], knee)),
+            (changes[0] * changes[0])
+                .mul_add(norms[0], (changes[1] * changes[1]).mul_add(norms[1], knee)),
         );
         form.add(robust * norms[0], of_x, changes[0]);
         form.add(robust * norms[1], of_y, changes[1]);
 
         let (gradient, change) = (patch.fine_gradient(), patch.change(0, 0));
         let norm = normaliser(gradient, floor);
-        form.add(inverse_root((change * change).mul_add(norm, knee)) * norm * self.brightness, gradient, change);
+        form.add(
+            inverse_root((change * change).mul_add(norm, knee)) * norm * self.brightness,
+            gradient,
+            change,
+        );
     }
 
     /// The sign of each neighbour's difference to the centre, softened so that it has a derivative.
@@ -158,17 +174,27 @@ impl Data {
     fn census<S: Simd>(&self, patch: &Patch<S>, form: &mut Form<S>) {
         let (own, centre) = (patch.gradient(0, 0), [patch.at(0, 0, 0), patch.at(1, 0, 0)]);
         for (dx, dy) in [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)] {
-            let (before, after) = (patch.at(0, dx, dy) - centre[0], patch.at(1, dx, dy) - centre[1]);
-            let scales =
-                [(before.abs() + self.noise).approximate_recip(), (after.abs() + self.noise).approximate_recip()];
-            let (residual, slope) = (after * scales[1] - before * scales[0], scales[0] * scales[1] * self.noise);
+            let (before, after) =
+                (patch.at(0, dx, dy) - centre[0], patch.at(1, dx, dy) - centre[1]);
+            let scales = [
+                (before.abs() + self.noise).approximate_recip(),
+                (after.abs() + self.noise).approximate_recip(),
+            ];
+            let (residual, slope) =
+                (after * scales[1] - before * scales[0], scales[0] * scales[1] * self.noise);
             let gradient = patch.gradient(dx, dy);
-            let weight = residual.mul_add(residual, self.knee * self.knee).approximate_recip() * self.knee;
-            form.add(weight, [(gradient[0] - own[0]) * slope, (gradient[1] - own[1]) * slope], residual);
+            let weight =
+                residual.mul_add(residual, self.knee * self.knee).approximate_recip() * self.knee;
+            form.add(
+                weight,
+                [(gradient[0] - own[0]) * slope, (gradient[1] - own[1]) * slope],
+                residual,
+            );
         }
     }
 
-    /// One less the correlation of 3×3 patches is half the squared distance of the normalised patches.
+    /// One less the correlation of 3×3 patches is half the squared distance of the normalised
+    /// patches.
     #[inline(always)]
     fn correlation<S: Simd>(&self, patch: &Patch<S>, form: &mut Form<S>) {
         let zero = splat(patch.simd, 0.0);
@@ -187,7 +213,10 @@ impl Data {
             for part in 0..4 {
                 values[part] -= means[part];
             }
-            energies = [values[0].mul_add(values[0], energies[0]), values[1].mul_add(values[1], energies[1])];
+            energies = [
+                values[0].mul_add(values[0], energies[0]),
+                values[1].mul_add(values[1], energies[1]),
+            ];
         }
         let scales = [inverse_root(energies[0]), inverse_root(energies[1])];
         let (slope, mut distance) = ((scales[0] + scales[1]) * 0.5, zero + self.knee * self.knee);
@@ -232,7 +261,10 @@ impl<S: Simd> Patch<'_, S> {
 
     #[inline(always)]
     fn gradient(&self, dx: isize, dy: isize) -> [Lanes<S>; 2] {
-        [(self.mean(dx + 1, dy) - self.mean(dx - 1, dy)) * 0.5, (self.mean(dx, dy + 1) - self.mean(dx, dy - 1)) * 0.5]
+        [
+            (self.mean(dx + 1, dy) - self.mean(dx - 1, dy)) * 0.5,
+            (self.mean(dx, dy + 1) - self.mean(dx, dy - 1)) * 0.5,
+        ]
     }
 
     /// At the centre, to fourth order.
@@ -240,7 +272,10 @@ impl<S: Simd> Patch<'_, S> {
     fn fine_gradient(&self) -> [Lanes<S>; 2] {
         let [near_x, near_y] = self.gradient(0, 0);
         let far = [self.mean(2, 0) - self.mean(-2, 0), self.mean(0, 2) - self.mean(0, -2)];
-        [far[0].mul_add(-1.0 / 12.0, near_x * (4.0 / 3.0)), far[1].mul_add(-1.0 / 12.0, near_y * (4.0 / 3.0))]
+        [
+            far[0].mul_add(-1.0 / 12.0, near_x * (4.0 / 3.0)),
+            far[1].mul_add(-1.0 / 12.0, near_y * (4.0 / 3.0)),
+        ]
     }
 }
 
@@ -251,7 +286,8 @@ impl<S: Simd> Form<S> {
     /// Adds ½ · weight · (residual + gradient · d)².
     #[inline(always)]
     fn add(&mut self, weight: Lanes<S>, [along_u, along_v]: [Lanes<S>; 2], residual: Lanes<S>) {
-        let (weighted_u, weighted_v, [uu, uv, vv, bu, bv]) = (weight * along_u, weight * along_v, self.0);
+        let (weighted_u, weighted_v, [uu, uv, vv, bu, bv]) =
+            (weight * along_u, weight * along_v, self.0);
         self.0 = [
             weighted_u.mul_add(along_u, uu),
             weighted_u.mul_add(along_v, uv),
@@ -268,9 +304,13 @@ impl<S: Simd> Form<S> {
         let inverse = (uu.mul_sub(vv, uv * uv).max(0.0) + uu + vv + 1.0).recip();
         let matrix = [(vv + 1.0) * inverse, -uv * inverse, (uu + 1.0) * inverse];
         let (from_u, from_v) = (u + bu, v + bv);
-        let offsets =
-            [u - matrix[0].mul_add(from_u, matrix[1] * from_v), v - matrix[1].mul_add(from_u, matrix[2] * from_v)];
-        for (slot, value) in cell.data.iter_mut().zip([matrix[0], matrix[1], matrix[2], offsets[0], offsets[1]]) {
+        let offsets = [
+            u - matrix[0].mul_add(from_u, matrix[1] * from_v),
+            v - matrix[1].mul_add(from_u, matrix[2] * from_v),
+        ];
+        for (slot, value) in
+            cell.data.iter_mut().zip([matrix[0], matrix[1], matrix[2], offsets[0], offsets[1]])
+        {
             slot.set(value);
         }
     }

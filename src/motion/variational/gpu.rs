@@ -16,7 +16,9 @@ pub(super) fn estimate(model: &Model, frames: [PaddedPlane; 2]) -> Result<[Padde
     let gpu = Gpu::shared()?;
     let (kernels, mut outcome) = (kernels(gpu)?, Ok(()));
     let flow = model.descend(frames, None, |level, flow| match outcome {
-        Ok(()) => refine(gpu, kernels, level, &flow).map_err(|cause| outcome = Err(cause)).unwrap_or(flow),
+        Ok(()) => {
+            refine(gpu, kernels, level, &flow).map_err(|cause| outcome = Err(cause)).unwrap_or(flow)
+        }
         Err(_) => flow,
     });
     outcome.map(|()| flow)
@@ -29,7 +31,10 @@ fn kernels(gpu: &Gpu) -> Result<&'static [Kernel]> {
     }
     let bindings = [[Binding::Uniform, Binding::Input].as_slice(), &[Binding::Output; 5]].concat();
     let entries = ["warp", "linearise", "dual_step", "primal_step", "median"];
-    let compiled = entries.into_iter().map(|entry| gpu.kernel(SOURCE, entry, &bindings)).collect::<Result<_>>()?;
+    let compiled = entries
+        .into_iter()
+        .map(|entry| gpu.kernel(SOURCE, entry, &bindings))
+        .collect::<Result<_>>()?;
     Ok(KERNELS.get_or_init(|| compiled))
 }
 
@@ -42,7 +47,12 @@ fn interleave<const N: usize>(padded_planes: [&PaddedPlane; N]) -> Vec<[f32; N]>
     (0..size.height).flat_map(row).collect()
 }
 
-fn refine(gpu: &Gpu, kernels: &[Kernel], level: &Level, flow: &[PaddedPlane; 2]) -> Result<[PaddedPlane; 2]> {
+fn refine(
+    gpu: &Gpu,
+    kernels: &[Kernel],
+    level: &Level,
+    flow: &[PaddedPlane; 2],
+) -> Result<[PaddedPlane; 2]> {
     let (size, model, steps) = (level.first.size(), level.model, level.model.steps());
     let (width, height, data) = (size.width as f32, size.height as f32, model.data);
     let plan = [
@@ -59,13 +69,18 @@ fn refine(gpu: &Gpu, kernels: &[Kernel], level: &Level, flow: &[PaddedPlane; 2])
         &gpu.zeros::<[f32; 4]>(size.pixels())?,
         &gpu.zeros::<[f32; 4]>(size.pixels())?,
     ];
-    let [warp, linearise, dual, primal, median] = std::array::from_fn(|index| gpu.bind(&kernels[index], &buffers));
+    let [warp, linearise, dual, primal, median] =
+        std::array::from_fn(|index| gpu.bind(&kernels[index], &buffers));
     for _ in 0..level.warps {
         let iterations = [&dual, &primal].repeat(model.iterations);
         let calls = [&warp, &linearise].into_iter().chain(iterations).chain([&median]);
         gpu.run(calls, [size.width.div_ceil(16), size.height.div_ceil(8)]);
     }
     let vectors = gpu.read::<[f32; 2]>(buffers[2])?;
-    Ok([0, 1]
-        .map(|axis| PaddedPlane::from_plane(&Plane::new(size, vectors.iter().map(|vector| vector[axis]).collect()))))
+    Ok([0, 1].map(|axis| {
+        PaddedPlane::from_plane(&Plane::new(
+            size,
+            vectors.iter().map(|vector| vector[axis]).collect(),
+        ))
+    }))
 }

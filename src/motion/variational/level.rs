@@ -73,14 +73,24 @@ impl Level<'_> {
         cells: &mut Option<Buffer>,
     ) -> [PaddedPlane; 2] {
         let (size, steps) = (self.first.size(), self.model.steps());
-        // All levels share the finest one's memory, as clearing new pages can take a third of the time.
-        let length = |size: Size| blocks(size) * size.height * size_of::<Cell<N>>() / size_of::<Block>();
+        // All levels share the finest one's memory, as clearing new pages can take a third of the
+        // time.
+        let length =
+            |size: Size| blocks(size) * size.height * size_of::<Cell<N>>() / size_of::<Block>();
         let buffer = cells.get_or_insert_with(|| Buffer::new(length(self.finest)));
-        let mut problem = Problem::<N> { size, cells: bytemuck::cast_slice_mut(&mut buffer[..length(size)]) };
-        self.start(&mut problem, &further.drain(..).map(|padded| resize(&padded, size, 1.0)).collect::<Vec<_>>());
+        let mut problem =
+            Problem::<N> { size, cells: bytemuck::cast_slice_mut(&mut buffer[..length(size)]) };
+        self.start(
+            &mut problem,
+            &further.drain(..).map(|padded| resize(&padded, size, 1.0)).collect::<Vec<_>>(),
+        );
         for _ in 0..self.warps {
-            let frames =
-                Frames { first: self.first, warped: &self.second.warp(&flow), flow: &flow, guide: self.guide.as_ref() };
+            let frames = Frames {
+                first: self.first,
+                warped: &self.second.warp(&flow),
+                flow: &flow,
+                guide: self.guide.as_ref(),
+            };
             self.model.data.linearise(&mut problem, &frames, steps.primal);
             drop(flow);
             problem.iterate(self.model.iterations, &steps);

@@ -13,7 +13,9 @@ pub use presets::estimators;
 
 use super::matching::Matches;
 use crate::kernels::simd::*;
-use crate::kernels::{PaddedPlane, Spline, blur, imitate, map_planes, median, pyramid, resize, resize_flow, shrink};
+use crate::kernels::{
+    PaddedPlane, Spline, blur, imitate, map_planes, median, pyramid, resize, resize_flow, shrink,
+};
 use crate::model::Size;
 use data::{Data, Guide};
 use level::Level;
@@ -47,8 +49,8 @@ pub struct Prior<'a> {
     pub pull: f32,
     /// Levels of the pyramid, which bound how far the estimate can move from it.
     pub levels: usize,
-    /// Above 0, the frames may differ in contrast, even in its sign, as long as the relation between
-    /// them is linear within a Gaussian of this many pixels.
+    /// Above 0, the frames may differ in contrast, even in its sign, as long as the relation
+    /// between them is linear within a Gaussian of this many pixels.
     pub window: f32,
 }
 
@@ -79,21 +81,29 @@ impl Model {
         mut refine: impl FnMut(&Level, [PaddedPlane; 2]) -> [PaddedPlane; 2],
     ) -> [PaddedPlane; 2] {
         let full = first.size();
-        let resolution = self.resolution.max(4.0 * COARSEST as f32 / full.width.min(full.height) as f32).min(1.0);
+        let resolution = self
+            .resolution
+            .max(4.0 * COARSEST as f32 / full.width.min(full.height) as f32)
+            .min(1.0);
         let levels = |frame: PaddedPlane| pyramid(shrink(frame, resolution), self.scale, COARSEST);
         let (mut firsts, mut seconds) = rayon::join(|| levels(first), || levels(second));
         let depth = prior.map_or(usize::MAX, |prior| prior.levels);
         let finest = firsts[0].size();
         firsts.truncate(depth);
         seconds.truncate(depth);
-        let matches = (self.search > 0.0).then(|| Matches::find(&firsts, &seconds, self.search / resolution));
-        let mut flow = prior
-            .map_or_else(|| [(); 2].map(|()| PaddedPlane::filled(Size::new(1, 1), 0.0)), |prior| prior.flow.clone());
+        let matches =
+            (self.search > 0.0).then(|| Matches::find(&firsts, &seconds, self.search / resolution));
+        let mut flow = prior.map_or_else(
+            || [(); 2].map(|()| PaddedPlane::filled(Size::new(1, 1), 0.0)),
+            |prior| prior.flow.clone(),
+        );
         while let (Some(picture), Some(next)) = (firsts.pop(), seconds.pop()) {
             let (size, above_finest) = (picture.size(), self.scale.powi(firsts.len() as i32));
             let share = resolution * above_finest;
-            let (mut first, second) =
-                rayon::join(|| self.texture(&picture, share), || Spline::new(&self.texture(&next, share)));
+            let (mut first, second) = rayon::join(
+                || self.texture(&picture, share),
+                || Spline::new(&self.texture(&next, share)),
+            );
             let edges = blur(&picture, 0.6);
             drop((picture, next));
             flow = resize_flow(&flow, size);
@@ -109,8 +119,10 @@ impl Model {
                 if let Some(matches) = seeds {
                     let rival = resize_flow(&matches.flow, size);
                     best_flow.challenge(&rival);
-                    guide = (self.beta > 0.0)
-                        .then(|| Guide { flow: rival, weight: resize(&matches.confidence, size, self.beta) });
+                    guide = (self.beta > 0.0).then(|| Guide {
+                        flow: rival,
+                        weight: resize(&matches.confidence, size, self.beta),
+                    });
                 }
                 if share <= self.spread {
                     best_flow.challenge_by_neighbours();
@@ -122,9 +134,18 @@ impl Model {
                 guide = Some(Guide { flow, weight: PaddedPlane::filled(size, prior.pull) });
             }
 
-            let warps = (self.warps as f32 * above_finest.powf(-self.boost).min(32.0)).round() as usize;
+            let warps =
+                (self.warps as f32 * above_finest.powf(-self.boost).min(32.0)).round() as usize;
             flow = refine(
-                &Level { model: self, first: &first, second: &second, edges: &edges, guide, warps, finest },
+                &Level {
+                    model: self,
+                    first: &first,
+                    second: &second,
+                    edges: &edges,
+                    guide,
+                    warps,
+                    finest,
+                },
                 flow,
             );
             if share <= self.sharpen && size.width.min(size.height) >= SMALLEST_SHARPENED {
@@ -134,9 +155,14 @@ impl Model {
         if flow[0].size() == full { flow } else { resize_flow(&flow, full) }
     }
 
-    /// What the data term compares. Coarse levels keep more of their shading, which is all they have.
+    /// What the data term compares. Coarse levels keep more of their shading, which is all they
+    /// have.
     fn texture(&self, picture: &PaddedPlane, share: f32) -> PaddedPlane {
-        let smooth = if share == 1.0 && self.smoothing > 0.0 { blur(picture, self.smoothing) } else { picture.clone() };
+        let smooth = if share == 1.0 && self.smoothing > 0.0 {
+            blur(picture, self.smoothing)
+        } else {
+            picture.clone()
+        };
         if self.highpass == 0.0 {
             return smooth;
         }

@@ -9,14 +9,50 @@ use anyhow::Result;
 
 const PARAMETERS: [Parameter; 17] = [
     Parameter::whole("warps", 3, 1, 50, "linearisations on the finest level"),
-    Parameter::real("lambda", 1.6, 0.01, 10000.0, "weight of the data term; for intensities, of a difference of 255"),
+    Parameter::real(
+        "lambda",
+        1.6,
+        0.01,
+        10000.0,
+        "weight of the data term; for intensities, of a difference of 255",
+    ),
     Parameter::whole("iterations", 15, 1, 1000, "primal-dual iterations after each warp"),
-    Parameter::real("scale", 0.7, 0.4, 0.95, "size of each pyramid level relative to the next finer"),
+    Parameter::real(
+        "scale",
+        0.7,
+        0.4,
+        0.95,
+        "size of each pyramid level relative to the next finer",
+    ),
     Parameter::real("resolution", 1.0, 0.1, 1.0, "size of the finest level relative to the frames"),
-    Parameter::real("boost", 1.0, 0.0, 4.0, "a level of 1/n the size gets n^boost times the warps, at most 32 times"),
-    Parameter::real("smoothing", 0.62, 0.0, 5.0, "standard deviation of a blur on the full-size frames, px"),
-    Parameter::real("highpass", 0.0, 0.0, 1.0, "share of the local mean that is taken from the frames"),
-    Parameter::real("noise", 1.0, 0.05, 10000.0, "contrast, in grey levels, above which the data term is normalised"),
+    Parameter::real(
+        "boost",
+        1.0,
+        0.0,
+        4.0,
+        "a level of 1/n the size gets n^boost times the warps, at most 32 times",
+    ),
+    Parameter::real(
+        "smoothing",
+        0.62,
+        0.0,
+        5.0,
+        "standard deviation of a blur on the full-size frames, px",
+    ),
+    Parameter::real(
+        "highpass",
+        0.0,
+        0.0,
+        1.0,
+        "share of the local mean that is taken from the frames",
+    ),
+    Parameter::real(
+        "noise",
+        1.0,
+        0.05,
+        10000.0,
+        "contrast, in grey levels, above which the data term is normalised",
+    ),
     Parameter::real("knee", 0.14, 0.001, 100.0, "residual below which the data term is quadratic"),
     Parameter::real(
         "search",
@@ -25,15 +61,40 @@ const PARAMETERS: [Parameter; 17] = [
         1.0,
         "largest level on which patches are matched to find large motion; 0 for none",
     ),
-    Parameter::real("spread", 0.6, 0.0, 1.0, "largest level on which pixels try their neighbours' flow"),
-    Parameter::real("sharpen", 1.0, 0.0, 1.0, "largest level on which a weighted median sharpens motion edges"),
-    Parameter::real("edge", 0.039, 0.0, 10.0, "how much each grey level of an edge weakens the regulariser"),
+    Parameter::real(
+        "spread",
+        0.6,
+        0.0,
+        1.0,
+        "largest level on which pixels try their neighbours' flow",
+    ),
+    Parameter::real(
+        "sharpen",
+        1.0,
+        0.0,
+        1.0,
+        "largest level on which a weighted median sharpens motion edges",
+    ),
+    Parameter::real(
+        "edge",
+        0.039,
+        0.0,
+        10.0,
+        "how much each grey level of an edge weakens the regulariser",
+    ),
     Parameter::real("alpha", 3.6, 0.01, 100.0, "weight of changes in the flow's slope"),
-    Parameter::real("brightness", 0.3, 0.0, 100.0, "weight of intensity constancy beside gradient constancy"),
+    Parameter::real(
+        "brightness",
+        0.3,
+        0.0,
+        100.0,
+        "weight of intensity constancy beside gradient constancy",
+    ),
     Parameter::real("beta", 0.1, 0.0, 100.0, "pull of the patch matches on the flow"),
 ];
 
-/// A method's regulariser follows from its parameters: `alpha` makes it second-order, `edge` Huber's.
+/// A method's regulariser follows from its parameters: `alpha` makes it second-order, `edge`
+/// Huber's.
 #[derive(Clone, Copy)]
 struct Preset {
     name: &'static str,
@@ -66,7 +127,8 @@ const PRESETS: [Preset; 12] = [
         summary: "huber-l1-gradient at half the resolution, with fewer warps",
         term: DataTerm::Gradient,
         parts: &["edge"],
-        defaults: "warps=1,lambda=4,iterations=10,scale=0.6,resolution=0.5,boost=1.8,highpass=0.11,knee=0.2,spread=0.3,brightness=0.14",
+        defaults: "warps=1,lambda=4,iterations=10,scale=0.6,resolution=0.5,boost=1.8,highpass=0.\
+                   11,knee=0.2,spread=0.3,brightness=0.14",
     },
     Preset {
         name: "huber-l1-gradient",
@@ -139,15 +201,19 @@ pub fn estimators() -> Vec<Estimator> {
         summary: "huber-l1 with its warps and iterations in compute shaders",
         ..HUBER_L1
     };
-    let native =
-        PRESETS.map(|preset| preset.estimator(Family::Native, |model, frames| Ok(model.estimate(frames, None))));
+    let native = PRESETS.map(|preset| {
+        preset.estimator(Family::Native, |model, frames| Ok(model.estimate(frames, None)))
+    });
     native.into_iter().chain([on_gpu.estimator(Family::Gpu, gpu::estimate)]).collect()
 }
 
 impl Model {
     /// For methods that are built on one of the presets, with `changes` to its defaults.
     pub fn preset(name: &str, changes: &str) -> Self {
-        let preset = PRESETS.iter().find(|preset| preset.name == name).expect("methods name presets that exist");
+        let preset = PRESETS
+            .iter()
+            .find(|preset| preset.name == name)
+            .expect("methods name presets that exist");
         preset.model(&preset.settings().with_defaults(changes))
     }
 }
@@ -167,10 +233,14 @@ impl Preset {
             .with_defaults(self.defaults)
     }
 
-    fn estimator(self, family: Family, run: fn(&Model, [PaddedPlane; 2]) -> Result<[PaddedPlane; 2]>) -> Estimator {
+    fn estimator(
+        self,
+        family: Family,
+        run: fn(&Model, [PaddedPlane; 2]) -> Result<[PaddedPlane; 2]>,
+    ) -> Estimator {
         let estimate = move |first: &Plane, second: &Plane, settings: &Settings| {
-            let [u, v] =
-                run(&self.model(settings), [first, second].map(PaddedPlane::from_plane))?.map(|it| it.to_plane());
+            let [u, v] = run(&self.model(settings), [first, second].map(PaddedPlane::from_plane))?
+                .map(|it| it.to_plane());
             Ok(Flow { u, v })
         };
         Estimator::new(self.name, self.summary, family, estimate).with(self.settings())
@@ -178,7 +248,8 @@ impl Preset {
 
     fn model(&self, settings: &Settings) -> Model {
         let optional = |name| self.has(name).then(|| settings.real(name));
-        let compares_intensities = matches!(self.term, DataTerm::Intensity | DataTerm::Illumination { .. });
+        let compares_intensities =
+            matches!(self.term, DataTerm::Intensity | DataTerm::Illumination { .. });
         Model {
             data: Data {
                 term: self.term,

@@ -1,7 +1,9 @@
 //! What warping alone cannot mend: motion that the pyramid lost, and edges that it smeared.
 
 use crate::kernels::simd::*;
-use crate::kernels::{PaddedPlane, Spline, blur, columns, map_planes, share_inside, weighted_median};
+use crate::kernels::{
+    PaddedPlane, Spline, blur, columns, map_planes, share_inside, weighted_median,
+};
 
 /// In grey levels: a greater difference says no more about a match.
 const WORST_MISMATCH: f32 = 19.0;
@@ -19,8 +21,7 @@ pub struct BestFlow<'a> {
 }
 
 fn mismatch(first: &PaddedPlane, second: &Spline, flow: &[PaddedPlane; 2]) -> PaddedPlane {
-    let [error] =
-        map_planes!(first = first, warped = second.warp(flow) => [(warped - first).abs().min(WORST_MISMATCH)]);
+    let [error] = map_planes!(first = first, warped = second.warp(flow) => [(warped - first).abs().min(WORST_MISMATCH)]);
     blur(&error, 2.0)
 }
 
@@ -56,7 +57,11 @@ impl<'a> BestFlow<'a> {
     }
 }
 
-fn where_inside([u, v]: &[PaddedPlane; 2], values: &PaddedPlane, otherwise: f32) -> [PaddedPlane; 1] {
+fn where_inside(
+    [u, v]: &[PaddedPlane; 2],
+    values: &PaddedPlane,
+    otherwise: f32,
+) -> [PaddedPlane; 1] {
     let size = values.size();
     PaddedPlane::build(size, |y, [row]| {
         vectorised!(simd => for (x, slot) in columns(row) {
@@ -67,14 +72,16 @@ fn where_inside([u, v]: &[PaddedPlane; 2], values: &PaddedPlane, otherwise: f32)
 }
 
 /// Moves motion edges onto the picture's edges, by a median over similar pixels that are not
-/// occluded, after Sun et al. (2010). Pixels that match badly or where flow converges count as occluded.
+/// occluded, after Sun et al. (2010). Pixels that match badly or where flow converges count as
+/// occluded.
 pub fn sharpen(
     flow: &[PaddedPlane; 2],
     picture: &PaddedPlane,
     first: &PaddedPlane,
     warped: &PaddedPlane,
 ) -> [PaddedPlane; 2] {
-    // Each of these quarters a neighbour's weight: in grey levels, grey levels and pixels per pixel.
+    // Each of these quarters a neighbour's weight: in grey levels, grey levels and pixels per
+    // pixel.
     let (contrast, error_scale, squeeze_scale) = (3.9, 5f32, 0.3);
     let [trust] = PaddedPlane::build(picture.size(), |y, [row]| {
         vectorised!(simd => {

@@ -1,7 +1,8 @@
 //! Chambolle and Pock's primal-dual iteration on one linearised problem.
 //!
 //! The dual and the primal step are one pass, in place. Several iterations sweep down the picture
-//! together, each a row behind the one before, so that rows are fetched into the cache once for all.
+//! together, each a row behind the one before, so that rows are fetched into the cache once for
+//! all.
 
 use crate::kernels::simd::*;
 use crate::kernels::{PaddedPlane, blocks};
@@ -44,8 +45,8 @@ unsafe impl<const N: usize> Pod for Cell<N> {}
 /// How the data term pulls the unknowns.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Proximal {
-    /// For one linear residual. `data` is its three coefficients, its constant, and the gain from the
-    /// residual to a step along the coefficients, which `limit` bounds.
+    /// For one linear residual. `data` is its three coefficients, its constant, and the gain from
+    /// the residual to a step along the coefficients, which `limit` bounds.
     Residual { limit: f32 },
     /// For a quadratic form. `data` is a symmetric matrix (uu, uv, vv) and an offset.
     Affine,
@@ -64,7 +65,8 @@ pub struct Steps {
     pub proximal: Proximal,
 }
 
-/// Slopes are far smaller than flow, so their steps are smaller by this factor, and their duals' larger.
+/// Slopes are far smaller than flow, so their steps are smaller by this factor, and their duals'
+/// larger.
 pub const SLOPE_STEP: f32 = 0.05;
 
 pub struct Problem<'a, const N: usize> {
@@ -96,26 +98,41 @@ impl<const N: usize> Problem<'_, N> {
         (0..sweeps).for_each(|sweep| self.sweep((iterations + sweep) / sweeps, steps));
     }
 
-    /// Each thread's band narrows by a row at both ends with every iteration, so it needs nothing from
-    /// its neighbours. The wedges that this leaves between the bands follow. A row needs the new duals
-    /// of the one above, so the row where a wedge meets the band below it takes half a step in each.
+    /// Each thread's band narrows by a row at both ends with every iteration, so it needs nothing
+    /// from its neighbours. The wedges that this leaves between the bands follow. A row needs
+    /// the new duals of the one above, so the row where a wedge meets the band below it takes
+    /// half a step in each.
     fn sweep(&mut self, depth: usize, steps: &Steps) {
         let (width, height) = (blocks(self.size), self.size.height);
-        let bands = rayon::current_num_threads().min(height / (4 * depth)).min(self.size.pixels() / 4096).max(1);
+        let bands = rayon::current_num_threads()
+            .min(height / (4 * depth))
+            .min(self.size.pixels() / 4096)
+            .max(1);
         let band = height.div_ceil(bands);
         let bands = height.div_ceil(band);
         self.cells.par_chunks_mut(band * width).enumerate().for_each(|(index, cells)| {
             let (is_first, is_last, rows) = (index == 0, index + 1 == bands, cells.len() / width);
-            let span = |done: usize| (if is_first { 0 } else { done }, if is_last { rows } else { rows - done - 1 });
+            let span = |done: usize| {
+                (if is_first { 0 } else { done }, if is_last { rows } else { rows - done - 1 })
+            };
             let half = |y: usize, done: usize| (!is_first && y == done).then_some(Half::Dual);
             wavefront(cells, width, depth, span, half, steps);
         });
         if bands > 1 {
-            self.cells[band / 2 * width..].par_chunks_mut(band * width).take(bands - 1).for_each(|cells| {
-                let (seam, rows) = (band - band / 2, cells.len() / width);
-                let half = |y: usize, done: usize| (y == seam + done).then_some(Half::Primal);
-                wavefront(cells, width, depth, |done| (seam - done - 1, (seam + done + 1).min(rows)), half, steps);
-            });
+            self.cells[band / 2 * width..].par_chunks_mut(band * width).take(bands - 1).for_each(
+                |cells| {
+                    let (seam, rows) = (band - band / 2, cells.len() / width);
+                    let half = |y: usize, done: usize| (y == seam + done).then_some(Half::Primal);
+                    wavefront(
+                        cells,
+                        width,
+                        depth,
+                        |done| (seam - done - 1, (seam + done + 1).min(rows)),
+                        half,
+                        steps,
+                    );
+                },
+            );
         }
     }
 }
@@ -140,16 +157,24 @@ fn wavefront<const N: usize>(
     let (strips, border) = (width.div_ceil(widest), vec![Cell::zeroed(); width]);
     let fronts = span(0).0.min(span(depth - 1).0)..span(0).1.max(span(depth - 1).1) + depth;
     for strip in 0..strips {
-        for (front, done) in fronts.clone().flat_map(|front| (0..depth.min(front + 1)).map(move |done| (front, done))) {
+        for (front, done) in fronts
+            .clone()
+            .flat_map(|front| (0..depth.min(front + 1)).map(move |done| (front, done)))
+        {
             let (y, (top, bottom)) = (front - done, span(done));
             if !(top..bottom).contains(&y) {
                 continue;
             }
-            let edge =
-                |strip: usize| if strip == strips { width } else { (strip * width / strips).saturating_sub(done) };
+            let edge = |strip: usize| {
+                if strip == strips { width } else { (strip * width / strips).saturating_sub(done) }
+            };
             let (earlier, rest) = cells.split_at_mut(y * width);
             let (row, later) = rest.split_at_mut(width);
-            let rows = (earlier.rchunks(width).next().unwrap_or(&border), row, later.get(..width).unwrap_or(&border));
+            let rows = (
+                earlier.rchunks(width).next().unwrap_or(&border),
+                row,
+                later.get(..width).unwrap_or(&border),
+            );
             update_row(rows, edge(strip)..edge(strip + 1), half(y, done), steps);
         }
     }
@@ -157,7 +182,12 @@ fn wavefront<const N: usize>(
 
 type Rows<'a, const N: usize> = (&'a [Cell<N>], &'a mut [Cell<N>], &'a [Cell<N>]);
 
-fn update_row<const N: usize>(rows: Rows<N>, columns: std::ops::Range<usize>, only: Option<Half>, steps: &Steps) {
+fn update_row<const N: usize>(
+    rows: Rows<N>,
+    columns: std::ops::Range<usize>,
+    only: Option<Half>,
+    steps: &Steps,
+) {
     vectorised!(simd => match (steps.is_isotropic, steps.proximal) {
         (true, Proximal::Affine) if N == 2 => update::<_, N, true, true>(simd, rows, columns, only, steps),
         (true, _) if N == 2 => update::<_, N, true, false>(simd, rows, columns, only, steps),
@@ -174,8 +204,10 @@ fn update<S: Simd, const N: usize, const IS_ISOTROPIC: bool, const IS_AFFINE: bo
     only: Option<Half>,
     steps: &Steps,
 ) {
-    let (zero, Steps { primal, dual: dual_step, keep, second_order, .. }) = (splat(simd, 0.0), *steps);
-    let limit = splat(simd, if let Proximal::Residual { limit } = steps.proximal { limit } else { 0.0 });
+    let (zero, Steps { primal, dual: dual_step, keep, second_order, .. }) =
+        (splat(simd, 0.0), *steps);
+    let limit =
+        splat(simd, if let Proximal::Residual { limit } = steps.proximal { limit } else { 0.0 });
     let mut left = [zero; N];
     if let Some(before) = columns.start.checked_sub(1) {
         for (left, unknown) in left.iter_mut().zip(&row[before].unknowns) {
@@ -193,14 +225,16 @@ fn update<S: Simd, const N: usize, const IS_ISOTROPIC: bool, const IS_AFFINE: bo
             let beside = lead.slide::<1>(right.unknowns[index].lead.get(simd));
             let differences = [beside - lead, down.unknowns[index].lead.get(simd) - lead];
             for axis in 0..2 {
-                let (mut difference, mut bound, mut step) = (differences[axis], links[axis], dual_step);
+                let (mut difference, mut bound, mut step) =
+                    (differences[axis], links[axis], dual_step);
                 if is_slope {
                     (bound, step) = (bound * second_order, step / SLOPE_STEP);
                 } else if N == 6 {
                     difference -= cell.unknowns[2 + 2 * index + axis].lead.get(simd);
                 }
                 let moved = difference.mul_add(step, own.dual[axis].get(simd)) * keep;
-                duals[axis] = if IS_ISOTROPIC { moved * bound } else { moved.min(bound).max(-bound) };
+                duals[axis] =
+                    if IS_ISOTROPIC { moved * bound } else { moved.min(bound).max(-bound) };
             }
         }
         if IS_ISOTROPIC {
@@ -218,8 +252,8 @@ fn update<S: Simd, const N: usize, const IS_ISOTROPIC: bool, const IS_AFFINE: bo
         let mut values = [zero; N];
         for index in 0..N {
             let [across, downwards] = duals[index];
-            let mut force =
-                (across - left[index].slide::<15>(across)) + (downwards - up.unknowns[index].dual[1].get(simd));
+            let mut force = (across - left[index].slide::<15>(across))
+                + (downwards - up.unknowns[index].dual[1].get(simd));
             if N == 6 && index >= 2 {
                 force = (force + duals[index / 2 - 1][index % 2]) * SLOPE_STEP;
             }

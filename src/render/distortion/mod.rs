@@ -1,5 +1,6 @@
 //! The ways in which a graphics pipeline can render lens distortion, after Lambers et al. (2018).
-//! They share the ray tracer's shading, so they differ from the truth only in what each pixel shows.
+//! They share the ray tracer's shading, so they differ from the truth only in what each pixel
+//! shows.
 
 mod post;
 mod tessellation;
@@ -54,13 +55,29 @@ impl LensMethod {
             technique,
         };
         let vertex = |base_name, summary, edge| {
-            let edge =
-                Parameter::real("edge", edge, 2.0, 1000.0, "longest edge of a triangle, as an angle in central pixels");
-            let delta = Parameter::real("delta", 0.1, 0.0, 10.0, "how far outside the frustum a vertex is still kept");
+            let edge = Parameter::real(
+                "edge",
+                edge,
+                2.0,
+                1000.0,
+                "longest edge of a triangle, as an angle in central pixels",
+            );
+            let delta = Parameter::real(
+                "delta",
+                0.1,
+                0.0,
+                10.0,
+                "how far outside the frustum a vertex is still kept",
+            );
             method(base_name, summary, Technique::Vertex, vec![edge, delta])
         };
-        let resolution =
-            Parameter::real("resolution", 1.0, 0.25, 4.0, "pinhole pixels along a pixel where the lens magnifies most");
+        let resolution = Parameter::real(
+            "resolution",
+            1.0,
+            0.25,
+            4.0,
+            "pinhole pixels along a pixel where the lens magnifies most",
+        );
         [
             vertex("vertex-coarse", "distorts the vertices of large triangles", 48.0),
             vertex("vertex", "distorts the vertices of small triangles", 12.0),
@@ -71,7 +88,12 @@ impl LensMethod {
                 Technique::OneStep,
                 Vec::new(),
             ),
-            method("post-exact", "resamples a pinhole picture by the converged inverse", Technique::Exact, Vec::new()),
+            method(
+                "post-exact",
+                "resamples a pinhole picture by the converged inverse",
+                Technique::Exact,
+                Vec::new(),
+            ),
             method(
                 "post-wide",
                 "post-exact from a picture with the frustum and resolution that the lens needs",
@@ -84,9 +106,13 @@ impl LensMethod {
     pub fn named(text: &str) -> Result<Self> {
         let (name, assignments) = split_at_colon(text);
         let found = Self::all().into_iter().find(|method| method.base_name == name);
-        let mut method =
-            found.ok_or_else(|| unknown_name("method", name, Self::all().map(|method| method.base_name)))?;
-        assignments.map(|text| method.settings.apply(text)).transpose().with_context(|| format!("method {name}"))?;
+        let mut method = found.ok_or_else(|| {
+            unknown_name("method", name, Self::all().map(|method| method.base_name))
+        })?;
+        assignments
+            .map(|text| method.settings.apply(text))
+            .transpose()
+            .with_context(|| format!("method {name}"))?;
         Ok(method)
     }
 
@@ -97,14 +123,22 @@ impl LensMethod {
     /// Does what a renderer does once: tessellating, tabling the inverse and compiling shaders.
     pub fn prepare<'a>(&self, tracer: &'a Tracer, time: f64) -> Result<Box<dyn Pipeline + 'a>> {
         let (camera, setting) = (&tracer.scene.lens, |name| f64::from(self.settings.real(name)));
-        let exact = || tracer.rays().map(|ray| ray.filter(|ray| ray.z > 0.0).map(|ray| ray.truncate() / ray.z));
+        let exact = || {
+            tracer.rays().map(|ray| ray.filter(|ray| ray.z > 0.0).map(|ray| ray.truncate() / ray.z))
+        };
         Ok(match self.technique {
-            Technique::Vertex => Box::new(vertex::Vertex::new(tracer, time, setting("edge"), setting("delta"))?),
+            Technique::Vertex => {
+                Box::new(vertex::Vertex::new(tracer, time, setting("edge"), setting("delta"))?)
+            }
             Technique::OneStep => {
                 let lens = camera.lens();
-                ensure!(lens.model != LensModel::Fisheye, "the one-step inverse is not defined for a fisheye");
-                let places =
-                    camera.for_each_pixel(|pixel| Some(lens.one_step_inverse(pixel)).filter(|place| place.is_finite()));
+                ensure!(
+                    lens.model != LensModel::Fisheye,
+                    "the one-step inverse is not defined for a fisheye"
+                );
+                let places = camera.for_each_pixel(|pixel| {
+                    Some(lens.one_step_inverse(pixel)).filter(|place| place.is_finite())
+                });
                 Box::new(Post::plain(tracer, time, &places)?)
             }
             Technique::Exact => Box::new(Post::plain(tracer, time, &exact())?),
@@ -113,10 +147,20 @@ impl LensMethod {
     }
 }
 
-/// `post-wide` with someone else's inverse: the way from each pixel to its place without distortion.
-pub fn post_with_inverse<'a>(tracer: &'a Tracer, time: f64, inverse: &Flow) -> Result<impl Pipeline + 'a> {
+/// `post-wide` with someone else's inverse: the way from each pixel to its place without
+/// distortion.
+pub fn post_with_inverse<'a>(
+    tracer: &'a Tracer,
+    time: f64,
+    inverse: &Flow,
+) -> Result<impl Pipeline + 'a> {
     let camera = &tracer.scene.lens;
-    ensure!(inverse.size() == camera.size, "its size is {}, but the camera's is {}", inverse.size(), camera.size);
+    ensure!(
+        inverse.size() == camera.size,
+        "its size is {}, but the camera's is {}",
+        inverse.size(),
+        camera.size
+    );
     let place = |lens: &Lens, x: usize, y: usize| {
         let step = DVec2::new(inverse.u.at(x, y).into(), inverse.v.at(x, y).into());
         (step.abs().cmplt(DVec2::splat(1e9)).all())

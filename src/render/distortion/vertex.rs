@@ -1,4 +1,5 @@
-//! Distorts the scene's vertices and rasterises them; the ray tracer shades the points that come out.
+//! Distorts the scene's vertices and rasterises them; the ray tracer shades the points that come
+//! out.
 
 use super::tessellation::tessellate;
 use super::{Pipeline, PixelContent};
@@ -48,11 +49,22 @@ impl<'a> Vertex<'a> {
         let size = DVec2::new(camera.size.width as f64, camera.size.height as f64);
         // The paper takes D from the image's corners, but these may have no ray.
         let (mut reach, mut least_cosine) = (1f64, 1f64);
-        for (ray, place) in tracer.rays().data().iter().flatten().filter_map(|&ray| Some((ray, lens.chart(ray)?))) {
-            reach = reach.max(((place * lens.focal() + lens.centre() + 0.5) / size * 2.0 - 1.0).abs().max_element());
+        for (ray, place) in
+            tracer.rays().data().iter().flatten().filter_map(|&ray| Some((ray, lens.chart(ray)?)))
+        {
+            reach = reach.max(
+                ((place * lens.focal() + lens.centre() + 0.5) / size * 2.0 - 1.0)
+                    .abs()
+                    .max_element(),
+            );
             least_cosine = least_cosine.min(ray.z);
         }
-        let corners = tessellate(&tracer.scene, time, edge / lens.focal().max_element(), least_cosine.acos())?;
+        let corners = tessellate(
+            &tracer.scene,
+            time,
+            edge / lens.focal().max_element(),
+            least_cosine.acos(),
+        )?;
 
         let is_fisheye = lens.model == LensModel::Fisheye;
         let k = |index: usize| lens.coefficients().get(index).map_or(0.0, |&value| value as f32);
@@ -75,7 +87,12 @@ impl<'a> Vertex<'a> {
             tracer,
             time,
             uniforms,
-            painter: gpu.painter(source, wgpu::PrimitiveTopology::TriangleList, camera.size, Target::Words)?,
+            painter: gpu.painter(
+                source,
+                wgpu::PrimitiveTopology::TriangleList,
+                camera.size,
+                Target::Words,
+            )?,
             inputs: [gpu.uniform(&uniforms), gpu.storage(&corners)?],
             vertices: corners.len(),
             table: RayTable::paintable(gpu, camera.size)?,
@@ -85,7 +102,12 @@ impl<'a> Vertex<'a> {
     fn paint(&self, offset: DVec2) {
         let centre = (self.tracer.scene.lens.lens().centre() - offset).as_vec2().into();
         self.tracer.gpu.write(&self.inputs[0], &[Uniforms { centre, ..self.uniforms }]);
-        self.tracer.gpu.paint(&self.painter, self.inputs.each_ref(), self.vertices, &self.table.buffer);
+        self.tracer.gpu.paint(
+            &self.painter,
+            self.inputs.each_ref(),
+            self.vertices,
+            &self.table.buffer,
+        );
     }
 }
 
@@ -96,7 +118,10 @@ impl Pipeline for Vertex<'_> {
             Ok(self.tracer.view(Sample { offset: DVec2::ZERO, ..sample }, 0, sampling.per_side))
         };
         let views = sampling.samples(&sampling.spots(), self.time, 1).into_iter().map(view);
-        Ok(Grid::new(self.table.size, self.tracer.gpu.read(&self.tracer.expose_along(&self.table, views)?)?))
+        Ok(Grid::new(
+            self.table.size,
+            self.tracer.gpu.read(&self.tracer.expose_along(&self.table, views)?)?,
+        ))
     }
 
     fn contents(&self) -> Result<Grid<PixelContent>> {

@@ -3,8 +3,7 @@
 use super::{Cell, Document};
 
 /// The letters beyond ASCII that LaTeX's default encoding has.
-const ACCENTED: &str =
-    "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖ×ØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĆćČčĚěĞğİıŁłŃńŐőŒœŘřŚśŠšŰűŹźŻżŽžµ°–—";
+const ACCENTED: &str = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖ×ØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĆćČčĚěĞğİıŁłŃńŐőŒœŘřŚśŠšŰűŹźŻżŽžµ°–—";
 
 fn escaped(text: &str) -> String {
     let mut set = String::new();
@@ -31,11 +30,14 @@ fn escaped(text: &str) -> String {
 }
 
 fn cell(cell: &Cell) -> String {
-    let text =
-        match cell.text.strip_prefix('-').filter(|_| cell.key.is_some_and(|key| key != 0.0) && cell.text.len() > 1) {
-            Some(digits) => format!("$-${}", escaped(digits)),
-            None => escaped(&cell.text),
-        };
+    let text = match cell
+        .text
+        .strip_prefix('-')
+        .filter(|_| cell.key.is_some_and(|key| key != 0.0) && cell.text.len() > 1)
+    {
+        Some(digits) => format!("$-${}", escaped(digits)),
+        None => escaped(&cell.text),
+    };
     let rank = cell.rank.map(|rank| format!("\\,\\textsubscript{{{rank}}}")).unwrap_or_default();
     if cell.is_best { format!("\\textbf{{{text}}}{rank}") } else { text + &rank }
 }
@@ -48,19 +50,24 @@ pub fn write(document: &Document) -> String {
     if !document.title.is_empty() {
         text += &format!("  \\caption{{{}.}}\n", escaped(&document.title));
     }
-    let alignments =
-        String::from_iter(document.columns.iter().map(|column| if column.align_right { 'r' } else { 'l' }));
+    let alignments = String::from_iter(
+        document.columns.iter().map(|column| if column.align_right { 'r' } else { 'l' }),
+    );
     text += &format!("  \\begin{{tabular}}{{{alignments}}}\n    \\toprule\n");
     let (groups, mut last) = (document.groups(), 0);
     if !groups.is_empty() {
         text += &line(
-            groups.iter().map(|(group, span)| format!("\\multicolumn{{{span}}}{{c}}{{{}}}", escaped(group))).collect(),
+            groups
+                .iter()
+                .map(|(group, span)| format!("\\multicolumn{{{span}}}{{c}}{{{}}}", escaped(group)))
+                .collect(),
         );
     }
     for (group, span) in groups {
         last += span;
         text.extend(
-            (!group.is_empty() && span > 1).then(|| format!("    \\cmidrule(lr){{{}-{last}}}\n", last - span + 1)),
+            (!group.is_empty() && span > 1)
+                .then(|| format!("    \\cmidrule(lr){{{}-{last}}}\n", last - span + 1)),
         );
     }
     text += &line(document.columns.iter().map(|column| escaped(&column.label)).collect());

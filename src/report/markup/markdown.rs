@@ -14,21 +14,41 @@ fn escaped(text: &str) -> String {
 }
 
 fn cell(cell: &Cell) -> String {
-    let (mark, rank) = (if cell.is_best { "**" } else { "" }, cell.rank.map(|rank| format!(" ({rank})")));
+    let (mark, rank) =
+        (if cell.is_best { "**" } else { "" }, cell.rank.map(|rank| format!(" ({rank})")));
     format!("{mark}{}{mark}{}", escaped(&cell.text), rank.unwrap_or_default())
 }
 
 pub fn write(document: &Document) -> String {
     let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-    let mut text = if document.title.is_empty() { String::new() } else { format!("{}\n\n", escaped(&document.title)) };
-    text += &line(document.columns.iter().map(|it| escaped(format!("{} {}", it.group, it.label).trim())).collect());
-    text +=
-        &line(document.columns.iter().map(|column| if column.align_right { "--:" } else { ":--" }.into()).collect());
+    let mut text = if document.title.is_empty() {
+        String::new()
+    } else {
+        format!("{}\n\n", escaped(&document.title))
+    };
+    text += &line(
+        document
+            .columns
+            .iter()
+            .map(|it| escaped(format!("{} {}", it.group, it.label).trim()))
+            .collect(),
+    );
+    text += &line(
+        document
+            .columns
+            .iter()
+            .map(|column| if column.align_right { "--:" } else { ":--" }.into())
+            .collect(),
+    );
     text.extend(document.rows().map(|row| line(row.map(cell).collect())));
     // A remark may start with a user's name, which must not start a list or a heading.
     let start = |remark: &str| if remark.starts_with(char::is_alphabetic) { "" } else { "&#8203;" };
-    text.extend(document.remarks.iter().map(|remark| format!("\n{}{}\n", start(remark), escaped(remark))));
+    text.extend(
+        document.remarks.iter().map(|remark| format!("\n{}{}\n", start(remark), escaped(remark))),
+    );
     text += if document.about.is_empty() { "" } else { "\n" };
-    text.extend(document.about.iter().map(|(label, fact)| format!("- {label}: {}\n", escaped(fact))));
+    text.extend(
+        document.about.iter().map(|(label, fact)| format!("- {label}: {}\n", escaped(fact))),
+    );
     text
 }

@@ -40,10 +40,13 @@ impl Document {
             .map(|row| self.columns.iter().map(move |column| &column.cells[row]))
     }
 
-    /// Each heading above the labels with the number of columns that it spans; none if all are blank.
+    /// Each heading above the labels with the number of columns that it spans; none if all are
+    /// blank.
     fn groups(&self) -> Vec<(&str, usize)> {
-        let spans =
-            self.columns.chunk_by(|a, b| a.group == b.group).map(|columns| (columns[0].group.as_str(), columns.len()));
+        let spans = self
+            .columns
+            .chunk_by(|a, b| a.group == b.group)
+            .map(|columns| (columns[0].group.as_str(), columns.len()));
         spans.filter(|_| self.columns.iter().any(|column| !column.group.is_empty())).collect()
     }
 }

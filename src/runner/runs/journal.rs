@@ -63,7 +63,10 @@ pub struct Journal<'a> {
 
 impl<'a> Journal<'a> {
     pub fn open(folder: &Path, inner: &'a dyn Progress) -> Self {
-        Self { file: File::options().append(true).create(true).open(folder.join("run.log")).ok(), inner }
+        Self {
+            file: File::options().append(true).create(true).open(folder.join("run.log")).ok(),
+            inner,
+        }
     }
 
     pub fn note(&self, text: &str) {
@@ -95,16 +98,27 @@ impl Progress for Journal<'_> {
 /// The lines of the run's log and then of its shards', safe to print.
 pub fn read_log(catalog: &Catalog, id: RunId) -> Result<Vec<String>> {
     let folder = catalog.run_folder(catalog.run(id)?.id);
-    let names =
-        fs::read_dir(&folder).into_iter().flatten().flatten().filter_map(|entry| entry.file_name().into_string().ok());
+    let names = fs::read_dir(&folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter_map(|entry| entry.file_name().into_string().ok());
     let mut names: Vec<String> = names.filter(|name| name.ends_with(".log")).collect();
     names.sort_by(|a, b| natural_order(a, b));
     let mut lines = Vec::new();
     for name in names {
-        let bytes = fs::read(folder.join(&name)).with_context(|| folder.join(&name).display().to_string())?;
-        let prefix =
-            name.strip_suffix(".log").filter(|&stem| stem != "run").map(|stem| format!("{stem}: ")).unwrap_or_default();
-        lines.extend(String::from_utf8_lossy(&bytes).lines().map(|line| printable(&format!("{prefix}{line}"))));
+        let bytes = fs::read(folder.join(&name))
+            .with_context(|| folder.join(&name).display().to_string())?;
+        let prefix = name
+            .strip_suffix(".log")
+            .filter(|&stem| stem != "run")
+            .map(|stem| format!("{stem}: "))
+            .unwrap_or_default();
+        lines.extend(
+            String::from_utf8_lossy(&bytes)
+                .lines()
+                .map(|line| printable(&format!("{prefix}{line}"))),
+        );
     }
     Ok(lines)
 }

@@ -19,7 +19,8 @@ static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 static IS_IDLE: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-/// While this lives, Ctrl-C and SIGTERM stop the workers in good order. A second one ends the process.
+/// While this lives, Ctrl-C and SIGTERM stop the workers in good order. A second one ends the
+/// process.
 pub(super) struct SignalGuard(pub RunControl);
 
 impl SignalGuard {
@@ -52,21 +53,31 @@ struct Supervisor<'a> {
     shared: Mutex<(Recorder<'a>, VecDeque<Task>)>,
 }
 
-pub fn execute(catalog: &mut Catalog, id: RunId, mut plan: Plan, progress: &dyn Progress) -> Result<RunOutcome> {
+pub fn execute(
+    catalog: &mut Catalog,
+    id: RunId,
+    mut plan: Plan,
+    progress: &dyn Progress,
+) -> Result<RunOutcome> {
     let journal = &Journal::open(&catalog.run_folder(id), progress);
     let (setup, control) = (plan.setup(catalog)?, &SignalGuard::begin()?.0);
     let (environment, run) = (environment(&setup.resources), catalog.run(id)?);
     journal.note(&format!("{} to compute on {}", counted(plan.due(), "result"), environment.host));
     journal.begin(&format!("Running {}", setup.track), plan.due());
     plan.split(environment.jobs);
-    let provenance = Provenance { environment: catalog.environment_id(&environment)?, run: Some(id) };
-    let shared = Mutex::new((Recorder::new(catalog, journal), plan.tasks.iter().cloned().collect()));
-    let supervisor = Supervisor { plan: &plan, run, provenance, control, progress: journal, shared };
+    let provenance =
+        Provenance { environment: catalog.environment_id(&environment)?, run: Some(id) };
+    let shared =
+        Mutex::new((Recorder::new(catalog, journal), plan.tasks.iter().cloned().collect()));
+    let supervisor =
+        Supervisor { plan: &plan, run, provenance, control, progress: journal, shared };
     let outcome = std::thread::scope(|scope| {
         let (_alive, ended) = mpsc::channel::<()>();
         let supervisor = &supervisor;
         scope.spawn(move || {
-            while ended.recv_timeout(Duration::from_millis(200)) == Err(mpsc::RecvTimeoutError::Timeout) {
+            while ended.recv_timeout(Duration::from_millis(200))
+                == Err(mpsc::RecvTimeoutError::Timeout)
+            {
                 control.stop.fetch_or(supervisor.is_cancelled(), Relaxed);
             }
         });
@@ -82,8 +93,15 @@ pub fn execute(catalog: &mut Catalog, id: RunId, mut plan: Plan, progress: &dyn 
     let tally @ Tally { done, failed } = supervisor.lock().0.tally;
     let ended = catalog.end_run(id, state);
     journal.note(&format!("{state}: {done} computed, {failed} failed"));
-    match outcome.or_else(|error| if error.is::<Stopped>() { Ok(()) } else { Err(error) }).and(ended) {
-        Ok(()) => Ok(RunOutcome::Ended { tally, state, lacks_estimates: control.storage_error.get().is_some() }),
+    match outcome
+        .or_else(|error| if error.is::<Stopped>() { Ok(()) } else { Err(error) })
+        .and(ended)
+    {
+        Ok(()) => Ok(RunOutcome::Ended {
+            tally,
+            state,
+            lacks_estimates: control.storage_error.get().is_some(),
+        }),
         Err(cause) => {
             journal.note(&format!("error: {cause:#}"));
             bail!("{cause:#}; what is finished is kept, and `fieldbench runs resume {id}` goes on")
@@ -111,21 +129,34 @@ impl<'a> Supervisor<'a> {
 
     /// What another run is computing goes to the end of the queue, in case that one dies.
     fn work(&self, worker: &mut Worker, task: &Task) -> Result<()> {
-        let wanted: Vec<_> = task.methods.iter().map(|&index| &self.plan.methods[index as usize]).collect();
+        let wanted: Vec<_> =
+            task.methods.iter().map(|&index| &self.plan.methods[index as usize]).collect();
         let mut shared = self.lock();
         let (Recorder { catalog, .. }, queue) = &mut *shared;
         let item = catalog.item(task.item_id)?;
-        let (inputs_hash, folder, mut alive) = (item.item.inputs_hash(), catalog.run_folder(0), HashMap::new());
+        let (inputs_hash, folder, mut alive) =
+            (item.item.inputs_hash(), catalog.run_folder(0), HashMap::new());
         let claim = catalog.claim(
             self.run.id,
             item.id,
             &Vec::from_iter(wanted.iter().map(|(id, _)| *id)),
             |index, result| {
-                is_due(self.plan.request.redo, &wanted[index].1, &inputs_hash, result, self.run.newest_result)
+                is_due(
+                    self.plan.request.redo,
+                    &wanted[index].1,
+                    &inputs_hash,
+                    result,
+                    self.run.newest_result,
+                )
             },
-            |other| *alive.entry(other).or_insert_with(|| Lock::is_held(&folder.with_file_name(other.to_string()))),
+            |other| {
+                *alive
+                    .entry(other)
+                    .or_insert_with(|| Lock::is_held(&folder.with_file_name(other.to_string())))
+            },
         )?;
-        let is_waiting = claim.granted.is_empty() && claim.taken.len() == wanted.len() && task.is_deferred;
+        let is_waiting =
+            claim.granted.is_empty() && claim.taken.len() == wanted.len() && task.is_deferred;
         if !claim.taken.is_empty() {
             queue.push_back(Task {
                 methods: claim.taken.iter().map(|&index| task.methods[index]).collect(),
@@ -134,7 +165,8 @@ impl<'a> Supervisor<'a> {
             });
         }
         drop(shared);
-        (claim.granted.len() + claim.taken.len()..wanted.len()).for_each(|_| self.progress.advance());
+        (claim.granted.len() + claim.taken.len()..wanted.len())
+            .for_each(|_| self.progress.advance());
         if is_waiting {
             std::thread::sleep(Duration::from_millis(100));
         }

@@ -37,8 +37,14 @@ pub fn request_of(run: &Run) -> Result<Request> {
 }
 
 /// Starts the plan as a new run.
-pub fn start(catalog: &mut Catalog, plan: Plan, place: Place, progress: &dyn Progress) -> Result<(RunId, RunOutcome)> {
-    let (id, lock) = catalog.create_run(&serde_json::to_string(&plan.request)?, Lock::for_new_run)?;
+pub fn start(
+    catalog: &mut Catalog,
+    plan: Plan,
+    place: Place,
+    progress: &dyn Progress,
+) -> Result<(RunId, RunOutcome)> {
+    let (id, lock) =
+        catalog.create_run(&serde_json::to_string(&plan.request)?, Lock::for_new_run)?;
     catalog.resume_run(id, state::RUNNING, plan.due())?;
     let outcome = match place {
         _ if plan.request.sharding.is_some() => shards::publish(catalog, id, plan),
@@ -49,9 +55,15 @@ pub fn start(catalog: &mut Catalog, plan: Plan, place: Place, progress: &dyn Pro
 }
 
 /// Computes what the run still lacks, in the way that it was started.
-pub fn resume(catalog: &mut Catalog, id: RunId, place: Place, progress: &dyn Progress) -> Result<RunOutcome> {
+pub fn resume(
+    catalog: &mut Catalog,
+    id: RunId,
+    place: Place,
+    progress: &dyn Progress,
+) -> Result<RunOutcome> {
     let run = catalog.run(id)?;
-    let lock = Lock::take(catalog.run_folder(id))?.with_context(|| format!("run {id} is still running"))?;
+    let lock = Lock::take(catalog.run_folder(id))?
+        .with_context(|| format!("run {id} is still running"))?;
     if let Some(sharding) = request_of(&run)?.sharding {
         shards::collect(catalog, id, progress)?;
         if sharding.slurm.is_some() {
@@ -60,7 +72,11 @@ pub fn resume(catalog: &mut Catalog, id: RunId, place: Place, progress: &dyn Pro
     }
     let plan = Plan::of_run(catalog, &run, progress)?;
     catalog.resume_run(id, state::RUNNING, plan.due())?;
-    if place == Place::Here { local::execute(catalog, id, plan, progress) } else { detach(catalog, id, &lock) }
+    if place == Place::Here {
+        local::execute(catalog, id, plan, progress)
+    } else {
+        detach(catalog, id, &lock)
+    }
 }
 
 /// The new process gets the lock as its stdin, so that the run never looks dead.
@@ -80,7 +96,8 @@ fn detach(catalog: &Catalog, id: RunId, lock: &Lock) -> Result<RunOutcome> {
 /// The work of a detached run's process.
 pub fn supervise(catalog: &mut Catalog, id: RunId, progress: &dyn Progress) -> Result<RunOutcome> {
     let (run, journal) = (catalog.run(id)?, Journal::open(&catalog.run_folder(id), progress));
-    let plan = Plan::of_run(catalog, &run, progress).inspect_err(|cause| journal.note(&format!("error: {cause:#}")))?;
+    let plan = Plan::of_run(catalog, &run, progress)
+        .inspect_err(|cause| journal.note(&format!("error: {cause:#}")))?;
     local::execute(catalog, id, plan, progress)
 }
 
@@ -99,7 +116,8 @@ pub fn cancel(catalog: &mut Catalog, id: RunId) -> Result<()> {
     anyhow::bail!("run {id} has not stopped yet; it will as soon as it can")
 }
 
-/// The run as it really is: one whose process died is interrupted, and shards count before they are collected.
+/// The run as it really is: one whose process died is interrupted, and shards count before they are
+/// collected.
 pub fn observed(catalog: &Catalog, run: Run) -> Result<Run> {
     let folder = catalog.run_folder(run.id);
     let mut run = match run.state.as_str() {
@@ -107,7 +125,11 @@ pub fn observed(catalog: &Catalog, run: Run) -> Result<Run> {
         state::RUNNING if !Lock::is_held(&folder) => {
             // It may have ended since it was read.
             let run = catalog.run(run.id)?;
-            if run.state == state::RUNNING { Run { state: state::INTERRUPTED.into(), ..run } } else { run }
+            if run.state == state::RUNNING {
+                Run { state: state::INTERRUPTED.into(), ..run }
+            } else {
+                run
+            }
         }
         _ => run,
     };

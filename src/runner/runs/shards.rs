@@ -1,9 +1,11 @@
-//! A plan as a file, for tasks that never open the catalog. Each piece of work ends as a file of its
-//! own beside the plan, put there by renaming, and `collect` merges those.
+//! A plan as a file, for tasks that never open the catalog. Each piece of work ends as a file of
+//! its own beside the plan, put there by renaming, and `collect` merges those.
 
 use super::journal::Journal;
 use super::{RunOutcome, local, request_of, slurm};
-use crate::catalog::{Catalog, Environment, MethodId, Outcome, Provenance, Run, RunId, StoredItem, state};
+use crate::catalog::{
+    Catalog, Environment, MethodId, Outcome, Provenance, Run, RunId, StoredItem, state,
+};
 use crate::formats::disk;
 use crate::model::text::{Usage, counted};
 use crate::model::{Item, Method, Progress};
@@ -57,12 +59,15 @@ impl PlanFile {
 }
 
 pub(super) fn publish(catalog: &mut Catalog, id: RunId, mut plan: Plan) -> Result<RunOutcome> {
-    let (folder, sharding) = (catalog.run_folder(id), plan.request.sharding.clone().unwrap_or_default());
+    let (folder, sharding) =
+        (catalog.run_folder(id), plan.request.sharding.clone().unwrap_or_default());
     plan.split(sharding.shards.unwrap_or(1));
     let mut setup = plan.setup(catalog)?;
     setup.resources.jobs.get_or_insert(1);
-    let pieces =
-        plan.tasks.iter().map(|task| Ok((task.item_id, catalog.item(task.item_id)?.item, task.methods.clone())));
+    let pieces = plan
+        .tasks
+        .iter()
+        .map(|task| Ok((task.item_id, catalog.item(task.item_id)?.item, task.methods.clone())));
     let (shards, due) = (sharding.shards.unwrap_or(USUAL_SHARDS).min(plan.tasks.len()), plan.due());
     let file = PlanFile {
         release: env!("CARGO_PKG_VERSION").into(),
@@ -76,7 +81,9 @@ pub(super) fn publish(catalog: &mut Catalog, id: RunId, mut plan: Plan) -> Resul
     if sharding.slurm.is_some() {
         return resubmit(catalog, id);
     }
-    catalog.resume_run(id, state::SHARDED, due).map(|()| RunOutcome::Planned { plan: folder.join(PLAN_FILE), shards })
+    catalog
+        .resume_run(id, state::SHARDED, due)
+        .map(|()| RunOutcome::Planned { plan: folder.join(PLAN_FILE), shards })
 }
 
 /// Submits the shards that are neither finished nor known to Slurm.
@@ -85,19 +92,30 @@ pub(super) fn resubmit(catalog: &mut Catalog, id: RunId) -> Result<RunOutcome> {
     let plan: PlanFile = read_json(&folder.join(PLAN_FILE))?;
     plan.methods.iter().try_for_each(|(_, method)| own::require_trust(method))?;
     if run.state == state::DONE {
-        return Ok(RunOutcome::Ended { tally: Tally::default(), state: state::DONE, lacks_estimates: false });
+        return Ok(RunOutcome::Ended {
+            tally: Tally::default(),
+            state: state::DONE,
+            lacks_estimates: false,
+        });
     }
     // A shard that ends between the two looks must not seem lost, so Slurm is asked first.
     let queued = slurm::queued_shards(&folder)?;
     let lost = &plan.missing_shards(&folder) - &queued;
     ensure!(
         !lost.is_empty(),
-        "no shard of run {id} is lost: Slurm still has {}; `fieldbench runs collect {id}` merges what is finished",
+        "no shard of run {id} is lost: Slurm still has {}; `fieldbench runs collect {id}` merges \
+         what is finished",
         counted(queued.len(), "shard")
     );
-    let options = request_of(&run)?.sharding.and_then(|sharding| sharding.slurm).unwrap_or_default();
-    let job = slurm::submit(&folder, &folder.join(PLAN_FILE), &lost, &options, &plan.setup.resources)?;
-    catalog.resume_run(id, state::SHARDED, run.total.saturating_sub(run.done + run.failed) as usize)?;
+    let options =
+        request_of(&run)?.sharding.and_then(|sharding| sharding.slurm).unwrap_or_default();
+    let job =
+        slurm::submit(&folder, &folder.join(PLAN_FILE), &lost, &options, &plan.setup.resources)?;
+    catalog.resume_run(
+        id,
+        state::SHARDED,
+        run.total.saturating_sub(run.done + run.failed) as usize,
+    )?;
     Ok(RunOutcome::Submitted { job, shards: lost.len() })
 }
 
@@ -114,35 +132,50 @@ pub fn compute(path: &Path, shard: usize, progress: &dyn Progress) -> Result<Tal
         (1..=plan.shards).contains(&shard),
         Usage(format!("{} has the shards 1 to {}", path.display(), plan.shards))
     );
-    let own = (shard - 1..plan.pieces.len()).step_by(plan.shards).filter(|&piece| !piece_path(folder, piece).exists());
+    let own = (shard - 1..plan.pieces.len())
+        .step_by(plan.shards)
+        .filter(|&piece| !piece_path(folder, piece).exists());
     let (pieces, environment) = (Vec::from_iter(own), environment(&plan.setup.resources));
     progress.begin(&format!("Shard {shard}"), pieces.len());
     let [next, done, failed] = [0; 3].map(AtomicUsize::new);
-    with_workers(&plan.setup, &local::SignalGuard::begin()?.0, environment.jobs, progress, |worker| {
-        while let Some(&piece) = pieces.get(next.fetch_add(1, Relaxed)) {
-            let ((_, item, indices), mut outcomes) = (&plan.pieces[piece], Vec::new());
-            let methods = indices.iter().map(|&index| {
-                plan.methods.get(index as usize).map(|(_, method)| method).context("the plan is damaged")
-            });
-            worker.work(item, &methods.collect::<Result<Vec<_>>>()?, |_, outcome| {
-                (if outcome.cause().is_some() { &failed } else { &done }).fetch_add(1, Relaxed);
-                outcomes.push(outcome);
-                Ok(())
-            })?;
-            disk::write_whole(
-                &piece_path(folder, piece),
-                &serde_json::to_vec(&Finished { environment: environment.clone(), outcomes })?,
-            )?;
-            progress.advance();
-        }
-        Ok(())
-    })?;
+    with_workers(
+        &plan.setup,
+        &local::SignalGuard::begin()?.0,
+        environment.jobs,
+        progress,
+        |worker| {
+            while let Some(&piece) = pieces.get(next.fetch_add(1, Relaxed)) {
+                let ((_, item, indices), mut outcomes) = (&plan.pieces[piece], Vec::new());
+                let methods = indices.iter().map(|&index| {
+                    plan.methods
+                        .get(index as usize)
+                        .map(|(_, method)| method)
+                        .context("the plan is damaged")
+                });
+                worker.work(item, &methods.collect::<Result<Vec<_>>>()?, |_, outcome| {
+                    (if outcome.cause().is_some() { &failed } else { &done }).fetch_add(1, Relaxed);
+                    outcomes.push(outcome);
+                    Ok(())
+                })?;
+                disk::write_whole(
+                    &piece_path(folder, piece),
+                    &serde_json::to_vec(&Finished { environment: environment.clone(), outcomes })?,
+                )?;
+                progress.advance();
+            }
+            Ok(())
+        },
+    )?;
     Ok(Tally { done: done.into_inner(), failed: failed.into_inner() })
 }
 
-/// Merges the finished pieces, and returns the shards that still lack some. A result that is newer than
-/// the run stays, so collecting again changes nothing.
-pub fn collect(catalog: &mut Catalog, id: RunId, progress: &dyn Progress) -> Result<(Tally, BTreeSet<usize>)> {
+/// Merges the finished pieces, and returns the shards that still lack some. A result that is newer
+/// than the run stays, so collecting again changes nothing.
+pub fn collect(
+    catalog: &mut Catalog,
+    id: RunId,
+    progress: &dyn Progress,
+) -> Result<(Tally, BTreeSet<usize>)> {
     let (folder, run) = (catalog.run_folder(id), catalog.run(id)?);
     ensure!(
         request_of(&run)?.sharding.is_some(),
@@ -151,31 +184,51 @@ pub fn collect(catalog: &mut Catalog, id: RunId, progress: &dyn Progress) -> Res
     if run.state == state::DONE {
         return Ok(Default::default());
     }
-    let (plan, journal): (PlanFile, _) = (read_json(&folder.join(PLAN_FILE))?, Journal::open(&folder, progress));
+    let (plan, journal): (PlanFile, _) =
+        (read_json(&folder.join(PLAN_FILE))?, Journal::open(&folder, progress));
     let known = catalog.methods(&plan.setup.track)?;
     let (mut recorder, mut missing) = (Recorder::new(catalog, &journal), BTreeSet::new());
     for (piece, (item_id, item, indices)) in plan.pieces.iter().enumerate() {
         let path = piece_path(&folder, piece);
-        let finished = path.exists().then(|| read_json::<Finished>(&path)).transpose().unwrap_or_else(|cause| {
-            journal.warn(&format!("{cause:#}; it is set aside, to be computed again"));
-            std::fs::rename(&path, path.with_extension("damaged")).ok().and(None)
-        });
+        let finished =
+            path.exists().then(|| read_json::<Finished>(&path)).transpose().unwrap_or_else(
+                |cause| {
+                    journal.warn(&format!("{cause:#}; it is set aside, to be computed again"));
+                    std::fs::rename(&path, path.with_extension("damaged")).ok().and(None)
+                },
+            );
         let Some(Finished { environment, outcomes }) = finished else {
             missing.insert(piece % plan.shards + 1);
             continue;
         };
-        if !recorder.catalog.item(*item_id).is_ok_and(|now| now.item.inputs_hash() == item.inputs_hash()) {
+        if !recorder
+            .catalog
+            .item(*item_id)
+            .is_ok_and(|now| now.item.inputs_hash() == item.inputs_hash())
+        {
             journal.warn(&format!(
                 "{} has changed or is gone since the run began, so its results are left out",
                 item.name
             ));
             continue;
         }
-        let (item, results) = (StoredItem { id: *item_id, item: item.clone() }, recorder.catalog.results(*item_id)?);
-        let provenance = Provenance { environment: recorder.catalog.environment_id(&environment)?, run: Some(id) };
-        for (method, outcome) in indices.iter().filter_map(|&index| plan.methods.get(index as usize)).zip(outcomes) {
-            let is_known = known.iter().any(|stored| stored.id == method.0 && stored.method.name == method.1.name);
-            if is_known && !results.iter().any(|result| result.method_id == method.0 && result.id > run.newest_result) {
+        let (item, results) =
+            (StoredItem { id: *item_id, item: item.clone() }, recorder.catalog.results(*item_id)?);
+        let provenance = Provenance {
+            environment: recorder.catalog.environment_id(&environment)?,
+            run: Some(id),
+        };
+        for (method, outcome) in
+            indices.iter().filter_map(|&index| plan.methods.get(index as usize)).zip(outcomes)
+        {
+            let is_known = known
+                .iter()
+                .any(|stored| stored.id == method.0 && stored.method.name == method.1.name);
+            if is_known
+                && !results
+                    .iter()
+                    .any(|result| result.method_id == method.0 && result.id > run.newest_result)
+            {
                 recorder.save(provenance, &item, method, &outcome)?;
             }
         }
@@ -193,7 +246,8 @@ pub(super) fn observed(folder: &Path, run: Run) -> Run {
     let Ok(plan) = read_json::<PlanFile>(&folder.join(PLAN_FILE)) else {
         return Run { state: state::INTERRUPTED.into(), ..run };
     };
-    let lacking: usize = plan.missing_pieces(folder).into_iter().map(|piece| plan.pieces[piece].2.len()).sum();
+    let lacking: usize =
+        plan.missing_pieces(folder).into_iter().map(|piece| plan.pieces[piece].2.len()).sum();
     let state = match queued {
         _ if lacking == 0 => "finished",
         Some(queued) if queued.is_empty() => state::INTERRUPTED,

@@ -46,12 +46,19 @@ pub fn submit(
     resources: &Resources,
 ) -> Result<String> {
     let shards = Vec::from_iter(shards.iter().copied());
-    let ranges = shards.chunk_by(|a, b| a + 1 == *b).map(|range| format!("{}-{}", range[0], range[range.len() - 1]));
+    let ranges = shards
+        .chunk_by(|a, b| a + 1 == *b)
+        .map(|range| format!("{}-{}", range[0], range[range.len() - 1]));
     let limit = options.max_parallel.map(|limit| format!("%{limit}")).unwrap_or_default();
     // With some room for the processes that watch the limit.
-    let megabytes = resources.memory.map(|bytes| format!("{}M", (bytes >> 20) * resources.jobs() as u64 + 500));
-    let passed =
-        [("partition", &options.partition), ("time", &options.time), ("gpus", &options.gpus), ("mem", &megabytes)];
+    let megabytes =
+        resources.memory.map(|bytes| format!("{}M", (bytes >> 20) * resources.jobs() as u64 + 500));
+    let passed = [
+        ("partition", &options.partition),
+        ("time", &options.time),
+        ("gpus", &options.gpus),
+        ("mem", &megabytes),
+    ];
     disk::write_whole(&folder.join("job.sh"), SCRIPT.as_bytes())?;
     let mut sbatch = Command::new("sbatch");
     sbatch.current_dir(folder).args([
@@ -65,7 +72,11 @@ pub fn submit(
     sbatch
         .arg(format!("--array={}{limit}", Vec::from_iter(ranges).join(",")))
         .arg(format!("--cpus-per-task={}", resources.jobs() * resources.threads));
-    sbatch.args(passed.into_iter().filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?))));
+    sbatch.args(
+        passed
+            .into_iter()
+            .filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?))),
+    );
     let answer = output_of(sbatch.arg("job.sh").arg(std::env::current_exe()?).arg(plan))?;
     let job: u64 = answer
         .lines()
@@ -76,7 +87,8 @@ pub fn submit(
     disk::write_whole(&folder.join(JOBS_FILE), all.as_bytes()).map(|()| job.to_string())
 }
 
-/// The array and the shard of each of the run's tasks that waits or runs. Asking by id fails for jobs that Slurm has forgotten.
+/// The array and the shard of each of the run's tasks that waits or runs. Asking by id fails for
+/// jobs that Slurm has forgotten.
 fn queue(folder: &Path) -> Result<Vec<(u64, usize)>> {
     let jobs = jobs(folder);
     if jobs.is_empty() {
@@ -101,6 +113,7 @@ pub fn queued_shards(folder: &Path) -> Result<BTreeSet<usize>> {
 }
 
 pub fn cancel(folder: &Path) -> Result<()> {
-    let jobs: BTreeSet<String> = queue(folder)?.into_iter().map(|(job, _)| job.to_string()).collect();
+    let jobs: BTreeSet<String> =
+        queue(folder)?.into_iter().map(|(job, _)| job.to_string()).collect();
     if jobs.is_empty() { Ok(()) } else { output_of(Command::new("scancel").args(jobs)).map(drop) }
 }

@@ -29,7 +29,12 @@ pub struct Setup {
 }
 
 impl Setup {
-    pub fn new(track: &dyn Track, resources: &Resources, cache: PathBuf, estimates: OutputCache) -> Self {
+    pub fn new(
+        track: &dyn Track,
+        resources: &Resources,
+        cache: PathBuf,
+        estimates: OutputCache,
+    ) -> Self {
         Self { track: track.name().into(), resources: resources.clone(), cache, estimates }
     }
 }
@@ -99,14 +104,17 @@ impl<'a> Worker<'a> {
         mut save: impl FnMut(usize, Outcome) -> Result<()>,
     ) -> Result<()> {
         let track = tracks::named(&self.setup.track)?;
-        let mut batches: Vec<&[&Method]> = methods.chunk_by(|a, b| share_work(track, a, b)).rev().collect();
+        let mut batches: Vec<&[&Method]> =
+            methods.chunk_by(|a, b| share_work(track, a, b)).rev().collect();
         let (mut is_open, mut finished) = (false, 0);
         while let Some(batch) = batches.pop() {
             if !is_open && let Some(cause) = self.open(item)? {
-                return (finished..methods.len()).try_for_each(|index| save(index, Outcome::Unreadable(cause.clone())));
+                return (finished..methods.len())
+                    .try_for_each(|index| save(index, Outcome::Unreadable(cause.clone())));
             }
             let instruction = Instruction::Evaluate(batch.iter().copied().cloned().collect());
-            let reply = self.ask(&instruction, self.setup.resources.timeout * batch.len() as f64)?;
+            let reply =
+                self.ask(&instruction, self.setup.resources.timeout * batch.len() as f64)?;
             is_open = reply.is_ok();
             let outcomes = match reply {
                 Ok(outcomes) => outcomes,
@@ -129,14 +137,23 @@ impl<'a> Worker<'a> {
     fn open(&mut self, item: &Item) -> Result<Option<String>> {
         /// Loading is not the method's work, so a tight timeout does not apply.
         const LEAST_SECONDS: f64 = 3600.0;
-        Ok(match self.ask(&Instruction::Open(item.clone()), self.setup.resources.timeout.max(LEAST_SECONDS))? {
-            Ok(outcomes) => outcomes.first().and_then(Outcome::cause).map(String::from),
-            Err(cause) => Some(cause),
-        })
+        Ok(
+            match self.ask(
+                &Instruction::Open(item.clone()),
+                self.setup.resources.timeout.max(LEAST_SECONDS),
+            )? {
+                Ok(outcomes) => outcomes.first().and_then(Outcome::cause).map(String::from),
+                Err(cause) => Some(cause),
+            },
+        )
     }
 
     /// The inner error is the cause of the process's end.
-    fn ask(&mut self, instruction: &Instruction, seconds: f64) -> Result<Result<Vec<Outcome>, String>> {
+    fn ask(
+        &mut self,
+        instruction: &Instruction,
+        seconds: f64,
+    ) -> Result<Result<Vec<Outcome>, String>> {
         let mut process = self.process.take().map_or_else(|| Process::start(self.setup), Ok)?;
         let mut reply = match process.ask(instruction, seconds, &self.control.stop) {
             Ok(reply) => reply,
@@ -155,11 +172,17 @@ impl<'a> Worker<'a> {
 
     /// Trims the cache whenever a tenth of it is new, to leave room for the next tenth.
     fn account(&self, reply: &Reply) {
-        let (RunControl { stored, storage_error, .. }, estimates) = (self.control, &self.setup.estimates);
+        let (RunControl { stored, storage_error, .. }, estimates) =
+            (self.control, &self.setup.estimates);
         let (tenth, mut error) = (estimates.limit / 10, reply.storage_error.clone());
-        if reply.stored_bytes > 0 && stored.fetch_add(reply.stored_bytes, Relaxed) + reply.stored_bytes > tenth {
+        if reply.stored_bytes > 0
+            && stored.fetch_add(reply.stored_bytes, Relaxed) + reply.stored_bytes > tenth
+        {
             stored.store(0, Relaxed);
-            error = error.or(estimates.trim_to(estimates.limit - tenth).err().map(|cause| format!("{cause:#}")));
+            error = error.or(estimates
+                .trim_to(estimates.limit - tenth)
+                .err()
+                .map(|cause| format!("{cause:#}")));
         }
         if let Some(cause) = error.filter(|cause| storage_error.set(cause.clone()).is_ok()) {
             self.progress.warn(&format!("estimates are not stored, but scores are: {cause}"));
@@ -175,7 +198,10 @@ pub fn with_workers(
     progress: &dyn Progress,
     work: impl Fn(&mut Worker) -> Result<()> + Sync,
 ) -> Result<()> {
-    let one = || work(&mut Worker::new(setup, control, progress)).inspect_err(|_| control.stop.store(true, Relaxed));
+    let one = || {
+        work(&mut Worker::new(setup, control, progress))
+            .inspect_err(|_| control.stop.store(true, Relaxed))
+    };
     let outcomes: Vec<Result<()>> = std::thread::scope(|scope| {
         let threads: Vec<_> = (0..jobs).map(|_| scope.spawn(one)).collect();
         threads
@@ -184,7 +210,15 @@ pub fn with_workers(
             .collect()
     });
     if control.stored.load(Relaxed) > 0 {
-        setup.estimates.trim_to(setup.estimates.limit).err().inspect(|cause| progress.warn(&format!("{cause:#}")));
+        setup
+            .estimates
+            .trim_to(setup.estimates.limit)
+            .err()
+            .inspect(|cause| progress.warn(&format!("{cause:#}")));
     }
-    outcomes.into_iter().filter_map(Result::err).min_by_key(|error| error.is::<Stopped>()).map_or(Ok(()), Err)
+    outcomes
+        .into_iter()
+        .filter_map(Result::err)
+        .min_by_key(|error| error.is::<Stopped>())
+        .map_or(Ok(()), Err)
 }

@@ -34,7 +34,8 @@ pub struct Process {
     _scratch: tempfile::TempDir,
 }
 
-/// Appends what can be read without waiting, up to a pipe's worth. `false` at the end of the stream.
+/// Appends what can be read without waiting, up to a pipe's worth. `false` at the end of the
+/// stream.
 fn read_ready(pipe: &mut impl Read, bytes: &mut Vec<u8>) -> bool {
     const PIPE: u64 = 1 << 16;
     pipe.take(PIPE).read_to_end(bytes).ok().is_none_or(|length| length as u64 == PIPE)
@@ -43,7 +44,8 @@ fn read_ready(pipe: &mut impl Read, bytes: &mut Vec<u8>) -> bool {
 impl Process {
     pub fn start(setup: &Setup) -> Result<Self> {
         let scratch = tempfile::Builder::new().prefix("fieldbench-").tempdir();
-        let scratch = scratch.with_context(|| format!("cannot write in {}", std::env::temp_dir().display()))?;
+        let scratch = scratch
+            .with_context(|| format!("cannot write in {}", std::env::temp_dir().display()))?;
         let mut command = in_own_session()?;
         command.arg("worker").env("TMPDIR", scratch.path()).env(ProcessTree::MARK, scratch.path());
         command.envs(setup.resources.adapter.iter().map(|adapter| ("FIELDBENCH_ADAPTER", adapter)));
@@ -59,10 +61,15 @@ impl Process {
             .stderr(Stdio::piped())
             .spawn()
             .context("cannot start a worker process")?;
-        let ((instructions, replies), stderr) =
-            child.stdin.take().zip(child.stdout.take()).zip(child.stderr.take()).context("there is no pipe")?;
+        let ((instructions, replies), stderr) = child
+            .stdin
+            .take()
+            .zip(child.stdout.take())
+            .zip(child.stderr.take())
+            .context("there is no pipe")?;
         rustix::io::ioctl_fionbio(&replies, true).and(rustix::io::ioctl_fionbio(&stderr, true))?;
-        let (process_tree, memory) = (ProcessTree::new(child.id(), scratch.path()), setup.resources.memory_limit());
+        let (process_tree, memory) =
+            (ProcessTree::new(child.id(), scratch.path()), setup.resources.memory_limit());
         let mut process = Self {
             child,
             instructions,
@@ -80,17 +87,26 @@ impl Process {
 
     fn send(&mut self, instruction: &Instruction) -> Result<()> {
         // If it has died, reading says how.
-        let _ = self.instructions.write_all((serde_json::to_string(instruction)? + "\n").as_bytes());
+        let _ =
+            self.instructions.write_all((serde_json::to_string(instruction)? + "\n").as_bytes());
         Ok(())
     }
 
-    pub fn ask(&mut self, instruction: &Instruction, seconds: f64, stop: &AtomicBool) -> Result<Reply, Fault> {
+    pub fn ask(
+        &mut self,
+        instruction: &Instruction,
+        seconds: f64,
+        stop: &AtomicBool,
+    ) -> Result<Reply, Fault> {
         let failed = |cause: &dyn std::fmt::Display| Fault::Failed(cause.to_string());
         let (start, mut line, mut is_open) = (Instant::now(), Vec::new(), true);
         (self.tail, self.printed) = (Vec::new(), 0);
         self.send(instruction).map_err(|cause| failed(&cause))?;
         while is_open && !stop.load(Relaxed) {
-            let mut pipes = [PollFd::new(&self.replies, PollFlags::IN), PollFd::new(&self.stderr, PollFlags::IN)];
+            let mut pipes = [
+                PollFd::new(&self.replies, PollFlags::IN),
+                PollFd::new(&self.stderr, PollFlags::IN),
+            ];
             let _ = poll(&mut pipes, Timespec::try_from(CHECK_INTERVAL).ok().as_ref());
             is_open = read_ready(&mut self.replies, &mut line);
             self.read_stderr();
@@ -129,18 +145,24 @@ impl Process {
         }
         self.checked_at = Instant::now();
         (self.process_tree.memory() > self.memory).then(|| {
-            format!("it took more than {} of memory; --memory allows more", ByteSize(self.memory).display().si())
+            format!(
+                "it took more than {} of memory; --memory allows more",
+                ByteSize(self.memory).display().si()
+            )
         })
     }
 
     /// The cause and the last line of stderr, and on further lines the end of stderr.
     pub fn with_stderr(&self, cause: &str) -> String {
         let tail = String::from_utf8_lossy(&self.tail);
-        let lines: Vec<&str> = tail.split(['\n', '\r']).map(str::trim_end).filter(|line| !line.is_empty()).collect();
+        let lines: Vec<&str> =
+            tail.split(['\n', '\r']).map(str::trim_end).filter(|line| !line.is_empty()).collect();
         match &lines[lines.len().saturating_sub(20)..] {
             [] => cause.into(),
             [only] => format!("{cause}; it last said: {only:.300}"),
-            lines @ [.., last] => format!("{cause}; it last said: {last:.300}\n{}", lines.join("\n")),
+            lines @ [.., last] => {
+                format!("{cause}; it last said: {last:.300}\n{}", lines.join("\n"))
+            }
         }
     }
 }

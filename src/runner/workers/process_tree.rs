@@ -1,5 +1,5 @@
-//! A worker and every process that it gave rise to. Only Linux tells which they are; elsewhere memory
-//! is not limited, and only the worker itself is ended.
+//! A worker and every process that it gave rise to. Only Linux tells which they are; elsewhere
+//! memory is not limited, and only the worker itself is ended.
 
 use anyhow::{Context, Result};
 use rustix::process::{Pid, Signal, getpid, getsid, kill_process, setsid};
@@ -13,8 +13,10 @@ use std::process::Command;
 /// This program, out of the reach of a terminal's signals.
 pub fn in_own_session() -> Result<Command> {
     // The link still works after an upgrade has replaced the file.
-    let (own, link) =
-        (std::env::current_exe().context("cannot find this program's file")?, Path::new("/proc/self/exe"));
+    let (own, link) = (
+        std::env::current_exe().context("cannot find this program's file")?,
+        Path::new("/proc/self/exe"),
+    );
     let mut command = Command::new(if own.exists() || !link.exists() { &own } else { link });
     // SAFETY: setsid is one system call, which neither allocates nor takes a lock.
     unsafe { command.pre_exec(|| Ok(setsid().map(drop)?)) };
@@ -48,10 +50,17 @@ impl ProcessTree {
                 .is_ok_and(|all| all.split(|&byte| byte == 0).any(|one| one == self.mark))
         };
         self.is_marked = numbers
-            .map(|number| (number, self.is_marked.get(&number).copied().unwrap_or_else(|| has_mark(number))))
+            .map(|number| {
+                (number, self.is_marked.get(&number).copied().unwrap_or_else(|| has_mark(number)))
+            })
             .collect();
-        let pids = self.is_marked.iter().filter_map(|(&number, &is_marked)| Some((Pid::from_raw(number)?, is_marked)));
-        pids.filter(|&(pid, is_marked)| is_marked || session(pid) == self.leader).map(|(pid, _)| pid).collect()
+        let pids = self
+            .is_marked
+            .iter()
+            .filter_map(|(&number, &is_marked)| Some((Pid::from_raw(number)?, is_marked)));
+        pids.filter(|&(pid, is_marked)| is_marked || session(pid) == self.leader)
+            .map(|(pid, _)| pid)
+            .collect()
     }
 
     /// Bytes in memory that no file backs. Address space is no measure, as CUDA reserves terabytes.
@@ -61,7 +70,8 @@ impl ProcessTree {
             let mut fields = text.split(' ').skip(1).map_while(|field| field.parse::<u64>().ok());
             fields.next()?.checked_sub(fields.next()?)
         };
-        self.members().into_iter().filter_map(pages).sum::<u64>() * rustix::param::page_size() as u64
+        self.members().into_iter().filter_map(pages).sum::<u64>()
+            * rustix::param::page_size() as u64
     }
 
     /// Ends all but the calling process, and those that they start meanwhile.
@@ -69,7 +79,8 @@ impl ProcessTree {
         let mut killed = vec![getpid()];
         for _ in 0..100 {
             self.is_marked.clear();
-            let new: Vec<Pid> = self.members().into_iter().filter(|pid| !killed.contains(pid)).collect();
+            let new: Vec<Pid> =
+                self.members().into_iter().filter(|pid| !killed.contains(pid)).collect();
             if new.is_empty() {
                 return;
             }

@@ -27,7 +27,8 @@ pub fn keep_estimate(
     evaluation.output.take().map_or(Ok(0), |output| estimates.store(track, item, method, &output))
 }
 
-/// The instructions. When they end, the supervisor is gone, and this process takes its descendants with it.
+/// The instructions. When they end, the supervisor is gone, and this process takes its descendants
+/// with it.
 fn listen(scratch: PathBuf) -> Receiver<Instruction> {
     let (sender, instructions) = mpsc::channel();
     std::thread::spawn(move || {
@@ -36,7 +37,8 @@ fn listen(scratch: PathBuf) -> Receiver<Instruction> {
         ProcessTree::new(std::process::id(), &scratch).kill();
         let _ = std::fs::remove_dir_all(scratch);
         // Exiting would run the destructors of libraries that another thread is using.
-        let _ = rustix::process::kill_process(rustix::process::getpid(), rustix::process::Signal::KILL);
+        let _ =
+            rustix::process::kill_process(rustix::process::getpid(), rustix::process::Signal::KILL);
     });
     instructions
 }
@@ -51,40 +53,47 @@ pub fn serve() -> Result<()> {
     // If the machine runs out of memory, a worker should go before its supervisor.
     let _ = std::fs::write("/proc/self/oom_score_adj", "500");
     let instructions = listen(scratch.into());
-    let Instruction::Begin(setup) = instructions.recv()? else { bail!("the first instruction must be the setup") };
+    let Instruction::Begin(setup) = instructions.recv()? else {
+        bail!("the first instruction must be the setup")
+    };
     let track = tracks::named(&setup.track)?;
     crate::external::opencv::limit_threads(setup.resources.threads);
-    rayon::ThreadPoolBuilder::new().num_threads(setup.resources.threads).build()?.install(move || {
-        let mut loaded: Option<(Item, Box<dyn Case>)> = None;
-        for instruction in instructions {
-            let mut reply = Reply::default();
-            match (instruction, &mut loaded) {
-                (Instruction::Open(item), _) => {
-                    loaded = None;
-                    match contained(|| track.open(&item, &setup.cache)) {
-                        Ok(case) => loaded = Some((item, case)),
-                        Err(cause) => reply.outcomes.push(Outcome::Unreadable(format!("{cause:#}"))),
-                    }
-                }
-                (Instruction::Evaluate(methods), Some((item, case))) => {
-                    for (method, mut result) in methods.iter().zip(evaluate(case.as_mut(), &methods)) {
-                        match result
-                            .as_mut()
-                            .map_or(Ok(0), |it| keep_estimate(&setup.estimates, &setup.track, item, method, it))
-                        {
-                            Ok(bytes) => reply.stored_bytes += bytes,
-                            Err(cause) => reply.storage_error = Some(format!("{cause:#}")),
+    rayon::ThreadPoolBuilder::new().num_threads(setup.resources.threads).build()?.install(
+        move || {
+            let mut loaded: Option<(Item, Box<dyn Case>)> = None;
+            for instruction in instructions {
+                let mut reply = Reply::default();
+                match (instruction, &mut loaded) {
+                    (Instruction::Open(item), _) => {
+                        loaded = None;
+                        match contained(|| track.open(&item, &setup.cache)) {
+                            Ok(case) => loaded = Some((item, case)),
+                            Err(cause) => {
+                                reply.outcomes.push(Outcome::Unreadable(format!("{cause:#}")))
+                            }
                         }
-                        reply.outcomes.push(result.into());
                     }
+                    (Instruction::Evaluate(methods), Some((item, case))) => {
+                        for (method, mut result) in
+                            methods.iter().zip(evaluate(case.as_mut(), &methods))
+                        {
+                            match result.as_mut().map_or(Ok(0), |it| {
+                                keep_estimate(&setup.estimates, &setup.track, item, method, it)
+                            }) {
+                                Ok(bytes) => reply.stored_bytes += bytes,
+                                Err(cause) => reply.storage_error = Some(format!("{cause:#}")),
+                            }
+                            reply.outcomes.push(result.into());
+                        }
+                    }
+                    _ => bail!("an instruction came out of turn"),
                 }
-                _ => bail!("an instruction came out of turn"),
+                // Without a supervisor to read it, the listener ends this process.
+                let _ = replies.write_all((serde_json::to_string(&reply)? + "\n").as_bytes());
             }
-            // Without a supervisor to read it, the listener ends this process.
-            let _ = replies.write_all((serde_json::to_string(&reply)? + "\n").as_bytes());
-        }
-        Ok(())
-    })
+            Ok(())
+        },
+    )
 }
 
 fn evaluate(case: &mut dyn Case, methods: &[Method]) -> Vec<Result<Evaluation>> {

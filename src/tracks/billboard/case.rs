@@ -34,18 +34,25 @@ impl BillboardCase {
             .unwrap_or(direction);
         let make = |&(field, filter): &(Option<f64>, Filter)| {
             let start = Instant::now();
-            (Billboard::new(&self.0, nearest, field, filter), (start.elapsed().as_secs_f64(), Vec::new()))
+            (
+                Billboard::new(&self.0, nearest, field, filter),
+                (start.elapsed().as_secs_f64(), Vec::new()),
+            )
         };
         let mut billboards = Vec::from_iter(methods.iter().map(make));
-        for (field, distance) in
-            FIELDS.iter().flat_map(|field| (0..DISTANCES.len()).map(move |distance| (field.1, distance)))
+        for (field, distance) in FIELDS
+            .iter()
+            .flat_map(|field| (0..DISTANCES.len()).map(move |distance| (field.1, distance)))
         {
-            // From afar, the rest of the window is empty. No billboard reaches further out than twice the radius.
+            // From afar, the rest of the window is empty. No billboard reaches further out than
+            // twice the radius.
             let whole = viewpoint(direction, field, distance);
             let side = (2 * (2.0 * whole.scale + 4.0) as usize).min(SIDE);
             let view = Viewpoint { size: Size::new(side, side), ..whole };
             let real = draw_mesh(&self.0, &view);
-            billboards.iter_mut().for_each(|(billboard, tally)| tally.1.push(errors(&real, &billboard.draw(&view))));
+            billboards
+                .iter_mut()
+                .for_each(|(billboard, tally)| tally.1.push(errors(&real, &billboard.draw(&view))));
         }
         billboards
     }
@@ -56,20 +63,29 @@ impl BillboardCase {
         let pictures = [billboard.levels[0].clone()]
             .into_iter()
             .chain(views.iter().flat_map(|view| [draw_mesh(&self.0, view), billboard.draw(view)]));
-        Image { channels: pictures.map(|plane| plane.map(|light| level(light) as f32)).collect(), depth: Depth::Eight }
+        Image {
+            channels: pictures.map(|plane| plane.map(|light| level(light) as f32)).collect(),
+            depth: Depth::Eight,
+        }
     }
 
     fn judge(&self, methods: &[(Option<f64>, Filter)]) -> Vec<Evaluation> {
         let directions = methods::directions();
-        let angles: Vec<_> =
-            (0..ANGLES).into_par_iter().map(|index| self.view_from(angle(index), &directions, methods)).collect();
+        let angles: Vec<_> = (0..ANGLES)
+            .into_par_iter()
+            .map(|index| self.view_from(angle(index), &directions, methods))
+            .collect();
         let evaluation = |method: usize| {
-            let (tallies, mut scores) = (angles.iter().map(|billboards| &billboards[method].1), Vec::new());
-            for (place, (statistic, region)) in
-                FIELDS.iter().flat_map(|field| DISTANCES.map(|region| (field.0, region))).enumerate()
+            let (tallies, mut scores) =
+                (angles.iter().map(|billboards| &billboards[method].1), Vec::new());
+            for (place, (statistic, region)) in FIELDS
+                .iter()
+                .flat_map(|field| DISTANCES.map(|region| (field.0, region)))
+                .enumerate()
             {
                 for (which, metric) in metrics::ALL.into_iter().enumerate() {
-                    let value = tallies.clone().map(|tally| tally.1[place][which]).sum::<f64>() / ANGLES as f64;
+                    let value = tallies.clone().map(|tally| tally.1[place][which]).sum::<f64>()
+                        / ANGLES as f64;
                     scores.push(metric.score(region, statistic, value, ANGLES as u64));
                 }
             }

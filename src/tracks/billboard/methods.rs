@@ -17,7 +17,11 @@ const PROJECTIONS: [(&str, Option<f64>); 4] = [
 ];
 
 fn settings() -> Settings {
-    Settings::new(vec![Parameter::choice("filter", &["mipmap", "bilinear"], "How the texture is sampled")])
+    Settings::new(vec![Parameter::choice(
+        "filter",
+        &["mipmap", "bilinear"],
+        "How the texture is sampled",
+    )])
 }
 
 pub fn parse(text: &str) -> Result<(Method, Option<f64>, Filter)> {
@@ -68,23 +72,38 @@ pub struct Billboard {
 }
 
 impl Billboard {
-    /// `field` is the field of view in degrees that the texture is made with; without one it is orthographic.
+    /// `field` is the field of view in degrees that the texture is made with; without one it is
+    /// orthographic.
     pub fn new(surface: &Surface, direction: DVec3, field: Option<f64>, filter: Filter) -> Self {
         let taken_from = Viewpoint::new(direction, field, 1.0, Size::new(SIDE, SIDE));
-        let halved = |plane: &Plane| (filter == Filter::Mipmap && plane.size().width > 1).then(|| plane.binned(2));
-        Self { taken_from, levels: std::iter::successors(Some(draw_mesh(surface, &taken_from)), halved).collect() }
+        let halved = |plane: &Plane| {
+            (filter == Filter::Mipmap && plane.size().width > 1).then(|| plane.binned(2))
+        };
+        Self {
+            taken_from,
+            levels: std::iter::successors(Some(draw_mesh(surface, &taken_from)), halved).collect(),
+        }
     }
 
     pub fn draw(&self, view: &Viewpoint) -> Plane {
         // From texels, counted from the texture's middle, to pixels.
-        let (axes, origin) = (self.taken_from.axes * self.taken_from.scale.recip(), view.project(DVec3::ZERO));
-        let to_texels =
-            DMat3::from_cols(view.project(axes.x_axis) - origin, view.project(-axes.y_axis) - origin, origin).inverse();
-        // The square faces the viewer within a few degrees, so one level of detail holds for all of it.
-        let detail = (self.taken_from.scale / view.scale).log2().clamp(0.0, (self.levels.len() - 1) as f64);
+        let (axes, origin) =
+            (self.taken_from.axes * self.taken_from.scale.recip(), view.project(DVec3::ZERO));
+        let to_texels = DMat3::from_cols(
+            view.project(axes.x_axis) - origin,
+            view.project(-axes.y_axis) - origin,
+            origin,
+        )
+        .inverse();
+        // The square faces the viewer within a few degrees, so one level of detail holds for all of
+        // it.
+        let detail =
+            (self.taken_from.scale / view.scale).log2().clamp(0.0, (self.levels.len() - 1) as f64);
         let sample = |level: usize, texel: DVec2| {
-            let (plane, place) =
-                (&self.levels[level], ((texel + SIDE as f64 / 2.0) / f64::from(1 << level) - 0.5).as_vec2());
+            let (plane, place) = (
+                &self.levels[level],
+                ((texel + SIDE as f64 / 2.0) / f64::from(1 << level) - 0.5).as_vec2(),
+            );
             plane.bilinear(place.x, place.y)
         };
         let (finer, share) = (detail as usize, detail.fract() as f32);
@@ -108,8 +127,10 @@ mod tests {
     fn a_billboard_is_exact_from_where_its_texture_was_taken() {
         let surface = Surface::new(Mesh::icosahedron());
         for field in [None, Some(60.0)] {
-            let billboard = Billboard::new(&surface, DVec3::new(1.0, 0.3, -0.6), field, Filter::Mipmap);
-            let (shown, real) = (billboard.draw(&billboard.taken_from), draw_mesh(&surface, &billboard.taken_from));
+            let billboard =
+                Billboard::new(&surface, DVec3::new(1.0, 0.3, -0.6), field, Filter::Mipmap);
+            let (shown, real) =
+                (billboard.draw(&billboard.taken_from), draw_mesh(&surface, &billboard.taken_from));
             assert!(shown.data().iter().zip(real.data()).all(|(a, b)| (a - b).abs() < 1e-3));
         }
     }
@@ -117,11 +138,13 @@ mod tests {
     /// A ball at distance d shows the radius f / √(d² − 1), and its orthographic billboard f / d.
     #[test]
     fn a_balls_billboard_is_too_small_by_the_closed_form() {
-        let (ball, view) =
-            (Surface::new(Mesh::icosphere(5)), Viewpoint::new(DVec3::X, Some(90.0), 2.0, Size::new(SIDE, SIDE)));
+        let (ball, view) = (
+            Surface::new(Mesh::icosphere(5)),
+            Viewpoint::new(DVec3::X, Some(90.0), 2.0, Size::new(SIDE, SIDE)),
+        );
         let area = |image: Plane| image.data().iter().filter(|&&value| value > 0.06).count() as f64;
-        let ratio =
-            area(Billboard::new(&ball, DVec3::X, None, Filter::Bilinear).draw(&view)) / area(draw_mesh(&ball, &view));
+        let ratio = area(Billboard::new(&ball, DVec3::X, None, Filter::Bilinear).draw(&view))
+            / area(draw_mesh(&ball, &view));
         assert!((ratio - 7.0 / 8.0).abs() < 0.005, "{ratio}");
         assert_eq!(directions().len(), 5120);
     }

@@ -27,7 +27,8 @@ pub const AVERAGE: Metric = Metric {
     title: "average colour error",
     unit: "of 765",
     better: Better::Lower,
-    meaning: "The colour difference between billboard and mesh, over the area of the tight box around both.",
+    meaning: "The colour difference between billboard and mesh, over the area of the tight box \
+              around both.",
     statistics: &[AT_40, AT_60, AT_90],
     regions: &DISTANCES,
     default_regions: &DISTANCES,

@@ -20,11 +20,15 @@ fn stored_plane(subject: &Subject, index: usize) -> Result<Plane> {
 }
 
 fn grey(subject: &Subject, index: usize) -> Result<Picture> {
-    Ok(paint::photo(Image { channels: vec![stored_plane(subject, index)?], depth: Depth::Eight }, None))
+    Ok(paint::photo(
+        Image { channels: vec![stored_plane(subject, index)?], depth: Depth::Eight },
+        None,
+    ))
 }
 
 fn billboard(subject: &Subject, frame: usize) -> Result<Picture> {
-    let (what, distance) = (["the billboard", "the mesh"][frame % 2], DISTANCES[PICTURED[frame / 2]].name);
+    let (what, distance) =
+        (["the billboard", "the mesh"][frame % 2], DISTANCES[PICTURED[frame / 2]].name);
     Ok(grey(subject, 1 + (frame ^ 1))?.captioned(format!("{what} at {distance}, fov60")))
 }
 

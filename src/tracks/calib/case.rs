@@ -22,34 +22,48 @@ impl CalibrationCase {
     pub fn open(item: &Item, cache: &Path) -> Result<Self> {
         let board = board_of(item)?;
         let detectors = Detector::ALL.into_iter().filter(|detector| detector.knows(&board));
-        let found = detectors.map(|detector| detector.detect(item, &board, cache)).collect::<Result<Vec<_>>>()?;
+        let found = detectors
+            .map(|detector| detector.detect(item, &board, cache))
+            .collect::<Result<Vec<_>>>()?;
         if found.iter().flat_map(|found| &found.views).all(Vec::is_empty) {
             bail!(detect::explain_absence(item, &board)?.unwrap_or_default());
         }
-        let (detections, detection_seconds) = found.into_iter().map(|it| (it.views, it.seconds)).unzip();
-        let judge =
-            Judge { size: item.size, pictures: item.paths(VIEW).collect(), detections, truth: true_camera(item)? };
+        let (detections, detection_seconds) =
+            found.into_iter().map(|it| (it.views, it.seconds)).unzip();
+        let judge = Judge {
+            size: item.size,
+            pictures: item.paths(VIEW).collect(),
+            detections,
+            truth: true_camera(item)?,
+        };
         Ok(Self { board, detection_seconds, judge })
     }
 
     fn evaluate_command(&self, command: &OwnCommand) -> Result<Evaluation> {
         let judge = &self.judge;
         let call = |left_out: &[usize]| {
-            let kept = judge.pictures.iter().enumerate().filter(|(index, _)| !left_out.contains(index));
-            let (lens, seconds) = own::call(command, kept.map(|(_, path)| path), &self.board, judge.size)?;
+            let kept =
+                judge.pictures.iter().enumerate().filter(|(index, _)| !left_out.contains(index));
+            let (lens, seconds) =
+                own::call(command, kept.map(|(_, path)| path), &self.board, judge.size)?;
             anyhow::Ok((Calibration::flat(lens), seconds))
         };
         let (calibration, seconds) = call(&[])?;
-        let evaluation = judge.judge(judge.neutral_detector(), &calibration, |_, left_out| Ok(call(left_out)?.0))?;
+        let evaluation = judge
+            .judge(judge.neutral_detector(), &calibration, |_, left_out| Ok(call(left_out)?.0))?;
         Ok(Evaluation { seconds: Some(seconds), ..evaluation })
     }
 
-    fn evaluate_built_in(&self, Calibrator(detector, model, solver): Calibrator) -> Result<Evaluation> {
+    fn evaluate_built_in(
+        &self,
+        Calibrator(detector, model, solver): Calibrator,
+    ) -> Result<Evaluation> {
         let (judge, detector) = (&self.judge, detector as usize);
         let (views, start) = (judge.own_views(detector)?, Stopwatch::start());
         let calibration = solver.solve(&views, judge.size, model)?;
         let seconds = Some(self.detection_seconds[detector] + start.seconds());
-        let evaluation = judge.judge(detector, &calibration, |views, _| solver.solve(views, judge.size, model))?;
+        let evaluation = judge
+            .judge(detector, &calibration, |views, _| solver.solve(views, judge.size, model))?;
         Ok(Evaluation { seconds, ..evaluation })
     }
 }
@@ -64,9 +78,13 @@ impl Case for CalibrationCase {
     }
 
     fn score_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
-        let (judge, calibration) = (&self.judge, Calibration::flat(own::read(&paths[0], self.judge.size)?));
-        let mut evaluation = judge.judge(judge.neutral_detector(), &calibration, |_, _| Ok(calibration))?;
-        evaluation.warnings.push("its held-out error is too low if it was fitted to these very pictures".into());
+        let (judge, calibration) =
+            (&self.judge, Calibration::flat(own::read(&paths[0], self.judge.size)?));
+        let mut evaluation =
+            judge.judge(judge.neutral_detector(), &calibration, |_, _| Ok(calibration))?;
+        evaluation
+            .warnings
+            .push("its held-out error is too low if it was fitted to these very pictures".into());
         Ok(evaluation)
     }
 }

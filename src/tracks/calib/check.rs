@@ -14,8 +14,9 @@ use std::path::Path;
 pub const CONTRACT: Contract = Contract { inputs: &COMMAND_INPUTS, trial, verdict };
 
 fn trial(folder: &Path, progress: &dyn Progress) -> Result<Item> {
-    const RECIPE: &str = "ambient = 1\nbackground = 0.3\nsensor = { type = 'calibration', views = 10 }\n\
-        camera = { width = 640, height = 480, matrix = [500, 480, 330, 230], distortion = [-0.15, 0, 0, 0] }";
+    const RECIPE: &str = "ambient = 1\nbackground = 0.3\nsensor = { type = 'calibration', views = \
+                          10 }\ncamera = { width = 640, height = 480, matrix = [500, 480, 330, \
+                          230], distortion = [-0.15, 0, 0, 0] }";
     let path = folder.join("trial.toml");
     disk::write_whole(&path, RECIPE.as_bytes())?;
     generate::write(&RecipeText::read(&path)?.parse(None, kinds())?, folder, progress)?;
@@ -24,9 +25,12 @@ fn trial(folder: &Path, progress: &dyn Progress) -> Result<Item> {
 
 fn verdict(evaluation: &Evaluation) -> Result<String> {
     let lens = evaluation.output.as_ref().and_then(Lens::from_output);
-    let [fx, fy, cx, cy] = std::array::from_fn(|index| lens.map_or(f64::NAN, |lens| lens.parameters()[index]));
-    let facts =
-        format!("fx, fy, cx and cy are 500, 480, 330 and 230, and it finds {fx:.1}, {fy:.1}, {cx:.1} and {cy:.1}");
+    let [fx, fy, cx, cy] =
+        std::array::from_fn(|index| lens.map_or(f64::NAN, |lens| lens.parameters()[index]));
+    let facts = format!(
+        "fx, fy, cx and cy are 500, 480, 330 and 230, and it finds {fx:.1}, {fy:.1}, {cx:.1} and \
+         {cy:.1}"
+    );
     ensure!((cx - 230.0).hypot(cy - 330.0) > 20.0, "x and y are swapped ({facts})");
     ensure!(
         (fx - 500.0).hypot(fy - 480.0).hypot(cx - 330.0).hypot(cy - 230.0) < 15.0,
@@ -35,7 +39,8 @@ fn verdict(evaluation: &Evaluation) -> Result<String> {
     let error = REPROJECTION.find(OWN_VIEWS, HELD_OUT, &evaluation.scores).unwrap_or(f64::NAN);
     ensure!(
         error < 0.3,
-        "the distortion is wrong, with a held-out error of {error:.2} px; k1 is -0.15, and the order is OpenCV's"
+        "the distortion is wrong, with a held-out error of {error:.2} px; k1 is -0.15, and the \
+         order is OpenCV's"
     );
     Ok(format!("{facts}; the held-out error is {error:.3} px"))
 }

@@ -3,7 +3,9 @@
 use super::item::{BOARD, Board, CALIBRATION_SET, TRUE_CAMERA, VIEW};
 use super::methods::detect;
 use crate::datasets::folders::{self, file_name, is_image};
-use crate::datasets::{Found, ImportOptions, Layouts, Omission, arguments_of, imported, item_folders};
+use crate::datasets::{
+    Found, ImportOptions, Layouts, Omission, arguments_of, imported, item_folders,
+};
 use crate::formats;
 use crate::model::{Item, ItemFile, Progress, Size};
 use anyhow::{Context, Result, ensure};
@@ -18,8 +20,8 @@ pub const TRUTH_FILE: &str = "truth.yaml";
 
 #[derive(clap::Args, Default)]
 struct BoardOption {
-    /// The board in the pictures: chess:9x6:25mm (inner corners), circles:10x8:20mm, acircles:4x11:20mm
-    /// or charuco:8x8:25mm:19mm:4X4_1000 (squares)
+    /// The board in the pictures: chess:9x6:25mm (inner corners), circles:10x8:20mm,
+    /// acircles:4x11:20mm or charuco:8x8:25mm:19mm:4X4_1000 (squares)
     #[arg(long)]
     board: Option<Board>,
 }
@@ -55,7 +57,11 @@ impl Layouts for SetLayouts {
 }
 
 /// The sets that show the board, and what had to be left out.
-fn find_sets(path: &Path, board: &Board, progress: &dyn Progress) -> Result<(Found, Vec<Omission>)> {
+fn find_sets(
+    path: &Path,
+    board: &Board,
+    progress: &dyn Progress,
+) -> Result<(Found, Vec<Omission>)> {
     let (mut found, mut rejected) = discover_sets(path, board)?;
     if crate::external::opencv::version().is_ok() {
         progress.begin("Looking for the board", found.items.len());
@@ -70,9 +76,18 @@ fn find_sets(path: &Path, board: &Board, progress: &dyn Progress) -> Result<(Fou
     Ok((found, rejected))
 }
 
-fn item<'a>(name: &str, board: &Board, root: &Path, files: impl Iterator<Item = &'a PathBuf>) -> Item {
+fn item<'a>(
+    name: &str,
+    board: &Board,
+    root: &Path,
+    files: impl Iterator<Item = &'a PathBuf>,
+) -> Item {
     let entry = |file: &PathBuf| {
-        let role = if file_name(file) == TRUTH_FILE { TRUE_CAMERA } else { is_image(file).then_some(VIEW)? };
+        let role = if file_name(file) == TRUTH_FILE {
+            TRUE_CAMERA
+        } else {
+            is_image(file).then_some(VIEW)?
+        };
         Some(ItemFile::unread(role, file.strip_prefix(root).unwrap_or(file)))
     };
     let properties = [(BOARD.into(), board.to_string())].into();
@@ -89,15 +104,21 @@ fn describe(root: &Path, folder: &Path, files: &[PathBuf]) -> Option<Result<Item
 /// One set for each folder of pictures at or below `path`, and the pictures that cannot be read.
 fn discover_sets(path: &Path, board: &Board) -> Result<(Found, Vec<Omission>)> {
     let top = folders::absolute(path)?;
-    ensure!(top.is_dir(), "{}: this is a file; import the folder that holds the pictures of the board", path.display());
+    ensure!(
+        top.is_dir(),
+        "{}: this is a file; import the folder that holds the pictures of the board",
+        path.display()
+    );
     let (files, mut unreadable) = folders::walk(&top, usize::MAX);
     let pictures = files.par_iter().filter(|file| is_image(file));
-    let sizes: Vec<_> = pictures.map(|file| (file, formats::read_image(file).map(|image| image.size()))).collect();
+    let sizes: Vec<_> =
+        pictures.map(|file| (file, formats::read_image(file).map(|image| image.size()))).collect();
     let mut sets: BTreeMap<&Path, Vec<(&PathBuf, Size)>> = BTreeMap::new();
     for (file, size) in sizes {
         match size {
             Ok(size) => sets.entry(file.parent().unwrap_or(&top)).or_default().push((file, size)),
-            Err(cause) => unreadable.push(Omission { name: file_name(file).into(), reason: format!("{cause:#}") }),
+            Err(cause) => unreadable
+                .push(Omission { name: file_name(file).into(), reason: format!("{cause:#}") }),
         }
     }
     ensure!(!sets.is_empty() || !unreadable.is_empty(), "{}: it holds no pictures", path.display());
@@ -110,9 +131,11 @@ fn discover_sets(path: &Path, board: &Board) -> Result<(Found, Vec<Omission>)> {
             .rev()
             .max_by_key(|&size| sizes.clone().filter(|&other| other == size).count())
             .unwrap_or_default();
-        incomplete.extend(views.iter().filter(|(_, size)| *size != usual).map(|(file, size)| Omission {
-            name: file.strip_prefix(&top).unwrap_or(file).display().to_string(),
-            reason: format!("the size is {size} and not {usual}"),
+        incomplete.extend(views.iter().filter(|(_, size)| *size != usual).map(|(file, size)| {
+            Omission {
+                name: file.strip_prefix(&top).unwrap_or(file).display().to_string(),
+                reason: format!("the size is {size} and not {usual}"),
+            }
         }));
         let name = folder
             .strip_prefix(&top)

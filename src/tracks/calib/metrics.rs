@@ -43,7 +43,10 @@ const PARAMETERS: [Statistic; 18] = [
 
 /// The statistic for each of a model's parameters.
 pub fn parameters_of(model: LensModel) -> impl Iterator<Item = Statistic> {
-    model.parameter_names().iter().filter_map(|&name| PARAMETERS.into_iter().find(|it| it.name == name))
+    model
+        .parameter_names()
+        .iter()
+        .filter_map(|&name| PARAMETERS.into_iter().find(|it| it.name == name))
 }
 
 pub const REPROJECTION: Metric = Metric {
@@ -51,7 +54,8 @@ pub const REPROJECTION: Metric = Metric {
     title: "reprojection error",
     unit: "px",
     better: Better::Lower,
-    meaning: "The root mean square distance from each corner to where the camera puts it; a held-out view played no part in the fit.",
+    meaning: "The root mean square distance from each corner to where the camera puts it; a \
+              held-out view played no part in the fit.",
     statistics: &[HELD_OUT, FIT],
     regions: &[EVERY_VIEW, OWN_VIEWS],
     default_regions: &[EVERY_VIEW],
@@ -91,7 +95,8 @@ pub const PARAMETER: Metric = Metric {
     title: "parameter",
     unit: "",
     better: Better::Lower,
-    meaning: "The fitted value of one of the lens's parameters; it is for reading, not for ranking.",
+    meaning: "The fitted value of one of the lens's parameters; it is for reading, not for \
+              ranking.",
     statistics: &PARAMETERS,
     regions: &[Region::ALL],
     default_regions: &[Region::ALL],

@@ -51,13 +51,16 @@ impl Track for CalibrationTrack {
 
     fn caveat(&self, measures: &[Measure]) -> Option<&'static str> {
         if measures.iter().all(|measure| measure.statistic == FIT.name) {
-            return Some("the fit error always favours more coefficients; choose by reproj.heldout");
+            return Some(
+                "the fit error always favours more coefficients; choose by reproj.heldout",
+            );
         }
-        let is_own = |measure: &Measure| measure.metric == REPROJECTION.name && measure.region == Region::ALL.name;
-        measures
-            .iter()
-            .any(is_own)
-            .then_some("the region all favours a detector that drops hard views; the region every does not")
+        let is_own = |measure: &Measure| {
+            measure.metric == REPROJECTION.name && measure.region == Region::ALL.name
+        };
+        measures.iter().any(is_own).then_some(
+            "the region all favours a detector that drops hard views; the region every does not",
+        )
     }
 
     fn has_truth(&self, item: &Item, metric: &Metric) -> bool {

@@ -18,7 +18,9 @@ fn trial(folder: &Path, _: &dyn Progress) -> Result<Item> {
 }
 
 fn verdict(evaluation: &Evaluation) -> Result<String> {
-    let median = |plane: &Plane| *plane.data().to_vec().select_nth_unstable_by(SIZE.pixels() / 2, f32::total_cmp).1;
+    let median = |plane: &Plane| {
+        *plane.data().to_vec().select_nth_unstable_by(SIZE.pixels() / 2, f32::total_cmp).1
+    };
     let flow = evaluation.output.as_ref().and_then(Flow::from_output);
     let found = flow.map_or(Vec2::NAN, |flow| Vec2::new(median(&flow.u), median(&flow.v)));
     let is_like = |other: Vec2| found.distance(other) < 0.15 * other.length();
@@ -30,7 +32,8 @@ fn verdict(evaluation: &Evaluation) -> Result<String> {
         let error = ENDPOINT.find(Region::ALL, MEAN, &evaluation.scores).unwrap_or(f64::NAN);
         return Ok(format!("{facts}; the mean endpoint error is {error:.3} px"));
     }
-    let (swapped, per_size) = (Vec2::new(STEP.y, STEP.x), STEP / Vec2::new(SIZE.width as f32, SIZE.height as f32));
+    let (swapped, per_size) =
+        (Vec2::new(STEP.y, STEP.x), STEP / Vec2::new(SIZE.width as f32, SIZE.height as f32));
     let mistakes = [
         (swapped, "u and v are swapped: u, along x, comes first"),
         (-STEP, "the sign is flipped: flow leads from the first frame to the second"),
@@ -44,7 +47,10 @@ fn verdict(evaluation: &Evaluation) -> Result<String> {
     match mistakes.into_iter().find(|(other, _)| is_like(*other)) {
         Some((_, mistake)) => bail!("{mistake} ({facts})"),
         None if factor > 0.0 && is_like(STEP * factor) => {
-            bail!("the scale is wrong: it gives {factor:.3} times the flow in pixels, as after resizing ({facts})")
+            bail!(
+                "the scale is wrong: it gives {factor:.3} times the flow in pixels, as after \
+                 resizing ({facts})"
+            )
         }
         None => bail!("it does not find the motion ({facts})"),
     }

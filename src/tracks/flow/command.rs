@@ -12,7 +12,10 @@ use std::path::PathBuf;
 
 /// Score a flow estimate
 #[derive(Parser)]
-#[command(name = "flow", after_help = "Example:\n  fieldbench score flow mine.flo flow10.flo --frame frame10.png")]
+#[command(
+    name = "flow",
+    after_help = "Example:\n  fieldbench score flow mine.flo flow10.flo --frame frame10.png"
+)]
 pub struct Score {
     /// A .flo, .pfm, .npy or KITTI .png file
     estimate: PathBuf,
@@ -42,7 +45,8 @@ impl Run for Score {
         let sizes = &mut SameSize::default();
         sizes.check(truth, flow.size())?;
         let mut image = |path| read_optional(path, sizes, read_image, Image::size);
-        let (first, second, middle) = (image(self.frame)?, image(self.second)?, image(self.middle)?);
+        let (first, second, middle) =
+            (image(self.frame)?, image(self.second)?, image(self.middle)?);
         let occluded = read_optional(self.occlusions, sizes, read_mask, Mask::size)?;
         if let Some(invalid) = read_optional(self.invalid, sizes, read_mask, Mask::size)? {
             flow.forget(&invalid);
@@ -55,13 +59,18 @@ impl Run for Score {
             middle: middle.as_ref(),
         };
         let judge = Judge::new(flow.size(), &known).with_context(|| truth.display().to_string())?;
-        host.print_scores(&judge.score(&read_flow(estimate)?).with_context(|| estimate.display().to_string())?)
+        host.print_scores(
+            &judge.score(&read_flow(estimate)?).with_context(|| estimate.display().to_string())?,
+        )
     }
 }
 
 /// Convert a flow file between .flo, .pfm, .npy and KITTI .png
 #[derive(Parser)]
-#[command(name = "convert", after_help = "Example:\n  fieldbench convert estimate.npy estimate.flo")]
+#[command(
+    name = "convert",
+    after_help = "Example:\n  fieldbench convert estimate.npy estimate.flo"
+)]
 pub struct Convert {
     /// The flow file to read
     input: PathBuf,

@@ -36,7 +36,8 @@ pub fn listed() -> Vec<Listing> {
 
 pub fn sets() -> Vec<(&'static str, Vec<String>)> {
     let of = |families: &[Family]| {
-        let members = motion::estimators().iter().filter(|estimator| families.contains(&estimator.family));
+        let members =
+            motion::estimators().iter().filter(|estimator| families.contains(&estimator.family));
         members.map(|estimator| estimator.base_name.to_owned()).collect()
     };
     vec![
@@ -51,7 +52,8 @@ pub fn sets() -> Vec<(&'static str, Vec<String>)> {
 pub fn estimate(method: &Method, frames: &[Plane; 2], paths: &[PathBuf; 2]) -> Result<(Flow, f64)> {
     if let Some(command) = &method.command {
         let inputs = COMMAND_INPUTS.into_iter().zip(paths.iter().map(|path| Input::file(path)));
-        return Call::new()?.run(command, inputs.collect(), flow_extensions(), |path| read_flow(path));
+        return Call::new()?
+            .run(command, inputs.collect(), flow_extensions(), |path| read_flow(path));
     }
     let (estimator, start) = (Estimator::named(&method.name)?, Stopwatch::start());
     Ok((estimator.estimate(&frames[0], &frames[1])?, start.seconds()))

@@ -21,7 +21,8 @@ pub const ANGULAR: Metric = Metric {
     title: "angular error",
     unit: "°",
     better: Better::Lower,
-    meaning: "The angle between the estimated and the true vector (u, v, 1), which weighs slow motion more.",
+    meaning: "The angle between the estimated and the true vector (u, v, 1), which weighs slow \
+              motion more.",
     statistics: &declared(ANGULAR_FORMULAS),
     regions: &region::EVERY,
     default_regions: &region::USUAL,
@@ -41,7 +42,8 @@ pub const NORMALISED: Metric = Metric {
     title: "normalised interpolation error",
     unit: "",
     better: Better::Lower,
-    meaning: "The interpolation error over the true frame's gradient, so that strong edges count less.",
+    meaning: "The interpolation error over the true frame's gradient, so that strong edges count \
+              less.",
     statistics: &declared(NORMALISED_FORMULAS),
     regions: &region::EVERY,
     default_regions: &region::USUAL,
@@ -110,6 +112,7 @@ pub mod region {
     pub const MATCHED: Region = Region::new("matched", "visible in both frames");
     pub const UNMATCHED: Region = Region::new("unmatched", "where occluded");
 
-    pub const EVERY: [Region; 8] = [Region::ALL, DISCONTINUOUS, UNTEXTURED, SLOW, MEDIUM, FAST, MATCHED, UNMATCHED];
+    pub const EVERY: [Region; 8] =
+        [Region::ALL, DISCONTINUOUS, UNTEXTURED, SLOW, MEDIUM, FAST, MATCHED, UNMATCHED];
     pub const USUAL: [Region; 3] = [Region::ALL, DISCONTINUOUS, UNTEXTURED];
 }

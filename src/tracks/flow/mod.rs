@@ -64,7 +64,8 @@ impl Track for FlowTrack {
     }
 
     fn needs_opencv(&self, method: &Method) -> bool {
-        Estimator::named(&method.name).is_ok_and(|estimator| estimator.family == motion::Family::OpenCv)
+        Estimator::named(&method.name)
+            .is_ok_and(|estimator| estimator.family == motion::Family::OpenCv)
     }
 
     fn sets(&self) -> Vec<(&'static str, Vec<String>)> {

@@ -23,14 +23,18 @@ pub fn of_item(item: &Item) -> Vec<View> {
     let flows = usize::from(has_flow(item));
     let masks = 3 + usize::from(item.has(OCCLUSIONS) || (item.has(FLOW) && item.has(MATCHED_FLOW)));
     let frames = view("frames", 2 + usize::from(item.has(MIDDLE)), |it, frame| {
-        photo_of([FIRST, MIDDLE, SECOND].into_iter().filter_map(|role| it.item.path(role)).nth(frame))
+        photo_of(
+            [FIRST, MIDDLE, SECOND].into_iter().filter_map(|role| it.item.path(role)).nth(frame),
+        )
     });
     vec![frames, view("truth", flows, truth), view("masks", flows * masks, mask)]
 }
 
 /// Nearly the longest true motion.
 fn reach(pair: &Pair) -> f32 {
-    let length = |flow: &Flow| flow.u.zip_map(&flow.v, |u, v| if Flow::is_known(u, v) { u.hypot(v) } else { f32::NAN });
+    let length = |flow: &Flow| {
+        flow.u.zip_map(&flow.v, |u, v| if Flow::is_known(u, v) { u.hypot(v) } else { f32::NAN })
+    };
     pair.flow.as_ref().map_or(10.0, |flow| percentile(&length(flow), 99).max(0.1))
 }
 
@@ -42,7 +46,10 @@ fn estimated(subject: &Subject) -> Result<Flow> {
 
 fn truth(subject: &Subject, _: usize) -> Result<Picture> {
     let pair = Pair::load(subject.item)?;
-    Ok(paint::flow(pair.flow.as_ref().context("there is no true flow")?, reach(&pair) * subject.gain))
+    Ok(paint::flow(
+        pair.flow.as_ref().context("there is no true flow")?,
+        reach(&pair) * subject.gain,
+    ))
 }
 
 fn estimate(subject: &Subject, frame: usize) -> Result<Picture> {
@@ -55,7 +62,9 @@ fn estimate(subject: &Subject, frame: usize) -> Result<Picture> {
 fn error(subject: &Subject, _: usize) -> Result<Picture> {
     let (pair, found) = (Pair::load(subject.item)?, estimated(subject)?);
     let real = pair.flow.as_ref().context("there is no true flow")?;
-    let distance = |x, y| real.get(x, y).map_or(f32::NAN, |(u, v)| (found.u.at(x, y) - u).hypot(found.v.at(x, y) - v));
+    let distance = |x, y| {
+        real.get(x, y).map_or(f32::NAN, |(u, v)| (found.u.at(x, y) - u).hypot(found.v.at(x, y) - v))
+    };
     let mut picture = paint::scalar(
         "error",
         Plane::from_fn(real.size(), distance),
@@ -69,6 +78,9 @@ fn error(subject: &Subject, _: usize) -> Result<Picture> {
 fn mask(subject: &Subject, frame: usize) -> Result<Picture> {
     let (pair, (region, meaning)) = (Pair::load(subject.item)?, MASKS[frame]);
     let mask = pair.mask(region);
-    let image = Image { channels: vec![mask.map(|is_set| if is_set { 255.0 } else { 0.0 })], depth: Depth::Eight };
+    let image = Image {
+        channels: vec![mask.map(|is_set| if is_set { 255.0 } else { 0.0 })],
+        depth: Depth::Eight,
+    };
     Ok(paint::photo(image, None).captioned(format!("{}, white where {meaning}", region.name)))
 }

@@ -12,7 +12,8 @@ use anyhow::{Context, Result, anyhow, ensure};
 use std::path::PathBuf;
 use std::rc::Rc;
 
-/// A sequence with up to this many samples stays in memory. A longer one is read again for each estimator.
+/// A sequence with up to this many samples stays in memory. A longer one is read again for each
+/// estimator.
 const HELD_SAMPLES: usize = 12_000_000;
 
 /// An image that is scored.
@@ -25,8 +26,10 @@ struct Trial {
 fn read_trials(item: &Item, mut visit: impl FnMut(Trial) -> Result<()>) -> Result<()> {
     let mut previous = None;
     item::for_each_image(item, |SequenceImage { capture, truth, alignment }| {
-        let (current, truth) =
-            (Rc::new(capture), truth.with_context(|| format!("{} has more images than truth files", item.name))?);
+        let (current, truth) = (
+            Rc::new(capture),
+            truth.with_context(|| format!("{} has more images than truth files", item.name))?,
+        );
         match previous.replace(current.clone()) {
             None => Ok(()),
             previous => visit(Trial { window: Window::new(previous, current), truth, alignment }),
@@ -65,31 +68,51 @@ impl SequenceCase {
 }
 
 impl Trial {
-    fn evaluate(&mut self, compensator: &Compensator, camera: Camera, keeps_output: bool) -> Result<Evaluation> {
+    fn evaluate(
+        &mut self,
+        compensator: &Compensator,
+        camera: Camera,
+        keeps_output: bool,
+    ) -> Result<Evaluation> {
         let compensated = compensator.apply(&mut self.window)?;
         let mut scores = scores(&compensated.image, &self.truth, camera.megahertz)?;
         if let Some(Alignment { current, previous }) = &self.alignment {
             let truth = |time: isize| {
-                &(if time < 0 { previous } else { current })[time.rem_euclid(camera.channels as isize) as usize]
+                &(if time < 0 { previous } else { current })
+                    [time.rem_euclid(camera.channels as isize) as usize]
             };
-            scores.extend(alignment_score(compensated.alignments().map(|(time, flow)| (flow, truth(time)))));
+            scores.extend(alignment_score(
+                compensated.alignments().map(|(time, flow)| (flow, truth(time))),
+            ));
         }
         let output = keeps_output.then(|| compensated.image.to_output());
         Ok(Evaluation { seconds: Some(compensated.seconds), output, ..scores.into() })
     }
 }
 
-/// Each score's mean over the images that have it, the mean time of an image, and the first one's output.
+/// Each score's mean over the images that have it, the mean time of an image, and the first one's
+/// output.
 fn mean(images: &[Evaluation]) -> Evaluation {
     let of_metric = |metric: &Metric| {
-        let scores: Vec<&Score> =
-            images.iter().flat_map(|image| &image.scores).filter(|score| score.metric == metric.name).collect();
+        let scores: Vec<&Score> = images
+            .iter()
+            .flat_map(|image| &image.scores)
+            .filter(|score| score.metric == metric.name)
+            .collect();
         let value = scores.iter().map(|score| score.value).sum::<f64>() / scores.len() as f64;
-        Some(Score { value, count: scores.iter().map(|score| score.count).sum(), ..**scores.first()? })
+        Some(Score {
+            value,
+            count: scores.iter().map(|score| score.count).sum(),
+            ..**scores.first()?
+        })
     };
     Evaluation {
         scores: metrics::ALL.iter().filter_map(of_metric).collect(),
-        seconds: images.iter().map(|image| image.seconds).sum::<Option<f64>>().map(|sum| sum / images.len() as f64),
+        seconds: images
+            .iter()
+            .map(|image| image.seconds)
+            .sum::<Option<f64>>()
+            .map(|sum| sum / images.len() as f64),
         warnings: Vec::new(),
         output: images.first().and_then(|image| image.output.clone()),
     }
@@ -121,8 +144,11 @@ impl Case for SequenceCase {
     /// The file is a stack of all images' channels, the first image's included.
     fn score_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
         let path = &paths[0];
-        let (camera, expected) = (self.camera, counted(item::images_with_truth(&self.item), "image"));
-        let mismatch = || format!("{}: it must hold {expected} of {} channels", path.display(), camera.channels);
+        let (camera, expected) =
+            (self.camera, counted(item::images_with_truth(&self.item), "image"));
+        let mismatch = || {
+            format!("{}: it must hold {expected} of {} channels", path.display(), camera.channels)
+        };
         let mut pages = read_pages(path, camera.channels)?;
         let mut next_image = || {
             let mut image = pages.next().with_context(mismatch)??;
@@ -135,8 +161,12 @@ impl Case for SequenceCase {
         next_image()?;
         self.for_each_trial(|trial| {
             let image = next_image()?;
-            let scores = scores(&image, &trial.truth, camera.megahertz).with_context(|| path.display().to_string())?;
-            images.push(Evaluation { output: images.is_empty().then(|| image.to_output()), ..scores.into() });
+            let scores = scores(&image, &trial.truth, camera.megahertz)
+                .with_context(|| path.display().to_string())?;
+            images.push(Evaluation {
+                output: images.is_empty().then(|| image.to_output()),
+                ..scores.into()
+            });
             Ok(())
         })?;
         ensure!(pages.next().is_none(), mismatch());

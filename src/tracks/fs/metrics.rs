@@ -31,7 +31,8 @@ pub const SPECTRAL: Metric = Metric {
     title: "spectral error",
     unit: "°",
     better: Better::Lower,
-    meaning: "The angle between a pixel's channel values and the true ones, which colour fringes raise.",
+    meaning: "The angle between a pixel's channel values and the true ones, which colour fringes \
+              raise.",
     statistics: &[MEAN],
     regions: &[Region::ALL],
     default_regions: &[Region::ALL],

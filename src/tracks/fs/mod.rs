@@ -93,7 +93,9 @@ impl Track for FieldSequentialTrack {
     }
 
     fn suits(&self, method: &Method, item: &Item) -> bool {
-        Camera::of(item).ok().is_none_or(|camera| camera.channels >= methods::least_channels(&method.name))
+        Camera::of(item)
+            .ok()
+            .is_none_or(|camera| camera.channels >= methods::least_channels(&method.name))
     }
 
     fn repeats(&self, item: &Item) -> usize {

@@ -16,19 +16,34 @@ fn mean_score(metric: &Metric, sum: f64, count: usize, finish: fn(f64) -> f64) -
 pub fn scores(image: &Image, truth: &Image, megahertz: Option<f64>) -> Result<Vec<Score>> {
     let mut scores = image_scores(image, truth, megahertz.is_some())?;
     scores.extend(megahertz.and_then(|megahertz| {
-        let [found, expected] = [image, truth].map(|phases| tof::range(&phases.channels, megahertz));
-        range_score(&found, &expected, &tof::amplitude(&truth.channels), tof::unambiguous_range(megahertz))
+        let [found, expected] =
+            [image, truth].map(|phases| tof::range(&phases.channels, megahertz));
+        range_score(
+            &found,
+            &expected,
+            &tof::amplitude(&truth.channels),
+            tof::unambiguous_range(megahertz),
+        )
     }));
     Ok(scores)
 }
 
-/// `ie`, `ssim` and `se`. Time-of-Flight phases have no white, and neither have floats beyond 0 to 1:
-/// for them, the truth's range stands for 0 to 255.
+/// `ie`, `ssim` and `se`. Time-of-Flight phases have no white, and neither have floats beyond 0 to
+/// 1: for them, the truth's range stands for 0 to 255.
 fn image_scores(image: &Image, truth: &Image, are_phases: bool) -> Result<Vec<Score>> {
     let shape = |image: &Image| {
-        format!("{} with {}", image.size(), crate::model::text::counted(image.channels.len(), "channel"))
+        format!(
+            "{} with {}",
+            image.size(),
+            crate::model::text::counted(image.channels.len(), "channel")
+        )
     };
-    ensure!(shape(image) == shape(truth), "the image is {}, and its truth {}", shape(image), shape(truth));
+    ensure!(
+        shape(image) == shape(truth),
+        "the image is {}, and its truth {}",
+        shape(image),
+        shape(truth)
+    );
     let (low, high) = Plane::range(&truth.channels);
     let has_white = !are_phases && (truth.depth != Depth::Float || (low >= 0.0 && high <= 1.0));
     ensure!(has_white || high > low, "the truth is constant, so it gives no scale for errors");
@@ -41,15 +56,20 @@ fn image_scores(image: &Image, truth: &Image, are_phases: bool) -> Result<Vec<Sc
         false => (f64::from(low), 255.0 / (f64::from(high) - f64::from(low))),
     };
     let (scales, size) = ([scale(image), scale(truth)], truth.size());
-    let unknown = image.channels.iter().flat_map(Plane::data).filter(|value| !value.is_finite()).count();
+    let unknown =
+        image.channels.iter().flat_map(Plane::data).filter(|value| !value.is_finite()).count();
     ensure!(unknown == 0, "{unknown} samples of the image are not finite");
 
     let (mut squared_error, mut similarity) = (0.0, 0.0);
     let inner = size.width.saturating_sub(WINDOW - 1) * size.height.saturating_sub(WINDOW - 1);
     for (found, expected) in image.channels.iter().zip(&truth.channels) {
         let scaled = |side: usize, value: f32| (f64::from(value) - scales[side].0) * scales[side].1;
-        let error: f64 =
-            found.data().iter().zip(expected.data()).map(|(&a, &b)| (scaled(0, a) - scaled(1, b)).powi(2)).sum();
+        let error: f64 = found
+            .data()
+            .iter()
+            .zip(expected.data())
+            .map(|(&a, &b)| (scaled(0, a) - scaled(1, b)).powi(2))
+            .sum();
         squared_error += error;
         if inner > 0 {
             let sum = if error == 0.0 {
@@ -72,29 +92,38 @@ fn image_scores(image: &Image, truth: &Image, are_phases: bool) -> Result<Vec<Sc
 /// Wang et al.'s SSIM, summed over all windows that fit.
 #[inline(always)]
 fn similarity_sum(planes: [&Plane; 2], scaled: impl Fn(usize, f32) -> f64) -> f64 {
-    let (size, [c1, c2]) = (planes[0].size(), [0.01, 0.03].map(|share: f64| (share * 255.0).powi(2)));
-    let taps: [f64; WINDOW] = std::array::from_fn(|index| (-0.5 * ((index as f64 - 5.0) / 1.5).powi(2)).exp());
+    let (size, [c1, c2]) =
+        (planes[0].size(), [0.01, 0.03].map(|share: f64| (share * 255.0).powi(2)));
+    let taps: [f64; WINDOW] =
+        std::array::from_fn(|index| (-0.5 * ((index as f64 - 5.0) / 1.5).powi(2)).exp());
     let taps = taps.map(|tap| tap / taps.iter().sum::<f64>());
     let inner = size.width - (WINDOW - 1);
-    // Both values, the sum of their squares and their product: of one row, and filtered along the last rows.
+    // Both values, the sum of their squares and their product: of one row, and filtered along the
+    // last rows.
     let mut moments = [(); 4].map(|()| vec![0.0; size.width]);
     let mut recent = [(); 4].map(|()| [(); WINDOW].map(|()| vec![0.0; inner]));
     let (mut means, mut sums) = ([(); 4].map(|()| vec![0.0; inner]), vec![0.0; inner]);
     for y in 0..size.height {
         for (x, (&a, &b)) in planes[0].row(y).iter().zip(planes[1].row(y)).enumerate() {
             let (a, b) = (scaled(0, a), scaled(1, b));
-            (moments[0][x], moments[1][x], moments[2][x], moments[3][x]) = (a, b, a * a + b * b, a * b);
+            (moments[0][x], moments[1][x], moments[2][x], moments[3][x]) =
+                (a, b, a * a + b * b, a * b);
         }
         for ((moment, recent), mean) in moments.iter().zip(&mut recent).zip(&mut means) {
             weighted_sum(&taps, std::array::from_fn(|tap| &moment[tap..]), &mut recent[y % WINDOW]);
-            weighted_sum(&taps, std::array::from_fn(|tap| &recent[(y + 1 + tap) % WINDOW][..]), mean);
+            weighted_sum(
+                &taps,
+                std::array::from_fn(|tap| &recent[(y + 1 + tap) % WINDOW][..]),
+                mean,
+            );
         }
         if y + 1 >= WINDOW {
             for ((((sum, a), b), squares), product) in
                 sums.iter_mut().zip(&means[0]).zip(&means[1]).zip(&means[2]).zip(&means[3])
             {
                 let (both, each) = (a * b, a * a + b * b);
-                *sum += (2.0 * both + c1) * (2.0 * (product - both) + c2) / ((each + c1) * (squares - each + c2));
+                *sum += (2.0 * both + c1) * (2.0 * (product - both) + c2)
+                    / ((each + c1) * (squares - each + c2));
             }
         }
     }
@@ -119,12 +148,16 @@ fn squared_angles(image: &Image, truth: &Image) -> (f64, usize) {
     for y in 0..size.height {
         let mut products = vec![[0.0; 3]; size.width];
         for (found, expected) in image.channels.iter().zip(&truth.channels) {
-            for (products, (&a, &b)) in products.iter_mut().zip(found.row(y).iter().zip(expected.row(y))) {
+            for (products, (&a, &b)) in
+                products.iter_mut().zip(found.row(y).iter().zip(expected.row(y)))
+            {
                 let (a, b) = (f64::from(a), f64::from(b));
                 *products = [products[0] + a * b, products[1] + a * a, products[2] + b * b];
             }
         }
-        for [mixed, found, expected] in products.into_iter().filter(|products| products[1] > 0.0 && products[2] > 0.0) {
+        for [mixed, found, expected] in
+            products.into_iter().filter(|products| products[1] > 0.0 && products[2] > 0.0)
+        {
             sum += (mixed / (found * expected).sqrt()).clamp(-1.0, 1.0).acos().powi(2);
             count += 1;
         }
@@ -132,13 +165,20 @@ fn squared_angles(image: &Image, truth: &Image) -> (f64, usize) {
     (sum, count)
 }
 
-/// The mean distance in millimetres, the short way round the `period`, where the truth has any light.
+/// The mean distance in millimetres, the short way round the `period`, where the truth has any
+/// light.
 fn range_score(range: &Plane, truth: &Plane, true_amplitude: &Plane, period: f64) -> Option<Score> {
-    let lit =
-        range.data().iter().zip(truth.data()).zip(true_amplitude.data()).filter(|(_, amplitude)| **amplitude > 0.0);
-    let distances = lit.map(|((&found, &expected), _)| (f64::from(found) - f64::from(expected)).abs());
-    let (sum, count) =
-        distances.fold((0.0, 0), |(sum, count), distance| (sum + distance.min((period - distance).abs()), count + 1));
+    let lit = range
+        .data()
+        .iter()
+        .zip(truth.data())
+        .zip(true_amplitude.data())
+        .filter(|(_, amplitude)| **amplitude > 0.0);
+    let distances =
+        lit.map(|((&found, &expected), _)| (f64::from(found) - f64::from(expected)).abs());
+    let (sum, count) = distances.fold((0.0, 0), |(sum, count), distance| {
+        (sum + distance.min((period - distance).abs()), count + 1)
+    });
     mean_score(&RANGE, sum, count, |mean| mean * 1e3)
 }
 
@@ -146,10 +186,16 @@ fn range_score(range: &Plane, truth: &Plane, true_amplitude: &Plane, period: f64
 pub fn alignment_score<'a>(pairs: impl Iterator<Item = (Flow, &'a Flow)>) -> Option<Score> {
     let (mut sum, mut count) = (0.0, 0);
     for (estimate, truth) in pairs {
-        let (found, expected) =
-            (estimate.u.data().iter().zip(estimate.v.data()), truth.u.data().iter().zip(truth.v.data()));
-        for ((&u, &v), (&true_u, &true_v)) in found.zip(expected).filter(|(_, (u, v))| Flow::is_known(**u, **v)) {
-            sum += ((f64::from(u) - f64::from(true_u)).powi(2) + (f64::from(v) - f64::from(true_v)).powi(2)).sqrt();
+        let (found, expected) = (
+            estimate.u.data().iter().zip(estimate.v.data()),
+            truth.u.data().iter().zip(truth.v.data()),
+        );
+        for ((&u, &v), (&true_u, &true_v)) in
+            found.zip(expected).filter(|(_, (u, v))| Flow::is_known(**u, **v))
+        {
+            sum += ((f64::from(u) - f64::from(true_u)).powi(2)
+                + (f64::from(v) - f64::from(true_v)).powi(2))
+            .sqrt();
             count += 1;
         }
     }
@@ -162,7 +208,10 @@ mod tests {
     use crate::model::Size;
 
     fn flat(values: &[f32], depth: Depth) -> Image {
-        Image { channels: values.iter().map(|&value| Plane::filled(Size::new(13, 12), value)).collect(), depth }
+        Image {
+            channels: values.iter().map(|&value| Plane::filled(Size::new(13, 12), value)).collect(),
+            depth,
+        }
     }
 
     fn values(image: &Image, truth: &Image) -> Vec<f64> {
@@ -188,7 +237,13 @@ mod tests {
     #[test]
     fn range_errors_wrap_and_skip_darkness() {
         let row = |values: [f32; 3]| Plane::new(Size::new(3, 1), values.into());
-        let score = range_score(&row([0.25, 2.0, 3.0]), &row([4.75, 2.25, 0.0]), &row([1.0, 1.0, 0.0]), 5.0).unwrap();
+        let score = range_score(
+            &row([0.25, 2.0, 3.0]),
+            &row([4.75, 2.25, 0.0]),
+            &row([1.0, 1.0, 0.0]),
+            5.0,
+        )
+        .unwrap();
         assert_eq!((score.value, score.count), (375.0, 2));
     }
 }

@@ -66,7 +66,8 @@ fn one_channel(subject: &Subject, image: &Image, channel: usize, like: &Image) -
             .captioned(format!("channel {}", channel + 1)));
     }
     let reach = percentile(&tof::amplitude(&like.channels), 98).max(1e-6) * subject.gain;
-    Ok(paint::scalar("phase", plane, (-reach, reach), "").captioned(format!("phase {} degrees", 90 * channel)))
+    Ok(paint::scalar("phase", plane, (-reach, reach), "")
+        .captioned(format!("phase {} degrees", 90 * channel)))
 }
 
 fn captured_channel(subject: &Subject, frame: usize) -> Result<Picture> {
@@ -96,5 +97,6 @@ fn range(subject: &Subject, phases: &Image, like: Option<&Image>) -> Result<Pict
 
 fn aligned_range(subject: &Subject, frame: usize) -> Result<Picture> {
     let (before, after) = before_and_after(subject)?;
-    Ok(range(subject, [&after, &before.capture][frame], before.truth.as_ref())?.captioned(["after", "before"][frame]))
+    Ok(range(subject, [&after, &before.capture][frame], before.truth.as_ref())?
+        .captioned(["after", "before"][frame]))
 }

@@ -20,15 +20,17 @@ impl LensCase {
 
 impl Case for LensCase {
     fn evaluate(&mut self, methods: &[&Method]) -> Vec<Result<Evaluation>> {
-        let evaluate =
-            |method: &&Method| self.0.judge(&*LensMethod::named(&method.name)?.prepare(&self.0.tracer, 0.0)?);
+        let evaluate = |method: &&Method| {
+            self.0.judge(&*LensMethod::named(&method.name)?.prepare(&self.0.tracer, 0.0)?)
+        };
         methods.iter().map(evaluate).collect()
     }
 
     fn score_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
         let path = &paths[0];
         let inverse = read_flow(path)?;
-        let pipeline = post_with_inverse(&self.0.tracer, 0.0, &inverse).with_context(|| path.display().to_string())?;
+        let pipeline = post_with_inverse(&self.0.tracer, 0.0, &inverse)
+            .with_context(|| path.display().to_string())?;
         Ok(Evaluation { seconds: None, ..self.0.judge(&pipeline)? })
     }
 }

@@ -33,7 +33,10 @@ impl Layouts for LensLayouts {
         let is_camera = path.is_file() && EXTENSIONS.contains(&extension(path).as_str());
         ensure!(
             is_camera || !has_hints,
-            Usage(format!("--camera, --size and --fisheye are for camera files, and {} is none", path.display()))
+            Usage(format!(
+                "--camera, --size and --fisheye are for camera files, and {} is none",
+                path.display()
+            ))
         );
         if !is_camera || !(has_hints || options.is_empty()) {
             return Ok(None);
@@ -58,7 +61,9 @@ fn describe(root: &Path, folder: &Path, files: &[PathBuf]) -> Option<Result<Item
         PREVIEW_FILE => PREVIEW,
         _ => ASSET,
     };
-    let files = files.iter().map(|file| ItemFile::unread(role(file), file.strip_prefix(root).unwrap_or(file)));
+    let files = files
+        .iter()
+        .map(|file| ItemFile::unread(role(file), file.strip_prefix(root).unwrap_or(file)));
     Some(Ok(Item { files: files.collect(), ..LENS.item(file_name(folder)) }))
 }
 
@@ -80,12 +85,24 @@ fn write_cameras(file: &Path, hints: &Hints, root: &Path) -> Result<Vec<String>>
         if factor > 1 {
             name += &format!("-at-{}x{}", binned.width, binned.height);
             notes.push(format!(
-                "{name}: {size} is too large to render, so one of its pixels is {factor} of the camera's"
+                "{name}: {size} is too large to render, so one of its pixels is {factor} of the \
+                 camera's"
             ));
         }
-        notes.extend(entry.notes.iter().cloned().chain(camera.folding()).map(|note| format!("{name}: {note}")));
+        notes.extend(
+            entry
+                .notes
+                .iter()
+                .cloned()
+                .chain(camera.folding())
+                .map(|note| format!("{name}: {note}")),
+        );
         let folder = root.join(FOLDER).join(&name);
-        ensure!(!folder.exists(), "{}: two cameras are named like {name}; pick one with --camera", file.display());
+        ensure!(
+            !folder.exists(),
+            "{}: two cameras are named like {name}; pick one with --camera",
+            file.display()
+        );
         RecipeText::built_in(super::STARTER).write_scene(None, &camera, 1, &folder)?;
     }
     Ok(notes)

@@ -17,7 +17,10 @@ pub fn listed() -> Vec<Listing> {
 }
 
 pub fn sets() -> Vec<(&'static str, Vec<String>)> {
-    vec![("@all", vec!["*".into()]), ("@quick", ["vertex", "post", "post-exact", "post-wide"].map(String::from).into())]
+    vec![
+        ("@all", vec!["*".into()]),
+        ("@quick", ["vertex", "post", "post-exact", "post-wide"].map(String::from).into()),
+    ]
 }
 
 pub fn suits(method: &Method, item: &Item) -> bool {

@@ -34,7 +34,8 @@ struct PixelError {
 impl Judge {
     pub fn new(scene: &Arc<Scene>, sensor: IntensitySensor) -> Result<Self> {
         let tracer = Tracer::for_any_rays(Gpu::shared()?, scene)?;
-        let (image, objects) = (sensor.expose_all(&tracer, 0.0)?, Geometry::at(&tracer, 0.0)?.object_ids());
+        let (image, objects) =
+            (sensor.expose_all(&tracer, 0.0)?, Geometry::at(&tracer, 0.0)?.object_ids());
         Ok(Self { tracer, sensor, image, objects })
     }
 
@@ -44,10 +45,12 @@ impl Judge {
         let start = Instant::now();
         let light = pipeline.light(&self.sensor.sampling)?;
         let seconds = Some(start.elapsed().as_secs_f64());
-        let (image, contents, camera) = (self.sensor.encode(&light, 0), pipeline.contents()?, &self.tracer.scene.lens);
+        let (image, contents, camera) =
+            (self.sensor.encode(&light, 0), pipeline.contents()?, &self.tracer.scene.lens);
         let error = |index: usize| {
             let (content, lens) = (contents.data()[index], camera.lens());
-            let pixel = DVec2::new((index % camera.size.width) as f64, (index / camera.size.width) as f64);
+            let pixel =
+                DVec2::new((index % camera.size.width) as f64, (index / camera.size.width) as f64);
             let colours = image
                 .iter()
                 .zip(&self.image)
@@ -61,7 +64,8 @@ impl Judge {
                     .filter(|it| it.is_finite())
                     .map(|it| if it < ROUNDING { 0.0 } else { it }),
                 is_filled: content.object.is_some(),
-                squared_colour: colours.map(|difference| difference * difference).sum::<f64>() / 3.0,
+                squared_colour: colours.map(|difference| difference * difference).sum::<f64>()
+                    / 3.0,
                 is_wrong_object: content.object != Some(self.objects.data()[index] as usize),
             })
         };
@@ -85,23 +89,43 @@ impl Judge {
 }
 
 fn summarise(region: Region, errors: &[&PixelError]) -> Vec<Score> {
-    let score = |metric: Metric, statistic, value, count: usize| metric.score(region, statistic, value, count as u64);
-    let mean = |of: fn(&PixelError) -> f64| errors.iter().map(|error| of(error)).sum::<f64>() / errors.len() as f64;
+    let score = |metric: Metric, statistic, value, count: usize| {
+        metric.score(region, statistic, value, count as u64)
+    };
+    let mean = |of: fn(&PixelError) -> f64| {
+        errors.iter().map(|error| of(error)).sum::<f64>() / errors.len() as f64
+    };
     let mut scores = Vec::new();
     let mut positions: Vec<f64> = errors.iter().filter_map(|error| error.position).collect();
     if let count @ 1.. = positions.len() {
         scores.push(score(POSITION, MEAN, positions.iter().sum::<f64>() / count as f64, count));
-        let mut percentile =
-            |percent: usize| *positions.select_nth_unstable_by((percent * count).div_ceil(100) - 1, f64::total_cmp).1;
+        let mut percentile = |percent: usize| {
+            *positions.select_nth_unstable_by((percent * count).div_ceil(100) - 1, f64::total_cmp).1
+        };
         scores.extend(
             [(PERCENTILE_95, 95), (LARGEST, 100)]
                 .map(|(name, percent)| score(POSITION, name, percentile(percent), count)),
         );
     }
     if !errors.is_empty() {
-        scores.push(score(UNFILLED, SHARE, 100.0 * mean(|error| (!error.is_filled).into()), errors.len()));
-        scores.push(score(COLOUR, ROOT_MEAN_SQUARE, mean(|error| error.squared_colour).sqrt(), errors.len()));
-        scores.push(score(WRONG_OBJECTS, SHARE, 100.0 * mean(|error| error.is_wrong_object.into()), errors.len()));
+        scores.push(score(
+            UNFILLED,
+            SHARE,
+            100.0 * mean(|error| (!error.is_filled).into()),
+            errors.len(),
+        ));
+        scores.push(score(
+            COLOUR,
+            ROOT_MEAN_SQUARE,
+            mean(|error| error.squared_colour).sqrt(),
+            errors.len(),
+        ));
+        scores.push(score(
+            WRONG_OBJECTS,
+            SHARE,
+            100.0 * mean(|error| error.is_wrong_object.into()),
+            errors.len(),
+        ));
     }
     scores
 }

@@ -25,13 +25,17 @@ impl DetailCase {
     }
 
     fn judge(&self, level_set: &LevelSet, seconds: Option<f64>) -> Evaluation {
-        let (facetings, (losses, knee)) =
-            (scores::facetings(level_set, &[self.display]), scores::losses(level_set, &self.display));
+        let (facetings, (losses, knee)) = (
+            scores::facetings(level_set, &[self.display]),
+            scores::losses(level_set, &self.display),
+        );
         let (mut scores, mut warnings) = (Vec::new(), Vec::new());
         for (region, budget) in BUDGETS.into_iter().zip(self.original.budgets()) {
             let Some(level) = level_set.within(budget) else {
-                warnings
-                    .push(format!("it has no level for some budgets: the first is {}, which is {budget}", region.name));
+                warnings.push(format!(
+                    "it has no level for some budgets: the first is {}, which is {budget}",
+                    region.name
+                ));
                 break;
             };
             let (faceting, loss, detectability) =
@@ -47,25 +51,34 @@ impl DetailCase {
                 (WU, WAVELET, loss.wavelet),
                 (SIZE, COUNT, level_set.levels[level].size() as f64),
             ];
-            scores.extend(
-                figures.map(|(metric, statistic, value)| metric.score(region, statistic, value, faceting.pixels)),
-            );
+            scores.extend(figures.map(|(metric, statistic, value)| {
+                metric.score(region, statistic, value, faceting.pixels)
+            }));
         }
-        let needs = [(KNEE, knee), (INVISIBLE, scores::coarsest(level_set, &facetings, 0, THRESHOLD))];
-        scores.extend(needs.map(|(statistic, size)| NEEDS.score(Region::ALL, statistic, size as f64, 1)));
+        let needs =
+            [(KNEE, knee), (INVISIBLE, scores::coarsest(level_set, &facetings, 0, THRESHOLD))];
+        scores.extend(
+            needs.map(|(statistic, size)| NEEDS.score(Region::ALL, statistic, size as f64, 1)),
+        );
         Evaluation { scores, seconds, warnings, output: Some(self.pictures(level_set).to_output()) }
     }
 
-    /// The channels of the original from the first camera, and then those of each budget that has a level.
+    /// The channels of the original from the first camera, and then those of each budget that has a
+    /// level.
     fn pictures(&self, level_set: &LevelSet) -> Image {
-        let levels =
-            self.original.budgets().into_iter().map_while(|budget| Some(&level_set.levels[level_set.within(budget)?]));
+        let levels = self
+            .original
+            .budgets()
+            .into_iter()
+            .map_while(|budget| Some(&level_set.levels[level_set.within(budget)?]));
         let pictures = [level_set.original]
             .into_iter()
             .chain(levels)
             .flat_map(|level| level.picture(0, self.display.screen, level_set.shading));
         Image {
-            channels: pictures.map(|plane: Plane| plane.map(|value| value * Depth::Sixteen.white())).collect(),
+            channels: pictures
+                .map(|plane: Plane| plane.map(|value| value * Depth::Sixteen.white()))
+                .collect(),
             depth: Depth::Sixteen,
         }
     }

@@ -29,7 +29,11 @@ pub fn read_texture(path: &Path) -> Result<Vec<Plane>> {
         path.display(),
         image.size()
     );
-    Ok(image.channels.iter().map(|plane| plane.map(|value| (value / image.depth.white()).clamp(0.0, 1.0))).collect())
+    Ok(image
+        .channels
+        .iter()
+        .map(|plane| plane.map(|value| (value / image.depth.white()).clamp(0.0, 1.0)))
+        .collect())
 }
 
 struct TextureKind;
@@ -71,10 +75,14 @@ impl Kind for TextureKind {
             let display = read_display(fields, usual)?;
             if let Some(file) = fields.get("file") {
                 let image = assets.image(file)?;
-                return Ok(model(display, move |folder, _| write_image(&folder.join(FILE), &image)));
+                return Ok(model(display, move |folder, _| {
+                    write_image(&folder.join(FILE), &image)
+                }));
             }
-            let (pattern, side) =
-                (fields.required("pattern")?.choice(&PATTERNS)?, fields.whole("size", 512, 16..=4096)?);
+            let (pattern, side) = (
+                fields.required("pattern")?.choice(&PATTERNS)?,
+                fields.whole("size", 512, 16..=4096)?,
+            );
             Ok(model(display, move |folder, name| {
                 write_image(&folder.join(FILE), &pattern(side, &mut seeded(seed, name)))
             }))
@@ -93,10 +101,15 @@ const PATTERNS: [(&str, Pattern); 2] = [
 fn waves(side: usize, random: &mut ChaCha8Rng, shade: fn(f32) -> f32) -> Image {
     let (field, ends) = (noise(random, 60, 1.08), [(40.0, 235.0), (80.0, 225.0), (150.0, 170.0)]);
     let shares = Plane::from_fn(Size::new(side, side), |x, y| {
-        shade((0.5 + 0.12 * field(Vec3::new(x as f32, y as f32, 0.0) * 5.0 / side as f32)).clamp(0.0, 1.0))
+        shade(
+            (0.5 + 0.12 * field(Vec3::new(x as f32, y as f32, 0.0) * 5.0 / side as f32))
+                .clamp(0.0, 1.0),
+        )
     });
     Image {
-        channels: ends.map(|(dark, bright)| shares.map(|share| (dark + (bright - dark) * share).round())).into(),
+        channels: ends
+            .map(|(dark, bright)| shares.map(|share| (dark + (bright - dark) * share).round()))
+            .into(),
         depth: Depth::Eight,
     }
 }

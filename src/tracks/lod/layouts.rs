@@ -9,7 +9,8 @@ use crate::model::Progress;
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 
-const PICTURES: ModelFiles = ModelFiles { kind: TEXTURE, role: TEXTURE_FILE, is_one: is_image, complete: |_, _, _| {} };
+const PICTURES: ModelFiles =
+    ModelFiles { kind: TEXTURE, role: TEXTURE_FILE, is_one: is_image, complete: |_, _, _| {} };
 
 pub struct TextureLayouts;
 
@@ -29,10 +30,14 @@ impl Layouts for TextureLayouts {
             return Ok(None);
         }
         let found = PICTURES.discover(path, &display.unwrap_or_default())?;
-        found.map(Some).with_context(|| format!("{}: it holds no mesh and no picture", path.display()))
+        found
+            .map(Some)
+            .with_context(|| format!("{}: it holds no mesh and no picture", path.display()))
     }
 
     fn take_described(&self, files: &mut Vec<PathBuf>) -> Vec<Result<Found>> {
-        item_folders::take(files, FOLDER, |root, folder, files| PICTURES.describe(root, folder, files))
+        item_folders::take(files, FOLDER, |root, folder, files| {
+            PICTURES.describe(root, folder, files)
+        })
     }
 }

@@ -33,7 +33,9 @@ impl Level {
     pub fn picture(&self, index: usize, screen: Size, shading: Shading) -> Vec<Plane> {
         match self {
             Self::Mesh(surface) => vec![draw(surface, index, screen, shading)],
-            Self::Texture(_, channels) => channels.iter().map(|plane| shown(plane, screen)).collect(),
+            Self::Texture(_, channels) => {
+                channels.iter().map(|plane| shown(plane, screen)).collect()
+            }
         }
     }
 }
@@ -69,16 +71,23 @@ pub struct LevelSet<'a> {
 impl Original {
     pub fn read(path: &Path) -> Result<Self> {
         if meshes::is_mesh(path) {
-            return meshes::read_fitted(path, None)
-                .map(|(mesh, fit)| Self { level: Level::Mesh(Surface::new(mesh)), fit: Some(fit) });
+            return meshes::read_fitted(path, None).map(|(mesh, fit)| Self {
+                level: Level::Mesh(Surface::new(mesh)),
+                fit: Some(fit),
+            });
         }
-        read_texture(path)
-            .map(|channels| Self { level: Level::Texture(channels[0].size().pixels(), channels), fit: None })
+        read_texture(path).map(|channels| Self {
+            level: Level::Texture(channels[0].size().pixels(), channels),
+            fit: None,
+        })
     }
 
     /// Those of [`BUDGETS`] that leave room for a solid.
     pub fn budgets(&self) -> Vec<usize> {
-        (1..=BUDGETS.len()).map(|halvings| self.level.size() >> halvings).filter(|&budget| budget >= 8).collect()
+        (1..=BUDGETS.len())
+            .map(|halvings| self.level.size() >> halvings)
+            .filter(|&budget| budget >= 8)
+            .collect()
     }
 
     pub fn assemble(&self, mut levels: Vec<Level>, shading: Shading) -> LevelSet<'_> {
@@ -91,7 +100,8 @@ impl Original {
     /// From a user's own meshes, which stand where the original does.
     pub fn levels_from(&self, paths: &[PathBuf], shading: Shading) -> Result<LevelSet<'_>> {
         ensure!(self.fit.is_some(), "levels of your own are for meshes, and this is a texture");
-        let level = |path: &PathBuf| Ok(Level::Mesh(Surface::new(meshes::read_fitted(path, self.fit)?.0)));
+        let level =
+            |path: &PathBuf| Ok(Level::Mesh(Surface::new(meshes::read_fitted(path, self.fit)?.0)));
         Ok(self.assemble(paths.iter().map(level).collect::<Result<_>>()?, shading))
     }
 }

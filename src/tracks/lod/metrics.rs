@@ -19,7 +19,8 @@ const USUAL_BUDGETS: [Region; 3] = [BUDGETS[1], BUDGETS[3], BUDGETS[5]];
 
 pub const MEAN: Statistic = Statistic::new("avg", "mean");
 pub const ROOT_MEAN_SQUARE: Statistic = Statistic::new("rms", "root mean square");
-pub const FREQUENCY: Statistic = Statistic::new("frequency", "mean visible frequency").in_unit("cycles/°");
+pub const FREQUENCY: Statistic =
+    Statistic::new("frequency", "mean visible frequency").in_unit("cycles/°");
 pub const CONTRAST: Statistic = Statistic::new("contrast", "root mean square");
 pub const TOTAL: Statistic = Statistic::new("error", "whole");
 pub const SURFACE: Statistic = Statistic::new("surface", "surface term");
@@ -27,14 +28,16 @@ pub const SCREEN: Statistic = Statistic::new("screen", "screen term");
 pub const WAVELET: Statistic = Statistic::new("wavelet", "wavelet term");
 pub const COUNT: Statistic = Statistic::new("count", "count");
 pub const KNEE: Statistic = Statistic::new("knee", "at the knee of Wu's error");
-pub const INVISIBLE: Statistic = Statistic::new("invisible", "to stay below the threshold of visibility");
+pub const INVISIBLE: Statistic =
+    Statistic::new("invisible", "to stay below the threshold of visibility");
 
 pub const VISIBILITY: Metric = Metric {
     name: "visibility",
     title: "visibility",
     unit: "",
     better: Better::Lower,
-    meaning: "The probability of seeing a level's difference from the original, over the object's pixels.",
+    meaning: "The probability of seeing a level's difference from the original, over the object's \
+              pixels.",
     statistics: &[MEAN],
     regions: &BUDGETS,
     default_regions: &USUAL_BUDGETS,

@@ -51,7 +51,11 @@ impl Track for DetailTrack {
 
     fn methods(&self) -> Vec<Listing> {
         Reduction::all()
-            .map(|it| Listing { method: it.method(), summary: it.summary(), parameters: Vec::new() })
+            .map(|it| Listing {
+                method: it.method(),
+                summary: it.summary(),
+                parameters: Vec::new(),
+            })
             .collect()
     }
 
@@ -60,7 +64,10 @@ impl Track for DetailTrack {
     }
 
     fn sets(&self) -> Vec<(&'static str, Vec<String>)> {
-        vec![("@all", vec!["*".into()]), ("@quick", ["quadric/flat", "*/phong", "haar*"].map(String::from).into())]
+        vec![
+            ("@all", vec!["*".into()]),
+            ("@quick", ["quadric/flat", "*/phong", "haar*"].map(String::from).into()),
+        ]
     }
 
     fn part_names(&self) -> &'static [&'static str] {
@@ -68,7 +75,8 @@ impl Track for DetailTrack {
     }
 
     fn parts<'a>(&self, method: &'a str) -> Option<Vec<&'a str>> {
-        matches!(Reduction::named(method), Ok(Reduction::Mesh(..))).then(|| method.split('/').collect())
+        matches!(Reduction::named(method), Ok(Reduction::Mesh(..)))
+            .then(|| method.split('/').collect())
     }
 
     fn suits(&self, method: &Method, item: &Item) -> bool {
@@ -107,5 +115,7 @@ impl Track for DetailTrack {
 #[cfg(any(test, fuzzing))]
 pub fn fuzz_mesh(path: &Path) -> Result<()> {
     let mesh = meshes::read_fitted(path, None)?.0;
-    Simplifier::ALL.iter().try_for_each(|simplifier| simplifier.levels(&mesh, &[mesh.triangles.len() / 2]).map(drop))
+    Simplifier::ALL
+        .iter()
+        .try_for_each(|simplifier| simplifier.levels(&mesh, &[mesh.triangles.len() / 2]).map(drop))
 }

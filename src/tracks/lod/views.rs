@@ -26,7 +26,8 @@ pub fn of_result() -> Vec<View> {
 pub fn of_texture() -> Vec<View> {
     vec![view("original", 1, |subject, _| {
         let level = Original::read(&subject.item.required_path(TEXTURE_FILE)?)?.level;
-        Ok(photo(&level.picture(0, subject.item.size, Shading::Phong)).captioned(format!("{} texels", level.size())))
+        Ok(photo(&level.picture(0, subject.item.size, Shading::Phong))
+            .captioned(format!("{} texels", level.size())))
     })]
 }
 
@@ -34,14 +35,16 @@ pub fn of_texture() -> Vec<View> {
 fn pair(subject: &Subject, budget: usize) -> Result<[Vec<Plane>; 2]> {
     let stored: Image = subject.output_of(subject.method)?;
     let scores = (subject.answer)(subject.method, false)?.scores;
-    let channels = stored.channels.len() / (1 + scores.iter().filter(|score| score.0.metric == SIZE.name).count());
+    let channels = stored.channels.len()
+        / (1 + scores.iter().filter(|score| score.0.metric == SIZE.name).count());
     let light = |picture: usize| {
-        let planes = stored
-            .channels
-            .chunks(channels.max(1))
-            .nth(picture)
-            .with_context(|| format!("it has no level for the budget {}", BUDGETS[budget].name))?;
-        anyhow::Ok(planes.iter().map(|plane| plane.map(|value| value / stored.depth.white())).collect())
+        let planes =
+            stored.channels.chunks(channels.max(1)).nth(picture).with_context(|| {
+                format!("it has no level for the budget {}", BUDGETS[budget].name)
+            })?;
+        anyhow::Ok(
+            planes.iter().map(|plane| plane.map(|value| value / stored.depth.white())).collect(),
+        )
     };
     Ok([light(0)?, light(1 + budget)?])
 }
@@ -57,7 +60,8 @@ fn difference(subject: &Subject, budget: usize) -> Result<Plane> {
 
 fn signal(subject: &Subject, budget: usize) -> Result<Picture> {
     let end = 20.0 * subject.gain;
-    Ok(paint::scalar("signal", difference(subject, budget)?, (-end, end), "").captioned(BUDGETS[budget].name))
+    Ok(paint::scalar("signal", difference(subject, budget)?, (-end, end), "")
+        .captioned(BUDGETS[budget].name))
 }
 
 fn spectrum(subject: &Subject, budget: usize) -> Result<Picture> {
@@ -73,10 +77,12 @@ fn spectrum(subject: &Subject, budget: usize) -> Result<Picture> {
 }
 
 fn visibility(subject: &Subject, budget: usize) -> Result<Picture> {
-    let ([original, own], display) = (pair(subject, budget)?.map(luminance), display_of(subject.item)?);
+    let ([original, own], display) =
+        (pair(subject, budget)?.map(luminance), display_of(subject.item)?);
     anyhow::ensure!(own.size() == display.screen, MISFIT);
     let fourier = Fourier::new(display.screen);
-    let strengths = Viewer::new(&display).strengths(&fourier, &fourier.spectrum(&contrast(&original, &own, is_object)));
+    let strengths = Viewer::new(&display)
+        .strengths(&fourier, &fourier.spectrum(&contrast(&original, &own, is_object)));
     let map = strengths.zip_map(&original.zip_map(&own, f32::max), |strength, light| {
         if is_object(light) { probability(strength.into()) as f32 } else { f32::NAN }
     });

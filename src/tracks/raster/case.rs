@@ -13,23 +13,28 @@ use std::time::Instant;
 
 fn judge(primitives: &Primitives, gpu: Option<Gpu>) -> Result<Evaluation> {
     let points = primitives.points();
-    let (all, mut groups, mut seconds) = (Vec::from_iter(points.chunks(primitives.corners)), Vec::new(), 0.0);
+    let (all, mut groups, mut seconds) =
+        (Vec::from_iter(points.chunks(primitives.corners)), Vec::new(), 0.0);
     for views in primitives.views() {
         let mut pair = [Samples::default(), Samples::default()];
         for (view, samples) in views.iter().zip(&mut pair) {
-            let pictures = Vec::from_iter(
-                all.iter().map(|corners| view.picture(corners.iter().map(|corner: &Vec3| corner.as_dvec3()))),
-            );
+            let pictures = Vec::from_iter(all.iter().map(|corners| {
+                view.picture(corners.iter().map(|corner: &Vec3| corner.as_dvec3()))
+            }));
             let (start, mut scoring) = (Instant::now(), 0.0);
             let mut visit = |index: usize, spans: &[Span]| {
                 let (start, picture) = (Instant::now(), &pictures[index]);
-                let is_multiple =
-                    primitives.corners == 1 && spans.iter().map(|span| span.end - span.start).sum::<u32>() > 1;
-                samples.add(!picture.is_empty(), !spans.is_empty(), is_multiple, || errors(picture, spans));
+                let is_multiple = primitives.corners == 1
+                    && spans.iter().map(|span| span.end - span.start).sum::<u32>() > 1;
+                samples.add(!picture.is_empty(), !spans.is_empty(), is_multiple, || {
+                    errors(picture, spans)
+                });
                 scoring += start.elapsed().as_secs_f64();
             };
             match &gpu {
-                Some(gpu) => methods::draw(gpu, view, &all, |index| !pictures[index].is_empty(), visit)?,
+                Some(gpu) => {
+                    methods::draw(gpu, view, &all, |index| !pictures[index].is_empty(), visit)?
+                }
                 None => pictures
                     .iter()
                     .enumerate()
@@ -39,8 +44,10 @@ fn judge(primitives: &Primitives, gpu: Option<Gpu>) -> Result<Evaluation> {
         }
         groups.push(pair);
     }
-    let (scores, output) =
-        (scores::scores(primitives, &groups), Some(scores::histograms(primitives.corners, &groups).to_output()));
+    let (scores, output) = (
+        scores::scores(primitives, &groups),
+        Some(scores::histograms(primitives.corners, &groups).to_output()),
+    );
     Ok(Evaluation { scores, seconds: Some(seconds), warnings: Vec::new(), output })
 }
 

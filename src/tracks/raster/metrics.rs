@@ -3,9 +3,11 @@
 use super::item::corners_of;
 use crate::model::{Better, Item, Metric, Region, Statistic};
 
-pub const ALL: [Metric; 7] = [POINT, SEGMENT, SEGMENT_SIGNED, TRIANGLE, TRIANGLE_SIGNED, COUNT, SAME];
+pub const ALL: [Metric; 7] =
+    [POINT, SEGMENT, SEGMENT_SIGNED, TRIANGLE, TRIANGLE_SIGNED, COUNT, SAME];
 /// For each number of corners, the unsigned metric and the signed one.
-pub const ERRORS: [&[Metric]; 3] = [&[POINT], &[SEGMENT, SEGMENT_SIGNED], &[TRIANGLE, TRIANGLE_SIGNED]];
+pub const ERRORS: [&[Metric]; 3] =
+    [&[POINT], &[SEGMENT, SEGMENT_SIGNED], &[TRIANGLE, TRIANGLE_SIGNED]];
 
 /// Those of [`ERRORS`] that an item has.
 pub fn of_item(item: &Item) -> Option<&'static [Metric]> {
@@ -69,7 +71,8 @@ pub const SEGMENT: Metric = Metric {
     title: "line error",
     unit: "px",
     better: Better::Lower,
-    meaning: "The mean distance of a segment's pixels from its line, with its two ends as further samples.",
+    meaning: "The mean distance of a segment's pixels from its line, with its two ends as further \
+              samples.",
     statistics: UNITS.as_flattened(),
     regions: &VIEWS,
     default_regions: &VIEWS,
@@ -119,7 +122,8 @@ pub const SAME: Metric = Metric {
     title: "p of no difference",
     unit: "",
     better: Better::Higher,
-    meaning: "Whether the errors of two orientations or two views could be the same; a low p says that they differ.",
+    meaning: "Whether the errors of two orientations or two views could be the same; a low p says \
+              that they differ.",
     statistics: &[STUDENT, FISHER, LEVENE],
     regions: &CONTRASTS,
     default_regions: &VIEWS,

@@ -46,7 +46,8 @@ impl Track for RasterTrack {
 
     fn caveat(&self, measures: &[Measure]) -> Option<&'static str> {
         let is_signed = |measure: &Measure| {
-            measure.metric == metrics::TRIANGLE_SIGNED.name && measure.statistic.starts_with(MEDIAN.name)
+            measure.metric == metrics::TRIANGLE_SIGNED.name
+                && measure.statistic.starts_with(MEDIAN.name)
         };
         measures
             .iter()
@@ -55,8 +56,9 @@ impl Track for RasterTrack {
     }
 
     fn has_truth(&self, item: &Item, metric: &Metric) -> bool {
-        metrics::of_item(item)
-            .is_some_and(|own| own.contains(metric) || [metrics::COUNT, metrics::SAME].contains(metric))
+        metrics::of_item(item).is_some_and(|own| {
+            own.contains(metric) || [metrics::COUNT, metrics::SAME].contains(metric)
+        })
     }
 
     fn methods(&self) -> Vec<Listing> {

@@ -19,7 +19,8 @@ pub fn of_item() -> Vec<View> {
 
 /// With a rival, a bihistogram.
 fn histogram(subject: &Subject, frame: usize) -> Result<Picture> {
-    let (corners, sign, view) = (Primitives::load(subject.item)?.corners, frame / VIEWS.len(), frame % VIEWS.len());
+    let (corners, sign, view) =
+        (Primitives::load(subject.item)?.corners, frame / VIEWS.len(), frame % VIEWS.len());
     let shares = |method: Option<&str>| {
         let rows = subject.output_of::<Image>(method)?.channels.swap_remove(0);
         ensure!(rows.size() == Size::new(BINS, 2 * VIEWS.len()), MISFIT);
@@ -42,11 +43,14 @@ fn sample(subject: &Subject, frame: usize) -> Result<Picture> {
     let primitives = Primitives::load(subject.item)?;
     let (view, points, shown) =
         (primitives.views()[frame][0], primitives.points(), [400, 40, 8][primitives.corners - 1]);
-    let pictures =
-        points.chunks(primitives.corners).map(|corners| view.picture(corners.iter().map(|corner| corner.as_dvec3())));
+    let pictures = points
+        .chunks(primitives.corners)
+        .map(|corners| view.picture(corners.iter().map(|corner| corner.as_dvec3())));
     let mut layers = Plane::filled(Size::new(view.side, view.side), 0.0);
-    for span in
-        pictures.filter(|picture| !picture.is_empty()).take(shown).flat_map(|picture| ideal(&picture, view.side))
+    for span in pictures
+        .filter(|picture| !picture.is_empty())
+        .take(shown)
+        .flat_map(|picture| ideal(&picture, view.side))
     {
         let step = if primitives.corners == 3 { 31.0 } else { 255.0 };
         layers.row_mut(span.y as usize)[span.start as usize..span.end as usize]

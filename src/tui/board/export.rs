@@ -35,7 +35,11 @@ pub fn offer(board: Arc<Leaderboard>, shell: &mut Shell) {
             &["a new file", "the clipboard", "a file, replacing it"],
             "The clipboard is your terminal's, also over SSH",
         ),
-        Field::choice("Plot", &["pareto", "difference"], "For svg: time against rank, or the critical differences"),
+        Field::choice(
+            "Plot",
+            &["pareto", "difference"],
+            "For svg: time against rank, or the critical differences",
+        ),
         Field::text("Pictures", "", "For html: globs of items; empty takes those that differ most"),
     ];
     let submit = move |app: &mut App, values: &[String]| {
@@ -44,17 +48,21 @@ pub fn offer(board: Arc<Leaderboard>, shell: &mut Shell) {
             path.add_extension(&values[1]);
         }
         let format = Format::of_file(&path).context("a file's name is needed")?;
-        let (detail, plot) =
-            (Detail::from_str(&values[2], false).ok(), Plot::from_str(&values[4], false).unwrap_or_default());
+        let (detail, plot) = (
+            Detail::from_str(&values[2], false).ok(),
+            Plot::from_str(&values[4], false).unwrap_or_default(),
+        );
         let pictures = Vec::from_iter(values[5].split_whitespace().map(String::from));
         let work = move |catalog: &mut Catalog, _: &Reporter| {
             let paint = &|item, method: &str| recall::first_picture(catalog, item, method);
-            let export = Export { catalog, board: &board, format, detail, plot, pictures: &pictures, paint };
+            let export =
+                Export { catalog, board: &board, format, detail, plot, pictures: &pictures, paint };
             if target == "the clipboard" {
                 let bytes = export.render(None)?;
                 ensure!(
                     bytes.len() <= CLIPBOARD_BYTES,
-                    "the table is too large for a terminal's clipboard; choose less detail, or a file"
+                    "the table is too large for a terminal's clipboard; choose less detail, or a \
+                     file"
                 );
                 return Ok((
                     Some(String::from_utf8(bytes)?),

@@ -35,12 +35,21 @@ pub struct Board {
     is_changed: bool,
 }
 
-fn build(catalog: &Catalog, track: &'static dyn Track, mut query: Query) -> Result<(Leaderboard, Vec<String>)> {
+fn build(
+    catalog: &Catalog,
+    track: &'static dyn Track,
+    mut query: Query,
+) -> Result<(Leaderboard, Vec<String>)> {
     for run in catalog.runs()?.into_iter().filter(|run| run.state == state::RUNNING) {
         let request = runs::request_of(&run)?;
         if request.track == track.name() && runs::observed(catalog, run)?.state == state::RUNNING {
             query.running.extend(
-                catalog.method_list(track)?.select(&request.methods).into_iter().flatten().map(|method| method.name),
+                catalog
+                    .method_list(track)?
+                    .select(&request.methods)
+                    .into_iter()
+                    .flatten()
+                    .map(|method| method.name),
             );
         }
     }
@@ -51,8 +60,17 @@ fn build(catalog: &Catalog, track: &'static dyn Track, mut query: Query) -> Resu
 
 impl Board {
     pub fn new(track: Option<&str>, data: Vec<String>) -> Self {
-        let (track, query) = (track.and_then(|name| tracks::named(name).ok()), Query { data, ..Query::default() });
-        Self { track, query, table: None, problem: None, shows_plot: false, is_stale: true, is_changed: true }
+        let (track, query) =
+            (track.and_then(|name| tracks::named(name).ok()), Query { data, ..Query::default() });
+        Self {
+            track,
+            query,
+            table: None,
+            problem: None,
+            shows_plot: false,
+            is_stale: true,
+            is_changed: true,
+        }
     }
 
     fn track(&self) -> &'static dyn Track {
@@ -72,21 +90,25 @@ impl Board {
         let (track, query) = (self.track, self.query.clone());
         let work = move |catalog: &mut Catalog| {
             let used = || {
-                TRACKS
-                    .iter()
-                    .copied()
-                    .find(|track| catalog.methods(track.name()).is_ok_and(|methods| !methods.is_empty()))
+                TRACKS.iter().copied().find(|track| {
+                    catalog.methods(track.name()).is_ok_and(|methods| !methods.is_empty())
+                })
             };
             build(catalog, track.or_else(used).unwrap_or(TRACKS[0]), query)
         };
         shell.loader.ask(Queue::Board, work, |app, outcome| {
             let this = &mut app.board;
-            let (earlier, problem) = (this.table.take(), outcome.as_ref().err().map(|error| format!("{error:#}")));
+            let (earlier, problem) =
+                (this.table.take(), outcome.as_ref().err().map(|error| format!("{error:#}")));
             // Freeing a large one takes a while.
             let freed = earlier.as_ref().map(|table| table.board.clone());
-            (this.table, this.problem) =
-                (outcome.ok().map(|(board, notes)| Table::new(Arc::new(board), notes, earlier)), problem);
-            this.track = this.track.or(this.table.as_ref().and_then(|table| tracks::named(table.board.track).ok()));
+            (this.table, this.problem) = (
+                outcome.ok().map(|(board, notes)| Table::new(Arc::new(board), notes, earlier)),
+                problem,
+            );
+            this.track = this
+                .track
+                .or(this.table.as_ref().and_then(|table| tracks::named(table.board.track).ok()));
             std::thread::spawn(move || drop(freed));
         });
     }
@@ -103,8 +125,11 @@ fn item_columns(table: &Table) -> Vec<&Column> {
 }
 
 fn view(table: &Table, shell: &mut Shell) {
-    let (columns, wanted) = (item_columns(table), table.selected_column().and_then(|column| column.item));
-    let items = Vec::from_iter(columns.iter().filter_map(|column| Some((column.item?, Entry::new(&column.scope, "")))));
+    let (columns, wanted) =
+        (item_columns(table), table.selected_column().and_then(|column| column.item));
+    let items = Vec::from_iter(
+        columns.iter().filter_map(|column| Some((column.item?, Entry::new(&column.scope, "")))),
+    );
     match table.rows.label().filter(|_| !items.is_empty()) {
         Some(method) => Viewer::open(
             shell,
@@ -119,12 +144,19 @@ fn view(table: &Table, shell: &mut Shell) {
 /// The marked methods and, if that is one, the selected one.
 fn marked(table: &Table) -> Vec<String> {
     let mut methods = table.rows.picks();
-    methods.extend(table.rows.label().filter(|&label| methods.len() == 1 && methods[0] != label).map(String::from));
+    methods.extend(
+        table
+            .rows
+            .label()
+            .filter(|&label| methods.len() == 1 && methods[0] != label)
+            .map(String::from),
+    );
     methods
 }
 
 fn test(table: &Table, track: &'static dyn Track, shell: &mut Shell) {
-    let (Ok(methods), query) = (<[String; 2]>::try_from(marked(table)), table.board.query.clone()) else {
+    let (Ok(methods), query) = (<[String; 2]>::try_from(marked(table)), table.board.query.clone())
+    else {
         return shell.status = Some("Mark two methods with Space first".into());
     };
     let work = move |catalog: &mut Catalog, progress: &Reporter| {
@@ -136,18 +168,28 @@ fn test(table: &Table, track: &'static dyn Track, shell: &mut Shell) {
 fn compare(table: &Table, shell: &mut Shell) {
     let methods = marked(table);
     let (rows, mut columns) = (
-        Vec::from_iter(methods.iter().filter_map(|name| table.board.rows.iter().position(|row| row.method == *name))),
+        Vec::from_iter(
+            methods
+                .iter()
+                .filter_map(|name| table.board.rows.iter().position(|row| row.method == *name)),
+        ),
         item_columns(table),
     );
     let (&[one, other], false) = (&rows[..], columns.is_empty()) else {
         return shell.status = Some("Mark two methods with Space first".into());
     };
     let values = |column: &Column| [one, other].map(|row| column.cells[row].value);
-    let gap = |column: &Column| if let [Some(a), Some(b)] = values(column) { (a - b).abs() } else { f64::INFINITY };
+    let gap = |column: &Column| {
+        if let [Some(a), Some(b)] = values(column) { (a - b).abs() } else { f64::INFINITY }
+    };
     columns.sort_by(|a, b| gap(b).total_cmp(&gap(a)));
     let entry = |column: &Column| {
-        let [a, b] = values(column).map(|value| value.map_or("failed".into(), |value| format!("{value:.3}")));
-        Some((column.item?, Entry::new(&column.scope, format!("{} {a:>8} | {b:>8}", column.measure.as_ref()?))))
+        let [a, b] = values(column)
+            .map(|value| value.map_or("failed".into(), |value| format!("{value:.3}")));
+        Some((
+            column.item?,
+            Entry::new(&column.scope, format!("{} {a:>8} | {b:>8}", column.measure.as_ref()?)),
+        ))
     };
     Viewer::open(shell, columns.into_iter().filter_map(entry).collect(), 0, methods);
 }
@@ -159,12 +201,20 @@ impl Screen for Board {
 
     fn perform(&mut self, action: Action, shell: &mut Shell) {
         match (action, &mut self.table) {
-            (Action::Track | Action::Data | Action::Metric | Action::Region | Action::Group | Action::Order, _) => {
-                choices::offer(self, action, shell)
-            }
+            (
+                Action::Track
+                | Action::Data
+                | Action::Metric
+                | Action::Region
+                | Action::Group
+                | Action::Order,
+                _,
+            ) => choices::offer(self, action, shell),
             (Action::Plot, _) => self.shows_plot ^= true,
             (Action::Export, Some(table)) => export::offer(table.board.clone(), shell),
-            (Action::Export, None) => shell.status = Some("There is no leaderboard to export".into()),
+            (Action::Export, None) => {
+                shell.status = Some("There is no leaderboard to export".into())
+            }
             (Action::Notes, Some(table)) if table.notes.is_empty() => {
                 shell.status = Some("There are no warnings".into())
             }
@@ -198,7 +248,8 @@ impl Screen for Board {
         };
         let inner = canvas.panel(area, &table.board.title(), &table.position(), true);
         let notes = table.notes.len().min(usize::from(inner.height) / 8);
-        let [main, below] = Layout::vertical([Constraint::Fill(1), Constraint::Length(notes as u16)]).areas(inner);
+        let [main, below] =
+            Layout::vertical([Constraint::Fill(1), Constraint::Length(notes as u16)]).areas(inner);
         if self.shows_plot {
             scatter::draw(table, canvas, main)
         } else {

@@ -5,7 +5,9 @@ use crate::report::leaderboard::{Column, Detail, Leaderboard, Order};
 use crate::report::middlebury::TextColumn;
 use crate::report::table::padded;
 use crate::tui::actions::Action;
-use crate::tui::canvas::{BAD, BEST, Canvas, HEADING, KEY, PLAIN, SELECTED, after, first, line, shortened};
+use crate::tui::canvas::{
+    BAD, BEST, Canvas, HEADING, KEY, PLAIN, SELECTED, after, first, line, shortened,
+};
 use crate::tui::list::{Entry, List, stepped};
 use ratatui::layout::Rect;
 use std::sync::Arc;
@@ -37,8 +39,10 @@ pub struct Table {
 impl Table {
     /// Keeps the selection, the marks and the sorting of the table that it replaces.
     pub fn new(board: Arc<Leaderboard>, notes: Vec<String>, earlier: Option<Self>) -> Self {
-        let shown =
-            Vec::from_iter((0..board.columns.len()).filter(|&index| board.shows(&board.columns[index], Detail::Items)));
+        let shown = Vec::from_iter(
+            (0..board.columns.len())
+                .filter(|&index| board.shows(&board.columns[index], Detail::Items)),
+        );
         let (leading, rows) = (board.leading_columns(), List::default().checking([]).in_order());
         let mut table = Self {
             board,
@@ -55,17 +59,22 @@ impl Table {
         if table.board.query.order != Order::Rank {
             table.sorted_by = PLACE;
         }
-        if let Some(earlier) = earlier.filter(|earlier| earlier.board.query.order == table.board.query.order) {
+        if let Some(earlier) =
+            earlier.filter(|earlier| earlier.board.query.order == table.board.query.order)
+        {
             let again = |index: usize| {
                 let Some(old) = earlier.column_at(index) else {
                     return Some(index).filter(|&index| index < table.leading.len());
                 };
                 (0..table.width()).find(|&other| {
-                    table.column_at(other).is_some_and(|new| (&new.scope, &new.measure) == (&old.scope, &old.measure))
+                    table
+                        .column_at(other)
+                        .is_some_and(|new| (&new.scope, &new.measure) == (&old.scope, &old.measure))
                 })
             };
             let (sorted_by, column) = (again(earlier.sorted_by), again(earlier.column));
-            (table.sorted_by, table.column) = (sorted_by.unwrap_or(AVERAGE_RANK), column.unwrap_or(AVERAGE_RANK));
+            (table.sorted_by, table.column) =
+                (sorted_by.unwrap_or(AVERAGE_RANK), column.unwrap_or(AVERAGE_RANK));
             (table.is_reversed, table.left, table.rows) =
                 (earlier.is_reversed && sorted_by.is_some(), earlier.left, earlier.rows);
         }
@@ -100,12 +109,17 @@ impl Table {
             Action::Columns(steps) => self.column = stepped(self.column, steps, self.width()),
             Action::Point(column, Some(row)) => {
                 let last = self.width() - 1;
-                return self.rows.point(row) & (std::mem::replace(&mut self.column, column.min(last)) == column);
+                return self.rows.point(row)
+                    & (std::mem::replace(&mut self.column, column.min(last)) == column);
             }
             Action::Sort | Action::Point(_, None) => {
-                self.column =
-                    if let Action::Point(column, _) = action { column.min(self.width() - 1) } else { self.column };
-                (self.is_reversed, self.sorted_by) = (self.sorted_by == self.column && !self.is_reversed, self.column);
+                self.column = if let Action::Point(column, _) = action {
+                    column.min(self.width() - 1)
+                } else {
+                    self.column
+                };
+                (self.is_reversed, self.sorted_by) =
+                    (self.sorted_by == self.column && !self.is_reversed, self.column);
                 self.sort();
             }
             _ => {}
@@ -137,8 +151,9 @@ impl Table {
     }
 
     fn text(&self, index: usize) -> TextColumn {
-        let mut column =
-            self.column_at(index).map_or_else(|| self.leading[index].clone(), |column| self.board.text_column(column));
+        let mut column = self
+            .column_at(index)
+            .map_or_else(|| self.leading[index].clone(), |column| self.board.text_column(column));
         if index == self.sorted_by {
             column.label += if self.is_reversed { "▼" } else { "▲" };
         }
@@ -157,19 +172,26 @@ impl Table {
             (used + column.1 <= room || taken).then(|| used += column.1 + GAP).is_some()
         };
         let (left, anchor) = (self.left.min(self.column).max(FROZEN), self.column.max(FROZEN));
-        let mut before =
-            Vec::from_iter((left..=anchor).rev().map(measured).take_while(|column| fits(column, column.0 == anchor)));
-        before.reverse();
-        visible.extend(
-            before.into_iter().chain((anchor + 1..self.width()).map(measured).take_while(|column| fits(column, false))),
+        let mut before = Vec::from_iter(
+            (left..=anchor)
+                .rev()
+                .map(measured)
+                .take_while(|column| fits(column, column.0 == anchor)),
         );
+        before.reverse();
+        visible.extend(before.into_iter().chain(
+            (anchor + 1..self.width()).map(measured).take_while(|column| fits(column, false)),
+        ));
         self.left = visible[FROZEN].0;
         visible.into_iter().map(|(index, width, column)| (index, column, width)).collect()
     }
 
     pub fn draw(&mut self, canvas: &mut Canvas, area: Rect) {
-        let (rows, columns, mut rest) =
-            (self.rows.window(area.height.saturating_sub(2)), self.visible_columns(area.width), area);
+        let (rows, columns, mut rest) = (
+            self.rows.window(area.height.saturating_sub(2)),
+            self.visible_columns(area.width),
+            area,
+        );
         for (place, (index, column, width)) in columns.iter().enumerate() {
             let (cells, fitted) = (first(rest, *width), |text: &str| {
                 padded(&shortened(text, *width), usize::from(*width), column.align_right)

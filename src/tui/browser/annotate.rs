@@ -22,9 +22,15 @@ fn reload(app: &mut App, (): ()) {
 }
 
 pub fn edit_tags(shell: &mut Shell, Target { label, dataset, items, tags, .. }: Target) {
-    let field = Field::text("Tags", tags.join(" "), "Words with blanks between them; a search for #word finds them");
+    let field = Field::text(
+        "Tags",
+        tags.join(" "),
+        "Words with blanks between them; a search for #word finds them",
+    );
     let submit = move |app: &mut App, values: &[String]| {
-        let new = Vec::from_iter(values[0].split_whitespace().map(|tag| tag.trim_start_matches('#').to_owned()));
+        let new = Vec::from_iter(
+            values[0].split_whitespace().map(|tag| tag.trim_start_matches('#').to_owned()),
+        );
         let (dataset, items, old) = (dataset.clone(), items.clone(), tags.clone());
         jobs::start(
             &mut app.shell,
@@ -39,7 +45,11 @@ pub fn edit_tags(shell: &mut Shell, Target { label, dataset, items, tags, .. }: 
 
 pub fn edit_facts(shell: &mut Shell, Target { label, dataset, items, facts, .. }: Target) {
     let mut names = vec![fact::NOTE.to_owned(), fact::EXCLUDED.to_owned()];
-    for name in fact::ADVISED.into_iter().filter(|_| items.is_empty()).chain(facts.keys().map(String::as_str)) {
+    for name in fact::ADVISED
+        .into_iter()
+        .filter(|_| items.is_empty())
+        .chain(facts.keys().map(String::as_str))
+    {
         names.extend(Some(name.to_owned()).filter(|name| !names.contains(name)));
     }
     let old = Vec::from_iter(names.iter().map(|name| facts.get(name).cloned().unwrap_or_default()));
@@ -51,12 +61,16 @@ pub fn edit_facts(shell: &mut Shell, Target { label, dataset, items, facts, .. }
         }
     };
     let fields = names.iter().zip(&old).map(|(name, value)| Field::text(name, value, help(name)));
-    let fields = fields.chain([Field::text("new", "", "Further metadata, as NAME=VALUE")]).collect();
+    let fields =
+        fields.chain([Field::text("new", "", "Further metadata, as NAME=VALUE")]).collect();
     let submit = move |app: &mut App, values: &[String]| {
         let changed = names.iter().zip(values).zip(&old).filter(|((_, new), old)| new != old);
-        let added = values.last().filter(|text| !text.is_empty()).map(|text| fact::assignment(text));
-        let changes =
-            changed.map(|((name, new), _)| Ok((name.clone(), new.clone()))).chain(added).collect::<Result<Vec<_>>>()?;
+        let added =
+            values.last().filter(|text| !text.is_empty()).map(|text| fact::assignment(text));
+        let changes = changed
+            .map(|((name, new), _)| Ok((name.clone(), new.clone())))
+            .chain(added)
+            .collect::<Result<Vec<_>>>()?;
         let (dataset, items) = (dataset.clone(), items.clone());
         jobs::start(
             &mut app.shell,

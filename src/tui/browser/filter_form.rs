@@ -29,8 +29,10 @@ pub fn offer(shell: &mut Shell) {
     ];
     let submit = |app: &mut App, values: &[String]| {
         Filter::parse(&values[0], &numeric_properties())?;
-        let item_filter =
-            ItemFilter { filter: values[0].clone(), sort: Some(values[1].clone()).filter(|name| name != UNSORTED) };
+        let item_filter = ItemFilter {
+            filter: values[0].clone(),
+            sort: Some(values[1].clone()).filter(|name| name != UNSORTED),
+        };
         (app.browser.item_filter, app.browser.depth, app.browser.lists[1]) =
             (Some(item_filter), 1, List::default().in_order());
         app.browser.load_items(&mut app.shell);
@@ -45,9 +47,13 @@ impl ItemFilter {
         jobs::start(
             shell,
             Queue::Work,
-            move |catalog, progress| measured_items(catalog, &data, &self.filter, self.sort.as_deref(), progress),
+            move |catalog, progress| {
+                measured_items(catalog, &data, &self.filter, self.sort.as_deref(), progress)
+            },
             move |app, items| {
-                if app.browser.item_filter.is_some() && app.browser.lists[0].label() == Some(&dataset) {
+                if app.browser.item_filter.is_some()
+                    && app.browser.lists[0].label() == Some(&dataset)
+                {
                     app.browser.show_measured(items, sort.as_deref());
                 }
             },
@@ -64,14 +70,14 @@ impl Browser {
                 .filter_map(|name| Some(format!("{name} {:.2}", item.number(name)?)));
             Vec::from_iter(known)
         };
-        let values = Vec::from_iter(
-            items
-                .iter()
-                .map(|item| sort.map(|name| item.number(name).map_or("-".into(), |value| format!("{value:.2}")))),
-        );
+        let values = Vec::from_iter(items.iter().map(|item| {
+            sort.map(|name| item.number(name).map_or("-".into(), |value| format!("{value:.2}")))
+        }));
         self.measured = items.iter().map(describe).collect();
-        (self.sequences, self.items) =
-            ((0..items.len()).map(|index| vec![index]).collect(), items.into_iter().map(|item| item.entry).collect());
+        (self.sequences, self.items) = (
+            (0..items.len()).map(|index| vec![index]).collect(),
+            items.into_iter().map(|item| item.entry).collect(),
+        );
         let entry = |(members, value): (&Vec<usize>, Option<String>)| {
             let usual = super::entry(&self.items, members);
             Entry { detail: value.unwrap_or(usual.detail), ..usual }

@@ -46,14 +46,20 @@ fn subset_entry(subset: Subset) -> Entry {
 }
 
 fn dataset_row(catalog: &Catalog, dataset: Dataset) -> Result<DatasetRow> {
-    let samples = catalog.samples(&dataset)?.into_iter().map(|id| catalog.item(id)).collect::<Result<Vec<_>>>()?;
+    let samples = catalog
+        .samples(&dataset)?
+        .into_iter()
+        .map(|id| catalog.item(id))
+        .collect::<Result<Vec<_>>>()?;
     let tracks = TRACKS
         .iter()
         .filter(|track| samples.iter().any(|sample| track.accepts(&sample.item)))
         .map(|track| track.name())
         .collect();
-    let contents =
-        Vec::from_iter(catalog.item_counts(&dataset)?.iter().map(|(kind, count)| counted(*count, kind))).join(", ");
+    let contents = Vec::from_iter(
+        catalog.item_counts(&dataset)?.iter().map(|(kind, count)| counted(*count, kind)),
+    )
+    .join(", ");
     Ok(DatasetRow {
         contents,
         tags: catalog.dataset_tags(&dataset)?,
@@ -83,7 +89,10 @@ impl Browser {
     pub fn load_datasets(shell: &mut Shell) {
         let work = |catalog: &mut Catalog| {
             let rows = catalog.datasets()?.into_iter().map(|dataset| dataset_row(catalog, dataset));
-            Ok((rows.collect::<Result<Vec<_>>>()?, catalog.subsets()?.into_iter().map(subset_entry).collect()))
+            Ok((
+                rows.collect::<Result<Vec<_>>>()?,
+                catalog.subsets()?.into_iter().map(subset_entry).collect(),
+            ))
         };
         shell.loader.ask(Queue::Quick, work, |app, loaded| {
             let rows;
@@ -94,7 +103,10 @@ impl Browser {
             let (Browser { lists: [list, ..], depth, wanted, .. }, entry) =
                 (&mut app.browser, |row: &DatasetRow| Entry {
                     tags: row.tags.clone(),
-                    ..Entry::new(&row.dataset.info.name, if row.is_excluded() { fact::EXCLUDED } else { &row.contents })
+                    ..Entry::new(
+                        &row.dataset.info.name,
+                        if row.is_excluded() { fact::EXCLUDED } else { &row.contents },
+                    )
                 });
             let opened = list.label().map(String::from);
             list.replace(rows.iter().map(entry));
@@ -109,7 +121,9 @@ impl Browser {
     }
 
     pub fn load_items(&self, shell: &mut Shell) {
-        let Some(dataset) = self.dataset(shell).filter(|_| self.depth > 0).map(|row| row.dataset.clone()) else {
+        let Some(dataset) =
+            self.dataset(shell).filter(|_| self.depth > 0).map(|row| row.dataset.clone())
+        else {
             return;
         };
         let name = dataset.info.name.clone();
@@ -120,7 +134,9 @@ impl Browser {
             Queue::Quick,
             move |catalog| catalog.index(&dataset),
             move |app, items| match items {
-                Ok(items) if app.browser.lists[0].label() == Some(&name) => app.browser.show_items(items),
+                Ok(items) if app.browser.lists[0].label() == Some(&name) => {
+                    app.browser.show_items(items)
+                }
                 Ok(_) => {}
                 Err(error) => app.shell.complain(&error),
             },
@@ -165,10 +181,19 @@ impl Browser {
                 self.load_items(shell);
             }
             (_, &[chosen]) if may_view => {
-                let all = Vec::from_iter(list.shown().iter().flat_map(|&index| self.members(Some(index))).copied());
-                let items =
-                    all.iter().map(|&index| (self.items[index].id, Entry::new(&self.items[index].name, ""))).collect();
-                Viewer::open(shell, items, all.iter().position(|&index| index == chosen).unwrap_or(0), Vec::new());
+                let all = Vec::from_iter(
+                    list.shown().iter().flat_map(|&index| self.members(Some(index))).copied(),
+                );
+                let items = all
+                    .iter()
+                    .map(|&index| (self.items[index].id, Entry::new(&self.items[index].name, "")))
+                    .collect();
+                Viewer::open(
+                    shell,
+                    items,
+                    all.iter().position(|&index| index == chosen).unwrap_or(0),
+                    Vec::new(),
+                );
             }
             (1, [_, _, ..]) => {
                 (self.depth, self.lists[2]) = (2, List::default());
@@ -180,9 +205,11 @@ impl Browser {
 
     fn target(&self, row: DatasetRow) -> Option<Target> {
         let list = &self.lists[self.depth];
-        let items = Vec::from_iter(self.members(list.selected()).iter().map(|&index| &self.items[index]));
-        let (mut tags, mut facts) =
-            items.first().map_or((row.tags, row.facts), |first| (first.tags.clone(), first.facts.clone()));
+        let items =
+            Vec::from_iter(self.members(list.selected()).iter().map(|&index| &self.items[index]));
+        let (mut tags, mut facts) = items
+            .first()
+            .map_or((row.tags, row.facts), |first| (first.tags.clone(), first.facts.clone()));
         tags.retain(|tag| items.iter().all(|item| item.tags.contains(tag)));
         facts.retain(|name, value| items.iter().all(|item| item.facts.get(name) == Some(value)));
         Some(Target {
@@ -197,7 +224,8 @@ impl Browser {
     fn details(&self, row: &DatasetRow, shell: &Shell) -> Vec<(&'static str, String)> {
         let (list, info) = (&self.lists[self.depth], &row.dataset.info);
         let remarks = |facts: &Facts| {
-            let own = [fact::EXCLUDED, fact::NOTE].map(|name| (name, facts.get(name).cloned().unwrap_or_default()));
+            let own = [fact::EXCLUDED, fact::NOTE]
+                .map(|name| (name, facts.get(name).cloned().unwrap_or_default()));
             let others = facts
                 .iter()
                 .filter(|(name, _)| own.iter().all(|it| it.0 != *name))
@@ -216,8 +244,12 @@ impl Browser {
             return [vec![("holds", row.contents.clone())], remarks(&row.facts), rest].concat();
         };
         let item = &self.items[index];
-        let files =
-            shell.pane.shown.as_ref().filter(|shown| shown.request.item == item.id).map(|shown| shown.files.clone());
+        let files = shell
+            .pane
+            .shown
+            .as_ref()
+            .filter(|shown| shown.request.item == item.id)
+            .map(|shown| shown.files.clone());
         let rest = match self.measured.get(index) {
             Some(figures) => figures.chunks(2).map(|line| ("", line.join("  "))).collect(),
             None => vec![
@@ -231,16 +263,20 @@ impl Browser {
 }
 
 fn entry(items: &[ItemEntry], members: &[usize]) -> Entry {
-    let tags =
-        BTreeSet::from_iter(members.iter().flat_map(|&index| items[index].tags.iter().chain([&items[index].kind])))
-            .into_iter()
-            .cloned()
-            .collect();
+    let tags = BTreeSet::from_iter(
+        members.iter().flat_map(|&index| items[index].tags.iter().chain([&items[index].kind])),
+    )
+    .into_iter()
+    .cloned()
+    .collect();
     let first = &items[members[0]];
     Entry {
         tags,
         ..if members.len() == 1 {
-            Entry::new(&first.name, if first.facts.contains_key(fact::EXCLUDED) { fact::EXCLUDED } else { &first.kind })
+            Entry::new(
+                &first.name,
+                if first.facts.contains_key(fact::EXCLUDED) { fact::EXCLUDED } else { &first.kind },
+            )
         } else {
             Entry::new(format!("{}/", first.sequence), counted(members.len(), "item"))
         }
@@ -248,7 +284,9 @@ fn entry(items: &[ItemEntry], members: &[usize]) -> Entry {
 }
 
 fn draw_welcome(canvas: &mut Canvas, area: Rect) {
-    let area = canvas.panel(area, "Welcome", "", true).centered(Constraint::Length(58), Constraint::Length(6));
+    let area = canvas
+        .panel(area, "Welcome", "", true)
+        .centered(Constraint::Length(58), Constraint::Length(6));
     canvas.put(area, "The catalog is empty.", PLAIN);
     let offers = [
         ("s", "make the starter data, which takes about a minute", Action::Starter),
@@ -269,7 +307,9 @@ impl Screen for Browser {
 
     fn perform(&mut self, action: Action, shell: &mut Shell) {
         match (action, self.dataset(shell).cloned()) {
-            (Action::Point(_, Some(row)), _) if self.lists[self.depth].point(row) => self.open(shell, true),
+            (Action::Point(_, Some(row)), _) if self.lists[self.depth].point(row) => {
+                self.open(shell, true)
+            }
             (Action::Open | Action::Columns(1), _) => self.open(shell, action == Action::Open),
             (Action::Back | Action::Columns(_), _) => self.depth = self.depth.saturating_sub(1),
             (Action::Import, _) => jobs::import(shell),
@@ -285,33 +325,49 @@ impl Screen for Browser {
             (Action::FilterByProperties, Some(_)) => filter_form::offer(shell),
             (Action::Verify, Some(row)) => manage::verify(shell, vec![row.dataset.info.name]),
             (Action::Manage, row) => {
-                let filter =
-                    self.item_filter.as_ref().map(|item_filter| item_filter.filter.clone()).unwrap_or_default();
+                let filter = self
+                    .item_filter
+                    .as_ref()
+                    .map(|item_filter| item_filter.filter.clone())
+                    .unwrap_or_default();
                 manage::offer(shell, row.map(|row| row.dataset.info.name), filter);
             }
             (Action::FilterByTag, _) => {
-                match BTreeSet::from_iter(self.lists[self.depth].entries.iter().flat_map(|entry| &entry.tags)) {
-                    none if none.is_empty() => shell.status = Some("Nothing here has a tag; t adds one".into()),
+                match BTreeSet::from_iter(
+                    self.lists[self.depth].entries.iter().flat_map(|entry| &entry.tags),
+                ) {
+                    none if none.is_empty() => {
+                        shell.status = Some("Nothing here has a tag; t adds one".into())
+                    }
                     tags => modal::pick(
                         shell,
                         "Tags",
-                        List::of(tags.iter().map(|tag| Entry::new(format!("#{tag}"), ""))).checking([]),
+                        List::of(tags.iter().map(|tag| Entry::new(format!("#{tag}"), "")))
+                            .checking([]),
                         |app, tags| {
                             app.browser.lists[app.browser.depth].set_filter(&tags.join(" "));
                         },
                     ),
                 }
             }
-            (Action::Launch | Action::Rank, Some(DatasetRow { dataset, tracks, .. })) => match tracks.first() {
-                None => shell.status = Some("No track can score this dataset; d derives sequences from clips".into()),
-                Some(&track) if action == Action::Rank => shell.then(move |app| {
-                    (app.tab, app.board) = (Place::Board, Board::new(Some(track), vec![dataset.info.name]))
-                }),
-                Some(&track) => shell.then(move |app| {
-                    app.tab = Place::Launch;
-                    app.launch.prepare(track, dataset.info.name);
-                }),
-            },
+            (Action::Launch | Action::Rank, Some(DatasetRow { dataset, tracks, .. })) => {
+                match tracks.first() {
+                    None => {
+                        shell.status = Some(
+                            "No track can score this dataset; d derives sequences from clips"
+                                .into(),
+                        )
+                    }
+                    Some(&track) if action == Action::Rank => shell.then(move |app| {
+                        (app.tab, app.board) =
+                            (Place::Board, Board::new(Some(track), vec![dataset.info.name]))
+                    }),
+                    Some(&track) => shell.then(move |app| {
+                        app.tab = Place::Launch;
+                        app.launch.prepare(track, dataset.info.name);
+                    }),
+                }
+            }
             _ => {}
         }
     }
@@ -320,31 +376,57 @@ impl Screen for Browser {
         if canvas.shell.datasets.as_ref().is_some_and(Vec::is_empty) {
             return draw_welcome(canvas, area);
         }
-        let [left, right] =
-            Layout::horizontal([Constraint::Length((area.width * 9 / 20).min(56)), Constraint::Fill(1)]).areas(area);
-        let path = ["Datasets"].into_iter().chain(self.lists[..self.depth].iter().filter_map(List::label));
-        let inner = canvas.panel(left, &Vec::from_iter(path).join(" › "), &self.lists[self.depth].position(), true);
+        let [left, right] = Layout::horizontal([
+            Constraint::Length((area.width * 9 / 20).min(56)),
+            Constraint::Fill(1),
+        ])
+        .areas(area);
+        let path =
+            ["Datasets"].into_iter().chain(self.lists[..self.depth].iter().filter_map(List::label));
+        let inner = canvas.panel(
+            left,
+            &Vec::from_iter(path).join(" › "),
+            &self.lists[self.depth].position(),
+            true,
+        );
         self.lists[self.depth].draw(canvas, inner, 0, true);
         let Some(row) = self.dataset(canvas.shell).cloned() else { return };
         let is_tall = area.height > 30 || (self.depth > 0 && self.item_filter.is_some());
-        let [upper, lower] =
-            Layout::vertical([Constraint::Fill(1), Constraint::Length(if is_tall { 9 } else { 6 })]).areas(right);
+        let [upper, lower] = Layout::vertical([
+            Constraint::Fill(1),
+            Constraint::Length(if is_tall { 9 } else { 6 }),
+        ])
+        .areas(right);
         let inner = canvas.panel(lower, "Details", "", false);
-        for (y, (name, value)) in
-            self.details(&row, canvas.shell).into_iter().filter(|fact| !fact.1.is_empty()).enumerate()
+        for (y, (name, value)) in self
+            .details(&row, canvas.shell)
+            .into_iter()
+            .filter(|fact| !fact.1.is_empty())
+            .enumerate()
         {
             canvas.put(line(inner, y), name, FAINT);
             let indent = if name.is_empty() { 0 } else { 9 };
-            canvas.put(after(line(inner, y), indent), &shortened(&value, inner.width.saturating_sub(indent)), PLAIN);
+            canvas.put(
+                after(line(inner, y), indent),
+                &shortened(&value, inner.width.saturating_sub(indent)),
+                PLAIN,
+            );
         }
         let inner = canvas.panel(upper, "Preview", "", false);
         let item = if self.depth == 0 {
             row.sample
         } else {
-            self.members(self.lists[self.depth].selected()).first().map(|&index| self.items[index].id)
+            self.members(self.lists[self.depth].selected())
+                .first()
+                .map(|&index| self.items[index].id)
         };
         item.into_iter().for_each(|item| {
-            drop(pane::draw(canvas, inner, PictureRequest { item, ..PictureRequest::default() }, PATIENCE))
+            drop(pane::draw(
+                canvas,
+                inner,
+                PictureRequest { item, ..PictureRequest::default() },
+                PATIENCE,
+            ))
         });
     }
 }

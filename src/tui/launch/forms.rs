@@ -28,10 +28,12 @@ fn declared(listing: &Listing) -> Vec<[String; 3]> {
 }
 
 pub fn parameters(launch: &Launch, shell: &mut Shell) {
-    let (focus, name) = (launch.focus, launch.lists[launch.focus].label().unwrap_or_default().to_owned());
+    let (focus, name) =
+        (launch.focus, launch.lists[launch.focus].label().unwrap_or_default().to_owned());
     // A part of a method may be a method of another track.
     let is_it = |listing: &&Listing| {
-        listing.method.name == name || listing.method.command.as_ref().is_some_and(|command| command.name == name)
+        listing.method.name == name
+            || listing.method.command.as_ref().is_some_and(|command| command.name == name)
     };
     let known = launch
         .listings
@@ -43,17 +45,26 @@ pub fn parameters(launch: &Launch, shell: &mut Shell) {
         return shell.status = Some(format!("{name} has no parameters"));
     };
     let edited = |parameter: &str| {
-        launch.assignments.get(&name)?.split(',').find_map(|text| text.strip_prefix(parameter)?.strip_prefix('='))
+        launch
+            .assignments
+            .get(&name)?
+            .split(',')
+            .find_map(|text| text.strip_prefix(parameter)?.strip_prefix('='))
     };
     let fields = known
         .iter()
-        .map(|[name, default, help]| Field::text(name, edited(name).unwrap_or(default), format!("{help}. a|b sweeps")))
+        .map(|[name, default, help]| {
+            Field::text(name, edited(name).unwrap_or(default), format!("{help}. a|b sweeps"))
+        })
         .collect();
     let title = format!("Parameters of {name}");
     let submit = move |app: &mut App, values: &[String]| {
-        let changed =
-            known.iter().zip(values).filter(|([_, default, _], value)| !value.is_empty() && default != *value);
-        match Vec::from_iter(changed.map(|([name, ..], value)| format!("{name}={value}"))).join(",") {
+        let changed = known
+            .iter()
+            .zip(values)
+            .filter(|([_, default, _], value)| !value.is_empty() && default != *value);
+        match Vec::from_iter(changed.map(|([name, ..], value)| format!("{name}={value}"))).join(",")
+        {
             none if none.is_empty() => app.launch.assignments.remove(&name),
             text => app.launch.assignments.insert(name.clone(), text),
         };
@@ -86,7 +97,8 @@ pub fn options(shell: &mut Shell) {
     ];
     let submit = |app: &mut App, values: &[String]| {
         let count = |label, index: usize| {
-            optional::<NonZero<u16>>(label, &values[index]).map(|count| count.map(|count| usize::from(count.get())))
+            optional::<NonZero<u16>>(label, &values[index])
+                .map(|count| count.map(|count| usize::from(count.get())))
         };
         let redo = [("failures too", Redo::Failed), ("everything", Redo::Everything)]
             .into_iter()
@@ -99,13 +111,20 @@ pub fn options(shell: &mut Shell) {
         let usual = Resources::default();
         let timeout = optional("Timeout", &values[3])?.unwrap_or(usual.timeout);
         ensure!(timeout > 0.0 && timeout.is_finite(), "Timeout must be above 0");
-        let resources =
-            Resources { jobs: count("Jobs", 1)?, threads: count("Threads", 2)?.unwrap_or(1), timeout, memory, ..usual };
+        let resources = Resources {
+            jobs: count("Jobs", 1)?,
+            threads: count("Threads", 2)?.unwrap_or(1),
+            timeout,
+            memory,
+            ..usual
+        };
         let [partition, time, gpus] =
             [6, 7, 8].map(|index| Some(values[index].clone()).filter(|text| !text.is_empty()));
-        let slurm = Some(SlurmOptions { partition, time, gpus, max_parallel: count("At once", 9)? });
+        let slurm =
+            Some(SlurmOptions { partition, time, gpus, max_parallel: count("At once", 9)? });
         let sharding = (values[5] == "Slurm").then_some(Sharding { shards: None, slurm });
-        (app.launch.options, app.launch.forecast) = (Request { redo, resources, sharding, ..Request::default() }, None);
+        (app.launch.options, app.launch.forecast) =
+            (Request { redo, resources, sharding, ..Request::default() }, None);
         Ok(())
     };
     Form::new("Options", fields, submit).reopen(shell);
@@ -121,12 +140,20 @@ pub fn add_method(track: &'static dyn Track, shell: &mut Shell) {
         Field::text(
             "Command",
             "",
-            format!("Runs in the current folder without a shell, as in: python mine.py {placeholders}{{output}}"),
+            format!(
+                "Runs in the current folder without a shell, as in: python mine.py \
+                 {placeholders}{{output}}"
+            ),
         ),
-        Field::choice("Starts", &["for each result", "once"], "One that starts once takes its work as JSON lines"),
+        Field::choice(
+            "Starts",
+            &["for each result", "once"],
+            "One that starts once takes its work as JSON lines",
+        ),
     ];
     let submit = move |app: &mut App, values: &[String]| {
-        let (name, template, is_persistent) = (values[0].clone(), values[1].clone(), values[2] == "once");
+        let (name, template, is_persistent) =
+            (values[0].clone(), values[1].clone(), values[2] == "once");
         let definition = Definition {
             name: name.clone(),
             track: track.name().into(),

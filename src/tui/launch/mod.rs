@@ -51,7 +51,16 @@ impl Default for Launch {
             List::default().checking([]),
         ];
         let (listings, assignments, options) = Default::default();
-        Self { lists, focus: METHODS, loaded: None, listings, assignments, options, forecast: None, is_stale: true }
+        Self {
+            lists,
+            focus: METHODS,
+            loaded: None,
+            listings,
+            assignments,
+            options,
+            forecast: None,
+            is_stale: true,
+        }
     }
 }
 
@@ -79,8 +88,11 @@ impl Launch {
             self.focus = self.focus.min(METHODS);
             if self.lists[DATA].picks().is_empty() {
                 let labels = self.lists[DATA].entries.iter().map(|entry| entry.label.clone());
-                self.lists[DATA].checked =
-                    Some(labels.filter(|label| shell.subsets.iter().all(|subset| subset.label != *label)).collect());
+                self.lists[DATA].checked = Some(
+                    labels
+                        .filter(|label| shell.subsets.iter().all(|subset| subset.label != *label))
+                        .collect(),
+                );
             }
         }
         if self.is_stale && !shell.loader.is_busy(Queue::Forecast) {
@@ -90,7 +102,9 @@ impl Launch {
                 Queue::Quick,
                 move |catalog| Ok(catalog.method_list(track)?.listed()),
                 move |app, listings| match listings {
-                    Ok(listings) if app.launch.loaded == Some(track.name()) => app.launch.show_methods(track, listings),
+                    Ok(listings) if app.launch.loaded == Some(track.name()) => {
+                        app.launch.show_methods(track, listings)
+                    }
                     Ok(_) => {}
                     Err(error) => app.shell.complain(&error),
                 },
@@ -122,26 +136,37 @@ impl Launch {
 
     fn show_methods(&mut self, track: &dyn Track, listings: Vec<Listing>) {
         let whole = listings.iter().filter(|listing| track.parts(&listing.method.name).is_none());
-        let (own, built_in): (Vec<_>, Vec<_>) = whole.partition(|listing| listing.method.command.is_some());
+        let (own, built_in): (Vec<_>, Vec<_>) =
+            whole.partition(|listing| listing.method.command.is_some());
         let sets = track.sets().into_iter().map(|(name, members)| {
-            Entry::new(name, counted(if members == ["*"] { listings.len() } else { members.len() }, "method"))
+            Entry::new(
+                name,
+                counted(if members == ["*"] { listings.len() } else { members.len() }, "method"),
+            )
         });
         self.lists[METHODS].replace(
             sets.chain(
-                own.into_iter().chain(built_in).map(|listing| Entry::new(&listing.method.name, &listing.summary)),
+                own.into_iter()
+                    .chain(built_in)
+                    .map(|listing| Entry::new(&listing.method.name, &listing.summary)),
             ),
         );
         for (place, list) in self.lists[PARTS..].iter_mut().enumerate() {
             let mut seen = std::collections::HashSet::new();
-            let choices = listings.iter().filter_map(|listing| Some(track.parts(&listing.method.name)?[place]));
-            list.replace(choices.filter(|choice| seen.insert(*choice)).map(|choice| Entry::new(choice, "")));
+            let choices = listings
+                .iter()
+                .filter_map(|listing| Some(track.parts(&listing.method.name)?[place]));
+            list.replace(
+                choices.filter(|choice| seen.insert(*choice)).map(|choice| Entry::new(choice, "")),
+            );
         }
         self.listings = listings;
     }
 
     fn patterns(&self) -> Vec<String> {
-        let edited =
-            |name: &str, key: &str| self.assignments.get(key).map_or(name.into(), |text| format!("{name}:{text}"));
+        let edited = |name: &str, key: &str| {
+            self.assignments.get(key).map_or(name.into(), |text| format!("{name}:{text}"))
+        };
         let composed = self.listings.iter().filter_map(|listing| {
             let parts = self.track().parts(&listing.method.name)?;
             parts
@@ -154,8 +179,12 @@ impl Launch {
     }
 
     fn request(&self) -> Result<Request> {
-        let (track, data, methods) = (self.track().name(), self.lists[DATA].picks(), self.patterns());
-        ensure!(!self.lists[DATA].entries.is_empty(), "no dataset suits; 1 and then n generates {track}-starter");
+        let (track, data, methods) =
+            (self.track().name(), self.lists[DATA].picks(), self.patterns());
+        ensure!(
+            !self.lists[DATA].entries.is_empty(),
+            "no dataset suits; 1 and then n generates {track}-starter"
+        );
         ensure!(!data.is_empty(), "pick a dataset with Space");
         ensure!(
             !methods.is_empty(),
@@ -170,14 +199,19 @@ impl Launch {
         let work = |catalog: &mut Catalog, progress: &jobs::Reporter| {
             let plan = Plan::new(catalog, request?, progress)?;
             (plan.due() > 0)
-                .then(|| runs::start(catalog, plan, runs::Place::Detached, progress).map(|(id, _)| id))
+                .then(|| {
+                    runs::start(catalog, plan, runs::Place::Detached, progress).map(|(id, _)| id)
+                })
                 .transpose()
         };
         jobs::start(shell, Queue::Control, work, |app, id| match id {
             Some(id) => {
-                (app.tab, app.runs.wanted) = (if app.tab == Place::Launch { Place::Runs } else { app.tab }, Some(id))
+                (app.tab, app.runs.wanted) =
+                    (if app.tab == Place::Launch { Place::Runs } else { app.tab }, Some(id))
             }
-            None => app.shell.status = Some("Everything is current; 4 shows the leaderboard".into()),
+            None => {
+                app.shell.status = Some("Everything is current; 4 shows the leaderboard".into())
+            }
         });
     }
 
@@ -191,9 +225,19 @@ impl Launch {
             Some(Ok(Forecast { methods, due, current, seconds, untimed })) => {
                 let (methods, time) = (
                     counted(*methods, "method"),
-                    format!("{} {}", if *untimed > 0 { "at a guess" } else { "about" }, duration(*seconds)),
+                    format!(
+                        "{} {}",
+                        if *untimed > 0 { "at a guess" } else { "about" },
+                        duration(*seconds)
+                    ),
                 );
-                (format!("{methods}: {} to compute, {current} current; {time}", counted(*due, "result")), false)
+                (
+                    format!(
+                        "{methods}: {} to compute, {current} current; {time}",
+                        counted(*due, "result")
+                    ),
+                    false,
+                )
             }
         }
     }
@@ -238,9 +282,10 @@ impl Screen for Launch {
             Constraint::Fill(if area.width > 110 { 2 } else { 1 }),
         ])
         .split(upper);
-        let bottom =
-            Layout::horizontal((1..=parts.len()).map(|part| Constraint::Fill(2 + u16::from(part == parts.len()))))
-                .split(lower);
+        let bottom = Layout::horizontal(
+            (1..=parts.len()).map(|part| Constraint::Fill(2 + u16::from(part == parts.len()))),
+        )
+        .split(lower);
         let titles = ["Track", "Datasets", "Methods"].iter().chain(parts);
         for (index, ((list, &area), title)) in
             self.lists.iter_mut().zip(top.iter().chain(&*bottom)).zip(titles).enumerate()

@@ -1,6 +1,6 @@
 //! Billboards against their meshes.
 
-use super::{score, show_all};
+use super::show_all;
 use crate::sandbox::Sandbox;
 
 #[test]

@@ -5,12 +5,17 @@ use crate::tracks::calib::cameras::camera_file;
 use fieldbench::{Flow, read_flow, write_flow};
 
 /// Looks up `method` and `metric.statistic:region` among the scores of one item.
-pub fn scores(sandbox: &Sandbox, selection: &str, item: &str) -> impl Fn(&str, &str) -> f64 + use<> {
+pub fn scores(
+    sandbox: &Sandbox,
+    selection: &str,
+    item: &str,
+) -> impl Fn(&str, &str) -> f64 + use<> {
     let mut rows = sandbox.table(&format!("scores {selection}"));
     rows.retain(|row| row["item"] == item);
     move |method, measure| {
         let found = rows.iter().find(|row| {
-            row["method"] == method && format!("{}.{}:{}", row["metric"], row["statistic"], row["region"]) == measure
+            row["method"] == method
+                && format!("{}.{}:{}", row["metric"], row["statistic"], row["region"]) == measure
         });
         number(found.unwrap_or_else(|| panic!("{method} has no {measure}")), "value")
     }
@@ -19,7 +24,10 @@ pub fn scores(sandbox: &Sandbox, selection: &str, item: &str) -> impl Fn(&str, &
 #[test]
 fn the_papers_camera_shows_the_papers_errors() {
     let sandbox = Sandbox::new();
-    sandbox.write("paper.json", camera_file([800, 600], [400.0, 399.5, 299.5], "-0.05, 0.01, 0.03, -0.01"));
+    sandbox.write(
+        "paper.json",
+        camera_file([800, 600], [400.0, 399.5, 299.5], "-0.05, 0.01, 0.03, -0.01"),
+    );
     sandbox.ok("import paper.json");
     sandbox.ok("run lens");
     let score = scores(&sandbox, "lens", "camera-0");
@@ -29,10 +37,18 @@ fn the_papers_camera_shows_the_papers_errors() {
     // Linear interpolation errs by the square of the edge's length.
     let [coarse, usual, fine] =
         ["vertex-coarse", "vertex", "vertex-fine"].map(|method| score(method, "position.avg:all"));
-    assert!((12.0..20.0).contains(&(coarse / usual)) && fine < usual / 4.0, "{coarse} {usual} {fine}");
-    assert!(score("post", "unfilled.percent:rim") > 10.0 && score("post", "unfilled.percent:centre") == 0.0);
+    assert!(
+        (12.0..20.0).contains(&(coarse / usual)) && fine < usual / 4.0,
+        "{coarse} {usual} {fine}"
+    );
+    assert!(
+        score("post", "unfilled.percent:rim") > 10.0
+            && score("post", "unfilled.percent:centre") == 0.0
+    );
     assert_eq!(score("post-wide", "unfilled.percent:all"), 0.0);
-    assert!(score("vertex-fine", "ids.percent:all") < 0.1 && score("vertex-fine", "ie.avg:all") < 0.5);
+    assert!(
+        score("vertex-fine", "ids.percent:all") < 0.1 && score("vertex-fine", "ie.avg:all") < 0.5
+    );
 }
 
 #[test]
@@ -43,16 +59,21 @@ fn post_wide_fills_what_a_folded_lens_sees_and_an_inverse_can_be_submitted() {
     assert!(sandbox.ok("import folded.json").stderr.contains("46.4 px"));
     sandbox.ok("run lens --method post-wide");
     let reach = 40.0 * 2.0 / 3.0 / 0.33f64.sqrt();
-    let answered =
-        (0..4800).filter(|index| (f64::from(index % 80) - 39.5).hypot(f64::from(index / 80) - 29.5) < reach).count();
+    let answered = (0..4800)
+        .filter(|index| (f64::from(index % 80) - 39.5).hypot(f64::from(index / 80) - 29.5) < reach)
+        .count();
     let rows = sandbox.table("scores lens");
-    let unfilled = rows.iter().find(|row| row["metric"] == "unfilled" && row["region"] == "all").unwrap();
+    let unfilled =
+        rows.iter().find(|row| row["metric"] == "unfilled" && row["region"] == "all").unwrap();
     assert_eq!((number(unfilled, "value"), number(unfilled, "count")), (0.0, answered as f64));
 
     assert!(!sandbox.ok("import plain.json").stderr.contains("warning"));
     write_flow(sandbox.path("mine.flo"), &Flow::from_fn(80, 60, |_, _| (0.3, 0.4))).unwrap();
     sandbox.ok("submit lens mine.flo --data plain --method mine");
-    assert!((scores(&sandbox, "lens --data plain", "camera-0")("mine", "position.avg:all") - 0.5).abs() < 1e-4);
+    assert!(
+        (scores(&sandbox, "lens --data plain", "camera-0")("mine", "position.avg:all") - 0.5).abs()
+            < 1e-4
+    );
 }
 
 #[test]

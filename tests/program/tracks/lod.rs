@@ -6,7 +6,11 @@ use crate::sandbox::{Sandbox, number, with_real_data};
 #[test]
 fn levels_keep_to_their_budgets_and_better_shading_shows_less() {
     let sandbox = Sandbox::new();
-    sandbox.write("set.toml", "display = '160x120'\nmeshes = [{ name = 'torus', shape = 'torus', levels = 3 }]\ntextures = [{ name = 'sky', pattern = 'clouds', size = 64 }]");
+    sandbox.write(
+        "set.toml",
+        "display = '160x120'\nmeshes = [{ name = 'torus', shape = 'torus', levels = 3 \
+         }]\ntextures = [{ name = 'sky', pattern = 'clouds', size = 64 }]",
+    );
     sandbox.ok("generate set.toml");
     sandbox.ok("run lod");
     let rows = sandbox.table("scores lod");
@@ -18,12 +22,13 @@ fn levels_keep_to_their_budgets_and_better_shading_shows_less() {
         assert!((0.6..=1.0).contains(&(faces * budget / 3072.0)), "{method}: {faces}");
     }
     for measure in ["faceting.rms:1in4", "visibility.avg:1in4"] {
-        let [flat, gouraud, phong] =
-            ["flat", "gouraud", "phong"].map(|shading| score(&rows, "torus", &format!("quadric/{shading}"), measure));
+        let [flat, gouraud, phong] = ["flat", "gouraud", "phong"]
+            .map(|shading| score(&rows, "torus", &format!("quadric/{shading}"), measure));
         assert!(phong < gouraud && gouraud < flat, "{measure}: {flat} {gouraud} {phong}");
     }
     assert!(
-        score(&rows, "sky", "haar", "faceting.rms:1in16") < score(&rows, "sky", "haar-levels", "faceting.rms:1in16")
+        score(&rows, "sky", "haar", "faceting.rms:1in16")
+            < score(&rows, "sky", "haar-levels", "faceting.rms:1in16")
     );
     assert!(sandbox.ok("rank lod").stdout.contains("no method is defined for all 2 items"));
     assert_eq!(
@@ -36,14 +41,16 @@ fn levels_keep_to_their_budgets_and_better_shading_shows_less() {
 #[test]
 fn a_users_own_levels_are_ranked_and_an_unchanged_mesh_has_no_signal() {
     let sandbox = Sandbox::new();
-    let ball = |levels: u32| format!("{{ name = 'ball-{levels}', shape = 'sphere', levels = {levels} }}");
+    let ball =
+        |levels: u32| format!("{{ name = 'ball-{levels}', shape = 'sphere', levels = {levels} }}");
     sandbox.write("balls.toml", format!("meshes = [{}]", [3, 2, 1].map(ball).join(", ")));
     sandbox.ok("generate balls.toml --output made");
     for (levels, name) in [(3, "ball.obj"), (2, "mine/ball_320.obj"), (1, "mine/ball_80.obj")] {
         sandbox.write(name, sandbox.read(&format!("made/models/ball-{levels}/mesh.obj")));
     }
     for shading in ["flat", "gouraud", "phong"] {
-        let row = &sandbox.table(&format!("lod ball.obj ball.obj --display 64x64 --shading {shading}"))[0];
+        let row = &sandbox
+            .table(&format!("lod ball.obj ball.obj --display 64x64 --shading {shading}"))[0];
         assert_eq!(["rms", "masking"].map(|column| number(row, column)), [0.0; 2]);
         assert!(number(row, "visibility") < 1e-30);
     }
@@ -52,7 +59,12 @@ fn a_users_own_levels_are_ranked_and_an_unchanged_mesh_has_no_signal() {
     sandbox.ok("run lod --data ball --method quadric/phong");
     let rows = sandbox.table("scores lod");
     assert_eq!(
-        ["1in2", "1in4", "1in8", "1in16"].map(|budget| score(&rows, "ball", "mine", &format!("size.count:{budget}"))),
+        ["1in2", "1in4", "1in8", "1in16"].map(|budget| score(
+            &rows,
+            "ball",
+            "mine",
+            &format!("size.count:{budget}")
+        )),
         [320.0, 320.0, 80.0, 80.0]
     );
     assert!(sandbox.ok("rank lod").stdout.contains("no level for some budgets"));
@@ -65,7 +77,8 @@ fn a_users_own_levels_are_ranked_and_an_unchanged_mesh_has_no_signal() {
 fn the_bunny_needs_less_on_a_small_screen_and_from_afar() {
     let Some(sandbox) = with_real_data() else { return };
     let knee = |screen: &str| {
-        let said = sandbox.ok(&format!("lod data/mesh/stanford-bunny.obj --display {screen}")).stderr;
+        let said =
+            sandbox.ok(&format!("lod data/mesh/stanford-bunny.obj --display {screen}")).stderr;
         said.split_once("is at ").unwrap().1.split(',').next().unwrap().parse::<f64>().unwrap()
     };
     assert!(2.0 * knee("160x120") < knee("720x640"));

@@ -16,7 +16,10 @@ fn score(rows: &[Row], item: &str, method: &str, measure: &str) -> f64 {
             && row["method"] == method
             && format!("{}.{}:{}", row["metric"], row["statistic"], row["region"]) == measure
     };
-    number(rows.iter().find(is_it).unwrap_or_else(|| panic!("{method} has no {measure} on {item}")), "value")
+    number(
+        rows.iter().find(is_it).unwrap_or_else(|| panic!("{method} has no {measure} on {item}")),
+        "value",
+    )
 }
 
 /// Makes every frame of every view, and returns the views' names.

@@ -25,7 +25,8 @@ pub enum CameraCommand {
     #[command(after_help = "Example:\n  fieldbench camera show camchain.yaml --format csv")]
     Show(Source),
     /// Write a camera for another tool; refuses to drop coefficients
-    #[command(after_help = "Example:\n  fieldbench camera convert cameras.txt --camera 2 --to ros --output left.yaml")]
+    #[command(after_help = "Example:\n  fieldbench camera convert cameras.txt --camera 2 --to \
+                            ros --output left.yaml")]
     Convert {
         #[command(flatten)]
         source: Source,
@@ -33,13 +34,15 @@ pub enum CameraCommand {
         target: Target,
     },
     /// Apply the lens to an image, or to `x y` lines on stdin
-    #[command(after_help = "Example:\n  fieldbench camera distort left.yaml rendered.png --output distorted.png")]
+    #[command(after_help = "Example:\n  fieldbench camera distort left.yaml rendered.png \
+                            --output distorted.png")]
     Distort(Mapping),
     /// Take the lens out of an image, or out of `x y` lines on stdin
     #[command(after_help = "Example:\n  echo 20 30 | fieldbench camera undistort left.yaml")]
     Undistort(Mapping),
     /// Write the camera that a method of the track calib found
-    #[command(after_help = "Example:\n  fieldbench camera save --data photos --to ros --output camera.yaml")]
+    #[command(after_help = "Example:\n  fieldbench camera save --data photos --to ros --output \
+                            camera.yaml")]
     Save {
         /// The dataset with the calibration set, if there are several
         #[arg(long, value_name = "NAME")]
@@ -94,7 +97,8 @@ impl Source {
     }
 
     fn tell(&self, host: &dyn Host, entry: &Entry) {
-        let folding = entry.size.zip(entry.lens).and_then(|(size, lens)| Camera::new(size, lens).folding());
+        let folding =
+            entry.size.zip(entry.lens).and_then(|(size, lens)| Camera::new(size, lens).folding());
         for note in entry.notes.iter().chain(&folding) {
             host.progress().warn(&format!("{}, camera {}: {note}", self.name(), entry.name));
         }
@@ -107,7 +111,12 @@ impl Source {
 
 impl Target {
     fn encode(&self, lens: Lens, size: Option<Size>) -> Result<String> {
-        camera::encode(lens, size, self.to, &self.output.as_deref().map(formats::extension).unwrap_or_default())
+        camera::encode(
+            lens,
+            size,
+            self.to,
+            &self.output.as_deref().map(formats::extension).unwrap_or_default(),
+        )
     }
 
     fn write(&self, host: &dyn Host, text: &str) -> Result<Verdict> {
@@ -124,8 +133,9 @@ impl Run for CameraCommand {
             Self::Show(source) => {
                 let entries = camera::read_all(&source.file, &source.hints)?;
                 entries.iter().for_each(|entry| source.tell(host, entry));
-                if let Some(gap) =
-                    entries.iter().find_map(|entry| entry.required_lens().and(entry.required_size()).err())
+                if let Some(gap) = entries
+                    .iter()
+                    .find_map(|entry| entry.required_lens().and(entry.required_size()).err())
                 {
                     host.progress().warn(&format!("{}: {gap}", source.name()));
                 }
@@ -134,17 +144,28 @@ impl Run for CameraCommand {
             Self::Convert { source, target } => {
                 // Writing over the source would lose its other cameras and its extrinsics.
                 let is_source = target.output.as_ref().is_some_and(|path| {
-                    path.canonicalize().is_ok_and(|path| source.file.canonicalize().is_ok_and(|own| own == path))
+                    path.canonicalize()
+                        .is_ok_and(|path| source.file.canonicalize().is_ok_and(|own| own == path))
                 });
-                ensure!(!is_source, Usage(format!("{} is the input; choose another --output", source.name())));
+                ensure!(
+                    !is_source,
+                    Usage(format!("{} is the input; choose another --output", source.name()))
+                );
                 let entry = source.one(host, None)?;
                 target.write(
                     host,
-                    &entry.required_lens().and_then(|lens| target.encode(lens, entry.size)).context(source.name())?,
+                    &entry
+                        .required_lens()
+                        .and_then(|lens| target.encode(lens, entry.size))
+                        .context(source.name())?,
                 )
             }
-            Self::Distort(mapping) => map(host, mapping, Projection::distort, Projection::undistort),
-            Self::Undistort(mapping) => map(host, mapping, Projection::undistort, Projection::distort),
+            Self::Distort(mapping) => {
+                map(host, mapping, Projection::distort, Projection::undistort)
+            }
+            Self::Undistort(mapping) => {
+                map(host, mapping, Projection::undistort, Projection::distort)
+            }
             Self::Save { data, item, method, target } => {
                 save(host, &ResultQuery { data, item, method, noun: "set" }, &target)
             }
@@ -157,22 +178,34 @@ fn table(entries: &[Entry]) -> Table {
         let sides = [entry.size.map(|size| size.width), entry.size.map(|size| size.height)];
         let mut row = vec![Value::text(&entry.name)];
         row.extend(sides.map(|side| side.map_or(Value::Missing, |side| Value::Count(side as u64))));
-        row.extend((0..4).map(|index| Value::number(entry.lens.map(|lens| lens.parameters()[index]))));
+        row.extend(
+            (0..4).map(|index| Value::number(entry.lens.map(|lens| lens.parameters()[index]))),
+        );
         row.push(Value::text(entry.lens.map_or("pinhole", |lens| lens.model.name())));
-        row.push(Value::Numbers(entry.lens.map(|lens| lens.coefficients().to_vec()).unwrap_or_default()));
+        row.push(Value::Numbers(
+            entry.lens.map(|lens| lens.coefficients().to_vec()).unwrap_or_default(),
+        ));
         row
     };
-    Table::new(&["camera", "width", "height", "fx", "fy", "cx", "cy", "model", "coefficients"], entries.iter().map(row))
+    Table::new(
+        &["camera", "width", "height", "fx", "fy", "cx", "cy", "model", "coefficients"],
+        entries.iter().map(row),
+    )
 }
 
 fn save(host: &dyn Host, query: &ResultQuery, target: &Target) -> Result<Verdict> {
     target.output.iter().try_for_each(|path| host.vet_output(path))?;
     let (set, results) = host.ranked_results(&CalibrationTrack, query)?;
-    let found = Vec::from_iter(results.iter().filter_map(|result| Some((result, stored_lens(&result.scores)?))));
+    let found = Vec::from_iter(
+        results.iter().filter_map(|result| Some((result, stored_lens(&result.scores)?))),
+    );
     let fitting = found.iter().find(|(_, lens)| target.encode(*lens, Some(set.size)).is_ok());
     let (best, lens) = fitting.or(found.first()).with_context(|| {
         let track = CalibrationTrack.name();
-        format!("{} has no successful, current calibration; `fieldbench run {track}` computes one", set.name)
+        format!(
+            "{} has no successful, current calibration; `fieldbench run {track}` computes one",
+            set.name
+        )
     })?;
     let text = target.encode(*lens, Some(set.size)).with_context(|| best.method.clone())?;
     host.say(&format!("The camera of {}", best.method));
@@ -182,20 +215,31 @@ fn save(host: &dyn Host, query: &ResultQuery, target: &Target) -> Result<Verdict
 
 type Map = fn(&Projection, DVec2) -> Option<DVec2>;
 
-fn map(host: &dyn Host, Mapping { source, image, output }: Mapping, forward: Map, backward: Map) -> Result<Verdict> {
+fn map(
+    host: &dyn Host,
+    Mapping { source, image, output }: Mapping,
+    forward: Map,
+    backward: Map,
+) -> Result<Verdict> {
     let picture = image.as_deref().map(formats::read_image).transpose()?;
     let entry = source.one(host, picture.as_ref().map(|picture| picture.size()))?;
     let lens = entry.required_lens().context(source.name())?;
     if let Some((picture, output)) = picture.zip(output) {
         let camera = Camera::new(picture.size(), lens);
-        formats::write_image(&output, &remap(&picture, &camera, |pixel| backward(&camera.projection, pixel)))?;
+        formats::write_image(
+            &output,
+            &remap(&picture, &camera, |pixel| backward(&camera.projection, pixel)),
+        )?;
         return Ok(Verdict::Done);
     }
     let (projection, mut unanswered) = (Projection::new(lens), 0);
     host.print(&mut |out| {
         for (number, line) in (1u64..).zip(std::io::stdin().lock().lines()) {
             let line = line.with_context(|| format!("stdin, line {number}"))?;
-            let words = line.trim_start_matches('\u{feff}').split([' ', '\t', ',']).filter(|word| !word.is_empty());
+            let words = line
+                .trim_start_matches('\u{feff}')
+                .split([' ', '\t', ','])
+                .filter(|word| !word.is_empty());
             let pixel = match words.map(str::parse).collect::<Result<Vec<f64>, _>>().as_deref() {
                 Ok([]) => continue,
                 Ok(&[x, y]) => DVec2::new(x, y),
@@ -213,7 +257,9 @@ fn map(host: &dyn Host, Mapping { source, image, output }: Mapping, forward: Map
     })?;
     if unanswered > 0 {
         let radius = Some(projection.valid_radius()).filter(|radius| *radius < 1e9);
-        let reach = radius.map(|radius| format!("; the model is valid within {radius:.1} px of the principal point"));
+        let reach = radius.map(|radius| {
+            format!("; the model is valid within {radius:.1} px of the principal point")
+        });
         host.progress().warn(&format!(
             "there is no answer for {}{}",
             counted(unanswered, "point"),

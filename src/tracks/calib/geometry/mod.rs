@@ -56,7 +56,9 @@ impl Calibration {
 
     /// From each corner to where the calibration puts it.
     pub fn residuals(&self, view: &View, pose: &Pose) -> impl Iterator<Item = DVec2> {
-        view.iter().map(|corner| Self::pixel(&self.lens, pose.apply(self.point(corner.place))) - corner.pixel)
+        view.iter().map(|corner| {
+            Self::pixel(&self.lens, pose.apply(self.point(corner.place))) - corner.pixel
+        })
     }
 
     /// The pose of least squared error for each view.

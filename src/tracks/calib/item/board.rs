@@ -67,7 +67,8 @@ impl Board {
     pub fn point(&self, index: usize) -> DVec2 {
         let (column, row) = (index % self.grid().0, index / self.grid().0);
         DVec2::new(
-            if self.pattern == Pattern::AsymmetricCircles { 2 * column + row % 2 } else { column } as f64,
+            if self.pattern == Pattern::AsymmetricCircles { 2 * column + row % 2 } else { column }
+                as f64,
             row as f64,
         )
     }
@@ -75,8 +76,9 @@ impl Board {
 
 fn millimetres(text: &str) -> Option<f64> {
     let units = [("mm", 1.0), ("cm", 10.0), ("m", 1000.0), ("in", 25.4), ("", 1.0)];
-    let length =
-        units.iter().find_map(|(unit, factor)| Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * factor));
+    let length = units.iter().find_map(|(unit, factor)| {
+        Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * factor)
+    });
     length.filter(|length| (1e-6..=1e6).contains(length))
 }
 
@@ -86,14 +88,20 @@ impl std::str::FromStr for Board {
     fn from_str(text: &str) -> Result<Self> {
         let wrong = |cause: &str| {
             Usage(format!(
-                "the board '{text}' {cause}; write chess:9x6:25mm, circles:10x8:20mm, acircles:4x11:20mm or charuco:8x8:25mm:19mm:4X4_1000"
+                "the board '{text}' {cause}; write chess:9x6:25mm, circles:10x8:20mm, \
+                 acircles:4x11:20mm or charuco:8x8:25mm:19mm:4X4_1000"
             ))
         };
         let lower = text.trim().to_lowercase();
-        let [kind, size, rest @ ..] = &lower.split(':').collect::<Vec<_>>()[..] else { bail!(wrong("has no size")) };
-        let counts =
-            size.split_once(['x', '×']).and_then(|(columns, rows)| Some((columns.parse().ok()?, rows.parse().ok()?)));
-        let Some((columns @ 3..=100, rows @ 3..=100)) = counts else { bail!(wrong("needs 3 to 100 columns and rows")) };
+        let [kind, size, rest @ ..] = &lower.split(':').collect::<Vec<_>>()[..] else {
+            bail!(wrong("has no size"))
+        };
+        let counts = size
+            .split_once(['x', '×'])
+            .and_then(|(columns, rows)| Some((columns.parse().ok()?, rows.parse().ok()?)));
+        let Some((columns @ 3..=100, rows @ 3..=100)) = counts else {
+            bail!(wrong("needs 3 to 100 columns and rows"))
+        };
         let lengths: Vec<f64> = rest.iter().map_while(|part| millimetres(part)).collect();
         let (pitch_mm, names) = (lengths.first().copied().unwrap_or(1.0), &rest[lengths.len()..]);
         let pattern = match *kind {
@@ -101,8 +109,9 @@ impl std::str::FromStr for Board {
             "circles" => Pattern::Circles,
             "acircles" | "asymmetric-circles" => Pattern::AsymmetricCircles,
             "charuco" => {
-                let name =
-                    names.first().map_or("4X4_1000".into(), |name| name.trim_start_matches("dict_").to_uppercase());
+                let name = names.first().map_or("4X4_1000".into(), |name| {
+                    name.trim_start_matches("dict_").to_uppercase()
+                });
                 let Some(dictionary) = DICTIONARIES.iter().position(|known| *known == name) else {
                     bail!(unknown_name("dictionary", &name, DICTIONARIES))
                 };
@@ -110,7 +119,11 @@ impl std::str::FromStr for Board {
                 ensure!(marker_mm < pitch_mm, wrong("has markers as large as its squares"));
                 Pattern::Charuco { marker_mm, dictionary }
             }
-            _ => bail!(unknown_name("kind of board", kind, ["chess", "circles", "acircles", "charuco"])),
+            _ => bail!(unknown_name(
+                "kind of board",
+                kind,
+                ["chess", "circles", "acircles", "charuco"]
+            )),
         };
         let markers = usize::from(*kind == "charuco");
         ensure!(
@@ -137,12 +150,20 @@ impl fmt::Display for Board {
 
 #[test]
 fn boards_are_spelt_one_way() {
-    let spelt = |text: &str| text.parse::<Board>().map(|board| board.to_string()).map_err(|cause| cause.to_string());
+    let spelt = |text: &str| {
+        text.parse::<Board>().map(|board| board.to_string()).map_err(|cause| cause.to_string())
+    };
     assert_eq!(spelt("Chess:9X6:2.5cm").unwrap(), "chess:9x6:25mm");
-    assert_eq!(spelt("charuco:8x7:1in:19.05mm:DICT_5X5_100").unwrap(), "charuco:8x7:25.4mm:19.05mm:5X5_100");
-    for (text, cause) in
-        [("chess", "no size"), ("chess:2x6", "3 to 100"), ("ches:9x6", "'chess'"), ("chess:9x6:-1mm", "length")]
-    {
+    assert_eq!(
+        spelt("charuco:8x7:1in:19.05mm:DICT_5X5_100").unwrap(),
+        "charuco:8x7:25.4mm:19.05mm:5X5_100"
+    );
+    for (text, cause) in [
+        ("chess", "no size"),
+        ("chess:2x6", "3 to 100"),
+        ("ches:9x6", "'chess'"),
+        ("chess:9x6:-1mm", "length"),
+    ] {
         assert!(spelt(text).unwrap_err().contains(cause), "{text}");
     }
 }

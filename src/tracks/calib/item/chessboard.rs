@@ -8,7 +8,13 @@ use rand::RngExt;
 use std::f64::consts::PI;
 
 /// `None` if no distance brings the whole board into view.
-pub fn chessboard(board: &Board, views: usize, camera: &Camera, path: &Trajectory, seed: u64) -> Option<Object> {
+pub fn chessboard(
+    board: &Board,
+    views: usize,
+    camera: &Camera,
+    path: &Trajectory,
+    seed: u64,
+) -> Option<Object> {
     let pitch = board.pitch_mm / 1000.0;
     // One more square than corners, and a margin of one on each side.
     let size = DVec2::new(board.columns as f64 + 3.0, board.rows as f64 + 3.0) * pitch;
@@ -37,13 +43,19 @@ pub fn chessboard(board: &Board, views: usize, camera: &Camera, path: &Trajector
         let turn = tilt * DQuat::from_rotation_z(random.random_range(-0.3..0.3));
         // Most of the margin may leave the picture.
         let pose = place(camera, size - 1.6 * pitch, aim, share, turn)?;
-        let world = path.at(view as f64) * DAffine3::from_rotation_x(PI) * pose * DAffine3::from_rotation_x(PI);
+        let world = path.at(view as f64)
+            * DAffine3::from_rotation_x(PI)
+            * pose
+            * DAffine3::from_rotation_x(PI);
         let (y, x, z) = DQuat::from_mat3(&world.matrix3).to_euler(EulerRot::YXZ);
-        for (keys, value) in keys.iter_mut().zip([world.translation, DVec3::new(x, y, z).map(f64::to_degrees)]) {
+        for (keys, value) in
+            keys.iter_mut().zip([world.translation, DVec3::new(x, y, z).map(f64::to_degrees)])
+        {
             keys.push(Key { time: view as f64, value, ease: Ease::Linear });
         }
     }
-    let [position, rotation] = keys.map(|keys| Curve { keys, velocity: DVec3::ZERO, acceleration: DVec3::ZERO });
+    let [position, rotation] =
+        keys.map(|keys| Curve { keys, velocity: DVec3::ZERO, acceleration: DVec3::ZERO });
     let colors = [vec![0.8; 3], vec![0.03; 3]];
     Some(Object {
         shape: Shape::Plane,
@@ -63,21 +75,28 @@ pub fn chessboard(board: &Board, views: usize, camera: &Camera, path: &Trajector
     })
 }
 
-/// The pose in the camera's frame that is furthest towards `aim`, a place from −1 to 1 in the picture,
-/// and shows the whole board across about `share` of its width.
+/// The pose in the camera's frame that is furthest towards `aim`, a place from −1 to 1 in the
+/// picture, and shows the whole board across about `share` of its width.
 fn place(camera: &Camera, size: DVec2, aim: DVec2, share: f64, turn: DQuat) -> Option<DAffine3> {
     let half = DVec2::new(camera.size.width as f64 - 1.0, camera.size.height as f64 - 1.0) / 2.0;
     let nearest = camera.lens().focal().x * size.max_element() / (2.0 * half.x * share);
-    let outline =
-        (0..=8).map(|step| f64::from(step) / 8.0 - 0.5).flat_map(|t| [(t, -0.5), (t, 0.5), (-0.5, t), (0.5, t)]);
-    let tries = (0..40)
-        .flat_map(|further| (0..=50).rev().map(move |out| (nearest * 1.1f64.powi(further), f64::from(out) / 50.0)));
+    let outline = (0..=8)
+        .map(|step| f64::from(step) / 8.0 - 0.5)
+        .flat_map(|t| [(t, -0.5), (t, 0.5), (-0.5, t), (0.5, t)]);
+    let tries = (0..40).flat_map(|further| {
+        (0..=50).rev().map(move |out| (nearest * 1.1f64.powi(further), f64::from(out) / 50.0))
+    });
     let pose = |(distance, out): (f64, f64)| {
         let ray = camera.projection.ray(half + aim * half * out)?;
-        Some(DAffine3::from_rotation_translation(DQuat::from_rotation_arc(DVec3::Z, ray) * turn, ray * distance))
+        Some(DAffine3::from_rotation_translation(
+            DQuat::from_rotation_arc(DVec3::Z, ray) * turn,
+            ray * distance,
+        ))
     };
     tries.filter_map(pose).find(|pose| {
-        let points = outline.clone().map(|place| pose.transform_point3((DVec2::from(place) * size).extend(0.0)));
+        let points = outline
+            .clone()
+            .map(|place| pose.transform_point3((DVec2::from(place) * size).extend(0.0)));
         points
             .map(|point| camera.projection.project(point))
             .all(|pixel| pixel.is_some_and(|pixel| camera.contains(pixel)))

@@ -25,14 +25,17 @@ struct BoardViews {
 
 fn read(fields: &Fields) -> Result<Box<dyn Sensor>> {
     let sampling = sensor::still_sampling(fields)?;
-    let board = fields.read("board", "chess:9x6:25mm".parse()?, |value| match value.text()?.parse() {
-        Ok(board @ Board { pattern: BoardPattern::Chess, .. }) => Ok(board),
-        Ok(_) => Err(value.must_be("a chessboard")),
-        Err(cause) => Err(value.error(cause)),
-    })?;
+    let board =
+        fields.read("board", "chess:9x6:25mm".parse()?, |value| match value.text()?.parse() {
+            Ok(board @ Board { pattern: BoardPattern::Chess, .. }) => Ok(board),
+            Ok(_) => Err(value.must_be("a chessboard")),
+            Err(cause) => Err(value.error(cause)),
+        })?;
     let method = fields.read("method", None, |value| match value.text()? {
         "exact" => Ok(None),
-        name => LensMethod::named(name).map(Some).map_err(|cause| value.error(format!("{cause:#}"))),
+        name => {
+            LensMethod::named(name).map(Some).map_err(|cause| value.error(format!("{cause:#}")))
+        }
     })?;
     let sensor = sensor::intensity(fields, Spectrum::Rgb, sampling)?;
     Ok(Box::new(BoardViews { sensor, board, views: fields.whole("views", 17, 1..=9999)?, method }))
@@ -43,8 +46,12 @@ impl BoardViews {
         let (sensor, tracer, time) = (&self.sensor, image.tracer, image.time());
         let is_lone_board = image.shot.scene.objects.len() == 1;
         Ok(match &self.method {
-            Some(method) => sensor.encode(&method.prepare(tracer, time)?.light(&sensor.sampling)?, 0),
-            None if is_lone_board => sensor.encode(&expose_at_edges(tracer, &sensor.sampling, time)?, 0),
+            Some(method) => {
+                sensor.encode(&method.prepare(tracer, time)?.light(&sensor.sampling)?, 0)
+            }
+            None if is_lone_board => {
+                sensor.encode(&expose_at_edges(tracer, &sensor.sampling, time)?, 0)
+            }
             None => sensor.expose_all(tracer, time)?,
         })
     }
@@ -55,7 +62,12 @@ impl Sensor for BoardViews {
         self.views
     }
 
-    fn target(&self, camera: &Camera, path: &Trajectory, seed: u64) -> Result<Option<Object>, &'static str> {
+    fn target(
+        &self,
+        camera: &Camera,
+        path: &Trajectory,
+        seed: u64,
+    ) -> Result<Option<Object>, &'static str> {
         let board = chessboard(&self.board, self.views, camera, path, seed);
         board.map(Some).ok_or("the camera cannot see the whole board at any distance")
     }

@@ -31,14 +31,18 @@ pub const BOARD: &str = "board";
 const COVERAGE: &str = "coverage";
 
 pub fn board_of(item: &Item) -> Result<Board> {
-    item.properties.get(BOARD).with_context(|| format!("item {} has no board; import it again", item.name))?.parse()
+    item.properties
+        .get(BOARD)
+        .with_context(|| format!("item {} has no board; import it again", item.name))?
+        .parse()
 }
 
 pub fn true_camera(item: &Item) -> Result<Option<Camera>> {
     let read = |path: PathBuf| {
         Ok(Camera::new(
             item.size,
-            read_one(&path, &Hints { size: Some(item.size), ..Hints::default() })?.required_lens()?,
+            read_one(&path, &Hints { size: Some(item.size), ..Hints::default() })?
+                .required_lens()?,
         ))
     };
     item.path(TRUE_CAMERA).map(read).transpose()
@@ -58,7 +62,8 @@ impl Kind for SetKind {
     fn validate(&self, item: &Item) -> Result<Size> {
         board_of(item)?;
         let mut sizes = SameSize::default();
-        item.paths(VIEW).try_for_each(|path| sizes.check(&path, formats::read_image(&path)?.size()))?;
+        item.paths(VIEW)
+            .try_for_each(|path| sizes.check(&path, formats::read_image(&path)?.size()))?;
         ensure!(item.has(VIEW), "it has no pictures");
         true_camera(&Item { size: sizes.size(), ..item.clone() }).map(|_| sizes.size())
     }
@@ -71,7 +76,8 @@ impl Kind for SetKind {
         let mut observed = Observed::of_pictures(item, VIEW)?;
         if crate::external::opencv::version().is_ok() {
             let views = Detector::Classic.detect(item, &board_of(item)?, cache)?.views;
-            let seen = Vec::from_iter(views.iter().map(Vec::as_slice).filter(|view| !view.is_empty()));
+            let seen =
+                Vec::from_iter(views.iter().map(Vec::as_slice).filter(|view| !view.is_empty()));
             observed.figures.push((COVERAGE, Coverage::of(item.size, &seen).scores()[0].value));
         }
         Ok(observed)

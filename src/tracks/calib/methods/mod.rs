@@ -21,14 +21,18 @@ pub struct Calibrator(pub Detector, pub LensModel, pub Solver);
 impl Calibrator {
     fn all() -> impl Iterator<Item = Self> {
         let models = |detector| {
-            LensModel::ALL.into_iter().flat_map(move |model| Solver::ALL.map(|solver| Self(detector, model, solver)))
+            LensModel::ALL
+                .into_iter()
+                .flat_map(move |model| Solver::ALL.map(|solver| Self(detector, model, solver)))
         };
         Detector::ALL.into_iter().flat_map(models)
     }
 
     pub fn named(text: &str) -> Result<Self> {
         let [detector, model, solver] = text.split('/').collect::<Vec<_>>()[..] else {
-            bail!(Usage(format!("the method '{text}' is not DETECTOR/MODEL/SOLVER, such as classic/opencv5/robust")));
+            bail!(Usage(format!(
+                "the method '{text}' is not DETECTOR/MODEL/SOLVER, such as classic/opencv5/robust"
+            )));
         };
         Ok(Self(
             choose("detector", detector, Detector::ALL, Detector::name)?,
@@ -49,9 +53,13 @@ impl Calibrator {
 
 pub fn listed() -> Vec<Listing> {
     let listing = |calibrator: Calibrator| {
-        let boards = if calibrator.0 == Detector::Classic { "any board" } else { "chessboards only" };
-        let solver =
-            if calibrator.2 == Solver::Robust { "robust loss, warped board" } else { "least squares, flat board" };
+        let boards =
+            if calibrator.0 == Detector::Classic { "any board" } else { "chessboards only" };
+        let solver = if calibrator.2 == Solver::Robust {
+            "robust loss, warped board"
+        } else {
+            "least squares, flat board"
+        };
         Listing {
             method: calibrator.method(),
             summary: format!("{boards}; {} coefficients; {solver}", calibrator.1.count()),

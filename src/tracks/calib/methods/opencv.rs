@@ -11,8 +11,10 @@ pub fn solve(views: &[&View], size: Size, model: LensModel) -> Result<Lens> {
     let mut best = attempt(model, None);
     // The fisheye solver often throws or strays from its own start, so it gets a second chance.
     if model == LensModel::Fisheye && !best.as_ref().is_ok_and(|(rms, _)| *rms < 1.0) {
-        let second = attempt(LensModel::OpenCv5, None).and_then(|(_, pinhole)| attempt(model, Some(pinhole)));
-        if second.as_ref().is_ok_and(|second| !best.as_ref().is_ok_and(|first| first.0 <= second.0)) {
+        let second = attempt(LensModel::OpenCv5, None)
+            .and_then(|(_, pinhole)| attempt(model, Some(pinhole)));
+        if second.as_ref().is_ok_and(|second| !best.as_ref().is_ok_and(|first| first.0 <= second.0))
+        {
             best = second;
         }
     }
@@ -21,7 +23,9 @@ pub fn solve(views: &[&View], size: Size, model: LensModel) -> Result<Lens> {
 
 fn fit(views: &[&View], size: Size, model: LensModel, guess: Option<Lens>) -> Result<(f64, Lens)> {
     let mut lens = guess.map_or(Lens::centred(model, size, 1.0), |guess| guess.as_model(model));
-    let corner = |corner: &Corner| [corner.place.x, corner.place.y, corner.pixel.x, corner.pixel.y].map(|it| it as f32);
+    let corner = |corner: &Corner| {
+        [corner.place.x, corner.place.y, corner.pixel.x, corner.pixel.y].map(|it| it as f32)
+    };
     let wanted = opencv::Calibration {
         size: [size.width, size.height],
         views: views.iter().map(|view| view.iter().map(corner).collect()).collect(),

@@ -24,8 +24,14 @@ pub fn call<'a>(
     board: &Board,
     size: Size,
 ) -> Result<(Lens, f64)> {
-    let values =
-        [Input::Many(pictures.map(|path| path.display().to_string()).collect()), Input::One(board.to_string())];
-    Call::new()?
-        .run(command, COMMAND_INPUTS.into_iter().zip(values).collect(), &camera::EXTENSIONS, |path| read(path, size))
+    let values = [
+        Input::Many(pictures.map(|path| path.display().to_string()).collect()),
+        Input::One(board.to_string()),
+    ];
+    Call::new()?.run(
+        command,
+        COMMAND_INPUTS.into_iter().zip(values).collect(),
+        &camera::EXTENSIONS,
+        |path| read(path, size),
+    )
 }

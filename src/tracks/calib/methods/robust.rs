@@ -23,9 +23,11 @@ fn guess(views: &[&View], lens: Lens) -> Option<State> {
 /// The best of focal lengths from a fifth of the image's width to 30 times that width.
 fn start(views: &[&View], size: Size, model: LensModel) -> Result<State> {
     let sample: Vec<&View> = views.iter().copied().step_by(views.len().div_ceil(8)).collect();
-    let lenses =
-        (0..16).map(|step| Lens::centred(model, size, 0.2 * 1.4f64.powi(step) * size.width.max(size.height) as f64));
-    let misses = lenses.filter_map(|lens| Some((median_distance(&sample, &guess(&sample, lens)?), lens)));
+    let lenses = (0..16).map(|step| {
+        Lens::centred(model, size, 0.2 * 1.4f64.powi(step) * size.width.max(size.height) as f64)
+    });
+    let misses =
+        lenses.filter_map(|lens| Some((median_distance(&sample, &guess(&sample, lens)?), lens)));
     misses
         .min_by(|a, b| a.0.total_cmp(&b.0))
         .and_then(|(_, lens)| guess(views, lens))
@@ -38,7 +40,12 @@ fn problem<'a>(views: &'a [&'a View], state: &State) -> Problem<'a> {
     const LEAST_NOISE: f64 = 1e-6;
     let lens = &state.calibration.lens;
     let reach = (lens.centre() / lens.focal()).length().clamp(0.01, 1.0);
-    Problem { views, noise: Some(median_distance(views, state).max(LEAST_NOISE)), reach, moves_poses: true }
+    Problem {
+        views,
+        noise: Some(median_distance(views, state).max(LEAST_NOISE)),
+        reach,
+        moves_poses: true,
+    }
 }
 
 /// Each round narrows the loss to what the last one left.
@@ -63,17 +70,25 @@ pub fn solve(views: &[&View], size: Size, model: LensModel) -> Result<Calibratio
         }
     }
     let flat = fitted(views, state, &[1e-4, 1e-8]);
-    let bendable = State { calibration: Calibration { warp: Some([0.0; WARP]), ..flat.calibration }, ..flat.clone() };
+    let bendable = State {
+        calibration: Calibration { warp: Some([0.0; WARP]), ..flat.calibration },
+        ..flat.clone()
+    };
     let warped = fitted(views, bendable, &[1e-4, 1e-8]);
     Ok(if earns_its_place(views, &flat, &warped) { warped } else { flat }.calibration)
 }
 
-/// A warp that is not there trades off against the focal length. It must pass the Bayesian information
-/// criterion and, as the errors within a view are not independent, gain two standard errors over the views.
+/// A warp that is not there trades off against the focal length. It must pass the Bayesian
+/// information criterion and, as the errors within a view are not independent, gain two standard
+/// errors over the views.
 fn earns_its_place(views: &[&View], flat: &State, warped: &State) -> bool {
-    let (judge, values) = (problem(views, flat), views.iter().map(|view| 2.0 * view.len() as f64).sum::<f64>());
-    let gains: Vec<f64> =
-        judge.view_costs(flat).zip(judge.view_costs(warped)).map(|(before, after)| (before / after).ln()).collect();
+    let (judge, values) =
+        (problem(views, flat), views.iter().map(|view| 2.0 * view.len() as f64).sum::<f64>());
+    let gains: Vec<f64> = judge
+        .view_costs(flat)
+        .zip(judge.view_costs(warped))
+        .map(|(before, after)| (before / after).ln())
+        .collect();
     let standard_error = gains.iter().std_dev() / (gains.len() as f64).sqrt();
     values * (judge.cost(flat) / judge.cost(warped)).ln() > WARP as f64 * values.ln()
         && gains.mean() > 2.0 * standard_error

@@ -22,7 +22,11 @@ pub fn outline(view: &View) -> Vec<DVec2> {
     let next = |&from: &DVec2| {
         let outer = |best: DVec2, other: DVec2| {
             let side = (best - from).perp_dot(other - from);
-            if side < 0.0 || (side == 0.0 && from.distance(other) > from.distance(best)) { other } else { best }
+            if side < 0.0 || (side == 0.0 && from.distance(other) > from.distance(best)) {
+                other
+            } else {
+                best
+            }
         };
         pixels().reduce(outer).filter(|&next| Some(next) != first)
     };
@@ -30,16 +34,21 @@ pub fn outline(view: &View) -> Vec<DVec2> {
 }
 
 pub fn encloses(outline: &[DVec2], pixel: DVec2) -> bool {
-    outline.iter().zip(outline.iter().cycle().skip(1)).all(|(&from, &to)| (to - from).perp_dot(pixel - from) >= 0.0)
+    outline
+        .iter()
+        .zip(outline.iter().cycle().skip(1))
+        .all(|(&from, &to)| (to - from).perp_dot(pixel - from) >= 0.0)
 }
 
 impl Coverage {
     pub fn of(size: Size, views: &[&View]) -> Self {
         let outlines: Vec<_> = views.iter().map(|view| outline(view)).collect();
-        let [columns, rows] =
-            [size.width, size.height].map(|side| (side * SAMPLES / size.width.max(size.height)).max(2));
-        let step =
-            DVec2::new((size.width - 1) as f64 / (columns - 1) as f64, (size.height - 1) as f64 / (rows - 1) as f64);
+        let [columns, rows] = [size.width, size.height]
+            .map(|side| (side * SAMPLES / size.width.max(size.height)).max(2));
+        let step = DVec2::new(
+            (size.width - 1) as f64 / (columns - 1) as f64,
+            (size.height - 1) as f64 / (rows - 1) as f64,
+        );
         let sample = |x: usize, y: usize| {
             let pixel = DVec2::new(x as f64, y as f64) * step;
             (pixel, outlines.iter().any(|hull| encloses(hull, pixel)))
@@ -49,9 +58,13 @@ impl Coverage {
 
     pub fn scores(&self) -> [Score; 2] {
         [Region::ALL, RIM].map(|region| {
-            let samples =
-                self.samples.data().iter().filter(|(pixel, _)| region == Region::ALL || is_in_rim(self.size, *pixel));
-            let (count, covered) = (samples.clone().count(), samples.filter(|sample| sample.1).count());
+            let samples = self
+                .samples
+                .data()
+                .iter()
+                .filter(|(pixel, _)| region == Region::ALL || is_in_rim(self.size, *pixel));
+            let (count, covered) =
+                (samples.clone().count(), samples.filter(|sample| sample.1).count());
             COVERAGE.score(region, SHARE, 100.0 * covered as f64 / count as f64, count as u64)
         })
     }
@@ -60,7 +73,8 @@ impl Coverage {
         let percent = self.scores()[1].value;
         (percent < 10.0).then(|| {
             format!(
-                "the boards stay away from the edges, where the model is a guess: they cover {percent:.0}% of the rim"
+                "the boards stay away from the edges, where the model is a guess: they cover \
+                 {percent:.0}% of the rim"
             )
         })
     }
@@ -73,5 +87,8 @@ fn a_board_over_the_left_half_covers_half() {
         pixel: DVec2::new(f64::from(index % 3) * 320.0 - 320.5, f64::from(index / 3) * 250.0 - 1.0),
     };
     let view: Vec<_> = (0..9).map(corner).collect();
-    assert_eq!(Coverage::of(Size::new(640, 480), &[&view]).scores().map(|score| score.value), [50.0; 2]);
+    assert_eq!(
+        Coverage::of(Size::new(640, 480), &[&view]).scores().map(|score| score.value),
+        [50.0; 2]
+    );
 }

@@ -7,30 +7,40 @@ use crate::tracks::calib::metrics::*;
 use glam::{DMat3, DQuat, DVec2, DVec3};
 
 pub fn scores(lens: &Lens, truth: &Camera, coverage: &Coverage) -> Vec<Score> {
-    let is_related = (lens.model == LensModel::Fisheye) == (truth.lens().model == LensModel::Fisheye);
+    let is_related =
+        (lens.model == LensModel::Fisheye) == (truth.lens().model == LensModel::Fisheye);
     let comparable = truth.lens().as_model(lens.model);
-    let pairs = parameters_of(lens.model).zip(lens.parameters().iter().zip(comparable.parameters()));
+    let pairs =
+        parameters_of(lens.model).zip(lens.parameters().iter().zip(comparable.parameters()));
     let error = |(statistic, (found, real)): (_, (&f64, &f64))| {
         PARAMETER_ERROR.score(Region::ALL, statistic, (found - real).abs(), 1)
     };
-    let mut scores: Vec<Score> = pairs.take(if is_related { usize::MAX } else { 4 }).map(error).collect();
-    let rays = coverage.samples.map(|(pixel, is_seen)| Some((truth.projection.ray(pixel)?, pixel, is_seen)));
+    let mut scores: Vec<Score> =
+        pairs.take(if is_related { usize::MAX } else { 4 }).map(error).collect();
+    let rays = coverage
+        .samples
+        .map(|(pixel, is_seen)| Some((truth.projection.ray(pixel)?, pixel, is_seen)));
     for region in [Region::ALL, SEEN] {
-        let samples = rays.data().iter().flatten().filter(|sample| region == Region::ALL || sample.2);
-        let distances = distances(lens, &Vec::from_iter(samples.map(|sample| (sample.0, sample.1))));
-        let rms = (distances.iter().map(|distance| distance * distance).sum::<f64>() / distances.len() as f64).sqrt();
-        let statistics = [(ROOT_MEAN_SQUARE, rms), (LARGEST, distances.iter().copied().fold(0.0, f64::max))]
-            .into_iter()
-            .filter(|_| !distances.is_empty());
-        scores.extend(
-            statistics.map(|(statistic, value)| PROJECTION.score(region, statistic, value, distances.len() as u64)),
-        );
+        let samples =
+            rays.data().iter().flatten().filter(|sample| region == Region::ALL || sample.2);
+        let distances =
+            distances(lens, &Vec::from_iter(samples.map(|sample| (sample.0, sample.1))));
+        let rms = (distances.iter().map(|distance| distance * distance).sum::<f64>()
+            / distances.len() as f64)
+            .sqrt();
+        let statistics =
+            [(ROOT_MEAN_SQUARE, rms), (LARGEST, distances.iter().copied().fold(0.0, f64::max))]
+                .into_iter()
+                .filter(|_| !distances.is_empty());
+        scores.extend(statistics.map(|(statistic, value)| {
+            PROJECTION.score(region, statistic, value, distances.len() as u64)
+        }));
     }
     scores
 }
 
-/// From each pixel to where the lens shows its true ray, after the rotation that brings them closest.
-/// A calibration is not to blame for that rotation: the poses absorb it.
+/// From each pixel to where the lens shows its true ray, after the rotation that brings them
+/// closest. A calibration is not to blame for that rotation: the poses absorb it.
 fn distances(lens: &Lens, samples: &[(DVec3, DVec2)]) -> Vec<f64> {
     const STEP: f64 = 1e-7;
     const FAR: f64 = 1e6;
@@ -40,7 +50,8 @@ fn distances(lens: &Lens, samples: &[(DVec3, DVec2)]) -> Vec<f64> {
             .filter(|miss| miss.length() < FAR)
             .unwrap_or(DVec2::X * FAR)
     };
-    let cost = |turn: DQuat| samples.iter().map(|sample| miss(turn, sample).length_squared()).sum::<f64>();
+    let cost =
+        |turn: DQuat| samples.iter().map(|sample| miss(turn, sample).length_squared()).sum::<f64>();
     let improved = |&turn: &DQuat| {
         let nudged = DVec3::AXES.map(|axis| DQuat::from_scaled_axis(axis * STEP) * turn);
         let (mut normal, mut gradient) = (DMat3::ZERO, DVec3::ZERO);
@@ -56,7 +67,8 @@ fn distances(lens: &Lens, samples: &[(DVec3, DVec2)]) -> Vec<f64> {
         Some(DQuat::from_scaled_axis(normal.inverse() * gradient) * turn)
             .filter(|&next| next.is_finite() && cost(next) < (1.0 - 1e-6) * cost(turn))
     };
-    let best = std::iter::successors(Some(DQuat::IDENTITY), improved).take(20).last().unwrap_or_default();
+    let best =
+        std::iter::successors(Some(DQuat::IDENTITY), improved).take(20).last().unwrap_or_default();
     samples.iter().map(|sample| miss(best, sample).length()).collect()
 }
 
@@ -64,7 +76,8 @@ fn distances(lens: &Lens, samples: &[(DVec3, DVec2)]) -> Vec<f64> {
 fn a_rotation_is_forgiven_and_a_wrong_scale_is_not() {
     let lens = |focal| Lens::centred(LensModel::Pinhole, crate::model::Size::new(1, 1), focal);
     let places = [DVec2::X, DVec2::Y, -DVec2::X, -DVec2::Y];
-    let samples = places.map(|place| (DQuat::from_rotation_y(0.02) * place.extend(1.0), place * 100.0));
+    let samples =
+        places.map(|place| (DQuat::from_rotation_y(0.02) * place.extend(1.0), place * 100.0));
     assert!(distances(&lens(100.0), &samples).iter().all(|&distance| distance < 1e-6));
     assert!(distances(&lens(101.0), &samples).iter().all(|distance| (distance - 1.0).abs() < 1e-2));
 }

@@ -41,15 +41,18 @@ impl Sensor for Video {
 pub fn write_pairs(root: &Path) -> Result<()> {
     let size = Size::new(320, 240);
     let centre = Vec2::new(159.5, 119.5);
-    let about_centre =
-        |motion: Affine2| Affine2::from_translation(centre) * motion * Affine2::from_translation(-centre);
+    let about_centre = |motion: Affine2| {
+        Affine2::from_translation(centre) * motion * Affine2::from_translation(-centre)
+    };
     let motions = [
         ("drift", Affine2::from_translation(Vec2::new(0.4, -0.3))),
         ("pan", Affine2::from_translation(Vec2::new(9.5, 4.25))),
         ("turn", about_centre(Affine2::from_angle(0.04))),
         ("zoom", about_centre(Affine2::from_scale(Vec2::splat(1.05)))),
     ];
-    (0..).zip(motions).try_for_each(|(seed, (name, motion))| write_pair(&root.join(name), size, seed, motion))
+    (0..)
+        .zip(motions)
+        .try_for_each(|(seed, (name, motion))| write_pair(&root.join(name), size, seed, motion))
 }
 
 pub fn write_pair(folder: &Path, size: Size, seed: u64, motion: Affine2) -> Result<()> {

@@ -55,10 +55,13 @@ impl Kind for PairKind {
 
     fn observe(&self, item: &Item, _cache: &Path) -> Result<Observed> {
         let pair = Pair::load(item)?;
-        let size = |region| pair.mask(region).data().iter().filter(|&&is_set| is_set).count() as f64;
+        let size =
+            |region| pair.mask(region).data().iter().filter(|&&is_set| is_set).count() as f64;
         let (known, all) = (size(Region::ALL), pair.first.size().pixels() as f64);
         let mut figures = vec![(UNTEXTURED, 100.0 * size(region::UNTEXTURED) / known)];
-        figures.extend(pair.occluded.as_ref().map(|_| (OCCLUDED, 100.0 * size(region::UNMATCHED) / known)));
+        figures.extend(
+            pair.occluded.as_ref().map(|_| (OCCLUDED, 100.0 * size(region::UNMATCHED) / known)),
+        );
         figures.extend(pair.flow.as_ref().map(|_| (UNKNOWN, 100.0 * (all - known) / all)));
         Ok(Observed { figures, pictures: vec![pair.first], flows: Vec::from_iter(pair.flow) })
     }
@@ -95,23 +98,31 @@ pub struct Pair {
 impl Pair {
     pub fn load(item: &Item) -> Result<Self> {
         let sizes = &mut SameSize::default();
-        let mut frame = |role: Role| read_sized(&item.required_path(role)?, sizes, read_image, Image::size);
+        let mut frame =
+            |role: Role| read_sized(&item.required_path(role)?, sizes, read_image, Image::size);
         let (first, second) = (frame(FIRST)?, frame(SECOND)?);
         let middle = read_optional(item.path(MIDDLE), sizes, read_image, Image::size)?;
         let mut flow = read_optional(item.path(FLOW), sizes, |path| read_flow(path), Flow::size)?;
         let mut occluded = read_optional(item.path(OCCLUSIONS), sizes, read_mask, Mask::size)?;
-        if let Some(matched) = read_optional(item.path(MATCHED_FLOW), sizes, |path| read_flow(path), Flow::size)? {
+        if let Some(matched) =
+            read_optional(item.path(MATCHED_FLOW), sizes, |path| read_flow(path), Flow::size)?
+        {
             match flow {
                 Some(_) => occluded = Some(matched.known().map(|matched| !matched)),
                 None => flow = Some(matched),
             }
         }
         if let Some(flow) = &mut flow {
-            if let Some(invalid) = read_optional(item.path(INVALID), sizes, read_mask, Mask::size)? {
+            if let Some(invalid) = read_optional(item.path(INVALID), sizes, read_mask, Mask::size)?
+            {
                 flow.forget(&invalid);
             }
             let path = item.path(FLOW).or(item.path(MATCHED_FLOW)).unwrap_or_default();
-            ensure!(flow.known().data().contains(&true), "{}: the true flow is unknown at every pixel", path.display());
+            ensure!(
+                flow.known().data().contains(&true),
+                "{}: the true flow is unknown at every pixel",
+                path.display()
+            );
         }
         Ok(Self { first, second, middle, flow, occluded })
     }
@@ -121,7 +132,12 @@ impl Pair {
     }
 }
 
-fn read_sized<T>(path: &Path, sizes: &mut SameSize, read: fn(&Path) -> Result<T>, size: fn(&T) -> Size) -> Result<T> {
+fn read_sized<T>(
+    path: &Path,
+    sizes: &mut SameSize,
+    read: fn(&Path) -> Result<T>,
+    size: fn(&T) -> Size,
+) -> Result<T> {
     let value = read(path)?;
     sizes.check(path, size(&value))?;
     Ok(value)

@@ -21,7 +21,8 @@ const MISTAKES: [Mistake; 8] = [
     ("with the sign of v flipped", false, |u, v| (u, -v)),
     ("with its rows upside down and the sign of v flipped", true, |u, v| (u, -v)),
 ];
-/// Another reading must leave less than this share of the truth's own misfit, and of a wrong flow's.
+/// Another reading must leave less than this share of the truth's own misfit, and of a wrong
+/// flow's.
 const CLEARLY_BETTER: f32 = 0.8;
 
 pub fn doubt(item: &Item, Neighbours { before, after }: Neighbours) -> Result<Option<Doubt>> {
@@ -33,12 +34,21 @@ pub fn doubt(item: &Item, Neighbours { before, after }: Neighbours) -> Result<Op
     let as_stored = |x, y| flow.get(x, y);
     let own = misfit(&first, &second, as_stored).unwrap_or(1.0);
     let mut others = Vec::from_iter(MISTAKES.map(|(name, is_turned, undo)| {
-        let vector = |x, y| flow.get(x, if is_turned { height - 1 - y } else { y }).map(|(u, v)| undo(u, v));
+        let vector =
+            |x, y| flow.get(x, if is_turned { height - 1 - y } else { y }).map(|(u, v)| undo(u, v));
         (name, misfit(&first, &second, vector))
     }));
-    let neighbour = |path: Option<&Path>| Some(texture(&read_image(path?).ok().filter(|it| it.size() == flow.size())?));
-    others.extend(neighbour(before).map(|it| ("at an offset of one frame earlier", misfit(&it, &first, as_stored))));
-    others.extend(neighbour(after).map(|it| ("at an offset of one frame later", misfit(&second, &it, as_stored))));
+    let neighbour = |path: Option<&Path>| {
+        Some(texture(&read_image(path?).ok().filter(|it| it.size() == flow.size())?))
+    };
+    others.extend(
+        neighbour(before)
+            .map(|it| ("at an offset of one frame earlier", misfit(&it, &first, as_stored))),
+    );
+    others.extend(
+        neighbour(after)
+            .map(|it| ("at an offset of one frame later", misfit(&second, &it, as_stored))),
+    );
     // The first of two nearly equal readings is the simpler.
     let best = others
         .into_iter()
@@ -46,16 +56,22 @@ pub fn doubt(item: &Item, Neighbours { before, after }: Neighbours) -> Result<Op
         .reduce(|a, b| if b.1 < 0.97 * a.1 { b } else { a });
     Ok(best.filter(|best| best.1 < CLEARLY_BETTER * own.min(1.0)).map(|(name, misfit)| Doubt {
         problem: "suspect truth",
-        detail: format!("the flow fits the frames better {name} (misfit {misfit:.2} against {own:.2})"),
+        detail: format!(
+            "the flow fits the frames better {name} (misfit {misfit:.2} against {own:.2})"
+        ),
     }))
 }
 
 fn absurdity(flow: &Flow) -> Option<String> {
     let diagonal = (flow.width() as f64).hypot(flow.height() as f64);
-    let (known, longest) = lengths(flow).fold((0, 0.0), |(count, longest), length| (count + 1, length.max(longest)));
+    let (known, longest) =
+        lengths(flow).fold((0, 0.0), |(count, longest), length| (count + 1, length.max(longest)));
     let beyond = lengths(flow).filter(|&length| length > diagonal).count();
     (beyond * 100 > known || longest > 20.0 * diagonal).then(|| {
-        format!("the magnitude of {beyond} of {known} vectors exceeds the frame's diagonal, by up to {longest:.0} px")
+        format!(
+            "the magnitude of {beyond} of {known} vectors exceeds the frame's diagonal, by up to \
+             {longest:.0} px"
+        )
     })
 }
 
@@ -64,8 +80,8 @@ fn texture(image: &Image) -> Plane {
     let boxed = |plane: &Plane, radius: isize| {
         let pass = |plane: &Plane, right: isize, down: isize| {
             Plane::from_fn(plane.size(), |x, y| {
-                let values =
-                    (-radius..=radius).map(|step| plane.clamped(x as isize + step * right, y as isize + step * down));
+                let values = (-radius..=radius)
+                    .map(|step| plane.clamped(x as isize + step * right, y as isize + step * down));
                 values.sum::<f32>() / (2 * radius + 1) as f32
             })
         };
@@ -75,25 +91,36 @@ fn texture(image: &Image) -> Plane {
     fine.zip_map(&boxed(&fine, 4), |fine, coarse| fine - coarse)
 }
 
-/// The warping error as a share of that with vectors 3 px off: near 0 for the right flow and near 1 for
-/// a wrong one, whatever the texture of the pixels that it is known at.
-fn misfit(first: &Plane, second: &Plane, vector: impl Fn(usize, usize) -> Option<(f32, f32)>) -> Option<f32> {
+/// The warping error as a share of that with vectors 3 px off: near 0 for the right flow and near 1
+/// for a wrong one, whatever the texture of the pixels that it is known at.
+fn misfit(
+    first: &Plane,
+    second: &Plane,
+    vector: impl Fn(usize, usize) -> Option<(f32, f32)>,
+) -> Option<f32> {
     const OFF: f32 = 3.0;
     const SAMPLES: usize = 40_000;
     let size = first.size();
     let stride = (size.pixels() / SAMPLES).isqrt().max(1);
     let is_inside = |place: f32, length: usize| (OFF..length as f32 - OFF - 1.0).contains(&place);
     let (mut own, mut off, mut count) = (0.0, 0.0, 0);
-    for (x, y) in (0..size.height).step_by(stride).flat_map(|y| (0..size.width).step_by(stride).map(move |x| (x, y))) {
+    for (x, y) in (0..size.height)
+        .step_by(stride)
+        .flat_map(|y| (0..size.width).step_by(stride).map(move |x| (x, y)))
+    {
         let target = vector(x, y).map(|(u, v)| (x as f32 + u, y as f32 + v));
-        let Some((to_x, to_y)) = target.filter(|to| is_inside(to.0, size.width) && is_inside(to.1, size.height)) else {
+        let Some((to_x, to_y)) =
+            target.filter(|to| is_inside(to.0, size.width) && is_inside(to.1, size.height))
+        else {
             continue;
         };
         // The root keeps occlusions from outweighing the rest.
-        let error =
-            |(right, down): (f32, f32)| (first.at(x, y) - second.bilinear(to_x + right, to_y + down)).abs().sqrt();
+        let error = |(right, down): (f32, f32)| {
+            (first.at(x, y) - second.bilinear(to_x + right, to_y + down)).abs().sqrt()
+        };
         own += error((0.0, 0.0));
-        off += [(OFF, 0.0), (-OFF, 0.0), (0.0, OFF), (0.0, -OFF)].map(error).iter().sum::<f32>() / 4.0;
+        off +=
+            [(OFF, 0.0), (-OFF, 0.0), (0.0, OFF), (0.0, -OFF)].map(error).iter().sum::<f32>() / 4.0;
         count += 1;
     }
     (count >= 300 && off > 0.1 * count as f32).then(|| (own / off).powi(2))

@@ -7,7 +7,8 @@ use crate::tracks::flow::item::{FLOW, MATCHED_FLOW};
 pub const LAYOUT: Layout = Layout {
     name: "kitti",
     licence: "see https://www.cvlibs.net/datasets/kitti/",
-    citation: "Geiger et al. (2012), Are we ready for Autonomous Driving?; Menze and Geiger (2015), Object Scene Flow for Autonomous Vehicles",
+    citation: "Geiger et al. (2012), Are we ready for Autonomous Driving?; Menze and Geiger \
+               (2015), Object Scene Flow for Autonomous Vehicles",
     recognise,
 };
 
@@ -16,19 +17,28 @@ const FRAME_FOLDERS: [&str; 3] = ["image_0", "image_2", "colored_0"];
 
 fn recognise(candidate: &Candidate) -> Option<Membership> {
     let (group, split) = (candidate.name(0), candidate.folder(1));
-    let (scene, number) =
-        candidate.stem.split_once('_').filter(|(scene, number)| scene.len() == 6 && number.len() == 2)?;
-    if scene.parse::<u32>().is_err() || !(FRAME_FOLDERS.contains(&group) || ["flow_occ", "flow_noc"].contains(&group)) {
+    let (scene, number) = candidate
+        .stem
+        .split_once('_')
+        .filter(|(scene, number)| scene.len() == 6 && number.len() == 2)?;
+    if scene.parse::<u32>().is_err()
+        || !(FRAME_FOLDERS.contains(&group) || ["flow_occ", "flow_noc"].contains(&group))
+    {
         return None;
     }
     let (first, second) = (format!("{scene}_10"), format!("{scene}_11"));
     let has_frames = |name: &&str| candidate.folders.list(&split.join(name)).contains_key(&first);
     let frames = FRAME_FOLDERS.into_iter().find(has_frames).unwrap_or(FRAME_FOLDERS[0]);
-    let name = if candidate.name(1) == "testing" { format!("testing/{scene}") } else { scene.to_owned() };
+    let name =
+        if candidate.name(1) == "testing" { format!("testing/{scene}") } else { scene.to_owned() };
     let pair = PairPlaces::new(&name, &name)
         .frames(&split.join(frames), &first, &second)
         .file(FLOW, &split.join("flow_occ"), &first)
         .file(MATCHED_FLOW, &split.join("flow_noc"), &first);
     let frame = candidate.as_frame(&name, number.parse().ok()?).filter(|_| group == frames);
-    Some(Membership { root: candidate.root_above(1, &["training", "testing"]), items: vec![pair.into()], frame })
+    Some(Membership {
+        root: candidate.root_above(1, &["training", "testing"]),
+        items: vec![pair.into()],
+        frame,
+    })
 }

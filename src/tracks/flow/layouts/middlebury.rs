@@ -1,4 +1,5 @@
-//! `other-data/SCENE/frame10.png`, `other-gt-flow/SCENE/flow10.flo`, `other-gt-interp/SCENE/frame10i11.png`.
+//! `other-data/SCENE/frame10.png`, `other-gt-flow/SCENE/flow10.flo`,
+//! `other-gt-interp/SCENE/frame10i11.png`.
 
 use super::PairPlaces;
 use crate::datasets::folders::Numbered;
@@ -26,7 +27,8 @@ fn recognise(candidate: &Candidate) -> Option<Membership> {
         .frames(&root.join(frames).join(scene), "frame10", "frame11")
         .file(FLOW, &root.join("other-gt-flow").join(scene), "flow10")
         .file(MIDDLE, &root.join("other-gt-interp").join(scene), "frame10i11");
-    let numbered = Numbered::parse(candidate.stem).filter(|numbered| group == frames && numbered.prefix == "frame");
+    let numbered = Numbered::parse(candidate.stem)
+        .filter(|numbered| group == frames && numbered.prefix == "frame");
     Some(Membership {
         root: root.into(),
         items: vec![pair.into()],

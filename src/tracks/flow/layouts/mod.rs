@@ -19,14 +19,21 @@ pub struct PairLayouts;
 
 impl Layouts for PairLayouts {
     fn description(&self) -> &'static str {
-        "Knows Middlebury, MPI Sintel, KITTI 2012 and 2015, FlyingChairs, FlyingThings3D and HD1K from \
-        any of their folders, and plain folders of numbered frames with true flow beside them \
-        (frame_1.png, frame_2.png, frame_1.flo). Frames without truth, and video files, become clips \
-        for `derive`."
+        "Knows Middlebury, MPI Sintel, KITTI 2012 and 2015, FlyingChairs, FlyingThings3D and HD1K \
+         from any of their folders, and plain folders of numbered frames with true flow beside \
+         them (frame_1.png, frame_2.png, frame_1.flo). Frames without truth, and video files, \
+         become clips for `derive`."
     }
 
     fn known(&self) -> &'static [Layout] {
-        &[middlebury::LAYOUT, sintel::LAYOUT, hd1k::LAYOUT, kitti::LAYOUT, chairs::LAYOUT, things::LAYOUT]
+        &[
+            middlebury::LAYOUT,
+            sintel::LAYOUT,
+            hd1k::LAYOUT,
+            kitti::LAYOUT,
+            chairs::LAYOUT,
+            things::LAYOUT,
+        ]
     }
 
     fn plain(&self) -> Option<&'static Layout> {
@@ -39,11 +46,21 @@ struct PairPlaces(Expected);
 
 impl PairPlaces {
     fn new(name: impl Into<String>, sequence: impl Into<String>) -> Self {
-        Self(Expected { kind: PAIR, name: name.into(), sequence: sequence.into(), places: Vec::new(), is_complete })
+        Self(Expected {
+            kind: PAIR,
+            name: name.into(),
+            sequence: sequence.into(),
+            places: Vec::new(),
+            is_complete,
+        })
     }
 
     fn file(mut self, role: Role, folder: &Path, stem: &str) -> Self {
-        let extensions = if [FLOW, MATCHED_FLOW].contains(&role) { flow_extensions() } else { &IMAGE_EXTENSIONS };
+        let extensions = if [FLOW, MATCHED_FLOW].contains(&role) {
+            flow_extensions()
+        } else {
+            &IMAGE_EXTENSIONS
+        };
         self.0.places.push(Place { role, folder: folder.into(), stem: stem.into(), extensions });
         self
     }

@@ -13,7 +13,9 @@ pub const LAYOUT: Layout = Layout { name: "plain", licence: "", citation: "", re
 fn is_flow(path: &Path) -> bool {
     let name = stem(path).to_lowercase();
     match formats::extension(path).as_str() {
-        "png" => name.split(|c: char| !c.is_alphabetic()).any(|word| ["flow", "gt"].contains(&word)),
+        "png" => {
+            name.split(|c: char| !c.is_alphabetic()).any(|word| ["flow", "gt"].contains(&word))
+        }
         extension => formats::flow_extensions().contains(&extension),
     }
 }
@@ -39,9 +41,13 @@ fn recognise(candidate: &Candidate) -> Option<Membership> {
     let pair = match first_frame(candidate.stem, &listing) {
         Some(first) => {
             let numbered = Numbered::parse(first);
-            let second = numbered.map_or_else(|| only_other_frame(first, &listing), |numbered| numbered.next_stem());
-            PairPlaces::new(named(first), numbered.map_or_else(|| named(first), |numbered| sequence(&numbered)))
-                .frames(folder, first, &second)
+            let second = numbered
+                .map_or_else(|| only_other_frame(first, &listing), |numbered| numbered.next_stem());
+            PairPlaces::new(
+                named(first),
+                numbered.map_or_else(|| named(first), |numbered| sequence(&numbered)),
+            )
+            .frames(folder, first, &second)
         }
         None => PairPlaces::new(named(candidate.stem), ""),
     };
@@ -58,9 +64,15 @@ fn frames(listing: &Listing) -> impl Iterator<Item = &str> {
 
 /// The frame with the truth's name, else the only one with its number, else the first of just two.
 fn first_frame<'a>(truth: &'a str, listing: &'a Listing) -> Option<&'a str> {
-    let bare = ["_flow", "-flow", "_gt", "-gt"].iter().find_map(|ending| truth.strip_suffix(ending)).unwrap_or(truth);
-    let is_frame =
-        |stem: &str| listing.get(stem).is_some_and(|files| files.iter().any(|file| is_image(file) && !is_flow(file)));
+    let bare = ["_flow", "-flow", "_gt", "-gt"]
+        .iter()
+        .find_map(|ending| truth.strip_suffix(ending))
+        .unwrap_or(truth);
+    let is_frame = |stem: &str| {
+        listing
+            .get(stem)
+            .is_some_and(|files| files.iter().any(|file| is_image(file) && !is_flow(file)))
+    };
     if is_frame(bare) {
         return Some(bare);
     }
@@ -72,15 +84,20 @@ fn first_frame<'a>(truth: &'a str, listing: &'a Listing) -> Option<&'a str> {
             .map(|pair| pair.0);
     };
     // Nearly all frames of a folder share one pattern, which spares a search for each truth file.
-    let ends = [frames(listing).next()?, listing.keys().rev().map(String::as_str).find(|stem| is_frame(stem))?];
+    let ends = [
+        frames(listing).next()?,
+        listing.keys().rev().map(String::as_str).find(|stem| is_frame(stem))?,
+    ];
     let [first, last] = ends.map(Numbered::parse);
     let (first, last) = (first?, last?);
     if (first.prefix, first.suffix) != (last.prefix, last.suffix) {
-        let mut matching =
-            frames(listing).filter(|stem| Numbered::parse(stem).is_some_and(|frame| frame.number == numbered.number));
+        let mut matching = frames(listing).filter(|stem| {
+            Numbered::parse(stem).is_some_and(|frame| frame.number == numbered.number)
+        });
         return matching.next().filter(|_| matching.next().is_none());
     }
-    let padded = |width: usize| format!("{}{:0width$}{}", first.prefix, numbered.number, first.suffix);
+    let padded =
+        |width: usize| format!("{}{:0width$}{}", first.prefix, numbered.number, first.suffix);
     [first.digits.len(), 0]
         .into_iter()
         .find_map(|width| listing.get_key_value(&padded(width)))

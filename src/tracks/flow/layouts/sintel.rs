@@ -15,12 +15,14 @@ pub const LAYOUT: Layout = Layout {
 const PASSES: [&str; 2] = ["clean", "final"];
 
 fn recognise(candidate: &Candidate) -> Option<Membership> {
-    let numbered =
-        Numbered::parse(candidate.stem).filter(|numbered| numbered.prefix == "frame_" && numbered.suffix.is_empty())?;
+    let numbered = Numbered::parse(candidate.stem)
+        .filter(|numbered| numbered.prefix == "frame_" && numbered.suffix.is_empty())?;
     let (scene, group, split) = (candidate.name(0), candidate.name(1), candidate.folder(2));
     let passes: Vec<&str> = match group {
         "clean" | "final" => vec![group],
-        "flow" | "occlusions" | "invalid" => PASSES.into_iter().filter(|pass| split.join(pass).is_dir()).collect(),
+        "flow" | "occlusions" | "invalid" => {
+            PASSES.into_iter().filter(|pass| split.join(pass).is_dir()).collect()
+        }
         _ => return None,
     };
     if passes.is_empty() && candidate.name(2) != "training" {
@@ -40,7 +42,13 @@ fn recognise(candidate: &Candidate) -> Option<Membership> {
     };
     Some(Membership {
         root: candidate.root_above(2, &["training", "test"]),
-        items: if passes.is_empty() { vec![pair(&"final")] } else { passes.iter().map(pair).collect() },
-        frame: candidate.as_frame(&sequence(group), numbered.number).filter(|_| PASSES.contains(&group)),
+        items: if passes.is_empty() {
+            vec![pair(&"final")]
+        } else {
+            passes.iter().map(pair).collect()
+        },
+        frame: candidate
+            .as_frame(&sequence(group), numbered.number)
+            .filter(|_| PASSES.contains(&group)),
     })
 }

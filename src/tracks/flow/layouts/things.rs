@@ -8,7 +8,8 @@ use crate::tracks::flow::item::{FLOW, OCCLUSIONS};
 pub const LAYOUT: Layout = Layout {
     name: "flying-things",
     licence: "see https://lmb.informatik.uni-freiburg.de/resources/datasets/SceneFlowDatasets.en.html",
-    citation: "Mayer et al. (2016), A Large Dataset to Train Convolutional Networks for Disparity, Optical Flow, and Scene Flow Estimation",
+    citation: "Mayer et al. (2016), A Large Dataset to Train Convolutional Networks for \
+               Disparity, Optical Flow, and Scene Flow Estimation",
     recognise: |candidate| full(candidate).or_else(|| subset(candidate)),
 };
 
@@ -23,16 +24,23 @@ fn full(candidate: &Candidate) -> Option<Membership> {
     let is_flow = candidate.name(1) == "into_future" && candidate.name(5) == "optical_flow";
     let up = usize::from(is_flow);
     let root = candidate.folder(5 + up);
-    let is_wanted =
-        |(folder, _): &(&str, &str)| if is_flow { root.join(folder).is_dir() } else { *folder == candidate.name(4) };
+    let is_wanted = |(folder, _): &(&str, &str)| {
+        if is_flow { root.join(folder).is_dir() } else { *folder == candidate.name(4) }
+    };
     let passes: Vec<_> = PASSES.into_iter().filter(is_wanted).collect();
-    let scene = format!("{}/{}/{}", candidate.name(3 + up), candidate.name(2 + up), candidate.name(1 + up));
+    let scene =
+        format!("{}/{}/{}", candidate.name(3 + up), candidate.name(2 + up), candidate.name(1 + up));
     let sequence = |pass: &str| format!("{pass}/{scene}/{camera}");
-    let frame = candidate.as_frame(&sequence(passes.first()?.1), numbered.number).filter(|_| !is_flow);
+    let frame =
+        candidate.as_frame(&sequence(passes.first()?.1), numbered.number).filter(|_| !is_flow);
     let flows = root.join("optical_flow").join(&scene).join("into_future").join(camera);
     let pairs = passes.iter().map(|(folder, pass)| {
         PairPlaces::new(format!("{}/{}", sequence(pass), numbered.digits), &scene)
-            .frames(&root.join(folder).join(&scene).join(camera), numbered.digits, &numbered.next_digits())
+            .frames(
+                &root.join(folder).join(&scene).join(camera),
+                numbered.digits,
+                &numbered.next_digits(),
+            )
             .file(FLOW, &flows, &format!("OpticalFlowIntoFuture_{}_{letter}", numbered.digits))
     });
     Some(Membership { root: root.into(), items: pairs.map(Into::into).collect(), frame })
@@ -49,8 +57,20 @@ fn subset(candidate: &Candidate) -> Option<Membership> {
     let (camera, split) = (candidate.name(up), candidate.folder(up + 2));
     let name = format!("{}/{camera}/{}", candidate.name(up + 2), candidate.stem);
     let pair = PairPlaces::new(&name, &name)
-        .frames(&split.join("image_clean").join(camera), candidate.stem, &Numbered::parse(candidate.stem)?.next_stem())
+        .frames(
+            &split.join("image_clean").join(camera),
+            candidate.stem,
+            &Numbered::parse(candidate.stem)?.next_stem(),
+        )
         .file(FLOW, &split.join("flow").join(camera).join("into_future"), candidate.stem)
-        .file(OCCLUSIONS, &split.join("flow_occlusions").join(camera).join("into_future"), candidate.stem);
-    Some(Membership { root: candidate.root_above(up + 2, &["train", "val"]), items: vec![pair.into()], frame: None })
+        .file(
+            OCCLUSIONS,
+            &split.join("flow_occlusions").join(camera).join("into_future"),
+            candidate.stem,
+        );
+    Some(Membership {
+        root: candidate.root_above(up + 2, &["train", "val"]),
+        items: vec![pair.into()],
+        frame: None,
+    })
 }

@@ -29,11 +29,17 @@ pub fn score_flow(
         ensure!(length == size.pixels(), "{length} values were given for {size} pixels");
     }
     ensure!(size.pixels() > 0, "the true flow has no pixels");
-    let first = luma.map(|luma| Image { channels: vec![Plane::new(size, luma.to_vec())], depth: Depth::Eight });
+    let first = luma
+        .map(|luma| Image { channels: vec![Plane::new(size, luma.to_vec())], depth: Depth::Eight });
     let occluded = occluded.map(|occluded| Mask::new(size, occluded.to_vec()));
     Judge::new(
         size,
-        &Truth { flow: Some(truth), occluded: occluded.as_ref(), first: first.as_ref(), ..Truth::default() },
+        &Truth {
+            flow: Some(truth),
+            occluded: occluded.as_ref(),
+            first: first.as_ref(),
+            ..Truth::default()
+        },
     )?
     .score(estimate)
 }
@@ -60,19 +66,28 @@ pub struct Judge {
 
 impl Judge {
     pub fn new(size: Size, truth: &Truth) -> Result<Self> {
-        let regions = regions::regions_of(size, truth.flow, truth.first.map(Image::luma_255).as_ref(), truth.occluded);
+        let regions = regions::regions_of(
+            size,
+            truth.flow,
+            truth.first.map(Image::luma_255).as_ref(),
+            truth.occluded,
+        );
         ensure!(!regions.pixels.is_empty(), "the true flow is unknown at every pixel");
         let flow = truth.flow.map(|flow| [regions.gather(&flow.u), regions.gather(&flow.v)]);
         let frames = match (truth.first, truth.middle, truth.second) {
-            (Some(first), Some(middle), Some(second)) => Some([first, middle, second].map(Image::rgb_255)),
+            (Some(first), Some(middle), Some(second)) => {
+                Some([first, middle, second].map(Image::rgb_255))
+            }
             _ => None,
         };
         Ok(Self { size, regions, flow, frames })
     }
 
     pub fn score(&self, estimate: &Flow) -> Result<Vec<Score>> {
-        let is_turned = (estimate.height(), estimate.width()) == (self.size.width, self.size.height);
-        let advice = if is_turned { "width and height are swapped" } else { "the size must be the frames'" };
+        let is_turned =
+            (estimate.height(), estimate.width()) == (self.size.width, self.size.height);
+        let advice =
+            if is_turned { "width and height are swapped" } else { "the size must be the frames'" };
         ensure!(
             estimate.size() == self.size,
             "the estimate is {} but the truth is {}; {advice}",
@@ -93,19 +108,42 @@ impl Judge {
             let mut errors = vec![0.0; u.len()];
             let mut outliers = vec![false; u.len()];
             dispatch!(Level::new(), _simd => endpoint_errors(vectors, &mut errors, &mut outliers));
-            scores.extend(summarise(&ENDPOINT, &ENDPOINT_FORMULAS, &errors, &outliers, &self.regions));
+            scores.extend(summarise(
+                &ENDPOINT,
+                &ENDPOINT_FORMULAS,
+                &errors,
+                &outliers,
+                &self.regions,
+            ));
             dispatch!(Level::new(), _simd => angular_errors(vectors, &mut errors));
             scores.extend(summarise(&ANGULAR, &ANGULAR_FORMULAS, &errors, &[], &self.regions));
         }
         if let Some([first, middle, second]) = &self.frames {
-            let (plain, normalised) = self.interpolation_errors(&middle_frame(first, second, estimate), middle);
-            scores.extend(summarise(&INTERPOLATION, &INTERPOLATION_FORMULAS, &plain, &[], &self.regions));
-            scores.extend(summarise(&NORMALISED, &NORMALISED_FORMULAS, &normalised, &[], &self.regions));
+            let (plain, normalised) =
+                self.interpolation_errors(&middle_frame(first, second, estimate), middle);
+            scores.extend(summarise(
+                &INTERPOLATION,
+                &INTERPOLATION_FORMULAS,
+                &plain,
+                &[],
+                &self.regions,
+            ));
+            scores.extend(summarise(
+                &NORMALISED,
+                &NORMALISED_FORMULAS,
+                &normalised,
+                &[],
+                &self.regions,
+            ));
         }
         Ok(scores)
     }
 
-    fn interpolation_errors(&self, interpolated: &[Plane; 3], truth: &[Plane; 3]) -> (Vec<f64>, Vec<f64>) {
+    fn interpolation_errors(
+        &self,
+        interpolated: &[Plane; 3],
+        truth: &[Plane; 3],
+    ) -> (Vec<f64>, Vec<f64>) {
         let errors = self.regions.pixels.iter().map(|&pixel| {
             let (x, y) = (pixel as usize % self.size.width, pixel as usize / self.size.width);
             let (mut distance, mut gradient) = (0.0, 0.0);
@@ -129,7 +167,9 @@ fn widened([u, v, true_u, true_v]: [&[f32]; 4]) -> impl Iterator<Item = [f64; 4]
 
 #[inline(always)]
 fn endpoint_errors(vectors: [&[f32]; 4], errors: &mut [f64], outliers: &mut [bool]) {
-    for ((error, outlier), [u, v, true_u, true_v]) in errors.iter_mut().zip(outliers).zip(widened(vectors)) {
+    for ((error, outlier), [u, v, true_u, true_v]) in
+        errors.iter_mut().zip(outliers).zip(widened(vectors))
+    {
         *error = ((u - true_u) * (u - true_u) + (v - true_v) * (v - true_v)).sqrt();
         *outlier = (*error > 3.0) & (*error > 0.05 * (true_u * true_u + true_v * true_v).sqrt());
     }

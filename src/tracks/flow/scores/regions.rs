@@ -11,25 +11,43 @@ const OCCLUDED: u8 = 4;
 const SPEED: u8 = 8;
 
 /// The pixels of one region, for showing it.
-pub fn region_mask(wanted: Region, truth: Option<&Flow>, first: &Image, occluded: Option<&Mask>) -> Mask {
-    let (regions, mut mask) =
-        (regions_of(first.size(), truth, Some(&first.luma_255()), occluded), Mask::filled(first.size(), false));
-    for &run in regions.members.iter().filter(|(region, _)| *region == wanted).flat_map(|(_, runs)| runs) {
-        regions.pixels[regions.runs[run].clone()].iter().for_each(|&pixel| mask.data_mut()[pixel as usize] = true);
+pub fn region_mask(
+    wanted: Region,
+    truth: Option<&Flow>,
+    first: &Image,
+    occluded: Option<&Mask>,
+) -> Mask {
+    let (regions, mut mask) = (
+        regions_of(first.size(), truth, Some(&first.luma_255()), occluded),
+        Mask::filled(first.size(), false),
+    );
+    for &run in
+        regions.members.iter().filter(|(region, _)| *region == wanted).flat_map(|(_, runs)| runs)
+    {
+        regions.pixels[regions.runs[run].clone()]
+            .iter()
+            .for_each(|&pixel| mask.data_mut()[pixel as usize] = true);
     }
     mask
 }
 
 /// Without true flow every pixel counts as known.
-pub fn regions_of(size: Size, truth: Option<&Flow>, luma: Option<&Grid<f64>>, occluded: Option<&Mask>) -> Regions {
+pub fn regions_of(
+    size: Size,
+    truth: Option<&Flow>,
+    luma: Option<&Grid<f64>>,
+    occluded: Option<&Mask>,
+) -> Regions {
     let mut classes = Grid::filled(size, 0u8);
     let known = truth.map_or_else(|| Mask::filled(size, true), Flow::known);
     if let Some(luma) = luma {
         let textured = dilate(&steep([luma], &Mask::filled(size, true), 24.5), 1);
-        classes = classes.zip_map(&textured, |class, textured| class | if textured { 0 } else { UNTEXTURED });
+        classes = classes
+            .zip_map(&textured, |class, textured| class | if textured { 0 } else { UNTEXTURED });
     }
     if let Some(occluded) = occluded {
-        classes = classes.zip_map(occluded, |class, occluded| class | if occluded { OCCLUDED } else { 0 });
+        classes = classes
+            .zip_map(occluded, |class, occluded| class | if occluded { OCCLUDED } else { 0 });
     }
     if let Some(truth) = truth {
         let edges = dilate(&steep([&truth.u, &truth.v], &known, 1.0), 4);
@@ -37,10 +55,12 @@ pub fn regions_of(size: Size, truth: Option<&Flow>, luma: Option<&Grid<f64>>, oc
             let squared = f64::from(u).powi(2) + f64::from(v).powi(2);
             (u8::from(squared >= 100.0) + u8::from(squared >= 1600.0)) * SPEED
         });
-        classes = classes.zip_map(&edges, |class, edge| class | if edge { DISCONTINUITY } else { 0 });
+        classes =
+            classes.zip_map(&edges, |class, edge| class | if edge { DISCONTINUITY } else { 0 });
         classes = classes.zip_map(&bands, |class, band| class | band);
     }
-    let classes = classes.zip_map(&known, |class, known| if known { class } else { Regions::UNKNOWN });
+    let classes =
+        classes.zip_map(&known, |class, known| if known { class } else { Regions::UNKNOWN });
 
     let contains = |region: Region, class: u8| match region {
         region::DISCONTINUOUS => class & DISCONTINUITY != 0,
@@ -55,8 +75,13 @@ pub fn regions_of(size: Size, truth: Option<&Flow>, luma: Option<&Grid<f64>>, oc
     Regions::new(&classes, &region::EVERY, contains)
 }
 
-/// Where the squared forward differences between known pixels, summed over the planes, exceed `limit`.
-fn steep<T: Copy + Into<f64>, const N: usize>(planes: [&Grid<T>; N], known: &Mask, limit: f64) -> Mask {
+/// Where the squared forward differences between known pixels, summed over the planes, exceed
+/// `limit`.
+fn steep<T: Copy + Into<f64>, const N: usize>(
+    planes: [&Grid<T>; N],
+    known: &Mask,
+    limit: f64,
+) -> Mask {
     let size = known.size();
     let mut mask = Mask::filled(size, false);
     let mut squared = vec![0.0f64; size.width];
@@ -70,9 +95,17 @@ fn steep<T: Copy + Into<f64>, const N: usize>(planes: [&Grid<T>; N], known: &Mas
     for y in 0..size.height {
         squared.fill(0.0);
         for plane in planes {
-            add(&mut squared, [plane.row(y), &plane.row(y)[1..]], [known.row(y), &known.row(y)[1..]]);
+            add(
+                &mut squared,
+                [plane.row(y), &plane.row(y)[1..]],
+                [known.row(y), &known.row(y)[1..]],
+            );
             if y + 1 < size.height {
-                add(&mut squared, [plane.row(y), plane.row(y + 1)], [known.row(y), known.row(y + 1)]);
+                add(
+                    &mut squared,
+                    [plane.row(y), plane.row(y + 1)],
+                    [known.row(y), known.row(y + 1)],
+                );
             }
         }
         for (out, &sum) in mask.row_mut(y).iter_mut().zip(&squared) {
@@ -85,7 +118,8 @@ fn steep<T: Copy + Into<f64>, const N: usize>(planes: [&Grid<T>; N], known: &Mas
 /// Dilation by a square that reaches `radius` pixels each way.
 pub fn dilate(mask: &Mask, radius: usize) -> Mask {
     let size = mask.size();
-    let include = |into: &mut [bool], from: &[bool]| into.iter_mut().zip(from).for_each(|(a, &b)| *a |= b);
+    let include =
+        |into: &mut [bool], from: &[bool]| into.iter_mut().zip(from).for_each(|(a, &b)| *a |= b);
     let mut result = Mask::filled(size, false);
     let mut column_wise = vec![false; size.width];
     for y in 0..size.height {

@@ -31,7 +31,8 @@ pub fn compensate(
     let (compensator, method) = (Compensator::of(method)?, method.name.as_str());
     let mut written = Written::default();
     owned_folder::fill(output, |stage| {
-        let decoded = tempfile::tempdir_in(stage).with_context(|| format!("cannot write in {}", output.display()))?;
+        let decoded = tempfile::tempdir_in(stage)
+            .with_context(|| format!("cannot write in {}", output.display()))?;
         let is_video = !input.is_dir() && video::is_video(input);
         if is_video {
             progress.begin(&format!("Decoding {}", input.display()), 1);
@@ -43,19 +44,30 @@ pub fn compensate(
         let own = output.canonicalize()?;
         items.retain(|item| is_video || !item.paths(CAPTURE).any(|path| path.starts_with(&own)));
         written.notes = notes;
-        written
-            .notes
-            .extend(incomplete.iter().map(|Omission { name, reason }| format!("left out {name}, as {reason}")));
+        written.notes.extend(
+            incomplete
+                .iter()
+                .map(|Omission { name, reason }| format!("left out {name}, as {reason}")),
+        );
         ensure!(!items.is_empty(), "{}: it holds no complete image", input.display());
 
-        progress.begin(&format!("Compensating with {method}"), items.iter().map(item::count_images).sum());
+        progress.begin(
+            &format!("Compensating with {method}"),
+            items.iter().map(item::count_images).sum(),
+        );
         for item in &items {
             let least = least_channels(method);
-            ensure!(Camera::of(item)?.channels >= least, Usage(format!("{method} needs {least} channels or more")));
+            ensure!(
+                Camera::of(item)?.channels >= least,
+                Usage(format!("{method} needs {least} channels or more"))
+            );
             let folder = if items.len() == 1 { stage.to_owned() } else { stage.join(&item.name) };
-            if let Err(cause) = write_sequence(item, &compensator, &folder, &mut written, progress) {
+            if let Err(cause) = write_sequence(item, &compensator, &folder, &mut written, progress)
+            {
                 ensure!(written.images > 0 || items.len() > 1, cause);
-                written.failed.push(Omission { name: item.name.clone(), reason: format!("{cause:#}") });
+                written
+                    .failed
+                    .push(Omission { name: item.name.clone(), reason: format!("{cause:#}") });
             }
         }
         ensure!(written.images > 0, "{}", written.failed[0].reason);
@@ -74,15 +86,24 @@ fn write_sequence(
     let (camera, mut previous, mut number) = (Camera::of(item)?, None, 0);
     item::for_each_image(item, |image| {
         let current = Rc::new(image.capture);
-        let aligned = compensator.apply(&mut Window::new(previous.replace(current.clone()), current))?.image;
+        let aligned =
+            compensator.apply(&mut Window::new(previous.replace(current.clone()), current))?.image;
         number += 1;
         disk::create_folder(folder)?;
         formats::write_channels(&folder.join(format!("frame_{number:04}")), &aligned)?;
         if let Some(megahertz) = camera.megahertz {
-            let range = Image { channels: vec![tof::range(&aligned.channels, megahertz)], depth: Depth::Float };
+            let range = Image {
+                channels: vec![tof::range(&aligned.channels, megahertz)],
+                depth: Depth::Float,
+            };
             formats::write_image(&folder.join(format!("range_{number:04}.tiff")), &range)?;
-        } else if written.images == 0 && camera.channels == tof::PHASES && Plane::range(&aligned.channels).0 < 0.0 {
-            written.notes.push("if these are Time-of-Flight phases, --modulation MHZ adds range images".into());
+        } else if written.images == 0
+            && camera.channels == tof::PHASES
+            && Plane::range(&aligned.channels).0 < 0.0
+        {
+            written.notes.push(
+                "if these are Time-of-Flight phases, --modulation MHZ adds range images".into(),
+            );
         }
         written.images += 1;
         progress.advance();

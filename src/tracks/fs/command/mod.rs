@@ -61,17 +61,33 @@ impl Run for Compensate {
     fn run(self, host: &dyn Host) -> Result<Verdict> {
         let Self { input, camera, method, output } = self;
         let chosen = host.method(&FieldSequentialTrack, &method)?;
-        let written = compensate::compensate(&input, camera.checked()?.as_ref(), &chosen, &output, host.progress())?;
-        host.say(&format!("{method}: {} in {}", counted(written.images, "image"), output.display()));
+        let written = compensate::compensate(
+            &input,
+            camera.checked()?.as_ref(),
+            &chosen,
+            &output,
+            host.progress(),
+        )?;
+        host.say(&format!(
+            "{method}: {} in {}",
+            counted(written.images, "image"),
+            output.display()
+        ));
         written.notes.iter().for_each(|note| host.say(&format!("  {note}")));
-        written.failed.iter().for_each(|it| host.say(&format!("error: {} is unfinished: {}", it.name, it.reason)));
+        written
+            .failed
+            .iter()
+            .for_each(|it| host.say(&format!("error: {} is unfinished: {}", it.name, it.reason)));
         Ok(Verdict::failed_if(!written.failed.is_empty()))
     }
 }
 
 /// Score a compensated image
 #[derive(Parser)]
-#[command(name = "fs", after_help = "Example:\n  fieldbench score fs aligned/frame_0002.png truth.png")]
+#[command(
+    name = "fs",
+    after_help = "Example:\n  fieldbench score fs aligned/frame_0002.png truth.png"
+)]
 pub struct Score {
     /// A picture, a TIFF with a page for each channel, or an array
     image: PathBuf,
@@ -88,11 +104,15 @@ pub struct Score {
 impl Run for Score {
     fn run(self, host: &dyn Host) -> Result<Verdict> {
         let Self { image, truth, channels, modulation } = self;
-        let (found, expected) = (read_channels(&image, channels)?, read_channels(&truth, channels)?);
+        let (found, expected) =
+            (read_channels(&image, channels)?, read_channels(&truth, channels)?);
         if modulation.is_some() {
-            Camera::checked(expected.channels.len(), modulation).with_context(|| truth.display().to_string())?;
+            Camera::checked(expected.channels.len(), modulation)
+                .with_context(|| truth.display().to_string())?;
         }
         let scores = scores::scores(&found, &expected, modulation);
-        host.print_scores(&scores.with_context(|| format!("{} against {}", image.display(), truth.display()))?)
+        host.print_scores(
+            &scores.with_context(|| format!("{} against {}", image.display(), truth.display()))?,
+        )
     }
 }

@@ -15,9 +15,14 @@ pub const SENSORS: [SensorType; 4] = [
     SensorType { name: "rgb-r", read: |fields| channels(fields, Spectrum::RgbAndReference) },
     SensorType {
         name: "multispectral",
-        read: |fields| channels(fields, Spectrum::Bands(fields.required("bands")?.whole(CHANNELS)?)),
+        read: |fields| {
+            channels(fields, Spectrum::Bands(fields.required("bands")?.whole(CHANNELS)?))
+        },
     },
-    SensorType { name: "tof", read: |fields| sequential(fields, Exposures::Phases(sensor::time_of_flight(fields)?)) },
+    SensorType {
+        name: "tof",
+        read: |fields| sequential(fields, Exposures::Phases(sensor::time_of_flight(fields)?)),
+    },
 ];
 
 enum Exposures {
@@ -31,7 +36,10 @@ struct Sequential {
 }
 
 fn channels(fields: &Fields, spectrum: Spectrum) -> Result<Box<dyn Sensor>> {
-    sequential(fields, Exposures::Channels(sensor::intensity(fields, spectrum, sensor::moving_sampling(fields)?)?))
+    sequential(
+        fields,
+        Exposures::Channels(sensor::intensity(fields, spectrum, sensor::moving_sampling(fields)?)?),
+    )
 }
 
 fn sequential(fields: &Fields, exposures: Exposures) -> Result<Box<dyn Sensor>> {
@@ -41,8 +49,12 @@ fn sequential(fields: &Fields, exposures: Exposures) -> Result<Box<dyn Sensor>> 
 impl Sequential {
     fn camera(&self) -> Camera {
         match &self.exposures {
-            Exposures::Channels(sensor) => Camera { channels: sensor.spectrum.channels(), megahertz: None },
-            Exposures::Phases(sensor) => Camera { channels: PHASES, megahertz: Some(sensor.megahertz) },
+            Exposures::Channels(sensor) => {
+                Camera { channels: sensor.spectrum.channels(), megahertz: None }
+            }
+            Exposures::Phases(sensor) => {
+                Camera { channels: PHASES, megahertz: Some(sensor.megahertz) }
+            }
         }
     }
 }
@@ -66,7 +78,9 @@ impl Sensor for Sequential {
     fn sensing(&self) -> Sensing {
         match &self.exposures {
             Exposures::Channels(sensor) => sensor.spectrum.sensing(),
-            Exposures::Phases(sensor) => Sensing::Modulated { multipath: sensor.virtual_lights > 0 },
+            Exposures::Phases(sensor) => {
+                Sensing::Modulated { multipath: sensor.virtual_lights > 0 }
+            }
         }
     }
 
@@ -75,11 +89,16 @@ impl Sensor for Sequential {
             Exposures::Channels(sensor) => write_channels(image, sensor, geometry),
             Exposures::Phases(sensor) => write_phases(image, sensor, geometry),
         })?;
-        self.camera().describe_in(&recording.root.join(FOLDER).join(CAPTURE.name).join(&recording.shot.name))
+        self.camera()
+            .describe_in(&recording.root.join(FOLDER).join(CAPTURE.name).join(&recording.shot.name))
     }
 }
 
-fn write_channels(image: &ImageWriter, sensor: &IntensitySensor, geometry: &Geometry) -> Result<()> {
+fn write_channels(
+    image: &ImageWriter,
+    sensor: &IntensitySensor,
+    geometry: &Geometry,
+) -> Result<()> {
     let truth = sensor.expose_all(image.tracer, image.time())?;
     let mut capture = vec![truth[0].clone()];
     for channel in 1..truth.len() {
@@ -96,14 +115,26 @@ fn write_phases(image: &ImageWriter, sensor: &TofSensor, geometry: &Geometry) ->
     let (mut truth, mut capture) = (Vec::new(), Vec::new());
     for phase in 0..PHASES {
         let is_later = sensor.motion_between_phases && phase > 0;
-        let later = is_later.then(|| sensor.expose(image.tracer, image.time() + phase as f64)).transpose()?;
+        let later = is_later
+            .then(|| sensor.expose(image.tracer, image.time() + phase as f64))
+            .transpose()?;
         truth.push(sensor.phase_image(&reference, phase, None));
-        capture.push(sensor.phase_image(later.as_ref().unwrap_or(&reference), phase, Some(&mut random)));
+        capture.push(sensor.phase_image(
+            later.as_ref().unwrap_or(&reference),
+            phase,
+            Some(&mut random),
+        ));
     }
     image.write_plane("tof_range", &tof::range(&capture, sensor.megahertz))?;
     image.write_plane("tof_amplitude", &tof::amplitude(&capture))?;
-    formats::write_channels(&image.path(TRUTH.name, "")?, &Image { channels: truth, depth: Depth::Float })?;
-    formats::write_channels(&image.path(CAPTURE.name, "")?, &Image { channels: capture, depth: Depth::Float })?;
+    formats::write_channels(
+        &image.path(TRUTH.name, "")?,
+        &Image { channels: truth, depth: Depth::Float },
+    )?;
+    formats::write_channels(
+        &image.path(CAPTURE.name, "")?,
+        &Image { channels: capture, depth: Depth::Float },
+    )?;
     write_alignment(image, geometry, sensor.motion_between_phases.into())
 }
 
@@ -117,6 +148,7 @@ fn write_alignment(image: &ImageWriter, geometry: &Geometry, interval: f64) -> R
         });
         npy::encode(&[channels, size.height, size.width, 2], values)
     };
-    let arrays = [("current", flows(image.time())?), ("previous", flows(image.time() - channels as f64)?)];
+    let arrays =
+        [("current", flows(image.time())?), ("previous", flows(image.time() - channels as f64)?)];
     disk::write_whole(&image.path(ALIGNMENT.name, "npz")?, &npz::encode(&arrays)?)
 }

@@ -19,7 +19,8 @@ pub struct SequenceImage {
     pub alignment: Option<Alignment>,
 }
 
-/// For each channel, the true flow from the reference time to its exposure in this image and in the one before.
+/// For each channel, the true flow from the reference time to its exposure in this image and in the
+/// one before.
 pub struct Alignment {
     pub current: Vec<Flow>,
     pub previous: Vec<Flow>,
@@ -44,12 +45,17 @@ impl Uniformity {
 }
 
 /// Calls `visit` for each complete image in order.
-pub fn for_each_image(item: &Item, mut visit: impl FnMut(SequenceImage) -> Result<()>) -> Result<()> {
+pub fn for_each_image(
+    item: &Item,
+    mut visit: impl FnMut(SequenceImage) -> Result<()>,
+) -> Result<()> {
     let channels = Camera::of(item)?.channels;
     let uniformity = &mut Uniformity::default();
     if item.has(FRAME) {
         let frames: Vec<PathBuf> = item.paths(FRAME).collect();
-        return frames.chunks_exact(channels).try_for_each(|frames| visit(derived_image(frames, uniformity)?));
+        return frames
+            .chunks_exact(channels)
+            .try_for_each(|frames| visit(derived_image(frames, uniformity)?));
     }
     let (mut truths, mut alignments) = (item.paths(TRUTH), item.paths(ALIGNMENT));
     let mut pending: Vec<Plane> = Vec::new();
@@ -58,7 +64,9 @@ pub fn for_each_image(item: &Item, mut visit: impl FnMut(SequenceImage) -> Resul
             let page = page?;
             uniformity.check(&path, &page)?;
             let depth = page.depth;
-            pending.extend(exposures(page, channels, item).with_context(|| path.display().to_string())?);
+            pending.extend(
+                exposures(page, channels, item).with_context(|| path.display().to_string())?,
+            );
             if pending.len() >= channels {
                 ensure!(
                     pending.len() == channels,
@@ -66,9 +74,14 @@ pub fn for_each_image(item: &Item, mut visit: impl FnMut(SequenceImage) -> Resul
                     path.display()
                 );
                 let capture = Image { channels: std::mem::take(&mut pending), depth };
-                let truth = truths.next().map(|path| read_truth(&path, channels, uniformity)).transpose()?;
-                let alignment =
-                    alignments.next().map(|path| read_alignment(&path, channels, capture.size())).transpose()?;
+                let truth = truths
+                    .next()
+                    .map(|path| read_truth(&path, channels, uniformity))
+                    .transpose()?;
+                let alignment = alignments
+                    .next()
+                    .map(|path| read_alignment(&path, channels, capture.size()))
+                    .transpose()?;
                 visit(SequenceImage { capture, truth, alignment })?;
             }
         }
@@ -78,18 +91,30 @@ pub fn for_each_image(item: &Item, mut visit: impl FnMut(SequenceImage) -> Resul
 
 /// Skips the files of earlier images, where each image has files of its own.
 pub fn image_at(item: &Item, index: usize) -> Result<SequenceImage> {
-    let images =
-        Some(images_with_truth(item)).filter(|&images| images > 0).unwrap_or_else(|| count_images(item)).max(1);
+    let images = Some(images_with_truth(item))
+        .filter(|&images| images > 0)
+        .unwrap_or_else(|| count_images(item))
+        .max(1);
     let groups = || {
-        item.files.chunk_by(|a, b| a.role == b.role).filter(|files| files.len() >= images && files.len() % images == 0)
+        item.files
+            .chunk_by(|a, b| a.role == b.role)
+            .filter(|files| files.len() >= images && files.len() % images == 0)
     };
     let (mut narrowed, mut skipped) = (item.clone(), index);
     if index < images
-        && groups()
-            .any(|files| files[0].is(FRAME) || (files[0].is(CAPTURE) && files.len() == item.paths(CAPTURE).count()))
+        && groups().any(|files| {
+            files[0].is(FRAME)
+                || (files[0].is(CAPTURE) && files.len() == item.paths(CAPTURE).count())
+        })
     {
-        (narrowed.files, skipped) =
-            (groups().flat_map(|files| files.chunks(files.len() / images).nth(index)).flatten().cloned().collect(), 0);
+        (narrowed.files, skipped) = (
+            groups()
+                .flat_map(|files| files.chunks(files.len() / images).nth(index))
+                .flatten()
+                .cloned()
+                .collect(),
+            0,
+        );
     }
     let mut found = None;
     // An error is the only way to end the reading early.
@@ -98,7 +123,8 @@ pub fn image_at(item: &Item, index: usize) -> Result<SequenceImage> {
         skipped = skipped.checked_sub(1).context("it is found")?;
         Ok(())
     });
-    found.map_or_else(|| ending.and_then(|()| bail!("{} has no image {}", item.name, index + 1)), Ok)
+    found
+        .map_or_else(|| ending.and_then(|()| bail!("{} has no image {}", item.name, index + 1)), Ok)
 }
 
 pub fn images_with_truth(item: &Item) -> usize {
@@ -108,9 +134,14 @@ pub fn images_with_truth(item: &Item) -> usize {
 
 /// Reads only the first file, and takes the others to hold as many exposures.
 pub fn count_images(item: &Item) -> usize {
-    let (Ok(Camera { channels, .. }), Some(first)) = (Camera::of(item), item.path(CAPTURE)) else { return 0 };
+    let (Ok(Camera { channels, .. }), Some(first)) = (Camera::of(item), item.path(CAPTURE)) else {
+        return 0;
+    };
     let pages = read_pages(&first, channels).into_iter().flatten().flatten();
-    let each: usize = pages.filter_map(|page| exposures(page, channels, item).ok()).map(|planes| planes.len()).sum();
+    let each: usize = pages
+        .filter_map(|page| exposures(page, channels, item).ok())
+        .map(|planes| planes.len())
+        .sum();
     each * item.paths(CAPTURE).count() / channels
 }
 
@@ -125,7 +156,8 @@ fn exposures(mut page: Image, channels: usize, item: &Item) -> Result<Vec<Plane>
     }
     ensure!(
         page.channels.len() == 1 || channels == 3,
-        "it is in colour, so it is neither one exposure nor all {channels}; for colour video, leave out --channels and use `derive`"
+        "it is in colour, so it is neither one exposure nor all {channels}; for colour video, \
+         leave out --channels and use `derive`"
     );
     Ok(page.channels)
 }
@@ -135,15 +167,24 @@ fn derived_image(paths: &[PathBuf], uniformity: &mut Uniformity) -> Result<Seque
     for path in paths {
         let mut frame = read_image(path)?;
         uniformity.check(path, &frame)?;
-        ensure!(frame.channels.len() == 3, "{}: it is grey, and deriving needs colour", path.display());
+        ensure!(
+            frame.channels.len() == 3,
+            "{}: it is grey, and deriving needs colour",
+            path.display()
+        );
         if paths.len() > 3 {
             frame.channels.push(frame.dark_reference());
         }
         frames.push(frame);
     }
-    let channels = frames.iter().enumerate().map(|(channel, frame)| frame.channels[channel].clone()).collect();
+    let channels =
+        frames.iter().enumerate().map(|(channel, frame)| frame.channels[channel].clone()).collect();
     let truth = frames.swap_remove(0);
-    Ok(SequenceImage { capture: Image { channels, depth: truth.depth }, truth: Some(truth), alignment: None })
+    Ok(SequenceImage {
+        capture: Image { channels, depth: truth.depth },
+        truth: Some(truth),
+        alignment: None,
+    })
 }
 
 /// All planes of a file's pages as one image. Unless `channels` says otherwise, they lie along the
@@ -154,9 +195,16 @@ pub fn read_channels(path: &Path, channels: Option<usize>) -> Result<Image> {
         let page = page?;
         uniformity.check(path, &page)?;
         planes.extend(page.channels);
-        ensure!(planes.len() <= *super::CHANNELS.end(), "{}: it holds more than one image", path.display());
+        ensure!(
+            planes.len() <= *super::CHANNELS.end(),
+            "{}: it holds more than one image",
+            path.display()
+        );
     }
-    Ok(Image { channels: planes, depth: uniformity.depth.with_context(|| format!("{}: it is empty", path.display()))? })
+    Ok(Image {
+        channels: planes,
+        depth: uniformity.depth.with_context(|| format!("{}: it is empty", path.display()))?,
+    })
 }
 
 fn read_truth(path: &Path, channels: usize, uniformity: &mut Uniformity) -> Result<Image> {
@@ -172,23 +220,33 @@ fn read_alignment(path: &Path, channels: usize, size: Size) -> Result<Alignment>
         for member in npz::arrays(std::io::Cursor::new(bytes))? {
             let (name, array) = member?;
             let shape = [channels, size.height, size.width, 2];
-            ensure!(array.shape == shape, "array '{name}' has the shape {:?}, not {shape:?}", array.shape);
+            ensure!(
+                array.shape == shape,
+                "array '{name}' has the shape {:?}, not {shape:?}",
+                array.shape
+            );
             let component = |channel, axis| array.plane(1, &[(0, channel), (3, axis)]);
-            let flows = (0..channels).map(|channel| Ok(Flow { u: component(channel, 0)?, v: component(channel, 1)? }));
+            let flows = (0..channels)
+                .map(|channel| Ok(Flow { u: component(channel, 0)?, v: component(channel, 1)? }));
             match name.as_str() {
                 "current" => alignment.current = flows.collect::<Result<_>>()?,
                 "previous" => alignment.previous = flows.collect::<Result<_>>()?,
                 _ => bail!("array '{name}' is neither 'current' nor 'previous'"),
             }
         }
-        ensure!(alignment.current.len() == alignment.previous.len(), "it needs the arrays 'current' and 'previous'");
+        ensure!(
+            alignment.current.len() == alignment.previous.len(),
+            "it needs the arrays 'current' and 'previous'"
+        );
         Ok(alignment)
     })
 }
 
 pub fn validate(item: &Item) -> Result<Size> {
     if item.has(TRUTH) {
-        [CAPTURE, TRUTH, ALIGNMENT].into_iter().try_for_each(|role| require_consecutive(item, role))?;
+        [CAPTURE, TRUTH, ALIGNMENT]
+            .into_iter()
+            .try_for_each(|role| require_consecutive(item, role))?;
     }
     let (mut images, mut size) = (0, Size::default());
     for_each_image(item, |image| {
@@ -196,7 +254,12 @@ pub fn validate(item: &Item) -> Result<Size> {
         Ok(())
     })?;
     let place = item.root.join(item.files.first().map_or("", |file| &file.path));
-    ensure!(images > 0, "{}: there are fewer than {} exposures", place.display(), Camera::of(item)?.channels);
+    ensure!(
+        images > 0,
+        "{}: there are fewer than {} exposures",
+        place.display(),
+        Camera::of(item)?.channels
+    );
     for role in [TRUTH, ALIGNMENT] {
         let files = item.paths(role).count();
         ensure!(
@@ -213,8 +276,14 @@ pub fn validate(item: &Item) -> Result<Size> {
 fn require_consecutive(item: &Item, role: Role) -> Result<()> {
     let paths: Vec<PathBuf> = item.paths(role).collect();
     for pair in paths.windows(2) {
-        let follows = Numbered::parse(stem(&pair[0])).is_some_and(|number| number.next_stem() == stem(&pair[1]));
-        ensure!(follows, "{}: its number does not follow that of {}", pair[1].display(), stem(&pair[0]));
+        let follows = Numbered::parse(stem(&pair[0]))
+            .is_some_and(|number| number.next_stem() == stem(&pair[1]));
+        ensure!(
+            follows,
+            "{}: its number does not follow that of {}",
+            pair[1].display(),
+            stem(&pair[0])
+        );
     }
     Ok(())
 }

@@ -6,8 +6,8 @@ mod load;
 
 pub use derive::DERIVATION;
 pub use load::{
-    Alignment, SequenceImage, count_images, for_each_image, image_at, images_with_truth, is_grey, read_channels,
-    validate,
+    Alignment, SequenceImage, count_images, for_each_image, image_at, images_with_truth, is_grey,
+    read_channels, validate,
 };
 
 use super::{layouts, views};
@@ -50,24 +50,40 @@ pub struct Camera {
 
 impl Camera {
     pub fn checked(channels: usize, megahertz: Option<f64>) -> Result<Self> {
-        ensure!(CHANNELS.contains(&channels), "a camera has {} to {} channels", CHANNELS.start(), CHANNELS.end());
+        ensure!(
+            CHANNELS.contains(&channels),
+            "a camera has {} to {} channels",
+            CHANNELS.start(),
+            CHANNELS.end()
+        );
         if let Some(megahertz) = megahertz {
-            ensure!((0.1..=1000.0).contains(&megahertz), "the modulation frequency must be 0.1 to 1000 MHz");
-            ensure!(channels == PHASES, "a Time-of-Flight camera has {PHASES} channels, not {channels}");
+            ensure!(
+                (0.1..=1000.0).contains(&megahertz),
+                "the modulation frequency must be 0.1 to 1000 MHz"
+            );
+            ensure!(
+                channels == PHASES,
+                "a Time-of-Flight camera has {PHASES} channels, not {channels}"
+            );
         }
         Ok(Self { channels, megahertz })
     }
 
     pub fn of(item: &Item) -> Result<Self> {
         let channels = item.properties.get(property::CHANNELS).and_then(|text| text.parse().ok());
-        let channels = channels.with_context(|| format!("item {} has no channel count; import it again", item.name))?;
-        Self::checked(channels, item.properties.get(property::MODULATION).and_then(|text| text.parse().ok()))
+        let channels = channels
+            .with_context(|| format!("item {} has no channel count; import it again", item.name))?;
+        Self::checked(
+            channels,
+            item.properties.get(property::MODULATION).and_then(|text| text.parse().ok()),
+        )
     }
 
     /// An item without files yet.
     pub fn item(self, name: &str, root: &Path) -> Item {
         let channels = (property::CHANNELS.into(), self.channels.to_string());
-        let modulation = self.megahertz.map(|megahertz| (property::MODULATION.into(), megahertz.to_string()));
+        let modulation =
+            self.megahertz.map(|megahertz| (property::MODULATION.into(), megahertz.to_string()));
         Item {
             root: root.into(),
             properties: [channels].into_iter().chain(modulation).collect(),
@@ -96,10 +112,13 @@ impl Kind for SequenceKind {
     }
 
     fn observe(&self, item: &Item, _cache: &Path) -> Result<Observed> {
-        let (mut observed, images) = (Observed::default(), Some(images_with_truth(item)).filter(|&images| images > 0));
+        let (mut observed, images) =
+            (Observed::default(), Some(images_with_truth(item)).filter(|&images| images > 0));
         for index in spaced(images.unwrap_or_else(|| count_images(item))) {
             let image = image_at(item, index)?;
-            observed.flows.extend(image.alignment.and_then(|mut alignment| alignment.current.pop()));
+            observed
+                .flows
+                .extend(image.alignment.and_then(|mut alignment| alignment.current.pop()));
             observed.pictures.push(image.truth.unwrap_or(image.capture));
         }
         Ok(observed)

@@ -19,8 +19,13 @@ const DESCRIPTION: &str = "sensor.json";
 impl Camera {
     pub fn describe_in(self, folder: &Path) -> Result<()> {
         let mut fields = Map::from_iter([(property::CHANNELS.into(), self.channels.into())]);
-        fields.extend(self.megahertz.map(|megahertz| (property::MODULATION.into(), megahertz.into())));
-        disk::write_whole(&folder.join(DESCRIPTION), format!("{:#}\n", Value::Object(fields)).as_bytes())
+        fields.extend(
+            self.megahertz.map(|megahertz| (property::MODULATION.into(), megahertz.into())),
+        );
+        disk::write_whole(
+            &folder.join(DESCRIPTION),
+            format!("{:#}\n", Value::Object(fields)).as_bytes(),
+        )
     }
 
     /// The camera that a folder's own description names, if it has one.
@@ -33,7 +38,8 @@ impl Camera {
 fn decode(bytes: &[u8]) -> Result<Camera> {
     let mut fields: Map<String, Value> = serde_json::from_str(&formats::text::decode(bytes)?)?;
     let channels = fields.remove(property::CHANNELS).and_then(|value| value.as_u64());
-    let megahertz = fields.remove(property::MODULATION).map(|value| value.as_f64().unwrap_or(f64::NAN));
+    let megahertz =
+        fields.remove(property::MODULATION).map(|value| value.as_f64().unwrap_or(f64::NAN));
     if let Some(unknown) = fields.keys().next() {
         bail!("the key '{unknown}' is neither {} nor {}", property::CHANNELS, property::MODULATION);
     }
@@ -55,10 +61,15 @@ pub fn take_described(files: &mut Vec<PathBuf>) -> Vec<Result<Found>> {
     scenes.iter().map(|(root, scenes)| dataset(root, scenes)).collect()
 }
 
-/// The sequences at `path`: a rendered dataset, a folder with a description, or whatever `options` fit.
+/// The sequences at `path`: a rendered dataset, a folder with a description, or whatever `options`
+/// fit.
 pub fn find_capture(path: &Path, options: Option<&CaptureOptions>) -> Result<Found> {
     let top = folders::absolute(path)?;
-    let described = if top.is_dir() { take_described(&mut folders::walk(&top, usize::MAX).0) } else { Vec::new() };
+    let described = if top.is_dir() {
+        take_described(&mut folders::walk(&top, usize::MAX).0)
+    } else {
+        Vec::new()
+    };
     if let [_, _, ..] = described[..] {
         bail!("{}: it holds several rendered datasets; name one", path.display());
     }
@@ -66,15 +77,21 @@ pub fn find_capture(path: &Path, options: Option<&CaptureOptions>) -> Result<Fou
     let found = match (described.into_iter().next(), options, own) {
         (Some(found), ..) => found?,
         (None, Some(options), _) => return discover_captures(path, options),
-        (None, None, Some(camera)) => {
-            discover_captures(path, &CaptureOptions::new(camera.channels, Vec::new(), camera.megahertz)?)?
-        }
-        (None, None, None) => bail!(Usage("--channels N must say how many channels the camera exposes in turn".into())),
+        (None, None, Some(camera)) => discover_captures(
+            path,
+            &CaptureOptions::new(camera.channels, Vec::new(), camera.megahertz)?,
+        )?,
+        (None, None, None) => bail!(Usage(
+            "--channels N must say how many channels the camera exposes in turn".into()
+        )),
     };
     for item in &found.items {
         let channels = Camera::of(item)?.channels;
         if options.is_some_and(|options| options.camera.channels != channels) {
-            bail!(Usage(format!("the {DESCRIPTION} of {} says {channels} channels; leave out --channels", item.name)));
+            bail!(Usage(format!(
+                "the {DESCRIPTION} of {} says {channels} channels; leave out --channels",
+                item.name
+            )));
         }
     }
     Ok(found)
@@ -87,9 +104,12 @@ fn dataset(root: &Path, scenes: &[PathBuf]) -> Result<Found> {
         let Some(camera) = Camera::described_in(scene) else { continue };
         let mut item = camera?.item(file_name(scene), &real_root);
         for role in [CAPTURE, TRUTH, ALIGNMENT] {
-            let files = folders::walk(&root.join(FOLDER).join(role.name).join(file_name(scene)), 1).0;
+            let files =
+                folders::walk(&root.join(FOLDER).join(role.name).join(file_name(scene)), 1).0;
             let stacks = files.iter().filter(|file| formats::is_stack(file));
-            item.files.extend(stacks.map(|file| ItemFile::unread(role, file.strip_prefix(root).unwrap_or(file))));
+            item.files.extend(
+                stacks.map(|file| ItemFile::unread(role, file.strip_prefix(root).unwrap_or(file))),
+            );
         }
         items.push(item);
     }

@@ -32,7 +32,9 @@ pub struct CameraOptions {
 
 impl CameraOptions {
     pub fn checked(self) -> Result<Option<CaptureOptions>> {
-        self.channels.map(|channels| CaptureOptions::new(channels, self.order, self.modulation)).transpose()
+        self.channels
+            .map(|channels| CaptureOptions::new(channels, self.order, self.modulation))
+            .transpose()
     }
 }
 
@@ -66,7 +68,9 @@ impl Layouts for SequenceLayouts {
             return Ok(None);
         };
         let is_described = |folder: &Path| folder.join(FOLDER).join(CAPTURE.name).is_dir();
-        if is_described(path) || path.parent().is_some_and(|above| path.ends_with(FOLDER) && is_described(above)) {
+        if is_described(path)
+            || path.parent().is_some_and(|above| path.ends_with(FOLDER) && is_described(above))
+        {
             progress.warn("--channels is not used: each sequence there has its own sensor.json");
             return Ok(None);
         }

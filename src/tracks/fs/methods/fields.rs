@@ -45,8 +45,8 @@ pub fn resample(padded: &Spline, [u, v]: &Field) -> PaddedPlane {
     }))
 }
 
-/// How much the steps converge, squared and smoothed. Where they do, several pixels claim one point, so
-/// most of them are hidden at the other end.
+/// How much the steps converge, squared and smoothed. Where they do, several pixels claim one
+/// point, so most of them are hidden at the other end.
 pub fn crowding([u, v]: &Field) -> PaddedPlane {
     let [squared] = PaddedPlane::build(u.size(), |y, [row]| {
         let (u, [above, _, below]) = (u.row(y, 0), v.rows(y));

@@ -83,11 +83,18 @@ impl Compensator {
             let scheme = choose(PARTS[0], scheme, Scheme::ALL, Scheme::name)?;
             let transform = choose(PARTS[1], transform, Transform::ALL, Transform::name)?;
             let correction = choose(PARTS[2], correction, Correction::ALL, Correction::name)?;
-            return Ok(Self::Composed(scheme, Preparation(transform, correction), named(estimator)?));
+            return Ok(Self::Composed(
+                scheme,
+                Preparation(transform, correction),
+                named(estimator)?,
+            ));
         }
-        let form = "others are SCHEME/TRANSFORM/CORRECTION/ESTIMATOR, such as ncm/gradient/global/huber-l1";
+        let form = "others are SCHEME/TRANSFORM/CORRECTION/ESTIMATOR, such as \
+                    ncm/gradient/global/huber-l1";
         let (name, assignments) = split_at_colon(text);
-        let Some((mut found, _)) = stand_alone().into_iter().find(|(it, _)| it.method().name == name) else {
+        let Some((mut found, _)) =
+            stand_alone().into_iter().find(|(it, _)| it.method().name == name)
+        else {
             bail!(Usage(format!(
                 "{} ({form})",
                 unknown_name("method", name, stand_alone().map(|(it, _)| it.method().name))
@@ -104,15 +111,23 @@ impl Compensator {
 
     /// An estimator's parameters are listed with the estimator.
     pub fn own_parameters(&self) -> Vec<Parameter> {
-        if let Self::Pixelwise(settings) = self { Settings::parameters(settings).to_vec() } else { Vec::new() }
+        if let Self::Pixelwise(settings) = self {
+            Settings::parameters(settings).to_vec()
+        } else {
+            Vec::new()
+        }
     }
 }
 
 /// `docs/field-sequential.md` gives the reasons.
 fn makes_sense(Preparation(transform, correction): Preparation, estimator: &Estimator) -> bool {
     match (estimator.family, transform) {
-        (Family::Baseline | Family::Gpu, _) => (transform, correction) == (Transform::Intensity, Correction::None),
-        (_, Transform::Census) => correction == Correction::None && !estimator.base_name.ends_with("census"),
+        (Family::Baseline | Family::Gpu, _) => {
+            (transform, correction) == (Transform::Intensity, Correction::None)
+        }
+        (_, Transform::Census) => {
+            correction == Correction::None && !estimator.base_name.ends_with("census")
+        }
         _ => true,
     }
 }
@@ -121,7 +136,9 @@ fn makes_sense(Preparation(transform, correction): Preparation, estimator: &Esti
 pub fn built_on(flow_method: &Method) -> Vec<Method> {
     let estimator = [own::estimator(flow_method.clone())];
     grid(&estimator)
-        .map(|(scheme, preparation, estimator)| Compensator::Composed(scheme, preparation, estimator.clone()).method())
+        .map(|(scheme, preparation, estimator)| {
+            Compensator::Composed(scheme, preparation, estimator.clone()).method()
+        })
         .collect()
 }
 
@@ -129,12 +146,13 @@ fn grid(estimators: &[Estimator]) -> impl Iterator<Item = (Scheme, Preparation, 
     let preparations = Transform::ALL
         .into_iter()
         .flat_map(|transform| Correction::ALL.map(|correction| Preparation(transform, correction)));
-    let pairs =
-        preparations.flat_map(move |preparation| estimators.iter().map(move |estimator| (preparation, estimator)));
+    let pairs = preparations.flat_map(move |preparation| {
+        estimators.iter().map(move |estimator| (preparation, estimator))
+    });
     let pairs = pairs.filter(|(preparation, estimator)| makes_sense(*preparation, estimator));
-    Scheme::ALL
-        .into_iter()
-        .flat_map(move |scheme| pairs.clone().map(move |(preparation, estimator)| (scheme, preparation, estimator)))
+    Scheme::ALL.into_iter().flat_map(move |scheme| {
+        pairs.clone().map(move |(preparation, estimator)| (scheme, preparation, estimator))
+    })
 }
 
 /// Every method with its summary.
@@ -147,10 +165,12 @@ pub fn listed() -> impl Iterator<Item = (Compensator, &'static str)> {
 
 pub fn sets() -> Vec<(&'static str, Vec<String>)> {
     let surveyed = grid(estimators()).filter(|(scheme, preparation, estimator)| {
-        estimator.family == Family::Native && (*scheme == Scheme::Neighbouring || preparation.0 == Transform::Intensity)
+        estimator.family == Family::Native
+            && (*scheme == Scheme::Neighbouring || preparation.0 == Transform::Intensity)
     });
-    let surveyed = surveyed
-        .map(|(scheme, preparation, estimator)| format!("{}/{preparation}/{}", scheme.name(), estimator.base_name));
+    let surveyed = surveyed.map(|(scheme, preparation, estimator)| {
+        format!("{}/{preparation}/{}", scheme.name(), estimator.base_name)
+    });
     vec![
         ("@quick", QUICK.map(String::from).into()),
         ("@survey", ["uncompensated".into(), "pac".into()].into_iter().chain(surveyed).collect()),

@@ -38,7 +38,8 @@ pub enum Compensator {
 /// One channel at the reference time.
 struct Aligned {
     values: PaddedPlane,
-    /// The nearest exposure that it was taken from, and the flow to it at any size. `None` if it was not moved.
+    /// The nearest exposure that it was taken from, and the flow to it at any size. `None` if it
+    /// was not moved.
     source: Option<(isize, Field)>,
 }
 
@@ -50,11 +51,13 @@ pub struct Compensated {
 }
 
 impl Compensated {
-    /// For each channel after the first, the exposure that it comes from and the estimated flow to that.
+    /// For each channel after the first, the exposure that it comes from and the estimated flow to
+    /// that.
     pub fn alignments(&self) -> impl Iterator<Item = (isize, Flow)> {
         (1..).zip(&self.sources).map(|(channel, source)| match source {
             Some((time, steps)) => {
-                let [u, v] = resize_flow(steps, self.image.size()).map(|component| component.to_plane());
+                let [u, v] =
+                    resize_flow(steps, self.image.size()).map(|component| component.to_plane());
                 (*time, Flow { u, v })
             }
             None => (channel, Flow::zero(self.image.size())),
@@ -78,10 +81,13 @@ impl Compensator {
         Method::new(name, "1", parameters)
     }
 
-    /// Methods with the same text share flows. Those that share a preparation sort next to each other.
+    /// Methods with the same text share flows. Those that share a preparation sort next to each
+    /// other.
     pub fn shared_work(&self) -> String {
         match self {
-            Self::Composed(_, preparation, estimator) => format!("{preparation}/{}", estimator.method().name),
+            Self::Composed(_, preparation, estimator) => {
+                format!("{preparation}/{}", estimator.method().name)
+            }
             _ => self.method().name,
         }
     }
@@ -92,14 +98,13 @@ impl Compensator {
         let (outcome, seconds) = window.timed(|window| {
             let aligned = match self {
                 Self::Own(method) => return Ok((own::compensate(method, window)?, Vec::new())),
-                Self::Uncompensated => {
-                    (1..channels).map(|time| Aligned { values: window.padded(time), source: None }).collect()
-                }
+                Self::Uncompensated => (1..channels)
+                    .map(|time| Aligned { values: window.padded(time), source: None })
+                    .collect(),
                 Self::Pixelwise(settings) => pac::correct(window, settings),
                 Self::Joint { is_fast } => joint::align(window, *is_fast),
-                Self::Composed(scheme, preparation, estimator) => {
-                    scheme.align(window, &|from, to| window.flow(*preparation, estimator, from, to))?
-                }
+                Self::Composed(scheme, preparation, estimator) => scheme
+                    .align(window, &|from, to| window.flow(*preparation, estimator, from, to))?,
             };
             anyhow::Ok(assemble(window, aligned))
         });
@@ -114,7 +119,10 @@ fn assemble(window: &Window, aligned: Vec<Aligned>) -> (Image, Vec<Option<(isize
         let mut plane = values.to_plane();
         // Splines overshoot at edges.
         if image.depth != Depth::Float {
-            plane.data_mut().iter_mut().for_each(|value| *value = value.clamp(0.0, image.depth.white()));
+            plane
+                .data_mut()
+                .iter_mut()
+                .for_each(|value| *value = value.clamp(0.0, image.depth.white()));
         }
         image.channels.push(plane);
         sources.push(source);

@@ -10,35 +10,53 @@ use anyhow::{Context, Result, ensure};
 /// The placeholders of a whole method's command, besides its output.
 pub const COMMAND_INPUTS: [&str; 3] = ["previous", "current", "channels"];
 
-/// The command gets each prepared exposure as a grey picture in an 8-bit RGB PNG, which every script reads.
+/// The command gets each prepared exposure as a grey picture in an 8-bit RGB PNG, which every
+/// script reads.
 pub fn estimator(method: Method) -> Estimator {
     let command = method.command.clone();
     Estimator::own(method, move |first, second| {
         let call = Call::new()?;
         let write = |(name, plane): (&'static str, &Plane)| {
             let path = call.path(name).with_extension("png");
-            formats::write_image(&path, &Image { channels: vec![plane.clone(); 3], depth: Depth::Eight })
-                .map(|()| (name, Input::file(&path)))
+            formats::write_image(
+                &path,
+                &Image { channels: vec![plane.clone(); 3], depth: Depth::Eight },
+            )
+            .map(|()| (name, Input::file(&path)))
         };
-        let inputs = motion::COMMAND_INPUTS.into_iter().zip([first, second]).map(write).collect::<Result<_>>()?;
-        let (flow, _) =
-            call.run(command.as_ref().context("it has no command")?, inputs, formats::flow_extensions(), |path| {
-                formats::read_flow(path)
-            })?;
-        ensure!(flow.size() == first.size(), "its flow is {}, but the frames are {}", flow.size(), first.size());
+        let inputs = motion::COMMAND_INPUTS
+            .into_iter()
+            .zip([first, second])
+            .map(write)
+            .collect::<Result<_>>()?;
+        let (flow, _) = call.run(
+            command.as_ref().context("it has no command")?,
+            inputs,
+            formats::flow_extensions(),
+            |path| formats::read_flow(path),
+        )?;
+        ensure!(
+            flow.size() == first.size(),
+            "its flow is {}, but the frames are {}",
+            flow.size(),
+            first.size()
+        );
         Ok(flow)
     })
 }
 
-/// Images go both ways as H×W×N arrays of the stored values. The first of a sequence is its own previous one.
+/// Images go both ways as H×W×N arrays of the stored values. The first of a sequence is its own
+/// previous one.
 pub fn compensate(method: &Method, window: &Window) -> Result<Image> {
     let (call, channels, size) = (Call::new()?, window.channels(), window.plane(0).size());
     let shape = [size.height, size.width, channels as usize];
     let write = |(name, start): (&'static str, isize)| {
-        let samples = (0..size.pixels())
-            .flat_map(|index| (start..start + channels).map(move |time| window.plane(time).data()[index]));
+        let samples = (0..size.pixels()).flat_map(|index| {
+            (start..start + channels).map(move |time| window.plane(time).data()[index])
+        });
         let path = call.path(name).with_extension("npy");
-        disk::write_whole(&path, &npy::encode(&shape, samples)?).map(|()| (name, Input::file(&path)))
+        disk::write_whole(&path, &npy::encode(&shape, samples)?)
+            .map(|()| (name, Input::file(&path)))
     };
     let [previous, current, count] = COMMAND_INPUTS;
     let starts = [(previous, if window.has_previous() { -channels } else { 0 }), (current, 0)];
@@ -49,8 +67,11 @@ pub fn compensate(method: &Method, window: &Window) -> Result<Image> {
         ensure!(array.shape == shape, "its shape is {:?} and not {shape:?}", array.shape);
         (0..shape[2]).map(|channel| array.plane(0, &[(2, channel)])).collect()
     };
-    let (channels, _) = call.run(method.command.as_ref().context("it has no command")?, inputs, &["npy"], |path| {
-        disk::read_with(path, read)
-    })?;
+    let (channels, _) = call.run(
+        method.command.as_ref().context("it has no command")?,
+        inputs,
+        &["npy"],
+        |path| disk::read_with(path, read),
+    )?;
     Ok(Image { channels, depth: window.depth() })
 }

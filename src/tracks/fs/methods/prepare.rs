@@ -33,7 +33,8 @@ impl Transform {
 }
 
 impl Correction {
-    pub const ALL: [Self; 5] = [Self::None, Self::Global, Self::Local, Self::Equalised, Self::Adaptive];
+    pub const ALL: [Self; 5] =
+        [Self::None, Self::Global, Self::Local, Self::Equalised, Self::Adaptive];
 
     pub fn name(self) -> &'static str {
         ["none", "global", "local", "histeq", "clahe"][self as usize]
@@ -79,7 +80,8 @@ fn gradient(padded: &PaddedPlane) -> PaddedPlane {
     length
 }
 
-/// How many bits of the 5×5 census signature are set. Unlike the signature, that can be interpolated.
+/// How many bits of the 5×5 census signature are set. Unlike the signature, that can be
+/// interpolated.
 fn census(padded: &PaddedPlane) -> PaddedPlane {
     let [darker] = PaddedPlane::build(padded.size(), |y, [row]| {
         let rows = padded.rows::<5>(y);
@@ -105,15 +107,14 @@ fn standardised(padded: &PaddedPlane) -> PaddedPlane {
     const WINDOW: f32 = 6.0;
     /// Keeps the noise of blank areas from filling the range.
     const LEAST_VARIANCE: f32 = 4.0;
-    let [centred, squared] =
-        map_planes!(value = padded, mean = blur(padded, WINDOW) => [value - mean, (value - mean) * (value - mean)]);
+    let [centred, squared] = map_planes!(value = padded, mean = blur(padded, WINDOW) => [value - mean, (value - mean) * (value - mean)]);
     let [scores] = map_planes!(centred = centred, variance = blur(&squared, WINDOW) =>
         [(centred * inverse_root(variance + LEAST_VARIANCE)).mul_add(42.5, 127.5).max(0.0).min(255.0)]);
     scores
 }
 
-/// Equalises the histogram of each of `tiles` × `tiles` parts, and interpolates between them. No bin
-/// may hold over `limit` times its even share; the excess is spread over all.
+/// Equalises the histogram of each of `tiles` × `tiles` parts, and interpolates between them. No
+/// bin may hold over `limit` times its even share; the excess is spread over all.
 fn equalised(plane: &Plane, tiles: usize, limit: f32) -> Plane {
     const BINS: usize = 256;
     let size = plane.size();
@@ -140,18 +141,26 @@ fn equalised(plane: &Plane, tiles: usize, limit: f32) -> Plane {
     let tables: Vec<[f32; BINS]> = counts.iter().map(cumulative).collect();
     let between = |length: usize, tiles: usize| {
         let place = move |index: usize| {
-            ((index as f32 + 0.5) * tiles as f32 / length as f32 - 0.5).clamp(0.0, tiles as f32 - 1.0)
+            ((index as f32 + 0.5) * tiles as f32 / length as f32 - 0.5)
+                .clamp(0.0, tiles as f32 - 1.0)
         };
-        (0..length).map(place).map(|place| (place as usize, place.ceil() as usize, place.fract())).collect::<Vec<_>>()
+        (0..length)
+            .map(place)
+            .map(|place| (place as usize, place.ceil() as usize, place.fract()))
+            .collect::<Vec<_>>()
     };
     let (across, down) = (between(size.width, tiles.width), between(size.height, tiles.height));
     let mix = |a: f32, b: f32, share: f32| a + (b - a) * share;
     Grid::from_fn(size, |x, y| {
-        let ((left, right, along), (top, bottom, below), value) = (across[x], down[y], plane.at(x, y));
+        let ((left, right, along), (top, bottom, below), value) =
+            (across[x], down[y], plane.at(x, y));
         // Deeper samples lie between the bins, and keep their precision.
         let bin = usize::from(value as u8).min(BINS - 2);
-        let mapped = |tile: usize| mix(tables[tile][bin], tables[tile][bin + 1], value - bin as f32);
-        let row = |row: usize| mix(mapped(row * tiles.width + left), mapped(row * tiles.width + right), along);
+        let mapped =
+            |tile: usize| mix(tables[tile][bin], tables[tile][bin + 1], value - bin as f32);
+        let row = |row: usize| {
+            mix(mapped(row * tiles.width + left), mapped(row * tiles.width + right), along)
+        };
         mix(row(top), row(bottom), below)
     })
 }

@@ -1,4 +1,5 @@
-//! The schemes of Steiner et al. (2019): which flows are estimated, and how they align each channel.
+//! The schemes of Steiner et al. (2019): which flows are estimated, and how they align each
+//! channel.
 
 use super::fields::{Field, carried, chained, crowding, inside, resample, scaled, weighted_sum};
 use super::{Aligned, Window};
@@ -21,8 +22,13 @@ pub enum Scheme {
 }
 
 impl Scheme {
-    pub const ALL: [Self; 5] =
-        [Self::Bidirectional, Self::Unidirectional, Self::OneFlow, Self::TwoFlows, Self::Neighbouring];
+    pub const ALL: [Self; 5] = [
+        Self::Bidirectional,
+        Self::Unidirectional,
+        Self::OneFlow,
+        Self::TwoFlows,
+        Self::Neighbouring,
+    ];
 
     pub fn name(self) -> &'static str {
         ["ccm-b", "ccm-u", "ccm-1", "ccm-2", "ncm"][self as usize]
@@ -43,24 +49,40 @@ impl Scheme {
         let count = window.channels();
         let share = |time: isize| time.abs() as f32 / count as f32;
         // The way back to the previous image, as seen from the reference time.
-        let backward = |channel: isize| anyhow::Ok(carried(&*flows(channel, channel - count)?, share(channel)));
-        let from_current = |channel: isize, backward: &Field| moved(window, channel, scaled(backward, -share(channel)));
+        let backward = |channel: isize| {
+            anyhow::Ok(carried(&*flows(channel, channel - count)?, share(channel)))
+        };
+        let from_current = |channel: isize, backward: &Field| {
+            moved(window, channel, scaled(backward, -share(channel)))
+        };
         let channels = 1..count;
         match if window.has_previous() { self } else { Self::Neighbouring } {
-            Self::Bidirectional => channels.map(|channel| blended(window, flows, channel)).collect(),
+            Self::Bidirectional => {
+                channels.map(|channel| blended(window, flows, channel)).collect()
+            }
             Self::Unidirectional => channels
                 .map(|channel| {
-                    let (near, far) =
-                        if 2 * channel <= count { (channel, channel - count) } else { (channel - count, channel) };
-                    Ok(moved(window, near, scaled(&carried(&*flows(near, far)?, share(near)), -share(near))))
+                    let (near, far) = if 2 * channel <= count {
+                        (channel, channel - count)
+                    } else {
+                        (channel - count, channel)
+                    };
+                    Ok(moved(
+                        window,
+                        near,
+                        scaled(&carried(&*flows(near, far)?, share(near)), -share(near)),
+                    ))
                 })
                 .collect(),
-            Self::OneFlow => backward(0).map(|flow| channels.map(|channel| from_current(channel, &flow)).collect()),
+            Self::OneFlow => backward(0)
+                .map(|flow| channels.map(|channel| from_current(channel, &flow)).collect()),
             Self::TwoFlows => {
                 let (first, last) = (backward(0)?, backward(count - 1)?);
                 let between = |late: f32| weighted_sum(&first, 1.0 - late, &last, late);
                 Ok(channels
-                    .map(|channel| from_current(channel, &between(channel as f32 / (count - 1) as f32)))
+                    .map(|channel| {
+                        from_current(channel, &between(channel as f32 / (count - 1) as f32))
+                    })
                     .collect())
             }
             Self::Neighbouring => {
@@ -75,7 +97,10 @@ impl Scheme {
 }
 
 fn moved(window: &Window, time: isize, steps: Field) -> Aligned {
-    Aligned { values: resample(&Spline::new(&window.padded(time)), &steps), source: Some((time, steps)) }
+    Aligned {
+        values: resample(&Spline::new(&window.padded(time)), &steps),
+        source: Some((time, steps)),
+    }
 }
 
 /// The `length` exposures in one direction from the reference, each resampled once.
@@ -84,12 +109,17 @@ fn chain(window: &Window, flows: Flows, direction: isize, length: isize) -> Resu
     for time in (1..=length).map(|distance| distance * direction) {
         let link = flows(time - direction, time)?;
         let so_far = aligned.last().and_then(|last| last.source.as_ref());
-        aligned.push(moved(window, time, so_far.map_or_else(|| (*link).clone(), |(_, steps)| chained(steps, &link))));
+        aligned.push(moved(
+            window,
+            time,
+            so_far.map_or_else(|| (*link).clone(), |(_, steps)| chained(steps, &link)),
+        ));
     }
     Ok(aligned)
 }
 
-/// Both exposures of a channel. The nearer one weighs more, and one in which the point is hidden less.
+/// Both exposures of a channel. The nearer one weighs more, and one in which the point is hidden
+/// less.
 fn blended(window: &Window, flows: Flows, channel: isize) -> Result<Aligned> {
     /// The crowding that halves a weight.
     const HIDDEN: f32 = 0.5;

@@ -13,7 +13,9 @@ fn pan(channels: isize, place: impl Fn(f32) -> (f32, f32)) -> (Window, Image) {
     let exposure = |channel: isize, time: isize| {
         let ((dx, dy), contrast) = (place(time as f32), [0.7, -0.5, 0.4][channel as usize % 3]);
         // Half the frequencies, so that sampling between pixels is nearly exact.
-        Plane::from_fn(SIZE, |x, y| 120.0 + contrast * (picture((x as f32 - dx) / 2.0, (y as f32 - dy) / 2.0) - 128.0))
+        Plane::from_fn(SIZE, |x, y| {
+            120.0 + contrast * (picture((x as f32 - dx) / 2.0, (y as f32 - dy) / 2.0) - 128.0)
+        })
     };
     let image = |time: &dyn Fn(isize) -> isize| Image {
         channels: (0..channels).map(|w| exposure(w, time(w))).collect(),
@@ -42,14 +44,23 @@ fn every_scheme_restores_a_steady_pan_from_exact_flow_with_as_few_flows_as_it_sh
         let speed = 5.3 / channels as f32;
         let (mut window, truth) = pan(channels, |time| (speed * time, -0.6 * speed * time));
         assert!(inner_error(&apply("uncompensated", &mut window), &truth) > 20.0);
-        for (scheme, expected) in Scheme::ALL.into_iter().zip([2 * (channels - 1), channels - 1, 1, 2, channels - 1]) {
+        for (scheme, expected) in
+            Scheme::ALL.into_iter().zip([2 * (channels - 1), channels - 1, 1, 2, channels - 1])
+        {
             let asked = std::cell::Cell::new(0);
             let exact = |from: isize, to: isize| {
-                assert_eq!((to - from).abs(), if scheme == Scheme::Neighbouring { 1 } else { channels });
+                assert_eq!(
+                    (to - from).abs(),
+                    if scheme == Scheme::Neighbouring { 1 } else { channels }
+                );
                 asked.set(asked.get() + 1);
-                Ok(Rc::new([1.0, -0.6].map(|axis| PaddedPlane::filled(SIZE, axis * speed * (to - from) as f32))))
+                Ok(Rc::new(
+                    [1.0, -0.6]
+                        .map(|axis| PaddedPlane::filled(SIZE, axis * speed * (to - from) as f32)),
+                ))
             };
-            let error = inner_error(&assemble(&window, scheme.align(&window, &exact).unwrap()).0, &truth);
+            let error =
+                inner_error(&assemble(&window, scheme.align(&window, &exact).unwrap()).0, &truth);
             assert!(error < 0.05, "{scheme:?} with {channels} channels: {error}");
             assert_eq!(asked.get(), expected, "{scheme:?}");
         }
@@ -62,7 +73,11 @@ fn chained_and_carried_flows_follow_a_zoom() {
         [Plane::from_fn(SIZE, |x, _| rate * x as f32), Plane::from_fn(SIZE, |_, y| rate * y as f32)]
             .map(|it| PaddedPlane::from_plane(&it))
     };
-    assert!((fields::chained(&zoom(0.1), &zoom(0.2))[0].pixels(30)[40] - 40.0 * (1.1 * 1.2 - 1.0)).abs() < 1e-4);
+    assert!(
+        (fields::chained(&zoom(0.1), &zoom(0.2))[0].pixels(30)[40] - 40.0 * (1.1 * 1.2 - 1.0))
+            .abs()
+            < 1e-4
+    );
     assert!((fields::carried(&zoom(0.1), 0.5)[1].pixels(42)[9] - 0.1 * 42.0 / 1.05).abs() < 1e-3);
 }
 
@@ -71,15 +86,17 @@ fn joint_follows_acceleration_under_inverted_contrast_where_neither_scheme_does(
     let (mut window, truth) = pan(3, |time| (1.5 * time + 0.35 * time * time, -0.5 * time));
     let mut error = |name| inner_error(&apply(name, &mut window), &truth);
     let errors =
-        ["joint", "joint-fast", "ccm-b/intensity/none/huber-l1", "ncm/intensity/none/huber-l1"].map(&mut error);
+        ["joint", "joint-fast", "ccm-b/intensity/none/huber-l1", "ncm/intensity/none/huber-l1"]
+            .map(&mut error);
     assert!((2.0 * errors[0]).max(errors[1]) < errors[2].min(errors[3]), "{errors:?}");
 }
 
 #[test]
 fn joint_does_not_depend_on_the_thread_count() {
     for name in ["joint", "joint-fast"] {
-        let [alone, shared] =
-            [1, 3].map(|threads| with_threads(threads, || apply(name, &mut pan(4, |time| (time, 0.0)).0)));
+        let [alone, shared] = [1, 3].map(|threads| {
+            with_threads(threads, || apply(name, &mut pan(4, |time| (time, 0.0)).0))
+        });
         assert!(alone == shared, "{name}");
     }
 }
@@ -92,7 +109,9 @@ fn tiny_and_constant_images_stay_as_they_are_with_or_without_a_previous_one() {
         (Size::new(70, 50), Depth::Sixteen, 900.0),
     ] {
         let image = Rc::new(Image { channels: vec![Plane::filled(size, value); 4], depth });
-        for (name, previous) in sets()[0].1.iter().flat_map(|name| [(name, None), (name, Some(image.clone()))]) {
+        for (name, previous) in
+            sets()[0].1.iter().flat_map(|name| [(name, None), (name, Some(image.clone()))])
+        {
             let found = apply(name, &mut Window::new(previous, image.clone()));
             found.channels.iter().for_each(|plane| assert_close(plane, &image.channels[0], 0.02));
         }
@@ -102,9 +121,15 @@ fn tiny_and_constant_images_stay_as_they_are_with_or_without_a_previous_one() {
 #[test]
 fn pac_takes_the_previous_value_where_only_later_channels_change() {
     let image = |rows: [[f32; 3]; 2]| {
-        Rc::new(Image { channels: rows.map(|row| Plane::new(Size::new(3, 1), row.into())).into(), depth: Depth::Eight })
+        Rc::new(Image {
+            channels: rows.map(|row| Plane::new(Size::new(3, 1), row.into())).into(),
+            depth: Depth::Eight,
+        })
     };
-    let mut window = Window::new(Some(image([[9.0; 3], [50.0; 3]])), image([[9.0, 12.0, 99.0], [55.0, 200.0, 200.0]]));
+    let mut window = Window::new(
+        Some(image([[9.0; 3], [50.0; 3]])),
+        image([[9.0, 12.0, 99.0], [55.0, 200.0, 200.0]]),
+    );
     assert_eq!(apply("pac", &mut window).channels[1].data(), [55.0, 50.0, 200.0]);
 }
 
@@ -124,13 +149,20 @@ fn transforms_and_corrections_equal_their_plain_definitions() {
         };
         check(Transform::Gradient, Correction::None, &|x, y| {
             let sobel = |at: &dyn Fn(isize, isize) -> f32| {
-                (-1..2).map(|side: isize| (2 - side.abs()) as f32 * (at(1, side) - at(-1, side))).sum::<f32>()
+                (-1..2)
+                    .map(|side: isize| (2 - side.abs()) as f32 * (at(1, side) - at(-1, side)))
+                    .sum::<f32>()
             };
-            (sobel(&|i, j| plane.clamped(x + i, y + j)).hypot(sobel(&|j, i| plane.clamped(x + i, y + j))) / 2.0)
+            (sobel(&|i, j| plane.clamped(x + i, y + j))
+                .hypot(sobel(&|j, i| plane.clamped(x + i, y + j)))
+                / 2.0)
                 .min(255.0)
         });
         check(Transform::Census, Correction::None, &|x, y| {
-            (0..25).filter(|i| plane.clamped(x + i % 5 - 2, y + i / 5 - 2) < plane.clamped(x, y)).count() as f32 * 255.0
+            (0..25)
+                .filter(|i| plane.clamped(x + i % 5 - 2, y + i / 5 - 2) < plane.clamped(x, y))
+                .count() as f32
+                * 255.0
                 / 24.0
         });
         let (low, high) = Plane::range([&plane]);
@@ -138,7 +170,8 @@ fn transforms_and_corrections_equal_their_plain_definitions() {
             255.0 * (plane.clamped(x, y) - low) / (high - low).max(1.0)
         });
         check(Transform::Intensity, Correction::Equalised, &|x, y| {
-            255.0 * plane.data().iter().filter(|&&other| other <= plane.clamped(x, y)).count() as f32
+            255.0
+                * plane.data().iter().filter(|&&other| other <= plane.clamped(x, y)).count() as f32
                 / size.pixels() as f32
         });
     }
@@ -146,23 +179,28 @@ fn transforms_and_corrections_equal_their_plain_definitions() {
 
 #[test]
 fn local_corrections_have_closed_forms_on_a_checkerboard() {
-    let board =
-        PaddedPlane::from_plane(&Plane::from_fn(
-            Size::new(64, 64),
-            |x, y| if (x + y) % 2 == 0 { 140.0 } else { 100.0 },
-        ));
-    let bright = |correction| Preparation(Transform::Intensity, correction).apply(board.clone()).at(32, 32);
+    let board = PaddedPlane::from_plane(&Plane::from_fn(Size::new(64, 64), |x, y| {
+        if (x + y) % 2 == 0 { 140.0 } else { 100.0 }
+    }));
+    let bright =
+        |correction| Preparation(Transform::Intensity, correction).apply(board.clone()).at(32, 32);
     assert!((bright(Correction::Local) - (127.5 + 42.5 * 20.0 / 404f32.sqrt())).abs() < 0.01);
     // Both full bins keep 3 of 256 shares, and the other 250 are spread evenly.
-    assert!((bright(Correction::Adaptive) - 255.0 * (6.0 + 141.0 * 250.0 / 256.0) / 256.0).abs() < 0.01);
+    assert!(
+        (bright(Correction::Adaptive) - 255.0 * (6.0 + 141.0 * 250.0 / 256.0) / 256.0).abs() < 0.01
+    );
 }
 
 #[test]
 fn the_grid_is_large_and_holds_its_sets() {
-    let names: std::collections::HashSet<String> = listed().map(|(compensator, _)| compensator.method().name).collect();
+    let names: std::collections::HashSet<String> =
+        listed().map(|(compensator, _)| compensator.method().name).collect();
     assert_eq!(names.len(), listed().count());
     let [(_, quick), (_, survey), _] = &sets()[..] else { panic!("there are three sets") };
     assert!(survey.len() >= 379 && quick.len() >= 20);
     assert!(quick.iter().chain(survey).all(|name| names.contains(name)));
-    assert!(!names.contains("ncm/census/histeq/brox") && Compensator::named("ncm/census/histeq/brox").is_ok());
+    assert!(
+        !names.contains("ncm/census/histeq/brox")
+            && Compensator::named("ncm/census/histeq/brox").is_ok()
+    );
 }

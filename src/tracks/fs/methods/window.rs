@@ -35,7 +35,12 @@ struct Entry<T> {
 struct Memo<K, T>(RefCell<HashMap<K, Entry<T>>>);
 
 impl<K: Hash + Eq, T> Memo<K, T> {
-    fn get(&self, key: K, spared: &Cell<f64>, compute: impl FnOnce() -> Result<T>) -> Result<Rc<T>> {
+    fn get(
+        &self,
+        key: K,
+        spared: &Cell<f64>,
+        compute: impl FnOnce() -> Result<T>,
+    ) -> Result<Rc<T>> {
         if let Some(entry) = self.0.borrow_mut().get_mut(&key) {
             if !std::mem::replace(&mut entry.is_charged, true) {
                 spared.set(spared.get() + entry.seconds);
@@ -44,7 +49,10 @@ impl<K: Hash + Eq, T> Memo<K, T> {
         }
         let start = Stopwatch::start();
         let value = Rc::new(compute()?);
-        self.0.borrow_mut().insert(key, Entry { value: value.clone(), seconds: start.seconds(), is_charged: true });
+        self.0.borrow_mut().insert(
+            key,
+            Entry { value: value.clone(), seconds: start.seconds(), is_charged: true },
+        );
         Ok(value)
     }
 
@@ -55,7 +63,10 @@ impl<K: Hash + Eq, T> Memo<K, T> {
 
 impl Window {
     pub fn new(previous: Option<Rc<Image>>, current: Rc<Image>) -> Self {
-        let scale = working_scale(previous.iter().chain([&current]).flat_map(|image| &image.channels), current.depth);
+        let scale = working_scale(
+            previous.iter().chain([&current]).flat_map(|image| &image.channels),
+            current.depth,
+        );
         Self {
             previous,
             current,
@@ -84,8 +95,11 @@ impl Window {
     }
 
     pub(super) fn plane(&self, time: isize) -> &Plane {
-        let image =
-            if time < 0 { self.previous.as_ref().expect("callers check for a previous image") } else { &self.current };
+        let image = if time < 0 {
+            self.previous.as_ref().expect("callers check for a previous image")
+        } else {
+            &self.current
+        };
         &image.channels[time.rem_euclid(self.channels()) as usize]
     }
 
@@ -112,13 +126,19 @@ impl Window {
     ) -> Result<Rc<Field>> {
         self.prepared.0.borrow_mut().retain(|(other, _), _| *other == preparation);
         let prepared = |time| {
-            self.prepared.get((preparation, time), &self.spared, || Ok(preparation.apply(self.working_padded(time))))
+            self.prepared.get((preparation, time), &self.spared, || {
+                Ok(preparation.apply(self.working_padded(time)))
+            })
         };
         let (first, second) = (prepared(from)?, prepared(to)?);
         self.flows.get((preparation, estimator.method().name, from, to), &self.spared, || {
             let flow = estimator.estimate(&first, &second)?;
             let unknown = flow.known().data().iter().filter(|&&known| !known).count();
-            ensure!(unknown == 0, "{} gave no finite flow at {unknown} pixels", estimator.base_name);
+            ensure!(
+                unknown == 0,
+                "{} gave no finite flow at {unknown} pixels",
+                estimator.base_name
+            );
             Ok([&flow.u, &flow.v].map(PaddedPlane::from_plane))
         })
     }

@@ -29,10 +29,13 @@ pub const PREVIEW: Role = Role::input("preview");
 pub fn load(item: &Item) -> Result<(Arc<Scene>, IntensitySensor)> {
     let path = item.required_path(SCENE)?;
     let shots = RecipeText::read(&path)?.parse(None, kinds())?.shots;
-    let own =
-        |[Shot { scene, sensor, .. }]: [Shot; 1]| Some((scene, (sensor as Box<dyn Any>).downcast::<Still>().ok()?.0));
+    let own = |[Shot { scene, sensor, .. }]: [Shot; 1]| {
+        Some((scene, (sensor as Box<dyn Any>).downcast::<Still>().ok()?.0))
+    };
     let loaded = shots.try_into().ok().and_then(own);
-    loaded.with_context(|| format!("{}: it must hold one scene, with a sensor of type lens", path.display()))
+    loaded.with_context(|| {
+        format!("{}: it must hold one scene, with a sensor of type lens", path.display())
+    })
 }
 
 struct LensKind;
@@ -62,7 +65,11 @@ impl Kind for LensKind {
         &[SensorType {
             name: "lens",
             read: |fields| {
-                Ok(Box::new(Still(sensor::intensity(fields, Spectrum::Rgb, sensor::still_sampling(fields)?)?)))
+                Ok(Box::new(Still(sensor::intensity(
+                    fields,
+                    Spectrum::Rgb,
+                    sensor::still_sampling(fields)?,
+                )?)))
             },
         }]
     }
@@ -78,9 +85,16 @@ impl Sensor for Still {
 
     fn record(&self, recording: &Recording) -> Result<()> {
         let Recording { recipe, shot, root, .. } = recording;
-        let (tracer, folder) = (Tracer::for_any_rays(Gpu::shared()?, &shot.scene)?, root.join(FOLDER).join(&shot.name));
+        let (tracer, folder) = (
+            Tracer::for_any_rays(Gpu::shared()?, &shot.scene)?,
+            root.join(FOLDER).join(&shot.name),
+        );
         recording.each_image(&tracer, FOLDER, |image| {
-            image.write_picture(&self.0, self.0.expose_all(&tracer, image.time())?, &folder.join(PREVIEW_FILE))
+            image.write_picture(
+                &self.0,
+                self.0.expose_all(&tracer, image.time())?,
+                &folder.join(PREVIEW_FILE),
+            )
         })?;
         recipe.source.write_scene(Some(&shot.name), &shot.scene.lens, recipe.seed, &folder)
     }

@@ -18,8 +18,8 @@ use std::path::PathBuf;
 #[derive(Parser)]
 #[command(
     name = "lod",
-    after_help = "Examples:\n  fieldbench lod bunny.obj --display 160x120\n  \
-    fieldbench lod bunny.obj --distances 0.5,1,2 --luminances 10,100"
+    after_help = "Examples:\n  fieldbench lod bunny.obj --display 160x120\n  fieldbench lod \
+                  bunny.obj --distances 0.5,1,2 --luminances 10,100"
 )]
 pub struct Lod {
     /// A mesh (OBJ, PLY or glTF) or a texture
@@ -49,20 +49,40 @@ pub struct Lod {
 
 impl Run for Lod {
     fn run(self, host: &dyn Host) -> Result<Verdict> {
-        let Lod { file, levels, method, shading, display, threshold, mut distances, mut luminances } = self;
-        ensure!(threshold < 1.0, Usage("the threshold is a probability, so it must be below 1".into()));
+        let Lod {
+            file,
+            levels,
+            method,
+            shading,
+            display,
+            threshold,
+            mut distances,
+            mut luminances,
+        } = self;
+        ensure!(
+            threshold < 1.0,
+            Usage("the threshold is a probability, so it must be below 1".into())
+        );
         ensure!(
             distances.len().max(1) * luminances.len().max(1) <= 64,
             Usage("a table may have 64 distances times luminances".into())
         );
-        let reduction =
-            Reduction::named(method.as_deref().unwrap_or(if is_mesh(&file) { "quadric/phong" } else { "haar" }))?;
+        let reduction = Reduction::named(method.as_deref().unwrap_or(if is_mesh(&file) {
+            "quadric/phong"
+        } else {
+            "haar"
+        }))?;
         let original = Original::read(&file)?;
         let level_set = match levels.is_empty() {
             true => reduction.apply(&original).with_context(|| file.display().to_string())?,
             false => original.levels_from(
                 &levels,
-                choose("shading", shading.as_deref().unwrap_or("phong"), Shading::ALL, Shading::name)?,
+                choose(
+                    "shading",
+                    shading.as_deref().unwrap_or("phong"),
+                    Shading::ALL,
+                    Shading::name,
+                )?,
             )?,
         };
         if distances.is_empty() && luminances.is_empty() {

@@ -24,7 +24,8 @@ pub fn clustered(mesh: &Mesh, budget: usize) -> Mesh {
         let faces = mesh.triangles.iter().filter(|triangle| survives(&cells, triangle)).count();
         *(if faces <= budget { &mut coarse } else { &mut fine }) = middle;
     }
-    let (cells, mut sums, mut seen) = (cells(coarse), HashMap::<IVec3, (Vec3, f32)>::new(), HashSet::new());
+    let (cells, mut sums, mut seen) =
+        (cells(coarse), HashMap::<IVec3, (Vec3, f32)>::new(), HashSet::new());
     for (cell, &position) in cells.iter().zip(&mesh.positions) {
         let sum = sums.entry(*cell).or_default();
         *sum = (sum.0 + position, sum.1 + 1.0);
@@ -34,8 +35,17 @@ pub fn clustered(mesh: &Mesh, budget: usize) -> Mesh {
         corners.sort_unstable();
         seen.insert(corners)
     };
-    let triangles =
-        mesh.triangles.iter().copied().filter(|triangle| survives(&cells, triangle)).filter(is_new).collect();
-    Mesh { positions: cells.iter().map(|cell| sums[cell].0 / sums[cell].1).collect(), triangles, ..Mesh::default() }
-        .welded()
+    let triangles = mesh
+        .triangles
+        .iter()
+        .copied()
+        .filter(|triangle| survives(&cells, triangle))
+        .filter(is_new)
+        .collect();
+    Mesh {
+        positions: cells.iter().map(|cell| sums[cell].0 / sums[cell].1).collect(),
+        triangles,
+        ..Mesh::default()
+    }
+    .welded()
 }

@@ -30,11 +30,13 @@ impl Reduction {
     pub fn named(text: &str) -> Result<Self> {
         match (text, text.split_once('/')) {
             ("haar" | "haar-levels", _) => Ok(Self::Haar { keeps_largest: text == "haar" }),
-            (_, Some((simplifier, shading))) => {
-                Ok(Self::Mesh(Simplifier::named(simplifier)?, choose("shading", shading, Shading::ALL, Shading::name)?))
-            }
+            (_, Some((simplifier, shading))) => Ok(Self::Mesh(
+                Simplifier::named(simplifier)?,
+                choose("shading", shading, Shading::ALL, Shading::name)?,
+            )),
             _ => bail!(Usage(format!(
-                "the method '{text}' is not haar, haar-levels or SIMPLIFIER/SHADING, such as quadric/phong"
+                "the method '{text}' is not haar, haar-levels or SIMPLIFIER/SHADING, such as \
+                 quadric/phong"
             ))),
         }
     }
@@ -44,14 +46,18 @@ impl Reduction {
             Self::Mesh(simplifier, shading) => {
                 Method::new(format!("{}/{}", simplifier.name(), shading.name()), "1", "")
             }
-            Self::Haar { keeps_largest } => Method::new(if keeps_largest { "haar" } else { "haar-levels" }, "1", ""),
+            Self::Haar { keeps_largest } => {
+                Method::new(if keeps_largest { "haar" } else { "haar-levels" }, "1", "")
+            }
         }
     }
 
     pub fn summary(self) -> String {
         match self {
             Self::Mesh(simplifier, _) => simplifier.summary().into(),
-            Self::Haar { keeps_largest: true } => "The largest Haar coefficients; for textures".into(),
+            Self::Haar { keeps_largest: true } => {
+                "The largest Haar coefficients; for textures".into()
+            }
             Self::Haar { .. } => "Whole Haar levels, as a mipmap has; for textures".into(),
         }
     }
@@ -63,8 +69,10 @@ impl Reduction {
             (Level::Mesh(surface), Self::Mesh(simplifier, shading)) => {
                 let mut meshes = simplifier.levels(&surface.mesh, &budgets)?;
                 meshes.truncate(budgets.len());
-                Ok(original
-                    .assemble(meshes.into_iter().map(|mesh: Mesh| Level::Mesh(Surface::new(mesh))).collect(), shading))
+                Ok(original.assemble(
+                    meshes.into_iter().map(|mesh: Mesh| Level::Mesh(Surface::new(mesh))).collect(),
+                    shading,
+                ))
             }
             (Level::Texture(_, channels), Self::Haar { keeps_largest }) => {
                 let levels = haar::levels(channels, &budgets, keeps_largest)
@@ -72,7 +80,9 @@ impl Reduction {
                     .map(|(kept, planes)| Level::Texture(kept, planes));
                 Ok(original.assemble(levels.collect(), Shading::Flat))
             }
-            _ => bail!(Usage("haar and haar-levels are for textures, and the other methods for meshes".into())),
+            _ => bail!(Usage(
+                "haar and haar-levels are for textures, and the other methods for meshes".into()
+            )),
         }
     }
 }

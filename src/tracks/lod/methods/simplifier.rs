@@ -35,7 +35,9 @@ impl Simplifier {
     pub fn levels(self, mesh: &Mesh, budgets: &[usize]) -> Result<Vec<Mesh>> {
         match self {
             Self::Quadric => budgets.iter().map(|&budget| collapsed(mesh, budget)).collect(),
-            Self::Cluster => Ok(budgets.iter().map(|&budget| cluster::clustered(mesh, budget)).collect()),
+            Self::Cluster => {
+                Ok(budgets.iter().map(|&budget| cluster::clustered(mesh, budget)).collect())
+            }
             Self::Loop => {
                 let levels = subdivision::wavelet_levels(mesh);
                 ensure!(!levels.is_empty(), "the mesh is no subdivision of a coarser one");
@@ -47,8 +49,24 @@ impl Simplifier {
 
 fn collapsed(mesh: &Mesh, budget: usize) -> Result<Mesh> {
     let positions = Vec::from_iter(mesh.positions.iter().map(|position| position.to_array()));
-    let vertices = meshopt::VertexDataAdapter::new(bytemuck::cast_slice(&positions), size_of::<[f32; 3]>(), 0)?;
+    let vertices = meshopt::VertexDataAdapter::new(
+        bytemuck::cast_slice(&positions),
+        size_of::<[f32; 3]>(),
+        0,
+    )?;
     let options = meshopt::SimplifyOptions::None;
-    let indices = meshopt::simplify(mesh.triangles.as_flattened(), &vertices, 3 * budget, f32::MAX, options, None);
-    Ok(Mesh { positions: mesh.positions.clone(), triangles: indices.as_chunks().0.into(), ..Mesh::default() }.welded())
+    let indices = meshopt::simplify(
+        mesh.triangles.as_flattened(),
+        &vertices,
+        3 * budget,
+        f32::MAX,
+        options,
+        None,
+    );
+    Ok(Mesh {
+        positions: mesh.positions.clone(),
+        triangles: indices.as_chunks().0.into(),
+        ..Mesh::default()
+    }
+    .welded())
 }

@@ -12,9 +12,9 @@ type Stencils = Vec<Vec<(u32, f64)>>;
 fn edges(triangles: &[[u32; 3]]) -> BTreeMap<[u32; 2], Vec<u32>> {
     let mut edges: BTreeMap<_, Vec<u32>> = BTreeMap::new();
     for &[a, b, c] in triangles {
-        [(a, b, c), (b, c, a), (c, a, b)]
-            .into_iter()
-            .for_each(|(from, to, opposite)| edges.entry(edge(from, to)).or_default().push(opposite));
+        [(a, b, c), (b, c, a), (c, a, b)].into_iter().for_each(|(from, to, opposite)| {
+            edges.entry(edge(from, to)).or_default().push(opposite)
+        });
     }
     edges
 }
@@ -23,19 +23,25 @@ fn edges(triangles: &[[u32; 3]]) -> BTreeMap<[u32; 2], Vec<u32>> {
 fn smoothing(triangles: &[[u32; 3]], vertices: usize, is_limit: bool) -> Stencils {
     let mut rings = vec![[Vec::new(), Vec::new()]; vertices];
     for ([a, b], opposite) in edges(triangles) {
-        [(a, b), (b, a)]
-            .into_iter()
-            .for_each(|(own, other)| rings[own as usize][usize::from(opposite.len() != 2)].push(other));
+        [(a, b), (b, a)].into_iter().for_each(|(own, other)| {
+            rings[own as usize][usize::from(opposite.len() != 2)].push(other)
+        });
     }
     let stencil = |(own, [inner, border]): (u32, [Vec<u32>; 2])| {
         let count = inner.len() as f64;
-        let beta = (5.0 / 8.0 - (3.0 / 8.0 + (std::f64::consts::TAU / count).cos() / 4.0).powi(2)) / count;
+        let beta =
+            (5.0 / 8.0 - (3.0 / 8.0 + (std::f64::consts::TAU / count).cos() / 4.0).powi(2)) / count;
         let (ring, weight) = match border.len() {
-            0 if !inner.is_empty() => (inner, if is_limit { 1.0 / (3.0 / (8.0 * beta) + count) } else { beta }),
+            0 if !inner.is_empty() => {
+                (inner, if is_limit { 1.0 / (3.0 / (8.0 * beta) + count) } else { beta })
+            }
             2 => (border, if is_limit { 1.0 / 6.0 } else { 1.0 / 8.0 }),
             _ => (Vec::new(), 0.0),
         };
-        ring.iter().map(|&other| (other, weight)).chain([(own, 1.0 - weight * ring.len() as f64)]).collect()
+        ring.iter()
+            .map(|&other| (other, weight))
+            .chain([(own, 1.0 - weight * ring.len() as f64)])
+            .collect()
     };
     (0..).zip(rings).map(stencil).collect()
 }
@@ -57,7 +63,11 @@ fn applied(stencils: &Stencils, points: &[DVec3]) -> Vec<DVec3> {
 }
 
 fn mesh_of(points: &[DVec3], triangles: Vec<[u32; 3]>) -> Mesh {
-    Mesh { positions: points.iter().map(|point| point.as_vec3()).collect(), triangles, ..Mesh::default() }
+    Mesh {
+        positions: points.iter().map(|point| point.as_vec3()).collect(),
+        triangles,
+        ..Mesh::default()
+    }
 }
 
 fn points_of(mesh: &Mesh) -> Vec<DVec3> {
@@ -66,7 +76,8 @@ fn points_of(mesh: &Mesh) -> Vec<DVec3> {
 
 #[cfg(test)]
 fn subdivided(mesh: &Mesh) -> Mesh {
-    let middles: BTreeMap<_, u32> = edges(&mesh.triangles).into_keys().zip(mesh.positions.len() as u32..).collect();
+    let middles: BTreeMap<_, u32> =
+        edges(&mesh.triangles).into_keys().zip(mesh.positions.len() as u32..).collect();
     let quarters = |&[a, b, c]: &[u32; 3]| {
         let [ab, bc, ca] = [edge(a, b), edge(b, c), edge(c, a)].map(|edge| middles[&edge]);
         [[ab, bc, ca], [a, ab, ca], [b, bc, ab], [c, ca, bc]]
@@ -75,8 +86,8 @@ fn subdivided(mesh: &Mesh) -> Mesh {
     mesh_of(&points, mesh.triangles.iter().flat_map(quarters).collect())
 }
 
-/// The control points whose subdivision is nearest to `fine`, by conjugate gradients. What it leaves is
-/// the part of the semi-orthogonal wavelets.
+/// The control points whose subdivision is nearest to `fine`, by conjugate gradients. What it
+/// leaves is the part of the semi-orthogonal wavelets.
 fn analysed(stencils: &Stencils, fine: &[DVec3], coarse: usize) -> Vec<DVec3> {
     let transposed = |values: &[DVec3]| {
         let mut sums = vec![DVec3::ZERO; coarse];
@@ -95,27 +106,41 @@ fn analysed(stencils: &Stencils, fine: &[DVec3], coarse: usize) -> Vec<DVec3> {
         }
         let image = transposed(&applied(stencils, &direction));
         let length = before / dot(&direction, &image);
-        points.iter_mut().zip(&direction).for_each(|(point, direction)| *point += direction * length);
+        points
+            .iter_mut()
+            .zip(&direction)
+            .for_each(|(point, direction)| *point += direction * length);
         residual.iter_mut().zip(image).for_each(|(residual, image)| *residual -= image * length);
         let kept = dot(&residual, &residual) / before;
-        direction.iter_mut().zip(&residual).for_each(|(direction, residual)| *direction = residual + *direction * kept);
+        direction
+            .iter_mut()
+            .zip(&residual)
+            .for_each(|(direction, residual)| *direction = residual + *direction * kept);
     }
     points
 }
 
 fn control_mesh(mesh: &Mesh) -> Option<Mesh> {
     let coarser = subdivision::coarser(&mesh.triangles)?;
-    let order =
-        coarser.kept.iter().copied().chain(edges(&coarser.triangles).into_keys().map(|edge| coarser.middles[&edge]));
+    let order = coarser
+        .kept
+        .iter()
+        .copied()
+        .chain(edges(&coarser.triangles).into_keys().map(|edge| coarser.middles[&edge]));
     let fine = Vec::from_iter(order.map(|index| mesh.positions[index as usize].as_dvec3()));
-    let points = analysed(&refinement(&coarser.triangles, coarser.kept.len()), &fine, coarser.kept.len());
+    let points =
+        analysed(&refinement(&coarser.triangles, coarser.kept.len()), &fine, coarser.kept.len());
     Some(mesh_of(&points, coarser.triangles))
 }
 
-/// Each coarser level, with its vertices on its limit surface, since a control mesh lies outside that.
+/// Each coarser level, with its vertices on its limit surface, since a control mesh lies outside
+/// that.
 pub fn wavelet_levels(mesh: &Mesh) -> Vec<Mesh> {
     let on_surface = |control: Mesh| {
-        let points = applied(&smoothing(&control.triangles, control.positions.len(), true), &points_of(&control));
+        let points = applied(
+            &smoothing(&control.triangles, control.positions.len(), true),
+            &points_of(&control),
+        );
         mesh_of(&points, control.triangles)
     };
     std::iter::successors(control_mesh(mesh), control_mesh).map(on_surface).collect()
@@ -134,11 +159,9 @@ mod tests {
             fine.triangles.reverse();
             let found = control_mesh(&control_mesh(&fine.welded()).unwrap()).unwrap();
             assert_eq!(found.triangles.len(), base.triangles.len());
-            assert!(
-                base.positions
-                    .iter()
-                    .all(|position| found.positions.iter().any(|other| other.distance(*position) < 1e-5))
-            );
+            assert!(base.positions.iter().all(|position| {
+                found.positions.iter().any(|other| other.distance(*position) < 1e-5)
+            }));
             assert!(subdivision::coarser(&base.triangles).is_none());
         }
     }
@@ -155,6 +178,9 @@ mod tests {
 #[test]
 fn every_shape_has_its_levels() {
     for (name, shape) in crate::datasets::meshes::shapes::SHAPES {
-        assert!(wavelet_levels(&shape(2, &mut crate::render::seeded(0, name)).welded()).len() >= 2, "{name}");
+        assert!(
+            wavelet_levels(&shape(2, &mut crate::render::seeded(0, name)).welded()).len() >= 2,
+            "{name}"
+        );
     }
 }

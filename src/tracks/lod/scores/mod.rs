@@ -20,9 +20,9 @@ const VIRTUAL_HEIGHT: usize = 960;
 /// Of linear red, green and blue, or of grey.
 pub fn luminance(mut channels: Vec<Plane>) -> Plane {
     match &channels[..] {
-        [red, green, blue] => {
-            Plane::from_fn(red.size(), |x, y| 0.2126 * red.at(x, y) + 0.7152 * green.at(x, y) + 0.0722 * blue.at(x, y))
-        }
+        [red, green, blue] => Plane::from_fn(red.size(), |x, y| {
+            0.2126 * red.at(x, y) + 0.7152 * green.at(x, y) + 0.0722 * blue.at(x, y)
+        }),
         _ => channels.swap_remove(0),
     }
 }
@@ -50,32 +50,49 @@ impl Faceting {
 /// For each level. The `displays` differ in anything but their pixels.
 pub fn facetings(level_set: &LevelSet, displays: &[Display]) -> Vec<Faceting> {
     let screen = displays[0].screen;
-    let (fourier, viewers) = (Fourier::new(screen), Vec::from_iter(displays.iter().map(Viewer::new)));
-    let picture = |level: &Level, camera: usize| luminance(level.picture(camera, screen, level_set.shading));
-    let empty =
-        |_| Faceting { squares: 0.0, pixels: 0, detectabilities: vec![Detectability::default(); displays.len()] };
+    let (fourier, viewers) =
+        (Fourier::new(screen), Vec::from_iter(displays.iter().map(Viewer::new)));
+    let picture =
+        |level: &Level, camera: usize| luminance(level.picture(camera, screen, level_set.shading));
+    let empty = |_| Faceting {
+        squares: 0.0,
+        pixels: 0,
+        detectabilities: vec![Detectability::default(); displays.len()],
+    };
     let mut facetings = Vec::from_iter(level_set.levels.iter().map(empty));
     for camera in 0..level_set.original.cameras() {
         let original = picture(level_set.original, camera);
         facetings.par_iter_mut().zip(&level_set.levels).for_each(|(faceting, level)| {
             let own = picture(level, camera);
-            let is_covered = |index: usize| is_object(original.data()[index].max(own.data()[index]));
-            faceting.squares +=
-                original.data().iter().zip(own.data()).map(|(a, b)| f64::from(a - b).powi(2)).sum::<f64>();
-            faceting.pixels += (0..screen.pixels()).filter(|&index| is_covered(index)).count() as u64;
+            let is_covered =
+                |index: usize| is_object(original.data()[index].max(own.data()[index]));
+            faceting.squares += original
+                .data()
+                .iter()
+                .zip(own.data())
+                .map(|(a, b)| f64::from(a - b).powi(2))
+                .sum::<f64>();
+            faceting.pixels +=
+                (0..screen.pixels()).filter(|&index| is_covered(index)).count() as u64;
             let spectrum = fourier.spectrum(&contrast(&original, &own, is_object));
-            faceting
-                .detectabilities
-                .iter_mut()
-                .zip(&viewers)
-                .for_each(|(detectability, viewer)| detectability.look(viewer, &fourier, &spectrum, is_covered));
+            faceting.detectabilities.iter_mut().zip(&viewers).for_each(
+                |(detectability, viewer)| {
+                    detectability.look(viewer, &fourier, &spectrum, is_covered)
+                },
+            );
         });
     }
     facetings
 }
 
-/// The size of the coarsest level that, like all finer ones, is less visible than `threshold` on a display.
-pub fn coarsest(level_set: &LevelSet, facetings: &[Faceting], display: usize, threshold: f64) -> usize {
+/// The size of the coarsest level that, like all finer ones, is less visible than `threshold` on a
+/// display.
+pub fn coarsest(
+    level_set: &LevelSet,
+    facetings: &[Faceting],
+    display: usize,
+    threshold: f64,
+) -> usize {
     let good = level_set
         .levels
         .iter()
@@ -112,14 +129,19 @@ pub fn losses(level_set: &LevelSet, display: &Display) -> (Vec<Loss>, usize) {
         let ((screen, small), gone) =
             (shrunk(level), 1.0 - level.size().min(whole) as f64 / level.size().max(whole) as f64);
         let surface = match (level_set.original, level) {
-            (Level::Mesh(original), Level::Mesh(level)) => gone * surface_distance(&original.mesh, &level.mesh) / 2.0,
+            (Level::Mesh(original), Level::Mesh(level)) => {
+                gone * surface_distance(&original.mesh, &level.mesh) / 2.0
+            }
             _ => 0.0,
         };
         Loss { surface, screen, wavelet: wavelet_term(&original, &small, unresolved, display) }
     };
     let losses: Vec<Loss> = level_set.levels.par_iter().map(loss).collect();
-    let floor =
-        Loss { surface: 0.0, screen: unresolved, wavelet: wavelet_term(&original, &original, unresolved, display) };
+    let floor = Loss {
+        surface: 0.0,
+        screen: unresolved,
+        wavelet: wavelet_term(&original, &original, unresolved, display),
+    };
     let smaller = level_set
         .levels
         .iter()

@@ -11,10 +11,10 @@ enum Tree {
 
 impl Tree {
     fn boxed(triangles: &mut [[Vec3; 3]]) -> (Vec3, Vec3, Self) {
-        let (low, high) = triangles
-            .as_flattened()
-            .iter()
-            .fold((Vec3::MAX, Vec3::MIN), |(low, high), &corner| (low.min(corner), high.max(corner)));
+        let (low, high) =
+            triangles.as_flattened().iter().fold((Vec3::MAX, Vec3::MIN), |(low, high), &corner| {
+                (low.min(corner), high.max(corner))
+            });
         if let [only] = triangles {
             return (low, high, Self::Leaf(*only));
         }
@@ -30,12 +30,13 @@ impl Tree {
         match self {
             Self::Leaf(corners) => best.min(squared_distance(point, *corners)),
             Self::Fork(halves) => {
-                let [one, other] =
-                    halves.each_ref().map(|(low, high, tree)| (point.distance_squared(point.clamp(*low, *high)), tree));
+                let [one, other] = halves.each_ref().map(|(low, high, tree)| {
+                    (point.distance_squared(point.clamp(*low, *high)), tree)
+                });
                 let ordered = if one.0 <= other.0 { [one, other] } else { [other, one] };
-                ordered
-                    .into_iter()
-                    .fold(best, |best, (bound, tree)| if bound < best { tree.nearest(point, best) } else { best })
+                ordered.into_iter().fold(best, |best, (bound, tree)| {
+                    if bound < best { tree.nearest(point, best) } else { best }
+                })
             }
         }
     }
@@ -58,7 +59,8 @@ pub fn surface_distance(original: &Mesh, other: &Mesh) -> f64 {
     const SAMPLES: usize = 4000;
     /// Two steps whose multiples fill a square evenly.
     const STEPS: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
-    let tree = Tree::boxed(&mut Vec::from_iter(other.triangles.iter().map(|&face| other.corners(face)))).2;
+    let tree =
+        Tree::boxed(&mut Vec::from_iter(other.triangles.iter().map(|&face| other.corners(face)))).2;
     let add = |sum: &mut f64, &face: &[u32; 3]| {
         let [a, b, c] = original.corners(face);
         *sum += f64::from((b - a).cross(c - a).length());
@@ -67,7 +69,8 @@ pub fn surface_distance(original: &Mesh, other: &Mesh) -> f64 {
     let areas = Vec::from_iter(original.triangles.iter().scan(0.0, add));
     let squared = |sample: usize| {
         let target = (sample as f64 + 0.5) / SAMPLES as f64 * areas[areas.len() - 1];
-        let [a, b, c] = original.corners(original.triangles[areas.partition_point(|&area| area < target)]);
+        let [a, b, c] =
+            original.corners(original.triangles[areas.partition_point(|&area| area < target)]);
         let [s, t] = STEPS.map(|step| (0.5 + step * sample as f64).fract() as f32);
         f64::from(tree.nearest(a.lerp(b.lerp(c, t), s.sqrt()), f32::MAX))
     };
@@ -84,5 +87,8 @@ fn a_tilted_square_is_as_far_as_the_integral_says() {
             ..Mesh::default()
         }
     };
-    assert!((surface_distance(&square(1.0, 0.3), &square(2.0, 0.0)) / (0.3 / 3f64.sqrt()) - 1.0).abs() < 0.005);
+    assert!(
+        (surface_distance(&square(1.0, 0.3), &square(2.0, 0.0)) / (0.3 / 3f64.sqrt()) - 1.0).abs()
+            < 0.005
+    );
 }

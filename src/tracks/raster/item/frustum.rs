@@ -5,7 +5,8 @@ use glam::{DMat4, DQuat, DVec2, DVec3, DVec4};
 const NEAR: f64 = 0.01;
 const FAR: f64 = 10.0;
 
-/// A camera at the origin. Unlike the others, it looks along −z with y up, as graphics interfaces do.
+/// A camera at the origin. Unlike the others, it looks along −z with y up, as graphics interfaces
+/// do.
 #[derive(Clone, Copy)]
 pub struct Frustum {
     /// To clip space, with depths from 0 to 1.
@@ -39,16 +40,21 @@ impl Frustum {
         ] {
             let mut kept = Vec::new();
             for (index, &from) in points.iter().enumerate() {
-                let to = *points.get(index + 1).unwrap_or(if is_closed { &points[0] } else { &from });
+                let to =
+                    *points.get(index + 1).unwrap_or(if is_closed { &points[0] } else { &from });
                 let (here, there) = (plane.dot(from), plane.dot(to));
                 kept.extend((here >= 0.0).then_some(from));
-                kept.extend(((here >= 0.0) != (there >= 0.0)).then(|| from.lerp(to, here / (here - there))));
+                kept.extend(
+                    ((here >= 0.0) != (there >= 0.0)).then(|| from.lerp(to, here / (here - there))),
+                );
             }
             points = kept;
         }
         points
             .iter()
-            .map(|point| (DVec2::new(point.x, -point.y) / point.w + 1.0) * self.side as f64 / 2.0 - 0.5)
+            .map(|point| {
+                (DVec2::new(point.x, -point.y) / point.w + 1.0) * self.side as f64 / 2.0 - 0.5
+            })
             .collect()
     }
 }
@@ -56,10 +62,13 @@ impl Frustum {
 #[test]
 fn what_lies_behind_the_camera_and_beside_the_window_is_cut_off() {
     let view = Frustum::new(DQuat::IDENTITY, 90.0, 100);
-    let segment = view.picture([DVec3::new(0.0, 0.25, -0.5), DVec3::new(0.0, 0.25, 0.5)].into_iter());
+    let segment =
+        view.picture([DVec3::new(0.0, 0.25, -0.5), DVec3::new(0.0, 0.25, 0.5)].into_iter());
     assert!(
         segment.len() == 2
-            && segment[0].distance(DVec2::new(49.5, 24.5)) + segment[1].distance(DVec2::new(49.5, -0.5)) < 1e-9
+            && segment[0].distance(DVec2::new(49.5, 24.5))
+                + segment[1].distance(DVec2::new(49.5, -0.5))
+                < 1e-9
     );
     assert!(view.picture([DVec3::Z].into_iter()).is_empty());
 }

@@ -44,7 +44,10 @@ impl Primitives {
             let is_sound = (1..=3).contains(&own.corners)
                 && (1..=MOST).contains(&own.count)
                 && (0.001..=100.0).contains(&own.pitch);
-            ensure!(is_sound, "it needs 1 to 3 corners, a count of 1 to {MOST} and a pitch of 0.001 to 100");
+            ensure!(
+                is_sound,
+                "it needs 1 to 3 corners, a count of 1 to {MOST} and a pitch of 0.001 to 100"
+            );
             Ok(own)
         })
     }
@@ -56,17 +59,26 @@ impl Primitives {
     /// All corners, evenly spread in the unit ball.
     pub fn points(&self) -> Vec<Vec3> {
         let mut random = seeded(self.corners as u64, &self.seed);
-        let in_cube = std::iter::repeat_with(|| Vec3::from([(); 3].map(|()| random.random_range(-1.0..1.0))));
-        in_cube.filter(|point| point.length_squared() <= 1.0).take(self.count * self.corners).collect()
+        let in_cube =
+            std::iter::repeat_with(|| Vec3::from([(); 3].map(|()| random.random_range(-1.0..1.0))));
+        in_cube
+            .filter(|point| point.length_squared() <= 1.0)
+            .take(self.count * self.corners)
+            .collect()
     }
 
     /// Each of [`VIEWS`] under the same two random orientations.
     pub fn views(&self) -> [[Frustum; 2]; 4] {
         let mut random = seeded(0, &self.seed);
         let orientations = [(); 2].map(|()| {
-            DQuat::from_vec4(DVec4::from([(); 4].map(|()| random.sample(rand_distr::StandardNormal)))).normalize()
+            DQuat::from_vec4(DVec4::from(
+                [(); 4].map(|()| random.sample(rand_distr::StandardNormal)),
+            ))
+            .normalize()
         });
-        VIEWS.map(|(degrees, side)| orientations.map(|orientation| Frustum::new(orientation, degrees, side)))
+        VIEWS.map(|(degrees, side)| {
+            orientations.map(|orientation| Frustum::new(orientation, degrees, side))
+        })
     }
 }
 
@@ -102,7 +114,11 @@ impl Kind for PrimitivesKind {
         let seed = reader.seed;
         reader.read_each("primitives", "a set of primitives", |fields, _| {
             let set = Primitives {
-                corners: fields.required("shape")?.choice(&[("point", 1), ("segment", 2), ("triangle", 3)])?,
+                corners: fields.required("shape")?.choice(&[
+                    ("point", 1),
+                    ("segment", 2),
+                    ("triangle", 3),
+                ])?,
                 count: fields.whole("count", 100_000, 1..=MOST)?,
                 seed: seed.to_string(),
                 pitch: fields.number("pitch", 0.255, 0.001..=100.0)?,

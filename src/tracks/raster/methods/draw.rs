@@ -12,8 +12,8 @@ const BITS: usize = 32;
 /// So many of those that should leave no trace are drawn at once.
 const BATCH: usize = 1024;
 
-/// Draws `primitives`, which have one to three corners each, and gives `visit` each one's index and pixels.
-/// `is_seen` is only a hint that spares reading back empty pictures one by one.
+/// Draws `primitives`, which have one to three corners each, and gives `visit` each one's index and
+/// pixels. `is_seen` is only a hint that spares reading back empty pictures one by one.
 pub fn draw(
     gpu: &Gpu,
     view: &Frustum,
@@ -21,24 +21,30 @@ pub fn draw(
     is_seen: impl Fn(usize) -> bool,
     mut visit: impl FnMut(usize, &[Span]),
 ) -> Result<()> {
-    let (size, corners) = (Size::new(view.side, view.side), primitives.first().map_or(1, |corners| corners.len()));
+    let (size, corners) =
+        (Size::new(view.side, view.side), primitives.first().map_or(1, |corners| corners.len()));
     let painter = gpu.painter(
         include_str!("../../../../shaders/primitives.wgsl"),
         [PointList, LineList, TriangleList][corners - 1],
         size,
         Target::Bits,
     )?;
-    let (stride, matrix) = (Painter::stride(size, Target::Bits), gpu.uniform(&view.matrix.as_mat4().to_cols_array()));
-    let (vertices, picture) = (gpu.zeros::<[f32; 4]>(BATCH * corners)?, gpu.zeros::<u32>(stride * size.height)?);
+    let (stride, matrix) =
+        (Painter::stride(size, Target::Bits), gpu.uniform(&view.matrix.as_mat4().to_cols_array()));
+    let (vertices, picture) =
+        (gpu.zeros::<[f32; 4]>(BATCH * corners)?, gpu.zeros::<u32>(stride * size.height)?);
     let painted = |indices: &[usize]| {
         let marked = |(place, &index): (usize, &usize)| {
-            primitives[index].iter().map(move |corner| corner.extend((place % BITS) as f32).to_array())
+            primitives[index]
+                .iter()
+                .map(move |corner| corner.extend((place % BITS) as f32).to_array())
         };
         gpu.write(&vertices, &Vec::from_iter(indices.iter().enumerate().flat_map(marked)));
         gpu.paint(&painter, [&matrix, &vertices], indices.len() * corners, &picture);
         gpu.read::<u32>(&picture)
     };
-    let (mut due, unseen): (Vec<usize>, Vec<usize>) = (0..primitives.len()).partition(|&index| is_seen(index));
+    let (mut due, unseen): (Vec<usize>, Vec<usize>) =
+        (0..primitives.len()).partition(|&index| is_seen(index));
     for crowd in unseen.chunks(BATCH) {
         match painted(crowd)?.iter().fold(0, |bits, word| bits | word) {
             0 => crowd.iter().for_each(|&index| visit(index, &[])),
@@ -74,38 +80,45 @@ fn spans_by_bit(words: &[u32], stride: usize, width: usize) -> [Vec<Span>; BITS]
     spans
 }
 
-/// From the exact `picture`: a point's nearest pixel; a segment's nearest in each column or row that it
-/// crosses the middle of; and the pixels whose centres a polygon holds.
+/// From the exact `picture`: a point's nearest pixel; a segment's nearest in each column or row
+/// that it crosses the middle of; and the pixels whose centres a polygon holds.
 pub fn ideal(picture: &[DVec2], side: usize) -> Vec<Span> {
     let last = (side - 1) as f64;
     let pixel = |point: DVec2| {
-        let (x, y) = (point.x.round().clamp(0.0, last) as u32, point.y.round().clamp(0.0, last) as u32);
+        let (x, y) =
+            (point.x.round().clamp(0.0, last) as u32, point.y.round().clamp(0.0, last) as u32);
         Span { y, start: x, end: x + 1 }
     };
-    let between = |low: f64, high: f64| low.ceil().max(0.0) as u32..high.ceil().clamp(0.0, last + 1.0) as u32;
+    let between =
+        |low: f64, high: f64| low.ceil().max(0.0) as u32..high.ceil().clamp(0.0, last + 1.0) as u32;
     match *picture {
         [] => Vec::new(),
         [point] => vec![pixel(point)],
         [from, to] => {
             let axis = (to - from).abs().max_position();
             let steps = between(from[axis].min(to[axis]), from[axis].max(to[axis]));
-            steps.map(|step| pixel(from.lerp(to, (f64::from(step) - from[axis]) / (to[axis] - from[axis])))).collect()
+            steps
+                .map(|step| {
+                    pixel(from.lerp(to, (f64::from(step) - from[axis]) / (to[axis] - from[axis])))
+                })
+                .collect()
         }
         _ => {
             let extent = |values: &mut dyn Iterator<Item = f64>| {
-                values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
+                values.fold((f64::MAX, f64::MIN), |(low, high), value| {
+                    (low.min(value), high.max(value))
+                })
             };
             let row = |y: u32| {
-                let (level, edges) = (f64::from(y), picture.iter().zip(picture.iter().cycle().skip(1)));
+                let (level, edges) =
+                    (f64::from(y), picture.iter().zip(picture.iter().cycle().skip(1)));
                 let crossing = edges.filter(|(from, to)| (from.y <= level) != (to.y <= level));
-                let (left, right) = extent(
-                    &mut crossing.map(|(from, to)| from.x + (to.x - from.x) * (level - from.y) / (to.y - from.y)),
-                );
-                Some(between(left, right)).filter(|columns| !columns.is_empty()).map(|columns| Span {
-                    y,
-                    start: columns.start,
-                    end: columns.end,
-                })
+                let (left, right) = extent(&mut crossing.map(|(from, to)| {
+                    from.x + (to.x - from.x) * (level - from.y) / (to.y - from.y)
+                }));
+                Some(between(left, right))
+                    .filter(|columns| !columns.is_empty())
+                    .map(|columns| Span { y, start: columns.start, end: columns.end })
             };
             let (top, bottom) = extent(&mut picture.iter().map(|corner| corner.y));
             between(top, bottom).filter_map(row).collect()

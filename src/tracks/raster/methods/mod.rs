@@ -17,8 +17,12 @@ fn adapter_method(adapter: &gpu::Identity) -> Method {
 }
 
 pub fn listed() -> Vec<Listing> {
-    let listing = |method, summary: &str| Listing { method, summary: summary.into(), parameters: Vec::new() };
-    let control = listing(Method::new(IDEAL, "1", ""), "The control: pixel centres against the exact picture");
+    let listing =
+        |method, summary: &str| Listing { method, summary: summary.into(), parameters: Vec::new() };
+    let control = listing(
+        Method::new(IDEAL, "1", ""),
+        "The control: pixel centres against the exact picture",
+    );
     [control]
         .into_iter()
         .chain(gpu::identities().iter().map(|it| listing(adapter_method(it), &it.description)))
@@ -30,9 +34,14 @@ pub fn named(text: &str) -> Result<Method> {
     if text == IDEAL {
         return Ok(Method::new(IDEAL, "1", ""));
     }
-    match gpu::identities().iter().find(|adapter| adapter.name == text || adapter.name.ends_with(&format!("/{text}"))) {
+    match gpu::identities()
+        .iter()
+        .find(|adapter| adapter.name == text || adapter.name.ends_with(&format!("/{text}")))
+    {
         Some(adapter) => Ok(adapter_method(adapter)),
-        None => bail!(unknown_name("method", text, listed().iter().map(|listing| &listing.method.name))),
+        None => {
+            bail!(unknown_name("method", text, listed().iter().map(|listing| &listing.method.name)))
+        }
     }
 }
 
@@ -43,6 +52,8 @@ pub fn device_for(method: &Method) -> Result<Option<Gpu>> {
     }
     match gpu::identities().iter().position(|adapter| adapter_method(adapter) == *method) {
         Some(index) => Gpu::open(Some(&(index + 1).to_string())).map(Some),
-        None => bail!("this machine lacks the adapter {}, or has another driver for it", method.name),
+        None => {
+            bail!("this machine lacks the adapter {}, or has another driver for it", method.name)
+        }
     }
 }

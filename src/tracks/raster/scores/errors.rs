@@ -12,7 +12,9 @@ pub struct Errors {
 
 /// Neither the `picture` nor the `spans` are empty.
 pub fn errors(picture: &[DVec2], spans: &[Span]) -> Errors {
-    let pixels = spans.iter().flat_map(|span| (span.start..span.end).map(|x| DVec2::new(x.into(), span.y.into())));
+    let pixels = spans
+        .iter()
+        .flat_map(|span| (span.start..span.end).map(|x| DVec2::new(x.into(), span.y.into())));
     let count: f64 = spans.iter().map(|span| f64::from(span.end - span.start)).sum();
     match *picture {
         [point] => {
@@ -33,10 +35,14 @@ pub fn errors(picture: &[DVec2], spans: &[Span]) -> Errors {
             }
         }
         _ => {
-            let edges = Vec::from_iter(picture.iter().copied().zip(picture.iter().copied().cycle().skip(1)));
+            let edges = Vec::from_iter(
+                picture.iter().copied().zip(picture.iter().copied().cycle().skip(1)),
+            );
             let area = edges.iter().map(|(from, to)| from.perp_dot(*to)).sum::<f64>().abs() / 2.0;
-            let hit: f64 =
-                spans.iter().map(|span| edges.iter().map(|&edge| swept(edge, span)).sum::<f64>().abs()).sum();
+            let hit: f64 = spans
+                .iter()
+                .map(|span| edges.iter().map(|&edge| swept(edge, span)).sum::<f64>().abs())
+                .sum();
             // A window that is wholly covered has no error, but for rounding.
             let exact = |area: f64| if area.abs() < 1e-7 { 0.0 } else { area };
             Errors { unsigned: exact(count - hit + area - hit), signed: exact(count - area) }
@@ -44,20 +50,25 @@ pub fn errors(picture: &[DVec2], spans: &[Span]) -> Errors {
     }
 }
 
-/// The part of a span's area that lies left of an edge, with the sign of the edge's direction. Over a
-/// polygon's edges these add up to the area that the two share.
+/// The part of a span's area that lies left of an edge, with the sign of the edge's direction. Over
+/// a polygon's edges these add up to the area that the two share.
 fn swept((from, to): (DVec2, DVec2), span: &Span) -> f64 {
-    let [first, second] = [from.y, to.y].map(|y| y.clamp(f64::from(span.y) - 0.5, f64::from(span.y) + 0.5));
+    let [first, second] =
+        [from.y, to.y].map(|y| y.clamp(f64::from(span.y) - 0.5, f64::from(span.y) + 0.5));
     if first == second {
         return 0.0;
     }
     let width = f64::from(span.end - span.start);
-    let [a, b] = [first, second]
-        .map(|y| from.x + (to.x - from.x) * (y - from.y) / (to.y - from.y) - (f64::from(span.start) - 0.5));
+    let [a, b] = [first, second].map(|y| {
+        from.x + (to.x - from.x) * (y - from.y) / (to.y - from.y) - (f64::from(span.start) - 0.5)
+    });
     let (low, high) = (a.min(b), a.max(b));
     let (start, end) = (low.clamp(0.0, width), high.clamp(0.0, width));
-    let mean =
-        if start == end { start } else { ((end - start) * (end + start) / 2.0 + (high - end) * width) / (high - low) };
+    let mean = if start == end {
+        start
+    } else {
+        ((end - start) * (end + start) / 2.0 + (high - end) * width) / (high - low)
+    };
     mean * (second - first)
 }
 
@@ -68,21 +79,29 @@ mod tests {
     #[test]
     fn a_triangles_errors_are_those_of_counting_subpixels() {
         let corners = [DVec2::new(-0.3, 0.2), DVec2::new(4.4, 1.1), DVec2::new(1.7, 3.9)];
-        let spans = [Span { y: 0, start: 2, end: 5 }, Span { y: 1, start: 0, end: 4 }, Span { y: 3, start: 2, end: 3 }];
+        let spans = [
+            Span { y: 0, start: 2, end: 5 },
+            Span { y: 1, start: 0, end: 4 },
+            Span { y: 3, start: 2, end: 3 },
+        ];
         let (mut outside, mut missed) = (0.0, 0.0);
         for index in 0..2000 * 2000 {
-            let point = (DVec2::new((index % 2000).into(), (index / 2000).into()) + 0.5) / 400.0 - 0.5;
-            let is_inside =
-                (0..3).all(|side| (corners[(side + 1) % 3] - corners[side]).perp_dot(point - corners[side]) > 0.0);
+            let point =
+                (DVec2::new((index % 2000).into(), (index / 2000).into()) + 0.5) / 400.0 - 0.5;
+            let is_inside = (0..3).all(|side| {
+                (corners[(side + 1) % 3] - corners[side]).perp_dot(point - corners[side]) > 0.0
+            });
             let is_drawn = spans.iter().any(|span| {
-                span.y == point.y.round() as u32 && (span.start..span.end).contains(&(point.x.round() as u32))
+                span.y == point.y.round() as u32
+                    && (span.start..span.end).contains(&(point.x.round() as u32))
             });
             outside += f64::from(is_drawn && !is_inside) / 160_000.0;
             missed += f64::from(is_inside && !is_drawn) / 160_000.0;
         }
         let found = errors(&corners, &spans);
         assert!(
-            (found.unsigned - outside - missed).abs() < 1e-3 && (found.signed - outside + missed).abs() < 1e-3,
+            (found.unsigned - outside - missed).abs() < 1e-3
+                && (found.signed - outside + missed).abs() < 1e-3,
             "{found:?}"
         );
     }
@@ -91,6 +110,9 @@ mod tests {
     fn a_segments_errors_are_its_offsets_and_its_extents() {
         let spans = [Span { y: 0, start: 1, end: 3 }, Span { y: 1, start: 3, end: 4 }];
         let found = errors(&[DVec2::new(0.5, 0.25), DVec2::new(2.75, 0.25)], &spans);
-        assert_eq!(found, Errors { unsigned: (0.25 + 0.25 + 0.75 + 0.5 + 0.25) / 5.0, signed: 0.25 / 3.0 });
+        assert_eq!(
+            found,
+            Errors { unsigned: (0.25 + 0.25 + 0.75 + 0.5 + 0.25) / 5.0, signed: 0.25 / 3.0 }
+        );
     }
 }

@@ -5,7 +5,9 @@ mod errors;
 pub use errors::errors;
 
 use super::item::{Primitives, VIEWS};
-use super::metrics::{self, CLASSES, CONTRASTS, COUNT, ERRORS, FISHER, LEVENE, SAME, STUDENT, UNITS};
+use super::metrics::{
+    self, CLASSES, CONTRASTS, COUNT, ERRORS, FISHER, LEVENE, SAME, STUDENT, UNITS,
+};
 use crate::model::{Depth, Image, Plane, Score, Size, Statistic};
 use crate::ranking::two_samples::{fisher, levene, student};
 use errors::Errors;
@@ -23,7 +25,13 @@ pub struct Samples {
 }
 
 impl Samples {
-    pub fn add(&mut self, is_in_view: bool, is_drawn: bool, is_multiple: bool, errors: impl FnOnce() -> Errors) {
+    pub fn add(
+        &mut self,
+        is_in_view: bool,
+        is_drawn: bool,
+        is_multiple: bool,
+        errors: impl FnOnce() -> Errors,
+    ) {
         let class = match (is_in_view, is_drawn) {
             _ if is_multiple => 4,
             (true, true) => 0,
@@ -47,18 +55,23 @@ fn both([one, other]: &[Samples; 2], sign: usize) -> Vec<f64> {
 /// Interpolated, as NumPy does.
 fn quantile(sorted: &[f64], share: f64) -> f64 {
     let place = share * (sorted.len() - 1) as f64;
-    sorted[place as usize] + (sorted[place.ceil() as usize] - sorted[place as usize]) * place.fract()
+    sorted[place as usize]
+        + (sorted[place.ceil() as usize] - sorted[place as usize]) * place.fract()
 }
 
 /// `groups` are the views A to D.
 pub fn scores(primitives: &Primitives, groups: &[[Samples; 2]]) -> Vec<Score> {
     let (mut scores, dimensions) = (Vec::new(), if primitives.corners == 3 { 2 } else { 1 });
     for ((pair, region), (_, side)) in groups.iter().zip(metrics::VIEWS).zip(VIEWS) {
-        for (sign, metric) in ERRORS[primitives.corners - 1].iter().enumerate().filter(|_| !both(pair, 0).is_empty()) {
+        for (sign, metric) in
+            ERRORS[primitives.corners - 1].iter().enumerate().filter(|_| !both(pair, 0).is_empty())
+        {
             let mut errors = both(pair, sign);
             errors.sort_unstable_by(f64::total_cmp);
-            let (figures, count) =
-                ([quantile(&errors, 0.5), quantile(&errors, 0.75) - quantile(&errors, 0.25)], errors.len() as u64);
+            let (figures, count) = (
+                [quantile(&errors, 0.5), quantile(&errors, 0.75) - quantile(&errors, 0.25)],
+                errors.len() as u64,
+            );
             for (names, unit) in UNITS.into_iter().zip([1.0, 1.0 / side as f64, primitives.pitch]) {
                 let score = |(statistic, figure): (_, f64)| {
                     metric.score(region, statistic, figure * f64::powi(unit, dimensions), count)
@@ -71,17 +84,19 @@ pub fn scores(primitives: &Primitives, groups: &[[Samples; 2]]) -> Vec<Score> {
             scores.push(COUNT.score(region, statistic, value, 2 * primitives.count as u64));
         }
     }
-    let orientations = groups.iter().map(|pair| pair.each_ref().map(|samples| samples.errors[0].clone()));
-    let views = [[0, 1], [2, 3], [0, 2], [1, 3]].map(|views: [usize; 2]| views.map(|view| both(&groups[view], 0)));
-    for (region, [one, other]) in
-        CONTRASTS.into_iter().zip(orientations.chain(views)).filter(|(_, two)| two.iter().all(|it| it.len() > 1))
+    let orientations =
+        groups.iter().map(|pair| pair.each_ref().map(|samples| samples.errors[0].clone()));
+    let views = [[0, 1], [2, 3], [0, 2], [1, 3]]
+        .map(|views: [usize; 2]| views.map(|view| both(&groups[view], 0)));
+    for (region, [one, other]) in CONTRASTS
+        .into_iter()
+        .zip(orientations.chain(views))
+        .filter(|(_, two)| two.iter().all(|it| it.len() > 1))
     {
         let count = (one.len() + other.len()) as u64;
-        scores.extend(
-            TESTS
-                .iter()
-                .filter_map(|&(statistic, test)| Some(SAME.score(region, statistic, test(&one, &other)?, count))),
-        );
+        scores.extend(TESTS.iter().filter_map(|&(statistic, test)| {
+            Some(SAME.score(region, statistic, test(&one, &other)?, count))
+        }));
     }
     scores
 }
@@ -98,14 +113,16 @@ pub fn range(corners: usize, sign: usize, view: usize) -> (f64, f64) {
     }
 }
 
-/// A row of shares for each view of the unsigned errors, then of the signed. The outer bins take what lies beyond.
+/// A row of shares for each view of the unsigned errors, then of the signed. The outer bins take
+/// what lies beyond.
 pub fn histograms(corners: usize, groups: &[[Samples; 2]]) -> Image {
     let mut shares = Plane::filled(Size::new(BINS, 2 * groups.len()), 0.0);
     for row in 0..shares.size().height {
         let (sign, view) = (row / groups.len(), row % groups.len());
         let (errors, (low, high)) = (both(&groups[view], sign), range(corners, sign, view));
         for error in &errors {
-            shares.row_mut(row)[(((error - low) / (high - low) * BINS as f64) as usize).min(BINS - 1)] +=
+            shares.row_mut(row)
+                [(((error - low) / (high - low) * BINS as f64) as usize).min(BINS - 1)] +=
                 1.0 / errors.len() as f32;
         }
     }

@@ -15,7 +15,8 @@ fn the_starter_cameras_are_recovered_saved_and_ranked_again() {
     ];
     for (item, truth) in cameras {
         let score = scores(&sandbox, "calib", item);
-        for method in ["classic/opencv4/opencv", "classic/opencv4/robust", "sector/opencv4/robust"] {
+        for method in ["classic/opencv4/opencv", "classic/opencv4/robust", "sector/opencv4/robust"]
+        {
             for (name, value) in ["fx", "fy", "cx", "cy"].into_iter().zip(truth) {
                 let miss = (score(method, &format!("parameter.{name}:all")) - value).abs();
                 assert!(miss < 0.3, "{item}, {method}: {name} is off by {miss}");
@@ -26,13 +27,15 @@ fn the_starter_cameras_are_recovered_saved_and_ranked_again() {
     }
 
     sandbox.fails("camera save --data calib-starter", 2, &["--item", "barrel"]);
-    sandbox.ok(
-        "camera save --data calib-starter --item barrel --method classic/opencv4/robust --to ros --output barrel.yaml",
-    );
+    sandbox.ok("camera save --data calib-starter --item barrel --method classic/opencv4/robust \
+                --to ros --output barrel.yaml");
     sandbox.ok("submit calib barrel.yaml --data calib-starter --method saved");
     sandbox.ok("submit calib out/calibration/barrel --data calib-starter --method truth");
     let score = scores(&sandbox, "calib", "barrel");
-    assert_eq!(score("saved", "projection.rms:all"), score("classic/opencv4/robust", "projection.rms:all"));
+    assert_eq!(
+        score("saved", "projection.rms:all"),
+        score("classic/opencv4/robust", "projection.rms:all")
+    );
     assert!(score("truth", "projection.max:all") < 1e-6);
     assert!(sandbox.ok("rank calib --by reproj.fit").stdout.contains("choose by reproj.heldout"));
 }
@@ -40,10 +43,12 @@ fn the_starter_cameras_are_recovered_saved_and_ranked_again() {
 #[test]
 fn boards_can_be_rendered_by_a_lens_method() {
     let sandbox = Sandbox::new();
-    let recipe = "ambient = 1\nbackground = 0.3\ncamera = { width = 400, height = 300, matrix = [300, 300, 199.5, 149.5], distortion = [-0.1, 0, 0, 0] }\n";
+    let recipe = "ambient = 1\nbackground = 0.3\ncamera = { width = 400, height = 300, matrix = \
+                  [300, 300, 199.5, 149.5], distortion = [-0.1, 0, 0, 0] }\n";
     let scene = |method: &str| {
         format!(
-            "[[scenes]]\nname = '{method}'\nsensor = {{ type = 'calibration', board = 'chess:6x5', views = 9, samples = 2, method = '{method}' }}\n"
+            "[[scenes]]\nname = '{method}'\nsensor = {{ type = 'calibration', board = \
+             'chess:6x5', views = 9, samples = 2, method = '{method}' }}\n"
         )
     };
     sandbox.write("boards.toml", [recipe, &scene("post"), &scene("post-wide")].concat());
@@ -52,7 +57,9 @@ fn boards_can_be_rendered_by_a_lens_method() {
     let score = scores(&sandbox, "calib", "post-wide");
     assert!((score("classic/opencv4/robust", "parameter.k1:all") + 0.1).abs() < 0.02);
     let corner = |method: &str| {
-        image::open(sandbox.path(&format!("out/calibration/{method}/view_0001.png"))).unwrap().into_luma8()[(0, 0)][0]
+        image::open(sandbox.path(&format!("out/calibration/{method}/view_0001.png")))
+            .unwrap()
+            .into_luma8()[(0, 0)][0]
     };
     assert!(corner("post") == 0 && corner("post-wide") > 50);
 }
@@ -76,7 +83,9 @@ fn dim_frontal_circles_are_found_and_their_one_angle_is_pointed_out() {
                 .fold(f64::INFINITY, f64::min);
             image::Luma([(300.0 + 900.0 * (distance - 8.0).clamp(0.0, 1.0)) as u16])
         };
-        image::ImageBuffer::from_fn(360, 270, pixel).save(sandbox.path(&format!("set/{view}.png"))).unwrap();
+        image::ImageBuffer::from_fn(360, 270, pixel)
+            .save(sandbox.path(&format!("set/{view}.png")))
+            .unwrap();
     }
     sandbox.fails("import set --board acircles:7x4", 1, &["--board acircles:4x7"]);
     sandbox.ok("import set --board acircles:4x7");
@@ -104,15 +113,24 @@ fn real_sets_calibrate_and_the_robust_solver_is_no_worse() {
         sandbox.run(&format!("run calib --data {name} --method classic/*"));
         let rows = sandbox.table(&format!("rank calib --data {name}"));
         let best = |solver| {
-            number(rows.iter().find(|row| row["method"].ends_with(solver)).unwrap(), "mean:reproj.heldout:every")
+            number(
+                rows.iter().find(|row| row["method"].ends_with(solver)).unwrap(),
+                "mean:reproj.heldout:every",
+            )
         };
-        // On an ideal board without outliers both solve the same problem, and tie to three decimals.
+        // On an ideal board without outliers both solve the same problem, and tie to three
+        // decimals.
         assert!(best("robust") < limit.min(best("opencv") + 0.0005), "{name}: {}", best("robust"));
     }
     let score = scores(&sandbox, "calib", "opencv-left");
-    for (measure, expected, tolerance) in
-        [("reproj.fit:all", 0.195, 0.001), ("reproj.heldout:all", 0.199, 0.001), ("parameter.fx:all", 532.83, 0.05)]
-    {
-        assert!((score("classic/opencv5/opencv", measure) - expected).abs() < tolerance, "{measure}");
+    for (measure, expected, tolerance) in [
+        ("reproj.fit:all", 0.195, 0.001),
+        ("reproj.heldout:all", 0.199, 0.001),
+        ("parameter.fx:all", 532.83, 0.05),
+    ] {
+        assert!(
+            (score("classic/opencv5/opencv", measure) - expected).abs() < tolerance,
+            "{measure}"
+        );
     }
 }

@@ -13,7 +13,11 @@ pub fn camera_file(size: [u32; 2], [f, cx, cy]: [f64; 3], coefficients: &str) ->
 
 fn numbers(row: &Row) -> Vec<f64> {
     let coefficients = row["coefficients"].split_whitespace().map(|text| text.parse().unwrap());
-    ["fx", "fy", "cx", "cy"].map(|column| number(row, column)).into_iter().chain(coefficients).collect()
+    ["fx", "fy", "cx", "cy"]
+        .map(|column| number(row, column))
+        .into_iter()
+        .chain(coefficients)
+        .collect()
 }
 
 /// Coefficients that one side lacks are 0.
@@ -21,7 +25,10 @@ fn numbers(row: &Row) -> Vec<f64> {
 fn assert_same(found: &Row, expected: &Row) {
     let (one, other) = (numbers(found), numbers(expected));
     let at = |values: &[f64], index: usize| values.get(index).copied().unwrap_or(0.0);
-    assert!((0..18).all(|index| (at(&one, index) - at(&other, index)).abs() < 1e-9), "{found:?} is not {expected:?}");
+    assert!(
+        (0..18).all(|index| (at(&one, index) - at(&other, index)).abs() < 1e-9),
+        "{found:?} is not {expected:?}"
+    );
     assert_eq!([&found["width"], &found["height"]], [&expected["width"], &expected["height"]]);
 }
 
@@ -29,7 +36,9 @@ fn assert_same(found: &Row, expected: &Row) {
 fn real_files_are_read_or_refused_and_convert_without_loss() {
     let Some(sandbox) = with_real_data() else { return };
     let mut converted = std::collections::HashSet::new();
-    for expected in parse_csv(&std::fs::read_to_string(sandbox.path("expected/cameras.csv")).unwrap()) {
+    for expected in
+        parse_csv(&std::fs::read_to_string(sandbox.path("expected/cameras.csv")).unwrap())
+    {
         let file = format!("data/cameras/{}", expected["file"]);
         if expected["model"].starts_with(['U', 'N']) {
             sandbox.fails(&format!("camera show {file}"), 1, &[&file]);
@@ -54,16 +63,24 @@ fn real_files_are_read_or_refused_and_convert_without_loss() {
             ("colmap", "txt"),
             ("mrcal", "cameramodel"),
         ];
-        for (dialect, extension) in targets.into_iter().filter(|it| it.0 == "opencv" || !expected["width"].is_empty()) {
-            let command = format!("camera convert {source} --to {dialect} --output out.{extension}");
+        for (dialect, extension) in
+            targets.into_iter().filter(|it| it.0 == "opencv" || !expected["width"].is_empty())
+        {
+            let command =
+                format!("camera convert {source} --to {dialect} --output out.{extension}");
             match (dialect, expected["model"].as_str()) {
-                ("kalibr", "opencv5" | "opencv8") if numbers(&expected)[8..].iter().any(|&value| value != 0.0) => {
+                ("kalibr", "opencv5" | "opencv8")
+                    if numbers(&expected)[8..].iter().any(|&value| value != 0.0) =>
+                {
                     sandbox.fails(&command, 1, &["opencv"])
                 }
                 ("mrcal", "fisheye4") => sandbox.fails(&command, 1, &["fisheye"]),
                 _ => {
                     sandbox.ok(&command);
-                    assert_same(&sandbox.table(&format!("camera show out.{extension}"))[0], &expected);
+                    assert_same(
+                        &sandbox.table(&format!("camera show out.{extension}"))[0],
+                        &expected,
+                    );
                 }
             }
         }
@@ -71,12 +88,20 @@ fn real_files_are_read_or_refused_and_convert_without_loss() {
 }
 
 fn mapped(sandbox: &Sandbox, arguments: &str, points: &str) -> (Vec<f64>, String) {
-    let mut child =
-        sandbox.command(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = sandbox
+        .command(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     child.stdin.take().unwrap().write_all(points.as_bytes()).unwrap();
     let output = child.wait_with_output().unwrap();
-    let values =
-        String::from_utf8(output.stdout).unwrap().split_whitespace().map(|word| word.parse().unwrap()).collect();
+    let values = String::from_utf8(output.stdout)
+        .unwrap()
+        .split_whitespace()
+        .map(|word| word.parse().unwrap())
+        .collect();
     (values, String::from_utf8(output.stderr).unwrap())
 }
 
@@ -99,10 +124,15 @@ fn points_are_mapped_or_said_to_have_no_answer() {
 fn an_undistorted_ramp_shows_where_its_pixels_came_from() {
     let sandbox = Sandbox::new();
     sandbox.write("lens.json", camera_file([200, 100], [100.0, 100.0, 50.0], "-0.1, 0, 0, 0"));
-    image::ImageBuffer::from_fn(200, 100, |x, _| image::Luma([x as u16 * 300])).save(sandbox.path("ramp.png")).unwrap();
+    image::ImageBuffer::from_fn(200, 100, |x, _| image::Luma([x as u16 * 300]))
+        .save(sandbox.path("ramp.png"))
+        .unwrap();
     sandbox.ok("camera undistort lens.json ramp.png --output straight.png");
     let straight = image::open(sandbox.path("straight.png")).unwrap().into_luma16();
-    assert!((f64::from(straight.get_pixel(180, 50)[0]) / 300.0 - (180.0 - 10.0 * 0.8f64.powi(3))).abs() < 0.01);
+    assert!(
+        (f64::from(straight.get_pixel(180, 50)[0]) / 300.0 - (180.0 - 10.0 * 0.8f64.powi(3))).abs()
+            < 0.01
+    );
     sandbox.frame("small.png");
     sandbox.fails("camera undistort lens.json small.png --output out.png", 1, &["200×100", "8×6"]);
 }

@@ -20,7 +20,11 @@ fn every_layout_is_found_from_every_level() {
         (
             "middlebury",
             "Urban",
-            ["other-data/Urban/frame10.png", "other-data/Urban/frame11.png", "!other-gt-flow/Urban/flow10.flo"],
+            [
+                "other-data/Urban/frame10.png",
+                "other-data/Urban/frame11.png",
+                "!other-gt-flow/Urban/flow10.flo",
+            ],
         ),
         (
             "sintel",
@@ -34,7 +38,11 @@ fn every_layout_is_found_from_every_level() {
         (
             "kitti",
             "000007",
-            ["training/image_2/000007_10.png", "training/image_2/000007_11.png", "!training/flow_occ/000007_10.png"],
+            [
+                "training/image_2/000007_10.png",
+                "training/image_2/000007_11.png",
+                "!training/flow_occ/000007_10.png",
+            ],
         ),
         ("flying-chairs", "00001", ["00001_img1.ppm", "00001_img2.ppm", "!00001_flow.flo"]),
         ("flying-chairs", "0000000", ["0000000-img0.ppm", "0000000-img1.ppm", "!0000000-gt.flo"]),
@@ -82,7 +90,8 @@ fn every_layout_is_found_from_every_level() {
 
 #[test]
 fn untidy_and_partial_copies_give_what_is_complete() {
-    let sandbox = tree(&["f8.png", "f9.png", "f10.png", "f11.png", "!f9.flo", "!f10.flo", "!f11.flo"]);
+    let sandbox =
+        tree(&["f8.png", "f9.png", "f10.png", "f11.png", "!f9.flo", "!f10.flo", "!f11.flo"]);
     for junk in ["._f9.flo", "._f12.png", ".DS_Store", "Thumbs.db"] {
         sandbox.write(&format!("set/{junk}"), "junk");
     }
@@ -105,9 +114,16 @@ fn a_bad_item_is_named_and_stops_no_other() {
     sandbox.write("set/cut/1.flo", &std::fs::read(sandbox.path("set/good/1.flo")).unwrap()[..100]);
     sandbox.write("set/magic/2.png", "not a picture");
     sandbox.frame_of_size("set/sizes/2.png", 9, 6);
-    sandbox.write("set/huge/1.flo", [*b"PIEH", 60_000i32.to_le_bytes(), 60_000i32.to_le_bytes()].concat());
-    let causes =
-        ["cut/1.flo: the file is truncated", "magic/2.png: wrong magic", "sizes/2.png: its size is 9×6", "megapixels"];
+    sandbox.write(
+        "set/huge/1.flo",
+        [*b"PIEH", 60_000i32.to_le_bytes(), 60_000i32.to_le_bytes()].concat(),
+    );
+    let causes = [
+        "cut/1.flo: the file is truncated",
+        "magic/2.png: wrong magic",
+        "sizes/2.png: its size is 9×6",
+        "megapixels",
+    ];
     sandbox.fails("import set", 1, &causes);
     assert_eq!(sandbox.column("datasets set", "item"), ["good/1"]);
 }

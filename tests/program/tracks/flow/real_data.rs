@@ -11,19 +11,27 @@ fn every_expected_flow_score_is_matched() {
     }
     sandbox.ok("run flow --method zero");
     sandbox.ok("submit flow data/estimates/kitti2012 --data kitti2012 --method lkflow");
-    let key = |row: &Row| ["dataset", "item", "method", "metric", "region", "statistic"].map(|name| row[name].clone());
-    let mut scores: HashMap<_, _> = sandbox.table("scores flow").into_iter().map(|row| (key(&row), row)).collect();
+    let key = |row: &Row| {
+        ["dataset", "item", "method", "metric", "region", "statistic"].map(|name| row[name].clone())
+    };
+    let mut scores: HashMap<_, _> =
+        sandbox.table("scores flow").into_iter().map(|row| (key(&row), row)).collect();
 
     let expected = parse_csv(&std::fs::read_to_string(sandbox.path("expected/flow.csv")).unwrap());
     assert!(expected.len() > 1000);
     for row in &expected {
         let ours = scores.remove(&key(row)).unwrap_or_else(|| panic!("{:?} is missing", key(row)));
-        let is_percentage = row["statistic"].starts_with('r') || ["fl", "wauc"].contains(&row["statistic"].as_str());
+        let is_percentage = row["statistic"].starts_with('r')
+            || ["fl", "wauc"].contains(&row["statistic"].as_str());
         let tolerance = if is_percentage { 0.01 } else { 1e-4 + 1e-4 * number(row, "value") };
-        assert!((number(&ours, "value") - number(row, "value")).abs() <= tolerance, "{ours:?} is not {row:?}");
+        assert!(
+            (number(&ours, "value") - number(row, "value")).abs() <= tolerance,
+            "{ours:?} is not {row:?}"
+        );
         assert_eq!(ours["count"], row["count"], "{:?}", key(row));
     }
-    let unexpected: Vec<_> = scores.keys().filter(|key| ["ee", "ae"].contains(&key[3].as_str())).collect();
+    let unexpected: Vec<_> =
+        scores.keys().filter(|key| ["ee", "ae"].contains(&key[3].as_str())).collect();
     assert!(unexpected.is_empty(), "{unexpected:?}");
 }
 
@@ -40,7 +48,9 @@ fn opencv_methods_have_the_errors_that_a_plain_script_measures() {
         ("dual-tvl1", 0.922),
     ]);
     sandbox.ok("import data/middlebury");
-    sandbox.ok(&expected.keys().fold("run flow".into(), |command: String, name| format!("{command} --method {name}")));
+    sandbox.ok(&expected
+        .keys()
+        .fold("run flow".into(), |command: String, name| format!("{command} --method {name}")));
     let rows = sandbox.table("rank flow");
     assert_eq!(rows.len(), expected.len());
     for row in rows {
@@ -53,9 +63,12 @@ fn opencv_methods_have_the_errors_that_a_plain_script_measures() {
 fn native_methods_meet_their_goals_for_accuracy() {
     let Some(sandbox) = with_real_data() else { return };
     sandbox.ok("import data/middlebury");
-    for (method, goal) in [("huber-l1-fast", 0.42), ("tv-l1", 0.45), ("huber-l1", 0.295), ("huber-l1-gradient", 0.27)] {
+    for (method, goal) in
+        [("huber-l1-fast", 0.42), ("tv-l1", 0.45), ("huber-l1", 0.295), ("huber-l1-gradient", 0.27)]
+    {
         sandbox.ok(&format!("run flow --method {method}"));
-        let error = number(&sandbox.table(&format!("rank flow --method {method}"))[0], "mean:ee.avg:all");
+        let error =
+            number(&sandbox.table(&format!("rank flow --method {method}"))[0], "mean:ee.avg:all");
         assert!(error <= goal, "{method}: {error}");
     }
 }

@@ -50,9 +50,14 @@ fn planes_move_as_the_closed_forms_say_and_the_frames_follow() {
         for (x, y) in pixels(96, 64, 0) {
             let ((u, v), from) = (flow.get(x, y).unwrap(), centred(x, y));
             let (u, v, to) = (f64::from(u), f64::from(v), motion(from.0, from.1));
-            assert!((from.0 + u - to.0).hypot(from.1 + v - to.1) < 0.001, "{scene} at {x}, {y}: {u}, {v}");
+            assert!(
+                (from.0 + u - to.0).hypot(from.1 + v - to.1) < 0.001,
+                "{scene} at {x}, {y}: {u}, {v}"
+            );
             if to.0.abs() < 46.0 && to.1.abs() < 30.0 {
-                warped.push((second.between(x as f64 + u, y as f64 + v) - first.at(x, y)).abs() * 255.0);
+                warped.push(
+                    (second.between(x as f64 + u, y as f64 + v) - first.at(x, y)).abs() * 255.0,
+                );
                 unwarped.push((second.at(x, y) - first.at(x, y)).abs() * 255.0);
             }
         }
@@ -80,7 +85,9 @@ fn forward_and_backward_flow_cancel_on_every_shape() {
     let normals = out.npy("normals/all", 2);
     let component = |pick: fn((f32, f32)) -> f32| crate::rendered::Picture {
         width: 384,
-        values: pixels(384, 256, 0).map(|(x, y)| pick(backward.get(x, y).unwrap()).into()).collect(),
+        values: pixels(384, 256, 0)
+            .map(|(x, y)| pick(backward.get(x, y).unwrap()).into())
+            .collect(),
     };
     let (back_u, back_v) = (component(|it| it.0), component(|it| it.1));
     let mut checked = [0; 6];
@@ -90,11 +97,16 @@ fn forward_and_backward_flow_cancel_on_every_shape() {
         let (left, top) = (to_x as usize, to_y as usize);
         let is_alike = |(dx, dy)| {
             let (x, y) = (left + dx - 1, top + dy - 1);
-            let cosine: f64 = (0..3).map(|axis| normals.at(3 * x + axis, y) * normals.at(3 * left + axis, top)).sum();
+            let cosine: f64 = (0..3)
+                .map(|axis| normals.at(3 * x + axis, y) * normals.at(3 * left + axis, top))
+                .sum();
             ids.at(x, y) == ids.at(left, top) && cosine > 0.95
         };
         if pixels(4, 4, 0).all(is_alike) {
-            assert!((u + back_u.between(to_x, to_y)).hypot(v + back_v.between(to_x, to_y)) < 0.05, "{x}, {y}");
+            assert!(
+                (u + back_u.between(to_x, to_y)).hypot(v + back_v.between(to_x, to_y)) < 0.05,
+                "{x}, {y}"
+            );
             checked[(ids.at(left, top) * 65535.0).round() as usize] += 1;
         }
     }
@@ -125,16 +137,25 @@ fn depth_range_normals_ids_occlusion_and_pose_are_exact() {
         };
         let z = f32::from_le_bytes(depth[12 + 4 * (y * 96 + x)..][..4].try_into().unwrap());
         assert_eq!((ids.at(x, y) * 65535.0).round(), id);
-        assert!((range.at(x, y) - distance).abs() < 1e-4 && (f64::from(z) - distance * ray[2]).abs() < 1e-4);
+        assert!(
+            (range.at(x, y) - distance).abs() < 1e-4
+                && (f64::from(z) - distance * ray[2]).abs() < 1e-4
+        );
         for axis in 0..3 {
             let outwards = 2.0 * (ray[axis] * distance - [-2.0, 0.0, 3.0][axis]);
             let expected = if id == 3.0 { outwards } else { [0.0, 0.0, -1.0][axis] };
             assert!((normals.at(3 * x + axis, y) - expected).abs() < 1e-3);
         }
-        assert_eq!(occluded.at(x, y) == 1.0, (12.0..18.0).contains(&across) && down.abs() < 12.0, "{x}, {y}");
+        assert_eq!(
+            occluded.at(x, y) == 1.0,
+            (12.0..18.0).contains(&across) && down.abs() < 12.0,
+            "{x}, {y}"
+        );
     }
     let camera = std::fs::read(out.path("camdata_left/scene", 1, "cam")).unwrap();
-    let expected = [48., 0., 47.5, 0., 48., 31.5, 0., 0., 1., 1., 0., 0., 0., 0., -1., 0., 0., 0., 0., -1., 0.];
+    let expected = [
+        48., 0., 47.5, 0., 48., 31.5, 0., 0., 1., 1., 0., 0., 0., 0., -1., 0., 0., 0., 0., -1., 0.,
+    ];
     for (bytes, expected) in camera[4..].chunks(8).zip(expected) {
         assert!((f64::from_le_bytes(bytes.try_into().unwrap()) - expected).abs() < 1e-9);
     }
@@ -167,7 +188,9 @@ fn light_shadow_blur_and_noise_have_their_stated_sizes() {
     for x in 43..53 {
         assert!((blurred.at(x, 9) / 0.75 - (0.5 - centred(x, 0).0 / 12.0)).abs() < 0.01, "{x}");
     }
-    let variance = mean(out.png("final/noisy", 1, 0).values.iter().map(|value| ((value - 0.375) * 255.0).powi(2)));
+    let variance = mean(
+        out.png("final/noisy", 1, 0).values.iter().map(|value| ((value - 0.375) * 255.0).powi(2)),
+    );
     assert!((variance / (9.0 + 64.0 * 0.375) - 1.0).abs() < 0.06, "{variance}");
 }
 
@@ -189,29 +212,48 @@ fn each_channel_is_exposed_at_its_own_time() {
     let contrast = |band: usize| still[band].at(50, 34) - still[band].at(44, 34);
     assert!(contrast(0) * contrast(4) < -100.0 * 100.0);
     let dark = out.pages("capture/dark", 1);
-    assert!(dark[3].values.iter().zip(&dark[0].values).all(|(dark, grey)| (dark - grey / 2.0).abs() < 0.8));
+    assert!(
+        dark[3]
+            .values
+            .iter()
+            .zip(&dark[0].values)
+            .all(|(dark, grey)| (dark - grey / 2.0).abs() < 0.8)
+    );
 
     let (capture, truth) = (out.pages("capture/pan", 2), out.pages("truth/pan", 2));
-    let mut archive = zip::ZipArchive::new(std::fs::File::open(out.path("alignment/pan", 2, "npz")).unwrap()).unwrap();
-    let mut array = |name| npyz::NpyFile::new(archive.by_name(name).unwrap()).unwrap().into_vec::<f32>().unwrap();
+    let mut archive =
+        zip::ZipArchive::new(std::fs::File::open(out.path("alignment/pan", 2, "npz")).unwrap())
+            .unwrap();
+    let mut array = |name| {
+        npyz::NpyFile::new(archive.by_name(name).unwrap()).unwrap().into_vec::<f32>().unwrap()
+    };
     let (current, previous) = (array("current.npy"), array("previous.npy"));
     for band in 0..5 {
-        let errors = pixels(96, 64, 13).map(|(x, y)| (capture[band].at(x + 3 * band, y) - truth[band].at(x, y)).abs());
+        let errors = pixels(96, 64, 13)
+            .map(|(x, y)| (capture[band].at(x + 3 * band, y) - truth[band].at(x, y)).abs());
         assert!(mean(errors) < 0.5, "{band}");
         let (start, step) = (band * 96 * 64 * 2, 3.0 * band as f32);
-        assert!((current[start] - step).abs() < 1e-3 && (previous[start] - (step - 15.0)).abs() < 1e-3);
+        assert!(
+            (current[start] - step).abs() < 1e-3 && (previous[start] - (step - 15.0)).abs() < 1e-3
+        );
     }
 }
 
 #[test]
 fn images_and_meshes_appear_upright_and_at_their_size() {
     let sandbox = crate::sandbox::Sandbox::new();
-    let quarters = |x: u32, y: u32| image::Rgb([if x < 32 { 200 } else { 50 }, if y < 32 { 200 } else { 50 }, 0u8]);
+    let quarters = |x: u32, y: u32| {
+        image::Rgb([if x < 32 { 200 } else { 50 }, if y < 32 { 200 } else { 50 }, 0u8])
+    };
     image::RgbImage::from_fn(64, 64, quarters).save(sandbox.path("quarters.png")).unwrap();
     let corners = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\n";
-    sandbox.write("square.obj", format!("{corners}vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n"));
-    let header = "ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\nproperty float z\n\
-        element face 1\nproperty list uchar int vertex_indices\nend_header\n";
+    sandbox.write(
+        "square.obj",
+        format!("{corners}vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n"),
+    );
+    let header = "ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float \
+                  y\nproperty float z\nelement face 1\nproperty list uchar int \
+                  vertex_indices\nend_header\n";
     sandbox.write("square.ply", format!("{header}{}4 0 1 2 3\n", corners.replace("v ", "")));
     let shapes = [
         ("plane", "\"plane\""),
@@ -220,11 +262,12 @@ fn images_and_meshes_appear_upright_and_at_their_size() {
     ];
     let scenes = shapes.map(|(name, shape)| {
         format!(
-            "[[scenes]]\nname = \"{name}\"\nobjects = [{{ shape = {shape}, size = 4, position = [0, 0, -4], \
-             material = {{ image = \"quarters.png\" }} }}]\n"
+            "[[scenes]]\nname = \"{name}\"\nobjects = [{{ shape = {shape}, size = 4, position = \
+             [0, 0, -4], material = {{ image = \"quarters.png\" }} }}]\n"
         )
     });
-    let out = Rendered::in_sandbox(sandbox, &format!("ambient = 1.33333\n{CAMERA}{}", scenes.concat()));
+    let out =
+        Rendered::in_sandbox(sandbox, &format!("ambient = 1.33333\n{CAMERA}{}", scenes.concat()));
     for (name, _) in shapes {
         let [red, green] = [0, 1].map(|channel| out.png(&format!("final/{name}"), 1, channel));
         let color = |x, y| [red.at(x, y), green.at(x, y)].map(|value| (value * 255.0).round());
@@ -233,7 +276,10 @@ fn images_and_meshes_appear_upright_and_at_their_size() {
             [[200.0, 200.0], [50.0, 200.0], [200.0, 50.0]],
             "{name}"
         );
-        assert_eq!(out.png(&format!("objects/{name}"), 1, 0).values.iter().filter(|&&id| id > 0.0).count(), 48 * 48);
+        assert_eq!(
+            out.png(&format!("objects/{name}"), 1, 0).values.iter().filter(|&&id| id > 0.0).count(),
+            48 * 48
+        );
     }
 }
 
@@ -241,15 +287,23 @@ fn images_and_meshes_appear_upright_and_at_their_size() {
 fn real_meshes_have_their_published_sizes() {
     let Some(sandbox) = with_real_data() else { return };
     // The duck's node scales its accessors' bounds by 0.01.
-    let meshes = [("stanford-bunny.obj", "", 0.1557), ("bunny.ply", ", size = 0.2", 0.2), ("Duck.glb", "", 1.6548)];
+    let meshes = [
+        ("stanford-bunny.obj", "", 0.1557),
+        ("bunny.ply", ", size = 0.2", 0.2),
+        ("Duck.glb", "", 1.6548),
+    ];
     let scenes = (0..).zip(meshes).map(|(index, (file, size, width))| {
         format!(
-            "[[scenes]]\nname = \"{index}\"\ncamera = {{ width = 200, height = 200, fov = 1.14588, position = [0, 0, {}] }}\n\
-             objects = [{{ shape = \"mesh\", file = \"data/mesh/{file}\"{size} }}]\n",
+            "[[scenes]]\nname = \"{index}\"\ncamera = {{ width = 200, height = 200, fov = \
+             1.14588, position = [0, 0, {}] }}\nobjects = [{{ shape = \"mesh\", file = \
+             \"data/mesh/{file}\"{size} }}]\n",
             width * 125.0
         )
     });
-    let out = Rendered::in_sandbox(sandbox, &format!("sensor.samples = 1\n{}", scenes.collect::<String>()));
+    let out = Rendered::in_sandbox(
+        sandbox,
+        &format!("sensor.samples = 1\n{}", scenes.collect::<String>()),
+    );
     for index in 0..3 {
         let ids = out.png(&format!("objects/{index}"), 1, 0);
         let columns = (0..200).filter(|&x| (0..200).any(|y| ids.at(x, y) > 0.0)).count();

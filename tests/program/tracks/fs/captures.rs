@@ -10,16 +10,22 @@ fn grey(sandbox: &Sandbox, name: &str, level: u8) {
 /// The names of an item's files, in order.
 fn files(sandbox: &Sandbox, dataset: &str, item: &str) -> Vec<String> {
     let catalog = rusqlite::Connection::open(sandbox.path("catalog.sqlite")).unwrap();
-    let query =
-        "SELECT path FROM datasets JOIN items ON items.dataset_id = datasets.id JOIN item_files ON item_id = items.id
-        JOIN files ON files.id = file_id WHERE datasets.name = ? AND items.name = ? ORDER BY position";
+    let query = "SELECT path FROM datasets JOIN items ON items.dataset_id = datasets.id JOIN \
+                 item_files ON item_id = items.id
+        JOIN files ON files.id = file_id WHERE datasets.name = ? AND items.name = ? ORDER BY \
+                 position";
     let mut query = catalog.prepare(query).unwrap();
     query.query_map([dataset, item], |row| row.get(0)).unwrap().map(Result::unwrap).collect()
 }
 
 pub fn npy<T: npyz::AutoSerialize>(shape: &[u64], value: impl Fn(u64) -> T) -> Vec<u8> {
     let mut bytes = Vec::new();
-    let mut writer = npyz::WriteOptions::<T>::new().default_dtype().shape(shape).writer(&mut bytes).begin_nd().unwrap();
+    let mut writer = npyz::WriteOptions::<T>::new()
+        .default_dtype()
+        .shape(shape)
+        .writer(&mut bytes)
+        .begin_nd()
+        .unwrap();
     writer.extend((0..shape.iter().product()).map(value)).unwrap();
     writer.finish().unwrap();
     bytes
@@ -28,10 +34,21 @@ pub fn npy<T: npyz::AutoSerialize>(shape: &[u64], value: impl Fn(u64) -> T) -> V
 #[test]
 fn only_consecutive_colour_frames_are_derived_and_nothing_is_copied() {
     let sandbox = Sandbox::new();
-    (1..=7).chain(9..=12).chain(20..=27).for_each(|number| sandbox.frame(&format!("video/walk/{number}.png")));
+    (1..=7)
+        .chain(9..=12)
+        .chain(20..=27)
+        .for_each(|number| sandbox.frame(&format!("video/walk/{number}.png")));
     sandbox.ok("import video");
-    assert!(sandbox.ok("derive video --channels rgb --name fs").stderr.contains("under 6 consecutive frames: walk@9"));
-    assert_eq!(files(&sandbox, "fs", "walk"), (1..=6).map(|number| format!("walk/{number}.png")).collect::<Vec<_>>());
+    assert!(
+        sandbox
+            .ok("derive video --channels rgb --name fs")
+            .stderr
+            .contains("under 6 consecutive frames: walk@9")
+    );
+    assert_eq!(
+        files(&sandbox, "fs", "walk"),
+        (1..=6).map(|number| format!("walk/{number}.png")).collect::<Vec<_>>()
+    );
     sandbox.ok("derive video --channels rgb-r");
     assert_eq!(sandbox.column("datasets video-rgb-r", "item"), ["walk@20"]);
     assert!(!sandbox.path("catalog.data").exists());
@@ -68,8 +85,12 @@ fn exposures_are_put_in_order_however_they_are_named() {
     assert_eq!(files(&sandbox, "folders", "folders")[..2], ["B/9.png", "R/9.png"]);
     sandbox.fails("import folders --channels 3 --order b,r,x", 2, &["B, G, R"]);
 
-    (1..=14).filter(|&number| number != 8).for_each(|number| grey(&sandbox, &format!("gap/f{number}.png"), number));
-    assert!(sandbox.ok("import gap --channels 3").stderr.contains("f7.png, f9.png, f13.png, f14.png"));
+    (1..=14)
+        .filter(|&number| number != 8)
+        .for_each(|number| grey(&sandbox, &format!("gap/f{number}.png"), number));
+    assert!(
+        sandbox.ok("import gap --channels 3").stderr.contains("f7.png, f9.png, f13.png, f14.png")
+    );
     assert_eq!(files(&sandbox, "gap", "gap@10"), ["f10.png", "f11.png", "f12.png"]);
     sandbox.fails("run flow --data gap", 1, &["no items with truth"]);
 }
@@ -77,16 +98,27 @@ fn exposures_are_put_in_order_however_they_are_named() {
 #[test]
 fn stacks_of_every_shape_have_the_right_size_or_are_refused() {
     let sandbox = Sandbox::new();
-    for (name, shape) in [("t", &[8, 6, 7][..]), ("hwn", &[6, 7, 4]), ("tnhw", &[2, 4, 6, 7]), ("thwn", &[2, 6, 7, 4])]
-    {
+    for (name, shape) in [
+        ("t", &[8, 6, 7][..]),
+        ("hwn", &[6, 7, 4]),
+        ("tnhw", &[2, 4, 6, 7]),
+        ("thwn", &[2, 6, 7, 4]),
+    ] {
         sandbox.write(&format!("stacks/{name}.npy"), npy(shape, |index| index as i16 - 100));
     }
-    let mut pages =
-        tiff::encoder::TiffEncoder::new(std::fs::File::create(sandbox.path("stacks/pages.tif")).unwrap()).unwrap();
-    (0..8).for_each(|page| pages.write_image::<tiff::encoder::colortype::Gray16>(7, 6, &[page * 999; 42]).unwrap());
+    let mut pages = tiff::encoder::TiffEncoder::new(
+        std::fs::File::create(sandbox.path("stacks/pages.tif")).unwrap(),
+    )
+    .unwrap();
+    (0..8).for_each(|page| {
+        pages.write_image::<tiff::encoder::colortype::Gray16>(7, 6, &[page * 999; 42]).unwrap()
+    });
     sandbox.ok("import stacks --channels 4");
     let rows = sandbox.table("datasets stacks");
-    assert!(rows.len() == 5 && rows.iter().all(|row| (&*row["width"], &*row["height"]) == ("7", "6")), "{rows:?}");
+    assert!(
+        rows.len() == 5 && rows.iter().all(|row| (&*row["width"], &*row["height"]) == ("7", "6")),
+        "{rows:?}"
+    );
 
     for (bytes, cause) in [
         (npy(&[4, 6, 4], |_| 0u8), "first or last"),
@@ -111,8 +143,24 @@ fn real_phase_images_are_imported() {
 #[test]
 fn video_becomes_a_clip_or_a_capture() {
     let sandbox = Sandbox::new();
-    let source = ["-v", "error", "-f", "lavfi", "-i", "testsrc=size=64x48:rate=10:duration=1.2", "-c:v", "ffv1"];
-    assert!(std::process::Command::new("ffmpeg").args(source).arg(sandbox.path("v.mkv")).status().unwrap().success());
+    let source = [
+        "-v",
+        "error",
+        "-f",
+        "lavfi",
+        "-i",
+        "testsrc=size=64x48:rate=10:duration=1.2",
+        "-c:v",
+        "ffv1",
+    ];
+    assert!(
+        std::process::Command::new("ffmpeg")
+            .args(source)
+            .arg(sandbox.path("v.mkv"))
+            .status()
+            .unwrap()
+            .success()
+    );
     std::fs::copy(sandbox.path("v.mkv"), sandbox.path("-a:b %d.mkv")).unwrap();
     sandbox.ok("import ./-a:b~%d.mkv --name film");
     assert_eq!(sandbox.column("datasets film", "files"), ["12 frames"]);

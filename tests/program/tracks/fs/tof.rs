@@ -11,8 +11,8 @@ sensor = { type = "tof", images = 1, shot_noise = false }
 
 fn wall(name: &str, distance: f64, sensor: &str) -> String {
     format!(
-        "[[scenes]]\nname = \"{name}\"\nsensor = {{ {sensor} }}\n\
-         objects = [{{ shape = \"plane\", size = 50, position = [0, 0, -{distance}] }}]\n"
+        "[[scenes]]\nname = \"{name}\"\nsensor = {{ {sensor} }}\nobjects = [{{ shape = \"plane\", \
+         size = 50, position = [0, 0, -{distance}] }}]\n"
     )
 }
 
@@ -30,9 +30,18 @@ fn electrons_at_one_metre() -> f64 {
 #[test]
 fn walls_have_their_range_and_amplitude_and_far_ones_wrap() {
     let walls = [1.0, 2.0, 4.0, 9.0].map(|distance| wall(&distance.to_string(), distance, ""));
-    let variants = [wall("flat", 1.0, "vignetting = false"), wall("masked", 1.0, r##"mask = [".#.", ".#."]"##)];
+    let variants = [
+        wall("flat", 1.0, "vignetting = false"),
+        wall("masked", 1.0, r##"mask = [".#.", ".#."]"##),
+    ];
     let out = Rendered::new(
-        &[CAMERA, &walls.concat(), &variants.concat(), &wall("single", 1.0, "readout = \"single\"")].concat(),
+        &[
+            CAMERA,
+            &walls.concat(),
+            &variants.concat(),
+            &wall("single", 1.0, "readout = \"single\""),
+        ]
+        .concat(),
     );
     let amplitude_is = |scene: &str, share: f64, power: i32| {
         let amplitude = out.npy(&format!("tof_amplitude/{scene}"), 1);
@@ -44,7 +53,10 @@ fn walls_have_their_range_and_amplitude_and_far_ones_wrap() {
     for distance in [1.0, 2.0, 4.0, 9.0] {
         let range = out.npy(&format!("tof_range/{distance}"), 1);
         for (x, y) in pixels(41, 41, 0) {
-            assert!((range.at(x, y) - distance * secant(x, y) % 7.494_811).abs() < 1e-3, "{distance} m at {x}, {y}");
+            assert!(
+                (range.at(x, y) - distance * secant(x, y) % 7.494_811).abs() < 1e-3,
+                "{distance} m at {x}, {y}"
+            );
         }
         amplitude_is(&distance.to_string(), distance.powi(-2), 7);
     }
@@ -55,14 +67,17 @@ fn walls_have_their_range_and_amplitude_and_far_ones_wrap() {
 
 #[test]
 fn noise_variance_equals_charge() {
-    let noisy =
-        |name, milliseconds| wall(name, 1.0, &format!("shot_noise = true, images = 2, exposure_ms = {milliseconds}"));
+    let noisy = |name, milliseconds| {
+        wall(name, 1.0, &format!("shot_noise = true, images = 2, exposure_ms = {milliseconds}"))
+    };
     let out = Rendered::new(&[CAMERA, &noisy("short", 0.01), &noisy("long", 1.0)].concat());
     for (scene, share) in [("short", 0.01), ("long", 1.0)] {
-        let [capture, truth] = ["capture", "truth"].map(|group| out.pages(&format!("{group}/{scene}"), 1));
+        let [capture, truth] =
+            ["capture", "truth"].map(|group| out.pages(&format!("{group}/{scene}"), 1));
         let ratios = capture.iter().zip(&truth).flat_map(|(capture, truth)| {
             pixels(41, 41, 0).map(move |(x, y)| {
-                (capture.at(x, y) - truth.at(x, y)).powi(2) / (share * electrons_at_one_metre() / secant(x, y).powi(7))
+                (capture.at(x, y) - truth.at(x, y)).powi(2)
+                    / (share * electrons_at_one_metre() / secant(x, y).powi(7))
             })
         });
         assert!((mean(ratios) - 1.0).abs() < 0.06, "{scene}");
@@ -74,9 +89,9 @@ fn noise_variance_equals_charge() {
 fn edges_fly_and_motion_shows_unless_switched_off() {
     let edge = |name: &str, speed: f64, start: f64, sensor: &str| {
         format!(
-            "[[scenes]]\nname = \"{name}\"\nsensor = {{ samples = 4, {sensor} }}\nobjects = [\n\
-             {{ shape = \"plane\", size = 50, position = [0, 0, -2] }},\n\
-             {{ shape = \"plane\", size = 2, position = [{}, 0, -1], velocity = [{speed}, 0, 0] }}]\n",
+            "[[scenes]]\nname = \"{name}\"\nsensor = {{ samples = 4, {sensor} }}\nobjects = [\n{{ \
+             shape = \"plane\", size = 50, position = [0, 0, -2] }},\n{{ shape = \"plane\", size \
+             = 2, position = [{}, 0, -1], velocity = [{speed}, 0, 0] }}]\n",
             start - 1.0
         )
     };
@@ -91,8 +106,8 @@ fn edges_fly_and_motion_shows_unless_switched_off() {
     let out = Rendered::new(&[CAMERA, &scenes.concat()].concat());
     let range = |scene: &str, x| out.npy(&format!("tof_range/{scene}"), 1).at(x, 20);
     let per_metre = 2.0 * PI / 7.494_811;
-    let mixed =
-        (per_metre.sin() + 0.25 * (2.0 * per_metre).sin()).atan2(per_metre.cos() + 0.25 * (2.0 * per_metre).cos());
+    let mixed = (per_metre.sin() + 0.25 * (2.0 * per_metre).sin())
+        .atan2(per_metre.cos() + 0.25 * (2.0 * per_metre).cos());
     assert!((range("flying", 20) - mixed / per_metre).abs() < 1e-3);
     assert!((range("sharp", 20) - 1.0).abs() < 1e-3);
     assert_eq!(out.pages("capture/flying", 1), out.pages("truth/flying", 1));
@@ -101,22 +116,29 @@ fn edges_fly_and_motion_shows_unless_switched_off() {
     assert!((1.1..1.9).contains(&range("smeared", 24)));
 
     // A sees three quarters of the near plane and B one quarter, so their offsets do not cancel.
-    let offset = |scene: &str| mean(out.pages(&format!("capture/{scene}"), 1).iter().map(|phase| phase.at(20, 20)));
-    assert!((offset("single") / electrons_at_one_metre() - 0.1875).abs() < 1e-3 && offset("flying").abs() < 0.01);
+    let offset = |scene: &str| {
+        mean(out.pages(&format!("capture/{scene}"), 1).iter().map(|phase| phase.at(20, 20)))
+    };
+    assert!(
+        (offset("single") / electrons_at_one_metre() - 0.1875).abs() < 1e-3
+            && offset("flying").abs() < 0.01
+    );
 }
 
 #[test]
 fn multipath_makes_a_corner_read_as_far_as_the_integral_says() {
     let corner = |name: &str, multipath: bool| {
         format!(
-            "[[scenes]]\nname = \"{name}\"\nsensor = {{ multipath = {multipath}, virtual_lights = 4096 }}\nobjects = [\n\
-             {{ shape = \"plane\", size = 9, position = [0, 0, -2], rotation = [0, 45, 0] }},\n\
-             {{ shape = \"plane\", size = 9, position = [0, 0, -2], rotation = [0, -45, 0] }}]\n"
+            "[[scenes]]\nname = \"{name}\"\nsensor = {{ multipath = {multipath}, virtual_lights = \
+             4096 }}\nobjects = [\n{{ shape = \"plane\", size = 9, position = [0, 0, -2], \
+             rotation = [0, 45, 0] }},\n{{ shape = \"plane\", size = 9, position = [0, 0, -2], \
+             rotation = [0, -45, 0] }}]\n"
         )
     };
     let out = Rendered::new(&[CAMERA, &corner("direct", false), &corner("bounced", true)].concat());
     let excess = |scene: &str, x| {
-        out.npy(&format!("tof_range/{scene}"), 1).at(x, 20) - out.npy(&format!("range/{scene}"), 1).at(x, 20)
+        out.npy(&format!("tof_range/{scene}"), 1).at(x, 20)
+            - out.npy(&format!("range/{scene}"), 1).at(x, 20)
     };
     let (per_metre, root) = (PI / 7.494_811, 2f64.sqrt());
     for x in [26, 32, 38] {
@@ -128,9 +150,13 @@ fn multipath_makes_a_corner_read_as_far_as_the_integral_says() {
         for (column, row) in pixels(400, 800, 0) {
             let (along, y) = ((column as f64 + 0.5) * 0.005, (row as f64 - 399.5) * 0.005);
             let (lit_x, lit_z) = (-along / root, 2.0 - along / root);
-            let (near, away) = (lit_x.hypot(y).hypot(lit_z), (lit_x - seen_x).hypot(y).hypot(lit_z - seen_z));
+            let (near, away) =
+                (lit_x.hypot(y).hypot(lit_z), (lit_x - seen_x).hypot(y).hypot(lit_z - seen_z));
             if lit_z / near >= 1.0 / root {
-                let amount = root / near.powi(3) * 0.5 / PI * (seen_x * root) * along / away.powi(4) * 0.005 * 0.005;
+                let amount = root / near.powi(3) * 0.5 / PI * (seen_x * root) * along
+                    / away.powi(4)
+                    * 0.005
+                    * 0.005;
                 let delay = per_metre * (near + away - range);
                 (cosine, sine) = (cosine + amount * delay.cos(), sine + amount * delay.sin());
             }

@@ -21,12 +21,18 @@ pub fn remembered(
     detect: impl FnOnce() -> Result<Found>,
 ) -> Result<Found> {
     let library = crate::external::opencv::version()?;
-    let path = folder.join(format!("corners-{VERSION}-{}-{library}-{}.json", detector.name(), item.inputs_hash()));
+    let path = folder.join(format!(
+        "corners-{VERSION}-{}-{library}-{}.json",
+        detector.name(),
+        item.inputs_hash()
+    ));
     let open = |()| File::options().read(true).write(true).create(true).truncate(false).open(&path);
     let Ok(mut file) = fs::create_dir_all(folder).and_then(open) else { return detect() };
     // Whoever comes second waits for the first instead of doing the same work.
     let (_, mut text) = (file.lock(), String::new());
-    if let Some(stored) = file.read_to_string(&mut text).ok().and_then(|_| serde_json::from_str::<Stored>(&text).ok()) {
+    if let Some(stored) =
+        file.read_to_string(&mut text).ok().and_then(|_| serde_json::from_str::<Stored>(&text).ok())
+    {
         return Ok(convert(stored));
     }
     let found = detect()?;
@@ -36,6 +42,8 @@ pub fn remembered(
 }
 
 fn convert<A: Into<B>, B>(views: Vec<(Vec<(usize, A)>, f64)>) -> Vec<(Vec<(usize, B)>, f64)> {
-    let points = |points: Vec<(usize, A)>| points.into_iter().map(|(index, pixel)| (index, pixel.into())).collect();
+    let points = |points: Vec<(usize, A)>| {
+        points.into_iter().map(|(index, pixel)| (index, pixel.into())).collect()
+    };
     views.into_iter().map(|(found, seconds)| (points(found), seconds)).collect()
 }

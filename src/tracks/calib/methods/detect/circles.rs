@@ -15,10 +15,15 @@ pub fn find(picture: &Picture, board: &Board) -> Result<Vec<DVec2>> {
     let inverted = Vec::from_iter(picture.bytes.iter().map(|value| !value));
     for samples in [&picture.bytes, &inverted] {
         for by_clustering in [false, true] {
-            let centres = points(Call::Circles { size, grid, is_symmetric, by_clustering, largest_area }, samples)?;
+            let centres = points(
+                Call::Circles { size, grid, is_symmetric, by_clustering, largest_area },
+                samples,
+            )?;
             if !centres.is_empty() {
                 let reordered = is_symmetric.then(|| reorder(&centres, board)).flatten();
-                if let Some(grid) = Some(centres).into_iter().chain(reordered).find(|grid| is_smooth(grid, board)) {
+                if let Some(grid) =
+                    Some(centres).into_iter().chain(reordered).find(|grid| is_smooth(grid, board))
+                {
                     return Ok(grid);
                 }
             }
@@ -49,14 +54,21 @@ fn reorder(centres: &[DVec2], board: &Board) -> Option<Vec<DVec2>> {
     };
     let area = |[a, b, c, d]: &[DVec2; 4]| (*c - *a).perp_dot(*b - *d);
     let diagonals = centres.iter().flat_map(|&one| centres.iter().map(move |&other| (one, other)));
-    let quads = diagonals.map(|(one, other)| [one, furthest(one, other), other, furthest(other, one)]);
+    let quads =
+        diagonals.map(|(one, other)| [one, furthest(one, other), other, furthest(other, one)]);
     let quad = quads.max_by(|a, b| area(a).total_cmp(&area(b)))?;
-    let corners =
-        [0, board.columns - 1, board.count() - 1, board.count() - board.columns].map(|index| board.point(index));
+    let corners = [0, board.columns - 1, board.count() - 1, board.count() - board.columns]
+        .map(|index| board.point(index));
     (0..2).find_map(|turn| {
-        let to_board =
-            homography::between(&Vec::from_iter((0..4).map(|index| (quad[(index + turn) % 4], corners[index]))))?;
-        let at = |index| centres.iter().copied().find(|&centre| to_board(centre).distance(board.point(index)) < 0.3);
+        let to_board = homography::between(&Vec::from_iter(
+            (0..4).map(|index| (quad[(index + turn) % 4], corners[index])),
+        ))?;
+        let at = |index| {
+            centres
+                .iter()
+                .copied()
+                .find(|&centre| to_board(centre).distance(board.point(index)) < 0.3)
+        };
         (0..board.count()).map(at).collect()
     })
 }

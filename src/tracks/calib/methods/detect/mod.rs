@@ -46,11 +46,16 @@ impl Detector {
     pub fn detect(self, item: &Item, board: &Board, cache: &Path) -> Result<Detections> {
         let timed = |path: &PathBuf| {
             let (image, start) = (read_image(path)?, Stopwatch::start());
-            Ok((find(&image, board, self).with_context(|| path.display().to_string())?, start.seconds()))
+            Ok((
+                find(&image, board, self).with_context(|| path.display().to_string())?,
+                start.seconds(),
+            ))
         };
         let paths: Vec<PathBuf> = item.paths(VIEW).collect();
         let found = cache::remembered(cache, item, self, || paths.par_iter().map(timed).collect())?;
-        let corners = |points: &Points| points.iter().map(|&(index, pixel)| Corner::of(board, index, pixel)).collect();
+        let corners = |points: &Points| {
+            points.iter().map(|&(index, pixel)| Corner::of(board, index, pixel)).collect()
+        };
         Ok(Detections {
             views: found.iter().map(|it| corners(&it.0)).collect(),
             seconds: found.iter().map(|it| it.1).sum(),
@@ -58,13 +63,16 @@ impl Detector {
     }
 }
 
-/// `None` if some picture shows the board. Otherwise says so, with the board that they do show, if it is a likely other.
+/// `None` if some picture shows the board. Otherwise says so, with the board that they do show, if
+/// it is a likely other.
 pub fn explain_absence(item: &Item, board: &Board) -> Result<Option<String>> {
     const SAMPLE: usize = 3;
     let paths: Vec<PathBuf> = item.paths(VIEW).collect();
-    let shows =
-        |image: &Image, board: &Board| find(image, board, Detector::Classic).is_ok_and(|points| !points.is_empty());
-    let sample = paths.iter().step_by(paths.len().div_ceil(SAMPLE).max(1)).map(|path| read_image(path));
+    let shows = |image: &Image, board: &Board| {
+        find(image, board, Detector::Classic).is_ok_and(|points| !points.is_empty())
+    };
+    let sample =
+        paths.iter().step_by(paths.len().div_ceil(SAMPLE).max(1)).map(|path| read_image(path));
     let sample = sample.collect::<Result<Vec<Image>>>()?;
     let is_in_sample = |board: &Board| sample.iter().any(|image| shows(image, board));
     if is_in_sample(board) {
@@ -75,9 +83,9 @@ pub fn explain_absence(item: &Item, board: &Board) -> Result<Option<String>> {
     }
     let advice = match likely_boards(board).into_par_iter().find_first(is_in_sample) {
         Some(other) => format!("they show another, so import them with --board {other}"),
-        None => {
-            "a chessboard counts inner corners, a ChArUco board squares, and the others must be wholly in view".into()
-        }
+        None => "a chessboard counts inner corners, a ChArUco board squares, and the others must \
+                 be wholly in view"
+            .into(),
     };
     Ok(Some(format!("no picture shows the board {board}; {advice}")))
 }
@@ -90,14 +98,13 @@ fn likely_boards(board: &Board) -> Vec<Board> {
     };
     let turned = Board { columns: board.rows, rows: board.columns, ..*board };
     let as_pattern = |pattern| Board { pattern, ..*board };
-    let mut likely_boards = Vec::from([(-1, -1), (1, 1), (-1, 0), (0, -1), (1, 0), (0, 1)].map(resized));
+    let mut likely_boards =
+        Vec::from([(-1, -1), (1, 1), (-1, 0), (0, -1), (1, 0), (0, 1)].map(resized));
     match board.pattern {
-        BoardPattern::Chess => {
-            likely_boards.extend([BoardPattern::Circles, BoardPattern::AsymmetricCircles].map(as_pattern))
-        }
-        BoardPattern::Circles => {
-            likely_boards.extend([BoardPattern::AsymmetricCircles, BoardPattern::Chess].map(as_pattern))
-        }
+        BoardPattern::Chess => likely_boards
+            .extend([BoardPattern::Circles, BoardPattern::AsymmetricCircles].map(as_pattern)),
+        BoardPattern::Circles => likely_boards
+            .extend([BoardPattern::AsymmetricCircles, BoardPattern::Chess].map(as_pattern)),
         BoardPattern::AsymmetricCircles => {
             likely_boards.extend([
                 turned,
@@ -107,8 +114,8 @@ fn likely_boards(board: &Board) -> Vec<Board> {
         }
         BoardPattern::Charuco { marker_mm, .. } => {
             // Each largest dictionary contains the smaller ones of its marker size.
-            let others =
-                [3, 7, 11, 15, 16, 20].map(|dictionary| as_pattern(BoardPattern::Charuco { marker_mm, dictionary }));
+            let others = [3, 7, 11, 15, 16, 20]
+                .map(|dictionary| as_pattern(BoardPattern::Charuco { marker_mm, dictionary }));
             likely_boards.insert(0, turned);
             likely_boards.extend(others);
         }

@@ -25,20 +25,33 @@ impl Picture {
         // Deep images often use a sliver of their range, as 12-bit and thermal cameras do.
         if image.depth != Depth::Eight {
             let (low, high) = Plane::range([&luma]);
-            luma = luma
-                .map(|value| if value.is_finite() && high > low { (value - low) / (high - low) * 255.0 } else { 0.0 });
+            luma = luma.map(|value| {
+                if value.is_finite() && high > low {
+                    (value - low) / (high - low) * 255.0
+                } else {
+                    0.0
+                }
+            });
         }
         let bytes = luma.data().iter().map(|value| value.round_ties_even() as u8).collect();
         Self { size: [luma.size().width, luma.size().height], bytes, exact: luma }
     }
 
     /// The saddle near each pixel, from a window that holds nothing further away than its room.
-    pub fn refine(&self, pixels_and_room: impl Iterator<Item = (DVec2, f64)>) -> Result<Vec<DVec2>> {
+    pub fn refine(
+        &self,
+        pixels_and_room: impl Iterator<Item = (DVec2, f64)>,
+    ) -> Result<Vec<DVec2>> {
         let widest = (self.size[0].max(self.size[1]) as i32 / 256).max(5);
-        let start = |(pixel, room): (DVec2, f64)| (pixel.as_vec2().to_array(), widest.min(room as i32).max(2));
+        let start = |(pixel, room): (DVec2, f64)| {
+            (pixel.as_vec2().to_array(), widest.min(room as i32).max(2))
+        };
         match Vec::from_iter(pixels_and_room.map(start)) {
             none if none.is_empty() => Ok(Vec::new()),
-            starts => points(Call::Saddles { size: self.size, starts }, bytemuck::cast_slice(self.exact.data())),
+            starts => points(
+                Call::Saddles { size: self.size, starts },
+                bytemuck::cast_slice(self.exact.data()),
+            ),
         }
     }
 
@@ -49,7 +62,11 @@ impl Picture {
             return Ok(rough);
         }
         let spacing = |pixel: DVec2| {
-            rough.iter().map(|other| other.distance(pixel)).filter(|&gap| gap > 0.0).fold(f64::INFINITY, f64::min)
+            rough
+                .iter()
+                .map(|other| other.distance(pixel))
+                .filter(|&gap| gap > 0.0)
+                .fold(f64::INFINITY, f64::min)
         };
         self.refine(rough.iter().map(|&pixel| (pixel, 0.4 * spacing(pixel))))
     }
@@ -63,9 +80,15 @@ pub fn find(image: &Image, board: &Board, detector: Detector) -> Result<Points> 
     }
     let picture = Picture::new(image);
     match board.pattern {
-        BoardPattern::Chess => picture.chessboard(board, detector).map(|grid| from_the_front(grid, board)),
-        BoardPattern::Circles => circles::find(&picture, board).map(|grid| from_the_front(grid, board)),
-        BoardPattern::AsymmetricCircles => Ok(circles::find(&picture, board)?.into_iter().enumerate().collect()),
+        BoardPattern::Chess => {
+            picture.chessboard(board, detector).map(|grid| from_the_front(grid, board))
+        }
+        BoardPattern::Circles => {
+            circles::find(&picture, board).map(|grid| from_the_front(grid, board))
+        }
+        BoardPattern::AsymmetricCircles => {
+            Ok(circles::find(&picture, board)?.into_iter().enumerate().collect())
+        }
         BoardPattern::Charuco { marker_mm, dictionary } => {
             charuco::find(&picture, board, marker_mm / board.pitch_mm, dictionary)
         }
@@ -74,7 +97,9 @@ pub fn find(image: &Image, board: &Board, detector: Detector) -> Result<Points> 
 
 /// A mirrored order is the board seen from behind, where its warp has the other sign.
 fn from_the_front(mut grid: Vec<DVec2>, board: &Board) -> Points {
-    if grid.len() == board.count() && (grid[1] - grid[0]).perp_dot(grid[board.columns] - grid[0]) < 0.0 {
+    if grid.len() == board.count()
+        && (grid[1] - grid[0]).perp_dot(grid[board.columns] - grid[0]) < 0.0
+    {
         grid.chunks_mut(board.columns).for_each(<[_]>::reverse);
     }
     grid.into_iter().enumerate().collect()

@@ -8,8 +8,8 @@ use std::borrow::Cow;
 
 /// The Gaussian within which a guess is compared with the reference, in pixels of the judge's size.
 const STATISTICS_WINDOW: f32 = 1.0;
-/// Variances among the guesses: one that halves a pixel's say in the fit to the reference, and one at
-/// which that fit replaces half of the pixel.
+/// Variances among the guesses: one that halves a pixel's say in the fit to the reference, and one
+/// at which that fit replaces half of the pixel.
 const AGREEMENT: f32 = 30.0;
 const DISAGREEMENT: f32 = 120.0;
 
@@ -24,17 +24,24 @@ pub struct Confidence {
 
 /// Leaves a plane of that size alone.
 fn at_size(padded: &PaddedPlane, size: Size) -> Cow<'_, PaddedPlane> {
-    if padded.size() == size { Cow::Borrowed(padded) } else { Cow::Owned(resize(padded, size, 1.0)) }
+    if padded.size() == size {
+        Cow::Borrowed(padded)
+    } else {
+        Cow::Owned(resize(padded, size, 1.0))
+    }
 }
 
 impl Confidence {
     pub fn new(reference: PaddedPlane, resolution: f32) -> Self {
         let shrunk = |length: usize| (length as f32 * resolution).ceil() as usize;
-        let small = at_size(&reference, Size::new(shrunk(reference.size().width), shrunk(reference.size().height)))
-            .into_owned();
-        let (mean, [squares]) = (blur(&small, STATISTICS_WINDOW), map_planes!(value = small => [value * value]));
-        let [variance] =
-            map_planes!(mean = mean, squares = blur(&squares, STATISTICS_WINDOW) => [(squares - mean * mean).max(0.0)]);
+        let small = at_size(
+            &reference,
+            Size::new(shrunk(reference.size().width), shrunk(reference.size().height)),
+        )
+        .into_owned();
+        let (mean, [squares]) =
+            (blur(&small, STATISTICS_WINDOW), map_planes!(value = small => [value * value]));
+        let [variance] = map_planes!(mean = mean, squares = blur(&squares, STATISTICS_WINDOW) => [(squares - mean * mean).max(0.0)]);
         Self { reference, small, mean, variance, resolution }
     }
 
@@ -50,11 +57,18 @@ impl Confidence {
     /// The weight of a guess. It falls with what a local straight line between the guess and the
     /// reference leaves unexplained in either, which ignores the sign of the contrast, and with the
     /// squared `gap` to the guess from the other exposure. The numbers added to
-    /// variances are noise floors in grey levels squared, and the factors on their logarithms are powers.
-    fn weight(&self, guess: &PaddedPlane, gap: &PaddedPlane, steps: &Field, factor: f32) -> PaddedPlane {
-        let [products, squares] =
-            map_planes!(reference = self.small, guess = guess => [reference * guess, guess * guess]);
-        let [mean, products, squares] = [guess, &products, &squares].map(|padded| blur(padded, STATISTICS_WINDOW));
+    /// variances are noise floors in grey levels squared, and the factors on their logarithms are
+    /// powers.
+    fn weight(
+        &self,
+        guess: &PaddedPlane,
+        gap: &PaddedPlane,
+        steps: &Field,
+        factor: f32,
+    ) -> PaddedPlane {
+        let [products, squares] = map_planes!(reference = self.small, guess = guess => [reference * guess, guess * guess]);
+        let [mean, products, squares] =
+            [guess, &products, &squares].map(|padded| blur(padded, STATISTICS_WINDOW));
         let [doubt] = map_planes!(mean = mean, products = products, squares = squares, gap = gap, own_mean = self.mean, own = self.variance => {
             let (covariance, variance) = (products - mean * own_mean, (squares - mean * mean).max(0.0));
             let in_guess = (variance - covariance * covariance / (own + 0.25)).max(0.0);
@@ -75,7 +89,9 @@ fn rough_log2<S: Simd>(x: Lanes<S>) -> Lanes<S> {
 
 #[inline(always)]
 fn rough_exp2<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    Lanes::from_bits(((x.max(-90.0).min(90.0) + 127.0) * MANTISSA).to_int::<fearless_simd::u32x16<S>>())
+    Lanes::from_bits(
+        ((x.max(-90.0).min(90.0) + 127.0) * MANTISSA).to_int::<fearless_simd::u32x16<S>>(),
+    )
 }
 
 const MANTISSA: f32 = (1 << 23) as f32;
@@ -89,33 +105,46 @@ pub struct Blend<'a> {
 
 impl<'a> Blend<'a> {
     /// For the one or two exposures of a channel, with their times.
-    pub fn new(judge: &'a Confidence, exposures: impl Iterator<Item = (isize, PaddedPlane)>) -> Self {
+    pub fn new(
+        judge: &'a Confidence,
+        exposures: impl Iterator<Item = (isize, PaddedPlane)>,
+    ) -> Self {
         let exposures = exposures.map(|(time, padded)| (time, Spline::new(&padded))).collect();
-        Self { judge, exposures, sums: [(); 3].map(|()| PaddedPlane::filled(judge.reference.size(), 0.0)) }
+        Self {
+            judge,
+            exposures,
+            sums: [(); 3].map(|()| PaddedPlane::filled(judge.reference.size(), 0.0)),
+        }
     }
 
     /// Adds a guess from each exposure, along its `steps` at the judge's size.
     pub fn add(&mut self, steps: &[Field], factor: f32) {
         let (judge, full) = (self.judge, self.judge.reference.size());
         let guess = |((_, spline), steps): (&(isize, Spline), &Field)| {
-            if steps[0].size() == full { resample(spline, steps) } else { resample(spline, &resize_flow(steps, full)) }
+            if steps[0].size() == full {
+                resample(spline, steps)
+            } else {
+                resample(spline, &resize_flow(steps, full))
+            }
         };
         let guesses: Vec<PaddedPlane> = self.exposures.iter().zip(steps).map(guess).collect();
         let small: Vec<_> = guesses.iter().map(|guess| judge.shrunk(guess)).collect();
         let [gap] = map_planes!(one = small[0], other = small[small.len() - 1] => [(one - other) * (one - other)]);
         let gap = judge.smooth(&gap, 1.5);
         for (index, (time, _)) in self.exposures.iter().enumerate() {
-            let weight = judge.weight(&small[index], &gap, &steps[index], factor / time.abs() as f32);
+            let weight =
+                judge.weight(&small[index], &gap, &steps[index], factor / time.abs() as f32);
             self.sums = map_planes!(weight = at_size(&weight, full), guess = guesses[index],
                 total = self.sums[0], sum = self.sums[1], squares = self.sums[2] =>
                 [total + weight, weight.mul_add(guess, sum), (weight * guess).mul_add(guess, squares)]);
         }
     }
 
-    /// The weighted mean, back from the working scale. Where the guesses disagree, it gives way to the
-    /// reference under the local gain and offset that fit the pixels where they agree.
+    /// The weighted mean, back from the working scale. Where the guesses disagree, it gives way to
+    /// the reference under the local gain and offset that fit the pixels where they agree.
     pub fn finish(self, (offset, gain): (f32, f32)) -> PaddedPlane {
-        let (judge, full, size) = (self.judge, self.judge.reference.size(), self.judge.small.size());
+        let (judge, full, size) =
+            (self.judge, self.judge.reference.size(), self.judge.small.size());
         let [mean, spread] = map_planes!(total = self.sums[0], sum = self.sums[1], squares = self.sums[2] =>
             [sum / total, (squares / total - (sum / total) * (sum / total)).max(0.0)]);
         let spread = judge.smooth(&at_size(&spread, size), 2.0);

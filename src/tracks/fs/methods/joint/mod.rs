@@ -1,7 +1,8 @@
 //! This project's own method: several guesses at the way to each exposure, blended by confidence.
 //!
 //! Matching corresponding channels survives any contrast but assumes steady motion. Matching each
-//! exposure with the reference follows any motion, and starting it from the former keeps it on track.
+//! exposure with the reference follows any motion, and starting it from the former keeps it on
+//! track.
 
 mod blend;
 
@@ -11,7 +12,8 @@ use crate::kernels::PaddedPlane;
 use crate::motion::{Model, Prior};
 use std::collections::BTreeMap;
 
-pub const SUMMARY: &str = "corresponding channels as the prior for neighbouring ones, blended by confidence";
+pub const SUMMARY: &str =
+    "corresponding channels as the prior for neighbouring ones, blended by confidence";
 
 pub fn name(is_fast: bool) -> &'static str {
     if is_fast { "joint-fast" } else { "joint" }
@@ -61,7 +63,11 @@ pub(super) fn align(window: &Window, is_fast: bool) -> Vec<Aligned> {
     let (effort, count) = (Effort::new(is_fast), window.channels());
     let judge = blend::Confidence::new(window.working_padded(0), effort.resolution);
     let small = |time: isize| {
-        if time == 0 { judge.small.clone() } else { judge.shrunk(&window.working_padded(time)).into_owned() }
+        if time == 0 {
+            judge.small.clone()
+        } else {
+            judge.shrunk(&window.working_padded(time)).into_owned()
+        }
     };
     let frames = |from, to| [from, to].map(small);
     let backward = match window.has_previous() {
@@ -69,24 +75,36 @@ pub(super) fn align(window: &Window, is_fast: bool) -> Vec<Aligned> {
         false => [(); 2].map(|()| PaddedPlane::filled(judge.small.size(), 0.0)),
     };
     // Without a previous image, the prior says only that nothing moves.
-    let (pull, levels) = if window.has_previous() { (0.15, effort.levels) } else { (0.05, effort.levels + 2) };
+    let (pull, levels) =
+        if window.has_previous() { (0.15, effort.levels) } else { (0.05, effort.levels + 2) };
     let steady = |time: isize| scaled(&backward, -time as f32 / count as f32);
 
     let mut matched: BTreeMap<isize, Field> = BTreeMap::new();
-    for time in (1..count).flat_map(|distance| [distance, -distance]).filter(|time| *time > 0 || window.has_previous())
+    for time in (1..count)
+        .flat_map(|distance| [distance, -distance])
+        .filter(|time| *time > 0 || window.has_previous())
     {
-        let nearest = [time - time.signum(), -time].into_iter().find_map(|known| matched.get_key_value(&known));
-        let expected = nearest
-            .map_or_else(|| steady(time), |(&known, steps)| extrapolated(time, (known, steps), (-count, &backward)));
+        let nearest = [time - time.signum(), -time]
+            .into_iter()
+            .find_map(|known| matched.get_key_value(&known));
+        let expected = nearest.map_or_else(
+            || steady(time),
+            |(&known, steps)| extrapolated(time, (known, steps), (-count, &backward)),
+        );
         let prior = Prior { flow: &expected, pull, levels, window: 3.0 };
         matched.insert(time, effort.across.estimate(frames(0, time), Some(&prior)));
     }
 
     let channel = |channel: isize| {
-        let times: Vec<isize> =
-            [channel, channel - count].into_iter().filter(|time| matched.contains_key(time)).collect();
+        let times: Vec<isize> = [channel, channel - count]
+            .into_iter()
+            .filter(|time| matched.contains_key(time))
+            .collect();
         let refined: Vec<Field> = times.iter().filter_map(|time| matched.remove(time)).collect();
-        let mut blend = blend::Blend::new(&judge, times.iter().map(|&time| (time, window.working_padded(time))));
+        let mut blend = blend::Blend::new(
+            &judge,
+            times.iter().map(|&time| (time, window.working_padded(time))),
+        );
         blend.add(&refined, 1.0);
         blend.add(&times.iter().map(|&time| steady(time)).collect::<Vec<_>>(), 1.0);
         if let (Some(model), &[later, earlier]) = (&effort.own, &times[..]) {
@@ -102,10 +120,16 @@ pub(super) fn align(window: &Window, is_fast: bool) -> Vec<Aligned> {
     (1..count).map(channel).collect()
 }
 
-/// The step to `time`, given those to a nearer exposure and to the start of the previous image. In the
-/// past it lies on the parabola through them; in the future, on the line through the nearer one.
-fn extrapolated(time: isize, (near, steps): (isize, &Field), (start, backward): (isize, &Field)) -> Field {
+/// The step to `time`, given those to a nearer exposure and to the start of the previous image. In
+/// the past it lies on the parabola through them; in the future, on the line through the nearer
+/// one.
+fn extrapolated(
+    time: isize,
+    (near, steps): (isize, &Field),
+    (start, backward): (isize, &Field),
+) -> Field {
     let [time, near, start] = [time, near, start].map(|time| time as f32);
-    let weight = if time > 0.0 { time / near } else { time * (time - start) / (near * (near - start)) };
+    let weight =
+        if time > 0.0 { time / near } else { time * (time - start) / (near * (near - start)) };
     weighted_sum(steps, weight, backward, (time - weight * near) / start)
 }
