@@ -15,8 +15,10 @@ const ROWS: [&[&str]; 8] = [
 
 const REGISTRY: &str = "tracks/registry.rs";
 
-/// Where the name of a track's kind or role is an ordinary word with another meaning.
-const HOMONYMS: [(&str, &[&str]); 0] = [];
+/// Names of kinds and roles that are also columns, keys or nouns of shared code. The types keep
+/// that code from using them as kinds or roles.
+const HOMONYMS: [&str; 8] =
+    ["camera", "first", "scene", "second", "sequence", "texture", "truth", "view"];
 
 struct Source {
     /// Below `src/`.
@@ -210,18 +212,35 @@ fn no_file_names_another_tracks_name_kind_or_role() {
         for source in sources.iter().filter(|source| source.track() != Some(track)) {
             let own =
                 if source.track().is_some() { words_of(source.track()) } else { BTreeSet::new() };
-            for word in
-                words.difference(&own).filter(|word| source.code().contains(&format!("\"{word}\"")))
-            {
-                let is_homonym = |(other, places): &(&str, &[&str])| {
-                    other == word && places.iter().any(|place| source.path.starts_with(place))
-                };
-                findings.extend(
-                    (!HOMONYMS.iter().any(is_homonym))
-                        .then(|| format!("{} names '{word}' of {track}", source.path)),
-                );
-            }
+            let is_named = |word: &&String| {
+                !HOMONYMS.contains(&word.as_str()) && source.code().contains(&format!("\"{word}\""))
+            };
+            let named = words.difference(&own).filter(is_named);
+            findings.extend(named.map(|word| format!("{} names '{word}' of {track}", source.path)));
         }
     }
     assert!(findings.is_empty(), "{findings:#?}");
+}
+
+#[test]
+fn kinds_and_roles_are_declared_once_and_never_compared_with_text() {
+    for source in sources() {
+        let is_owner = source.track().is_some()
+            || ["datasets/clip.rs", "datasets/meshes/mod.rs"].contains(&&*source.path);
+        assert!(
+            is_owner || declared(&source).next().is_none(),
+            "{} declares a kind or a role",
+            source.path
+        );
+        for form in [
+            ".kind == \"",
+            ".kind != \"",
+            ".kind.as_str()",
+            ".role == \"",
+            ".role != \"",
+            ".role.as_str()",
+        ] {
+            assert!(!source.code().contains(form), "{} has {form}", source.path);
+        }
+    }
 }
