@@ -155,8 +155,8 @@ fn sequence(parameters: &str, end: u8) -> Option<Input> {
 
 #[test]
 fn answers_and_keys_are_told_apart_wherever_the_stream_is_cut() {
-    let stream = "j\x1b_Gi=31;OK\x1b\\é\x1b[A\x1bP>|kitty(1)\x1b\\\x1b[<0;3;4M\x1b[<0;3;4m\\
-                  x1b[200~q\r\x1b[201~\x1b[?62;4c\x1bq"
+    let stream = "j\x1b_Gi=31;OK\x1b\\é\x1b[A\x1bP>|kitty(1)\x1b\\\x1b[<0;3;4M\x1b[<0;3;4m\
+                  \x1b[200~q\r\x1b[201~\x1b[?62;4c\x1bq"
         .as_bytes();
     let (letter, answer) =
         (|letter| key(KeyCode::Char(letter)), |text: &str| Input::Answer(text.into()));

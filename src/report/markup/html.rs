@@ -28,8 +28,8 @@ pub fn write(document: &Document, sections: &[(&str, String)]) -> String {
         "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta \
          http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; \
          style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n<meta name=\"viewport\" \
-         content=\"width=device-width\">\n<title>{title}</title>\n<style>\n{STYLE}</style>\\
-         n<h1>{title}</h1>\n<div class=\"wide\"><table id=\"sortable\">\n<thead><tr>"
+         content=\"width=device-width\">\n<title>{title}</title>\n<style>\n{STYLE}</style>\n\
+         <h1>{title}</h1>\n<div class=\"wide\"><table id=\"sortable\">\n<thead><tr>"
     );
     page.extend(document.groups().iter().map(|(group, span)| {
         format!("<th colspan=\"{span}\" class=\"group\">{}</th>", escaped(group))
