@@ -40,6 +40,11 @@ pub trait Track: Sync {
 
     fn default_ranking(&self) -> &'static [(Metric, Statistic)];
 
+    /// Raise it whenever the same output gets other scores, so that stored results become stale.
+    fn scoring_version(&self) -> u32 {
+        1
+    }
+
     /// Why ranking by these measures would mislead, if it would.
     fn caveat(&self, _measures: &[Measure]) -> Option<&'static str> {
         None
