@@ -16,6 +16,10 @@
 
 #![warn(missing_docs)]
 
+// Tests compare with OpenCV itself.
+#[cfg(all(test, feature = "opencv"))]
+extern crate opencv_bindings as opencv;
+
 mod camera;
 mod catalog;
 mod cli;

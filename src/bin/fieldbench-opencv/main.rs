@@ -1,6 +1,8 @@
 //! The one program that links OpenCV. `fieldbench` starts it, and sends it calls until its input
 //! ends.
 
+extern crate opencv_bindings as opencv;
+
 mod calibrate;
 mod dense_flow;
 mod detect;
