@@ -184,6 +184,9 @@ pub struct Import {
     /// The dataset's name [default: its folder's or file's]
     #[arg(long)]
     pub name: Option<String>,
+    /// Say what would be imported and what left out, and change nothing
+    #[arg(long)]
+    pub dry_run: bool,
     #[command(flatten)]
     pub options: KindOptions,
 }

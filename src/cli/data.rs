@@ -1,6 +1,7 @@
 //! Commands that bring data in and list it.
 
 use super::{Context, Verdict, arguments};
+use crate::curate::dry_run::CatalogCopy;
 use crate::curate::{self, Registered, make};
 use crate::datasets::recipe::RecipeText;
 use crate::formats::{self, score_table};
@@ -10,7 +11,22 @@ use crate::tracks;
 use anyhow::Result;
 
 pub fn import(context: &Context, arguments: arguments::Import) -> Result<Verdict> {
-    let arguments::Import { path, mut archives, name, options } = arguments;
+    if !arguments.dry_run {
+        return import_into(context, arguments, str::to_owned);
+    }
+    let copy = CatalogCopy::of(&context.catalog_path()?)?;
+    let on_copy = Context { catalog: Some(copy.path()), console: Default::default(), ..*context };
+    let verdict = import_into(&on_copy, arguments, |line| copy.with_real_paths(line));
+    context.console.say("This was a dry run: nothing was changed.");
+    verdict
+}
+
+fn import_into(
+    context: &Context,
+    arguments: arguments::Import,
+    reword: impl Fn(&str) -> String,
+) -> Result<Verdict> {
+    let arguments::Import { path, mut archives, name, options, .. } = arguments;
     if path.is_file()
         && archives.is_empty()
         && score_table::EXTENSIONS.contains(&formats::extension(&path).as_str())
@@ -22,14 +38,14 @@ pub fn import(context: &Context, arguments: arguments::Import) -> Result<Verdict
     }
     let options = curate::import::Options { name, sole_name: None, of_kinds: options.0 };
     let (catalog, console) = (&mut context.open()?, &context.console);
-    if archives.is_empty() {
-        return Ok(announce(context, &curate::import::import(catalog, &path, &options, console)?));
-    }
-    archives.insert(0, path);
-    Ok(announce(
-        context,
-        &curate::archives::import_archives(catalog, &archives, &options, console)?,
-    ))
+    let reports = if archives.is_empty() {
+        curate::import::import(catalog, &path, &options, console)?
+    } else {
+        archives.insert(0, path);
+        curate::archives::import_archives(catalog, &archives, &options, console)?
+    };
+    reports.iter().flat_map(Registered::lines).for_each(|line| console.say(&reword(&line)));
+    Ok(Verdict::failed_if(reports.iter().any(Registered::has_errors)))
 }
 
 pub fn generate(context: &Context, arguments: arguments::Generate) -> Result<Verdict> {

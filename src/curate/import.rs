@@ -2,6 +2,7 @@
 
 use super::make::own_folder;
 use super::register::{Absent, Registered, register};
+use super::unused;
 use crate::catalog::Catalog;
 use crate::datasets::{Converter, Found, ImportOptions, Omission, owned_folder};
 use crate::formats::{self, disk, video};
@@ -38,7 +39,8 @@ pub fn import(
     if !path.is_dir() && video::is_video(path) {
         return import_video(catalog, path, options, progress).map(|report| vec![report]);
     }
-    let (found, mut unreadable) = find(path, &options.of_kinds, progress)?;
+    let (mut found, mut unreadable) = find(path, &options.of_kinds, progress)?;
+    unused::add_to(&mut found, path, &unreadable);
     if name.is_some() && found.len() > 1 {
         bail!(Usage(format!(
             "{} holds {} datasets, so one --name cannot name them; import them one by one",
@@ -134,8 +136,9 @@ fn find(
     ensure!(
         !found.is_empty(),
         "{}: no dataset was found; it needs a known layout, numbered frames or meshes, and videos \
-         are imported one by one (see `fieldbench import --help`)",
-        path.display()
+         are imported one by one (see `fieldbench import --help`){}",
+        path.display(),
+        unused::unreadable_example(path).map(|example| format!("; {example}")).unwrap_or_default()
     );
     Ok((found, Vec::new()))
 }

@@ -1,5 +1,6 @@
 //! Checks the items that were found on disk and enters the sound ones in the catalog.
 
+use super::understood::understood;
 use crate::catalog::{Catalog, Dataset};
 use crate::datasets::{Found, Omission};
 use crate::formats::disk;
@@ -17,7 +18,9 @@ pub struct Registered {
     pub kinds: Vec<String>,
     pub added: usize,
     pub changed: usize,
-    /// Items that the copy has only some files of, which is normal.
+    /// How the files were read, a line for each group of similar items.
+    pub understood: Vec<String>,
+    /// Items that the copy has only some files of, and files that no item has. Both are normal.
     pub incomplete: Vec<Omission>,
     /// Items with a bad file.
     pub rejected: Vec<Omission>,
@@ -55,7 +58,7 @@ impl Registered {
             ));
         }
 
-        self.notes.iter().for_each(|note| say(format!("  {note}")));
+        self.understood.iter().chain(&self.notes).for_each(|note| say(format!("  {note}")));
         let mut by_reason: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
         self.incomplete.iter().for_each(|omission| {
             by_reason.entry(&omission.reason).or_default().push(&omission.name)
@@ -141,6 +144,10 @@ pub fn register(
     let inspected: Vec<_> = paired.into_par_iter().map(inspect).collect();
 
     let mut report = Registered { info, incomplete, notes, ..Registered::default() };
+    if report.info.origin == origin::IMPORTED {
+        let sound = inspected.iter().filter(|(_, _, checked)| checked.is_ok());
+        report.understood = understood(sound.map(|(item, _, _)| item));
+    }
     let mut unsaved = Vec::new();
     for (item, earlier, checked) in inspected {
         if let Err(cause) = checked {

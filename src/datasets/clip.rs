@@ -2,7 +2,7 @@
 
 use super::properties::{self, Observed};
 use super::views::{View, photo_of, view};
-use super::{Kind, SameSize};
+use super::{Kind, SameSize, describe_image};
 use crate::formats::read_image;
 use crate::model::{Item, Role, Size};
 use anyhow::Result;
@@ -30,6 +30,11 @@ impl Kind for Clip {
         let mut sizes = SameSize::default();
         item.paths(FRAME).try_for_each(|path| sizes.check(&path, read_image(&path)?.size()))?;
         Ok(sizes.size())
+    }
+
+    fn describe(&self, item: &Item) -> Result<String> {
+        let first = read_image(&item.required_path(FRAME)?)?;
+        Ok(format!("{} frames of {}", item.files.len(), describe_image(&first)))
     }
 
     fn properties(&self) -> Vec<&'static str> {

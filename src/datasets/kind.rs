@@ -22,6 +22,10 @@ pub trait Kind: Sync {
     /// Reads all of an item's files to prove that they are whole and agree, and returns their size.
     fn validate(&self, item: &Item) -> Result<Size>;
 
+    /// How a sound item's files were understood, for the user to check after an import: sizes,
+    /// channels, bit depth and units, in a phrase.
+    fn describe(&self, item: &Item) -> Result<String>;
+
     /// The figures that such items can be sorted and filtered by.
     fn properties(&self) -> Vec<&'static str> {
         Vec::new()

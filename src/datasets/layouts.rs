@@ -66,6 +66,11 @@ pub trait Layouts: Sync {
         None
     }
 
+    /// Why a file that no item has was left out, if its name tells.
+    fn why_unused(&self, _file: &Path) -> Option<&'static str> {
+        None
+    }
+
     /// What is at `path`, if nothing else is.
     fn last_resort(&self, _path: &Path) -> Result<Option<Found>> {
         Ok(None)

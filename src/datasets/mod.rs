@@ -23,7 +23,8 @@ pub use kind::{Derivation, Doubt, Kind, Kinds, Neighbours};
 pub use layouts::{Converter, ImportOptions, Layouts, arguments_of};
 pub use outputs::{DEFAULT_LIMIT, OutputCache};
 
-use crate::model::{DatasetInfo, Item, Size, origin};
+use crate::model::text::counted;
+use crate::model::{DatasetInfo, Depth, Image, Item, Size, origin};
 use anyhow::{Result, ensure};
 use std::path::Path;
 
@@ -43,6 +44,24 @@ pub struct Found {
 pub fn imported(folder: &Path, root: std::path::PathBuf, layout: &str) -> DatasetInfo {
     let (name, origin) = (folders::file_name(folder).into(), origin::IMPORTED.into());
     DatasetInfo { name, root, origin, layout: layout.into(), ..DatasetInfo::default() }
+}
+
+/// Such as `640×480 px, 8-bit RGB`, for [`Kind::describe`].
+pub fn describe_image(image: &Image) -> String {
+    let channels = match image.channels.len() {
+        1 => "grey".into(),
+        3 => "RGB".into(),
+        count => format!("in {}", counted(count, "channel")),
+    };
+    format!("{} px, {} {channels}", image.size(), describe_depth(image.depth))
+}
+
+pub fn describe_depth(depth: Depth) -> &'static str {
+    match depth {
+        Depth::Eight => "8-bit",
+        Depth::Sixteen => "16-bit",
+        Depth::Float => "float",
+    }
 }
 
 /// Something that was left out, and why.

@@ -6,6 +6,7 @@ mod exchange;
 mod exports;
 mod fetch;
 mod generate;
+mod import;
 mod layers;
 mod own_methods;
 mod pty;

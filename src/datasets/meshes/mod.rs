@@ -9,6 +9,7 @@ use super::recipe::PlainItemReader;
 use super::views::View;
 use super::{Kind, Layouts};
 use crate::formats::{self, MESH_EXTENSIONS};
+use crate::model::text::counted;
 use crate::model::{Display, Item, Mesh, Role, Size};
 use anyhow::{Context, Result, ensure};
 use glam::Vec3;
@@ -90,6 +91,16 @@ impl Kind for MeshKind {
     fn validate(&self, item: &Item) -> Result<Size> {
         read_fitted(&item.required_path(MESH_FILE)?, None)?;
         Ok(display_of(item)?.screen)
+    }
+
+    fn describe(&self, item: &Item) -> Result<String> {
+        let (mesh, fit) = read_fitted(&item.required_path(MESH_FILE)?, None)?;
+        Ok(format!(
+            "{}, within {} of its centre in the file's units, on the display {}",
+            counted(mesh.triangles.len(), "triangle"),
+            fit.radius,
+            display_of(item)?
+        ))
     }
 
     fn views(&self, _item: &Item) -> Vec<View> {

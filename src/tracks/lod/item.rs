@@ -7,7 +7,7 @@ use crate::datasets::meshes::shapes::noise;
 use crate::datasets::properties::{APPEARANCE, Observed};
 use crate::datasets::recipe::PlainItemReader;
 use crate::datasets::views::View;
-use crate::datasets::{Kind, Layouts};
+use crate::datasets::{Kind, Layouts, describe_image};
 use crate::formats::{self, write_image};
 use crate::model::{Depth, Display, Image, Item, Plane, Role, Size};
 use crate::render::seeded;
@@ -50,6 +50,11 @@ impl Kind for TextureKind {
     fn validate(&self, item: &Item) -> Result<Size> {
         read_texture(&item.required_path(TEXTURE_FILE)?)?;
         Ok(display_of(item)?.screen)
+    }
+
+    fn describe(&self, item: &Item) -> Result<String> {
+        let image = formats::read_image(&item.required_path(TEXTURE_FILE)?)?;
+        Ok(format!("{}, on the display {}", describe_image(&image), display_of(item)?))
     }
 
     fn properties(&self) -> Vec<&'static str> {

@@ -13,9 +13,10 @@ use crate::camera::Camera;
 use crate::datasets::properties::{APPEARANCE, Observed};
 use crate::datasets::recipe::SensorType;
 use crate::datasets::views::View;
-use crate::datasets::{Kind, Layouts, SameSize};
+use crate::datasets::{Kind, Layouts, SameSize, describe_image};
 use crate::formats;
 use crate::formats::camera::{Hints, read_one};
+use crate::model::text::counted;
 use crate::model::{Item, Role, Size};
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
@@ -66,6 +67,12 @@ impl Kind for SetKind {
             .try_for_each(|path| sizes.check(&path, formats::read_image(&path)?.size()))?;
         ensure!(item.has(VIEW), "it has no pictures");
         true_camera(&Item { size: sizes.size(), ..item.clone() }).map(|_| sizes.size())
+    }
+
+    fn describe(&self, item: &Item) -> Result<String> {
+        let first = formats::read_image(&item.required_path(VIEW)?)?;
+        let views = counted(item.paths(VIEW).count(), "picture");
+        Ok(format!("{views} of {}, with the board {}", describe_image(&first), board_of(item)?))
     }
 
     fn properties(&self) -> Vec<&'static str> {

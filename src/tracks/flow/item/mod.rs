@@ -9,7 +9,7 @@ use super::{layouts, views};
 use crate::datasets::properties::{APPEARANCE, MOTION, Observed};
 use crate::datasets::recipe::SensorType;
 use crate::datasets::views::View;
-use crate::datasets::{Doubt, Kind, Layouts, Neighbours, SameSize};
+use crate::datasets::{Doubt, Kind, Layouts, Neighbours, SameSize, describe_image};
 use crate::formats::{read_flow, read_image, read_mask};
 use crate::model::{Flow, Image, Item, Mask, Region, Role, Size};
 use anyhow::{Result, ensure};
@@ -47,6 +47,15 @@ impl Kind for PairKind {
 
     fn validate(&self, item: &Item) -> Result<Size> {
         Ok(Pair::load(item)?.first.size())
+    }
+
+    fn describe(&self, item: &Item) -> Result<String> {
+        let pair = Pair::load(item)?;
+        let mut parts = vec![format!("frames of {}", describe_image(&pair.first))];
+        parts.extend(pair.flow.map(|_| "true flow in px".into()));
+        parts.extend(pair.occluded.map(|_| "occlusions".into()));
+        parts.extend(pair.middle.map(|_| "a true middle frame".into()));
+        Ok(parts.join("; "))
     }
 
     fn properties(&self) -> Vec<&'static str> {

@@ -16,7 +16,7 @@ use crate::datasets::clip::FRAME;
 use crate::datasets::properties::{APPEARANCE, MOTION, Observed, spaced};
 use crate::datasets::recipe::SensorType;
 use crate::datasets::views::View;
-use crate::datasets::{Derivation, Kind, Layouts};
+use crate::datasets::{Derivation, Kind, Layouts, describe_depth};
 use crate::model::{Item, Role, Size};
 use anyhow::{Context, Result, ensure};
 use std::ops::RangeInclusive;
@@ -105,6 +105,20 @@ impl Kind for SequenceKind {
 
     fn validate(&self, item: &Item) -> Result<Size> {
         validate(item)
+    }
+
+    fn describe(&self, item: &Item) -> Result<String> {
+        let (camera, first) = (Camera::of(item)?, image_at(item, 0)?.capture);
+        let channels = match camera.megahertz {
+            Some(megahertz) => format!("{} phases at {megahertz} MHz", camera.channels),
+            None => format!("{} channels", camera.channels),
+        };
+        let truth = if images_with_truth(item) > 0 { "with" } else { "without" };
+        Ok(format!(
+            "{} px, {channels}, {}, {truth} truth",
+            first.size(),
+            describe_depth(first.depth)
+        ))
     }
 
     fn properties(&self) -> Vec<&'static str> {

@@ -53,6 +53,15 @@ impl Kind for LensKind {
         Ok(load(item)?.0.lens.size)
     }
 
+    fn describe(&self, item: &Item) -> Result<String> {
+        let camera = &load(item)?.0.lens;
+        let (model, focal) = (camera.lens().model.name(), camera.lens().focal());
+        Ok(format!(
+            "{} px, the model {model}, focal lengths of {:.2} and {:.2} px",
+            camera.size, focal.x, focal.y
+        ))
+    }
+
     fn views(&self, _item: &Item) -> Vec<View> {
         views::of_item()
     }

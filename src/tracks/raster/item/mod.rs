@@ -102,6 +102,12 @@ impl Kind for PrimitivesKind {
         Primitives::load(item).map(|_| Size::new(VIEWS[3].1, VIEWS[3].1))
     }
 
+    fn describe(&self, item: &Item) -> Result<String> {
+        let Primitives { corners, count, pitch, .. } = Primitives::load(item)?;
+        let shape = ["points", "segments", "triangles"][corners - 1];
+        Ok(format!("{count} {shape}, on pixels of {pitch} mm"))
+    }
+
     fn views(&self, _item: &Item) -> Vec<View> {
         views::of_item()
     }
