@@ -86,11 +86,15 @@ fn write_sequence(
     let (camera, mut previous, mut number) = (Camera::of(item)?, None, 0);
     item::for_each_image(item, |image| {
         let current = Rc::new(image.capture);
-        let aligned =
-            compensator.apply(&mut Window::new(previous.replace(current.clone()), current))?.image;
+        let compensated =
+            compensator.apply(&mut Window::new(previous.replace(current.clone()), current))?;
+        let aligned = &compensated.image;
         number += 1;
         disk::create_folder(folder)?;
-        formats::write_channels(&folder.join(format!("frame_{number:04}")), &aligned)?;
+        formats::write_channels(&folder.join(format!("frame_{number:04}")), aligned)?;
+        if let Some(filled) = compensated.filled() {
+            formats::write_channels(&folder.join(format!("filled_{number:04}")), &filled)?;
+        }
         if let Some(megahertz) = camera.megahertz {
             let range = Image {
                 channels: vec![tof::range(&aligned.channels, megahertz)],

@@ -37,7 +37,8 @@ impl Run for Derive {
 /// Align the channels of your own field-sequential capture; needs no truth and no catalog
 ///
 /// Writes frame_0001 and so on at the capture's bit depth: an RGB PNG for three integer channels,
-/// else a TIFF with a page for each. With --modulation, range_0001.tiff is the range in metres.
+/// else a TIFF with a page for each. filled_0001 is white where no exposure of a channel saw the
+/// point. With --modulation, range_0001.tiff is the range in metres.
 #[derive(Parser)]
 #[command(
     name = "compensate",

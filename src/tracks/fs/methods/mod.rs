@@ -19,7 +19,7 @@ pub use own::COMMAND_INPUTS;
 pub use window::Window;
 
 use crate::kernels::{PaddedPlane, resize_flow};
-use crate::model::{Depth, Flow, Image, Method, Settings};
+use crate::model::{Depth, Flow, Image, Method, Plane, Settings};
 use crate::motion::Estimator;
 use anyhow::Result;
 use fields::Field;
@@ -41,20 +41,41 @@ struct Aligned {
     /// The nearest exposure that it was taken from, and the flow to it at any size. `None` if it
     /// was not moved.
     source: Option<(isize, Field)>,
+    /// Below a half where none of the channel's exposures saw the point, so that its value is
+    /// filled in. `None` if the channel was not moved.
+    seen: Option<PaddedPlane>,
+}
+
+impl Aligned {
+    fn unmoved(values: PaddedPlane) -> Self {
+        Self { values, source: None, seen: None }
+    }
 }
 
 pub struct Compensated {
     pub image: Image,
     /// What the method would have taken if it had shared no work with others.
     pub seconds: f64,
-    sources: Vec<Option<(isize, Field)>>,
+    /// The channels after the first. A user's command tells nothing of them.
+    aligned: Vec<Aligned>,
 }
 
 impl Compensated {
+    /// For each channel, 255 where its value is filled in and else 0. `None` for a method that
+    /// moves nothing, or does not tell.
+    pub fn filled(&self) -> Option<Image> {
+        let mut channels = vec![Plane::filled(self.image.size(), 0.0)];
+        for aligned in &self.aligned {
+            let seen = aligned.seen.as_ref()?.to_plane();
+            channels.push(seen.map(|seen| if seen < 0.5 { 255.0 } else { 0.0 }));
+        }
+        (channels.len() > 1).then_some(Image { channels, depth: Depth::Eight })
+    }
+
     /// For each channel after the first, the exposure that it comes from and the estimated flow to
     /// that.
     pub fn alignments(&self) -> impl Iterator<Item = (isize, Flow)> {
-        (1..).zip(&self.sources).map(|(channel, source)| match source {
+        (1..).zip(&self.aligned).map(|(channel, aligned)| match &aligned.source {
             Some((time, steps)) => {
                 let [u, v] =
                     resize_flow(steps, self.image.size()).map(|component| component.to_plane());
@@ -70,7 +91,9 @@ impl Compensator {
         let (name, parameters) = match self {
             Self::Uncompensated => ("uncompensated".into(), String::new()),
             Self::Pixelwise(settings) => (settings.method_name("pac"), settings.all_values()),
-            Self::Joint { is_fast } => (joint::name(*is_fast).into(), String::new()),
+            Self::Joint { is_fast } => {
+                return Method::new(joint::name(*is_fast), joint::version(*is_fast), "");
+            }
             Self::Composed(scheme, preparation, estimator) => {
                 let inner = estimator.method();
                 let name = format!("{}/{preparation}/{}", scheme.name(), inner.name);
@@ -98,24 +121,23 @@ impl Compensator {
         let (outcome, seconds) = window.timed(|window| {
             let aligned = match self {
                 Self::Own(method) => return Ok((own::compensate(method, window)?, Vec::new())),
-                Self::Uncompensated => (1..channels)
-                    .map(|time| Aligned { values: window.padded(time), source: None })
-                    .collect(),
+                Self::Uncompensated => {
+                    (1..channels).map(|time| Aligned::unmoved(window.padded(time))).collect()
+                }
                 Self::Pixelwise(settings) => pac::correct(window, settings),
                 Self::Joint { is_fast } => joint::align(window, *is_fast),
                 Self::Composed(scheme, preparation, estimator) => scheme
                     .align(window, &|from, to| window.flow(*preparation, estimator, from, to))?,
             };
-            anyhow::Ok(assemble(window, aligned))
+            anyhow::Ok((assemble(window, &aligned), aligned))
         });
-        outcome.map(|(image, sources)| Compensated { image, seconds, sources })
+        outcome.map(|(image, aligned)| Compensated { image, seconds, aligned })
     }
 }
 
-fn assemble(window: &Window, aligned: Vec<Aligned>) -> (Image, Vec<Option<(isize, Field)>>) {
-    let (mut image, mut sources) =
-        (Image { channels: vec![window.plane(0).clone()], depth: window.depth() }, Vec::new());
-    for Aligned { values, source } in aligned {
+fn assemble(window: &Window, aligned: &[Aligned]) -> Image {
+    let mut image = Image { channels: vec![window.plane(0).clone()], depth: window.depth() };
+    for Aligned { values, .. } in aligned {
         let mut plane = values.to_plane();
         // Splines overshoot at edges.
         if image.depth != Depth::Float {
@@ -125,7 +147,6 @@ fn assemble(window: &Window, aligned: Vec<Aligned>) -> (Image, Vec<Option<(isize
                 .for_each(|value| *value = value.clamp(0.0, image.depth.white()));
         }
         image.channels.push(plane);
-        sources.push(source);
     }
-    (image, sources)
+    image
 }

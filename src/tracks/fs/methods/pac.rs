@@ -27,7 +27,7 @@ pub(super) fn correct(window: &Window, settings: &Settings) -> Vec<Aligned> {
     let channel = |time| {
         let [values] = map_planes!(first_change = first_change, now = window.padded(time), before = earlier(time) =>
             [(first_change.simd_le(threshold) & (now - before).abs().simd_gt(threshold)).select(before, now)]);
-        Aligned { values, source: None }
+        Aligned::unmoved(values)
     };
     (1..count).map(channel).collect()
 }

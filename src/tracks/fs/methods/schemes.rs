@@ -99,6 +99,7 @@ impl Scheme {
 fn moved(window: &Window, time: isize, steps: Field) -> Aligned {
     Aligned {
         values: resample(&Spline::new(&window.padded(time)), &steps),
+        seen: Some(inside(&steps)),
         source: Some((time, steps)),
     }
 }
@@ -136,5 +137,10 @@ fn blended(window: &Window, flows: Flows, channel: isize) -> Result<Aligned> {
         (side(channel, channel - count)?, side(channel - count, channel)?);
     let [values] = map_planes!(a = later.values, b = earlier.values, for_a = later_weight, for_b = earlier_weight =>
         [(b - a).mul_add(for_b / (for_a + for_b), a)]);
-    Ok(Aligned { values, source: if 2 * channel <= count { later.source } else { earlier.source } })
+    let seen = later.seen.zip(earlier.seen).map(|(later, earlier)| {
+        let [either] = map_planes!(later = later, earlier = earlier => [later.max(earlier)]);
+        either
+    });
+    let source = if 2 * channel <= count { later.source } else { earlier.source };
+    Ok(Aligned { values, source, seen })
 }

@@ -60,7 +60,7 @@ fn every_scheme_restores_a_steady_pan_from_exact_flow_with_as_few_flows_as_it_sh
                 ))
             };
             let error =
-                inner_error(&assemble(&window, scheme.align(&window, &exact).unwrap()).0, &truth);
+                inner_error(&assemble(&window, &scheme.align(&window, &exact).unwrap()), &truth);
             assert!(error < 0.05, "{scheme:?} with {channels} channels: {error}");
             assert_eq!(asked.get(), expected, "{scheme:?}");
         }
@@ -89,6 +89,30 @@ fn joint_follows_acceleration_under_inverted_contrast_where_neither_scheme_does(
         ["joint", "joint-fast", "ccm-b/intensity/none/huber-l1", "ncm/intensity/none/huber-l1"]
             .map(&mut error);
     assert!((2.0 * errors[0]).max(errors[1]) < errors[2].min(errors[3]), "{errors:?}");
+}
+
+#[test]
+fn joint_leaves_a_still_scene_alone_and_keeps_a_spot_that_one_channel_alone_shows() {
+    let mut scene = pan(3, |_| (0.0, 0.0)).1;
+    scene.channels[1].row_mut(40)[50] = 250.0;
+    let scene = Rc::new(scene);
+    for name in ["joint", "joint-fast"] {
+        let found = apply(name, &mut Window::new(Some(scene.clone()), scene.clone()));
+        found.channels.iter().zip(&scene.channels).for_each(|(a, b)| assert_close(a, b, 0.05));
+    }
+}
+
+#[test]
+fn what_has_left_the_picture_in_every_exposure_is_marked_as_filled() {
+    let current = pan(2, |time| (3.0 * time, 0.0)).0;
+    let channels = [0, 1].map(|time| current.plane(time).clone()).into();
+    let mut alone = Window::new(None, Rc::new(Image { channels, depth: Depth::Eight }));
+    let exact = |_, _| Ok(Rc::new([3.0, 0.0].map(|step| PaddedPlane::filled(SIZE, step))));
+    let aligned = Scheme::Neighbouring.align(&alone, &exact).unwrap();
+    let found = Compensated { image: assemble(&alone, &aligned), seconds: 0.0, aligned };
+    let strip = Plane::from_fn(SIZE, |x, _| if x + 3 < SIZE.width { 0.0 } else { 255.0 });
+    assert!(found.filled().unwrap().channels == [Plane::filled(SIZE, 0.0), strip]);
+    assert!(Compensator::Uncompensated.apply(&mut alone).unwrap().filled().is_none());
 }
 
 #[test]

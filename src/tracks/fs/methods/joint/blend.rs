@@ -8,10 +8,8 @@ use std::borrow::Cow;
 
 /// The Gaussian within which a guess is compared with the reference, in pixels of the judge's size.
 const STATISTICS_WINDOW: f32 = 1.0;
-/// Variances among the guesses: one that halves a pixel's say in the fit to the reference, and one
-/// at which that fit replaces half of the pixel.
-const AGREEMENT: f32 = 30.0;
-const DISAGREEMENT: f32 = 120.0;
+/// The squared change, in grey levels, at which a pixel counts as half still.
+const STILL: f32 = 1.0;
 
 /// The reference channel, and its local statistics at the size at which confidence is judged.
 pub struct Confidence {
@@ -99,8 +97,8 @@ const MANTISSA: f32 = (1 << 23) as f32;
 pub struct Blend<'a> {
     judge: &'a Confidence,
     exposures: Vec<(isize, Spline)>,
-    /// Of the weights, and of the weighted guesses and their squares.
-    sums: [PaddedPlane; 3],
+    /// Of the weights, and of the weighted guesses.
+    sums: [PaddedPlane; 2],
 }
 
 impl<'a> Blend<'a> {
@@ -113,7 +111,7 @@ impl<'a> Blend<'a> {
         Self {
             judge,
             exposures,
-            sums: [(); 3].map(|()| PaddedPlane::filled(judge.reference.size(), 0.0)),
+            sums: [(); 2].map(|()| PaddedPlane::filled(judge.reference.size(), 0.0)),
         }
     }
 
@@ -135,34 +133,22 @@ impl<'a> Blend<'a> {
             let weight =
                 judge.weight(&small[index], &gap, &steps[index], factor / time.abs() as f32);
             self.sums = map_planes!(weight = at_size(&weight, full), guess = guesses[index],
-                total = self.sums[0], sum = self.sums[1], squares = self.sums[2] =>
-                [total + weight, weight.mul_add(guess, sum), (weight * guess).mul_add(guess, squares)]);
+                total = self.sums[0], sum = self.sums[1] =>
+                [total + weight, weight.mul_add(guess, sum)]);
         }
     }
 
-    /// The weighted mean, back from the working scale. Where the guesses disagree, it gives way to
-    /// the reference under the local gain and offset that fit the pixels where they agree.
-    pub fn finish(self, (offset, gain): (f32, f32)) -> PaddedPlane {
-        let (judge, full, size) =
-            (self.judge, self.judge.reference.size(), self.judge.small.size());
-        let [mean, spread] = map_planes!(total = self.sums[0], sum = self.sums[1], squares = self.sums[2] =>
-            [sum / total, (squares / total - (sum / total) * (sum / total)).max(0.0)]);
-        let spread = judge.smooth(&at_size(&spread, size), 2.0);
-        let moments: [PaddedPlane; 5] = map_planes!(x = judge.small, y = at_size(&mean, size), spread = spread => {
-            let trust = (spread + AGREEMENT).recip();
-            [trust, trust * x, trust * y, trust * x * x, trust * x * y]
-        });
-        let [total, x, y, xx, xy] = moments.map(|padded| judge.smooth(&padded, 1.5));
-        let [slope, intercept, share] = map_planes!(total = total, x = x, y = y, xx = xx, xy = xy, spread = spread => {
-            let (x, y) = (x / total, y / total);
-            let slope = (xy / total - x * y) / ((xx / total - x * x).max(0.0) + 2.5);
-            [slope, y - slope * x, (spread + 0.08 * DISAGREEMENT) / (spread + DISAGREEMENT)]
-        });
-        let [slope, intercept] = [slope, intercept].map(|padded| judge.smooth(&padded, 0.75));
+    /// The weighted mean, back from the working scale. Where the squared `change` since the previous
+    /// image is nil, nothing has moved, and the `current` exposure stays as it is.
+    pub fn finish(
+        self,
+        current: &PaddedPlane,
+        change: &PaddedPlane,
+        (offset, gain): (f32, f32),
+    ) -> PaddedPlane {
         let stored = if gain > 0.0 { gain.recip() } else { 0.0 };
-        let [values] = map_planes!(mean = mean, reference = judge.reference, slope = at_size(&slope, full),
-            intercept = at_size(&intercept, full), share = at_size(&share, full) =>
-            [(reference.mul_add(slope, intercept) - mean).mul_add(share, mean).mul_add(stored, offset)]);
+        let [values] = map_planes!(total = self.sums[0], sum = self.sums[1], current = current, change = blur(change, 3.0) =>
+            [(sum / total - current).mul_add(change / (change + STILL), current).mul_add(stored, offset)]);
         values
     }
 }

@@ -6,10 +6,11 @@
 
 mod blend;
 
-use super::fields::{Field, carried, scaled, weighted_sum};
+use super::fields::{Field, carried, inside, scaled, weighted_sum};
 use super::{Aligned, Window};
-use crate::kernels::PaddedPlane;
-use crate::motion::{Model, Prior};
+use crate::kernels::simd::*;
+use crate::kernels::{PaddedPlane, map_planes, resize_flow};
+use crate::motion::{Estimator, Model, Prior};
 use std::collections::BTreeMap;
 
 pub const SUMMARY: &str =
@@ -17,6 +18,16 @@ pub const SUMMARY: &str =
 
 pub fn name(is_fast: bool) -> &'static str {
     if is_fast { "joint-fast" } else { "joint" }
+}
+
+/// Its own version, then those of the estimators inside it.
+pub fn version(is_fast: bool) -> String {
+    let inner: &[&str] = match is_fast {
+        true => &["huber-l1-fast"],
+        false => &["huber-l1-fast", "huber-l1-gradient", "brox-fast"],
+    };
+    let version = |name: &&str| Estimator::named(name).expect("it is built in").method().version;
+    format!("2.{}", inner.iter().map(version).collect::<Vec<_>>().join("."))
 }
 
 struct Effort {
@@ -114,10 +125,31 @@ pub(super) fn align(window: &Window, is_fast: bool) -> Vec<Aligned> {
             };
             blend.add(&[(later, earlier), (earlier, later)].map(steps), 2.0);
         }
+        let current = window.working_padded(channel);
+        let mut seen = PaddedPlane::filled(current.size(), 0.0);
+        for steps in &refined {
+            [seen] = map_planes!(seen = seen, inside = inside(&resize_flow(steps, current.size())) => [seen.max(inside)]);
+        }
+        let values = blend.finish(&current, &change(window, channel), window.scale);
         let source = times.into_iter().zip(refined).min_by_key(|(time, _)| time.abs());
-        Aligned { values: blend.finish(window.scale), source }
+        Aligned { values, source, seen: Some(seen) }
     };
     (1..count).map(channel).collect()
+}
+
+/// The squared change of the reference and a channel since the previous image.
+fn change(window: &Window, channel: isize) -> PaddedPlane {
+    if !window.has_previous() {
+        return PaddedPlane::filled(window.plane(0).size(), 255.0 * 255.0);
+    }
+    let [first, own] = [0, channel].map(|time| {
+        let before = window.working_padded(time - window.channels());
+        let [change] =
+            map_planes!(now = window.working_padded(time), before = before => [now - before]);
+        change
+    });
+    let [change] = map_planes!(first = first, own = own => [first.mul_add(first, own * own)]);
+    change
 }
 
 /// The step to `time`, given those to a nearer exposure and to the start of the previous image. In
