@@ -2,9 +2,11 @@
 
 mod commands;
 mod datasets;
+mod environments;
 mod facts;
 mod index;
 mod measurements;
+mod methods;
 mod obstacle;
 mod open;
 mod results;
@@ -17,13 +19,12 @@ mod upkeep;
 
 pub use commands::StoredCommand;
 pub use datasets::{Dataset, StoredItem};
+pub use environments::Environment;
 pub use facts::{Facts, fact};
 pub use index::ItemEntry;
+pub use methods::{FROM_TABLE, MethodId, SUBMITTED, StoredMethod};
 pub use open::default_path;
-pub use results::{
-    Environment, FROM_TABLE, MethodId, Outcome, Provenance, SUBMITTED, Status, StoredMethod,
-    StoredResult,
-};
+pub use results::{Outcome, Provenance, Status, StoredResult};
 pub use runs::{Run, RunId, state};
 pub use select::{Part, numeric_properties};
 pub use subsets::Subset;

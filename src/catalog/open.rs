@@ -15,8 +15,11 @@ use std::time::Duration;
 const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0001_catalog.sql"),
     include_str!("../../migrations/0002_curation.sql"),
+    include_str!("../../migrations/0003_provenance.sql"),
 ];
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"FLDB");
+/// How long a write waits for another process's.
+pub(super) const LOCK_WAIT: Duration = Duration::from_secs(120);
 
 pub fn default_path() -> Result<PathBuf> {
     let folder =
@@ -126,7 +129,7 @@ fn schema_version(connection: &Connection) -> Result<usize> {
 }
 
 fn prepare(connection: &mut Connection) -> Result<()> {
-    connection.busy_timeout(Duration::from_secs(120))?;
+    connection.busy_timeout(LOCK_WAIT)?;
     connection.set_prepared_statement_cache_capacity(64);
     // A newer version may stand in the write-ahead log alone; refusing it must not checkpoint.
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;

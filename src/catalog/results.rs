@@ -1,36 +1,11 @@
-//! Methods, runs, results and scores.
+//! Results and their scores.
 
-use super::{Catalog, Dataset, RunId, StoredItem};
-use crate::model::{Evaluation, FileStamp, Measure, Method};
+use super::{Catalog, Dataset, MethodId, RunId, StoredItem, environments};
+use crate::model::{Evaluation, Measure, Method};
 use anyhow::Result;
 use rusqlite::{Connection, OptionalExtension, Row, params};
 use serde::{Deserialize, Serialize};
-
-pub type MethodId = i64;
-
-#[derive(Clone, Debug)]
-pub struct StoredMethod {
-    pub id: MethodId,
-    /// `built-in`, `own` or `submitted`.
-    pub origin: String,
-    pub method: Method,
-}
-
-/// The origin of methods whose results were computed elsewhere.
-pub const SUBMITTED: &str = "submitted";
-/// The version of a method that is known from a table of scores, which may hold only some of them.
-pub const FROM_TABLE: &str = "table";
-
-/// Where and with what a run computes.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Environment {
-    pub host: String,
-    pub threads: usize,
-    pub jobs: usize,
-    pub libraries: String,
-    #[serde(default)]
-    pub hardware: String,
-}
+use std::collections::HashMap;
 
 #[derive(Clone, Copy)]
 pub struct Provenance {
@@ -43,7 +18,7 @@ pub struct Provenance {
 pub enum Outcome {
     Done(Evaluation),
     Failed(String),
-    /// The item could not be loaded, which is not the method's fault.
+    /// The item's files are at fault, so this is nobody's result.
     Unreadable(String),
 }
 
@@ -77,7 +52,6 @@ impl From<Result<Evaluation>> for Outcome {
 pub enum Status {
     Done,
     Failed,
-    Unreadable,
 }
 
 #[derive(Clone, Debug)]
@@ -92,6 +66,8 @@ pub struct StoredResult {
     version: String,
     parameters: String,
     inputs_hash: String,
+    /// Whether its track's scoring has kept its version since.
+    is_scored_as_now: bool,
 }
 
 impl StoredResult {
@@ -99,89 +75,13 @@ impl StoredResult {
         self.version == method.version
             && self.parameters == method.parameters
             && self.inputs_hash == inputs_hash
+            && self.is_scored_as_now
     }
 }
 
 impl Catalog {
-    pub fn methods(&self, track: &str) -> Result<Vec<StoredMethod>> {
-        self.read(|connection| {
-            let mut query = connection.prepare_cached(
-                "SELECT id, origin, name, version, parameters FROM methods WHERE track = ? ORDER \
-                 BY name",
-            )?;
-            let methods = query.query_map([track], |row| {
-                let (id, origin, name, version, parameters) = row.try_into()?;
-                Ok(StoredMethod {
-                    id,
-                    origin,
-                    method: Method { name, version, parameters, command: None },
-                })
-            })?;
-            Ok(methods.collect::<Result<_, _>>()?)
-        })
-    }
-
-    pub fn register_methods(
-        &mut self,
-        track: &str,
-        origin: &str,
-        methods: &[Method],
-    ) -> Result<Vec<MethodId>> {
-        self.write(|transaction| {
-            let mut upsert = transaction.prepare_cached(
-                "INSERT INTO methods (track, name, origin, version, parameters, command) VALUES \
-                 (?1, ?2, iif(?6 IS NULL, ?3, 'own'), ?4, ?5, ?6)
-                 ON CONFLICT (track, name) DO UPDATE SET origin = excluded.origin, version = ?4, \
-                 parameters = ?5, command = ?6 RETURNING id",
-            )?;
-            let register = |method: &Method| {
-                upsert.query_row(
-                    params![
-                        track,
-                        method.name,
-                        origin,
-                        method.version,
-                        method.parameters,
-                        method.command.as_ref().map(|command| &command.name)
-                    ],
-                    |row| row.get(0),
-                )
-            };
-            Ok(methods.iter().map(register).collect::<Result<_, _>>()?)
-        })
-    }
-
-    pub fn environment_id(&mut self, environment: &Environment) -> Result<i64> {
-        let Environment { host, threads, jobs, libraries, hardware } = environment;
-        let upsert = "INSERT INTO environments (host, threads, jobs, libraries, hardware) VALUES \
-                      (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE SET host = ?1 RETURNING id";
-        self.write(|transaction| {
-            Ok(transaction.query_row(
-                upsert,
-                params![host, *threads as i64, *jobs as i64, libraries, hardware],
-                |row| row.get(0),
-            )?)
-        })
-    }
-
-    pub fn environment(&self, id: i64) -> Result<Environment> {
-        self.read(|connection| {
-            let mut query = connection.prepare_cached(
-                "SELECT host, threads, jobs, libraries, hardware FROM environments WHERE id = ?",
-            )?;
-            let (host, threads, jobs, libraries, hardware): (_, u32, u32, _, _) =
-                query.query_row([id], |row| row.try_into())?;
-            Ok(Environment {
-                host,
-                threads: threads as usize,
-                jobs: jobs as usize,
-                libraries,
-                hardware,
-            })
-        })
-    }
-
-    /// Replaces the method's result on the item, with all its scores or not at all.
+    /// Replaces the method's result on the item, with all its scores or not at all. If the item
+    /// was unreadable, that is noted of the item, and any earlier result stays.
     pub fn save_result(
         &mut self,
         Provenance { environment, run }: Provenance,
@@ -189,16 +89,13 @@ impl Catalog {
         (method_id, method): (MethodId, &Method),
         outcome: &Outcome,
     ) -> Result<()> {
-        let (status, failure, seconds, scores) = match outcome {
-            Outcome::Done(evaluation) => ("done", None, evaluation.seconds, &evaluation.scores[..]),
-            Outcome::Failed(cause) => ("failed", Some(cause), None, &[][..]),
-            Outcome::Unreadable(cause) => ("unreadable", Some(cause), None, &[][..]),
+        let nothing = Evaluation::default();
+        let (status, evaluation) = match outcome {
+            Outcome::Done(evaluation) => ("done", evaluation),
+            Outcome::Failed(_) | Outcome::Unreadable(_) => ("failed", &nothing),
         };
-        let lines = |evaluation: &Evaluation| {
-            Vec::from_iter(evaluation.warnings.iter().map(|it| it.replace('\n', " "))).join("\n")
-        };
-        let warnings =
-            if let Outcome::Done(evaluation) = outcome { lines(evaluation) } else { String::new() };
+        let Evaluation { scores, seconds, warnings, adapter, .. } = evaluation;
+        let warnings = Vec::from_iter(warnings.iter().map(|it| it.replace('\n', " "))).join("\n");
         let measures = self.register_measures(
             scores
                 .iter()
@@ -208,40 +105,44 @@ impl Catalog {
         let inputs_hash = item.item.inputs_hash();
         self.write(|transaction| {
             let count = "UPDATE runs SET done = done + ?2, failed = failed + 1 - ?2 WHERE id = ?1";
-            transaction.prepare_cached(count)?.execute(params![run, failure.is_none()])?;
+            transaction.prepare_cached(count)?.execute(params![run, outcome.cause().is_none()])?;
             transaction
                 .prepare_cached("DELETE FROM claims WHERE item_id = ? AND method_id = ?")?
                 .execute([item.id, method_id])?;
-            // An unmounted disk must not cost the results that were computed from it.
-            let lacks_files = item.item.files.iter().any(|file| file.stamp == FileStamp::default());
-            let is_sound = |result: &StoredResult| {
-                result.method_id == method_id
-                    && result.status == Status::Done
-                    && (lacks_files || result.is_current(method, &inputs_hash))
-            };
-            if matches!(outcome, Outcome::Unreadable(_))
-                && results_of(transaction, item.id)?.iter().any(is_sound)
-            {
+            let track: String = transaction
+                .prepare_cached("SELECT track FROM methods WHERE id = ?")?
+                .query_row([method_id], |row| row.get(0))?;
+            if let Outcome::Unreadable(cause) = outcome {
+                transaction
+                    .prepare_cached("INSERT OR REPLACE INTO unreadable_items VALUES (?, ?, ?)")?
+                    .execute(params![item.id, track, cause])?;
                 return Ok(());
             }
             transaction
+                .prepare_cached("DELETE FROM unreadable_items WHERE item_id = ? AND track = ?")?
+                .execute(params![item.id, track])?;
+            transaction
                 .prepare_cached("DELETE FROM results WHERE item_id = ? AND method_id = ?")?
                 .execute([item.id, method_id])?;
+            let environment = match adapter {
+                Some(adapter) => environments::with_adapter(transaction, environment, adapter)?,
+                None => environment,
+            };
             let mut insert = transaction.prepare_cached(
-                "INSERT INTO results (item_id, method_id, environment_id, version, parameters, \
-                 inputs_hash, status, failure, seconds, warnings)
-                 VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                "INSERT INTO results (item_id, method_id, environment_id, version, parameters,
+                 inputs_hash, scoring, status, failure, seconds, warnings)
+                 VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             )?;
-            let Method { version, parameters, .. } = method;
             let id = insert.insert(params![
                 item.id,
                 method_id,
                 environment,
-                version,
-                parameters,
+                method.version,
+                method.parameters,
                 inputs_hash,
+                scoring_version(&track),
                 status,
-                failure,
+                outcome.cause(),
                 seconds,
                 warnings
             ])?;
@@ -252,6 +153,15 @@ impl Catalog {
                 insert.execute(params![id, measure, score.value, score.count as i64])?;
             }
             Ok(())
+        })
+    }
+
+    /// By their ids, the items that the track could not load at its last attempt, with the cause.
+    pub fn unreadable_items(&self, track: &str) -> Result<HashMap<i64, String>> {
+        self.read(|connection| {
+            let mut query = connection
+                .prepare_cached("SELECT item_id, cause FROM unreadable_items WHERE track = ?")?;
+            Ok(query.query_map([track], |row| row.try_into())?.collect::<Result<_, _>>()?)
         })
     }
 
@@ -349,32 +259,36 @@ impl Catalog {
     }
 }
 
+/// A newer release may have stored results of a track that this one lacks.
+fn scoring_version(track: &str) -> u32 {
+    crate::tracks::named(track).map_or(0, |track| track.scoring_version())
+}
+
 pub(super) fn results_of(connection: &Connection, item_id: i64) -> Result<Vec<StoredResult>> {
     let result = |row: &Row| {
         let (id, method_id, environment_id, failure, seconds, version, parameters, inputs_hash) =
             row.try_into()?;
-        let warnings = row.get_ref(9)?.as_str()?.lines().map(String::from).collect();
-        let status = match row.get_ref(8)?.as_str()? {
-            "done" => Status::Done,
-            "unreadable" => Status::Unreadable,
-            _ => Status::Failed,
-        };
+        let failure: Option<String> = failure;
         Ok(StoredResult {
             id,
             method_id,
             environment_id,
-            status,
+            status: if failure.is_none() { Status::Done } else { Status::Failed },
             failure,
             seconds,
-            warnings,
+            warnings: row.get_ref(8)?.as_str()?.lines().map(String::from).collect(),
             version,
             parameters,
             inputs_hash,
+            is_scored_as_now: scoring_version(row.get_ref(9)?.as_str()?)
+                == row.get::<_, u32>(10)?,
         })
     };
     let mut query = connection.prepare_cached(
-        "SELECT id, method_id, environment_id, failure, seconds, version, parameters, \
-         inputs_hash, status, warnings FROM results WHERE item_id = ?",
+        "SELECT results.id, method_id, environment_id, failure, seconds, results.version,
+         results.parameters, inputs_hash, warnings, track, scoring
+         FROM results CROSS JOIN methods ON methods.id = method_id
+         WHERE item_id = ? AND status != 'unreadable'",
     )?;
     Ok(query.query_map([item_id], result)?.collect::<Result<_, _>>()?)
 }

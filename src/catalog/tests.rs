@@ -79,7 +79,8 @@ fn catalogs_of_every_format_open_whole() {
                     .find(|it| it.id == result.method_id)
                     .unwrap()
                     .method;
-                assert!(result.is_current(&method, &item.item.inputs_hash()));
+                let is_scored_as_now = crate::tracks::named("flow").unwrap().scoring_version() == 1;
+                assert_eq!(result.is_current(&method, &item.item.inputs_hash()), is_scored_as_now);
                 assert_eq!(catalog.environment(result.environment_id).unwrap().host, "lab");
             }
         }

@@ -8,7 +8,7 @@ pub use raster::{Painter, Target};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use bytemuck::Pod;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use wgpu::util::DeviceExt;
 use wgpu::{BindGroup, Buffer, BufferBindingType, BufferUsages, ComputePipeline};
 
@@ -21,6 +21,14 @@ pub fn prefer(adapter: String) {
 
 pub fn preferred() -> Option<String> {
     PREFERRED.get().cloned()
+}
+
+/// The adapter that was last read from, which all work on one ends with.
+static LAST_USED: Mutex<Option<String>> = Mutex::new(None);
+
+/// Describes the adapter that this process has used since the last call, if any.
+pub fn take_used() -> Option<String> {
+    LAST_USED.lock().unwrap_or_else(PoisonError::into_inner).take()
 }
 
 pub struct Gpu {
@@ -198,6 +206,7 @@ impl Gpu {
 
     /// Waits for all queued work.
     pub fn read<T: Pod>(&self, buffer: &Buffer) -> Result<Vec<T>> {
+        *LAST_USED.lock().unwrap_or_else(PoisonError::into_inner) = Some(self.description.clone());
         let copy = self.device.create_buffer(&wgpu::BufferDescriptor {
             label: None,
             size: buffer.size(),

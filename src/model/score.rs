@@ -54,6 +54,9 @@ pub struct Evaluation {
     pub seconds: Option<f64>,
     /// What the scores do not show, each as `finding` or `finding: detail`.
     pub warnings: Vec<String>,
+    /// The graphics adapter that it was computed on, if any. The worker fills it in.
+    #[serde(default)]
+    pub adapter: Option<String>,
     /// For pictures and checks.
     #[serde(skip)]
     pub output: Option<super::Output>,

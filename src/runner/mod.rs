@@ -1,5 +1,6 @@
 //! Plans and executes: runs, submissions and checks of methods.
 
+mod damage;
 pub mod forecast;
 pub mod own;
 mod plan;

@@ -20,6 +20,7 @@ pub fn environment(resources: &super::Resources) -> Environment {
         jobs: resources.jobs(),
         libraries: super::libraries(),
         hardware: hardware(),
+        adapter: String::new(),
     }
 }
 

@@ -128,7 +128,10 @@ pub fn submit(
         Err(cause) => Outcome::Unreadable(format!("{cause:#}")),
     };
     for batch in tasks.chunks(16 * super::cores()) {
-        let outcomes: Vec<Outcome> = batch.par_iter().map(score).collect();
+        let outcomes: Vec<Outcome> = batch
+            .par_iter()
+            .map(|task| super::damage::attributed(score(task), &task.0.item, &method.1))
+            .collect();
         batch.iter().zip(outcomes).try_for_each(|((stored, _), outcome)| {
             recorder.save(provenance, stored, &method, &outcome)
         })?;

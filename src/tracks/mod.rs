@@ -18,4 +18,6 @@ mod track;
 pub use command::{Command, Host, RankedResult, ResultQuery, Run, Verdict};
 pub use method_list::MethodList;
 pub use registry::*;
-pub use track::{Case, Contract, Family, FlatStarter, Listing, OutputFiles, Track};
+pub use track::{
+    Case, Contract, Family, FlatStarter, Listing, OutputFiles, Track, first_scoring_version,
+};

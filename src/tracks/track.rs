@@ -25,6 +25,11 @@ impl Family {
     }
 }
 
+/// Also that of results whose files state none.
+pub fn first_scoring_version() -> u32 {
+    1
+}
+
 pub trait Track: Sync {
     fn name(&self) -> &'static str;
 
@@ -42,7 +47,7 @@ pub trait Track: Sync {
 
     /// Raise it whenever the same output gets other scores, so that stored results become stale.
     fn scoring_version(&self) -> u32 {
-        1
+        first_scoring_version()
     }
 
     /// Why ranking by these measures would mislead, if it would.

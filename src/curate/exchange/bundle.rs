@@ -1,7 +1,7 @@
 //! A bundle is gzip-compressed JSON lines: a header, then one for each item.
 
 use super::{BundledItem, ForeignResult};
-use crate::catalog::{Catalog, Outcome, Status, StoredResult};
+use crate::catalog::{Catalog, Outcome, StoredResult};
 use crate::formats::disk;
 use crate::model::text::{counted, glob_matches, interned};
 use crate::model::{Evaluation, Measure, Progress, Score};
@@ -12,7 +12,8 @@ use serde::{Deserialize, Serialize};
 use std::io::{BufRead, BufReader, BufWriter, Read, Write};
 use std::path::Path;
 
-const VERSION: u32 = 1;
+/// From 2 on, results state the version of their scoring, which a reader must not ignore.
+const VERSION: u32 = 2;
 const LONGEST_LINE: u64 = 1 << 28;
 
 #[derive(Serialize, Deserialize)]
@@ -37,7 +38,7 @@ pub fn bundle(
             catalog
                 .current_methods(track)?
                 .into_iter()
-                .map(|stored| (stored.id, (track.name(), stored.method))),
+                .map(|stored| (stored.id, (track, stored.method))),
         );
     }
     if let Some(glob) = globs
@@ -65,11 +66,7 @@ pub fn bundle(
                 item: item.name,
                 results: Vec::new(),
             };
-            for result in catalog
-                .results(id)?
-                .into_iter()
-                .filter(|result| result.status != Status::Unreadable)
-            {
+            for result in catalog.results(id)? {
                 let current = methods
                     .get(&result.method_id)
                     .filter(|(_, method)| result.is_current(method, &bundled.inputs_hash));
@@ -78,7 +75,8 @@ pub fn bundle(
                     (catalog.environment(result.environment_id)?, outcome_of(catalog, &result)?);
                 let (version, parameters) = (method.version, method.parameters);
                 bundled.results.push(ForeignResult {
-                    track: track.into(),
+                    track: track.name().into(),
+                    scoring: track.scoring_version(),
                     method: method.name,
                     version,
                     parameters,
@@ -123,7 +121,7 @@ pub(super) fn outcome_of(catalog: &Catalog, result: &StoredResult) -> Result<Out
         scores,
         seconds: result.seconds,
         warnings: result.warnings.clone(),
-        output: None,
+        ..Evaluation::default()
     }))
 }
 
@@ -136,7 +134,7 @@ pub(super) fn is_bundle(path: &Path) -> Result<bool> {
 
 pub(super) fn for_each_bundled(
     path: &Path,
-    visit: &mut dyn FnMut(&BundledItem) -> Result<()>,
+    visit: &mut dyn FnMut(BundledItem) -> Result<()>,
 ) -> Result<()> {
     let mut input = BufReader::new(MultiGzDecoder::new(BufReader::new(std::fs::File::open(path)?)));
     let mut next_line = || {
@@ -157,7 +155,7 @@ pub(super) fn for_each_bundled(
     loop {
         match next_line()? {
             end if end.is_empty() => return Ok(()),
-            line => visit(&serde_json::from_slice(&line).context("the bundle is damaged")?)?,
+            line => visit(serde_json::from_slice(&line).context("the bundle is damaged")?)?,
         }
     }
 }

@@ -3,8 +3,7 @@
 
 use super::{BundledItem, ForeignResult, bundle, table};
 use crate::catalog::{
-    Catalog, Environment, FROM_TABLE, MethodId, Outcome, Provenance, SUBMITTED, Status,
-    StoredMethod,
+    Catalog, Environment, FROM_TABLE, MethodId, Outcome, Provenance, SUBMITTED, StoredMethod,
 };
 use crate::formats::{disk, score_table};
 use crate::model::text::counted;
@@ -65,14 +64,18 @@ pub fn merge(
             table::bundled_items(catalog, &score_table::decode(bytes)?)
         })?;
     }
+    // Returns the tracks whose results were left out, as they were scored in another way.
     let for_each = |visit: Visit| {
+        let mut outdated = BTreeSet::new();
         let visited = match is_bundle {
-            true => bundle::for_each_bundled(path, &mut |bundled| {
-                visit(by_content.get(&bundled.inputs_hash).map_or(&[], Vec::as_slice), bundled)
+            true => bundle::for_each_bundled(path, &mut |mut bundled| {
+                let others = bundled.results.extract_if(.., |foreign| is_scored_otherwise(foreign));
+                outdated.extend(others.map(|foreign| foreign.track));
+                visit(by_content.get(&bundled.inputs_hash).map_or(&[], Vec::as_slice), &bundled)
             }),
             false => listed.iter().try_for_each(|(id, bundled)| visit(&[*id], bundled)),
         };
-        visited.with_context(|| path.display().to_string())
+        visited.map(|()| outdated).with_context(|| path.display().to_string())
     };
 
     let (tracks, merged_methods, conflicts, environments) = Default::default();
@@ -87,7 +90,7 @@ pub fn merge(
         known: 0,
     };
     let (mut matched, mut unmatched) = (0, Vec::new());
-    for_each(&mut |ids, bundled| {
+    let outdated = for_each(&mut |ids, bundled| {
         matched += ids.len();
         unmatched
             .extend(ids.is_empty().then(|| format!("{} of '{}'", bundled.item, bundled.dataset)));
@@ -104,6 +107,15 @@ pub fn merge(
             "left out {} whose contents no item here has, such as {example}",
             counted(unmatched.len(), "item")
         ));
+    }
+    if !outdated.is_empty() {
+        let remark = format!(
+            "its results of {} were scored by another version than this release's; compute and \
+             bundle them again with the same release",
+            Vec::from_iter(outdated).join(" and ")
+        );
+        ensure!(!merger.merged_methods.is_empty(), "{}: {remark}", path.display());
+        progress.warn(&format!("left out, as {remark}"));
     }
     ensure!(
         merger.conflicts.is_empty() || options.replaces,
@@ -186,10 +198,9 @@ impl Merger<'_> {
             .collect();
         let agreement = |foreign: &ForeignResult| {
             let merged = &self.merged_methods[&(foreign.track.clone(), foreign.method.clone())];
-            let own = own.get(&merged.id).filter(|it| {
-                it.status != Status::Unreadable
-                    && it.is_current(&merged.method, &bundled.inputs_hash)
-            });
+            let own = own
+                .get(&merged.id)
+                .filter(|it| it.is_current(&merged.method, &bundled.inputs_hash));
             own.map(|own| {
                 Ok(figures(&bundle::outcome_of(catalog, own)?) == figures(&foreign.outcome))
             })
@@ -252,6 +263,10 @@ impl Merger<'_> {
         self.progress.advance();
         Ok(())
     }
+}
+
+fn is_scored_otherwise(foreign: &ForeignResult) -> bool {
+    tracks::named(&foreign.track).is_ok_and(|track| track.scoring_version() != foreign.scoring)
 }
 
 /// `None` for a failure.

@@ -17,6 +17,9 @@ struct ForeignResult {
     method: String,
     version: String,
     parameters: String,
+    /// The version of the track's scoring.
+    #[serde(default = "crate::tracks::first_scoring_version")]
+    scoring: u32,
     environment: Environment,
     outcome: Outcome,
 }

@@ -124,6 +124,7 @@ fn result(item: &Item, method: &str, rows: &[&ScoreRow]) -> Result<ForeignResult
         method: method.into(),
         version: FROM_TABLE.into(),
         parameters: String::new(),
+        scoring: track.scoring_version(),
         environment: Environment {
             host: "another machine".into(),
             libraries: "a table of scores".into(),

@@ -12,6 +12,7 @@ use crate::model::{Item, Method, Progress};
 use crate::runner::record::{Recorder, Tally, environment};
 use crate::runner::workers::{Setup, with_workers};
 use crate::runner::{Plan, own};
+use crate::tracks;
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -36,7 +37,22 @@ struct PlanFile {
 #[derive(Serialize, Deserialize)]
 struct Finished {
     environment: Environment,
+    /// The version of the track's scoring in the program that computed it.
+    #[serde(default = "crate::tracks::first_scoring_version")]
+    scoring: u32,
     outcomes: Vec<Outcome>,
+}
+
+impl Finished {
+    fn read(path: &Path, scoring: u32) -> Result<Self> {
+        let finished: Self = read_json(path)?;
+        ensure!(
+            finished.scoring == scoring,
+            "{}: a release that scores differently computed it",
+            path.display()
+        );
+        Ok(finished)
+    }
 }
 
 fn piece_path(folder: &Path, piece: usize) -> PathBuf {
@@ -136,6 +152,7 @@ pub fn compute(path: &Path, shard: usize, progress: &dyn Progress) -> Result<Tal
         .step_by(plan.shards)
         .filter(|&piece| !piece_path(folder, piece).exists());
     let (pieces, environment) = (Vec::from_iter(own), environment(&plan.setup.resources));
+    let scoring = tracks::named(&plan.setup.track)?.scoring_version();
     progress.begin(&format!("Shard {shard}"), pieces.len());
     let [next, done, failed] = [0; 3].map(AtomicUsize::new);
     with_workers(
@@ -159,7 +176,11 @@ pub fn compute(path: &Path, shard: usize, progress: &dyn Progress) -> Result<Tal
                 })?;
                 disk::write_whole(
                     &piece_path(folder, piece),
-                    &serde_json::to_vec(&Finished { environment: environment.clone(), outcomes })?,
+                    &serde_json::to_vec(&Finished {
+                        environment: environment.clone(),
+                        scoring,
+                        outcomes,
+                    })?,
                 )?;
                 progress.advance();
             }
@@ -186,18 +207,20 @@ pub fn collect(
     }
     let (plan, journal): (PlanFile, _) =
         (read_json(&folder.join(PLAN_FILE))?, Journal::open(&folder, progress));
+    let scoring = tracks::named(&plan.setup.track)?.scoring_version();
+    let mut unreadable = Vec::new();
     let known = catalog.methods(&plan.setup.track)?;
     let (mut recorder, mut missing) = (Recorder::new(catalog, &journal), BTreeSet::new());
     for (piece, (item_id, item, indices)) in plan.pieces.iter().enumerate() {
         let path = piece_path(&folder, piece);
         let finished =
-            path.exists().then(|| read_json::<Finished>(&path)).transpose().unwrap_or_else(
+            path.exists().then(|| Finished::read(&path, scoring)).transpose().unwrap_or_else(
                 |cause| {
                     journal.warn(&format!("{cause:#}; it is set aside, to be computed again"));
                     std::fs::rename(&path, path.with_extension("damaged")).ok().and(None)
                 },
             );
-        let Some(Finished { environment, outcomes }) = finished else {
+        let Some(Finished { environment, outcomes, .. }) = finished else {
             missing.insert(piece % plan.shards + 1);
             continue;
         };
@@ -229,8 +252,19 @@ pub fn collect(
                     .iter()
                     .any(|result| result.method_id == method.0 && result.id > run.newest_result)
             {
-                recorder.save(provenance, &item, method, &outcome)?;
+                match outcome {
+                    Outcome::Unreadable(_) => {
+                        unreadable.push((provenance, item.clone(), method, outcome))
+                    }
+                    _ => recorder.save(provenance, &item, method, &outcome)?,
+                }
             }
+        }
+    }
+    // These leave no result that would keep a later collection from counting them again.
+    if missing.is_empty() {
+        for (provenance, item, method, outcome) in unreadable {
+            recorder.save(provenance, &item, method, &outcome)?;
         }
     }
     let tally = recorder.tally;

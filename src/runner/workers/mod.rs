@@ -7,7 +7,7 @@ mod serve;
 pub use process_tree::in_own_session;
 pub use serve::{contained, keep_estimate, serve};
 
-use super::Resources;
+use super::{Resources, damage};
 use crate::catalog::Outcome;
 use crate::datasets::OutputCache;
 use crate::model::{Item, Method, Progress};
@@ -126,7 +126,7 @@ impl<'a> Worker<'a> {
                 }
             };
             for outcome in outcomes {
-                save(finished, outcome)?;
+                save(finished, damage::attributed(outcome, item, methods[finished]))?;
                 finished += 1;
             }
         }
@@ -137,6 +137,9 @@ impl<'a> Worker<'a> {
     fn open(&mut self, item: &Item) -> Result<Option<String>> {
         /// Loading is not the method's work, so a tight timeout does not apply.
         const LEAST_SECONDS: f64 = 3600.0;
+        if let Some(cause) = damage::change(item) {
+            return Ok(Some(cause));
+        }
         Ok(
             match self.ask(
                 &Instruction::Open(item.clone()),

@@ -4,6 +4,7 @@ use super::process_tree::{self, ProcessTree};
 use super::{Instruction, Reply};
 use crate::catalog::Outcome;
 use crate::datasets::OutputCache;
+use crate::gpu;
 use crate::model::{Evaluation, Item, Method, contain_panic};
 use crate::tracks::{self, Case};
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -98,8 +99,12 @@ pub fn serve() -> Result<()> {
 
 fn evaluate(case: &mut dyn Case, methods: &[Method]) -> Vec<Result<Evaluation>> {
     let results = contained(|| {
-        let results = case.evaluate(&Vec::from_iter(methods));
+        // What loading used is not these methods' adapter.
+        gpu::take_used();
+        let mut results = case.evaluate(&Vec::from_iter(methods));
         ensure!(results.len() == methods.len(), "internal error: not every method has a result");
+        let adapter = gpu::take_used();
+        results.iter_mut().flatten().for_each(|evaluation| evaluation.adapter = adapter.clone());
         Ok(results)
     });
     results.unwrap_or_else(|cause| methods.iter().map(|_| Err(anyhow!("{cause:#}"))).collect())

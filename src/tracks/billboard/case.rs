@@ -91,10 +91,9 @@ impl BillboardCase {
             }
             let seconds = Some(tallies.map(|tally| tally.0).sum());
             Evaluation {
-                scores,
                 seconds,
-                warnings: Vec::new(),
                 output: Some(self.pictures(&angles[0][method].0).to_output()),
+                ..scores.into()
             }
         };
         (0..methods.len()).map(evaluation).collect()

@@ -113,8 +113,8 @@ fn mean(images: &[Evaluation]) -> Evaluation {
             .map(|image| image.seconds)
             .sum::<Option<f64>>()
             .map(|sum| sum / images.len() as f64),
-        warnings: Vec::new(),
         output: images.first().and_then(|image| image.output.clone()),
+        ..Evaluation::default()
     }
 }
 

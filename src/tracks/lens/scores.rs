@@ -82,8 +82,8 @@ impl Judge {
         Ok(Evaluation {
             scores: scores.collect(),
             seconds,
-            warnings: Vec::new(),
             output: Some(self.sensor.digitise(&image).to_output()),
+            ..Evaluation::default()
         })
     }
 }

@@ -60,7 +60,8 @@ impl DetailCase {
         scores.extend(
             needs.map(|(statistic, size)| NEEDS.score(Region::ALL, statistic, size as f64, 1)),
         );
-        Evaluation { scores, seconds, warnings, output: Some(self.pictures(level_set).to_output()) }
+        let output = Some(self.pictures(level_set).to_output());
+        Evaluation { seconds, warnings, output, ..scores.into() }
     }
 
     /// The channels of the original from the first camera, and then those of each budget that has a

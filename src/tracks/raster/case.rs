@@ -48,7 +48,7 @@ fn judge(primitives: &Primitives, gpu: Option<Gpu>) -> Result<Evaluation> {
         scores::scores(primitives, &groups),
         Some(scores::histograms(primitives.corners, &groups).to_output()),
     );
-    Ok(Evaluation { scores, seconds: Some(seconds), warnings: Vec::new(), output })
+    Ok(Evaluation { seconds: Some(seconds), output, ..scores.into() })
 }
 
 impl Case for Primitives {
