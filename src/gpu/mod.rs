@@ -8,6 +8,7 @@ pub use raster::{Painter, Target};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use bytemuck::Pod;
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use wgpu::util::DeviceExt;
 use wgpu::{BindGroup, Buffer, BufferBindingType, BufferUsages, ComputePipeline};
@@ -37,6 +38,9 @@ pub struct Gpu {
     pub description: String,
     /// wgpu reports errors apart from the call that caused them, so the next read returns them.
     fault: Arc<Mutex<Option<String>>>,
+    /// By source and entry point. Drivers finish compiling at the first use, so only a kernel that
+    /// is kept can be warmed up.
+    kernels: Mutex<HashMap<[String; 2], ComputePipeline>>,
 }
 
 #[derive(Clone, Copy)]
@@ -80,7 +84,7 @@ impl Gpu {
                 first.get_or_insert(error.to_string());
             }
         }));
-        Ok(Self { device, queue, description, fault })
+        Ok(Self { device, queue, description, fault, kernels: Mutex::default() })
     }
 
     fn layout(&self, bindings: &[Binding], visibility: wgpu::ShaderStages) -> wgpu::PipelineLayout {
@@ -117,6 +121,11 @@ impl Gpu {
 
     /// `bindings` are those of group 0, in order.
     pub fn kernel(&self, source: &str, entry: &str, bindings: &[Binding]) -> Result<Kernel> {
+        let mut kernels = self.kernels.lock().unwrap_or_else(PoisonError::into_inner);
+        let key = [source, entry].map(String::from);
+        if let Some(pipeline) = kernels.get(&key) {
+            return Ok(Kernel(pipeline.clone()));
+        }
         let pipeline = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(entry),
             layout: Some(&self.layout(bindings, wgpu::ShaderStages::COMPUTE)),
@@ -125,7 +134,9 @@ impl Gpu {
             compilation_options: Default::default(),
             cache: None,
         });
-        self.check().map(|()| Kernel(pipeline))
+        self.check()?;
+        kernels.insert(key, pipeline.clone());
+        Ok(Kernel(pipeline))
     }
 
     pub fn uniform<T: Pod>(&self, value: &T) -> Buffer {

@@ -31,6 +31,13 @@ impl Stopwatch {
         value
     }
 
+    /// Of `work`, this thread's stopwatches count only the seconds that it reports.
+    pub fn as_reported<T, E>(work: impl FnOnce() -> Result<(T, f64), E>) -> Result<T, E> {
+        let (value, seconds) = Self::paused(work)?;
+        Self::charge(seconds);
+        Ok(value)
+    }
+
     /// Adds time that was measured elsewhere to this thread's stopwatches.
     pub fn charge(seconds: f64) {
         CORRECTION.set(CORRECTION.get() + seconds);

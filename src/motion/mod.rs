@@ -7,8 +7,10 @@ mod opencv;
 #[cfg(test)]
 pub mod tests;
 mod variational;
+mod warm_up;
 
 pub use variational::{Model, Prior};
+pub use warm_up::warm_up_frame;
 
 use crate::model::text::{split_at_colon, unknown_name};
 use crate::model::{Depth, Flow, Image, Method, Plane, Settings};

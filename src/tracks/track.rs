@@ -109,6 +109,12 @@ pub trait Track: Sync {
         None
     }
 
+    /// Runs the method on a small input of the track's own. A worker does so before it first times
+    /// the method or one that shares its work, so that no time holds what only a first use costs.
+    fn warm_up(&self, _method: &Method) -> Result<()> {
+        Ok(())
+    }
+
     /// Loads an item once for all the methods that will run on it. What is slow to work out again
     /// may be kept in the folder `cache`.
     fn open(&self, item: &Item, cache: &Path) -> Result<Box<dyn Case>>;

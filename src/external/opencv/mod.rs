@@ -19,6 +19,11 @@ const PROGRAM: &str = "fieldbench-opencv";
 const REMEDY: &str = "install OpenCV with its contrib modules, then run `cargo install` again \
                       with the default features";
 
+/// Makes glibc use freed memory again. The native methods keep their buffers between calls, so
+/// OpenCV must not pay for fresh pages in each.
+const KEEP_MEMORY: [(&str, &str); 2] =
+    [("MALLOC_MMAP_THRESHOLD_", "33554432"), ("MALLOC_TRIM_THRESHOLD_", "268435456")];
+
 static THREADS: OnceLock<usize> = OnceLock::new();
 
 /// Where it would be: beside this program, unless `FIELDBENCH_OPENCV` names it.
@@ -53,7 +58,7 @@ pub fn limit_threads(threads: usize) {
 
 /// This thread's stopwatches count the time of the OpenCV call alone.
 pub fn call<T: bytemuck::Pod>(call: Call, data: &[u8]) -> Result<Vec<T>> {
-    let (seconds, values) = Stopwatch::paused(|| {
+    Stopwatch::as_reported(|| {
         let mut server = Server::take()?;
         let exchange = protocol::send(
             &mut server.requests,
@@ -65,13 +70,9 @@ pub fn call<T: bytemuck::Pod>(call: Call, data: &[u8]) -> Result<Vec<T>> {
             exchange.map_err(|_| anyhow!("OpenCV failed: {}", server.cause_of_end()))?;
         idle().push(server);
         let seconds = reply.map_err(|message| anyhow!("OpenCV failed: {message}"))?;
-        anyhow::Ok((
-            seconds,
-            bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect(),
-        ))
-    })?;
-    Stopwatch::charge(seconds);
-    Ok(values)
+        let values = bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect();
+        Ok((values, seconds))
+    })
 }
 
 /// Each thread that calls takes one, and puts it back.
@@ -105,6 +106,7 @@ impl Server {
         let log = tempfile::tempfile()
             .with_context(|| format!("cannot write in {}", std::env::temp_dir().display()))?;
         let spawned = Command::new(&path)
+            .envs(KEEP_MEMORY)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(log.try_clone()?)

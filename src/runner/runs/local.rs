@@ -2,7 +2,7 @@
 
 use super::RunOutcome;
 use super::journal::{Journal, Lock};
-use crate::catalog::{Catalog, Provenance, Run, RunId, state};
+use crate::catalog::{Catalog, Environment, Provenance, Run, RunId, state};
 use crate::model::Progress;
 use crate::model::text::counted;
 use crate::runner::plan::{Plan, Task, is_due};
@@ -11,7 +11,7 @@ use crate::runner::workers::{RunControl, Stopped, Worker, with_workers};
 use anyhow::{Result, bail};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::collections::{HashMap, VecDeque};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Duration;
 
@@ -47,7 +47,10 @@ impl Drop for SignalGuard {
 struct Supervisor<'a> {
     plan: &'a Plan,
     run: Run,
-    provenance: Provenance,
+    /// With this run's own jobs.
+    environment: Environment,
+    /// The id of the environment as it was last seen, with the jobs of other runs.
+    environment_id: AtomicI64,
     control: &'a RunControl,
     progress: &'a dyn Progress,
     shared: Mutex<(Recorder<'a>, VecDeque<Task>)>,
@@ -61,29 +64,39 @@ pub fn execute(
 ) -> Result<RunOutcome> {
     let journal = &Journal::open(&catalog.run_folder(id), progress);
     let (setup, control) = (plan.setup(catalog)?, &SignalGuard::begin()?.0);
-    let (environment, run) = (environment(&setup.resources), catalog.run(id)?);
+    let (mut environment, run) = (environment(&setup.resources), catalog.run(id)?);
     journal.note(&format!("{} to compute on {}", counted(plan.due(), "result"), environment.host));
     journal.begin(&format!("Running {}", setup.track), plan.due());
     plan.split(environment.jobs);
-    let provenance =
-        Provenance { environment: catalog.environment_id(&environment)?, run: Some(id) };
+    let jobs = environment.jobs.min(plan.tasks.len());
+    environment.jobs = jobs;
+    let environment_id =
+        catalog.environment_id(&with_other_runs(catalog, id, &environment)?)?.into();
     let shared =
         Mutex::new((Recorder::new(catalog, journal), plan.tasks.iter().cloned().collect()));
-    let supervisor =
-        Supervisor { plan: &plan, run, provenance, control, progress: journal, shared };
+    let supervisor = Supervisor {
+        plan: &plan,
+        run,
+        environment,
+        environment_id,
+        control,
+        progress: journal,
+        shared,
+    };
     let outcome = std::thread::scope(|scope| {
         let (_alive, ended) = mpsc::channel::<()>();
         let supervisor = &supervisor;
         scope.spawn(move || {
+            let mut seen = None;
             while ended.recv_timeout(Duration::from_millis(200))
                 == Err(mpsc::RecvTimeoutError::Timeout)
             {
                 control.stop.fetch_or(supervisor.is_cancelled(), Relaxed);
+                // If the catalog is failing, saving a result says so.
+                let _ = supervisor.notice_other_runs(&mut seen);
             }
         });
-        with_workers(&setup, control, environment.jobs.min(plan.tasks.len()), journal, |worker| {
-            supervisor.keep_busy(worker)
-        })
+        with_workers(&setup, control, jobs, journal, |worker| supervisor.keep_busy(worker))
     });
     let state = match &outcome {
         Ok(()) => state::DONE,
@@ -109,6 +122,23 @@ pub fn execute(
     }
 }
 
+/// Adds the jobs of the catalog's other living runs, which slow this one's methods down.
+fn with_other_runs(
+    catalog: &Catalog,
+    own: RunId,
+    environment: &Environment,
+) -> Result<Environment> {
+    let is_beside = |run: &Run| {
+        run.id != own && run.state == state::RUNNING && Lock::is_held(&catalog.run_folder(run.id))
+    };
+    let mut jobs = environment.jobs;
+    for run in catalog.runs()?.into_iter().filter(is_beside) {
+        let left = run.total.saturating_sub(run.done + run.failed) as usize;
+        jobs += super::request_of(&run)?.resources.jobs().min(left);
+    }
+    Ok(Environment { jobs, ..environment.clone() })
+}
+
 impl<'a> Supervisor<'a> {
     fn lock(&self) -> MutexGuard<'_, (Recorder<'a>, VecDeque<Task>)> {
         self.shared.lock().unwrap_or_else(PoisonError::into_inner)
@@ -116,6 +146,16 @@ impl<'a> Supervisor<'a> {
 
     fn is_cancelled(&self) -> bool {
         self.lock().0.catalog.run(self.run.id).is_ok_and(|run| run.state == state::CANCELLED)
+    }
+
+    /// `seen` is the number of jobs at the last look.
+    fn notice_other_runs(&self, seen: &mut Option<usize>) -> Result<()> {
+        let catalog = &mut self.lock().0.catalog;
+        let environment = with_other_runs(catalog, self.run.id, &self.environment)?;
+        if seen.replace(environment.jobs) != Some(environment.jobs) {
+            self.environment_id.store(catalog.environment_id(&environment)?, Relaxed);
+        }
+        Ok(())
     }
 
     fn keep_busy(&self, worker: &mut Worker) -> Result<()> {
@@ -172,7 +212,9 @@ impl<'a> Supervisor<'a> {
         }
         let methods: Vec<_> = claim.granted.iter().map(|&index| &wanted[index].1).collect();
         worker.work(&item.item, &methods, |index, outcome| {
-            self.lock().0.save(self.provenance, &item, wanted[claim.granted[index]], &outcome)
+            let environment = self.environment_id.load(Relaxed);
+            let provenance = Provenance { environment, run: Some(self.run.id) };
+            self.lock().0.save(provenance, &item, wanted[claim.granted[index]], &outcome)
         })
     }
 }

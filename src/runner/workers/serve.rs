@@ -6,8 +6,9 @@ use crate::catalog::Outcome;
 use crate::datasets::OutputCache;
 use crate::gpu;
 use crate::model::{Evaluation, Item, Method, contain_panic};
-use crate::tracks::{self, Case};
+use crate::tracks::{self, Case, Track};
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -62,6 +63,7 @@ pub fn serve() -> Result<()> {
     rayon::ThreadPoolBuilder::new().num_threads(setup.resources.threads).build()?.install(
         move || {
             let mut loaded: Option<(Item, Box<dyn Case>)> = None;
+            let mut warmed = HashSet::new();
             for instruction in instructions {
                 let mut reply = Reply::default();
                 match (instruction, &mut loaded) {
@@ -75,6 +77,7 @@ pub fn serve() -> Result<()> {
                         }
                     }
                     (Instruction::Evaluate(methods), Some((item, case))) => {
+                        warm_up(track, &methods, &mut warmed);
                         for (method, mut result) in
                             methods.iter().zip(evaluate(case.as_mut(), &methods))
                         {
@@ -95,6 +98,17 @@ pub fn serve() -> Result<()> {
             Ok(())
         },
     )
+}
+
+/// A user's command is never called for nothing; a persistent one warms itself up before it is
+/// ready.
+fn warm_up(track: &dyn Track, methods: &[Method], warmed: &mut HashSet<String>) {
+    for method in methods.iter().filter(|method| method.command.is_none()) {
+        if warmed.insert(track.shared_work(method).unwrap_or_else(|| method.name.clone())) {
+            // What fails here may yet work on the real item, and otherwise says why there.
+            let _ = contained(|| track.warm_up(method));
+        }
+    }
 }
 
 fn evaluate(case: &mut dyn Case, methods: &[Method]) -> Vec<Result<Evaluation>> {

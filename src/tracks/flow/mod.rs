@@ -76,6 +76,11 @@ impl Track for FlowTrack {
         Some(check::CONTRACT)
     }
 
+    fn warm_up(&self, method: &Method) -> Result<()> {
+        let [first, second] = [0, 1].map(crate::motion::warm_up_frame);
+        crate::motion::Estimator::named(&method.name)?.estimate(&first, &second).map(drop)
+    }
+
     fn open(&self, item: &Item, _cache: &Path) -> Result<Box<dyn Case>> {
         Ok(Box::new(case::FlowCase::open(item)?))
     }

@@ -37,6 +37,14 @@ fn read_trials(item: &Item, mut visit: impl FnMut(Trial) -> Result<()>) -> Resul
     })
 }
 
+pub fn warm_up(method: &Method) -> Result<()> {
+    let image = |start: usize| {
+        let channels = (start..start + 3).map(crate::motion::warm_up_frame).collect();
+        Rc::new(Image { channels, depth: crate::model::Depth::Eight })
+    };
+    Compensator::of(method)?.apply(&mut Window::new(Some(image(0)), image(3))).map(drop)
+}
+
 pub struct SequenceCase {
     item: Item,
     camera: Camera,

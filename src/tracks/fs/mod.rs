@@ -106,6 +106,10 @@ impl Track for FieldSequentialTrack {
         Compensator::of(method).ok().map(|compensator| compensator.shared_work())
     }
 
+    fn warm_up(&self, method: &Method) -> Result<()> {
+        case::warm_up(method)
+    }
+
     fn open(&self, item: &Item, _cache: &Path) -> Result<Box<dyn Case>> {
         Ok(Box::new(case::SequenceCase::open(item)?))
     }

@@ -5,11 +5,10 @@ use super::methods::{self, device_for};
 use super::scores::{self, Samples, errors};
 use super::span::Span;
 use crate::gpu::Gpu;
-use crate::model::{Evaluation, Method, Storable};
+use crate::model::{Evaluation, Method, Stopwatch, Storable};
 use crate::tracks::Case;
 use anyhow::Result;
 use glam::Vec3;
-use std::time::Instant;
 
 fn judge(primitives: &Primitives, gpu: Option<Gpu>) -> Result<Evaluation> {
     let points = primitives.points();
@@ -21,15 +20,16 @@ fn judge(primitives: &Primitives, gpu: Option<Gpu>) -> Result<Evaluation> {
             let pictures = Vec::from_iter(all.iter().map(|corners| {
                 view.picture(corners.iter().map(|corner: &Vec3| corner.as_dvec3()))
             }));
-            let (start, mut scoring) = (Instant::now(), 0.0);
+            let watch = Stopwatch::start();
             let mut visit = |index: usize, spans: &[Span]| {
-                let (start, picture) = (Instant::now(), &pictures[index]);
-                let is_multiple = primitives.corners == 1
-                    && spans.iter().map(|span| span.end - span.start).sum::<u32>() > 1;
-                samples.add(!picture.is_empty(), !spans.is_empty(), is_multiple, || {
-                    errors(picture, spans)
-                });
-                scoring += start.elapsed().as_secs_f64();
+                Stopwatch::paused(|| {
+                    let picture = &pictures[index];
+                    let is_multiple = primitives.corners == 1
+                        && spans.iter().map(|span| span.end - span.start).sum::<u32>() > 1;
+                    samples.add(!picture.is_empty(), !spans.is_empty(), is_multiple, || {
+                        errors(picture, spans)
+                    });
+                })
             };
             match &gpu {
                 Some(gpu) => {
@@ -40,7 +40,7 @@ fn judge(primitives: &Primitives, gpu: Option<Gpu>) -> Result<Evaluation> {
                     .enumerate()
                     .for_each(|(index, picture)| visit(index, &methods::ideal(picture, view.side))),
             }
-            seconds += start.elapsed().as_secs_f64() - scoring;
+            seconds += watch.seconds();
         }
         groups.push(pair);
     }

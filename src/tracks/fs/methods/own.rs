@@ -3,7 +3,7 @@
 use super::Window;
 use crate::external::{Call, Input};
 use crate::formats::{self, disk, npy};
-use crate::model::{Depth, Image, Method, Plane};
+use crate::model::{Depth, Image, Method, Plane, Stopwatch};
 use crate::motion::{self, Estimator};
 use anyhow::{Context, Result, ensure};
 
@@ -14,7 +14,7 @@ pub const COMMAND_INPUTS: [&str; 3] = ["previous", "current", "channels"];
 /// script reads.
 pub fn estimator(method: Method) -> Estimator {
     let command = method.command.clone();
-    Estimator::own(method, move |first, second| {
+    let estimate = move |first: &Plane, second: &Plane| {
         let call = Call::new()?;
         let write = |(name, plane): (&'static str, &Plane)| {
             let path = call.path(name).with_extension("png");
@@ -29,7 +29,7 @@ pub fn estimator(method: Method) -> Estimator {
             .zip([first, second])
             .map(write)
             .collect::<Result<_>>()?;
-        let (flow, _) = call.run(
+        let (flow, seconds) = call.run(
             command.as_ref().context("it has no command")?,
             inputs,
             formats::flow_extensions(),
@@ -41,13 +41,19 @@ pub fn estimator(method: Method) -> Estimator {
             flow.size(),
             first.size()
         );
-        Ok(flow)
-    })
+        Ok((flow, seconds))
+    };
+    Estimator::own(method, move |first, second| Stopwatch::as_reported(|| estimate(first, second)))
 }
 
 /// Images go both ways as H×W×N arrays of the stored values. The first of a sequence is its own
 /// previous one.
 pub fn compensate(method: &Method, window: &Window) -> Result<Image> {
+    Stopwatch::as_reported(|| call_on(method, window))
+}
+
+/// Also gives the command's seconds, which lack the writing and reading of its files here.
+fn call_on(method: &Method, window: &Window) -> Result<(Image, f64)> {
     let (call, channels, size) = (Call::new()?, window.channels(), window.plane(0).size());
     let shape = [size.height, size.width, channels as usize];
     let write = |(name, start): (&'static str, isize)| {
@@ -67,11 +73,11 @@ pub fn compensate(method: &Method, window: &Window) -> Result<Image> {
         ensure!(array.shape == shape, "its shape is {:?} and not {shape:?}", array.shape);
         (0..shape[2]).map(|channel| array.plane(0, &[(2, channel)])).collect()
     };
-    let (channels, _) = call.run(
+    let (channels, seconds) = call.run(
         method.command.as_ref().context("it has no command")?,
         inputs,
         &["npy"],
         |path| disk::read_with(path, read),
     )?;
-    Ok(Image { channels, depth: window.depth() })
+    Ok((Image { channels, depth: window.depth() }, seconds))
 }

@@ -1,7 +1,7 @@
 //! The pixels that a graphics adapter, or an ideal rasteriser, draws for each of many primitives.
 
 use crate::gpu::{Gpu, Painter, Target};
-use crate::model::Size;
+use crate::model::{Size, Stopwatch};
 use crate::tracks::raster::item::Frustum;
 use crate::tracks::raster::span::Span;
 use anyhow::Result;
@@ -23,12 +23,14 @@ pub fn draw(
 ) -> Result<()> {
     let (size, corners) =
         (Size::new(view.side, view.side), primitives.first().map_or(1, |corners| corners.len()));
-    let painter = gpu.painter(
-        include_str!("../../../../shaders/primitives.wgsl"),
-        [PointList, LineList, TriangleList][corners - 1],
-        size,
-        Target::Bits,
-    )?;
+    let painter = Stopwatch::paused(|| {
+        gpu.painter(
+            include_str!("../../../../shaders/primitives.wgsl"),
+            [PointList, LineList, TriangleList][corners - 1],
+            size,
+            Target::Bits,
+        )
+    })?;
     let (stride, matrix) =
         (Painter::stride(size, Target::Bits), gpu.uniform(&view.matrix.as_mat4().to_cols_array()));
     let (vertices, picture) =
@@ -45,6 +47,8 @@ pub fn draw(
     };
     let (mut due, unseen): (Vec<usize>, Vec<usize>) =
         (0..primitives.len()).partition(|&index| is_seen(index));
+    // Drivers finish compiling at the first draw.
+    Stopwatch::paused(|| painted(&due[..due.len().min(1)]))?;
     for crowd in unseen.chunks(BATCH) {
         match painted(crowd)?.iter().fold(0, |bits, word| bits | word) {
             0 => crowd.iter().for_each(|&index| visit(index, &[])),
