@@ -3,7 +3,7 @@
 use super::Catalog;
 use crate::model::text::{natural_order, unknown_name};
 use crate::model::{DatasetInfo, FileStamp, Item, ItemFile, Size};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use rusqlite::{Connection, Row, params};
 use std::path::PathBuf;
 
@@ -71,43 +71,38 @@ impl Catalog {
     }
 
     pub fn items(&self, dataset: &Dataset) -> Result<Vec<StoredItem>> {
-        self.item_ids(dataset)?.into_iter().map(|id| self.item(id)).collect()
+        self.items_with_ids(&self.item_ids(dataset)?)
     }
 
     pub fn item(&self, id: i64) -> Result<StoredItem> {
+        Ok(self.items_with_ids(&[id])?.swap_remove(0))
+    }
+
+    /// In the order of the `ids`, and in two queries however many they are.
+    pub fn items_with_ids(&self, ids: &[i64]) -> Result<Vec<StoredItem>> {
+        let list = serde_json::to_string(ids)?;
         self.read(|connection| {
             let mut query = connection.prepare_cached(
-                "SELECT kind, items.name, sequence, width, height, properties, root
-                 FROM items JOIN datasets ON datasets.id = dataset_id WHERE items.id = ?",
+                "SELECT items.id, kind, items.name, sequence, width, height, properties, datasets.root
+                 FROM json_each(?) AS list CROSS JOIN items ON items.id = list.value
+                 CROSS JOIN datasets ON datasets.id = dataset_id",
             )?;
-            let (kind, name, sequence, width, height, properties, root): (
-                _,
-                _,
-                _,
-                u32,
-                u32,
-                String,
-                String,
-            ) = query.query_row([id], |row| row.try_into())?;
+            let mut items = query.query_and_then([&list], bare_item)?.collect::<Result<Vec<_>>>()?;
+            ensure!(items.iter().map(|it| it.id).eq(ids.iter().copied()), "an item is gone");
             let mut query = connection.prepare_cached(
-                "SELECT role, path, size, modified_ns, hash FROM item_files JOIN files ON \
-                 files.id = file_id
-                 WHERE item_id = ? ORDER BY position",
+                "SELECT list.key, position, role, files.path, size, modified_ns, hash
+                 FROM json_each(?) AS list CROSS JOIN item_files ON item_id = list.value
+                 CROSS JOIN files ON files.id = file_id",
             )?;
-            let files = query.query_map([id], |row| {
-                let (role, path, size, modified_ns, hash) = row.try_into()?;
-                Ok(ItemFile { role, path, stamp: FileStamp { size, modified_ns, hash } })
-            })?;
-            let item = Item {
-                kind,
-                name,
-                sequence,
-                size: Size::new(width as usize, height as usize),
-                properties: serde_json::from_str(&properties)?,
-                root: root.into(),
-                files: files.collect::<Result<_, _>>()?,
-            };
-            Ok(StoredItem { id, item })
+            let mut rows = query.query([&list])?;
+            while let Some(row) = rows.next()? {
+                let (index, position, role, path, size, modified_ns, hash): (u32, u32, _, _, _, _, _) =
+                    row.try_into()?;
+                let files = &mut items[index as usize].item.files;
+                ensure!(position as usize >= files.len(), "an item's files are out of order");
+                files.push(ItemFile { role, path, stamp: FileStamp { size, modified_ns, hash } });
+            }
+            Ok(items)
         })
     }
 
@@ -141,6 +136,21 @@ impl Catalog {
     pub fn update_item(&mut self, dataset: &Dataset, item: &Item) -> Result<()> {
         self.write(|transaction| save_item(transaction, dataset.id, item))
     }
+}
+
+/// Without its files.
+fn bare_item(row: &Row) -> Result<StoredItem> {
+    let (id, kind, name, sequence, width, height): (_, _, _, _, u32, u32) = row.try_into()?;
+    let item = Item {
+        kind,
+        name,
+        sequence,
+        size: Size::new(width as usize, height as usize),
+        properties: serde_json::from_str(row.get_ref(6)?.as_str()?)?,
+        root: row.get_ref(7)?.as_str()?.into(),
+        files: Vec::new(),
+    };
+    Ok(StoredItem { id, item })
 }
 
 fn save_item(connection: &Connection, dataset_id: i64, item: &Item) -> Result<()> {

@@ -1,7 +1,9 @@
 //! The SQLite catalog. All SQL is here.
 
+mod brief;
 mod commands;
 mod datasets;
+mod digests;
 mod environments;
 mod facts;
 mod index;
@@ -17,8 +19,10 @@ mod subsets;
 mod tests;
 mod upkeep;
 
+pub use brief::Fingerprint;
 pub use commands::StoredCommand;
 pub use datasets::{Dataset, StoredItem};
+pub use digests::DigestReader;
 pub use environments::Environment;
 pub use facts::{Facts, fact};
 pub use index::ItemEntry;

@@ -186,6 +186,16 @@ impl Catalog {
         Ok(measures.iter().map(|measure| self.measure_ids[measure]).collect())
     }
 
+    pub(super) fn has_results_of_track(&self, dataset: &Dataset, track: &str) -> Result<bool> {
+        // The methods are asked first, which settles it for a track that has never run.
+        let query = "SELECT 1 FROM items CROSS JOIN results ON item_id = items.id
+            WHERE EXISTS (SELECT 1 FROM methods WHERE track = ?2) AND dataset_id = ?1
+            AND +method_id IN (SELECT id FROM methods WHERE track = ?2) LIMIT 1";
+        self.read(|connection| {
+            Ok(connection.prepare_cached(query)?.exists(params![dataset.id, track])?)
+        })
+    }
+
     pub fn has_results(&self, dataset: &Dataset, method: MethodId) -> Result<bool> {
         let query = "SELECT 1 FROM items CROSS JOIN results ON item_id = items.id WHERE \
                      dataset_id = ? AND method_id = ? LIMIT 1";
@@ -208,6 +218,15 @@ impl Catalog {
                     row.get(0)
                 })
                 .optional()?)
+        })
+    }
+
+    pub fn warnings(&self, result_id: i64) -> Result<Vec<String>> {
+        self.read(|connection| {
+            let mut query =
+                connection.prepare_cached("SELECT warnings FROM results WHERE id = ?")?;
+            let text: String = query.query_row([result_id], |row| row.get(0))?;
+            Ok(text.lines().map(String::from).collect())
         })
     }
 

@@ -157,6 +157,20 @@ impl Catalog {
         Ok(parts)
     }
 
+    /// The datasets that are not excluded and have results of the track, whole.
+    pub fn select_with_results(&self, track: &str) -> Result<Vec<Part>> {
+        let mut parts = Vec::new();
+        for dataset in self.datasets()? {
+            if !self.dataset_facts(&dataset)?.contains_key(fact::EXCLUDED)
+                && self.has_results_of_track(&dataset, track)?
+            {
+                let entries = self.index(&dataset)?;
+                parts.push(Part::of(dataset, &entries));
+            }
+        }
+        Ok(parts)
+    }
+
     /// Over all datasets that are not excluded.
     pub(super) fn admitted(&self, filter: &Filter, progress: &dyn Progress) -> Result<Vec<Part>> {
         let mut parts = Vec::new();

@@ -88,6 +88,19 @@ fn catalogs_of_every_format_open_whole() {
 }
 
 #[test]
+fn an_older_catalogs_unreadable_result_becomes_a_remark_on_its_item() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("catalog");
+    let dump = include_str!("../../tests/catalogs/format-2.sql");
+    let change = "UPDATE results SET status = 'unreadable', failure = 'gone' WHERE id = 1";
+    Connection::open(&path).unwrap().execute_batch(&format!("{dump}{change}")).unwrap();
+    let catalog = Catalog::open(&path).unwrap();
+    assert_eq!(catalog.unreadable_items("flow").unwrap()[&1], "gone");
+    assert_eq!(catalog.results(1).unwrap().len(), 2);
+    assert_eq!(catalog.with_digests(|reader| reader.results(1)).unwrap().len(), 2);
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn shared_file_systems_get_a_rollback_journal() {
     let (nfs, lustre, fuse, ext4) = (0x6969, 0x0BD0_0BD0, 0x6573_5546, 0xEF53);

@@ -136,5 +136,6 @@ pub fn submit(
             recorder.save(provenance, stored, &method, &outcome)
         })?;
     }
+    recorder.catalog.renew_digests()?;
     estimates.trim_to(estimates.limit).map(|_| recorder.tally)
 }

@@ -131,6 +131,7 @@ pub fn merge(
     }
     progress.begin("Merging", matched);
     for_each(&mut |ids, bundled| ids.iter().try_for_each(|&id| merger.save(catalog, id, bundled)))?;
+    catalog.renew_digests()?;
     let (added, methods) =
         (counted(merger.added, "result"), counted(merger.merged_methods.len(), "method"));
     Ok(format!("{added} of {methods} merged, {} here already", merger.known))

@@ -104,7 +104,10 @@ pub fn execute(
         Err(_) => state::INTERRUPTED,
     };
     let tally @ Tally { done, failed } = supervisor.lock().0.tally;
-    let ended = catalog.end_run(id, state);
+    let ended = catalog.end_run(id, state).and_then(|()| match state {
+        state::DONE => catalog.renew_digests(),
+        _ => Ok(()),
+    });
     journal.note(&format!("{state}: {done} computed, {failed} failed"));
     match outcome
         .or_else(|error| if error.is::<Stopped>() { Ok(()) } else { Err(error) })

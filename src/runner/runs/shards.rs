@@ -271,6 +271,7 @@ pub fn collect(
     if missing.is_empty() {
         catalog.end_run(id, state::DONE)?;
     }
+    catalog.renew_digests()?;
     Ok((tally, missing))
 }
 
