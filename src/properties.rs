@@ -152,12 +152,11 @@ proptest! {
             let mut blocks = Vec::from_iter(table.iter().map(|costs| ranks(costs)));
             blocks.iter_mut().filter(|_| is_reversed).for_each(|ranks| ranks.reverse());
             let sums = Vec::from_iter(blocks.iter().map(|ranks| bootstrap::Block { sums: ranks.clone(), weights: vec![1.0; ranks.len()] }));
-            (Friedman::test(&blocks), bootstrap::intervals(&sums, table[0].len(), 40, 3))
+            (Friedman::test(&blocks), bootstrap::intervals(&sums, &[crate::ranking::Tolerance(0.0)], 40, 3))
         };
         let ((test, intervals), (mirrored, mut others)) = (assess(false), assess(true));
         others.reverse();
         prop_assert!((test.p - mirrored.p).abs() < 1e-12 && (0.0..=1.0).contains(&test.p));
-        prop_assert!(test.mean_ranks.iter().all(|rank| test.groups().iter().any(|group| group.contains(rank))));
         prop_assert_eq!(intervals, others);
     }
 
@@ -168,7 +167,7 @@ proptest! {
         let balance = |sign: &dyn Fn(usize) -> f64| (0..ranks.len()).map(|index| sign(index) * ranks[index]).sum::<f64>().abs();
         let (observed, patterns) = (balance(&|index| signed[index].signum()), 1u32 << ranks.len());
         let extreme = (0..patterns).filter(|bits| balance(&|index| f64::from(bits >> index & 1) * 2.0 - 1.0) >= observed).count();
-        prop_assert_eq!(wilcoxon::signed_rank(&differences), extreme as f64 / f64::from(patterns));
+        prop_assert_eq!(wilcoxon::signed_rank(&differences).p, extreme as f64 / f64::from(patterns));
     }
 
     #[test]

@@ -230,27 +230,6 @@ impl Catalog {
         })
     }
 
-    /// Calls `found` with the method, the value and the count of each of an item's scores of one
-    /// measure.
-    pub fn scores_of_measure(
-        &self,
-        item_id: i64,
-        measure_id: i64,
-        mut found: impl FnMut(MethodId, f64, u64),
-    ) -> Result<()> {
-        self.read(|connection| {
-            let mut query = connection.prepare_cached(
-                "SELECT method_id, value, count FROM results CROSS JOIN scores ON result_id = \
-                 results.id AND measure_id = ?2 WHERE item_id = ?1",
-            )?;
-            for score in query.query_map([item_id, measure_id], |row| row.try_into())? {
-                let (method, value, count): (_, _, i64) = score?;
-                found(method, value, count as u64);
-            }
-            Ok(())
-        })
-    }
-
     /// All of a result's scores with their counts, its time last.
     pub fn scores(&self, result: &StoredResult) -> Result<Vec<(Measure, f64, u64)>> {
         let mut scores: Vec<_> = self.read(|connection| {

@@ -3,6 +3,8 @@
 pub mod bootstrap;
 pub mod effects;
 pub mod friedman;
+pub mod letters;
+pub mod paired;
 pub mod two_samples;
 pub mod wilcoxon;
 
@@ -26,21 +28,58 @@ pub fn pareto_front(costs: &[Option<(f64, f64)>]) -> Vec<bool> {
     costs.iter().map(|own| own.is_some_and(|own| !is_beaten(own))).collect()
 }
 
+/// The relative difference up to which two scores are the same but for rounding.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tolerance(pub f64);
+
+impl Tolerance {
+    /// Of pictures and flow, which are kept in 32 bits.
+    pub const SINGLE_PRECISION: Self = Self(2.0 * f32::EPSILON as f64);
+    /// What rounding leaves of a score that should be 0.
+    const RESIDUE: f64 = 1e-12;
+
+    /// An infinite value ties only with itself.
+    pub fn ties(self, one: f64, other: f64) -> bool {
+        one == other || (one - other).abs() <= Self::RESIDUE + self.0 * one.abs().min(other.abs())
+    }
+}
+
 /// Ranks from 1, the smallest value first. Equal values share the mean of their ranks, and so do
 /// failures (`None`), which come last.
 pub fn ranks(values: &[Option<f64>]) -> Vec<f64> {
-    let key = |index: usize| values[index].unwrap_or(f64::INFINITY);
-    let mut order: Vec<usize> = (0..values.len()).collect();
-    order.sort_unstable_by(|&a, &b| key(a).total_cmp(&key(b)));
+    ranks_with(values, |one, other| one == other)
+}
+
+/// As [`ranks`], with ties for values that differ only by rounding.
+pub fn ranks_within(values: &[Option<f64>], tolerance: Tolerance) -> Vec<f64> {
+    ranks_with(values, |one, other| tolerance.ties(one, other))
+}
+
+/// A rank counts the better values and half of the tied ones. So whether two tie never depends on
+/// a third that lies between them.
+fn ranks_with(values: &[Option<f64>], ties: impl Fn(f64, f64) -> bool) -> Vec<f64> {
+    let keyed = values.iter().map(|value| value.unwrap_or(f64::INFINITY)).zip(0..);
+    let mut sorted: Vec<(f64, usize)> = keyed.collect();
+    sorted.sort_unstable_by_key(|&(value, _)| ordered_bits(value));
     let mut ranks = vec![0.0; values.len()];
-    let mut ahead = 0;
-    for tied in order.chunk_by(|&a, &b| key(a) == key(b)) {
-        for &index in tied {
-            ranks[index] = ahead as f64 + (tied.len() + 1) as f64 / 2.0;
+    let (mut first_tied, mut last_tied) = (0, 0);
+    for (place, &(value, index)) in sorted.iter().enumerate() {
+        while first_tied < place && !ties(sorted[first_tied].0, value) {
+            first_tied += 1;
         }
-        ahead += tied.len();
+        last_tied = last_tied.max(place);
+        while sorted.get(last_tied + 1).is_some_and(|next| ties(value, next.0)) {
+            last_tied += 1;
+        }
+        ranks[index] = (first_tied + last_tied) as f64 / 2.0 + 1.0;
     }
     ranks
+}
+
+/// Integers in the order of `f64::total_cmp`.
+fn ordered_bits(value: f64) -> i64 {
+    let bits = value.to_bits() as i64;
+    bits ^ ((bits >> 63) & i64::MAX)
 }
 
 #[cfg(test)]
@@ -58,6 +97,19 @@ mod tests {
             None,
         ];
         assert_eq!(pareto_front(&costs), [true, false, true, true, false, false]);
+    }
+
+    #[test]
+    fn rounding_noise_ties_and_a_real_difference_does_not() {
+        let values = [0.1 + 0.2, 0.3, f64::from(0.3f32), 0.300001, 0.0, 1e-17].map(Some);
+        let ranks = ranks_within(&values, Tolerance::SINGLE_PRECISION);
+        assert_eq!(ranks, [4.0, 4.0, 4.0, 6.0, 1.5, 1.5]);
+        assert_eq!(ranks_within(&[Some(1e300), None], Tolerance(0.1)), [1.0, 2.0]);
+    }
+
+    #[test]
+    fn a_value_between_two_others_does_not_tie_them() {
+        assert_eq!(ranks_within(&[1.0, 1.08, 1.16].map(Some), Tolerance(0.1)), [1.5, 2.0, 2.5]);
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use super::Selection;
 use super::leaderboard::{Leaderboard, Order, Query};
-use super::results::ItemResults;
+use super::scored_items::ScoredItem;
 use crate::catalog::{self, Catalog};
 use crate::model::text::counted;
 use anyhow::Result;
@@ -20,18 +20,18 @@ pub fn spelling(value: &impl ValueEnum) -> String {
 pub fn describe(
     catalog: &Catalog,
     selection: &Selection,
-    items: &[ItemResults],
+    items: &[ScoredItem],
     ranked: &[usize],
 ) -> Result<Vec<(&'static str, String)>> {
     let mut facts = Vec::new();
     for (index, part) in selection.parts.iter().enumerate() {
         let hashes: BTreeSet<&str> = items
             .iter()
-            .filter(|item| item.dataset == index)
-            .map(|item| item.inputs_hash.as_str())
+            .filter(|item| item.results.dataset == index)
+            .map(|item| item.results.inputs_hash.as_str())
             .collect();
         let (info, count) =
-            (&part.dataset.info, items.iter().filter(|item| item.dataset == index).count());
+            (&part.dataset.info, items.iter().filter(|item| item.results.dataset == index).count());
         let contents = blake3::hash(String::from_iter(hashes).as_bytes()).to_hex();
         let citation =
             if info.citation.is_empty() { String::new() } else { format!("; {}", info.citation) };
@@ -57,22 +57,38 @@ pub fn describe(
         }),
     );
     facts.push(("Methods", versions.join(", ")));
-    let entries = items
-        .iter()
-        .flat_map(|item| ranked.iter().filter_map(|&method| item.entries[method].as_ref()));
+    let mut environments = Vec::new();
+    for entry in items.iter().flat_map(|item| ranked.iter().filter_map(|&it| item.entry(it))) {
+        if !environments.contains(&entry.environment) {
+            environments.push(entry.environment);
+        }
+    }
     let mut machines = BTreeSet::new();
-    for id in entries.map(|entry| entry.environment).collect::<BTreeSet<_>>() {
+    for id in environments {
         let it = catalog.environment(id)?;
         let hardware = if it.hardware.is_empty() { "hardware not recorded" } else { &it.hardware };
         let threads = if it.threads > 0 {
-            format!(", {} a method", counted(it.threads, "thread"))
+            format!(
+                ", {} a method, {} at a time",
+                counted(it.threads, "thread"),
+                counted(it.jobs, "job")
+            )
         } else {
             String::new()
         };
-        machines.insert(format!("{} ({hardware}){threads}; {}", it.host, it.libraries));
+        let adapter =
+            if it.adapter.is_empty() { String::new() } else { format!("; adapter {}", it.adapter) };
+        machines.insert(format!("{} ({hardware}){threads}{adapter}; {}", it.host, it.libraries));
     }
     facts.extend(machines.into_iter().map(|machine| ("Computed on", machine)));
-    facts.push(("Ranked with", format!("fieldbench {}", env!("CARGO_PKG_VERSION"))));
+    facts.push((
+        "Ranked with",
+        format!(
+            "fieldbench {}, scoring version {}",
+            env!("CARGO_PKG_VERSION"),
+            selection.track.scoring_version()
+        ),
+    ));
     Ok(facts)
 }
 

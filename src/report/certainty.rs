@@ -1,11 +1,20 @@
 //! How sure a ranking is. Sequences are the units, since the items of one are not independent.
 
 use super::leaderboard::Leaderboard;
+use super::scored_items::{ScoredItem, sequence_costs};
 use crate::model::text::counted;
+use crate::model::{Criterion, Measure};
 use crate::ranking::bootstrap::{self, Block};
 use crate::ranking::friedman::Friedman;
-use crate::ranking::{FEWEST_SEQUENCES, SIGNIFICANCE, ranks};
+use crate::ranking::paired::{self, Finding, Test};
+use crate::ranking::{FEWEST_SEQUENCES, Tolerance, letters, ranks, wilcoxon};
+use rayon::prelude::*;
 use std::ops::RangeInclusive;
+
+/// The pairs grow with the square of the methods. So only as many of the best are tested against
+/// each other as have this many differences between them, and at least this many.
+const MOST_DIFFERENCES: usize = 3_000_000;
+const FEWEST_TESTED: usize = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Resampling {
@@ -50,29 +59,71 @@ pub fn probability(p: f64) -> String {
 
 impl Leaderboard {
     /// `by_rank` holds each sequence's sums of ranks, and `decisive` what the order of the rows
-    /// comes from.
+    /// comes from, in measures with these `tolerances`.
     pub(super) fn assess(
         &mut self,
         by_rank: &[Block],
         decisive: &[Block],
-        Resampling { resamples, seed }: Resampling,
+        tolerances: &[Tolerance],
     ) {
         self.sequences = by_rank.len();
         if self.sequences < FEWEST_SEQUENCES || self.rows.len() < 2 {
             return;
         }
+        let Resampling { resamples, seed } = self.query.resampling;
         let ranked = |block: &Block| ranks(&Vec::from_iter(block.sums.iter().copied().map(Some)));
-        let test = Friedman::test(&Vec::from_iter(by_rank.iter().map(ranked)));
-        let (groups, intervals) =
-            (test.groups(), bootstrap::intervals(decisive, self.rows.len(), resamples, seed));
+        let (test, intervals) = rayon::join(
+            || Friedman::test(&by_rank.par_iter().map(ranked).collect::<Vec<_>>()),
+            || bootstrap::intervals(decisive, tolerances, resamples, seed),
+        );
         for ((row, interval), &friedman_rank) in
             self.rows.iter_mut().zip(intervals).zip(&test.mean_ranks)
         {
-            let first = groups.partition_point(|group| *group.end() < friedman_rank);
-            let last = groups.partition_point(|group| *group.start() <= friedman_rank) - 1;
-            row.certainty = Some(Certainty { interval, friedman_rank, groups: first..=last });
+            row.certainty = Some(Certainty { interval, friedman_rank, groups: 0..=0 });
         }
         self.friedman = Some(test);
+    }
+
+    /// Gives the assessed rows, which are the `methods`, their letters.
+    pub(super) fn find_groups(
+        &mut self,
+        items: &[ScoredItem],
+        methods: &[usize],
+        measures: &[(Measure, Criterion)],
+    ) {
+        let count = methods.len();
+        if self.friedman.is_none() || !can_separate(self.sequences, count) {
+            return;
+        }
+        let (order, tolerances) = (self.order(), self.tolerances(measures));
+        let best_first = Vec::from_iter(order.iter().map(|&row| methods[row]));
+        let costs: Vec<_> = (measures.par_iter().enumerate())
+            .map(|(index, (_, criterion))| sequence_costs(items, &best_first, index, criterion))
+            .collect();
+        let beats = |upper: usize, lower: usize| {
+            let tests = costs
+                .iter()
+                .zip(&tolerances)
+                .map(|(costs, &tolerance)| Test::new(&costs[upper], &costs[lower], tolerance));
+            Finding::of(&Vec::from_iter(tests)).winner(count) == Some(0)
+        };
+        let is_affordable = |&tested: &usize| {
+            tested <= FEWEST_TESTED
+                || paired::pairs(tested) * self.sequences * measures.len() <= MOST_DIFFERENCES
+        };
+        let tested = (1..=count).take_while(is_affordable).count();
+        let beaten_by = |lower: usize| {
+            let rivals = if lower < tested { lower } else { 1 };
+            Vec::from_iter((0..rivals).map(|upper| beats(upper, lower)))
+        };
+        let beaten: Vec<_> = (0..count).into_par_iter().with_max_len(1).map(beaten_by).collect();
+        let groups = letters::groups(count, |upper, lower| beaten[lower].get(upper) == Some(&true));
+        for (row, groups) in order.into_iter().zip(groups) {
+            if let Some(certainty) = &mut self.rows[row].certainty {
+                certainty.groups = groups;
+            }
+        }
+        self.tested = tested;
     }
 
     /// What the statistics say, in sentences.
@@ -87,28 +138,43 @@ impl Leaderboard {
                 (self.rows.len() > 1 && self.grouped_by.is_none()).then_some(remark),
             );
         };
-        let finding = if test.p < SIGNIFICANCE {
-            format!(
-                "Nemenyi's critical difference is {:.2}: methods that share a group's letter \
-                 cannot be told apart",
-                test.critical_difference
-            )
-        } else {
-            "No method can be told apart from another".into()
-        };
         vec![
+            self.meaning_of_groups(test.mean_ranks.len()),
             format!(
-                "Friedman's test on {sequences}: chi-squared {:.2}, {}. {finding}.",
+                "Friedman's test of whether any differ: chi-squared {:.2}, {}. A method's place \
+                 stays in its 95% interval when the sequences are resampled {} times.",
                 test.statistic,
-                probability(test.p)
-            ),
-            format!(
-                "A method's place stays in its 95% interval when the sequences are resampled {} \
-                 times.",
+                probability(test.p),
                 self.query.resampling.resamples
             ),
         ]
     }
+
+    fn meaning_of_groups(&self, methods: usize) -> String {
+        let (sequences, pairs) = (self.sequences, counted(paired::pairs(methods), "comparison"));
+        if !can_separate(sequences, methods) {
+            let needed =
+                (sequences..).find(|&more| can_separate(more, methods)).unwrap_or_default();
+            let remedy = if methods > 2 { "; `fieldbench compare` makes just one" } else { "" };
+            return format!(
+                "With {sequences} sequences, winning them all could be chance in {pairs}, \
+                 so all share a group; telling any apart takes {needed}{remedy}."
+            );
+        }
+        let limit = match self.tested < methods {
+            true => format!(" Below place {}, each is tested only against the first.", self.tested),
+            false => String::new(),
+        };
+        format!(
+            "Methods that share no group's letter differ beyond chance, by Wilcoxon's test on \
+             {sequences} sequences, corrected for {pairs}.{limit}"
+        )
+    }
+}
+
+/// Whether winning all the sequences is beyond chance for one of so many methods.
+pub(super) fn can_separate(sequences: usize, methods: usize) -> bool {
+    wilcoxon::least_p(sequences) < paired::level(methods)
 }
 
 #[test]

@@ -1,23 +1,24 @@
 //! Two methods against each other, on the items that both have results for.
 
-use super::Selection;
-use super::certainty::probability;
+use super::certainty::{can_separate, probability};
 use super::middlebury::figure;
-use super::results::{ItemResults, load};
+use super::results::Results;
+use super::scored_items::{self, ScoredItem, sequence_costs};
 use super::table::{Table, Value};
+use super::tally::Tally;
+use super::{Selection, caveats, timing};
 use crate::catalog::Catalog;
 use crate::model::text::{Usage, counted};
-use crate::model::{Measure, Progress};
-use crate::ranking::{FEWEST_SEQUENCES, SIGNIFICANCE, wilcoxon};
+use crate::model::{Criterion, Measure, Progress};
+use crate::ranking::Tolerance;
+use crate::ranking::paired::{Finding, Test};
 use crate::tracks::{TRACKS, Track};
 use anyhow::{Result, bail, ensure};
 use statrs::statistics::{Data, OrderStatistics, Statistics};
-use std::collections::BTreeMap;
 
 /// One measure on one item; `None` where a method failed.
 struct ItemPair {
     item: String,
-    sequence: usize,
     values: [Option<f64>; 2],
 }
 
@@ -25,6 +26,8 @@ struct Outcome {
     measure: Measure,
     /// 1 if less is better, else −1.
     sign: f64,
+    tolerance: Tolerance,
+    test: Test,
     /// The largest difference first.
     pairs: Vec<ItemPair>,
 }
@@ -42,11 +45,41 @@ pub struct Comparison {
 }
 
 impl Outcome {
+    /// `None` if neither method has a score.
+    fn new(
+        selection: &Selection,
+        items: &[ScoredItem],
+        index: usize,
+        (measure, criterion): &(Measure, Criterion),
+    ) -> Option<Self> {
+        let pair = |item: &ScoredItem| {
+            let scores = item.scores_of(index)?;
+            let values = [0, 1].map(|side| scores.value(side));
+            let dataset = &selection.parts[item.results.dataset].dataset.info.name;
+            let item = format!("{dataset}/{}", item.name());
+            values.iter().any(Option::is_some).then_some(ItemPair { item, values })
+        };
+        let (costs, tolerance) = (
+            sequence_costs(items, &[0, 1], index, criterion),
+            selection.track.tolerance(criterion.metric),
+        );
+        let outcome = Self {
+            measure: measure.clone(),
+            sign: if criterion.higher_is_better() { -1.0 } else { 1.0 },
+            tolerance,
+            test: Test::new(&costs[0], &costs[1], tolerance),
+            pairs: Vec::new(),
+        };
+        let mut pairs = Vec::from_iter(items.iter().filter_map(pair));
+        pairs.sort_by(|a, b| outcome.loss(b).abs().total_cmp(&outcome.loss(a).abs()));
+        (!pairs.is_empty()).then_some(Self { pairs, ..outcome })
+    }
+
     /// How much worse the second method is; infinite where one alone failed.
     fn loss(&self, pair: &ItemPair) -> f64 {
         let [first, second] =
             pair.values.map(|value| value.map_or(f64::INFINITY, |value| self.sign * value));
-        if first == second { 0.0 } else { second - first }
+        if self.tolerance.ties(first, second) { 0.0 } else { second - first }
     }
 
     /// The second method's wins, losses and ties.
@@ -70,18 +103,15 @@ impl Outcome {
     fn worse_by(&self) -> Option<f64> {
         let [first, second] = self.means();
         let (first, second) = first.zip(second)?;
-        Some(if first == second { 0.0 } else { 100.0 * self.sign * (second - first) / first.abs() })
+        Some(if self.tolerance.ties(first, second) {
+            0.0
+        } else {
+            100.0 * self.sign * (second - first) / first.abs()
+        })
     }
 
-    /// The number of sequences, and Wilcoxon's p on their mean differences if they are enough.
-    fn test(&self) -> (usize, Option<f64>) {
-        let mut losses: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
-        self.both_done()
-            .for_each(|(pair, _)| losses.entry(pair.sequence).or_default().push(self.loss(pair)));
-        let means = Vec::from_iter(
-            losses.values().map(|losses| losses.iter().sum::<f64>() / losses.len() as f64),
-        );
-        (means.len(), (means.len() >= FEWEST_SEQUENCES).then(|| wilcoxon::signed_rank(&means)))
+    fn p(&self) -> Option<f64> {
+        self.test.outcome.as_ref().map(|outcome| outcome.p)
     }
 }
 
@@ -123,65 +153,49 @@ impl Comparison {
         ensure!(stored[0].id != stored[1].id, Usage("name two different methods".into()));
         let selection =
             Selection { track, parts: catalog.select(&query.data, progress)?, methods: stored };
-        let mut items = catalog.snapshot(|| load(catalog, &selection, None, &measures, false))?;
-        let only = |side: usize| {
-            items
-                .iter()
-                .filter(|item| item.entries[side].is_some() && item.entries[1 - side].is_none())
-                .count()
-        };
-        let lacking = [only(0), only(1)];
-        items.retain(|item| item.entries.iter().all(Option::is_some));
+        catalog.with_digests(|reader| {
+            let results = Results::read(catalog, reader, selection, None)?;
+            let items = scored_items::read(catalog, reader, &results, &measures, false)?;
+            Self::of(catalog, &results.selection, items, methods, &measures)
+        })
+    }
+
+    fn of(
+        catalog: &Catalog,
+        selection: &Selection,
+        mut items: Vec<ScoredItem>,
+        methods: &[String; 2],
+        measures: &[(Measure, Criterion)],
+    ) -> Result<Self> {
+        let track = selection.track;
+        let mut warnings = caveats::stale(&Tally::of_methods(&items, selection), selection);
+        warnings.extend(caveats::unreadable(&items));
+        let lacking = [0, 1].map(|side| {
+            let is_alone =
+                |it: &&ScoredItem| it.entry(side).is_some() && it.entry(1 - side).is_none();
+            items.iter().filter(is_alone).count()
+        });
+        items.retain(|item| item.entry(0).and(item.entry(1)).is_some());
         ensure!(
             !items.is_empty(),
-            "no selected item has current results of both {} and {}; `fieldbench run {}` computes \
-             them",
+            "no selected item has current results of both {} and {}; {}",
             methods[0],
             methods[1],
-            track.name()
+            warnings.first().unwrap_or(&format!("`fieldbench run {}` computes them", track.name()))
         );
-        let mut outcomes = Vec::new();
-        for (index, (measure, info)) in measures.into_iter().enumerate() {
-            let pair = |item: &ItemResults| {
-                let values = [0, 1].map(|side| {
-                    Some(item.scores.iter().find(|scores| scores.0 == index)?.1[side]?.0)
-                });
-                let name =
-                    format!("{}/{}", selection.parts[item.dataset].dataset.info.name, item.name);
-                values.iter().any(Option::is_some).then_some(ItemPair {
-                    item: name,
-                    sequence: item.sequence,
-                    values,
-                })
-            };
-            let mut outcome = Outcome {
-                measure,
-                sign: if info.higher_is_better() { -1.0 } else { 1.0 },
-                pairs: Vec::new(),
-            };
-            let mut pairs = Vec::from_iter(items.iter().filter_map(pair));
-            pairs.sort_by(|a, b| outcome.loss(b).abs().total_cmp(&outcome.loss(a).abs()));
-            outcome.pairs = pairs;
-            outcomes.extend((!outcome.pairs.is_empty()).then_some(outcome));
-        }
+        let outcomes = (measures.iter().enumerate())
+            .filter_map(|(index, measure)| Outcome::new(selection, &items, index, measure));
+        let outcomes = Vec::from_iter(outcomes);
         ensure!(
             !outcomes.is_empty(),
             "neither method has a score on these items; `fieldbench scores {}` says why",
             track.name()
         );
-        let seconds = |item: &ItemResults, side: usize| {
-            item.entries[side].as_ref()?.seconds.filter(|&seconds| seconds > 0.0)
-        };
+        let seconds =
+            |item: &ScoredItem, side| item.entry(side)?.seconds.filter(|&seconds| seconds > 0.0);
         let time_ratios =
             items.iter().filter_map(|item| Some(seconds(item, 1)? / seconds(item, 0)?)).collect();
-        let timed = items
-            .iter()
-            .flat_map(|item| item.entries.iter().flatten())
-            .filter(|entry| entry.seconds.is_some());
-        let warnings = super::results::timing_warnings(
-            catalog,
-            timed.map(|entry| entry.environment).collect(),
-        )?;
+        warnings.extend(timing::warning(catalog, track, &Tally::of_methods(&items, selection))?);
         Ok(Self {
             methods: methods.clone(),
             items: items.len(),
@@ -192,6 +206,34 @@ impl Comparison {
         })
     }
 
+    fn finding(&self) -> Finding {
+        Finding::of(self.outcomes.iter().map(|outcome| &outcome.test))
+    }
+
+    /// The finding over all scores, and what a leaderboard makes of it.
+    fn conclusion(&self) -> Option<String> {
+        const LARGEST_TABLE: usize = 1000;
+        let finding = self.finding();
+        let p = match finding {
+            Finding::TooFewSequences => return None,
+            Finding::Mixed => return Some("Neither is better: each wins in some score.".into()),
+            Finding::Favours { p, .. } => probability(p),
+        };
+        let Some(side) = finding.winner(2) else {
+            return Some(format!("They cannot be told apart ({p})."));
+        };
+        let sequences = self.outcomes.iter().map(|it| it.test.sequences).max().unwrap_or(0);
+        let stands =
+            |&rows: &usize| finding.winner(rows).is_some() && can_separate(sequences, rows);
+        let limit = match (2..=LARGEST_TABLE).take_while(stands).last() {
+            Some(rows) if rows < LARGEST_TABLE => format!(
+                " A leaderboard corrects for all its pairs, and shows that among up to {rows} methods."
+            ),
+            _ => String::new(),
+        };
+        Some(format!("They differ: {} is better ({p}).{limit}", self.methods[side]))
+    }
+
     /// The median of the time ratios, and their quartiles.
     fn time_ratio(&self) -> Option<[f64; 3]> {
         let mut ratios = Data::new(self.time_ratios.clone());
@@ -200,8 +242,9 @@ impl Comparison {
     }
 
     pub fn table(&self) -> Table {
+        let overall = if let Finding::Favours { p, .. } = self.finding() { Some(p) } else { None };
         let row = |outcome: &Outcome| {
-            let ((sequences, p), [first, second]) = (outcome.test(), outcome.means());
+            let [first, second] = outcome.means();
             let mut row = vec![Value::text(&outcome.measure)];
             row.extend(
                 [first, second, outcome.worse_by().filter(|percent| percent.is_finite())]
@@ -211,13 +254,14 @@ impl Comparison {
                 outcome
                     .tally()
                     .into_iter()
-                    .chain([sequences])
+                    .chain([outcome.test.sequences])
                     .map(|count| Value::Count(count as u64)),
             );
-            row.push(Value::number(p));
+            row.push(Value::number(outcome.p()));
             row.extend(
                 (0..3).map(|index| Value::number(self.time_ratio().map(|ratio| ratio[index]))),
             );
+            row.push(Value::number(overall));
             row
         };
         let columns = [
@@ -233,6 +277,7 @@ impl Comparison {
             "time_ratio",
             "time_ratio_low",
             "time_ratio_high",
+            "p_overall",
         ];
         Table::new(&columns, self.outcomes.iter().map(row))
     }
@@ -277,6 +322,7 @@ impl Comparison {
         });
         let mut lines =
             vec![format!("{second} against {first}, on {}", counted(self.items, "item"))];
+        lines.extend(self.conclusion());
         for outcome in &self.outcomes {
             let ([wins, losses, ties], [old, new]) = (outcome.tally(), outcome.means().map(shown));
             let change = match outcome.worse_by() {
@@ -293,17 +339,12 @@ impl Comparison {
                 String::new(),
                 format!("{}: {new} against {old}{change}", outcome.measure),
             ]);
-            let test = match outcome.test() {
+            let test = match (outcome.test.sequences, outcome.p()) {
                 (sequences, None) => {
                     format!("with {}, there are too few for a test", counted(sequences, "sequence"))
                 }
                 (sequences, Some(p)) => {
-                    let finding =
-                        if p < SIGNIFICANCE { "they differ" } else { "they cannot be told apart" };
-                    format!(
-                        "Wilcoxon's test on {sequences} sequences: {}, so {finding}",
-                        probability(p)
-                    )
+                    format!("Wilcoxon's test on {sequences} sequences: {}", probability(p))
                 }
             };
             lines.push(format!("  wins {wins}, losses {losses}, ties {ties}; {test}"));

@@ -86,8 +86,7 @@ impl Export<'_> {
             Format::Html => {
                 let mut sections = Vec::new();
                 sections.extend(Plot::Pareto.draw(board).map(|svg| ("Time against accuracy", svg)));
-                sections
-                    .extend(Plot::Difference.draw(board).map(|svg| ("Critical differences", svg)));
+                sections.extend(Plot::Difference.draw(board).map(|svg| ("Groups", svg)));
                 sections.push(("Pictures", gallery(board, self.pictures, self.paint)?));
                 sections.retain(|section| !section.1.is_empty());
                 bytes = html::write(&self.document(path), &sections).into();

@@ -3,10 +3,14 @@
 
 use super::leaderboard::{Column, Detail, Leaderboard, Row};
 use crate::model::text::{Usage, unknown_name};
+use crate::model::{Criterion, Measure};
 use crate::ranking::effects::{Observation, adjusted_means};
-use crate::ranking::ranks;
+use crate::ranking::{Tolerance, ranks_within};
 use crate::tracks::Track;
 use anyhow::{Result, bail, ensure};
+
+/// Average ranks that are fitted, and so not exact.
+const FIT: Tolerance = Tolerance(1e-10);
 
 fn index_of<T: PartialEq>(known: &mut Vec<T>, value: T) -> usize {
     known.iter().position(|other| *other == value).unwrap_or_else(|| {
@@ -16,7 +20,12 @@ fn index_of<T: PartialEq>(known: &mut Vec<T>, value: T) -> usize {
 }
 
 impl Leaderboard {
-    pub(super) fn grouped(self, track: &dyn Track, part: &str) -> Result<Self> {
+    pub(super) fn grouped(
+        self,
+        track: &dyn Track,
+        part: &str,
+        measures: &[(Measure, Criterion)],
+    ) -> Result<Self> {
         let names = track.part_names();
         ensure!(
             !names.is_empty(),
@@ -67,15 +76,18 @@ impl Leaderboard {
             standing: standings[index].unwrap_or_default(),
             ..Row::default()
         };
-        let rows = ranks(&standings).into_iter().enumerate().map(row).collect();
+        let rows = ranks_within(&standings, FIT).into_iter().enumerate().map(row).collect();
         let column = |column: &Column| {
             let values = kept(adjusted(&|row| column.cells[row].value));
+            let ranked =
+                measures.iter().find(|(measure, _)| Some(measure) == column.measure.as_ref());
             Column::new(
                 column.detail,
                 column.scope.clone(),
                 column.measure.as_ref(),
                 values,
                 column.higher_is_better,
+                ranked.map_or(FIT, |(_, criterion)| track.tolerance(criterion.metric)),
             )
         };
         let columns = self

@@ -1,20 +1,14 @@
-//! Builds a ranking from the catalog's current results.
+//! A ranking, and the query that asks for one.
 
-use super::Selection;
 use super::certainty::{Certainty, Resampling};
-use super::middlebury::duration;
-use super::results::{
-    keep_comparable, keep_finished, load, partial_tables, result_warnings, timing_warnings,
-};
+use super::results::Results;
 use super::table::{Table, Value};
-use crate::catalog::Catalog;
-use crate::model::text::{Usage, natural_order};
-use crate::model::{Measure, Progress};
+use crate::model::Measure;
+use crate::model::text::natural_order;
 use crate::ranking::friedman::Friedman;
-use crate::ranking::{pareto_front, ranks};
-use crate::tracks::Track;
-use anyhow::{Result, bail, ensure};
-use statrs::statistics::Statistics;
+use crate::ranking::{Tolerance, pareto_front, ranks_within};
+use rayon::prelude::*;
+use std::sync::Arc;
 
 #[derive(Clone, Debug, Default)]
 pub struct Query {
@@ -126,124 +120,22 @@ pub struct Leaderboard {
     pub columns: Vec<Column>,
     /// Methods that lack results, with the number of items that they have.
     pub incomplete: Vec<(String, usize)>,
+    /// Says which results are stale, and why.
+    pub stale: Vec<String>,
+    /// The incomplete methods of which that says all.
+    pub(super) only_stale: Vec<String>,
     pub warnings: Vec<String>,
     /// The part of the methods' names that the rows stand for, if they are not methods.
     pub grouped_by: Option<&'static str>,
+    /// Whether all times were measured alike. If not, one of the warnings says how.
+    pub has_comparable_times: bool,
+    /// So many of the best rows were tested against each other, and the rest against the first.
+    pub(super) tested: usize,
+    /// What it was built from, which another query of the same items and methods can use again.
+    pub(super) results: Arc<Results>,
 }
 
 impl Leaderboard {
-    pub fn build(
-        catalog: &Catalog,
-        track: &'static dyn Track,
-        query: &Query,
-        progress: &dyn Progress,
-    ) -> Result<Self> {
-        ensure!(
-            !query.pooled || query.order != Order::Mean,
-            Usage("--pooled shows no mean to rank by; use --rank-by pooled".into())
-        );
-        let measures = track.measures(&query.by, &query.regions)?;
-        if let Some((measure, _)) = measures
-            .iter()
-            .find(|(_, info)| query.is_pooled() && info.statistic.pooling_power.is_none())
-        {
-            bail!(Usage(format!(
-                "{}.{} cannot be pooled over pixels; leave out --pooled and --rank-by pooled",
-                measure.metric, measure.statistic
-            )));
-        }
-        let selection = Selection::new(catalog, track, &query.data, &query.methods, progress)?;
-        catalog.snapshot(|| {
-            let mut items =
-                load(catalog, &selection, query.item.as_deref(), &measures, query.is_pooled())?;
-            let limits = [
-                keep_comparable(&mut items),
-                keep_finished(&mut items, &selection, &query.running),
-            ];
-            ensure!(
-                !items.is_empty(),
-                "no selected item has the truth that {} needs",
-                measures[0].0.metric
-            );
-
-            let finished =
-                |method: usize| items.iter().filter(|item| item.entries[method].is_some()).count();
-            let possible = (0..selection.methods.len())
-                .filter(|&method| items.iter().any(|item| item.suits[method]));
-            let (mut complete, incomplete): (Vec<usize>, Vec<usize>) =
-                possible.partition(|&method| finished(method) == items.len());
-            let name = |method: usize| selection.methods[method].method.name.clone();
-            let entries =
-                |method: usize| items.iter().filter_map(move |item| item.entries[method].as_ref());
-            let row = |&method: &usize| Row {
-                method: name(method),
-                seconds: Some(entries(method).filter_map(|entry| entry.seconds).mean())
-                    .filter(|mean| mean.is_finite()),
-                failures: entries(method).filter(|entry| !entry.succeeded).count(),
-                ..Row::default()
-            };
-            if let Some(limit) = query.max_seconds {
-                let fastest =
-                    complete.iter().filter_map(|method| row(method).seconds).reduce(f64::min);
-                complete
-                    .retain(|method| row(method).seconds.is_some_and(|seconds| seconds <= limit));
-                let hint = fastest.map_or("none has a time".into(), |seconds| {
-                    format!("the fastest takes {}", duration(seconds))
-                });
-                ensure!(!complete.is_empty(), "no method takes at most {limit} s; {hint}");
-            }
-            let timed_runs = complete
-                .iter()
-                .flat_map(|&method| entries(method))
-                .filter(|entry| entry.seconds.is_some());
-            let mut board = Self {
-                track: track.name(),
-                query: query.clone(),
-                datasets: selection
-                    .parts
-                    .iter()
-                    .map(|part| part.dataset.info.name.clone())
-                    .collect(),
-                selected: (0..selection.methods.len()).map(name).collect(),
-                sequences: 0,
-                friedman: None,
-                about: super::about::describe(catalog, &selection, &items, &complete)?,
-                items: items.len(),
-                measures: measures.iter().map(|(measure, _)| measure.clone()).collect(),
-                rows: complete.iter().map(row).collect(),
-                columns: Vec::new(),
-                incomplete: incomplete
-                    .into_iter()
-                    .map(|method| (name(method), finished(method)))
-                    .collect(),
-                warnings: timing_warnings(
-                    catalog,
-                    timed_runs.map(|entry| entry.environment).collect(),
-                )?,
-                grouped_by: None,
-            };
-            board.warnings.splice(0..0, limits.into_iter().flatten());
-            board.warnings.extend(selection.exclusions(catalog)?);
-            board.warnings.extend(partial_tables(&items, &selection, &board.measures));
-            board.warnings.extend(track.caveat(&board.measures).map(String::from));
-            board.warnings.extend(result_warnings(&items, &selection, &complete));
-            if !complete.is_empty() {
-                board.rank(&items, &complete, &measures)?;
-            }
-            if let Some(part) = &query.group_by {
-                board = board.grouped(track, part)?;
-            }
-            if query.front_only {
-                board.keep_rows(
-                    &(0..board.rows.len())
-                        .filter(|&row| board.rows[row].is_on_front)
-                        .collect::<Vec<_>>(),
-                );
-            }
-            Ok(board)
-        })
-    }
-
     /// Puts the best first, and finds the front.
     pub(super) fn sort(&mut self) {
         let costs: Vec<_> = self
@@ -255,6 +147,11 @@ impl Leaderboard {
             .iter_mut()
             .zip(pareto_front(&costs))
             .for_each(|(row, is_on_front)| row.is_on_front = is_on_front);
+        self.keep_rows(&self.order());
+    }
+
+    /// The rows, best first.
+    pub(super) fn order(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.rows.len()).collect();
         order.sort_by(|&a, &b| {
             self.rows[a]
@@ -262,14 +159,14 @@ impl Leaderboard {
                 .total_cmp(&self.rows[b].rank)
                 .then_with(|| natural_order(&self.rows[a].method, &self.rows[b].method))
         });
-        self.keep_rows(&order);
+        order
     }
 
-    fn keep_rows(&mut self, order: &[usize]) {
+    pub(super) fn keep_rows(&mut self, order: &[usize]) {
         self.rows = order.iter().map(|&row| self.rows[row].clone()).collect();
-        for column in &mut self.columns {
+        self.columns.par_iter_mut().with_min_len(64).for_each(|column| {
             column.cells = order.iter().map(|&row| column.cells[row]).collect();
-        }
+        });
     }
 
     /// Values at full precision, for CSV and JSON.
@@ -318,15 +215,22 @@ impl Leaderboard {
                 row.method, row.failures, self.items, self.track
             )
         });
-        let incomplete = self.incomplete.iter().take(LISTED).map(|(method, items)| {
+        let lacking =
+            Vec::from_iter(self.incomplete.iter().filter(|it| !self.only_stale.contains(&it.0)));
+        let incomplete = lacking.iter().take(LISTED).map(|(method, items)| {
             format!(
                 "incomplete, not ranked: {method} has results for {items} of {} items",
                 self.items
             )
         });
-        let more = (self.incomplete.len() > LISTED)
-            .then(|| format!("{} more are incomplete", self.incomplete.len() - LISTED));
-        failures.chain(incomplete).chain(more).chain(self.warnings.iter().cloned()).collect()
+        let more = (lacking.len() > LISTED)
+            .then(|| format!("{} more are incomplete", lacking.len() - LISTED));
+        failures
+            .chain(self.stale.iter().cloned())
+            .chain(incomplete)
+            .chain(more)
+            .chain(self.warnings.iter().cloned())
+            .collect()
     }
 }
 
@@ -337,6 +241,7 @@ impl Column {
         measure: Option<&Measure>,
         values: Vec<Option<f64>>,
         higher_is_better: bool,
+        tolerance: Tolerance,
     ) -> Self {
         let costs: Vec<_> = values
             .iter()
@@ -344,7 +249,7 @@ impl Column {
             .collect();
         let cells = values
             .into_iter()
-            .zip(ranks(&costs))
+            .zip(ranks_within(&costs, tolerance))
             .map(|(value, rank)| Cell { value, rank })
             .collect();
         Self { detail, scope, item: None, measure: measure.cloned(), higher_is_better, cells }

@@ -198,5 +198,6 @@ pub fn write_scores(
             }
         }
     }
+    super::caveats::omissions(catalog, selection)?.iter().for_each(|note| progress.warn(note));
     Ok(writer.finish()?)
 }

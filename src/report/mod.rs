@@ -1,6 +1,8 @@
 //! What is read out of the catalog: listings, leaderboards and their exports.
 
 mod about;
+mod building;
+mod caveats;
 pub mod certainty;
 pub mod comparison;
 pub mod curation;
@@ -15,9 +17,12 @@ pub mod middlebury;
 pub mod plots;
 mod ranked_results;
 mod results;
+mod scored_items;
 mod selection;
 mod standings;
 pub mod table;
+pub mod tally;
+mod timing;
 
 pub use ranked_results::ranked_results;
 pub use selection::Selection;

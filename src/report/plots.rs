@@ -7,13 +7,14 @@ use anyhow::{Context, Result, ensure};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
+use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
 pub enum Plot {
     /// Time against rank, with the Pareto front
     #[default]
     Pareto,
-    /// The critical-difference diagram
+    /// Mean ranks, with a bar for each group
     Difference,
 }
 
@@ -78,7 +79,12 @@ fn pareto(board: &Leaderboard) -> Result<String> {
             .label_style(("sans-serif", 15))
             .x_label_formatter(&|&seconds| duration(seconds).replace(".00", "").replace(".0 ", " "))
             .y_label_formatter(&|rank| format!("{:.1}", -rank))
-            .x_desc("time for an item")
+            .x_desc(match board.has_comparable_times {
+                true => "time for an item",
+                false => {
+                    "time for an item; not comparable, as the conditions differed or are unknown"
+                }
+            })
             .y_desc(board.query.order.standing())
             .draw()?;
         let front =
@@ -130,31 +136,25 @@ fn pareto(board: &Leaderboard) -> Result<String> {
     })
 }
 
-/// Demšar's diagram: each method hangs from its mean rank, and a bar joins those that cannot be
-/// told apart.
+/// Demšar's diagram: each method hangs from its mean rank, and a bar joins those of a group.
 fn difference(board: &Leaderboard) -> Result<String> {
     const MOST: usize = 40;
-    const AXIS: i32 = 64;
-    ensure!(
-        board.friedman.is_some(),
-        "there is no critical difference to draw. {}",
-        board.verdict().join(" ")
-    );
+    const AXIS: i32 = 36;
+    ensure!(board.friedman.is_some(), "there are no groups to draw. {}", board.verdict().join(" "));
     let rank = |row: &Row| row.certainty.as_ref().map_or(0.0, |certainty| certainty.friedman_rank);
-    let (mut rows, test) =
-        (Vec::from_iter(&board.rows), board.friedman.as_ref().context("there is no test")?);
+    let mut rows = Vec::from_iter(&board.rows);
     rows.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
     rows.truncate(MOST);
-    let (last, reach) = (rank(rows[rows.len() - 1]), test.critical_difference);
-    let end = last.max(1.0 + reach).ceil();
-    let mut bars = Vec::from_iter(
-        test.groups()
-            .into_iter()
-            .map(|group| (*group.start(), group.end().min(last)))
-            .filter(|bar| bar.0 <= last),
-    );
-    bars.dedup_by_key(|bar| bar.1);
-    bars.retain(|bar| rows.iter().filter(|row| (bar.0..=bar.1).contains(&rank(row))).count() > 1);
+    let end = rank(rows[rows.len() - 1]).max(2.0).ceil();
+    // Each holds the mean ranks of a group's members, ascending.
+    let mut bars = BTreeMap::<usize, Vec<f64>>::new();
+    for certainty in rows.iter().filter_map(|row| row.certainty.as_ref()) {
+        for group in certainty.groups.clone() {
+            bars.entry(group).or_default().push(certainty.friedman_rank);
+        }
+    }
+    let mut bars = Vec::from_iter(bars.into_values().filter(|members| members.len() > 1));
+    bars.dedup();
     let names =
         Vec::from_iter(rows.iter().map(|row| format!("{} ({:.2})", label(&row.method), rank(row))));
     let margin = 28
@@ -175,12 +175,6 @@ fn difference(board: &Leaderboard) -> Result<String> {
                 font(HPos::Center),
             ))?;
         }
-        line(&[(x(1.0), 26), (x(1.0 + reach), 26)], ACCENT.stroke_width(3))?;
-        page.draw(&Text::new(
-            format!("critical difference {reach:.2}"),
-            (x(1.0), 13),
-            font(HPos::Left),
-        ))?;
         for (index, (row, name)) in rows.iter().zip(&names).enumerate() {
             let (level, edge, side) = if index < half {
                 (index, margin - 10, HPos::Right)
@@ -195,8 +189,12 @@ fn difference(board: &Leaderboard) -> Result<String> {
                 font(side),
             ))?;
         }
-        for (y, (first, last)) in (AXIS + 12..).step_by(8).zip(&bars) {
-            line(&[(x(*first) - 3, y), (x(*last) + 3, y)], ACCENT.stroke_width(3))?;
+        for (y, members) in (AXIS + 12..).step_by(8).zip(&bars) {
+            let (first, last) = (members[0], members[members.len() - 1]);
+            line(&[(x(first), y), (x(last), y)], ACCENT.stroke_width(2))?;
+            for &member in members {
+                page.draw(&Circle::new((x(member), y), 3, ACCENT.filled()))?;
+            }
         }
         let part = if board.rows.len() > MOST {
             format!(", the best {MOST} of {}", board.rows.len())
@@ -204,7 +202,7 @@ fn difference(board: &Leaderboard) -> Result<String> {
             String::new()
         };
         let caption = format!(
-            "mean rank over {} sequences{part}; a bar joins methods that cannot be told apart",
+            "mean rank over {} sequences{part}; the dots of a bar share a group",
             board.sequences
         );
         Ok(page.draw(&Text::new(

@@ -4,9 +4,10 @@ use crate::catalog::{Catalog, Part, StoredItem, StoredMethod, StoredResult, fact
 use crate::model::Progress;
 use crate::model::text::{glob_matches, unknown_name};
 use crate::tracks::Track;
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result};
 use std::collections::{BTreeMap, HashSet};
 
+#[derive(Clone)]
 pub struct Selection {
     pub track: &'static dyn Track,
     pub parts: Vec<Part>,
@@ -24,16 +25,31 @@ impl Selection {
         patterns: &[String],
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let (mut parts, mut methods) =
-            (catalog.select(data, progress)?, catalog.current_methods(track)?);
-        let no_results = || {
+        Self::with_results(catalog, track, data, patterns, progress)?.with_context(|| {
             format!(
                 "there are no {0} results for this selection; compute some with `fieldbench run \
                  {0}`",
                 track.name()
             )
+        })
+    }
+
+    /// As [`Self::new`], but `None` if there are no results.
+    pub fn with_results(
+        catalog: &Catalog,
+        track: &'static dyn Track,
+        data: &[String],
+        patterns: &[String],
+        progress: &dyn Progress,
+    ) -> Result<Option<Self>> {
+        let mut methods = catalog.current_methods(track)?;
+        let mut parts = match data {
+            [] => catalog.select_with_results(track.name())?,
+            _ => catalog.select(data, progress)?,
         };
-        ensure!(!methods.is_empty(), no_results());
+        if methods.is_empty() {
+            return Ok(None);
+        }
         let method_list = catalog.method_list(track)?;
         if !patterns.is_empty() {
             let mut globs = Vec::new();
@@ -62,19 +78,20 @@ impl Selection {
                 .retain(|stored| globs.iter().any(|glob| glob_matches(glob, &stored.method.name)));
         }
 
-        let (mut used_datasets, mut used_methods) = (Vec::new(), Vec::new());
+        let (mut used_datasets, mut used_methods) = (HashSet::new(), HashSet::new());
         for Part { dataset, .. } in &parts {
             for stored in &methods {
-                if catalog.has_results(dataset, stored.id)? {
-                    used_datasets.push(dataset.id);
-                    used_methods.push(stored.id);
+                let is_open =
+                    !used_datasets.contains(&dataset.id) || !used_methods.contains(&stored.id);
+                if is_open && catalog.has_results(dataset, stored.id)? {
+                    used_datasets.insert(dataset.id);
+                    used_methods.insert(stored.id);
                 }
             }
         }
-        ensure!(!used_methods.is_empty(), no_results());
         parts.retain(|part| !data.is_empty() || used_datasets.contains(&part.dataset.id));
         methods.retain(|stored| !patterns.is_empty() || used_methods.contains(&stored.id));
-        Ok(Self { track, parts, methods })
+        Ok((!used_methods.is_empty()).then_some(Self { track, parts, methods }))
     }
 
     /// The excluded items that the track would score, by their reason.

@@ -4,6 +4,7 @@ use super::Command;
 use crate::datasets::views::View;
 use crate::datasets::{Embedded, Kind};
 use crate::model::{Evaluation, Item, Measure, Method, Metric, Parameter, Progress, Statistic};
+use crate::ranking::Tolerance;
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
 
@@ -48,6 +49,16 @@ pub trait Track: Sync {
     /// Raise it whenever the same output gets other scores, so that stored results become stale.
     fn scoring_version(&self) -> u32 {
         first_scoring_version()
+    }
+
+    /// Up to which difference two scores of the metric tie.
+    fn tolerance(&self, _metric: &Metric) -> Tolerance {
+        Tolerance::SINGLE_PRECISION
+    }
+
+    /// Whether its methods are graphics adapters, whose times are meant to come from different ones.
+    fn ranks_adapters(&self) -> bool {
+        false
     }
 
     /// Why ranking by these measures would mislead, if it would.

@@ -21,28 +21,34 @@ fn contest() -> Sandbox {
 fn the_statistics_are_scipys() {
     let Some(python) = python() else { return };
     let sandbox = contest();
-    let script = "import csv, sys, numpy as np\nfrom scipy import stats\nx = \
-                  np.array([float(r['value']) for r in csv.DictReader(open(sys.argv[1], \
-                  encoding='utf-8')) if r['metric'] == 'ee']).reshape(3, 12)\ncd = \
-                  stats.studentized_range.ppf(0.95, 3, np.inf) * (3 * 4 / 12 / 12) ** \
-                  0.5\nprint(f'{stats.friedmanchisquare(*x).statistic:.2f} {cd:.2f}', \
-                  stats.wilcoxon(x[0], x[1]).pvalue, *stats.rankdata(x, axis=0).mean(axis=1))";
+    let script = r#"
+import csv, sys, numpy as np
+from scipy import stats
+rows = csv.DictReader(open(sys.argv[1], encoding='utf-8'))
+x = np.array([float(r['value']) for r in rows if r['metric'] == 'ee']).reshape(3, 12)
+p = [stats.wilcoxon(x[a], x[b]).pvalue for a, b in ((0, 1), (0, 2), (1, 2))]
+print(f'{stats.friedmanchisquare(*x).statistic:.2f}', ''.join(str(int(3 * it < 0.05)) for it in p))
+print(p[0], *stats.rankdata(x, axis=0).mean(axis=1))"#;
     let output = std::process::Command::new(python)
         .args(["-c", script])
         .arg(sandbox.path("errors.csv"))
         .output()
         .unwrap();
     let text = String::from_utf8(output.stdout).unwrap();
-    let [statistic, difference, p, ranks @ ..] = &text.split_whitespace().collect::<Vec<_>>()[..]
+    let [statistic, differ, p, ranks @ ..] = &text.split_whitespace().collect::<Vec<_>>()[..]
     else {
         panic!("{:?}", output.stderr)
     };
     let (shown, rows) = (sandbox.ok("rank flow").stdout, sandbox.table("rank flow"));
-    assert!(
-        shown.contains(&format!("chi-squared {statistic},"))
-            && shown.contains(&format!("difference is {difference}")),
-        "{shown}"
-    );
+    assert!(shown.contains(&format!("chi-squared {statistic},")), "{shown}");
+    let are_apart = |(upper, lower): (usize, usize)| {
+        if rows[upper]["group"].chars().last() < rows[lower]["group"].chars().next() {
+            '1'
+        } else {
+            '0'
+        }
+    };
+    assert_eq!(String::from_iter([(0, 1), (0, 2), (1, 2)].map(are_apart)), *differ);
     assert_eq!(
         Vec::from_iter(rows.iter().map(|row| number(row, "friedman_rank"))),
         Vec::from_iter(ranks.iter().map(|rank| rank.parse::<f64>().unwrap()))

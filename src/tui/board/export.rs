@@ -38,7 +38,7 @@ pub fn offer(board: Arc<Leaderboard>, shell: &mut Shell) {
         Field::choice(
             "Plot",
             &["pareto", "difference"],
-            "For svg: time against rank, or the critical differences",
+            "For svg: time against rank, or the groups",
         ),
         Field::text("Pictures", "", "For html: globs of items; empty takes those that differ most"),
     ];
