@@ -7,12 +7,15 @@ mod methods;
 mod metrics;
 mod scores;
 mod span;
+#[cfg(test)]
+mod tests;
 mod views;
 
 use super::{Case, Family, Listing, Track};
 use crate::datasets::views::View;
 use crate::datasets::{Embedded, Kind};
 use crate::model::{Item, Measure, Method, Metric, Statistic};
+use crate::ranking::Tolerance;
 use anyhow::Result;
 use metrics::{MEDIAN, POINT, SEGMENT, TRIANGLE};
 use std::path::Path;
@@ -42,6 +45,16 @@ impl Track for RasterTrack {
 
     fn default_ranking(&self) -> &'static [(Metric, Statistic)] {
         &[(POINT, MEDIAN), (SEGMENT, MEDIAN), (TRIANGLE, MEDIAN)]
+    }
+
+    /// Adapters round corners to 1/256 of a pixel, which moves the errors in their fourth digit.
+    fn tolerance(&self, metric: &Metric) -> Tolerance {
+        let is_error = metrics::ERRORS.iter().any(|errors| errors.contains(metric));
+        if is_error { Tolerance(5e-4) } else { Tolerance::SINGLE_PRECISION }
+    }
+
+    fn ranks_adapters(&self) -> bool {
+        true
     }
 
     fn caveat(&self, measures: &[Measure]) -> Option<&'static str> {
