@@ -56,5 +56,28 @@ fn main() -> Result<()> {
          {:.1}× start-up",
         seconds / start_up
     );
+    million(start_up)
+}
+
+/// The results are put in behind the program's back, so the first ranking makes their digests,
+/// which `run`, `submit` and `merge` would have done.
+fn million(start_up: f64) -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let folder = folder.path();
+    write_items(folder, 2500, 16)?;
+    output(folder, "run flow --method zero");
+    support::copy_results(folder, 399)?;
+    println!(
+        "a million results, the first time: {:.2} s",
+        time(1, || output(folder, "rank flow")).0
+    );
+    for arguments in ["rank flow", "rank flow --region disc", "compare zero method-1", "status"] {
+        let (seconds, spread) = time(11, || output(folder, arguments));
+        println!(
+            "{arguments}, a million results: {seconds:.3} ± {spread:.3} s, {:.1}× start-up; the \
+             target is 1 s",
+            seconds / start_up
+        );
+    }
     Ok(())
 }

@@ -26,6 +26,8 @@ fn pairs(folder: &Path, factor: usize) -> Result<Times> {
         &["import set --catalog other.sqlite", "items --sort max_motion", "run flow --method zero"],
     );
     copy_results(folder, 39)?;
+    // Makes the digests, as the commands that save results do.
+    output(folder, "rank flow");
     times.extend(timed(
         folder,
         &[

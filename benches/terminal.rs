@@ -63,6 +63,8 @@ fn main() -> Result<()> {
     rusqlite::Connection::open(folder.join("catalog.sqlite"))?
         .execute_batch(&format!("PRAGMA foreign_keys = ON; BEGIN; {SPLIT} COMMIT"))?;
     support::copy_results(folder, 399)?;
+    // Makes the digests, as the commands that save results do.
+    output(folder, "rank flow");
 
     let ((seconds, spread), start_up) =
         (time(11, || start(folder)), time(11, || output(folder, "--version")).0);
