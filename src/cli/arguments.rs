@@ -86,6 +86,12 @@ pub enum Command {
         #[arg(long)]
         parameters: bool,
     },
+    /// Count each method's current, failed, stale and missing results
+    #[command(after_help = "Example:\n  fieldbench status flow")]
+    Status {
+        /// The benchmark [default: all]
+        track: Option<String>,
+    },
     /// Say what a track, a metric, a region or a method is
     #[command(after_help = "Example:\n  fieldbench explain ee")]
     Explain {

@@ -7,9 +7,17 @@ use crate::runner::{self};
 use crate::tracks::{self, TRACKS};
 use anyhow::Result;
 
+fn one_or_all(track: Option<String>) -> Result<Vec<&'static dyn tracks::Track>> {
+    track.map_or(Ok(TRACKS.to_vec()), |name| tracks::named(&name).map(|track| vec![track]))
+}
+
+pub fn status(context: &Context, track: Option<String>) -> Result<Verdict> {
+    context
+        .print_table(crate::report::tally::table(&context.open_existing()?, &one_or_all(track)?)?)
+}
+
 pub fn methods(context: &Context, track: Option<String>, parameters: bool) -> Result<Verdict> {
-    let tracks =
-        track.map_or(Ok(TRACKS.to_vec()), |name| tracks::named(&name).map(|track| vec![track]))?;
+    let tracks = one_or_all(track)?;
     if parameters {
         return context.print_table(listings::parameters(&tracks));
     }

@@ -126,6 +126,7 @@ fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
         Some(Command::Explain { name }) => evaluate::explain(context, &name),
         Some(Command::Run(arguments)) => runs::run(context, arguments),
         Some(Command::Method(command)) => own::run(context, command),
+        Some(Command::Status { track }) => evaluate::status(context, track),
         Some(Command::Runs { command }) => runs::manage(context, command),
         Some(Command::Shard { plan, number }) => runs::shard(context, &plan, number),
         Some(Command::Gc { limit, all }) => runs::collect_garbage(context, limit, all),
