@@ -1,16 +1,14 @@
-//! One file format a file. Decoders work on bytes; only this file and `disk` touch the disk.
+//! One file format a file. Decoders work on bytes.
 
 pub mod archive;
 pub mod camera;
 pub mod disk;
 mod exr;
-mod flo;
+pub mod flow;
 mod gltf;
-mod kitti;
 pub mod npy;
 pub mod npz;
 mod obj;
-mod pfm;
 mod picture;
 mod ply;
 pub mod score_table;
@@ -22,61 +20,19 @@ pub mod text;
 mod tiff;
 pub mod video;
 
+pub use flow::{flow_extensions, read_flow, write_flow};
 pub use stack::{is_stack, read_pages, read_pages_of};
 
-use crate::model::{Depth, Flow, Image, Mask, Mesh, Size};
+use crate::model::{Depth, Image, Mask, Mesh, Size};
 use anyhow::{Context, Result, bail, ensure};
 use std::path::Path;
 
 pub const IMAGE_EXTENSIONS: [&str; 11] =
     ["png", "ppm", "pgm", "pnm", "pbm", "tif", "tiff", "exr", "bmp", "jpg", "jpeg"];
 
-struct FlowFormat {
-    extension: &'static str,
-    decode: fn(&[u8]) -> Result<Flow>,
-    encode: fn(&Flow) -> Result<Vec<u8>>,
-}
-
-/// The exact formats first.
-const FLOW_FORMATS: [FlowFormat; 4] = [
-    FlowFormat { extension: "flo", decode: flo::decode, encode: flo::encode },
-    FlowFormat { extension: "pfm", decode: pfm::decode_flow, encode: pfm::encode_flow },
-    FlowFormat { extension: "npy", decode: npy::decode_flow, encode: npy::encode_flow },
-    FlowFormat { extension: "png", decode: kitti::decode, encode: kitti::encode },
-];
-
-pub fn flow_extensions() -> &'static [&'static str] {
-    static ALL: std::sync::LazyLock<Vec<&str>> =
-        std::sync::LazyLock::new(|| FLOW_FORMATS.iter().map(|format| format.extension).collect());
-    &ALL
-}
-
 /// In lower case; empty if there is none.
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
-fn flow_format(path: &Path) -> Result<&'static FlowFormat> {
-    let extension = extension(path);
-    match FLOW_FORMATS.iter().find(|format| format.extension == extension) {
-        Some(format) => Ok(format),
-        None => bail!(
-            "{}: the name of a flow file must end in .flo, .pfm, .npy or .png",
-            path.display()
-        ),
-    }
-}
-
-/// Reads a `.flo`, `.pfm`, `.npy` or KITTI `.png` file.
-pub fn read_flow(path: impl AsRef<Path>) -> Result<Flow> {
-    disk::read_with(path.as_ref(), flow_format(path.as_ref())?.decode)
-}
-
-/// Writes a `.flo`, `.pfm`, `.npy` or KITTI `.png` file, whole or not at all.
-pub fn write_flow(path: impl AsRef<Path>, flow: &Flow) -> Result<()> {
-    let path = path.as_ref();
-    let bytes = (flow_format(path)?.encode)(flow).with_context(|| path.display().to_string())?;
-    disk::write_whole(path, &bytes)
 }
 
 /// Reads a picture by its content, whatever its name, as grey or RGB. Alpha is dropped.

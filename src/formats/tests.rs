@@ -3,24 +3,11 @@ use crate::model::{Depth, Plane};
 use image::{DynamicImage, ImageBuffer, ImageFormat, LumaA, Rgb, Rgba};
 use std::io::Cursor;
 
-fn sample_flow() -> Flow {
-    Flow::from_fn(5, 3, |x, y| {
-        if (x, y) == (1, 2) { (f32::NAN, 0.0) } else { (x as f32 * 0.25 - 7.0, y as f32 * 100.5) }
-    })
-}
-
-fn assert_same(read: &Flow, expected: &Flow) {
-    assert_eq!(read.size(), expected.size());
-    for (x, y) in (0..expected.height()).flat_map(|y| (0..expected.width()).map(move |x| (x, y))) {
-        assert_eq!(read.get(x, y), expected.get(x, y), "at {x}, {y}");
-    }
-}
-
-fn cause<T>(result: Result<T>) -> String {
+pub(super) fn cause<T>(result: Result<T>) -> String {
     format!("{:#}", result.err().expect("bad input was accepted"))
 }
 
-fn npy_file(descr: &str, fortran: bool, shape: &str, payload: &[u8]) -> Vec<u8> {
+pub(super) fn npy_file(descr: &str, fortran: bool, shape: &str, payload: &[u8]) -> Vec<u8> {
     let order = if fortran { "True" } else { "False" };
     let header =
         format!("{{'descr': '{descr}', 'fortran_order': {order}, 'shape': ({shape}), }}\n");
@@ -28,107 +15,16 @@ fn npy_file(descr: &str, fortran: bool, shape: &str, payload: &[u8]) -> Vec<u8> 
         .concat()
 }
 
-fn saved(picture: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
+pub(super) fn saved(picture: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
     picture.into().write_to(&mut bytes, format).unwrap();
     bytes.into_inner()
 }
 
 #[test]
-fn every_flow_format_round_trips_and_refuses_every_truncation() {
-    for format in &FLOW_FORMATS {
-        let bytes = (format.encode)(&sample_flow()).unwrap();
-        assert_same(&(format.decode)(&bytes).unwrap(), &sample_flow());
-        // A PNG's pixels are complete before its closing chunk and checksums.
-        let needed = bytes.len() - if format.extension == "png" { 20 } else { 0 };
-        for length in 0..needed {
-            assert!(
-                (format.decode)(&bytes[..length]).is_err(),
-                ".{} cut to {length} bytes",
-                format.extension
-            );
-        }
-        assert!(cause((format.decode)(b"GIF89a and more bytes")).contains("magic number"));
-    }
-}
-
-#[test]
-fn pfm_rows_run_bottom_up_in_either_byte_order() {
-    let values = [1.0f32, 2.0, 0.0, 3.0, 4.0, 0.0];
-    let expected = Flow::from_fn(1, 2, |_, y| [(3.0, 4.0), (1.0, 2.0)][y]);
-    for (header, payload) in [
-        ("PF\n1 2\n-1.0\n", values.map(f32::to_le_bytes)),
-        ("PF\r\n# by hand\r\n1 2\r\n1\r\n", values.map(f32::to_be_bytes)),
-    ] {
-        assert_same(
-            &pfm::decode_flow(&[header.as_bytes(), payload.as_flattened()].concat()).unwrap(),
-            &expected,
-        );
-    }
-}
-
-#[test]
-fn npy_is_read_in_every_layout_order_and_width() {
-    let (height, width) = (3, 4);
-    let value = |y: usize, x: usize, c: usize| (y * 16 + x * 2 + c) as f32;
-    let expected = Flow::from_fn(width, height, |x, y| (value(y, x, 0), value(y, x, 1)));
-    let hwc: Vec<f32> = (0..24).map(|i| value(i / 8, i / 2 % 4, i % 2)).collect();
-    let chw: Vec<f32> = (0..24).map(|i| value(i / 4 % 3, i % 4, i / 12)).collect();
-    let hwc_fortran: Vec<f32> = (0..24).map(|i| value(i % 3, i / 3 % 4, i / 12)).collect();
-    let chw_fortran: Vec<f32> = (0..24).map(|i| value(i / 2 % 3, i / 6, i % 2)).collect();
-    for (shape, fortran, values) in [
-        ("3, 4, 2", false, &hwc),
-        ("2, 3, 4", false, &chw),
-        ("1, 2, 3, 4", false, &chw),
-        ("3, 4, 2", true, &hwc_fortran),
-        ("2, 3, 4", true, &chw_fortran),
-    ] {
-        let payloads: [(&str, Vec<u8>); 3] = [
-            ("<f2", values.iter().flat_map(|&v| half::f16::from_f32(v).to_le_bytes()).collect()),
-            (">f4", values.iter().flat_map(|v| v.to_be_bytes()).collect()),
-            ("<f8", values.iter().flat_map(|&v| f64::from(v).to_le_bytes()).collect()),
-        ];
-        for (descr, payload) in payloads {
-            assert_same(
-                &npy::decode_flow(&npy_file(descr, fortran, shape, &payload)).unwrap(),
-                &expected,
-            );
-        }
-    }
-    assert!(
-        cause(npy::decode_flow(&npy_file("<f4", false, "2, 3, 2", &[0; 48]))).contains("could be")
-    );
-    assert!(
-        cause(npy::decode_flow(&npy_file("<i4", false, "1, 1, 2", &[0; 8]))).contains("integers")
-    );
-}
-
-#[test]
 fn lying_headers_are_refused() {
-    let flo = |width: i32, height: i32| {
-        [*b"PIEH", width.to_le_bytes(), height.to_le_bytes(), [0; 4], [0; 4]].concat()
-    };
-    assert!(cause(flo::decode(&flo(9000, 9000))).contains("truncated"));
-    assert!(cause(flo::decode(&flo(i32::MAX, i32::MAX))).contains("limit of 100 megapixels"));
-    assert!(cause(flo::decode(&flo(-1, 1))).contains("impossible"));
-    assert!(cause(pfm::decode_flow(b"PF\n9000 9000\n-1\n0000")).contains("truncated"));
-    assert!(
-        cause(npy::decode_flow(&npy_file("<f4", false, "9000, 9000, 2", &[0; 8])))
-            .contains("truncated")
-    );
-    assert!(cause(npy::decode_flow(b"\x93NUMPY\x02\x00\xff\xff\xff\xff{")).contains("truncated"));
     assert!(cause(decode_image(b"P6\n9000 9000\n255\nabc")).contains("need at least"));
     assert!(cause(decode_image(b"P5\n90000 90000\n255\nabc")).contains("limit"));
-}
-
-#[test]
-fn pictures_are_not_taken_for_kitti_flow() {
-    let eight = saved(ImageBuffer::from_pixel(2, 2, Rgb([1u8, 2, 1])), ImageFormat::Png);
-    assert!(cause(kitti::decode(&eight)).contains("8-bit picture"));
-    let reversed =
-        saved(ImageBuffer::from_pixel(2, 2, Rgb([1u16, 32768, 32768])), ImageFormat::Png);
-    assert!(cause(kitti::decode(&reversed)).contains("channel order"));
-    assert!(cause(kitti::encode(&Flow::from_fn(1, 1, |_, _| (600.0, 0.0)))).contains("512 px"));
 }
 
 #[test]

@@ -15,7 +15,7 @@ pub fn decode(bytes: &[u8]) -> Result<Flow> {
         bail!("the file is truncated: it ends inside its header");
     };
     let size = Size::checked(i32::from_le_bytes(width), i32::from_le_bytes(height))?;
-    let values = super::exact_payload(size, 8, &bytes[12..])?.as_chunks::<4>().0;
+    let values = crate::formats::exact_payload(size, 8, &bytes[12..])?.as_chunks::<4>().0;
     let plane = |component: usize| {
         Plane::new(
             size,

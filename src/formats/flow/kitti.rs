@@ -5,7 +5,7 @@ use anyhow::{Result, ensure};
 
 pub fn decode(bytes: &[u8]) -> Result<Flow> {
     ensure!(bytes.starts_with(b"\x89PNG"), "wrong magic number: this is no PNG file");
-    let image = super::picture::decode(bytes)?;
+    let image = crate::formats::picture::decode(bytes)?;
     ensure!(
         image.depth == Depth::Sixteen,
         "this is an 8-bit picture, perhaps a visualisation; KITTI flow is a 16-bit PNG with three \
@@ -46,5 +46,5 @@ pub fn encode(flow: &Flow) -> Result<Vec<u8>> {
         low >= 0.0 && high <= 65535.0,
         "KITTI's format cannot hold motion of 512 px or more; use .flo"
     );
-    super::picture::encode_png(&Image { channels, depth: Depth::Sixteen })
+    crate::formats::picture::encode_png(&Image { channels, depth: Depth::Sixteen })
 }

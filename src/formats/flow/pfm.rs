@@ -18,9 +18,10 @@ pub fn decode_flow(bytes: &[u8]) -> Result<Flow> {
     // The header ends with one blank, unless it was written as Windows text.
     let separator =
         if rest.starts_with(b"\r\n") && rest.len() != size.pixels() * 12 + 1 { 2 } else { 1 };
-    let values = super::exact_payload(size, 12, rest.get(separator..).unwrap_or_default())?
-        .as_chunks::<4>()
-        .0;
+    let values =
+        crate::formats::exact_payload(size, 12, rest.get(separator..).unwrap_or_default())?
+            .as_chunks::<4>()
+            .0;
     let float = if scale < 0.0 { f32::from_le_bytes } else { f32::from_be_bytes };
     Ok(Flow::from_fn(size.width, size.height, |x, y| {
         let index = ((size.height - 1 - y) * size.width + x) * 3;
