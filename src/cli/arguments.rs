@@ -48,6 +48,9 @@ pub struct Arguments {
         display_order = 103
     )]
     pub graphics: crate::terminal::Graphics,
+    /// Replace an output file that fieldbench did not write, or that was changed since
+    #[arg(long, global = true, display_order = 104)]
+    pub overwrite: bool,
     #[command(subcommand)]
     pub command: Option<Command>,
 }

@@ -2,10 +2,13 @@
 
 use super::arguments::Arguments;
 use super::{Context, Verdict};
-use crate::formats::disk;
+use crate::formats::{disk, output};
 use anyhow::{Context as _, Result};
 use clap::CommandFactory;
+use std::fs;
 use std::path::PathBuf;
+
+const PURPOSE: &str = "a manual page";
 
 pub fn completions(context: &Context, shell: clap_complete::Shell) -> Result<Verdict> {
     // The generator would panic at a closed pipe.
@@ -19,8 +22,16 @@ pub fn man(context: &Context, folder: Option<PathBuf>) -> Result<Verdict> {
         return context.print(|out| Ok(clap_mangen::Man::new(Arguments::command()).render(out)?));
     };
     disk::create_folder(&folder)?;
-    clap_mangen::generate_to(Arguments::command(), &folder)
-        .with_context(|| format!("cannot write in {}", folder.display()))?;
+    let stage = tempfile::tempdir().context("cannot make a temporary folder")?;
+    clap_mangen::generate_to(Arguments::command(), stage.path())?;
+    for page in fs::read_dir(stage.path())? {
+        let page = page?;
+        let path = folder.join(page.file_name());
+        if fs::read_to_string(&path).is_ok_and(|text| text.contains("\n.TH fieldbench")) {
+            output::adopt(&path, PURPOSE);
+        }
+        output::write(&path, PURPOSE, &fs::read(page.path())?)?;
+    }
     Ok(Verdict::Done)
 }
 

@@ -83,7 +83,10 @@ fn has_terminal() -> bool {
 }
 
 pub fn main(open_ui: OpenUi) -> ExitCode {
-    let Arguments { catalog, format, adapter, graphics, command } = Arguments::parse();
+    let Arguments { catalog, format, adapter, graphics, overwrite, command } = Arguments::parse();
+    if overwrite {
+        crate::formats::output::allow_overwriting();
+    }
     adapter.into_iter().for_each(crate::gpu::prefer);
     let context = Context { catalog, format, graphics, console: Console::default(), open_ui };
     match dispatch(&context, command) {

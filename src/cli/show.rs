@@ -1,7 +1,7 @@
 //! `fieldbench show`: its spelling and its work.
 
 use super::{Context, Verdict};
-use crate::formats::{self, disk};
+use crate::formats;
 use crate::model::text::{Usage, unknown_name};
 use crate::paint::Viewport;
 use crate::report::table::{Table, Value};
@@ -95,7 +95,7 @@ pub fn show(context: &Context, arguments: Show) -> Result<Verdict> {
         if bare { image } else { picture.legend.below(&image, &text) }
             .write_to(&mut bytes, image::ImageFormat::Png)?;
         catalog.vet_output(&path)?;
-        return disk::write_whole(&path, bytes.get_ref()).map(|()| Verdict::Done);
+        return formats::output::write(&path, "a view", bytes.get_ref()).map(|()| Verdict::Done);
     }
     let abilities = Abilities::ask(context.graphics);
     let (columns, rows) = rustix::termios::tcgetwinsize(std::io::stdout())

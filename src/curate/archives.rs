@@ -4,7 +4,7 @@ use super::import::{Options, import};
 use super::make::free_folder;
 use super::register::Registered;
 use crate::catalog::Catalog;
-use crate::datasets::owned_folder;
+use crate::datasets::owned_folder::{self, SOURCES, purpose};
 use crate::formats::{archive, disk};
 use crate::model::text::Usage;
 use crate::model::{Progress, origin};
@@ -73,8 +73,7 @@ pub(super) fn unpack_and_import(
     options: &Options,
     progress: &dyn Progress,
 ) -> Result<Vec<Registered>> {
-    const RECORD: &str = ".fieldbench-sources";
-    let earlier = std::fs::read_to_string(folder.join(RECORD)).unwrap_or_default();
+    let earlier = std::fs::read_to_string(folder.join(SOURCES)).unwrap_or_default();
     if let Some(other) =
         earlier.lines().find(|earlier| sources.iter().all(|source| source != earlier))
     {
@@ -85,10 +84,10 @@ pub(super) fn unpack_and_import(
             "'{name}' was unpacked from {other}; name that archive too, or choose another --name"
         );
     }
-    owned_folder::fill(folder, |stage| {
+    owned_folder::fill(folder, purpose::UNPACKED, |stage| {
         archives.iter().try_for_each(|path| archive::unpack(path, stage, progress))
     })?;
-    disk::write_whole(&folder.join(RECORD), sources.join("\n").as_bytes())?;
+    disk::write_whole(&folder.join(SOURCES), sources.join("\n").as_bytes())?;
     import(
         catalog,
         folder,

@@ -106,7 +106,7 @@ fn unpack(
             earlier.trim()
         );
     }
-    owned_folder::fill(&folder, |stage| {
+    owned_folder::fill(&folder, owned_folder::purpose::DECODED, |stage| {
         write(stage)?;
         disk::write_whole(&stage.join("source.txt"), source.as_bytes())
     })?;

@@ -24,7 +24,9 @@ pub fn generate(
         Gpu::shared()?;
     }
     let folder = own_folder(catalog, name, output, origin::GENERATED)?;
-    owned_folder::fill(&folder, |stage| datasets::generate::write(recipe, stage, progress))?;
+    owned_folder::fill(&folder, owned_folder::purpose::GENERATED, |stage| {
+        datasets::generate::write(recipe, stage, progress)
+    })?;
     let found = crate::tracks::kinds()
         .discover(&folder)?
         .0

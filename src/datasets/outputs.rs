@@ -64,7 +64,13 @@ impl OutputCache {
                 .and_then(|it| Ok((it.modified()?, it.len().max(BLOCK), entry.path())))
                 .ok()
         };
-        let mut files: Vec<_> = entries.filter_map(described).collect();
+        // A user may have put files of their own here.
+        let is_own = |entry: &fs::DirEntry| {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            name.starts_with(".tmp")
+                || name.len() == 32 && name.bytes().all(|it| it.is_ascii_hexdigit())
+        };
+        let mut files: Vec<_> = entries.filter(is_own).filter_map(described).collect();
         files.sort();
         let mut trimmed = Trimmed { freed: 0, kept: files.iter().map(|file| file.1).sum() };
         // Names with a dot are being written, unless they are old.

@@ -9,6 +9,7 @@ mod gltf;
 pub mod npy;
 pub mod npz;
 mod obj;
+pub mod output;
 mod picture;
 mod ply;
 pub mod score_table;
@@ -65,14 +66,18 @@ pub fn read_mask(path: &Path) -> Result<Mask> {
     Ok(read_image(path)?.luma_255().map(|luma| luma != 0.0))
 }
 
-/// Writes PNG for integer samples and TIFF for any, by the name's extension.
 pub fn write_image(path: &Path, image: &Image) -> Result<()> {
+    disk::write_whole(path, &encode_image(path, image)?)
+}
+
+/// PNG for integer samples and TIFF for any, by the name's extension.
+pub fn encode_image(path: &Path, image: &Image) -> Result<Vec<u8>> {
     let bytes = match extension(path).as_str() {
         "png" => picture::encode_png(image),
         "tif" | "tiff" => tiff::encode(std::slice::from_ref(image)),
         _ => Err(anyhow::anyhow!("pictures are written as .png or .tiff")),
     };
-    disk::write_whole(path, &bytes.with_context(|| path.display().to_string())?)
+    bytes.with_context(|| path.display().to_string())
 }
 
 pub fn write_mask(path: &Path, mask: &Mask) -> Result<()> {

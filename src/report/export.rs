@@ -7,13 +7,15 @@ use super::markup::{Document, html, latex, markdown};
 use super::plots::Plot;
 use super::table::Format;
 use crate::catalog::Catalog;
-use crate::formats::disk;
+use crate::formats::output;
 use crate::model::text::printable;
 use anyhow::Result;
 use std::path::Path;
 
 /// Beyond this many cells, a table is more than anyone reads.
 const READABLE_CELLS: usize = 2000;
+
+const PURPOSE: &str = "a leaderboard";
 
 pub struct Export<'a> {
     pub catalog: &'a Catalog,
@@ -112,9 +114,17 @@ impl Export<'_> {
             bytes.splice(0..0, "\u{feff}".bytes());
         }
         self.catalog.vet_output(path)?;
-        disk::write_whole(path, &bytes)?;
+        let about = path.with_added_extension("about.txt");
+        let has_about = self.format.is_for_programs();
+        if states_its_export(if has_about { &about } else { path }, path) {
+            [path, &about].into_iter().for_each(|file| output::adopt(file, PURPOSE));
+        }
+        if has_about {
+            output::vet(&about, PURPOSE)?;
+        }
+        output::write(path, PURPOSE, &bytes)?;
         let is_plain_file = path.symlink_metadata().is_ok_and(|metadata| metadata.is_file());
-        if self.format.is_for_programs() && is_plain_file {
+        if has_about && is_plain_file {
             let remarks = self
                 .board
                 .verdict()
@@ -127,8 +137,19 @@ impl Export<'_> {
                 String::from_iter(remarks),
                 self.about_text(Some(path))
             );
-            disk::write_whole(&path.with_added_extension("about.txt"), text.as_bytes())?;
+            output::write(&about, PURPOSE, text.as_bytes())?;
         }
         Ok(())
     }
+}
+
+/// Whether `file` gives the command that wrote `export`, as the exports of every release do.
+fn states_its_export(file: &Path, export: &Path) -> bool {
+    let option = format!("--output={}", export.file_name().unwrap_or_default().display());
+    let is_command = |line: &str| {
+        ["Command", "fieldbench rank", "--format=", &option].iter().all(|part| line.contains(part))
+    };
+    file.is_file()
+        && std::fs::read_to_string(file)
+            .is_ok_and(|text| text.replace('\\', "").lines().any(is_command))
 }

@@ -45,6 +45,7 @@ impl Sandbox {
         let mut command = Command::new(env!("CARGO_BIN_EXE_fieldbench"));
         command.current_dir(self.0.path()).env("FIELDBENCH_CATALOG", self.path("catalog.sqlite"));
         command.env("XDG_CONFIG_HOME", self.path("config"));
+        command.env("XDG_DATA_HOME", self.path("user-data"));
         // A build with OpenCV may have left its program behind.
         command.envs(
             cfg!(not(feature = "opencv")).then(|| ("FIELDBENCH_OPENCV", self.path("absent"))),

@@ -2,7 +2,7 @@
 
 use super::{BundledItem, ForeignResult};
 use crate::catalog::{Catalog, Outcome, StoredResult};
-use crate::formats::disk;
+use crate::formats::{disk, output};
 use crate::model::text::{counted, glob_matches, interned};
 use crate::model::{Evaluation, Measure, Progress, Score};
 use crate::tracks::TRACKS;
@@ -94,7 +94,7 @@ pub fn bundle(
     })?;
     ensure!(count > 0, "there are no current results for this selection");
     catalog.vet_output(path)?;
-    disk::write_whole(path, &out.into_inner()?.finish()?)?;
+    output::write(path, "a bundle", &out.into_inner()?.finish()?)?;
     Ok(format!("{} in {}", counted(count, "result"), path.display()))
 }
 

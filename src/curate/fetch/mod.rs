@@ -23,7 +23,7 @@ pub fn fetch(
 ) -> Result<Vec<Registered>> {
     let name = name.unwrap_or(&public.name);
     let folder = target(catalog, name, output)?;
-    owned_folder::vet(&folder)?;
+    owned_folder::vet(&folder, owned_folder::purpose::UNPACKED)?;
     // Hidden, so that no import finds it.
     let downloads = folder.join(".fieldbench-downloads");
     disk::create_folder(&downloads)?;

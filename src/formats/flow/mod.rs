@@ -50,7 +50,10 @@ pub fn read_flow(path: impl AsRef<Path>) -> Result<Flow> {
 
 /// Writes a `.flo`, `.pfm`, `.npy` or KITTI `.png` file, whole or not at all.
 pub fn write_flow(path: impl AsRef<Path>, flow: &Flow) -> Result<()> {
-    let path = path.as_ref();
-    let bytes = (flow_format(path)?.encode)(flow).with_context(|| path.display().to_string())?;
-    disk::write_whole(path, &bytes)
+    disk::write_whole(path.as_ref(), &encode(path.as_ref(), flow)?)
+}
+
+/// In the format that the name's extension picks.
+pub fn encode(path: &Path, flow: &Flow) -> Result<Vec<u8>> {
+    (flow_format(path)?.encode)(flow).with_context(|| path.display().to_string())
 }

@@ -3,7 +3,7 @@
 use super::item::read_optional;
 use super::scores::{Judge, Truth};
 use crate::datasets::SameSize;
-use crate::formats::{read_flow, read_image, read_mask, write_flow};
+use crate::formats::{flow, output, read_flow, read_image, read_mask};
 use crate::model::{Image, Mask};
 use crate::tracks::{Host, Run, Verdict};
 use anyhow::{Context, Result};
@@ -80,6 +80,7 @@ pub struct Convert {
 
 impl Run for Convert {
     fn run(self, _: &dyn Host) -> Result<Verdict> {
-        write_flow(self.output, &read_flow(self.input)?).map(|()| Verdict::Done)
+        let bytes = flow::encode(&self.output, &read_flow(self.input)?)?;
+        output::write(&self.output, "converted flow", &bytes).map(|()| Verdict::Done)
     }
 }

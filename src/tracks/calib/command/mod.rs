@@ -5,8 +5,8 @@ mod remap;
 use super::CalibrationTrack;
 use super::scores::stored_lens;
 use crate::camera::{Camera, Lens, Projection};
+use crate::formats;
 use crate::formats::camera::{self, Dialect, Entry, Hints};
-use crate::formats::{self, disk};
 use crate::model::text::{Usage, counted};
 use crate::model::{Size, Table, Value};
 use crate::tracks::{Host, ResultQuery, Run, Track, Verdict};
@@ -121,7 +121,8 @@ impl Target {
 
     fn write(&self, host: &dyn Host, text: &str) -> Result<Verdict> {
         match &self.output {
-            Some(path) => disk::write_whole(path, text.as_bytes()).map(|()| Verdict::Done),
+            Some(path) => formats::output::write(path, "a camera file", text.as_bytes())
+                .map(|()| Verdict::Done),
             None => host.print(&mut |out| Ok(out.write_all(text.as_bytes())?)),
         }
     }
@@ -226,10 +227,9 @@ fn map(
     let lens = entry.required_lens().context(source.name())?;
     if let Some((picture, output)) = picture.zip(output) {
         let camera = Camera::new(picture.size(), lens);
-        formats::write_image(
-            &output,
-            &remap(&picture, &camera, |pixel| backward(&camera.projection, pixel)),
-        )?;
+        let moved = remap(&picture, &camera, |pixel| backward(&camera.projection, pixel));
+        let bytes = formats::encode_image(&output, &moved)?;
+        formats::output::write(&output, "a remapped picture", &bytes)?;
         return Ok(Verdict::Done);
     }
     let (projection, mut unanswered) = (Projection::new(lens), 0);

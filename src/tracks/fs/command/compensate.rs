@@ -30,7 +30,13 @@ pub fn compensate(
 ) -> Result<Written> {
     let (compensator, method) = (Compensator::of(method)?, method.name.as_str());
     let mut written = Written::default();
-    owned_folder::fill(output, |stage| {
+    let paths = input.canonicalize().ok().zip(output.canonicalize().ok());
+    anyhow::ensure!(
+        paths.is_none_or(|(input, output)| !input.starts_with(output)),
+        "{} holds the input; choose a new or empty folder",
+        output.display()
+    );
+    owned_folder::fill(output, "compensated images", |stage| {
         let decoded = tempfile::tempdir_in(stage)
             .with_context(|| format!("cannot write in {}", output.display()))?;
         let is_video = !input.is_dir() && video::is_video(input);
