@@ -66,6 +66,12 @@ pub trait Track: Sync {
         None
     }
 
+    /// If a submitted result can lack this measure through no fault of its own, what to show
+    /// instead. Such a method is not ranked by the measure.
+    fn stand_in(&self, _measure: &Measure) -> Option<Measure> {
+        None
+    }
+
     /// Whether an item of its kinds has what the metric needs.
     fn has_truth(&self, _item: &Item, _metric: &Metric) -> bool {
         true
@@ -185,6 +191,12 @@ pub trait Case {
     /// Scores the output of a method that ran elsewhere: one file, unless the track takes several.
     fn score_files(&mut self, _paths: &[PathBuf]) -> Result<Evaluation> {
         bail!("this track takes no files")
+    }
+
+    /// The same for files that the user declares were made without this item. Only a track that
+    /// holds data out tells the two apart.
+    fn score_independent_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
+        self.score_files(paths)
     }
 }
 
