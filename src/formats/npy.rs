@@ -42,6 +42,13 @@ impl<'a> Array<'a> {
         Ok(array)
     }
 
+    /// The shape of an array of `length` bytes, from its header alone.
+    pub fn shape_of(source: impl Read, length: usize) -> Result<Vec<usize>> {
+        let mut start = Vec::new();
+        source.take(1 << 17).read_to_end(&mut start)?;
+        Ok(Self::parse_start(start.into(), length)?.shape)
+    }
+
     fn parse_start(bytes: Cow<'a, [u8]>, length: usize) -> Result<Self> {
         ensure!(bytes.starts_with(b"\x93NUMPY"), "wrong magic number: this is no .npy file");
         vet_header(&bytes)?;
@@ -54,7 +61,9 @@ impl<'a> Array<'a> {
         let (kind, width) = (element.type_char(), element.size_field() as usize);
         let readable = matches!(
             (kind, width),
-            (TypeChar::Float, 2 | 4 | 8) | (TypeChar::Int | TypeChar::Uint, 1 | 2 | 4 | 8)
+            (TypeChar::Float, 2 | 4 | 8)
+                | (TypeChar::Int | TypeChar::Uint, 1 | 2 | 4 | 8)
+                | (TypeChar::Bool, 1)
         );
         ensure!(
             readable,
