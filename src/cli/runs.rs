@@ -61,6 +61,16 @@ pub struct Run {
     /// GPUs for each shard, such as 1 or a100:1
     #[arg(long, value_name = "N", requires = "slurm", help_heading = "Clusters")]
     gpus: Option<String>,
+    /// The account that Slurm charges
+    #[arg(long, value_name = "NAME", requires = "slurm", help_heading = "Clusters")]
+    account: Option<String>,
+    /// Slurm's quality of service
+    #[arg(long, value_name = "NAME", requires = "slurm", help_heading = "Clusters")]
+    qos: Option<String>,
+    /// Any other option of sbatch, such as --sbatch=--constraint=avx2; may be repeated
+    #[arg(long, value_name = "OPTION", requires = "slurm", help_heading = "Clusters")]
+    #[arg(allow_hyphen_values = true, value_parser = sbatch_option)]
+    sbatch: Vec<String>,
     /// The most shards that run at the same time
     #[arg(long, value_name = "N", requires = "slurm", help_heading = "Clusters", value_parser = count())]
     max_parallel: Option<usize>,
@@ -91,6 +101,15 @@ fn count() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=100_000)
 }
 
+/// A word without a dash would be taken for the job's script.
+fn sbatch_option(text: &str) -> Result<String, &'static str> {
+    let name = text.split('=').next().unwrap_or_default();
+    match name.starts_with('-') && !name.ends_with('-') && !name.contains(' ') {
+        true => Ok(text.into()),
+        false => Err("write one option with its value, such as --constraint=avx2"),
+    }
+}
+
 fn place(detach: bool) -> Place {
     if detach { Place::Detached } else { Place::Here }
 }
@@ -115,7 +134,12 @@ impl Run {
             timeout: self.timeout.unwrap_or(usual.timeout),
             ..usual
         };
-        let slurm = self.slurm.then_some(SlurmOptions { partition, time, gpus, max_parallel });
+        let named = [("account", self.account), ("qos", self.qos)]
+            .into_iter()
+            .filter_map(|(name, value)| Some(format!("--{name}={}", value?)));
+        let further = named.chain(self.sbatch).collect();
+        let slurm =
+            self.slurm.then_some(SlurmOptions { partition, time, gpus, max_parallel, further });
         let sharding = (self.slurm || self.plan).then_some(Sharding { shards, slurm });
         Request {
             track: select.track,

@@ -53,6 +53,8 @@ pub struct SlurmOptions {
     pub time: Option<String>,
     pub gpus: Option<String>,
     pub max_parallel: Option<usize>,
+    /// Further options of `sbatch`, as the user wrote them.
+    pub further: Vec<String>,
 }
 
 pub fn parse_size(text: &str) -> Result<u64, &'static str> {

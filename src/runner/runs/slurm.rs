@@ -77,6 +77,7 @@ pub fn submit(
             .into_iter()
             .filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?))),
     );
+    sbatch.args(&options.further);
     let answer = output_of(sbatch.arg("job.sh").arg(std::env::current_exe()?).arg(plan))?;
     let job: u64 = answer
         .lines()

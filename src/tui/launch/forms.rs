@@ -120,8 +120,13 @@ pub fn options(shell: &mut Shell) {
         };
         let [partition, time, gpus] =
             [6, 7, 8].map(|index| Some(values[index].clone()).filter(|text| !text.is_empty()));
-        let slurm =
-            Some(SlurmOptions { partition, time, gpus, max_parallel: count("At once", 9)? });
+        let slurm = Some(SlurmOptions {
+            partition,
+            time,
+            gpus,
+            max_parallel: count("At once", 9)?,
+            further: Vec::new(),
+        });
         let sharding = (values[5] == "Slurm").then_some(Sharding { shards: None, slurm });
         (app.launch.options, app.launch.forecast) =
             (Request { redo, resources, sharding, ..Request::default() }, None);
