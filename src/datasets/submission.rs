@@ -1,7 +1,9 @@
 //! Matches ready-made result files to items by the words in their paths.
 
+use super::Kinds;
 use super::folders::{self, file_name};
 use crate::formats;
+use crate::model::{Item, ItemFile, Role};
 use anyhow::Result;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -19,11 +21,36 @@ fn words(text: &str) -> Vec<String> {
         .collect()
 }
 
+/// Other ways in which a path names an item: without the mark before its last number, as
+/// `frame0001` for `frame_0001`, and as the dataset's own path of its first file or its truth.
+fn spellings(item: &Item, roles: &[Role]) -> Vec<Vec<String>> {
+    let mut joined = words(&item.name);
+    if let [.., word, number] = &mut joined[..]
+        && word.ends_with(char::is_alphabetic)
+        && number.starts_with(|c: char| c.is_ascii_digit())
+    {
+        word.push_str(number);
+        joined.pop();
+    }
+    let is_truth = |file: &ItemFile| roles.iter().any(|&role| role.is_truth && file.is(role));
+    let files = item.files.iter().enumerate();
+    let telling = files.filter(|(index, file)| *index == 0 || is_truth(file));
+    let paths = telling.map(|(_, file)| Path::new(&file.path).with_extension(""));
+    let in_folders = paths.filter(|path| path.components().count() > 1);
+    in_folders.map(|path| words(&path.to_string_lossy())).chain([joined]).collect()
+}
+
 /// A file belongs to the item with the longest name among the words of its path, so
 /// `Venus/flow10.flo` and `mine_000045_10.png` find `Venus` and `000045`. Of an item's files, those
 /// with the earliest of the `extensions` count. `folder` may be a single file, which for a single
 /// item can have any name.
-pub fn match_files(folder: &Path, item_names: &[&str], extensions: &[&str]) -> Result<Matches> {
+pub fn match_files(
+    folder: &Path,
+    items: &[&Item],
+    extensions: &[&str],
+    kinds: &Kinds,
+) -> Result<Matches> {
+    let item_names = Vec::from_iter(items.iter().map(|item| item.name.as_str()));
     let top = folders::absolute(folder)?;
     if top.is_file() && item_names.len() == 1 {
         return Ok(Matches { files: vec![vec![top]], unmatched: Vec::new() });
@@ -36,6 +63,18 @@ pub fn match_files(folder: &Path, item_names: &[&str], extensions: &[&str]) -> R
     let mut by_words: HashMap<Vec<String>, Vec<usize>> = HashMap::new();
     for (index, name) in item_names.iter().enumerate() {
         by_words.entry(words(name)).or_default().push(index);
+    }
+    let mut others: HashMap<Vec<String>, Vec<usize>> = HashMap::new();
+    for (index, item) in items.iter().enumerate() {
+        for spelling in spellings(item, kinds.named(&item.kind)?.roles()) {
+            others.entry(spelling).or_default().push(index);
+        }
+    }
+    for (spelling, mut holders) in others {
+        holders.dedup();
+        if holders.len() == 1 {
+            by_words.entry(spelling).or_insert(holders);
+        }
     }
     let longest_name = |words: Vec<String>| {
         (1..=words.len())

@@ -58,7 +58,8 @@ pub fn submit(
             "'{data}' has an item {name} in each of two datasets; submit for one dataset at a time"
         );
     }
-    let matches = match_files(folder, &names, extensions)?;
+    let wanted = Vec::from_iter(items.iter().map(|(_, stored)| &stored.item));
+    let matches = match_files(folder, &wanted, extensions, crate::tracks::kinds())?;
     let missing: Vec<&str> = names
         .iter()
         .zip(&matches.files)
