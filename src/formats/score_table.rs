@@ -19,9 +19,13 @@ pub struct ScoreRow {
     pub count: u64,
 }
 
+#[cfg(any(test, fuzzing))]
 pub fn decode(bytes: &[u8]) -> Result<Vec<ScoreRow>> {
-    let text = text::decode(bytes)?;
-    let (header, delimiter, places) = find_header(&text)?;
+    parse(&text::decode(bytes)?)
+}
+
+pub fn parse(text: &str) -> Result<Vec<ScoreRow>> {
+    let (header, delimiter, places) = find_header(text)?;
     let body = text.splitn(header + 2, '\n').nth(header + 1).unwrap_or_default();
     let (mut rows, mut marks) = (Vec::new(), DecimalMarks::default());
     let width = fields(text.lines().nth(header).unwrap_or_default(), delimiter).len();

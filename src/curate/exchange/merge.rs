@@ -61,7 +61,9 @@ pub fn merge(
         }
     } else {
         listed = disk::read_within(path, score_table::LARGEST_FILE, |bytes| {
-            table::bundled_items(catalog, &score_table::decode(bytes)?)
+            let (text, assumption) = crate::formats::text::decode_noting(bytes)?;
+            assumption.inspect(|note| progress.warn(&format!("{}: {note}", path.display())));
+            table::bundled_items(catalog, &score_table::parse(&text)?)
         })?;
     }
     // Returns the tracks whose results were left out, as they were scored in another way.
