@@ -1,6 +1,8 @@
 //! Laws that hold for any input, tried on seeded random ones.
 
-use crate::camera::{Camera, Lens, LensModel};
+use crate::camera::tests::{examples, is_same};
+use crate::camera::{Camera, Lens};
+use crate::formats::camera::Dialect::{Colmap, Kalibr, Mrcal, Omnidir, Opencv, Ros};
 use crate::formats::{self, camera, score_table};
 use crate::model::{Flow, Mesh, Plane, Size};
 use crate::ranking::{bootstrap, friedman::Friedman, pareto_front, ranks, wilcoxon};
@@ -23,28 +25,15 @@ pub fn planes(
     })
 }
 
+/// Each model's example, with up to half more or less of each coefficient.
 fn lenses() -> impl Strategy<Value = Lens> {
-    let scales =
-        [0.2, 0.05, 0.005, 0.005, 0.01, 0.05, 0.01, 0.002, 0.003, 0.001, 0.003, 0.001, 0.03, 0.03];
-    (select(&LensModel::ALL[..]), vec(-1.0..1.0, 18)).prop_map(
-        move |(model, shares): (_, Vec<f64>)| {
-            let coefficients = Vec::from_iter(
-                shares[4..]
-                    .iter()
-                    .zip(scales)
-                    .take(model.count())
-                    .map(|(share, scale)| share * scale),
-            );
-            Lens::new(
-                model,
-                std::array::from_fn(|index| {
-                    [500.0, 500.0, 320.0, 240.0][index] + 60.0 * shares[index]
-                }),
-                &coefficients,
-            )
-            .unwrap()
-        },
-    )
+    (select(examples()), vec(-1.0..1.0, 18)).prop_map(|(mut lens, shares): (Lens, Vec<f64>)| {
+        let changes = lens.parameters_mut().iter_mut().zip(shares.iter().cycle()).enumerate();
+        for (index, (value, share)) in changes {
+            *value += share * if index < 4 { 60.0 } else { *value / 2.0 };
+        }
+        lens
+    })
 }
 
 /// With many ties, and some failures.
@@ -118,22 +107,22 @@ proptest! {
     #[test]
     fn a_camera_comes_back_however_it_is_saved(
         lens in lenses(),
-        dialect in select(<camera::Dialect as clap::ValueEnum>::value_variants()),
+        dialect in select(&[Opencv, Omnidir, Ros, Kalibr, Colmap, Mrcal][..]),
         extension in select(&["yaml", "xml", "json"][..]),
     ) {
         let (size, path) = (Some(Size::new(640, 480)), file(extension));
-        let text = camera::encode(lens, size, dialect, extension);
-        prop_assume!(text.is_ok());
-        for bytes in respelt(&text.unwrap()) {
+        let text = camera::encode(&lens, size, dialect, extension).map(String::from_utf8);
+        for bytes in text.iter().flatten().flat_map(|text| respelt(text)) {
             std::fs::write(&path, bytes).unwrap();
             let read = camera::read_one(&path, &Default::default()).unwrap();
-            prop_assert_eq!((read.size, read.lens.unwrap().exactly_as(&[lens.model])), (size, Some(lens)));
+            prop_assert_eq!(read.size, size);
+            prop_assert!(is_same(&read.lens.unwrap(), &lens));
         }
     }
 
     #[test]
     fn every_ray_leads_back_to_its_pixel(lens in lenses(), x in 0.0..640.0, y in 0.0..480.0) {
-        let (projection, pixel) = (Camera::new(Size::new(640, 480), lens).projection, DVec2::new(x, y));
+        let (projection, pixel) = (Camera::new(Size::new(640, 480), lens.clone()).projection, DVec2::new(x, y));
         match projection.ray(pixel) {
             Some(ray) => prop_assert!(projection.project(ray).unwrap().distance(pixel) < 1e-6),
             None => prop_assert!(pixel.distance(lens.centre()) > 200.0, "only a fold leaves a pixel without a ray"),
@@ -183,15 +172,13 @@ proptest! {
 #[test]
 fn a_recipe_is_the_same_however_it_is_saved() {
     use crate::datasets::recipe::RecipeText;
-    let (path, summary) =
-        (file("toml"), |text: &RecipeText| {
-            let recipe = text.parse(None, crate::tracks::kinds()).unwrap();
-            let scenes =
-                Vec::from_iter(recipe.shots.iter().map(|shot| {
-                    (shot.name.clone(), *shot.scene.lens.lens(), shot.scene.poses(0.5))
-                }));
-            (recipe.description, scenes, recipe.plain_items.len())
-        });
+    let (path, summary) = (file("toml"), |text: &RecipeText| {
+        let recipe = text.parse(None, crate::tracks::kinds()).unwrap();
+        let scenes = Vec::from_iter(recipe.shots.iter().map(|shot| {
+            (shot.name.clone(), shot.scene.lens.lens().clone(), shot.scene.poses(0.5))
+        }));
+        (recipe.description, scenes, recipe.plain_items.len())
+    });
     for (original, bytes) in crate::tracks::recipes()
         .into_iter()
         .map(RecipeText::built_in)

@@ -1,76 +1,26 @@
-//! The formulas of the lens models.
+//! A lens model with its parameters: the formula from a direction to a pixel, and its derivatives.
 //!
-//! A direction has a place on a chart: (x/z, y/z), or for a fisheye its angle to the axis along its
-//! azimuth. Distortion maps the chart to normalised image coordinates.
+//! A direction has a place on the model's chart. A radial law and then a polynomial, or else a
+//! spline, take that to normalised image coordinates, and the camera matrix makes it a pixel.
 
+use super::polynomial::Polynomial;
+use super::radial::Radial;
+use super::{Knots, LensModel};
 use crate::model::{Output, Size, Storable};
-use anyhow::{Result, ensure};
-use glam::{DMat3, DVec2, DVec3};
+use anyhow::{Result, bail, ensure};
+use glam::{DMat2, DVec2, DVec3};
 
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub enum LensModel {
-    Pinhole,
-    OpenCv4,
-    OpenCv5,
-    OpenCv8,
-    OpenCv12,
-    OpenCv14,
-    /// Kannala and Brandt's.
-    Fisheye,
-}
-
-impl LensModel {
-    pub const ALL: [Self; 7] = [
-        Self::Pinhole,
-        Self::OpenCv4,
-        Self::OpenCv5,
-        Self::OpenCv8,
-        Self::OpenCv12,
-        Self::OpenCv14,
-        Self::Fisheye,
-    ];
-
-    pub fn name(self) -> &'static str {
-        ["pinhole", "opencv4", "opencv5", "opencv8", "opencv12", "opencv14", "fisheye4"]
-            [self as usize]
-    }
-
-    pub fn count(self) -> usize {
-        [0, 4, 5, 8, 12, 14, 4][self as usize]
-    }
-
-    /// The camera matrix, then the coefficients in OpenCV's order.
-    pub fn parameter_names(self) -> &'static [&'static str] {
-        const OPENCV: [&str; 18] = [
-            "fx", "fy", "cx", "cy", "k1", "k2", "p1", "p2", "k3", "k4", "k5", "k6", "s1", "s2",
-            "s3", "s4", "tx", "ty",
-        ];
-        if self == Self::Fisheye {
-            &["fx", "fy", "cx", "cy", "k1", "k2", "k3", "k4"]
-        } else {
-            &OPENCV[..4 + self.count()]
-        }
-    }
-
-    pub fn with_count(count: usize, is_fisheye: bool) -> Result<Self> {
-        ensure!(!is_fisheye || count == 4, "a fisheye has 4 distortion coefficients, not {count}");
-        let found = Self::ALL
-            .into_iter()
-            .find(|model| model.count() == count && (*model == Self::Fisheye) == is_fisheye);
-        found.ok_or_else(|| {
-            anyhow::anyhow!(
-                "there are {count} distortion coefficients, and OpenCV's models have 4, 5, 8, 12 \
-                 or 14"
-            )
-        })
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Lens {
     pub model: LensModel,
-    /// As the model names them; the rest are 0.
-    values: [f64; 18],
+    /// fx, fy, cx and cy, then the model's coefficients.
+    values: Vec<f64>,
+}
+
+pub struct Slopes {
+    pub pixel: DVec2,
+    /// By the point's x, y and z.
+    pub by_point: [DVec2; 3],
 }
 
 impl Lens {
@@ -83,8 +33,7 @@ impl Lens {
             model.count(),
             coefficients.len()
         );
-        let mut lens = Self { model, values: [0.0; 18] };
-        lens.parameters_mut().copy_from_slice(&[&matrix, coefficients].concat());
+        let lens = Self { model, values: [&matrix, coefficients].concat() };
         ensure!(
             lens.values.iter().all(|value| value.abs() <= 1e12),
             "a camera parameter is not finite or beyond 1e12"
@@ -95,145 +44,217 @@ impl Lens {
             matrix[0],
             matrix[1]
         );
+        if let Some(condition) = model.stages().radial.broken_condition(coefficients) {
+            bail!("{} needs {condition}, but its coefficients are {coefficients:?}", model.name());
+        }
         Ok(lens)
     }
 
-    /// Without distortion, and with its principal point in the middle.
+    /// With neutral coefficients, and so many pixels a radian on the axis.
+    fn neutral(model: LensModel, axial_focal: DVec2, centre: DVec2) -> Self {
+        let matrix = [1.0, 1.0, centre.x, centre.y];
+        let mut lens = Self { model, values: [&matrix, model.stages().radial.neutral()].concat() };
+        lens.values.resize(4 + model.count(), 0.0);
+        (axial_focal / lens.axial_focal()).write_to_slice(&mut lens.values);
+        lens
+    }
+
+    /// With neutral coefficients, and its principal point in the middle.
     pub fn centred(model: LensModel, size: Size, focal_length: f64) -> Self {
-        let mut values = [0.0; 18];
-        values[..4].copy_from_slice(&[
-            focal_length,
-            focal_length,
-            (size.width as f64 - 1.0) / 2.0,
-            (size.height as f64 - 1.0) / 2.0,
-        ]);
+        let centre = (DVec2::new(size.width as f64, size.height as f64) - 1.0) / 2.0;
+        Self::neutral(model, DVec2::splat(focal_length), centre)
+    }
+
+    /// Keeps the principal point, the scale there, and the coefficients that mean the same in both
+    /// models. The others are neutral.
+    pub fn as_model(&self, model: LensModel) -> Self {
+        if !model.is_related(self.model) {
+            return Self::neutral(model, self.axial_focal(), self.centre());
+        }
+        let (terms, polynomial) = (model.stages().terms, self.polynomial());
+        let mut values = self.values[..4 + model.count() - terms.len()].to_vec();
+        values.extend(terms.iter().map(|&term| polynomial.0[term as usize]));
         Self { model, values }
     }
 
-    /// Keeps the camera matrix, and the coefficients that mean the same in both models.
-    pub fn as_model(mut self, model: LensModel) -> Self {
-        let is_related = (model == LensModel::Fisheye) == (self.model == LensModel::Fisheye);
-        self.values[4 + if is_related { model.count() } else { 0 }..].fill(0.0);
-        Self { model, ..self }
-    }
-
     /// The same lens with pixels `factor` times as large.
-    pub fn binned(mut self, factor: f64) -> Self {
+    pub fn binned(&self, factor: f64) -> Self {
         let (focal, centre) = (self.focal() / factor, (self.centre() + 0.5) / factor - 0.5);
-        self.values[..4].copy_from_slice(&[focal.x, focal.y, centre.x, centre.y]);
-        self
+        let mut lens = self.clone();
+        lens.values[..4].copy_from_slice(&[focal.x, focal.y, centre.x, centre.y]);
+        lens
     }
 
     /// The first of `models` that is this very lens.
-    pub fn exactly_as(self, models: &[LensModel]) -> Option<Self> {
-        let is_related =
-            |model: LensModel| (model == LensModel::Fisheye) == (self.model == LensModel::Fisheye);
+    pub fn exactly_as(&self, models: &[LensModel]) -> Option<Self> {
         let own = models.iter().filter(|&&model| model == self.model);
         own.chain(models)
+            .filter(|model| model.is_related(self.model))
             .map(|&model| self.as_model(model))
-            .find(|other| other.values == self.values && is_related(other.model))
+            .find(|other| other.as_model(self.model) == *self)
+    }
+
+    /// Whether parameters that were changed in place are still those of a lens.
+    pub fn is_plausible(&self) -> bool {
+        Self::new(self.model, self.matrix(), self.coefficients()).is_ok()
     }
 
     pub fn parameters(&self) -> &[f64] {
-        &self.values[..4 + self.model.count()]
+        &self.values
     }
 
     pub fn parameters_mut(&mut self) -> &mut [f64] {
-        &mut self.values[..4 + self.model.count()]
+        &mut self.values
+    }
+
+    /// fx, fy, cx and cy.
+    pub fn matrix(&self) -> [f64; 4] {
+        std::array::from_fn(|index| self.values[index])
     }
 
     pub fn coefficients(&self) -> &[f64] {
-        &self.parameters()[4..]
+        &self.values[4..]
     }
 
     pub fn focal(&self) -> DVec2 {
         DVec2::from_slice(&self.values)
     }
 
+    /// Pixels a radian on the axis, which in `omni`, `ds` and `fov` is not what the matrix says.
+    pub fn axial_focal(&self) -> DVec2 {
+        self.focal() * self.model.stages().radial.factor(self.coefficients(), 0.0).value
+    }
+
     pub fn centre(&self) -> DVec2 {
         DVec2::from_slice(&self.values[2..])
     }
 
-    /// `None` for what the model cannot see: for all but the fisheye, anything behind the camera.
+    /// `None` for a direction that the model's chart does not have.
     pub fn chart(&self, point: DVec3) -> Option<DVec2> {
-        let (across, aside) = (point.truncate(), point.truncate().length());
-        match self.model {
-            LensModel::Fisheye if aside > 0.0 => Some(across * (aside.atan2(point.z) / aside)),
-            _ => (point.z > 0.0).then(|| across / point.z),
-        }
+        self.model.stages().chart.place(point)
     }
 
     /// The unit direction at a place on the chart.
     pub fn direction(&self, place: DVec2) -> DVec3 {
-        let angle = place.length();
-        match self.model {
-            LensModel::Fisheye if angle > 0.0 => {
-                (place * (angle.sin() / angle)).extend(angle.cos())
-            }
-            _ => place.extend(1.0).normalize(),
-        }
+        self.model.stages().chart.direction(place)
     }
 
-    /// The numerator and the denominator of the radial factor at a squared radius.
-    pub(super) fn radial(&self, r2: f64) -> (f64, f64) {
-        let [_, _, _, _, k1, k2, third, fourth, k3, k4, k5, k6, ..] = self.values;
-        match self.model {
-            LensModel::Fisheye => (1.0 + r2 * (k1 + r2 * (k2 + r2 * (third + r2 * fourth))), 1.0),
-            _ => (1.0 + r2 * (k1 + r2 * (k2 + r2 * k3)), 1.0 + r2 * (k4 + r2 * (k5 + r2 * k6))),
-        }
+    #[inline]
+    pub fn polynomial(&self) -> Polynomial {
+        let terms = self.model.stages().terms;
+        Polynomial::new(terms, &self.values[self.values.len() - terms.len()..])
     }
 
-    /// The homogeneous map of a tilted sensor.
-    pub fn tilt(&self) -> DMat3 {
-        let turn =
-            DMat3::from_rotation_y(-self.values[17]) * DMat3::from_rotation_x(-self.values[16]);
-        let axis = turn.z_axis;
-        DMat3::from_cols(DVec3::X * axis.z, DVec3::Y * axis.z, DVec3::new(-axis.x, -axis.y, 1.0))
-            * turn
-    }
-
-    /// The pixel at a place on the chart, by the formula alone, even beyond a fold.
+    /// The pixel at a place on the chart, by the formula alone, even beyond a fold. It is NaN where
+    /// the radial law ends.
     pub fn pixel(&self, place: DVec2) -> DVec2 {
-        let [_, _, _, _, _, _, p1, p2, _, _, _, _, s1, s2, s3, s4, tx, ty] = self.values;
-        let (DVec2 { x, y }, r2) = (place, place.length_squared());
-        let (numerator, denominator) = self.radial(r2);
-        let mut distorted = place * (numerator / denominator);
-        if self.model != LensModel::Fisheye {
-            distorted.x += 2.0 * p1 * x * y + p2 * (r2 + 2.0 * x * x) + r2 * (s1 + r2 * s2);
-            distorted.y += p1 * (r2 + 2.0 * y * y) + 2.0 * p2 * x * y + r2 * (s3 + r2 * s4);
-        }
-        if (tx, ty) != (0.0, 0.0) {
-            let tilted = self.tilt() * distorted.extend(1.0);
-            distorted = tilted.truncate() / tilted.z;
-        }
-        distorted * self.focal() + self.centre()
+        let (radial, coefficients) = (self.model.stages().radial, self.coefficients());
+        let normalised = match self.model {
+            LensModel::Splined(knots) => knots.apply(coefficients, place, |_, _| {}).0,
+            _ if radial == Radial::None => self.polynomial().apply(place),
+            _ => self
+                .polynomial()
+                .apply(place * radial.factor(coefficients, place.length_squared()).value),
+        };
+        normalised * self.focal() + self.centre()
     }
 
-    /// The place on the chart by the single step of Lambers et al. (2018), which knows only k1, k2,
-    /// p1 and p2.
+    /// The pixel of a point in the camera's frame, by the formula alone.
+    pub fn image(&self, point: DVec3) -> Option<DVec2> {
+        Some(self.pixel(self.chart(point)?)).filter(|pixel| pixel.is_finite())
+    }
+
+    /// The pixel and its derivative by the place. Unless the pixel is NaN, `by_parameter` gets the
+    /// derivative by each parameter that bears on it, in the order of their indices.
+    #[inline]
+    pub(super) fn slopes_on_chart(
+        &self,
+        place: DVec2,
+        mut by_parameter: impl FnMut(usize, DVec2),
+    ) -> (DVec2, DMat2) {
+        let (stages, coefficients, focal) =
+            (self.model.stages(), self.coefficients(), self.focal());
+        let in_pixels = |normalised: DVec2, slope: DMat2| {
+            (normalised * focal + self.centre(), DMat2::from_diagonal(focal) * slope)
+        };
+        let by_matrix = |at: DVec2| [DVec2::X * at.x, DVec2::Y * at.y, DVec2::X, DVec2::Y];
+        if let LensModel::Splined(knots) = self.model {
+            let (mut weights, mut count) = ([(0, 0.0); 16], 0);
+            let (normalised, slope) = knots.apply(coefficients, place, |knot, weight| {
+                weights[count] = (knot, weight);
+                count += 1;
+            });
+            if normalised.is_finite() {
+                (0..).zip(by_matrix(normalised)).for_each(|(at, slope)| by_parameter(at, slope));
+                for &(knot, weight) in &weights[..count] {
+                    by_parameter(4 + 2 * knot, DVec2::X * (focal.x * weight));
+                    by_parameter(5 + 2 * knot, DVec2::Y * (focal.y * weight));
+                }
+            }
+            return in_pixels(normalised, slope);
+        }
+        let (factor, polynomial) =
+            (stages.radial.factor(coefficients, place.length_squared()), self.polynomial());
+        let (normalised, outer, by_term) = polynomial.slopes(place * factor.value);
+        let outwards = outer * place;
+        if normalised.is_finite() {
+            let first_term = 4 + coefficients.len() - stages.terms.len();
+            (0..).zip(by_matrix(normalised)).for_each(|(at, slope)| by_parameter(at, slope));
+            for (at, slope) in (4..first_term).zip(factor.by_coefficient) {
+                by_parameter(at, outwards * focal * slope);
+            }
+            for (at, &term) in (first_term..).zip(stages.terms) {
+                by_parameter(at, by_term(term) * focal);
+            }
+        }
+        let bend = outwards * (2.0 * factor.by_square);
+        let slope = outer * factor.value + DMat2::from_cols(bend * place.x, bend * place.y);
+        in_pixels(normalised, slope)
+    }
+
+    /// `image` with its derivatives. If there is one, `by_parameter` gets the derivative by each
+    /// parameter that bears on it, in the order of their indices.
+    #[inline]
+    pub fn slopes(&self, point: DVec3, by_parameter: impl FnMut(usize, DVec2)) -> Option<Slopes> {
+        let (place, by_point) = self.model.stages().chart.slopes(point)?;
+        let (pixel, by_place) = self.slopes_on_chart(place, by_parameter);
+        pixel
+            .is_finite()
+            .then(|| Slopes { pixel, by_point: by_point.map(|slope| by_place * slope) })
+    }
+
+    pub fn has_one_step_inverse(&self) -> bool {
+        self.model.is_related(LensModel::Pinhole)
+    }
+
+    /// The place on the chart by the single step of Lambers et al. (2018).
     pub fn one_step_inverse(&self, pixel: DVec2) -> DVec2 {
-        let [_, _, _, _, k1, k2, p1, p2, ..] = self.values;
-        let place = (pixel - self.centre()) / self.focal();
-        let (DVec2 { x, y }, r2) = (place, place.length_squared());
-        let tangential = DVec2::new(
-            2.0 * p1 * x * y + p2 * (r2 + 2.0 * x * x),
-            p1 * (r2 + 2.0 * y * y) + 2.0 * p2 * x * y,
-        );
-        let slope = 1.0 + r2 * (4.0 * k1 + 6.0 * k2 * r2) + 8.0 * (p1 * y + p2 * x);
-        place - (place * r2 * (k1 + k2 * r2) + tangential) / slope
+        self.polynomial().one_step_inverse((pixel - self.centre()) / self.focal())
     }
 }
 
-/// The model's name on a line, and then the parameters.
+/// The model's name on a line, with a spline's order, columns, rows and degrees, and then the
+/// parameters.
 impl Storable for Lens {
     fn to_output(&self) -> Output {
+        let mut heading = self.model.name().to_owned();
+        if let LensModel::Splined(it) = self.model {
+            heading += &format!(" {} {} {} {}", it.order(), it.columns(), it.rows(), it.degrees());
+        }
         let numbers = self.parameters().iter().flat_map(|value| value.to_le_bytes());
-        Output(self.model.name().bytes().chain(*b"\n").chain(numbers).collect())
+        Output(heading.bytes().chain(*b"\n").chain(numbers).collect())
     }
 
     fn from_output(Output(bytes): &Output) -> Option<Self> {
-        let (name, numbers) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n')?);
-        let model = LensModel::ALL.into_iter().find(|model| model.name().as_bytes() == name)?;
+        let (heading, numbers) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n')?);
+        let model = match Vec::from_iter(std::str::from_utf8(heading).ok()?.split(' '))[..] {
+            [name] => LensModel::ALL.into_iter().find(|model| model.name() == name)?,
+            ["splined", order, columns, rows, degrees] => {
+                let [order, columns, rows] = [order, columns, rows].map(|word| word.parse().ok());
+                LensModel::Splined(Knots::new(order?, columns?, rows?, degrees.parse().ok()?).ok()?)
+            }
+            _ => return None,
+        };
         let values = Vec::from_iter(
             numbers[1..].as_chunks().0.iter().map(|&value| f64::from_le_bytes(value)),
         );

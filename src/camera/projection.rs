@@ -1,42 +1,41 @@
 //! A lens within the region where it is one to one, with its inverse.
 
+use super::radial::Radial;
 use super::{Lens, LensModel};
 use crate::model::{Grid, Size};
-use glam::{DMat2, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 use rayon::prelude::*;
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::f64::consts::TAU;
 
+/// `lens_vertex.wgsl` has the same.
 const AZIMUTHS: usize = 90;
 const SCAN_STEPS: usize = 1000;
 /// In pixels: the inverse must come back this close to count.
 const TOLERANCE: f64 = 1e-7;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Projection {
     pub lens: Lens,
     /// For each azimuth, the radius on the chart of the first fold or pole, if there is one.
     limits: [f64; AZIMUTHS],
+    least_limit: f64,
 }
 
 fn azimuth(index: usize) -> DVec2 {
     DVec2::from_angle(TAU * index as f64 / AZIMUTHS as f64)
 }
 
-fn jacobian(lens: &Lens, place: DVec2) -> DMat2 {
-    let step = 1e-6 * (1.0 + place.length());
-    let along = |axis: DVec2| {
-        (lens.pixel(place + axis * step) - lens.pixel(place - axis * step)) / (2.0 * step)
-    };
-    DMat2::from_cols(along(DVec2::X), along(DVec2::Y))
-}
-
 fn is_regular(lens: &Lens, place: DVec2) -> bool {
     /// Just before a pole, a sliver of directions is spread over the whole plane. That is no answer
     /// either.
     const WIDEST_STRETCH: f64 = 1e3;
-    let (numerator, denominator) = lens.radial(place.length_squared());
-    let stretch = jacobian(lens, place).determinant() / lens.focal().element_product();
-    numerator > 0.0
+    let square = place.length_squared();
+    let factor = lens.model.stages().radial.factor(lens.coefficients(), square).value;
+    let (numerator, denominator) = lens.polynomial().radial(square * factor * factor);
+    let (_, slope) = lens.slopes_on_chart(place, |_, _| {});
+    let stretch = slope.determinant() / lens.focal().element_product();
+    factor > 0.0
+        && numerator > 0.0
         && denominator > 0.0
         && stretch > 0.0
         && (denominator >= 1.0 || stretch < WIDEST_STRETCH)
@@ -44,9 +43,8 @@ fn is_regular(lens: &Lens, place: DVec2) -> bool {
 
 impl Projection {
     pub fn new(lens: Lens) -> Self {
-        let radius = |share: f64| {
-            if lens.model == LensModel::Fisheye { share * PI } else { (share * FRAC_PI_2).tan() }
-        };
+        let stages = lens.model.stages();
+        let radius = |share: f64| stages.chart.radius(share);
         let limit = |index: usize| {
             let is_inside = |share: f64| is_regular(&lens, azimuth(index) * radius(share));
             let Some(step) =
@@ -62,30 +60,34 @@ impl Projection {
             }
             radius(good)
         };
-        let is_plain = lens.coefficients().iter().all(|&coefficient| coefficient == 0.0);
-        Self {
-            lens,
-            limits: if is_plain { [radius(1.0); AZIMUTHS] } else { std::array::from_fn(limit) },
-        }
+        let is_plain =
+            stages.radial == Radial::None && lens.coefficients().iter().all(|&it| it == 0.0);
+        let is_round = lens.polynomial().is_round() && !matches!(lens.model, LensModel::Splined(_));
+        let limits = match (is_plain, is_round) {
+            (true, _) => [radius(1.0); AZIMUTHS],
+            (_, true) => [limit(0); AZIMUTHS],
+            _ => std::array::from_fn(limit),
+        };
+        Self { lens, limits, least_limit: limits.into_iter().fold(f64::INFINITY, f64::min) }
     }
 
     fn holds(&self, place: DVec2) -> bool {
+        if place.length() < 0.98 * self.least_limit {
+            return true;
+        }
         let sector = (place.to_angle().rem_euclid(TAU) / TAU * AZIMUTHS as f64) as usize;
         let (radius, [one, other]) =
             (place.length(), [0, 1].map(|next| self.limits[(sector + next) % AZIMUTHS]));
         radius < 0.98 * one.min(other)
             || (radius < one.max(other) * 1.001
-                && radius < self.widest()
+                && radius < self.lens.model.stages().chart.radius(1.0)
                 && is_regular(&self.lens, place))
     }
 
-    fn widest(&self) -> f64 {
-        if self.lens.model == LensModel::Fisheye { PI } else { f64::INFINITY }
-    }
-
-    /// The radius on the chart within which every azimuth is valid.
-    pub fn valid_chart_radius(&self) -> f64 {
-        self.limits.into_iter().fold(f64::INFINITY, f64::min)
+    /// The radius on the chart within which the model is valid, at even steps of the azimuth from
+    /// the x axis towards y.
+    pub fn valid_chart_radii(&self) -> [f64; AZIMUTHS] {
+        self.limits
     }
 
     /// In pixels from the principal point: within it, every pixel has a ray.
@@ -98,10 +100,8 @@ impl Projection {
 
     /// `None` for a point that the camera cannot see, or that lies beyond a fold or a pole.
     pub fn project(&self, point: DVec3) -> Option<DVec2> {
-        self.lens
-            .chart(point)
-            .filter(|&place| self.holds(place))
-            .map(|place| self.lens.pixel(place))
+        let place = self.lens.chart(point).filter(|&place| self.holds(place))?;
+        Some(self.lens.pixel(place)).filter(|pixel| pixel.is_finite())
     }
 
     /// The unit direction that a pixel sees, by Newton's method with steps that stay in the valid
@@ -115,7 +115,7 @@ impl Projection {
             if miss.length() <= 1e-3 * TOLERANCE {
                 break;
             }
-            let step = jacobian(&self.lens, place).inverse() * miss;
+            let step = self.lens.slopes_on_chart(place, |_, _| {}).1.inverse() * miss;
             let tries = std::iter::successors(Some(step), |step| Some(*step / 2.0))
                 .take(24)
                 .map(|step| place + step);
@@ -143,7 +143,7 @@ impl Projection {
 }
 
 /// A lens with the size of its image.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Camera {
     pub size: Size,
     pub projection: Projection,

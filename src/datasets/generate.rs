@@ -1,7 +1,7 @@
 //! Renders a recipe into files. `docs/recipes.md` describes their layout.
 
 use super::recipe::{Recipe, Shot};
-use crate::formats::camera::{Dialect, encode};
+use crate::formats::camera::encode_whole;
 use crate::formats::{self, disk, npy, sintel};
 use crate::gpu::Gpu;
 use crate::model::{Depth, Image, Plane, Progress};
@@ -74,10 +74,7 @@ impl Recording<'_> {
 
     pub fn write_lens(&self, path: &Path) -> Result<()> {
         let camera = &self.shot.scene.lens;
-        disk::write_whole(
-            path,
-            encode(*camera.lens(), Some(camera.size), Dialect::Opencv, "")?.as_bytes(),
-        )
+        disk::write_whole(path, &encode_whole(camera)?)
     }
 }
 
@@ -130,7 +127,7 @@ impl ImageWriter<'_> {
         }
         disk::write_whole(&self.path("depth", "dpt")?, &sintel::encode_depth(&geometry.depth()))?;
         self.write_plane("range", &geometry.range())?;
-        let lens = scene.lens;
+        let lens = &scene.lens;
         let normals = geometry.normals().data().concat();
         disk::write_whole(
             &self.path("normals", "npy")?,
@@ -138,7 +135,7 @@ impl ImageWriter<'_> {
         )?;
         let objects = Image { channels: vec![geometry.object_ids()], depth: Depth::Sixteen };
         formats::write_image(&self.path("objects", "png")?, &objects)?;
-        let (focal, centre) = (lens.lens().focal(), lens.lens().centre());
+        let (focal, centre) = (lens.lens().axial_focal(), lens.lens().centre());
         let matrix = DMat3::from_cols(DVec3::X * focal.x, DVec3::Y * focal.y, centre.extend(1.0));
         let camera = sintel::encode_camera(matrix, scene.world_to_camera(self.time()));
         disk::write_whole(&self.path("camdata_left", "cam")?, &camera)

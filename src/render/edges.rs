@@ -36,7 +36,7 @@ pub fn expose_at_edges(tracer: &Tracer, sampling: &Sampling, time: f64) -> Resul
         let table = RayTable::loose(
             tracer.gpu,
             &batch.par_iter().flat_map_iter(rays).collect::<Vec<_>>(),
-            camera.lens().focal().x.recip(),
+            camera.lens().axial_focal().x.recip(),
         )?;
         let samples: Vec<[f32; 4]> =
             tracer.gpu.read(&tracer.expose_along(&table, view(sampling.per_side))?)?;

@@ -205,7 +205,7 @@ impl<'a> Tracer<'a> {
             first_band: first_band as u32,
             centre: lens.centre().as_vec2().into(),
             offset: sample.offset.as_vec2().into(),
-            pixel_angle: lens.focal().x.recip() as f32,
+            pixel_angle: lens.axial_focal().x.recip() as f32,
             sample_width: (per_side as f32).sqrt().recip(),
             up: to_camera.transform_vector3(DVec3::Y).as_vec3().into(),
             weight: sample.weight as f32,

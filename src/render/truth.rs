@@ -62,7 +62,7 @@ impl<'a> Geometry<'a> {
 
     /// Unknown where a pixel has no ray, or its point goes where the lens cannot see.
     pub fn flow(&self, time: f64) -> Flow {
-        let (lens, moved) = (self.tracer.scene.lens, self.moved(time));
+        let (lens, moved) = (&self.tracer.scene.lens, self.moved(time));
         Flow::from_fn(lens.size.width, lens.size.height, |x, y| {
             let step = lens
                 .projection
@@ -75,7 +75,7 @@ impl<'a> Geometry<'a> {
 
     /// Set where the point is hidden, turned away or outside the image at `time`.
     pub fn occlusions(&self, time: f64) -> Result<Mask> {
-        let (lens, moved) = (self.tracer.scene.lens, self.moved(time));
+        let (lens, moved) = (&self.tracer.scene.lens, self.moved(time));
         let hits =
             self.tracer.probe_pixels(time, &moved.map(|moved| moved.point.try_normalize()))?;
         Ok(moved.zip_map(&hits, |Moved { point, normal }, hit| {

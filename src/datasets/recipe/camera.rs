@@ -73,7 +73,7 @@ fn optics(fields: &Fields, assets: &Assets) -> Result<Camera> {
         Some(value) => return Err(value.must_be("[fx, fy, cx, cy]")),
         None => {
             let plain = Camera::with_field_of_view(size, fields.number("fov", 60.0, 0.1..=170.0)?);
-            std::array::from_fn(|index| plain.lens().parameters()[index])
+            plain.lens().matrix()
         }
     };
     let coefficients = distortion

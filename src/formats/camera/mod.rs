@@ -1,23 +1,34 @@
 //! Camera files, recognised by their content. Whatever they mean by a pixel's centre, here it is 0.
 
+mod basalt;
+mod camodocal;
 mod colmap;
 mod kalibr;
 mod kitti;
 mod mrcal;
 mod nerfstudio;
+mod numpy;
 mod opencv;
+mod orb_slam;
+pub mod rig;
+mod ros;
+mod syntax;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod write;
+
+pub use write::{Dialect, encode, encode_whole};
 
 use super::{disk, text};
 use crate::camera::{Lens, LensModel};
 use crate::model::Size;
 use crate::model::text::{Usage, unknown_name};
 use anyhow::{Context, Result, bail, ensure};
+use std::io::Read;
 use std::path::Path;
 
-pub const EXTENSIONS: [&str; 6] = ["yaml", "yml", "json", "xml", "cameramodel", "txt"];
+pub const EXTENSIONS: [&str; 7] = ["yaml", "yml", "json", "xml", "cameramodel", "txt", "npz"];
 
 /// One camera of a file.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +40,9 @@ pub struct Entry {
     /// What the file leaves open, and how it was read.
     pub notes: Vec<String>,
 }
+
+/// A file's cameras by name. One that cannot be read does not affect the others.
+type Cameras = Vec<(String, Result<Entry>)>;
 
 /// What a user knows that a file does not say.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -51,12 +65,12 @@ fn parse_size(text: &str) -> Result<Size> {
 }
 
 impl Entry {
-    fn new(name: impl ToString, size: Option<Size>, lens: Lens) -> Self {
-        Self { name: name.to_string(), size, lens: Some(lens), notes: Vec::new() }
+    fn new(size: Option<Size>, lens: Lens) -> Self {
+        Self { name: String::new(), size, lens: Some(lens), notes: Vec::new() }
     }
 
     pub fn required_lens(&self) -> Result<Lens> {
-        self.lens.context("it gives only a field of view; add --size WIDTHxHEIGHT")
+        self.lens.clone().context("it gives only a field of view; add --size WIDTHxHEIGHT")
     }
 
     pub fn required_size(&self) -> Result<Size> {
@@ -64,119 +78,125 @@ impl Entry {
     }
 }
 
-pub fn read_all(path: &Path, hints: &Hints) -> Result<Vec<Entry>> {
-    let mut entries = disk::decoding(path, || {
-        ensure!(
-            super::extension(path) != "bin",
-            "COLMAP's binary models are not read; convert it with `colmap model_converter \
-             --output_type TXT`"
-        );
-        decode(&disk::read_at_most(path, text::LARGEST_FILE)?, hints)
-    })?;
-    if let Some(name) = &hints.name {
-        let unknown = unknown_name("camera", name, entries.iter().map(|entry| &entry.name));
-        entries.retain(|entry| entry.name == *name);
-        ensure!(!entries.is_empty(), Usage(format!("{}: {unknown}", path.display())));
-    }
-    for entry in &mut entries {
-        if let Some((own, wish)) = entry.size.zip(hints.size) {
-            ensure!(
-                own == wish,
-                "{}: camera {} is for {own} pixels, not {wish}",
-                path.display(),
-                entry.name
-            );
+/// By its name, or for NumPy's archives by the names of their arrays.
+pub fn is_camera_file(path: &Path) -> bool {
+    path.is_file()
+        && match super::extension(path).as_str() {
+            "npz" => numpy::holds_camera(path),
+            "bin" => path.file_stem().is_some_and(|stem| stem == "cameras"),
+            "gz" => ["yml", "yaml", "xml", "json"]
+                .contains(&super::extension(&path.with_extension("")).as_str()),
+            other => EXTENSIONS.contains(&other),
         }
-        entry.size = entry.size.or(hints.size);
+}
+
+fn read(path: &Path, hints: &Hints) -> Result<Cameras> {
+    let mut cameras =
+        disk::decoding(path, || decode(&disk::read_at_most(path, text::LARGEST_FILE)?, hints))?;
+    if let Some(wanted) = &hints.name {
+        let unknown = unknown_name("camera", wanted, cameras.iter().map(|(name, _)| name));
+        cameras.retain(|(name, _)| name == wanted);
+        ensure!(!cameras.is_empty(), Usage(format!("{}: {unknown}", path.display())));
+    }
+    Ok(cameras)
+}
+
+/// Those that can be read, the first with a note on the others.
+fn usable(path: &Path, cameras: Cameras, hints: &Hints) -> Result<Vec<Entry>> {
+    const MOST_NOTES: usize = 12;
+    let (mut entries, mut refusals) = (Vec::new(), Vec::new());
+    for (name, entry) in cameras {
+        match entry {
+            Ok(entry) => {
+                if let Some((own, wish)) = entry.size.zip(hints.size).filter(|it| it.0 != it.1) {
+                    bail!("{}: camera {name} is for {own} pixels, not {wish}", path.display());
+                }
+                entries.push(Entry { name, size: entry.size.or(hints.size), ..entry });
+            }
+            Err(cause) => refusals.push((name, cause)),
+        }
+    }
+    let Some(first) = entries.first_mut() else {
+        let (name, cause) = refusals.remove(0);
+        return Err(cause.context(format!("camera {name}")).context(path.display().to_string()));
+    };
+    let note = |(name, cause): &(String, _)| format!("beside it, {name} is left out: {cause:#}");
+    first.notes.extend(refusals.iter().take(MOST_NOTES).map(note));
+    if refusals.len() > MOST_NOTES {
+        first.notes.push(format!("{} cameras are left out in all", refusals.len()));
     }
     Ok(entries)
 }
 
+pub fn read_all(path: &Path, hints: &Hints) -> Result<Vec<Entry>> {
+    usable(path, read(path, hints)?, hints)
+}
+
 pub fn read_one(path: &Path, hints: &Hints) -> Result<Entry> {
-    let mut entries = read_all(path, hints)?;
-    let names: Vec<&str> = entries.iter().take(12).map(|entry| entry.name.as_str()).collect();
+    let cameras = read(path, hints)?;
+    let names: Vec<&str> = cameras.iter().take(12).map(|(name, _)| name.as_str()).collect();
     ensure!(
-        entries.len() == 1,
+        cameras.len() == 1 || cameras.iter().all(|(_, entry)| entry.is_err()),
         Usage(format!(
             "{}: it holds the cameras {}; pick one with --camera",
             path.display(),
             names.join(", ")
         ))
     );
-    Ok(entries.remove(0))
+    Ok(usable(path, cameras, hints)?.remove(0))
 }
 
-fn decode(bytes: &[u8], hints: &Hints) -> Result<Vec<Entry>> {
-    let text = text::decode(bytes)?;
-    let mut entries = colmap::decode(&text)?;
-    if entries.is_empty() {
-        let tree = tree::parse(&text)?;
-        for reader in
-            [mrcal::decode, nerfstudio::decode, kitti::decode, kalibr::decode, opencv::decode]
-        {
-            if entries.is_empty() {
-                entries = reader(&tree, hints)?;
-            }
-        }
-    }
+/// There is at least one.
+fn decode(bytes: &[u8], hints: &Hints) -> Result<Cameras> {
+    let cameras = match bytes {
+        [b'P', b'K', 3, 4, ..] => opencv::decode(&numpy::parse(bytes)?, hints),
+        [0x1f, 0x8b, 8, ..] => decode_text(&text::decode(&unzipped(bytes)?)?, hints)?,
+        // COLMAP's starts with a count, whose upper half is 0.
+        [_, _, _, _, 0, 0, 0, 0, ..] => colmap::decode_binary(bytes)?,
+        _ => decode_text(&text::decode(bytes)?, hints)?,
+    };
     ensure!(
-        !entries.is_empty(),
-        "it describes no camera in the manner of OpenCV, ROS, Kalibr, EuRoC, COLMAP, mrcal, KITTI \
-         or nerfstudio"
+        !cameras.is_empty(),
+        "it describes no camera in the manner of OpenCV, ROS, Kalibr, EuRoC, Basalt, ORB-SLAM, \
+         CamOdoCal, COLMAP, mrcal, KITTI or nerfstudio"
     );
-    Ok(entries)
+    Ok(cameras)
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub enum Dialect {
-    Opencv,
-    Ros,
-    Kalibr,
-    Colmap,
-    Mrcal,
+/// OpenCV compresses a file whose name ends in `.gz`.
+fn unzipped(bytes: &[u8]) -> Result<Vec<u8>> {
+    let mut text = Vec::new();
+    let mut source = flate2::read::GzDecoder::new(bytes).take(text::LARGEST_FILE as u64 + 1);
+    source.read_to_end(&mut text).context("the compressed file is damaged")?;
+    ensure!(
+        text.len() <= text::LARGEST_FILE,
+        "it unpacks to over {} MiB",
+        text::LARGEST_FILE >> 20
+    );
+    Ok(text)
 }
 
-/// `extension` picks YAML, XML or JSON for OpenCV. A lens that the dialect cannot hold whole is
-/// refused.
-pub fn encode(lens: Lens, size: Option<Size>, dialect: Dialect, extension: &str) -> Result<String> {
-    use LensModel::{Fisheye, OpenCv4, OpenCv5, OpenCv8, OpenCv12, Pinhole};
-    let (name, models): (_, &[LensModel]) = match dialect {
-        Dialect::Opencv => return Ok(opencv::encode(lens, size, extension)),
-        Dialect::Ros => ("ROS", &[OpenCv5, OpenCv8, Fisheye]),
-        Dialect::Kalibr => ("Kalibr", &[Pinhole, OpenCv4, Fisheye]),
-        Dialect::Colmap => ("COLMAP", &[Pinhole, OpenCv4, OpenCv8, Fisheye]),
-        Dialect::Mrcal => ("mrcal", &[Pinhole, OpenCv4, OpenCv5, OpenCv8, OpenCv12]),
-    };
-    let Some(fitted) = lens.exactly_as(models) else {
-        let largest = models
-            .iter()
-            .filter(|&&model| model != Fisheye)
-            .map(|model| model.count())
-            .max()
-            .unwrap_or(0);
-        let lost = lens
-            .model
-            .parameter_names()
-            .iter()
-            .zip(lens.parameters())
-            .skip(4 + largest)
-            .filter(|(_, value)| **value != 0.0);
-        let lost: Vec<&str> = lost.map(|(name, _)| *name).collect();
-        ensure!(
-            lost.is_empty(),
-            "{name} has no place for {}; calibrate with a model that it has, or convert to opencv",
-            lost.join(", ")
-        );
-        bail!("{name} has no model like {}", lens.model.name());
-    };
-    let size =
-        size.with_context(|| format!("{name} needs the image size; add --size WIDTHxHEIGHT"))?;
-    Ok(match dialect {
-        Dialect::Kalibr => kalibr::encode(fitted, size),
-        Dialect::Colmap => colmap::encode(fitted, size),
-        Dialect::Mrcal => mrcal::encode(fitted, size),
-        Dialect::Ros | Dialect::Opencv => opencv::encode_ros(fitted, size),
-    })
+/// Each reader finds nothing in a file of another kind.
+fn decode_text(text: &str, hints: &Hints) -> Result<Cameras> {
+    let mut by_lines = [colmap::decode, kitti::decode].into_iter().map(|reader| reader(text));
+    if let Some(cameras) = by_lines.find(|cameras| !cameras.is_empty()) {
+        return Ok(cameras);
+    }
+    let tree = syntax::parse(text)?;
+    if let Some(kind) = tree.get(&["sensor_type"]).map(tree::Tree::text) {
+        ensure!(kind == "camera", "it describes a sensor of type '{kind}', not a camera");
+    }
+    let readers = [
+        mrcal::decode,
+        nerfstudio::decode,
+        basalt::decode,
+        kalibr::decode,
+        camodocal::decode,
+        orb_slam::decode,
+        opencv::decode,
+    ];
+    let mut found = readers.into_iter().map(|reader| reader(&tree, hints));
+    Ok(found.find(|cameras| !cameras.is_empty()).unwrap_or_default())
 }
 
 /// Exact, with a point and no exponent, which every YAML reader takes for a float.
@@ -226,4 +246,20 @@ fn lens_of(model: &str, matrix: [f64; 4], coefficients: &[f64]) -> Result<Lens> 
         _ => bail!("the distortion model '{model}' is not supported"),
     };
     Lens::new(LensModel::with_count(coefficients.len(), is_fisheye)?, matrix, coefficients)
+}
+
+/// From a width and a height that may both be missing.
+fn optional_size(sides: [Option<f64>; 2]) -> Result<Option<Size>> {
+    match sides {
+        [Some(width), Some(height)] => size_of(&[width, height]).map(Some),
+        [None, None] => Ok(None),
+        _ => bail!("it gives only one of the image's width and height"),
+    }
+}
+
+/// From fx, fy, cx, cy and the coefficients.
+fn lens_from(model: LensModel, values: &[f64]) -> Result<Lens> {
+    let (matrix, coefficients) =
+        values.split_first_chunk().context("the intrinsics do not start with fx, fy, cx, cy")?;
+    Lens::new(model, *matrix, coefficients)
 }

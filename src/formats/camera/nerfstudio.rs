@@ -1,12 +1,13 @@
 //! The `transforms.json` of nerfstudio and its kin, which put the first pixel's centre at 0.5.
 
 use super::tree::Tree;
-use super::{Entry, Hints, size_of};
+use super::{Cameras, Entry, Hints, size_of};
 use crate::camera::{Lens, LensModel};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
+use std::collections::HashSet;
 
 /// A camera that frames share is named after the first of them.
-pub fn decode(tree: &Tree, hints: &Hints) -> Result<Vec<Entry>> {
+pub fn decode(tree: &Tree, hints: &Hints) -> Cameras {
     let has_own = |layer: &Tree| layer.get(&["fl_x", "camera_angle_x"]).is_some();
     let mut layers = Vec::from_iter(has_own(tree).then(|| ("top".to_owned(), tree)));
     if let Some(Tree::List(frames)) = tree.get(&["frames"]) {
@@ -18,17 +19,17 @@ pub fn decode(tree: &Tree, hints: &Hints) -> Result<Vec<Entry>> {
                 .map(|(index, frame)| (format!("frames[{index}]"), frame)),
         );
     }
-    let mut entries: Vec<Entry> = Vec::new();
+    let (mut cameras, mut seen) = (Vec::new(), HashSet::new());
     for (name, own) in layers {
-        let entry = camera(&name, [own, tree], hints).with_context(|| format!("camera {name}"))?;
-        if entries.iter().all(|other| (other.size, other.lens) != (entry.size, entry.lens)) {
-            entries.push(entry);
+        let entry = camera([own, tree], hints);
+        if seen.insert(format!("{:?}", entry.as_ref().map_err(ToString::to_string))) {
+            cameras.push((name, entry));
         }
     }
-    Ok(entries)
+    cameras
 }
 
-fn camera(name: &str, layers: [&Tree; 2], hints: &Hints) -> Result<Entry> {
+fn camera(layers: [&Tree; 2], hints: &Hints) -> Result<Entry> {
     let number = |key| anyhow::Ok(layers[0].number(&[key])?.or(layers[1].number(&[key])?));
     let text = |key| layers.iter().find_map(|layer| layer.get(&[key])).map(Tree::text);
     let own_size = number("w")?
@@ -48,11 +49,11 @@ fn camera(name: &str, layers: [&Tree; 2], hints: &Hints) -> Result<Entry> {
     let (Some(fx), Some(cx), Some(cy)) =
         (focal(0, "fl_x", "camera_angle_x")?, centre(0, "cx")?, centre(1, "cy")?)
     else {
-        return Ok(Entry { name: name.into(), size: None, lens: None, notes: Vec::new() });
+        return Ok(Entry { name: String::new(), size: None, lens: None, notes: Vec::new() });
     };
     let is_fisheye = match text("camera_model") {
         None | Some("OPENCV" | "PINHOLE" | "SIMPLE_PINHOLE" | "SIMPLE_RADIAL" | "RADIAL") => {
-            text("is_fisheye") == Some("true")
+            text("is_fisheye").is_some_and(|flag| flag == "1" || flag.eq_ignore_ascii_case("true"))
         }
         Some("OPENCV_FISHEYE") => true,
         Some(other) => bail!("the camera model '{other}' is not supported"),
@@ -76,7 +77,6 @@ fn camera(name: &str, layers: [&Tree; 2], hints: &Hints) -> Result<Entry> {
     };
     let matrix = [fx, focal(1, "fl_y", "camera_angle_y")?.unwrap_or(fx), cx, cy];
     Ok(Entry::new(
-        name,
         own_size,
         Lens::new(LensModel::with_count(coefficients.len(), is_fisheye)?, matrix, &coefficients)?,
     ))

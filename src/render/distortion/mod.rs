@@ -7,7 +7,7 @@ mod tessellation;
 mod vertex;
 
 use super::{Sampling, Tracer};
-use crate::camera::{Lens, LensModel};
+use crate::camera::Lens;
 use crate::model::text::{split_at_colon, unknown_name};
 use crate::model::{Flow, Grid, Method, Parameter, Settings};
 use anyhow::{Context, Result, ensure};
@@ -117,7 +117,8 @@ impl LensMethod {
     }
 
     pub fn method(&self) -> Method {
-        Method::new(self.settings.method_name(self.base_name), "1", self.settings.all_values())
+        let version = if self.technique == Technique::Vertex { "2" } else { "1" };
+        Method::new(self.settings.method_name(self.base_name), version, self.settings.all_values())
     }
 
     /// Does what a renderer does once: tessellating, tabling the inverse and compiling shaders.
@@ -133,8 +134,10 @@ impl LensMethod {
             Technique::OneStep => {
                 let lens = camera.lens();
                 ensure!(
-                    lens.model != LensModel::Fisheye,
-                    "the one-step inverse is not defined for a fisheye"
+                    lens.has_one_step_inverse(),
+                    "the one-step inverse is defined for OpenCV's k1, k2, p1 and p2, and not for \
+                     the model {}; post-exact has the converged one",
+                    lens.model.name()
                 );
                 let places = camera.for_each_pixel(|pixel| {
                     Some(lens.one_step_inverse(pixel)).filter(|place| place.is_finite())

@@ -28,7 +28,7 @@ pub struct Post<'a> {
 }
 
 impl<'a> Post<'a> {
-    /// From a picture with the camera's own size and matrix.
+    /// From a picture with the camera's own size, principal point and scale there.
     pub fn plain(tracer: &'a Tracer<'a>, time: f64, places: &Places) -> Result<Self> {
         let camera = &tracer.scene.lens;
         Self::new(
@@ -51,7 +51,7 @@ impl<'a> Post<'a> {
             (low.min(place), high.max(place))
         });
         let (low, high) = (low.max(DVec2::splat(-WIDEST)), high.min(DVec2::splat(WIDEST)));
-        let (width, own) = (places.size().width, tracer.scene.lens.lens().focal());
+        let (width, own) = (places.size().width, tracer.scene.lens.lens().axial_focal());
         let closest = |step: usize| {
             let pairs = places.data().iter().zip(places.data().iter().skip(step));
             pairs
@@ -86,15 +86,8 @@ impl<'a> Post<'a> {
         let bindings = [Binding::Uniform, Binding::Input, Binding::Input, Binding::Output];
         let kernel =
             gpu.kernel(include_str!("../../../shaders/lens_post.wgsl"), "resample", &bindings)?;
-        Ok(Self {
-            tracer,
-            time,
-            pinhole,
-            table: RayTable::of(gpu, &pinhole.rays())?,
-            sources,
-            kernel,
-            inputs,
-        })
+        let table = RayTable::of(gpu, &pinhole.rays())?;
+        Ok(Self { tracer, time, pinhole, table, sources, kernel, inputs })
     }
 }
 

@@ -22,14 +22,22 @@ struct Uniforms {
     centre: [f32; 2],
     size: [f32; 2],
     frustum: f32,
-    valid_radius: f32,
+    chart: u32,
+    law: [f32; 8],
     numerator: [f32; 4],
     denominator: [f32; 4],
     prism: [f32; 4],
     tangential: [f32; 2],
-    is_fisheye: u32,
-    padding: u32,
+    radial: u32,
+    density: f32,
+    knots: [u32; 4],
     tilt: [[f32; 4]; 3],
+    valid_radii: [f32; 96],
+}
+
+/// As many of `values` as fit, and then zeros.
+fn padded<const N: usize>(values: &[f64]) -> [f32; N] {
+    std::array::from_fn(|index| values.get(index).map_or(0.0, |&value| value as f32))
 }
 
 pub struct Vertex<'a> {
@@ -59,29 +67,38 @@ impl<'a> Vertex<'a> {
             );
             least_cosine = least_cosine.min(ray.z);
         }
-        let corners = tessellate(
+        let mut corners = tessellate(
             &tracer.scene,
             time,
-            edge / lens.focal().max_element(),
+            edge / lens.axial_focal().max_element(),
             least_cosine.acos(),
         )?;
 
-        let is_fisheye = lens.model == LensModel::Fisheye;
-        let k = |index: usize| lens.coefficients().get(index).map_or(0.0, |&value| value as f32);
-        let tilt = lens.tilt();
-        let uniforms = Uniforms {
+        let (stages, polynomial, vertices) =
+            (lens.model.stages(), lens.polynomial(), corners.len());
+        let ([n1, n2, n3, n4, d1, d2, d3, p1, p2, s1, s2, s3, s4, ..], tilt) =
+            (polynomial.0.map(|value| value as f32), polynomial.tilt());
+        let mut uniforms = Uniforms {
             focal: lens.focal().as_vec2().into(),
             size: size.as_vec2().into(),
             frustum: (reach + delta) as f32,
-            valid_radius: camera.projection.valid_chart_radius() as f32,
-            numerator: if is_fisheye { [0, 1, 2, 3].map(k) } else { [k(0), k(1), k(4), 0.0] },
-            denominator: [k(5), k(6), k(7), 0.0],
-            prism: [8, 9, 10, 11].map(k),
-            tangential: if is_fisheye { [0.0; 2] } else { [2, 3].map(k) },
-            is_fisheye: is_fisheye.into(),
+            chart: stages.chart as u32,
+            law: padded(lens.coefficients()),
+            numerator: [n1, n2, n3, n4],
+            denominator: [d1, d2, d3, 0.0],
+            prism: [s1, s2, s3, s4],
+            tangential: [p1, p2],
+            radial: stages.radial as u32,
             tilt: std::array::from_fn(|column| tilt.col(column).as_vec3().extend(0.0).into()),
+            valid_radii: padded(&camera.projection.valid_chart_radii()),
             ..Uniforms::zeroed()
         };
+        if let LensModel::Splined(knots) = lens.model {
+            uniforms.density = knots.density() as f32;
+            uniforms.knots =
+                [knots.columns(), knots.rows(), knots.order(), vertices].map(|it| it as u32);
+            corners.extend(lens.coefficients().chunks(2).map(padded::<4>));
+        }
         let source = include_str!("../../../shaders/lens_vertex.wgsl");
         Ok(Self {
             tracer,
@@ -94,7 +111,7 @@ impl<'a> Vertex<'a> {
                 Target::Words,
             )?,
             inputs: [gpu.uniform(&uniforms), gpu.storage(&corners)?],
-            vertices: corners.len(),
+            vertices,
             table: RayTable::paintable(gpu, camera.size)?,
         })
     }

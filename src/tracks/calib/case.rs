@@ -81,7 +81,7 @@ impl Case for CalibrationCase {
         let (judge, calibration) =
             (&self.judge, Calibration::flat(own::read(&paths[0], self.judge.size)?));
         let mut evaluation =
-            judge.judge(judge.neutral_detector(), &calibration, |_, _| Ok(calibration))?;
+            judge.judge(judge.neutral_detector(), &calibration, |_, _| Ok(calibration.clone()))?;
         evaluation
             .warnings
             .push("its held-out error is too low if it was fitted to these very pictures".into());

@@ -25,8 +25,9 @@ fn trial(folder: &Path, progress: &dyn Progress) -> Result<Item> {
 
 fn verdict(evaluation: &Evaluation) -> Result<String> {
     let lens = evaluation.output.as_ref().and_then(Lens::from_output);
-    let [fx, fy, cx, cy] =
-        std::array::from_fn(|index| lens.map_or(f64::NAN, |lens| lens.parameters()[index]));
+    let [fx, fy, cx, cy] = std::array::from_fn(|index| {
+        lens.as_ref().map_or(f64::NAN, |lens| lens.parameters()[index])
+    });
     let facts = format!(
         "fx, fy, cx and cy are 500, 480, 330 and 230, and it finds {fx:.1}, {fy:.1}, {cx:.1} and \
          {cy:.1}"

@@ -124,7 +124,7 @@ pub const PARAMETER_ERROR: Metric = Metric {
 
 #[test]
 fn every_parameter_of_every_model_is_declared() {
-    for model in LensModel::ALL {
+    for model in LensModel::OPENCV {
         assert_eq!(Vec::from_iter(parameters_of(model).map(|it| it.name)), model.parameter_names());
     }
 }

@@ -5,8 +5,7 @@ use crate::camera::Camera;
 use crate::datasets::folders::file_name;
 use crate::datasets::recipe::RecipeText;
 use crate::datasets::{Converter, Found, ImportOptions, Layouts, arguments_of, item_folders};
-use crate::formats::camera::{EXTENSIONS, Hints, read_all};
-use crate::formats::extension;
+use crate::formats::camera::{Hints, is_camera_file, read_all};
 use crate::model::text::Usage;
 use crate::model::{Item, ItemFile, Size};
 use crate::render::MAX_PIXELS;
@@ -30,7 +29,7 @@ impl Layouts for LensLayouts {
     fn converter(&self, path: &Path, options: &ImportOptions) -> Result<Option<Converter>> {
         let hints: Hints = options.get()?;
         let has_hints = hints.name.is_some() || hints.size.is_some() || hints.is_fisheye;
-        let is_camera = path.is_file() && EXTENSIONS.contains(&extension(path).as_str());
+        let is_camera = is_camera_file(path);
         ensure!(
             is_camera || !has_hints,
             Usage(format!(

@@ -1,7 +1,6 @@
 //! The shared ways of rendering distortion, as this track's methods.
 
 use super::item::CAMERA;
-use crate::camera::LensModel;
 use crate::formats::camera::{Hints, read_one};
 use crate::model::{Item, Method};
 use crate::render::distortion::LensMethod;
@@ -25,5 +24,5 @@ pub fn sets() -> Vec<(&'static str, Vec<String>)> {
 
 pub fn suits(method: &Method, item: &Item) -> bool {
     let lens = || read_one(&item.path(CAMERA)?, &Hints::default()).ok()?.lens;
-    method.name != "post" || lens().is_none_or(|lens| lens.model != LensModel::Fisheye)
+    method.name != "post" || lens().is_none_or(|lens| lens.has_one_step_inverse())
 }

@@ -1,12 +1,13 @@
 //! `fieldbench camera`: its spelling and its work.
 
 mod remap;
+mod target;
 
 use super::CalibrationTrack;
 use super::scores::stored_lens;
-use crate::camera::{Camera, Lens, Projection};
+use crate::camera::{Camera, Projection};
 use crate::formats;
-use crate::formats::camera::{self, Dialect, Entry, Hints};
+use crate::formats::camera::{self, Entry, Hints};
 use crate::model::text::{Usage, counted};
 use crate::model::{Size, Table, Value};
 use crate::tracks::{Host, ResultQuery, Run, Track, Verdict};
@@ -16,6 +17,7 @@ use glam::DVec2;
 use remap::remap;
 use std::io::BufRead;
 use std::path::PathBuf;
+use target::Target;
 
 /// Read, convert and apply camera files, and save calibrations as such
 #[derive(Parser)]
@@ -24,7 +26,7 @@ pub enum CameraCommand {
     /// List the cameras in a file
     #[command(after_help = "Example:\n  fieldbench camera show camchain.yaml --format csv")]
     Show(Source),
-    /// Write a camera for another tool; refuses to drop coefficients
+    /// Write a camera for another tool; changes the lens only with --fit
     #[command(after_help = "Example:\n  fieldbench camera convert cameras.txt --camera 2 --to \
                             ros --output left.yaml")]
     Convert {
@@ -60,20 +62,10 @@ pub enum CameraCommand {
 
 #[derive(Args)]
 pub struct Source {
-    /// A camera file of OpenCV, ROS, Kalibr, EuRoC, COLMAP, mrcal, KITTI or nerfstudio
+    /// A camera file of OpenCV, ROS, Kalibr, Basalt, ORB-SLAM, COLMAP, mrcal, KITTI and others
     file: PathBuf,
     #[command(flatten)]
     hints: Hints,
-}
-
-#[derive(Args)]
-pub struct Target {
-    /// The tool to write for
-    #[arg(long, default_value = "opencv")]
-    to: Dialect,
-    /// For OpenCV, .xml and .json pick these formats over YAML [default: stdout]
-    #[arg(long, value_name = "FILE")]
-    output: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -97,8 +89,10 @@ impl Source {
     }
 
     fn tell(&self, host: &dyn Host, entry: &Entry) {
-        let folding =
-            entry.size.zip(entry.lens).and_then(|(size, lens)| Camera::new(size, lens).folding());
+        let folding = entry
+            .size
+            .zip(entry.lens.clone())
+            .and_then(|(size, lens)| Camera::new(size, lens).folding());
         for note in entry.notes.iter().chain(&folding) {
             host.progress().warn(&format!("{}, camera {}: {note}", self.name(), entry.name));
         }
@@ -106,25 +100,6 @@ impl Source {
 
     fn name(&self) -> String {
         self.file.display().to_string()
-    }
-}
-
-impl Target {
-    fn encode(&self, lens: Lens, size: Option<Size>) -> Result<String> {
-        camera::encode(
-            lens,
-            size,
-            self.to,
-            &self.output.as_deref().map(formats::extension).unwrap_or_default(),
-        )
-    }
-
-    fn write(&self, host: &dyn Host, text: &str) -> Result<Verdict> {
-        match &self.output {
-            Some(path) => formats::output::write(path, "a camera file", text.as_bytes())
-                .map(|()| Verdict::Done),
-            None => host.print(&mut |out| Ok(out.write_all(text.as_bytes())?)),
-        }
     }
 }
 
@@ -153,13 +128,8 @@ impl Run for CameraCommand {
                     Usage(format!("{} is the input; choose another --output", source.name()))
                 );
                 let entry = source.one(host, None)?;
-                target.write(
-                    host,
-                    &entry
-                        .required_lens()
-                        .and_then(|lens| target.encode(lens, entry.size))
-                        .context(source.name())?,
-                )
+                let lens = entry.required_lens().context(source.name())?;
+                target.write(host, &lens, entry.size).context(source.name())
             }
             Self::Distort(mapping) => {
                 map(host, mapping, Projection::distort, Projection::undistort)
@@ -180,11 +150,13 @@ fn table(entries: &[Entry]) -> Table {
         let mut row = vec![Value::text(&entry.name)];
         row.extend(sides.map(|side| side.map_or(Value::Missing, |side| Value::Count(side as u64))));
         row.extend(
-            (0..4).map(|index| Value::number(entry.lens.map(|lens| lens.parameters()[index]))),
+            (0..4).map(|index| {
+                Value::number(entry.lens.as_ref().map(|lens| lens.parameters()[index]))
+            }),
         );
-        row.push(Value::text(entry.lens.map_or("pinhole", |lens| lens.model.name())));
+        row.push(Value::text(entry.lens.as_ref().map_or("pinhole", |lens| lens.model.name())));
         row.push(Value::Numbers(
-            entry.lens.map(|lens| lens.coefficients().to_vec()).unwrap_or_default(),
+            entry.lens.as_ref().map(|lens| lens.coefficients().to_vec()).unwrap_or_default(),
         ));
         row
     };
@@ -200,7 +172,7 @@ fn save(host: &dyn Host, query: &ResultQuery, target: &Target) -> Result<Verdict
     let found = Vec::from_iter(
         results.iter().filter_map(|result| Some((result, stored_lens(&result.scores)?))),
     );
-    let fitting = found.iter().find(|(_, lens)| target.encode(*lens, Some(set.size)).is_ok());
+    let fitting = found.iter().find(|(_, lens)| target.holds(lens));
     let (best, lens) = fitting.or(found.first()).with_context(|| {
         let track = CalibrationTrack.name();
         format!(
@@ -208,10 +180,9 @@ fn save(host: &dyn Host, query: &ResultQuery, target: &Target) -> Result<Verdict
             set.name
         )
     })?;
-    let text = target.encode(*lens, Some(set.size)).with_context(|| best.method.clone())?;
     host.say(&format!("The camera of {}", best.method));
     best.warnings.iter().for_each(|warning| host.progress().warn(warning));
-    target.write(host, &text)
+    target.write(host, lens, Some(set.size)).with_context(|| best.method.clone())
 }
 
 type Map = fn(&Projection, DVec2) -> Option<DVec2>;

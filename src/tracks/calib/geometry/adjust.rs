@@ -101,7 +101,7 @@ impl<'v> Problem<'v> {
     fn linearise(&self, state: &State) -> Vec<DMatrix<f64>> {
         let (calibration, lens) = (&state.calibration, &state.calibration.lens);
         let nudge = |index: usize| {
-            let (mut nudged, step) = (*lens, 1e-7 * (1.0 + lens.parameters()[index].abs()));
+            let (mut nudged, step) = (lens.clone(), 1e-7 * (1.0 + lens.parameters()[index].abs()));
             nudged.parameters_mut()[index] += step;
             (nudged, step)
         };
@@ -181,7 +181,8 @@ impl<'v> Problem<'v> {
     fn step(&self, state: &State, products: &[DMatrix<f64>], damping: f64) -> Option<State> {
         let Reduced { normal, gradient, followers } =
             self.reduce(products, &state.calibration, damping);
-        let (step, mut calibration) = (normal.cholesky()?.solve(&gradient), state.calibration);
+        let (step, mut calibration) =
+            (normal.cholesky()?.solve(&gradient), state.calibration.clone());
         let values = calibration
             .lens
             .parameters_mut()
@@ -221,8 +222,10 @@ impl<'v> Problem<'v> {
 /// The standard deviation of each lens parameter, as least squares with independent corner errors
 /// would have it. `None` if the views do not determine them.
 pub fn deviations(calibration: &Calibration, views: &[&View], poses: &[Pose]) -> Option<Vec<f64>> {
-    let (problem, state) =
-        (Problem::least_squares(views), State { calibration: *calibration, poses: poses.into() });
+    let (problem, state) = (
+        Problem::least_squares(views),
+        State { calibration: calibration.clone(), poses: poses.into() },
+    );
     let normal = problem.reduce(&problem.linearise(&state), calibration, 0.0).normal;
     let values: usize = views.iter().map(|view| 2 * view.len()).sum();
     let variance =

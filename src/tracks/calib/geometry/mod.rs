@@ -28,7 +28,7 @@ impl Corner {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Calibration {
     pub lens: Lens,
     /// How much of each of the `warp_terms` the board has. `None` if it is taken to be ideal.
@@ -63,7 +63,7 @@ impl Calibration {
 
     /// The pose of least squared error for each view.
     pub fn poses(&self, views: &[&View]) -> Vec<Pose> {
-        let projection = Projection::new(self.lens);
+        let projection = Projection::new(self.lens.clone());
         views.iter().map(|view| pose::find(self, view, |pixel| projection.ray(pixel))).collect()
     }
 

@@ -79,7 +79,7 @@ pub fn chessboard(
 /// picture, and shows the whole board across about `share` of its width.
 fn place(camera: &Camera, size: DVec2, aim: DVec2, share: f64, turn: DQuat) -> Option<DAffine3> {
     let half = DVec2::new(camera.size.width as f64 - 1.0, camera.size.height as f64 - 1.0) / 2.0;
-    let nearest = camera.lens().focal().x * size.max_element() / (2.0 * half.x * share);
+    let nearest = camera.lens().axial_focal().x * size.max_element() / (2.0 * half.x * share);
     let outline = (0..=8)
         .map(|step| f64::from(step) / 8.0 - 0.5)
         .flat_map(|t| [(t, -0.5), (t, 0.5), (-0.5, t), (0.5, t)]);

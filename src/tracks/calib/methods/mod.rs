@@ -21,7 +21,7 @@ pub struct Calibrator(pub Detector, pub LensModel, pub Solver);
 impl Calibrator {
     fn all() -> impl Iterator<Item = Self> {
         let models = |detector| {
-            LensModel::ALL
+            LensModel::OPENCV
                 .into_iter()
                 .flat_map(move |model| Solver::ALL.map(|solver| Self(detector, model, solver)))
         };
@@ -39,7 +39,7 @@ impl Calibrator {
             choose(
                 "model",
                 if model == "fisheye" { LensModel::Fisheye.name() } else { model },
-                LensModel::ALL,
+                LensModel::OPENCV,
                 LensModel::name,
             )?,
             choose("solver", solver, Solver::ALL, Solver::name)?,

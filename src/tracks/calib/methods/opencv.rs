@@ -22,7 +22,8 @@ pub fn solve(views: &[&View], size: Size, model: LensModel) -> Result<Lens> {
 }
 
 fn fit(views: &[&View], size: Size, model: LensModel, guess: Option<Lens>) -> Result<(f64, Lens)> {
-    let mut lens = guess.map_or(Lens::centred(model, size, 1.0), |guess| guess.as_model(model));
+    let mut lens =
+        guess.as_ref().map_or(Lens::centred(model, size, 1.0), |guess| guess.as_model(model));
     let corner = |corner: &Corner| {
         [corner.place.x, corner.place.y, corner.pixel.x, corner.pixel.y].map(|it| it as f32)
     };

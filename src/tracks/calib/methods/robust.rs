@@ -26,8 +26,8 @@ fn start(views: &[&View], size: Size, model: LensModel) -> Result<State> {
     let lenses = (0..16).map(|step| {
         Lens::centred(model, size, 0.2 * 1.4f64.powi(step) * size.width.max(size.height) as f64)
     });
-    let misses =
-        lenses.filter_map(|lens| Some((median_distance(&sample, &guess(&sample, lens)?), lens)));
+    let misses = lenses
+        .filter_map(|lens| Some((median_distance(&sample, &guess(&sample, lens.clone())?), lens)));
     misses
         .min_by(|a, b| a.0.total_cmp(&b.0))
         .and_then(|(_, lens)| guess(views, lens))
@@ -71,7 +71,7 @@ pub fn solve(views: &[&View], size: Size, model: LensModel) -> Result<Calibratio
     }
     let flat = fitted(views, state, &[1e-4, 1e-8]);
     let bendable = State {
-        calibration: Calibration { warp: Some([0.0; WARP]), ..flat.calibration },
+        calibration: Calibration { warp: Some([0.0; WARP]), ..flat.calibration.clone() },
         ..flat.clone()
     };
     let warped = fitted(views, bendable, &[1e-4, 1e-8]);

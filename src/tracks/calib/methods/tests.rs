@@ -61,7 +61,7 @@ fn exact_corners_give_back_lens_and_warp() {
         let warp = [0.01, -0.004, 0.006, 0.001];
         let found = solve(
             Solver::Robust,
-            &photograph(&Calibration { lens, warp: Some(warp) }, spread, 0.0, 1),
+            &photograph(&Calibration { lens: lens.clone(), warp: Some(warp) }, spread, 0.0, 1),
             lens.model,
         );
         // The ridge moves a trace of the stretch into the focal lengths.

@@ -132,7 +132,7 @@ impl Judge {
             .concat();
 
         let (camera, coverage) =
-            (Camera::new(self.size, calibration.lens), Coverage::of(self.size, &views));
+            (Camera::new(self.size, calibration.lens.clone()), Coverage::of(self.size, &views));
         let poses: Vec<Pose> =
             detected.iter().filter(|it| it.fold.is_some()).map(|it| it.pose).collect();
         let spreads = deviations(calibration, &views, &poses);
@@ -207,7 +207,7 @@ pub fn stored_lens(scores: &[(Measure, f64, u64)]) -> Option<Lens> {
             .find(|(measure, ..)| measure.metric == PARAMETER.name && measure.statistic == *name)
             .map(|score| score.1)
     };
-    LensModel::ALL
+    LensModel::OPENCV
         .into_iter()
         .rev()
         .filter(|&model| {

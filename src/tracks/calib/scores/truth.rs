@@ -1,14 +1,13 @@
 //! How far a calibrated lens is from the true one.
 
 use super::coverage::Coverage;
-use crate::camera::{Camera, Lens, LensModel};
+use crate::camera::{Camera, Lens};
 use crate::model::{Region, Score};
 use crate::tracks::calib::metrics::*;
 use glam::{DMat3, DQuat, DVec2, DVec3};
 
 pub fn scores(lens: &Lens, truth: &Camera, coverage: &Coverage) -> Vec<Score> {
-    let is_related =
-        (lens.model == LensModel::Fisheye) == (truth.lens().model == LensModel::Fisheye);
+    let is_related = lens.model.is_related(truth.lens().model);
     let comparable = truth.lens().as_model(lens.model);
     let pairs =
         parameters_of(lens.model).zip(lens.parameters().iter().zip(comparable.parameters()));
@@ -74,7 +73,9 @@ fn distances(lens: &Lens, samples: &[(DVec3, DVec2)]) -> Vec<f64> {
 
 #[test]
 fn a_rotation_is_forgiven_and_a_wrong_scale_is_not() {
-    let lens = |focal| Lens::centred(LensModel::Pinhole, crate::model::Size::new(1, 1), focal);
+    let lens = |focal| {
+        Lens::centred(crate::camera::LensModel::Pinhole, crate::model::Size::new(1, 1), focal)
+    };
     let places = [DVec2::X, DVec2::Y, -DVec2::X, -DVec2::Y];
     let samples =
         places.map(|place| (DQuat::from_rotation_y(0.02) * place.extend(1.0), place * 100.0));

@@ -2,7 +2,7 @@
 
 use crate::camera::Camera;
 use crate::datasets::recipe::{OPTICS, RecipeText};
-use crate::formats::camera::{Dialect, encode};
+use crate::formats::camera::encode_whole;
 use crate::formats::disk;
 use anyhow::{Context, Result};
 use std::path::Path;
@@ -44,10 +44,7 @@ impl RecipeText {
         if let Value::Table(table) = top.entry("camera").or_insert(Table::new().into()) {
             table.insert("file".into(), CAMERA_FILE.into());
         }
-        disk::write_whole(
-            &folder.join(CAMERA_FILE),
-            encode(*camera.lens(), Some(camera.size), Dialect::Opencv, "")?.as_bytes(),
-        )?;
+        disk::write_whole(&folder.join(CAMERA_FILE), &encode_whole(camera)?)?;
         disk::write_whole(&folder.join(SCENE_FILE), top.to_string().as_bytes())?;
         let check = Self::read(&folder.join(SCENE_FILE))?.parse(None, crate::tracks::kinds());
         check.map(drop).context("a lens scene's meshes must be single files, such as .glb")
