@@ -87,3 +87,61 @@ fn true_flow_is_that_of_the_distorted_image() {
     // The point moves from x/z = 0 to −0.5.
     assert!((flow.get(40, 30).unwrap().0 + 40.0 * 0.5 * (1.0 + 0.25 * 0.25)).abs() < 1e-3);
 }
+
+/// The shader has its own formulas, and the judge those of the CPU.
+#[test]
+fn every_kind_of_model_is_drawn_where_it_projects() {
+    let sandbox = Sandbox::new();
+    let link = |(name, model, own, distortion, coefficients)| {
+        format!(
+            "{name}: {{camera_model: {model}, intrinsics: [{own} 31, 24], distortion_model: \
+             {distortion}, distortion_coeffs: [{coefficients}], resolution: [64, 48]}}\n"
+        )
+    };
+    let chain = [
+        ("omni", "omni", "1.1, 42, 41,", "radtan", "-0.05, 0.01, 0.002, -0.001"),
+        ("ds", "ds", "-0.2, 0.55, 20, 21,", "none", ""),
+        ("eucm", "eucm", "0.6, 1.1, 26, 25,", "none", ""),
+        ("fov", "pinhole", "26, 25,", "fov", "0.92"),
+    ];
+    sandbox.write("chain.yaml", chain.map(link).concat());
+    sandbox.write(
+        "cameras.txt",
+        "1 DIVISION 64 48 40 41 32 24 -0.2\n2 RAD_TAN_THIN_PRISM_FISHEYE 64 48 30 31 32 24 0.04 \
+         -0.05 0.02 -0.004 0.002 -0.0003 0.002 -0.001 0.003 -0.002 0.001 0.004",
+    );
+    let knots =
+        Vec::from_iter((0..60).map(|at| (0.02 * f64::from(at).sin()).to_string())).join(",");
+    for order in [2, 3] {
+        let model =
+            format!("LENSMODEL_SPLINED_STEREOGRAPHIC_order={order}_Nx=6_Ny=5_fov_x_deg=110");
+        sandbox.write(
+            &format!("spline{order}.cameramodel"),
+            format!(
+                "{{'lensmodel': '{model}', 'intrinsics': [30, 31, 31, 24, {knots}], 'imagersize': \
+                 [64, 48]}}"
+            ),
+        );
+    }
+    for file in ["chain.yaml", "cameras.txt", "spline2.cameramodel", "spline3.cameramodel"] {
+        sandbox.ok(&format!("import {file}"));
+    }
+    sandbox.ok("run lens --method vertex:edge=2 --method post-exact --method post");
+    let mut rows = sandbox.table("scores lens");
+    assert!(rows.iter().all(|row| row["method"] != "post"));
+    rows.retain(|row| row["region"] == "all");
+    let values = |method: &str, metric: &str, statistic: &str| {
+        let rows = rows.iter().filter(|row| {
+            row["method"].starts_with(method)
+                && row["metric"] == metric
+                && row["statistic"] == statistic
+        });
+        Vec::from_iter(rows.map(|row| number(row, "value")))
+    };
+    assert_eq!(values("vertex", "unfilled", "percent"), [0.0; 8]);
+    // An edge of 2 px at these focal lengths bends by some hundredths of a pixel.
+    for (method, bound) in [("vertex", 0.1), ("post-exact", 0.01)] {
+        let errors = values(method, "position", "max");
+        assert!(errors.len() == 8 && errors.iter().all(|&it| it < bound), "{method}: {errors:?}");
+    }
+}

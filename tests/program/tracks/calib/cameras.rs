@@ -35,11 +35,14 @@ fn assert_same(found: &Row, expected: &Row) {
 #[test]
 fn real_files_are_read_or_refused_and_convert_without_loss() {
     let Some(sandbox) = with_real_data() else { return };
-    let mut converted = std::collections::HashSet::new();
     for expected in
         parse_csv(&std::fs::read_to_string(sandbox.path("expected/cameras.csv")).unwrap())
     {
         let file = format!("data/cameras/{}", expected["file"]);
+        // The table has no values for this one; `a_spline_...` below checks it.
+        if expected["file"] == "mrcal/splined.cameramodel" {
+            continue;
+        }
         if expected["model"].starts_with(['U', 'N']) {
             sandbox.fails(&format!("camera show {file}"), 1, &[&file]);
             continue;
@@ -51,9 +54,6 @@ fn real_files_are_read_or_refused_and_convert_without_loss() {
             continue;
         }
         assert_same(found, &expected);
-        if !converted.insert((expected["model"].clone(), expected["width"].is_empty())) {
-            continue;
-        }
         let targets = [
             ("opencv", "yaml"),
             ("opencv", "xml"),
@@ -135,4 +135,33 @@ fn an_undistorted_ramp_shows_where_its_pixels_came_from() {
     );
     sandbox.frame("small.png");
     sandbox.fails("camera undistort lens.json small.png --output out.png", 1, &["200×100", "8×6"]);
+}
+
+#[test]
+fn a_spline_is_kept_whole_or_fitted_with_its_error_stated() {
+    let Some(sandbox) = with_real_data() else { return };
+    let file = "data/cameras/mrcal/splined.cameramodel";
+    let original = sandbox.table(&format!("camera show {file}")).remove(0);
+    assert_eq!((original["model"].as_str(), numbers(&original).len()), ("splined", 356));
+    sandbox.ok(&format!("camera convert {file} --to mrcal --output same.cameramodel"));
+    assert_eq!(sandbox.table("camera show same.cameramodel")[0], original);
+    sandbox.fails(&format!("camera convert {file} --to ros"), 1, &["splined", "--fit", "remap"]);
+    sandbox.fails(&format!("camera convert {file} --to remap --output map.yaml"), 2, &[".npz"]);
+    let said =
+        sandbox.ok(&format!("camera convert {file} --to ros --fit --output ros.yaml")).stderr;
+    assert!(said.contains("is off by"), "{said}");
+    assert_eq!(sandbox.table("camera show ros.yaml")[0]["width"], "4000");
+}
+
+#[test]
+fn a_fitted_camera_is_as_far_off_as_is_said() {
+    let sandbox = Sandbox::new();
+    sandbox.write("cameras.txt", "1 FISHEYE 97 49 60 60 48.5 24.5");
+    let said = sandbox.ok("camera convert cameras.txt --fit=pinhole --output flat.yaml").stderr;
+    let largest: f64 = said.split("at most ").nth(1).unwrap()[..5].parse().unwrap();
+    let [fx, fy, ..] = numbers(&sandbox.table("camera show flat.yaml")[0])[..] else { panic!() };
+    let angle = 48f64.hypot(24.0) / 60.0;
+    let gain = angle.tan() / angle / 60.0;
+    let corner = (48.0 * (fx * gain - 1.0)).hypot(24.0 * (fy * gain - 1.0));
+    assert!((corner - largest).abs() < 1e-3, "{corner}: {said}");
 }
