@@ -33,10 +33,13 @@ fn read(extension: &str, bytes: &[u8]) -> Result<()> {
     std::fs::write(path, bytes)?;
     let pages = || formats::read_pages(path, 4)?.take(100).try_for_each(|page| page.map(drop));
     match extension {
-        "flo" | "pfm" => formats::read_flow(path).map(drop),
+        "flo" | "pfm" | "flo5" => formats::read_flow(path).map(drop),
         "npy" => formats::read_flow(path).map(drop).and(pages()),
         "png" => formats::read_flow(path).map(drop).and(pages()),
-        "npz" => camera::read_all(path, &Default::default()).map(drop).and(pages()),
+        "npz" => {
+            let flow = formats::read_flow(path).map(drop);
+            camera::read_all(path, &Default::default()).map(drop).and(pages()).and(flow)
+        }
         "tiff" => pages(),
         "yaml" | "bin" | "gz" => camera::read_all(path, &Default::default()).map(drop),
         "toml" => RecipeText::read(path)?.parse(None, kinds()).map(drop),

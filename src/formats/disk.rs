@@ -26,14 +26,19 @@ pub fn read_within<T>(
 
 pub fn read_at_most(path: &Path, limit: usize) -> Result<Vec<u8>> {
     let length = vetted_length(path)?;
+    vet_size(length, limit)?;
+    fs::read(path)
+        .with_context(|| format!("cannot read its {} into memory", ByteSize(length as u64)))
+}
+
+pub fn vet_size(length: usize, limit: usize) -> Result<()> {
     ensure!(
         length <= limit,
         "it has {}, and the limit is {}",
         ByteSize(length as u64),
         ByteSize(limit as u64)
     );
-    fs::read(path)
-        .with_context(|| format!("cannot read its {} into memory", ByteSize(length as u64)))
+    Ok(())
 }
 
 /// Names the file in any error, and in a panic, with which other crates' decoders may meet damage.

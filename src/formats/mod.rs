@@ -145,15 +145,3 @@ fn require_room(size: Size, needed_bytes: usize, present_bytes: usize) -> Result
     );
     Ok(())
 }
-
-/// The samples of an uncompressed file, which must be exactly as many as its header says.
-fn exact_payload(size: Size, bytes_per_pixel: usize, payload: &[u8]) -> Result<&[u8]> {
-    let needed = size.pixels().saturating_mul(bytes_per_pixel);
-    require_room(size, needed, payload.len())?;
-    ensure!(
-        payload.len() == needed,
-        "the header says {size} pixels, but {} more bytes follow them",
-        payload.len() - needed
-    );
-    Ok(payload)
-}
