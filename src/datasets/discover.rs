@@ -2,7 +2,7 @@
 
 use super::clip::{CLIP, FRAME};
 use super::folders::{self, Folders, file_name};
-use super::layout::{Candidate, Expected, Layout, Membership};
+use super::layout::{Candidate, Expected, Frame, Layout, Membership};
 use super::{Found, Kind, Kinds, Omission};
 use crate::model::text::natural_order;
 use crate::model::{DatasetInfo, Item, ItemFile, Role, origin};
@@ -16,7 +16,8 @@ const SHORTEST_CLIP: usize = 3;
 struct Gathered {
     layout: &'static Layout,
     items: BTreeMap<String, Expected>,
-    sequences: BTreeMap<String, BTreeMap<u64, PathBuf>>,
+    /// The frames under the names of their clip and sequence.
+    clips: BTreeMap<(String, String), BTreeMap<u64, PathBuf>>,
 }
 
 impl Kinds {
@@ -99,15 +100,15 @@ fn gather(
     let gathered = datasets.entry(membership.root).or_insert(Gathered {
         layout,
         items: BTreeMap::new(),
-        sequences: BTreeMap::new(),
+        clips: BTreeMap::new(),
     });
     for expected in membership.items {
         gathered.items.entry(expected.name.clone()).or_insert(expected);
     }
-    if let Some((sequence, number)) = membership.frame {
+    if let Some(Frame { clip, sequence, number }) = membership.frame {
         gathered
-            .sequences
-            .entry(sequence)
+            .clips
+            .entry((clip, sequence))
             .or_default()
             .entry(number)
             .or_insert_with(|| file.to_owned());
@@ -140,12 +141,11 @@ fn assemble(root: &Path, gathered: Gathered, folders: &Folders) -> Result<Found>
             }
         }
     }
-    for (sequence, frames) in &gathered.sequences {
+    for ((clip, sequence), frames) in &gathered.clips {
         let frames: Vec<_> = frames.iter().collect();
         let runs = frames.chunk_by(|a, b| a.0 + 1 == *b.0);
         for (index, run) in runs.filter(|run| run.len() >= SHORTEST_CLIP).enumerate() {
-            let name =
-                if index == 0 { sequence.clone() } else { format!("{sequence}@{}", run[0].0) };
+            let name = if index == 0 { clip.clone() } else { format!("{clip}@{}", run[0].0) };
             items.push(item(
                 CLIP,
                 &name,

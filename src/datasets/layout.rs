@@ -41,10 +41,17 @@ impl<'a> Candidate<'a> {
         self.folder(up + usize::from(splits.contains(&self.name(up)))).to_owned()
     }
 
-    /// This file as frame `number` of a sequence, if it is a picture.
-    pub fn as_frame(&self, sequence: &str, number: u64) -> Option<(String, u64)> {
-        is_image(self.file).then(|| (sequence.to_owned(), number))
+    /// This file as frame `number` of a clip, if it is a picture.
+    pub fn as_frame(&self, clip: &str, sequence: &str, number: u64) -> Option<Frame> {
+        is_image(self.file).then(|| Frame { clip: clip.into(), sequence: sequence.into(), number })
     }
+}
+
+pub struct Frame {
+    pub clip: String,
+    /// Clips that show the same motion, in other passes or from other cameras, share it.
+    pub sequence: String,
+    pub number: u64,
 }
 
 /// What one file is part of.
@@ -52,8 +59,7 @@ pub struct Membership {
     /// Of the dataset.
     pub root: PathBuf,
     pub items: Vec<Expected>,
-    /// The sequence and the number that this file has as a video frame.
-    pub frame: Option<(String, u64)>,
+    pub frame: Option<Frame>,
 }
 
 /// Whether files of these roles make an item. An error says what is missing, and `false` that no

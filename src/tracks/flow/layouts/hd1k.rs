@@ -26,6 +26,6 @@ fn recognise(candidate: &Candidate) -> Option<Membership> {
     Some(Membership {
         root: root.into(),
         items: vec![pair.into()],
-        frame: candidate.as_frame(scene, numbered.number).filter(|_| is_frame),
+        frame: candidate.as_frame(scene, scene, numbered.number).filter(|_| is_frame),
     })
 }

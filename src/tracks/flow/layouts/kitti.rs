@@ -35,7 +35,7 @@ fn recognise(candidate: &Candidate) -> Option<Membership> {
         .frames(&split.join(frames), &first, &second)
         .file(FLOW, &split.join("flow_occ"), &first)
         .file(MATCHED_FLOW, &split.join("flow_noc"), &first);
-    let frame = candidate.as_frame(&name, number.parse().ok()?).filter(|_| group == frames);
+    let frame = candidate.as_frame(&name, &name, number.parse().ok()?).filter(|_| group == frames);
     Some(Membership {
         root: candidate.root_above(1, &["training", "testing"]),
         items: vec![pair.into()],

@@ -32,6 +32,6 @@ fn recognise(candidate: &Candidate) -> Option<Membership> {
     Some(Membership {
         root: root.into(),
         items: vec![pair.into()],
-        frame: numbered.and_then(|numbered| candidate.as_frame(scene, numbered.number)),
+        frame: numbered.and_then(|numbered| candidate.as_frame(scene, scene, numbered.number)),
     })
 }

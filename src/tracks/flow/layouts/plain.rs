@@ -33,7 +33,8 @@ fn recognise(candidate: &Candidate) -> Option<Membership> {
     let mut membership = Membership { root: candidate.top.into(), items: Vec::new(), frame: None };
     if !is_flow(candidate.file) {
         let numbered = Numbered::parse(candidate.stem)?;
-        membership.frame = Some(candidate.as_frame(&sequence(&numbered), numbered.number)?);
+        let clip = sequence(&numbered);
+        membership.frame = Some(candidate.as_frame(&clip, &clip, numbered.number)?);
         return Some(membership);
     }
 

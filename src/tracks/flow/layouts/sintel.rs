@@ -48,7 +48,7 @@ fn recognise(candidate: &Candidate) -> Option<Membership> {
             passes.iter().map(pair).collect()
         },
         frame: candidate
-            .as_frame(&sequence(group), numbered.number)
+            .as_frame(&sequence(group), scene, numbered.number)
             .filter(|_| PASSES.contains(&group)),
     })
 }

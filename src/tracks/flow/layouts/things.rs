@@ -31,8 +31,9 @@ fn full(candidate: &Candidate) -> Option<Membership> {
     let scene =
         format!("{}/{}/{}", candidate.name(3 + up), candidate.name(2 + up), candidate.name(1 + up));
     let sequence = |pass: &str| format!("{pass}/{scene}/{camera}");
-    let frame =
-        candidate.as_frame(&sequence(passes.first()?.1), numbered.number).filter(|_| !is_flow);
+    let frame = candidate
+        .as_frame(&sequence(passes.first()?.1), &scene, numbered.number)
+        .filter(|_| !is_flow);
     let flows = root.join("optical_flow").join(&scene).join("into_future").join(camera);
     let pairs = passes.iter().map(|(folder, pass)| {
         PairPlaces::new(format!("{}/{}", sequence(pass), numbered.digits), &scene)
