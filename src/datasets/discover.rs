@@ -15,7 +15,8 @@ const SHORTEST_CLIP: usize = 3;
 
 struct Gathered {
     layout: &'static Layout,
-    items: BTreeMap<String, Expected>,
+    /// Under each name, the differing claims that files make.
+    items: BTreeMap<String, Vec<Expected>>,
     /// The frames under the names of their clip and sequence.
     clips: BTreeMap<(String, String), BTreeMap<u64, PathBuf>>,
 }
@@ -103,7 +104,10 @@ fn gather(
         clips: BTreeMap::new(),
     });
     for expected in membership.items {
-        gathered.items.entry(expected.name.clone()).or_insert(expected);
+        let claims = gathered.items.entry(expected.name.clone()).or_default();
+        if claims.iter().all(|claim| claim.places != expected.places) {
+            claims.push(expected);
+        }
     }
     if let Some(Frame { clip, sequence, number }) = membership.frame {
         gathered
@@ -130,8 +134,13 @@ fn assemble(root: &Path, gathered: Gathered, folders: &Folders) -> Result<Found>
         ..kind.item(name)
     };
     let (mut items, mut incomplete) = (Vec::new(), Vec::new());
-    for expected in gathered.items.values() {
-        match expected.resolve(folders) {
+    for claims in gathered.items.values() {
+        let (expected, files) = (&claims[0], claims[0].resolve(folders));
+        let is_rival = |claim: &Expected| {
+            claim.resolve(folders).is_ok_and(|it| it.is_some() && Ok(it) != files)
+        };
+        let rivalry = Err("several files could be their truth; --truth picks one");
+        match if claims[1..].iter().any(is_rival) { rivalry } else { files } {
             Ok(Some(files)) => {
                 items.push(item(expected.kind, &expected.name, &expected.sequence, files))
             }

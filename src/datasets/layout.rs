@@ -76,6 +76,7 @@ pub struct Expected {
     pub is_complete: Completeness,
 }
 
+#[derive(PartialEq)]
 pub struct Place {
     pub role: Role,
     pub folder: PathBuf,

@@ -8,7 +8,7 @@ mod png;
 #[cfg(test)]
 mod tests;
 
-pub use numpy::read_mask as read_npy_mask;
+pub use numpy::{is_flow_archive, read_mask as read_npy_mask};
 pub use png::{KUBRIC_RANGES, PngCoding, is_flow_png};
 
 use super::{disk, extension};

@@ -89,6 +89,19 @@ fn flow_arrays(names: &[String]) -> Result<Vec<&str>> {
     })
 }
 
+/// From the headers of its arrays.
+pub fn is_flow_archive(path: &Path) -> bool {
+    let holds_flow = || {
+        let mut archive = npz::Archive::open(File::open(path)?)?;
+        let names = archive.names.clone();
+        Ok(match flow_arrays(&names)?[..] {
+            [single] => archive.shape(single)?.contains(&2),
+            _ => true,
+        })
+    };
+    disk::decoding(path, holds_flow).unwrap_or(false)
+}
+
 pub fn vet_archive(file: File, _: usize) -> Result<()> {
     let mut archive = npz::Archive::open(file)?;
     let names = archive.names.clone();

@@ -21,6 +21,7 @@ impl FlowCase {
         let pair = Pair::load(item)?;
         let truth = Truth {
             flow: pair.flow.as_ref(),
+            finer: pair.finer.as_ref(),
             occluded: pair.occluded.as_ref(),
             first: Some(&pair.first),
             second: Some(&pair.second),

@@ -1,6 +1,7 @@
 //! Two frames with true flow, a true middle frame or both.
 
 pub mod generate;
+pub mod truth;
 mod verify;
 
 use super::metrics::region;
@@ -10,10 +11,13 @@ use crate::datasets::properties::{APPEARANCE, MOTION, Observed};
 use crate::datasets::recipe::SensorType;
 use crate::datasets::views::View;
 use crate::datasets::{Doubt, Kind, Layouts, Neighbours, SameSize, describe_image};
-use crate::formats::{read_flow, read_image, read_mask};
+use crate::formats::flow::{Assumption, PngCoding};
+use crate::formats::{read_flow, read_image};
 use crate::model::{Flow, Image, Item, Mask, Region, Role, Size};
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
+use clap::ValueEnum;
 use std::path::{Path, PathBuf};
+use truth::{FINER_RULE, TrueFlow, read_mask};
 
 pub const PAIR: &dyn Kind = &PairKind;
 
@@ -25,6 +29,11 @@ pub const FLOW: Role = Role::truth("flow");
 pub const MATCHED_FLOW: Role = Role::truth("matched-flow");
 pub const OCCLUSIONS: Role = Role::truth("occlusions");
 pub const INVALID: Role = Role::truth("invalid");
+/// The flow's reader finds this file by itself. It is listed so that a change makes results stale.
+pub const FLOW_SCALE: Role = Role::truth("flow-scale");
+
+/// The property that holds the [`PngCoding`], if the user stated one.
+pub const TRUTH_FORMAT: &str = "truth-format";
 
 const OCCLUDED: &str = "occluded";
 const UNKNOWN: &str = "unknown";
@@ -42,17 +51,21 @@ impl Kind for PairKind {
     }
 
     fn roles(&self) -> &'static [Role] {
-        &[FIRST, SECOND, MIDDLE, FLOW, MATCHED_FLOW, OCCLUSIONS, INVALID]
+        &[FIRST, SECOND, MIDDLE, FLOW, MATCHED_FLOW, OCCLUSIONS, INVALID, FLOW_SCALE]
     }
 
     fn validate(&self, item: &Item) -> Result<Size> {
-        Ok(Pair::load(item)?.first.size())
+        let pair = Pair::load(item)?;
+        verify::vet_coding(item, &pair)?;
+        Ok(pair.first.size())
     }
 
     fn describe(&self, item: &Item) -> Result<String> {
         let pair = Pair::load(item)?;
         let mut parts = vec![format!("frames of {}", describe_image(&pair.first))];
         parts.extend(pair.flow.map(|_| "true flow in px".into()));
+        parts.extend(pair.finer.map(|_| FINER_RULE.into()));
+        parts.extend(pair.assumption.map(|it| it.text().into()));
         parts.extend(pair.occluded.map(|_| "occlusions".into()));
         parts.extend(pair.middle.map(|_| "a true middle frame".into()));
         Ok(parts.join("; "))
@@ -101,7 +114,9 @@ pub struct Pair {
     pub second: Image,
     pub middle: Option<Image>,
     pub flow: Option<Flow>,
+    pub finer: Option<Flow>,
     pub occluded: Option<Mask>,
+    pub assumption: Option<Assumption>,
 }
 
 impl Pair {
@@ -111,8 +126,18 @@ impl Pair {
             |role: Role| read_sized(&item.required_path(role)?, sizes, read_image, Image::size);
         let (first, second) = (frame(FIRST)?, frame(SECOND)?);
         let middle = read_optional(item.path(MIDDLE), sizes, read_image, Image::size)?;
-        let mut flow = read_optional(item.path(FLOW), sizes, |path| read_flow(path), Flow::size)?;
         let mut occluded = read_optional(item.path(OCCLUSIONS), sizes, read_mask, Mask::size)?;
+        let (mut flow, mut finer, mut assumption) = (None, None, None);
+        if let Some(path) = item.path(FLOW) {
+            let coding = item.properties.get(TRUTH_FORMAT).map(|name| {
+                PngCoding::from_str(name, false)
+                    .map_err(|_| anyhow!("the coding '{name}' is unknown to this release"))
+            });
+            let truth = TrueFlow::read(&path, coding.transpose()?, first.size())?;
+            sizes.check(&path, truth.flow.size())?;
+            (flow, finer, assumption) = (Some(truth.flow), truth.finer, truth.assumption);
+            occluded = occluded.or(truth.occluded);
+        }
         if let Some(matched) =
             read_optional(item.path(MATCHED_FLOW), sizes, |path| read_flow(path), Flow::size)?
         {
@@ -133,7 +158,7 @@ impl Pair {
                 path.display()
             );
         }
-        Ok(Self { first, second, middle, flow, occluded })
+        Ok(Self { first, second, middle, flow, finer, occluded, assumption })
     }
 
     pub fn mask(&self, region: Region) -> Mask {

@@ -1,11 +1,12 @@
 //! Whether true flow fits its frames, or would fit them better if a common slip were undone.
 
-use super::Pair;
+use super::{FLOW, Pair};
 use crate::datasets::properties::{brightness, lengths};
 use crate::datasets::{Doubt, Neighbours};
+use crate::formats::flow::{self, Assumption, PngCoding};
 use crate::formats::read_image;
 use crate::model::{Flow, Image, Item, Plane};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use std::path::Path;
 
 /// What a slip is called, whether it turns the rows over, and what undoes it.
@@ -62,12 +63,31 @@ pub fn doubt(item: &Item, Neighbours { before, after }: Neighbours) -> Result<Op
     }))
 }
 
+/// A PNG that could be KITTI's or Virtual KITTI's is read as KITTI's only if the frames allow it.
+pub fn vet_coding(item: &Item, pair: &Pair) -> Result<()> {
+    let (Some(Assumption::KittiNotVirtual), Some(kitti)) = (pair.assumption, &pair.flow) else {
+        return Ok(());
+    };
+    let path = item.required_path(FLOW)?;
+    let other = flow::read(&path, Some(PngCoding::VirtualKitti))?.flow;
+    let (first, second) = (texture(&pair.first), texture(&pair.second));
+    let [own, other] =
+        [kitti, &other].map(|it| misfit(&first, &second, |x, y| it.get(x, y)).unwrap_or(1.0));
+    ensure!(
+        other >= CLEARLY_BETTER * own.min(1.0),
+        "{}: this fits the frames as Virtual KITTI's flow, not as KITTI's; import it with --first, \
+         --second, --truth and --truth-format virtual-kitti",
+        path.display()
+    );
+    Ok(())
+}
+
 fn absurdity(flow: &Flow) -> Option<String> {
     let diagonal = (flow.width() as f64).hypot(flow.height() as f64);
     let (known, longest) =
         lengths(flow).fold((0, 0.0), |(count, longest), length| (count + 1, length.max(longest)));
     let beyond = lengths(flow).filter(|&length| length > diagonal).count();
-    (beyond * 100 > known || longest > 20.0 * diagonal).then(|| {
+    (beyond * 100 > known || longest > 2.0 * diagonal).then(|| {
         format!(
             "the magnitude of {beyond} of {known} vectors exceeds the frame's diagonal, by up to \
              {longest:.0} px"

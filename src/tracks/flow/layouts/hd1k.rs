@@ -13,13 +13,20 @@ pub const LAYOUT: Layout = Layout {
 };
 
 fn recognise(candidate: &Candidate) -> Option<Membership> {
+    let numbered = Numbered::parse(candidate.stem)?;
+    let (scene, root) = (numbered.prefix.strip_suffix('_')?, candidate.folder(2));
     let is_frame = match (candidate.name(1), candidate.name(0)) {
         ("hd1k_input", "image_2") => true,
         ("hd1k_flow_gt", "flow_occ") => false,
+        // The test frames have KITTI's names, and no truth.
+        ("hd1k_challenge", "image_2") => {
+            let name = format!("challenge/{scene}");
+            let [first, second] = [10, 11].map(|number| format!("{scene}_{number}"));
+            let pair = PairPlaces::new(&name, &name).frames(candidate.folder(0), &first, &second);
+            return Some(Membership { root: root.into(), items: vec![pair.into()], frame: None });
+        }
         _ => return None,
     };
-    let numbered = Numbered::parse(candidate.stem)?;
-    let (scene, root) = (numbered.prefix.strip_suffix('_')?, candidate.folder(2));
     let pair = PairPlaces::new(candidate.stem, scene)
         .frames(&root.join("hd1k_input/image_2"), candidate.stem, &numbered.next_stem())
         .file(FLOW, &root.join("hd1k_flow_gt/flow_occ"), candidate.stem);

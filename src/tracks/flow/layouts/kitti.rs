@@ -12,8 +12,8 @@ pub const LAYOUT: Layout = Layout {
     recognise,
 };
 
-/// The left camera. The 2012 benchmark is defined on its grey images.
-const FRAME_FOLDERS: [&str; 3] = ["image_0", "image_2", "colored_0"];
+/// The left camera. KITTI 2012 has grey and colour frames, and networks need the colour ones.
+const FRAME_FOLDERS: [&str; 3] = ["colored_0", "image_0", "image_2"];
 
 fn recognise(candidate: &Candidate) -> Option<Membership> {
     let (group, split) = (candidate.name(0), candidate.folder(1));
@@ -28,7 +28,9 @@ fn recognise(candidate: &Candidate) -> Option<Membership> {
     }
     let (first, second) = (format!("{scene}_10"), format!("{scene}_11"));
     let has_frames = |name: &&str| candidate.folders.list(&split.join(name)).contains_key(&first);
-    let frames = FRAME_FOLDERS.into_iter().find(has_frames).unwrap_or(FRAME_FOLDERS[0]);
+    let chosen = FRAME_FOLDERS.into_iter().find(|name| candidate.top == split.join(name));
+    let frames =
+        chosen.or_else(|| FRAME_FOLDERS.into_iter().find(has_frames)).unwrap_or(FRAME_FOLDERS[0]);
     let name =
         if candidate.name(1) == "testing" { format!("testing/{scene}") } else { scene.to_owned() };
     let pair = PairPlaces::new(&name, &name)

@@ -1,4 +1,4 @@
-//! FlyingThings3D, forward flow of both cameras, in its full and its subset release.
+//! FlyingThings3D, in its full and its subset release, and Monkaa: forward flow of both cameras.
 
 use super::PairPlaces;
 use crate::datasets::folders::Numbered;
@@ -10,26 +10,29 @@ pub const LAYOUT: Layout = Layout {
     licence: "see https://lmb.informatik.uni-freiburg.de/resources/datasets/SceneFlowDatasets.en.html",
     citation: "Mayer et al. (2016), A Large Dataset to Train Convolutional Networks for \
                Disparity, Optical Flow, and Scene Flow Estimation",
-    recognise: |candidate| full(candidate).or_else(|| subset(candidate)),
+    recognise: |candidate| full(candidate, 3).or_else(|| subset(candidate)),
 };
+
+pub const MONKAA: Layout =
+    Layout { name: "monkaa", recognise: |candidate| full(candidate, 1), ..LAYOUT };
 
 const PASSES: [(&str, &str); 2] = [("frames_cleanpass", "clean"), ("frames_finalpass", "final")];
 
 /// `frames_cleanpass/TRAIN/A/0000/left/0006.png` and
 /// `optical_flow/TRAIN/A/0000/into_future/left/OpticalFlowIntoFuture_0006_L.pfm`.
-fn full(candidate: &Candidate) -> Option<Membership> {
+/// `depth` folders name a scene.
+fn full(candidate: &Candidate, depth: usize) -> Option<Membership> {
     let camera = candidate.name(0);
     let letter = [("left", 'L'), ("right", 'R')].into_iter().find(|(name, _)| *name == camera)?.1;
     let numbered = Numbered::parse(candidate.stem)?;
-    let is_flow = candidate.name(1) == "into_future" && candidate.name(5) == "optical_flow";
+    let is_flow = candidate.name(1) == "into_future" && candidate.name(depth + 2) == "optical_flow";
     let up = usize::from(is_flow);
-    let root = candidate.folder(5 + up);
+    let root = candidate.folder(depth + 2 + up);
     let is_wanted = |(folder, _): &(&str, &str)| {
-        if is_flow { root.join(folder).is_dir() } else { *folder == candidate.name(4) }
+        if is_flow { root.join(folder).is_dir() } else { *folder == candidate.name(depth + 1) }
     };
     let passes: Vec<_> = PASSES.into_iter().filter(is_wanted).collect();
-    let scene =
-        format!("{}/{}/{}", candidate.name(3 + up), candidate.name(2 + up), candidate.name(1 + up));
+    let scene = Vec::from_iter((1..=depth).rev().map(|level| candidate.name(level + up))).join("/");
     let sequence = |pass: &str| format!("{pass}/{scene}/{camera}");
     let frame = candidate
         .as_frame(&sequence(passes.first()?.1), &scene, numbered.number)

@@ -48,6 +48,8 @@ pub fn score_flow(
 #[derive(Default)]
 pub struct Truth<'a> {
     pub flow: Option<&'a Flow>,
+    /// Of twice that size. A pixel is judged by the nearest of its 2×2 vectors.
+    pub finer: Option<&'a Flow>,
     pub occluded: Option<&'a Mask>,
     pub first: Option<&'a Image>,
     pub second: Option<&'a Image>,
@@ -60,6 +62,7 @@ pub struct Judge {
     regions: Regions,
     /// True u and v of the known pixels, in the regions' order.
     flow: Option<[Vec<f32>; 2]>,
+    finer: Option<Flow>,
     /// The first, middle and second frame.
     frames: Option<[[Plane; 3]; 3]>,
 }
@@ -80,7 +83,7 @@ impl Judge {
             }
             _ => None,
         };
-        Ok(Self { size, regions, flow, frames })
+        Ok(Self { size, regions, flow, finer: truth.finer.cloned(), frames })
     }
 
     pub fn score(&self, estimate: &Flow) -> Result<Vec<Score>> {
@@ -103,7 +106,8 @@ impl Judge {
         );
 
         let mut scores = Vec::new();
-        if let Some([true_u, true_v]) = &self.flow {
+        let nearest = self.finer.as_ref().map(|finer| self.nearest_vectors(finer, &u, &v));
+        if let Some([true_u, true_v]) = nearest.as_ref().or(self.flow.as_ref()) {
             let vectors = [&u[..], &v, true_u, true_v];
             let mut errors = vec![0.0; u.len()];
             let mut outliers = vec![false; u.len()];
@@ -137,6 +141,25 @@ impl Judge {
             ));
         }
         Ok(scores)
+    }
+
+    fn nearest_vectors(&self, finer: &Flow, u: &[f32], v: &[f32]) -> [Vec<f32>; 2] {
+        let nearest = |(&pixel, (&u, &v)): (&u32, (&f32, &f32))| {
+            let (x, y) = (pixel as usize % self.size.width, pixel as usize / self.size.width);
+            let apart = |a: f32, b: f32| (f64::from(a) - f64::from(b)).powi(2);
+            let distance = |to: &(f32, f32)| apart(to.0, u) + apart(to.1, v);
+            (0..4)
+                .filter_map(|index| finer.get(2 * x + index % 2, 2 * y + index / 2))
+                .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+                .unwrap_or_default()
+        };
+        self.regions
+            .pixels
+            .iter()
+            .zip(u.iter().zip(v))
+            .map(nearest)
+            .collect::<(Vec<_>, Vec<_>)>()
+            .into()
     }
 
     fn interpolation_errors(
