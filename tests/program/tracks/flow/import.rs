@@ -3,7 +3,7 @@
 use crate::sandbox::Sandbox;
 
 /// Pictures, and flow for names that start with `!`.
-fn tree(files: &[&str]) -> Sandbox {
+pub fn tree(files: &[&str]) -> Sandbox {
     let sandbox = Sandbox::new();
     for file in files {
         match file.strip_prefix('!') {
@@ -16,7 +16,7 @@ fn tree(files: &[&str]) -> Sandbox {
 
 #[test]
 fn every_layout_is_found_from_every_level() {
-    let layouts: [(&str, &str, [&str; 3]); 9] = [
+    let layouts: [(&str, &str, [&str; 3]); 15] = [
         (
             "middlebury",
             "Urban",
@@ -73,6 +73,44 @@ fn every_layout_is_found_from_every_level() {
                 "!val/flow/left/into_future/0000003.flo",
             ],
         ),
+        (
+            "monkaa",
+            "final/tree/left/0000",
+            [
+                "frames_finalpass/tree/left/0000.png",
+                "frames_finalpass/tree/left/0001.png",
+                "!optical_flow/tree/into_future/left/OpticalFlowIntoFuture_0000_L.pfm",
+            ],
+        ),
+        (
+            "flying-chairs-2",
+            "val/0000002",
+            ["val/0000002-img_0.png", "val/0000002-img_1.png", "!val/0000002-flow_01.flo"],
+        ),
+        (
+            "chairs-sdhom",
+            "test/00004",
+            ["data/test/t0/00004.png", "data/test/t1/00004.png", "!data/test/flow/00004.pfm"],
+        ),
+        (
+            "viper",
+            "val/001_00010",
+            [
+                "val/img/001/001_00010.jpg",
+                "val/img/001/001_00011.jpg",
+                "!val/flow/001/001_00010.npz",
+            ],
+        ),
+        (
+            "spring",
+            "0001/right/0009",
+            [
+                "train/0001/frame_right/frame_right_0009.png",
+                "train/0001/frame_right/frame_right_0010.png",
+                "!train/0001/flow_FW_right/flow_FW_right_0009.flo5",
+            ],
+        ),
+        ("plain", "rgb/f9", ["rgb/f9.png", "rgb/f10.png", "!forward_flow/0009.png"]),
         ("plain", "Bild ä 9", ["Bild ä 9.PNG", "Bild ä 10.PNG", "!Bild ä 9.FLO"]),
     ];
     for (layout, item, files) in layouts {

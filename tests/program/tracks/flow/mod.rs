@@ -1,3 +1,5 @@
+mod codings;
 mod import;
+mod plain;
 mod real_data;
 mod scenes;
