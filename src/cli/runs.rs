@@ -104,6 +104,10 @@ fn count() -> RangedU64ValueParser<usize> {
 /// A word without a dash would be taken for the job's script.
 fn sbatch_option(text: &str) -> Result<String, &'static str> {
     let name = text.split('=').next().unwrap_or_default();
+    let reserved = ["--array", "--job-name", "--output", "--chdir", "--wrap"];
+    if reserved.contains(&name) || ["-a", "-J", "-o", "-D"].iter().any(|it| name.starts_with(it)) {
+        return Err("fieldbench sets the array, the job's name, its folder and its log itself");
+    }
     match name.starts_with('-') && !name.ends_with('-') && !name.contains(' ') {
         true => Ok(text.into()),
         false => Err("write one option with its value, such as --constraint=avx2"),

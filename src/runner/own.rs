@@ -8,7 +8,7 @@ use crate::model::text::{Usage, unknown_name};
 use crate::model::{Evaluation, Method, OwnCommand, Progress, assignments};
 use crate::tracks::{self, Contract, TRACKS, Track};
 use anyhow::{Context, Result, bail, ensure};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub struct Definition {
     pub name: String,
@@ -126,15 +126,41 @@ fn consent_file(command: &OwnCommand) -> Result<PathBuf> {
         &command.folder,
         command.parameters.keys().collect::<Vec<_>>(),
     ))?;
+    consent_to(&key)
+}
+
+fn consent_to(key: &[u8]) -> Result<PathBuf> {
     let folder = dirs::config_dir()
         .context("there is no home folder to note in which commands you trust")?;
-    Ok(folder.join("fieldbench").join("trusted").join(blake3::hash(&key).to_string()))
+    Ok(folder.join("fieldbench").join("trusted").join(blake3::hash(key).to_string()))
 }
 
 pub fn trust(command: &OwnCommand) -> Result<()> {
-    let path = consent_file(command)?;
-    disk::create_folder(path.parent().unwrap_or(&path))?;
-    disk::write_whole(&path, format!("{}\n", command.spelling()).as_bytes())
+    note_consent(&consent_file(command)?, &command.spelling())
+}
+
+fn note_consent(path: &Path, spelling: &str) -> Result<()> {
+    disk::create_folder(path.parent().unwrap_or(path))?;
+    disk::write_whole(path, format!("{spelling}\n").as_bytes())
+}
+
+/// Options of `sbatch` can run code too, so a catalog's count only if this user typed them.
+pub fn trust_options(options: &[String]) -> Result<()> {
+    let spelling = shell_words::join(options);
+    if options.is_empty() {
+        Ok(())
+    } else {
+        note_consent(&consent_to(spelling.as_bytes())?, &spelling)
+    }
+}
+
+pub fn require_trusted_options(options: &[String]) -> Result<()> {
+    let spelling = shell_words::join(options);
+    ensure!(
+        options.is_empty() || consent_to(spelling.as_bytes())?.is_file(),
+        "this run passes `{spelling}` to sbatch, which you never gave; start a run of your own"
+    );
+    Ok(())
 }
 
 pub fn is_trusted(command: &OwnCommand) -> bool {

@@ -94,7 +94,8 @@ pub(super) fn publish(catalog: &mut Catalog, id: RunId, mut plan: Plan) -> Resul
     };
     disk::create_folder(&folder.join("results"))?;
     disk::write_whole(&folder.join(PLAN_FILE), &serde_json::to_vec(&file)?)?;
-    if sharding.slurm.is_some() {
+    if let Some(options) = sharding.slurm {
+        own::trust_options(&options.further)?;
         return resubmit(catalog, id);
     }
     catalog
@@ -125,6 +126,7 @@ pub(super) fn resubmit(catalog: &mut Catalog, id: RunId) -> Result<RunOutcome> {
     );
     let options =
         request_of(&run)?.sharding.and_then(|sharding| sharding.slurm).unwrap_or_default();
+    own::require_trusted_options(&options.further)?;
     let job =
         slurm::submit(&folder, &folder.join(PLAN_FILE), &lost, &options, &plan.setup.resources)?;
     catalog.resume_run(

@@ -3,12 +3,12 @@
 use crate::formats::disk;
 use crate::runner::{Resources, SlurmOptions};
 use anyhow::{Context, Result, ensure};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
 const SCRIPT: &str = "#!/bin/sh\nexec \"$1\" shard \"$2\" \"$SLURM_ARRAY_TASK_ID\"\n";
-/// The id of each array that was submitted, one a line.
+/// Each array that was submitted, one a line, as `sbatch` names it: `77`, or `77;cluster`.
 const JOBS_FILE: &str = "slurm-jobs";
 
 fn output_of(command: &mut Command) -> Result<String> {
@@ -25,12 +25,36 @@ fn output_of(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
-fn jobs(folder: &Path) -> Vec<u64> {
-    std::fs::read_to_string(folder.join(JOBS_FILE))
-        .unwrap_or_default()
-        .lines()
-        .filter_map(|line| line.parse().ok())
-        .collect()
+/// The cluster, which is empty for the local one, and the id.
+fn job_named(line: &str) -> Option<(&str, u64)> {
+    let (id, cluster) = line.trim().split_once(';').unwrap_or((line.trim(), ""));
+    Some((cluster, id.parse().ok()?))
+}
+
+fn jobs_text(folder: &Path) -> String {
+    std::fs::read_to_string(folder.join(JOBS_FILE)).unwrap_or_default()
+}
+
+/// The ids on each cluster.
+fn jobs(folder: &Path) -> BTreeMap<String, BTreeSet<u64>> {
+    let mut jobs = BTreeMap::<_, BTreeSet<_>>::new();
+    for (cluster, id) in jobs_text(folder).lines().filter_map(job_named) {
+        jobs.entry(cluster.to_owned()).or_default().insert(id);
+    }
+    jobs
+}
+
+/// Without the variables by which a user's shell filters or redirects these programs.
+fn on_cluster(program: &str, cluster: &str) -> Command {
+    let mut command = Command::new(program);
+    for (name, _) in std::env::vars_os() {
+        let text = name.to_string_lossy();
+        if text.starts_with("SQUEUE_") || text.starts_with("SCANCEL_") || text == "SLURM_CLUSTERS" {
+            command.env_remove(name);
+        }
+    }
+    command.args((!cluster.is_empty()).then(|| format!("--clusters={cluster}")));
+    command
 }
 
 pub fn has_jobs(folder: &Path) -> bool {
@@ -79,29 +103,17 @@ pub fn submit(
     );
     sbatch.args(&options.further);
     let answer = output_of(sbatch.arg("job.sh").arg(std::env::current_exe()?).arg(plan))?;
-    let job: u64 = answer
-        .lines()
-        .rev()
-        .find_map(|line| line.split(';').next()?.trim().parse().ok())
-        .with_context(|| format!("sbatch named no job: {answer}"))?;
-    let all: String = jobs(folder).into_iter().chain([job]).map(|job| format!("{job}\n")).collect();
-    disk::write_whole(&folder.join(JOBS_FILE), all.as_bytes()).map(|()| job.to_string())
+    let job = answer.lines().map(str::trim).rfind(|line| job_named(line).is_some());
+    let job = job.with_context(|| format!("sbatch named no job: {answer}"))?;
+    disk::write_whole(&folder.join(JOBS_FILE), format!("{}{job}\n", jobs_text(folder)).as_bytes())?;
+    Ok(job.replace(';', " on "))
 }
 
-/// The array and the shard of each of the run's tasks that waits or runs. Asking by id fails for
-/// jobs that Slurm has forgotten.
-fn queue(folder: &Path) -> Result<Vec<(u64, usize)>> {
-    let jobs = jobs(folder);
-    if jobs.is_empty() {
-        return Ok(Vec::new());
-    }
-    let listing = output_of(Command::new("squeue").args([
-        "--noheader",
-        "--array",
-        "--me",
-        "--name=fieldbench",
-        "--format=%F %K",
-    ]))?;
+/// The array and the shard of each of these jobs' tasks that waits or runs. Asking by id fails for
+/// jobs that Slurm has forgotten, and only `--all` shows hidden partitions.
+fn queue(cluster: &str, jobs: &BTreeSet<u64>) -> Result<Vec<(u64, usize)>> {
+    let options = ["--noheader", "--array", "--all", "--me", "--name=fieldbench", "--format=%F %K"];
+    let listing = output_of(on_cluster("squeue", cluster).args(options))?;
     let tasks = listing
         .lines()
         .filter_map(|line| line.trim().split_once(' '))
@@ -110,11 +122,19 @@ fn queue(folder: &Path) -> Result<Vec<(u64, usize)>> {
 }
 
 pub fn queued_shards(folder: &Path) -> Result<BTreeSet<usize>> {
-    Ok(queue(folder)?.into_iter().map(|(_, shard)| shard).collect())
+    let mut shards = BTreeSet::new();
+    for (cluster, jobs) in jobs(folder) {
+        shards.extend(queue(&cluster, &jobs)?.into_iter().map(|(_, shard)| shard));
+    }
+    Ok(shards)
 }
 
 pub fn cancel(folder: &Path) -> Result<()> {
-    let jobs: BTreeSet<String> =
-        queue(folder)?.into_iter().map(|(job, _)| job.to_string()).collect();
-    if jobs.is_empty() { Ok(()) } else { output_of(Command::new("scancel").args(jobs)).map(drop) }
+    for (cluster, jobs) in jobs(folder) {
+        let alive = BTreeSet::from_iter(queue(&cluster, &jobs)?.iter().map(|it| it.0.to_string()));
+        if !alive.is_empty() {
+            output_of(on_cluster("scancel", &cluster).args(alive))?;
+        }
+    }
+    Ok(())
 }
