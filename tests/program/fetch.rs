@@ -1,7 +1,9 @@
 //! Archives, and downloads from a server on loopback.
 
-use crate::sandbox::Sandbox;
-use std::io::{BufRead, BufReader, Write};
+use crate::sandbox::{Output, Sandbox};
+use rustls::pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
 
 fn zip_of(entries: &[(&str, Vec<u8>)]) -> Vec<u8> {
@@ -30,7 +32,7 @@ fn archives(sandbox: &Sandbox) -> [Vec<u8>; 2] {
 /// each request.
 fn serve(files: [Vec<u8>; 2]) -> (u16, Arc<Mutex<Vec<usize>>>) {
     let (listener, starts) =
-        (std::net::TcpListener::bind("127.0.0.1:0").unwrap(), Arc::new(Mutex::new(Vec::new())));
+        (TcpListener::bind("127.0.0.1:0").unwrap(), Arc::new(Mutex::new(Vec::new())));
     let (port, log) = (listener.local_addr().unwrap().port(), starts.clone());
     std::thread::spawn(move || {
         for mut stream in listener.incoming().flatten() {
@@ -101,6 +103,98 @@ fn a_download_shows_its_terms_first_and_resumes() {
     assert_eq!(sandbox.column("rank flow", "lab/Scene:ee.avg:all"), ["5"]);
     assert!(sandbox.ok("rank flow --format md").stdout.contains("The lab"));
     assert_eq!(sandbox.column("fetch", "dataset"), ["middlebury", "sintel"]);
+}
+
+fn head_of(stream: impl Read) -> Vec<String> {
+    BufReader::new(stream).lines().map_while(Result::ok).take_while(|it| !it.is_empty()).collect()
+}
+
+/// Answers each connection on a thread of its own, and returns the port.
+fn listen(answer: impl Fn(TcpStream) + Clone + Send + 'static) -> u16 {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let port = listener.local_addr().unwrap().port();
+    std::thread::spawn(move || {
+        for (stream, answer) in listener.incoming().flatten().zip(std::iter::repeat(answer)) {
+            std::thread::spawn(move || answer(stream));
+        }
+    });
+    port
+}
+
+/// Its certificate is signed by the authority in `authority.pem`.
+#[allow(deprecated, reason = "the program is built with this provider alone")]
+fn serve_with_tls(sandbox: &Sandbox, file: Vec<u8>) -> u16 {
+    let new = "req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256";
+    for arguments in [
+        "-subj /CN=lab -keyout authority.key -out authority.pem",
+        "-subj /CN=server -keyout server.key -out server.pem -CA authority.pem -CAkey authority.key \
+         -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE",
+    ] {
+        let mut openssl = std::process::Command::new("openssl");
+        openssl
+            .current_dir(sandbox.path("."))
+            .args(format!("{new} {arguments}").split_whitespace());
+        assert_eq!(Output::of(&mut openssl).code, 0);
+    }
+    let config = rustls::ServerConfig::builder_with_provider(
+        rustls::crypto::ring::default_provider().into(),
+    )
+    .with_safe_default_protocol_versions()
+    .unwrap()
+    .with_no_client_auth()
+    .with_single_cert(
+        vec![CertificateDer::from_pem_file(sandbox.path("server.pem")).unwrap()],
+        PrivateKeyDer::from_pem_file(sandbox.path("server.key")).unwrap(),
+    );
+    let config = Arc::new(config.unwrap());
+    listen(move |stream| {
+        let connection = rustls::ServerConnection::new(config.clone()).unwrap();
+        let mut stream = rustls::StreamOwned::new(connection, stream);
+        head_of(&mut stream);
+        let head = format!("HTTP/1.1 200 OK\r\nContent-Length: {}\r\n\r\n", file.len());
+        let _ = stream.write_all(&[head.as_bytes(), &file].concat());
+    })
+}
+
+#[test]
+fn a_private_authority_and_the_proxy_of_the_scheme_are_used() {
+    let sandbox = Sandbox::new();
+    sandbox.pair("source", 3.0, 4.0);
+    let files = ["1.png", "2.png", "1.flo"]
+        .map(|name| (name, std::fs::read(sandbox.path(&format!("source/{name}"))).unwrap()));
+    let server = serve_with_tls(&sandbox, zip_of(&files));
+    let requests = Arc::new(Mutex::new(Vec::new()));
+    let log = requests.clone();
+    let proxy = listen(move |client| {
+        log.lock().unwrap().push(head_of(&client).join("\n"));
+        let server = TcpStream::connect(("127.0.0.1", server)).unwrap();
+        (&client).write_all(b"HTTP/1.1 200 OK\r\n\r\n").unwrap();
+        std::thread::scope(|scope| {
+            scope.spawn(|| std::io::copy(&mut &client, &mut &server));
+            let _ = std::io::copy(&mut &server, &mut &client);
+        });
+    });
+    let archives = format!("archives = ['https://127.0.0.1:{server}/walk.zip']");
+    sandbox.write("lab.toml", format!("terms = 'none'\ncitation = 'none'\n{archives}"));
+    let fetch = |name: &str, variables: &[(&str, &str)]| {
+        let mut command = sandbox.command(&format!("fetch lab.toml --yes --name {name}"));
+        for (name, _) in std::env::vars().filter(|it| it.0.to_lowercase().ends_with("_proxy")) {
+            command.env_remove(name);
+        }
+        Output::of(command.env_remove("SSL_CERT_FILE").envs(variables.iter().copied())).stderr
+    };
+    assert!(fetch("a", &[]).contains("name that one's file in SSL_CERT_FILE"));
+    assert!(fetch("a", &[("SSL_CERT_FILE", "absent.pem")]).contains("names absent.pem"));
+
+    let (trust, proxy) =
+        (("SSL_CERT_FILE", "authority.pem"), format!("http://me:pw@127.0.0.1:{proxy}"));
+    assert!(fetch("a", &[trust, ("http_proxy", &proxy)]).contains("a: 1 pair"));
+    let exception = ("no_proxy", "lab.example, 127.0.0.1");
+    assert!(fetch("b", &[trust, ("HTTPS_PROXY", &proxy), exception]).contains("b: 1 pair"));
+    assert!(requests.lock().unwrap().is_empty());
+    assert!(fetch("c", &[trust, ("HTTPS_PROXY", &proxy)]).contains("c: 1 pair"));
+    let head = requests.lock().unwrap().concat();
+    assert!(head.starts_with(&format!("CONNECT 127.0.0.1:{server}")) && head.contains("bWU6cHc="));
 }
 
 #[test]

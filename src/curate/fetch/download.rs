@@ -2,31 +2,17 @@
 
 use crate::formats::disk;
 use crate::model::Progress;
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
-use std::time::Duration;
 
 const MEGABYTE: u64 = 1_000_000;
-
-#[allow(
-    deprecated,
-    reason = "public files need no post-quantum secrecy, and the other provider takes minutes to \
-              build"
-)]
-fn agent() -> ureq::Agent {
-    let patience = Some(Duration::from_secs(60));
-    let tls = ureq::tls::TlsConfig::builder()
-        .unversioned_rustls_crypto_provider(rustls::crypto::ring::default_provider().into());
-    let config = ureq::Agent::config_builder().tls_config(tls.build()).http_status_as_error(false);
-    config.timeout_connect(patience).timeout_per_read(patience).build().into()
-}
 
 /// The file appears under its name only when it is whole.
 pub fn download(address: &str, path: &Path, progress: &dyn Progress) -> Result<()> {
     disk::create_folder(path.parent().unwrap_or(path))?;
-    let (partial, agent) = (path.with_added_extension("part"), agent());
+    let (partial, agent) = (path.with_added_extension("part"), super::connection::agent(address)?);
     let length = || fs::metadata(&partial).map_or(0, |metadata| metadata.len());
     while !path.exists() {
         let before = length();
@@ -58,7 +44,13 @@ fn attempt(
         request = request.header("Range", format!("bytes={kept}-"));
         request = if known.is_empty() { request } else { request.header("If-Range", &known) };
     }
-    let response = request.call()?;
+    let response = request.call().map_err(|cause| match cause.to_string() {
+        text if text.contains("UnknownIssuer") || text.contains("BadSignature") => anyhow!(
+            "no trusted authority signed the server's certificate; if your institution has its \
+             own, name that one's file in SSL_CERT_FILE"
+        ),
+        _ => cause.into(),
+    })?;
     let header = |name: &str| response.headers().get(name).and_then(|value| value.to_str().ok());
     let (start, total) = match response.status().as_u16() {
         200 => (0, header("Content-Length").and_then(|length| length.parse().ok())),

@@ -1,5 +1,6 @@
 //! Downloading, unpacking and importing a public dataset.
 
+mod connection;
 mod download;
 
 use super::archives::{target, unpack_and_import};
