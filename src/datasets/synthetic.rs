@@ -5,8 +5,9 @@ use glam::{Affine2, Vec2};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 use std::f32::consts::TAU;
 
-/// The frames on which users' commands are checked. Networks like multiples of 64.
-pub const TRIAL_SIZE: Size = Size { width: 192, height: 128 };
+/// The frames on which users' commands are checked. As with real frames, a network must pad or
+/// resize them, so mistakes in undoing that show.
+pub const TRIAL_SIZE: Size = Size { width: 203, height: 133 };
 /// The motion in them. No swap, flip or factor turns it into itself.
 pub const TRIAL_STEP: Vec2 = Vec2::new(4.0, 1.5);
 

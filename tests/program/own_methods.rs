@@ -124,23 +124,31 @@ fn check_names_the_usual_mistakes() {
     let answer = |width, vector| {
         fieldbench::write_flow(
             sandbox.path("answer.flo"),
-            &fieldbench::Flow::from_fn(width, 128, |_, _| vector),
+            &fieldbench::Flow::from_fn(width, 133, |_, _| vector),
         )
         .unwrap()
     };
     for (width, vector, cause) in [
-        (192, (1.5, 4.0), "u and v are swapped"),
-        (192, (-4.0, -1.5), "sign is flipped"),
-        (192, (4.0, -1.5), "sign of v"),
-        (192, (2.0, 0.75), "0.500 times"),
-        (192, (4.0 / 192.0, 1.5 / 128.0), "shares of the width"),
-        (192, (0.0, 0.0), "does not find"),
-        (96, (4.0, 1.5), "96×128"),
+        (203, (1.5, 4.0), "u and v are swapped"),
+        (203, (-4.0, -1.5), "sign is flipped"),
+        (203, (4.0, -1.5), "sign of v"),
+        (203, (2.0, 0.75), "0.500 times"),
+        (203, (4.0 / 203.0, 1.5 / 133.0), "shares of the width"),
+        (203, (0.0, 0.0), "does not find"),
+        (96, (4.0, 1.5), "96×133"),
+        (203, (4.0 * 133.0 / 203.0, 1.5 * 203.0 / 133.0), "wrong side"),
+        (203, (4.0, 1.5 * 203.0 / 133.0), "wrong side"),
     ] {
         answer(width, vector);
         sandbox.fails("method check mine", 1, &[cause]);
     }
-    answer(192, (4.0, 1.6));
+    for (width, height, cause) in [(208, 136, "padded to a multiple of 8"), (192, 128, "cut down")]
+    {
+        let flow = fieldbench::Flow::from_fn(width, height, |_, _| (4.0, 1.5));
+        fieldbench::write_flow(sandbox.path("answer.flo"), &flow).unwrap();
+        sandbox.fails("method check mine", 1, &[cause]);
+    }
+    answer(203, (4.0, 1.6));
     assert!(sandbox.ok("method check mine").stderr.contains("0.100 px"));
 }
 

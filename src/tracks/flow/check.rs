@@ -6,7 +6,7 @@ use crate::datasets::synthetic::{TRIAL_SIZE as SIZE, TRIAL_STEP as STEP};
 use crate::model::{Evaluation, Flow, Item, Plane, Progress, Region, Storable};
 use crate::motion::COMMAND_INPUTS;
 use crate::tracks::{Contract, kinds};
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use glam::{Affine2, Vec2};
 use std::path::Path;
 
@@ -28,6 +28,20 @@ fn verdict(evaluation: &Evaluation) -> Result<String> {
         "the picture moves by ({}, {}) px, and its median flow is ({:.3}, {:.3})",
         STEP.x, STEP.y, found.x, found.y
     );
+    // After a resize, u is scaled by the ratio of the widths and v by that of the heights.
+    let (factors, aspect) = (found / STEP, SIZE.width as f32 / SIZE.height as f32);
+    let is_near = |value: f32, other: f32| (value / other - 1.0).abs() < 0.12;
+    let skew = (factors.x / factors.y).max(factors.y / factors.x);
+    if factors.min_element() > 0.0 && skew > 1.25 {
+        let is_exchanged = is_near(factors.x * factors.y, 1.0);
+        let has_one_factor =
+            is_near(skew, aspect) && factors.to_array().iter().any(|it| is_near(*it, 1.0));
+        ensure!(
+            !is_exchanged && !has_one_factor,
+            "the flow is scaled by the wrong side: after resizing, multiply u by the ratio of the \
+             widths and v by that of the heights ({facts})"
+        );
+    }
     if is_like(STEP) {
         let error = ENDPOINT.find(Region::ALL, MEAN, &evaluation.scores).unwrap_or(f64::NAN);
         return Ok(format!("{facts}; the mean endpoint error is {error:.3} px"));

@@ -87,15 +87,12 @@ impl Judge {
     }
 
     pub fn score(&self, estimate: &Flow) -> Result<Vec<Score>> {
-        let is_turned =
-            (estimate.height(), estimate.width()) == (self.size.width, self.size.height);
-        let advice =
-            if is_turned { "width and height are swapped" } else { "the size must be the frames'" };
         ensure!(
             estimate.size() == self.size,
-            "the estimate is {} but the truth is {}; {advice}",
+            "the estimate is {} but the truth is {}; {}",
             estimate.size(),
-            self.size
+            self.size,
+            size_advice(estimate.size(), self.size)
         );
         let [u, v] = [&estimate.u, &estimate.v].map(|plane| self.regions.gather(plane));
         let missing = u.iter().zip(&v).filter(|&(&u, &v)| !Flow::is_known(u, v)).count();
@@ -179,6 +176,24 @@ impl Judge {
             (distance.sqrt(), (distance / (gradient + 1.0)).sqrt())
         });
         errors.unzip()
+    }
+}
+
+fn size_advice(found: Size, wanted: Size) -> String {
+    let rounded = |round: fn(usize, usize) -> usize| {
+        let at = |step: &usize| Size::new(round(wanted.width, *step), round(wanted.height, *step));
+        [8, 16, 32, 64, 128, 4, 2].into_iter().find(|step| at(step) == found)
+    };
+    if found == Size::new(wanted.height, wanted.width) {
+        "width and height are swapped".into()
+    } else if let Some(step) = rounded(usize::next_multiple_of) {
+        format!("it is still padded to a multiple of {step}, so crop it as the frames were padded")
+    } else if let Some(step) = rounded(|side, step| side / step * step) {
+        format!(
+            "it is cut down to a multiple of {step}, so pad the frames instead, and crop the flow"
+        )
+    } else {
+        "the size must be the frames'".into()
     }
 }
 
