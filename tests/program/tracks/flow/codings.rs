@@ -51,7 +51,7 @@ fn tartanair_2_has_its_channels_reversed_and_a_mask_in_red() {
 #[test]
 fn kubric_is_scaled_by_its_ranges_which_are_part_of_the_item() {
     let sandbox = Sandbox::new();
-    ["0", "1"].map(|number| sandbox.frame(&format!("set/7/rgba_0000{number}.png")));
+    ["0", "1"].iter().for_each(|number| sandbox.frame(&format!("set/7/rgba_0000{number}.png")));
     write_codes(&sandbox, "set/7/forward_flow_00000.png", SIZE, |_| {
         [0.2 * 65535.0, 0.7 * 65535.0, 0.0]
     });
@@ -74,7 +74,9 @@ fn virtual_kitti_is_scaled_by_the_size_in_each_of_its_trees() {
         ("vkitti_1.3.1_rgb/0001/fog/", "vkitti_1.3.1_flowgt/0001/fog/"),
     ] {
         let sandbox = Sandbox::new();
-        ["0", "1"].map(|number| sandbox.frame(&format!("set/{frames}0000{number}.png")));
+        ["0", "1"]
+            .iter()
+            .for_each(|number| sandbox.frame(&format!("set/{frames}0000{number}.png")));
         let code = |y| if y == 0 { [0.0; 3] } else { virtual_kitti(SIZE, 3.0, -2.0) };
         write_codes(&sandbox, &format!("set/{flow}00000.png"), SIZE, code);
         assert_truth(&sandbox, "", "all", 40.0);
@@ -84,7 +86,7 @@ fn virtual_kitti_is_scaled_by_the_size_in_each_of_its_trees() {
 #[test]
 fn a_loose_virtual_kitti_file_is_never_read_as_kitti_without_a_word() {
     let sandbox = Sandbox::new();
-    ["0", "1"].map(|number| sandbox.frame(&format!("set/{number}.png")));
+    ["0", "1"].iter().for_each(|number| sandbox.frame(&format!("set/{number}.png")));
     write_codes(&sandbox, "set/flow_0.png", SIZE, |_| virtual_kitti(SIZE, 3.0, -2.0));
     sandbox.flow("still.flo", 0.0, 0.0);
     let score = "score flow still.flo set/flow_0.png";
@@ -117,8 +119,9 @@ fn a_loose_virtual_kitti_file_is_never_read_as_kitti_without_a_word() {
 #[test]
 fn spring_takes_the_nearest_of_four_true_vectors() {
     let (sandbox, scene) = (Sandbox::new(), "set/train/0001");
-    ["1", "2"]
-        .map(|number| sandbox.frame(&format!("{scene}/frame_left/frame_left_000{number}.png")));
+    ["1", "2"].iter().for_each(|number| {
+        sandbox.frame(&format!("{scene}/frame_left/frame_left_000{number}.png"))
+    });
     // The first row of pixels is unknown. Each other has one unknown vector and two far ones.
     let truth = Flow::from_fn(16, 12, |x, y| match (x % 2 + y % 2 * 2 + x / 2) % 4 {
         _ if y < 2 => (f32::NAN, f32::NAN),
