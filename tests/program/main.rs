@@ -16,6 +16,7 @@ mod ranking;
 mod read_only;
 mod rendered;
 mod runs;
+mod safety;
 mod sandbox;
 mod significance;
 mod terminal;

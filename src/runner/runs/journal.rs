@@ -1,10 +1,11 @@
 //! A run's folder: the lock that shows it to be alive, and its log.
 
 use crate::catalog::{Catalog, RunId};
-use crate::formats::disk;
+use crate::datasets::folders::{file_name, walk};
+use crate::formats::{disk, extension};
 use crate::model::Progress;
 use crate::model::text::{natural_order, printable};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use std::fs::{self, File, TryLockError};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -16,7 +17,17 @@ pub struct Lock(File);
 impl Lock {
     /// The folder may be left from a catalog that was deleted.
     pub fn for_new_run(folder: PathBuf) -> Result<Self> {
-        let _ = fs::remove_dir_all(&folder);
+        let files = walk(&folder, usize::MAX).0;
+        let is_own = |file: &PathBuf| {
+            ["lock", "job.sh", "slurm-jobs"].contains(&file_name(file))
+                || ["log", "json", "damaged"].contains(&extension(file).as_str())
+        };
+        ensure!(
+            files.is_empty() || (folder.join("lock").is_file() && files.iter().all(is_own)),
+            "{} is needed for the new run, and holds other files; move it away",
+            folder.display()
+        );
+        files.iter().try_for_each(fs::remove_file)?;
         Self::take(folder)?.context("a new run is locked")
     }
 
