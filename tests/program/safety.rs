@@ -20,7 +20,7 @@ fn every_command_that_writes_a_file_keeps_a_foreign_one() {
     for (command, file) in [
         ("rank flow --output", "table.csv"),
         ("convert set/1/1.flo", "flow.pfm"),
-        ("bundle flow --output", "results.bundle"),
+        ("bundle", "results.bundle"),
         ("show set 1/1 --output", "view.png"),
         ("camera convert cameras.txt --to ros --output", "camera.yaml"),
         ("camera undistort cameras.txt set/1/1.png --output", "straight.png"),

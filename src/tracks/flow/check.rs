@@ -32,7 +32,8 @@ fn verdict(evaluation: &Evaluation) -> Result<String> {
     let (factors, aspect) = (found / STEP, SIZE.width as f32 / SIZE.height as f32);
     let is_near = |value: f32, other: f32| (value / other - 1.0).abs() < 0.12;
     let skew = (factors.x / factors.y).max(factors.y / factors.x);
-    if factors.min_element() > 0.0 && skew > 1.25 {
+    let swapped = Vec2::new(STEP.y, STEP.x);
+    if factors.min_element() > 0.0 && skew > 1.25 && !is_like(swapped) {
         let is_exchanged = is_near(factors.x * factors.y, 1.0);
         let has_one_factor =
             is_near(skew, aspect) && factors.to_array().iter().any(|it| is_near(*it, 1.0));
@@ -46,8 +47,7 @@ fn verdict(evaluation: &Evaluation) -> Result<String> {
         let error = ENDPOINT.find(Region::ALL, MEAN, &evaluation.scores).unwrap_or(f64::NAN);
         return Ok(format!("{facts}; the mean endpoint error is {error:.3} px"));
     }
-    let (swapped, per_size) =
-        (Vec2::new(STEP.y, STEP.x), STEP / Vec2::new(SIZE.width as f32, SIZE.height as f32));
+    let per_size = STEP / Vec2::new(SIZE.width as f32, SIZE.height as f32);
     let mistakes = [
         (swapped, "u and v are swapped: u, along x, comes first"),
         (-STEP, "the sign is flipped: flow leads from the first frame to the second"),
