@@ -1,7 +1,7 @@
 //! Regions of an image that overlap.
 //!
-//! Each pixel has a class that says which regions it is in. Pixels are ordered by class, so a
-//! region is a handful of contiguous runs.
+//! Each pixel has a class that says which regions it is in. Errors are put in the order of their
+//! classes, so a region is a handful of contiguous runs.
 
 use crate::model::{Grid, Region};
 use std::ops::Range;
@@ -9,12 +9,20 @@ use std::ops::Range;
 const CLASSES: usize = Regions::UNKNOWN as usize;
 
 pub struct Regions {
-    /// The indices of the known pixels, ordered by class.
-    pub pixels: Vec<u32>,
-    /// Where each class that has pixels lies in `pixels`.
+    pub classes: Grid<u8>,
+    /// Where each class that has pixels lies in that order.
     pub runs: Vec<Range<usize>>,
     /// Each region that has pixels, with the indices of its runs.
     pub members: Vec<(Region, Vec<usize>)>,
+    /// For each row, the stretches of known pixels that share a class.
+    stretches: Vec<Vec<Stretch>>,
+}
+
+struct Stretch {
+    x: u32,
+    length: u32,
+    /// In the order of the classes.
+    place: u32,
 }
 
 impl Regions {
@@ -23,55 +31,60 @@ impl Regions {
 
     /// `contains` tells whether a region has the pixels of a class.
     pub fn new(
-        classes: &Grid<u8>,
+        classes: Grid<u8>,
         regions: &[Region],
         contains: impl Fn(Region, u8) -> bool,
     ) -> Self {
-        let (pixels, runs) = order_by_class(classes.data());
+        let mut counts = [0; CLASSES];
+        let mut stretches_of = |y: usize| {
+            let (mut x, mut stretches) = (0, Vec::new());
+            for stretch in classes.row(y).chunk_by(PartialEq::eq) {
+                let length = stretch.len() as u32;
+                if let Some(count) = counts.get_mut(usize::from(stretch[0])) {
+                    stretches.push(Stretch { x, length, place: *count });
+                    *count += length;
+                }
+                x += length;
+            }
+            stretches
+        };
+        let mut stretches = Vec::from_iter((0..classes.size().height).map(&mut stretches_of));
+        let starts: [u32; CLASSES] = std::array::from_fn(|class| counts[..class].iter().sum());
+        for (y, row) in stretches.iter_mut().enumerate() {
+            for stretch in row {
+                stretch.place += starts[usize::from(classes.at(stretch.x as usize, y))];
+            }
+        }
+
+        let present = Vec::from_iter((0..CLASSES).filter(|&class| counts[class] > 0));
+        let run = |&class: &usize| starts[class] as usize..(starts[class] + counts[class]) as usize;
+        let runs_of = |region| {
+            (0..present.len())
+                .filter(|&run| contains(region, present[run] as u8))
+                .collect::<Vec<_>>()
+        };
         let members = regions
             .iter()
-            .map(|&region| {
-                (
-                    region,
-                    Vec::from_iter((0..runs.len()).filter(|&run| contains(region, runs[run].0))),
-                )
-            })
-            .filter(|(_, runs)| !runs.is_empty())
-            .collect();
-        Self { pixels, runs: runs.into_iter().map(|(_, run)| run).collect(), members }
-    }
-
-    /// The values of the known pixels, ordered by class.
-    pub fn gather<T: Copy>(&self, grid: &Grid<T>) -> Vec<T> {
-        self.pixels.iter().map(|&pixel| grid.data()[pixel as usize]).collect()
-    }
-}
-
-/// A counting sort that moves whole stretches, since neighbours mostly share a class.
-fn order_by_class(classes: &[u8]) -> (Vec<u32>, Vec<(u8, Range<usize>)>) {
-    let mut counts = [0usize; CLASSES + 1];
-    for stretch in classes.chunk_by(PartialEq::eq) {
-        counts[usize::from(stretch[0])] += stretch.len();
-    }
-    let mut next = [0usize; CLASSES + 1];
-    for class in 1..=CLASSES {
-        next[class] = next[class - 1] + counts[class - 1];
-    }
-    let runs = (0..CLASSES)
-        .filter(|&c| counts[c] > 0)
-        .map(|c| (c as u8, next[c]..next[c] + counts[c]))
-        .collect();
-    let known = next[CLASSES];
-    let mut pixels = vec![0u32; classes.len()];
-    let mut start = 0;
-    for stretch in classes.chunk_by(PartialEq::eq) {
-        let place = &mut next[usize::from(stretch[0])];
-        for (slot, pixel) in pixels[*place..*place + stretch.len()].iter_mut().zip(start..) {
-            *slot = pixel;
+            .map(|&region| (region, runs_of(region)))
+            .filter(|(_, runs)| !runs.is_empty());
+        Self {
+            runs: present.iter().map(run).collect(),
+            members: members.collect(),
+            stretches,
+            classes,
         }
-        *place += stretch.len();
-        start += stretch.len() as u32;
     }
-    pixels.truncate(known);
-    (pixels, runs)
+
+    pub fn known_pixels(&self) -> usize {
+        self.runs.last().map_or(0, |run| run.end)
+    }
+
+    /// Copies the values of a row's known pixels to their places in the order of the classes.
+    #[inline(always)]
+    pub fn arrange<T: Copy>(&self, y: usize, row: &[T], ordered: &mut [T]) {
+        for &Stretch { x, length, place } in &self.stretches[y] {
+            let length = length as usize;
+            ordered[place as usize..][..length].copy_from_slice(&row[x as usize..][..length]);
+        }
+    }
 }

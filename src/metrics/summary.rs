@@ -31,7 +31,7 @@ pub const fn declared<const N: usize>(formulas: [(Statistic, Formula); N]) -> [S
     statistics
 }
 
-/// `errors` are finite, not negative and ordered as `regions.pixels`; so are `flags`, if any.
+/// `errors` are finite, not negative and in the order of [`Regions::arrange`]; so are `flags`, if any.
 pub fn summarise(
     metric: &Metric,
     formulas: &[(Statistic, Formula)],
@@ -157,38 +157,46 @@ fn percentiles(errors: &[f64], regions: &Regions, percents: &[usize]) -> Vec<f64
         errors[run.clone()].iter().for_each(|&error| histogram[bin(error)] += 1);
     }
 
-    let mut wanted = vec![[false; BINS]; regions.runs.len()];
+    // The errors of the wanted bins are gathered bin by bin. All others overwrite the place 0.
+    let (mut starts, mut length) = (vec![[0u32; BINS]; regions.runs.len()], 1);
     let mut searches = Vec::new();
     for (_, members) in &regions.members {
         let count: usize = members.iter().map(|&run| regions.runs[run].len()).sum();
+        let mut histogram = [0; BINS];
+        for &run in members {
+            histogram.iter_mut().zip(&histograms[run]).for_each(|(sum, part)| *sum += part);
+        }
         for percent in percents {
             let (mut place, mut holder) = ((percent * count).div_ceil(100) - 1, 0);
-            loop {
-                let inside: usize =
-                    members.iter().map(|&run| histograms[run][holder] as usize).sum();
-                if place < inside {
-                    break;
-                }
-                place -= inside;
+            while place >= histogram[holder] as usize {
+                place -= histogram[holder] as usize;
                 holder += 1;
             }
-            members.iter().for_each(|&run| wanted[run][holder] = true);
+            for &run in members {
+                if starts[run][holder] == 0 {
+                    starts[run][holder] = length;
+                    length += histograms[run][holder];
+                }
+            }
             searches.push((members, holder, place));
         }
     }
 
-    let kept: Vec<Vec<f64>> = regions
-        .runs
-        .iter()
-        .zip(&wanted)
-        .map(|(run, wanted)| {
-            errors[run.clone()].iter().copied().filter(|&error| wanted[bin(error)]).collect()
-        })
-        .collect();
+    let mut kept = vec![0u64; length as usize];
+    for (run, starts) in regions.runs.iter().zip(&starts) {
+        let mut next = *starts;
+        for &error in &errors[run.clone()] {
+            let next = &mut next[bin(error)];
+            kept[*next as usize] = error.to_bits();
+            *next += u32::from(*next != 0);
+        }
+    }
+    let mut bits = Vec::new();
     let search = |(members, holder, place): (&Vec<usize>, usize, usize)| {
-        let candidates =
-            members.iter().flat_map(|&run| &kept[run]).filter(|&&error| bin(error) == holder);
-        let mut bits: Vec<u64> = candidates.map(|error| error.to_bits()).collect();
+        bits.clear();
+        for &run in members {
+            bits.extend(&kept[starts[run][holder] as usize..][..histograms[run][holder] as usize]);
+        }
         f64::from_bits(*bits.select_nth_unstable(place).1)
     };
     searches.into_iter().map(search).collect()

@@ -72,12 +72,18 @@ impl Image {
 
     /// Unrounded luma on the 0–255 scale.
     pub fn luma_255(&self) -> super::Grid<f64> {
+        let mut luma = Vec::with_capacity(self.size().pixels());
+        (0..self.size().height).for_each(|y| luma.extend(self.luma_255_of_row(y)));
+        super::Grid::new(self.size(), luma)
+    }
+
+    #[inline(always)]
+    pub fn luma_255_of_row(&self, y: usize) -> impl Iterator<Item = f64> {
         let scale = self.scale_to_255();
-        let [red, green, blue] = self.rgb().map(Plane::data);
-        let luma = red.iter().zip(green).zip(blue).map(|((&r, &g), &b)| {
+        let [red, green, blue] = self.rgb().map(|plane| plane.row(y));
+        red.iter().zip(green).zip(blue).map(move |((&r, &g), &b)| {
             (0.299 * f64::from(r) + 0.587 * f64::from(g) + 0.114 * f64::from(b)) * scale
-        });
-        super::Grid::new(self.size(), luma.collect())
+        })
     }
 
     /// Half the luma on the stored scale, which stands in for a frame taken with the lights off.

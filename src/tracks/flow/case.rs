@@ -13,7 +13,7 @@ use std::path::PathBuf;
 pub struct FlowCase {
     frames: [Plane; 2],
     paths: [PathBuf; 2],
-    judge: Judge,
+    judge: Judge<'static>,
 }
 
 impl FlowCase {
@@ -28,7 +28,7 @@ impl FlowCase {
             middle: pair.middle.as_ref(),
         };
         Ok(Self {
-            judge: Judge::new(pair.first.size(), &truth)?,
+            judge: Judge::new(pair.first.size(), &truth)?.into_owned(),
             frames: motion::working_pair([&pair.first, &pair.second]),
             paths: [item.required_path(FIRST)?, item.required_path(SECOND)?],
         })

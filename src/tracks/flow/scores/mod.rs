@@ -9,10 +9,11 @@ pub use regions::region_mask;
 
 use super::metrics::*;
 use crate::metrics::{Regions, summarise};
-use crate::model::{Depth, Flow, Image, Mask, Plane, Score, Size, text::counted};
+use crate::model::{Depth, Flow, Grid, Image, Mask, Plane, Score, Size, text::counted};
 use anyhow::{Result, ensure};
 use fearless_simd::{Level, dispatch};
 use interpolation::middle_frame;
+use std::borrow::Cow;
 
 /// Every endpoint and angular error statistic of `estimate`, in every region that has pixels.
 ///
@@ -57,33 +58,33 @@ pub struct Truth<'a> {
 }
 
 /// Scores any number of estimates against one truth, whose regions it works out once.
-pub struct Judge {
+pub struct Judge<'a> {
     size: Size,
     regions: Regions,
-    /// True u and v of the known pixels, in the regions' order.
-    flow: Option<[Vec<f32>; 2]>,
-    finer: Option<Flow>,
+    flow: Option<Cow<'a, Flow>>,
+    finer: Option<Cow<'a, Flow>>,
     /// The first, middle and second frame.
     frames: Option<[[Plane; 3]; 3]>,
 }
 
-impl Judge {
-    pub fn new(size: Size, truth: &Truth) -> Result<Self> {
-        let regions = regions::regions_of(
-            size,
-            truth.flow,
-            truth.first.map(Image::luma_255).as_ref(),
-            truth.occluded,
-        );
-        ensure!(!regions.pixels.is_empty(), "the true flow is unknown at every pixel");
-        let flow = truth.flow.map(|flow| [regions.gather(&flow.u), regions.gather(&flow.v)]);
+impl<'a> Judge<'a> {
+    pub fn new(size: Size, truth: &Truth<'a>) -> Result<Self> {
+        let regions = regions::regions_of(size, truth.flow, truth.first, truth.occluded);
+        ensure!(regions.known_pixels() > 0, "the true flow is unknown at every pixel");
         let frames = match (truth.first, truth.middle, truth.second) {
             (Some(first), Some(middle), Some(second)) => {
                 Some([first, middle, second].map(Image::rgb_255))
             }
             _ => None,
         };
-        Ok(Self { size, regions, flow, finer: truth.finer.cloned(), frames })
+        let [flow, finer] = [truth.flow, truth.finer].map(|flow| flow.map(Cow::Borrowed));
+        Ok(Self { size, regions, flow, finer, frames })
+    }
+
+    pub fn into_owned(self) -> Judge<'static> {
+        let [flow, finer] =
+            [self.flow, self.finer].map(|flow| Some(Cow::Owned(flow?.into_owned())));
+        Judge { size: self.size, regions: self.regions, flow, finer, frames: self.frames }
     }
 
     pub fn score(&self, estimate: &Flow) -> Result<Vec<Score>> {
@@ -94,89 +95,86 @@ impl Judge {
             self.size,
             size_advice(estimate.size(), self.size)
         );
-        let [u, v] = [&estimate.u, &estimate.v].map(|plane| self.regions.gather(plane));
-        let missing = u.iter().zip(&v).filter(|&(&u, &v)| !Flow::is_known(u, v)).count();
+        let (regions, level) = (&self.regions, Level::new());
+        let missing = dispatch!(level, _simd => count_missing(estimate, &regions.classes));
         ensure!(
             missing == 0,
             "the estimate is unknown or not finite at {} where the truth is known",
             counted(missing, "pixel")
         );
 
-        let mut scores = Vec::new();
-        let nearest = self.finer.as_ref().map(|finer| self.nearest_vectors(finer, &u, &v));
-        if let Some([true_u, true_v]) = nearest.as_ref().or(self.flow.as_ref()) {
-            let vectors = [&u[..], &v, true_u, true_v];
-            let mut errors = vec![0.0; u.len()];
-            let mut outliers = vec![false; u.len()];
-            dispatch!(Level::new(), _simd => endpoint_errors(vectors, &mut errors, &mut outliers));
-            scores.extend(summarise(
-                &ENDPOINT,
-                &ENDPOINT_FORMULAS,
-                &errors,
-                &outliers,
-                &self.regions,
-            ));
-            dispatch!(Level::new(), _simd => angular_errors(vectors, &mut errors));
-            scores.extend(summarise(&ANGULAR, &ANGULAR_FORMULAS, &errors, &[], &self.regions));
+        // One buffer serves every metric, since touching new memory costs more than the errors do.
+        let (mut scores, mut errors) = (Vec::new(), vec![0.0; regions.known_pixels()]);
+        let mut row = vec![0.0; self.size.width];
+        let nearest = self.finer.as_ref().map(|finer| nearest_vectors(finer, estimate));
+        if let Some(truth) = nearest.as_ref().or(self.flow.as_deref()) {
+            let vectors = |y| [&estimate.u, &estimate.v, &truth.u, &truth.v].map(|it| it.row(y));
+            let (mut outliers, mut flags) = (vec![false; errors.len()], vec![false; row.len()]);
+            for y in 0..self.size.height {
+                dispatch!(level, _simd => endpoint_errors(vectors(y), &mut row, &mut flags));
+                regions.arrange(y, &row, &mut errors);
+                regions.arrange(y, &flags, &mut outliers);
+            }
+            scores.extend(summarise(&ENDPOINT, &ENDPOINT_FORMULAS, &errors, &outliers, regions));
+            for y in 0..self.size.height {
+                dispatch!(level, _simd => angular_errors(vectors(y), &mut row));
+                regions.arrange(y, &row, &mut errors);
+            }
+            scores.extend(summarise(&ANGULAR, &ANGULAR_FORMULAS, &errors, &[], regions));
         }
         if let Some([first, middle, second]) = &self.frames {
-            let (plain, normalised) =
-                self.interpolation_errors(&middle_frame(first, second, estimate), middle);
-            scores.extend(summarise(
-                &INTERPOLATION,
-                &INTERPOLATION_FORMULAS,
-                &plain,
-                &[],
-                &self.regions,
-            ));
-            scores.extend(summarise(
-                &NORMALISED,
-                &NORMALISED_FORMULAS,
-                &normalised,
-                &[],
-                &self.regions,
-            ));
+            let interpolated = middle_frame(first, second, estimate);
+            let both =
+                Grid::from_fn(self.size, |x, y| interpolation_errors(&interpolated, middle, x, y));
+            let metrics =
+                [(INTERPOLATION, &INTERPOLATION_FORMULAS[..]), (NORMALISED, &NORMALISED_FORMULAS)];
+            for (index, (metric, formulas)) in metrics.into_iter().enumerate() {
+                for y in 0..self.size.height {
+                    row.iter_mut().zip(both.row(y)).for_each(|(error, both)| *error = both[index]);
+                    regions.arrange(y, &row, &mut errors);
+                }
+                scores.extend(summarise(&metric, formulas, &errors, &[], regions));
+            }
         }
         Ok(scores)
     }
+}
 
-    fn nearest_vectors(&self, finer: &Flow, u: &[f32], v: &[f32]) -> [Vec<f32>; 2] {
-        let nearest = |(&pixel, (&u, &v)): (&u32, (&f32, &f32))| {
-            let (x, y) = (pixel as usize % self.size.width, pixel as usize / self.size.width);
-            let apart = |a: f32, b: f32| (f64::from(a) - f64::from(b)).powi(2);
-            let distance = |to: &(f32, f32)| apart(to.0, u) + apart(to.1, v);
-            (0..4)
-                .filter_map(|index| finer.get(2 * x + index % 2, 2 * y + index / 2))
-                .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-                .unwrap_or_default()
-        };
-        self.regions
-            .pixels
-            .iter()
-            .zip(u.iter().zip(v))
-            .map(nearest)
-            .collect::<(Vec<_>, Vec<_>)>()
-            .into()
-    }
+#[inline(always)]
+fn count_missing(estimate: &Flow, classes: &Grid<u8>) -> usize {
+    let vectors = estimate.u.data().iter().zip(estimate.v.data()).zip(classes.data());
+    let is_missing =
+        |((&u, &v), &class)| u32::from(!Flow::is_known(u, v) & (class != Regions::UNKNOWN));
+    vectors.map(is_missing).sum::<u32>() as usize
+}
 
-    fn interpolation_errors(
-        &self,
-        interpolated: &[Plane; 3],
-        truth: &[Plane; 3],
-    ) -> (Vec<f64>, Vec<f64>) {
-        let errors = self.regions.pixels.iter().map(|&pixel| {
-            let (x, y) = (pixel as usize % self.size.width, pixel as usize / self.size.width);
-            let (mut distance, mut gradient) = (0.0, 0.0);
-            for (interpolated, truth) in interpolated.iter().zip(truth) {
-                let squared_step = |to: f32| (f64::from(to) - f64::from(truth.at(x, y))).powi(2);
-                distance += squared_step(interpolated.at(x, y));
-                gradient += squared_step(truth.clamped(x as isize + 1, y as isize));
-                gradient += squared_step(truth.clamped(x as isize, y as isize + 1));
-            }
-            (distance.sqrt(), (distance / (gradient + 1.0)).sqrt())
-        });
-        errors.unzip()
+fn nearest_vectors(finer: &Flow, estimate: &Flow) -> Flow {
+    Flow::from_fn(estimate.width(), estimate.height(), |x, y| {
+        let apart = |a: f32, b: f32| (f64::from(a) - f64::from(b)).powi(2);
+        let distance =
+            |to: &(f32, f32)| apart(to.0, estimate.u.at(x, y)) + apart(to.1, estimate.v.at(x, y));
+        (0..4)
+            .filter_map(|index| finer.get(2 * x + index % 2, 2 * y + index / 2))
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .unwrap_or_default()
+    })
+}
+
+/// Plain, and normalised by the true frame's gradient.
+fn interpolation_errors(
+    interpolated: &[Plane; 3],
+    truth: &[Plane; 3],
+    x: usize,
+    y: usize,
+) -> [f64; 2] {
+    let (mut distance, mut gradient) = (0.0, 0.0);
+    for (interpolated, truth) in interpolated.iter().zip(truth) {
+        let squared_step = |to: f32| (f64::from(to) - f64::from(truth.at(x, y))).powi(2);
+        distance += squared_step(interpolated.at(x, y));
+        gradient += squared_step(truth.clamped(x as isize + 1, y as isize));
+        gradient += squared_step(truth.clamped(x as isize, y as isize + 1));
     }
+    [distance.sqrt(), (distance / (gradient + 1.0)).sqrt()]
 }
 
 fn size_advice(found: Size, wanted: Size) -> String {

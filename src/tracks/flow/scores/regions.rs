@@ -3,6 +3,7 @@
 use crate::metrics::Regions;
 use crate::model::{Flow, Grid, Image, Mask, Region, Size};
 use crate::tracks::flow::metrics::region;
+use fearless_simd::{Level, dispatch};
 
 const DISCONTINUITY: u8 = 1;
 const UNTEXTURED: u8 = 2;
@@ -17,52 +18,25 @@ pub fn region_mask(
     first: &Image,
     occluded: Option<&Mask>,
 ) -> Mask {
-    let (regions, mut mask) = (
-        regions_of(first.size(), truth, Some(&first.luma_255()), occluded),
-        Mask::filled(first.size(), false),
-    );
-    for &run in
-        regions.members.iter().filter(|(region, _)| *region == wanted).flat_map(|(_, runs)| runs)
-    {
-        regions.pixels[regions.runs[run].clone()]
-            .iter()
-            .for_each(|&pixel| mask.data_mut()[pixel as usize] = true);
-    }
-    mask
+    let classes = classes(first.size(), truth, Some(first), occluded);
+    let contains = membership(truth, occluded);
+    classes.map(|class| class != Regions::UNKNOWN && contains(wanted, class))
 }
 
 /// Without true flow every pixel counts as known.
 pub fn regions_of(
     size: Size,
     truth: Option<&Flow>,
-    luma: Option<&Grid<f64>>,
+    first: Option<&Image>,
     occluded: Option<&Mask>,
 ) -> Regions {
-    let mut classes = Grid::filled(size, 0u8);
-    let known = truth.map_or_else(|| Mask::filled(size, true), Flow::known);
-    if let Some(luma) = luma {
-        let textured = dilate(&steep([luma], &Mask::filled(size, true), 24.5), 1);
-        classes = classes
-            .zip_map(&textured, |class, textured| class | if textured { 0 } else { UNTEXTURED });
-    }
-    if let Some(occluded) = occluded {
-        classes = classes
-            .zip_map(occluded, |class, occluded| class | if occluded { OCCLUDED } else { 0 });
-    }
-    if let Some(truth) = truth {
-        let edges = dilate(&steep([&truth.u, &truth.v], &known, 1.0), 4);
-        let bands = truth.u.zip_map(&truth.v, |u, v| {
-            let squared = f64::from(u).powi(2) + f64::from(v).powi(2);
-            (u8::from(squared >= 100.0) + u8::from(squared >= 1600.0)) * SPEED
-        });
-        classes =
-            classes.zip_map(&edges, |class, edge| class | if edge { DISCONTINUITY } else { 0 });
-        classes = classes.zip_map(&bands, |class, band| class | band);
-    }
-    let classes =
-        classes.zip_map(&known, |class, known| if known { class } else { Regions::UNKNOWN });
+    let classes = dispatch!(Level::new(), _simd => classes(size, truth, first, occluded));
+    Regions::new(classes, &region::EVERY, membership(truth, occluded))
+}
 
-    let contains = |region: Region, class: u8| match region {
+/// Whether a region has the pixels of a class.
+fn membership(truth: Option<&Flow>, occluded: Option<&Mask>) -> impl Fn(Region, u8) -> bool {
+    move |region, class| match region {
         region::DISCONTINUOUS => class & DISCONTINUITY != 0,
         region::UNTEXTURED => class & UNTEXTURED != 0,
         region::SLOW => truth.is_some() && class / SPEED == 0,
@@ -71,42 +45,86 @@ pub fn regions_of(
         region::MATCHED => occluded.is_some() && class & OCCLUDED == 0,
         region::UNMATCHED => class & OCCLUDED != 0,
         _ => true,
-    };
-    Regions::new(&classes, &region::EVERY, contains)
+    }
 }
 
-/// Where the squared forward differences between known pixels, summed over the planes, exceed
-/// `limit`.
-fn steep<T: Copy + Into<f64>, const N: usize>(
-    planes: [&Grid<T>; N],
-    known: &Mask,
-    limit: f64,
-) -> Mask {
-    let size = known.size();
-    let mut mask = Mask::filled(size, false);
-    let mut squared = vec![0.0f64; size.width];
-    let add = |sums: &mut [f64], values: [&[T]; 2], known: [&[bool]; 2]| {
-        let steps = values[0].iter().zip(values[1]).zip(known[0].iter().zip(known[1]));
-        for (sum, ((&from, &to), (&a, &b))) in sums.iter_mut().zip(steps) {
-            let step = to.into() - from.into();
-            *sum += if a & b { step * step } else { 0.0 };
+#[inline(always)]
+fn classes(
+    size: Size,
+    truth: Option<&Flow>,
+    first: Option<&Image>,
+    occluded: Option<&Mask>,
+) -> Grid<u8> {
+    #[inline(always)]
+    fn mark(classes: &mut Grid<u8>, mask: &Mask, wanted: bool, bit: u8) {
+        for (class, &is_set) in classes.data_mut().iter_mut().zip(mask.data()) {
+            *class |= u8::from(is_set == wanted) * bit;
         }
-    };
+    }
+    let mut classes = Grid::filled(size, 0u8);
+    if let Some(first) = first {
+        let edges = steep(
+            size,
+            24.5,
+            #[inline(always)]
+            |y, [luma]| {
+                luma.iter_mut().zip(first.luma_255_of_row(y)).for_each(|(to, from)| *to = from)
+            },
+        );
+        mark(&mut classes, &dilate(&edges, 1), false, UNTEXTURED);
+    }
+    if let Some(occluded) = occluded {
+        mark(&mut classes, occluded, true, OCCLUDED);
+    }
+    if let Some(Flow { u, v }) = truth {
+        let edges = steep(
+            size,
+            1.0,
+            #[inline(always)]
+            |y, [to_u, to_v]| {
+                for ((to_u, to_v), (&u, &v)) in
+                    to_u.iter_mut().zip(to_v).zip(u.row(y).iter().zip(v.row(y)))
+                {
+                    (*to_u, *to_v) = if Flow::is_known(u, v) {
+                        (u.into(), v.into())
+                    } else {
+                        (f64::NAN, f64::NAN)
+                    };
+                }
+            },
+        );
+        mark(&mut classes, &dilate(&edges, 4), true, DISCONTINUITY);
+        for (class, (&u, &v)) in classes.data_mut().iter_mut().zip(u.data().iter().zip(v.data())) {
+            let squared = f64::from(u) * f64::from(u) + f64::from(v) * f64::from(v);
+            let band = (u8::from(squared >= 100.0) + u8::from(squared >= 1600.0)) * SPEED;
+            *class = if Flow::is_known(u, v) { *class | band } else { Regions::UNKNOWN };
+        }
+    }
+    classes
+}
+
+/// Where the squared forward differences, summed over the planes, exceed `limit`. `read` fills in
+/// a row of each plane, with NaN for a pixel that takes no part.
+#[inline(always)]
+fn steep<const N: usize>(size: Size, limit: f64, read: impl Fn(usize, &mut [Vec<f64>; N])) -> Mask {
+    #[inline(always)]
+    fn add(sums: &mut [f64], from: &[f64], to: &[f64]) {
+        for (sum, (from, to)) in sums.iter_mut().zip(from.iter().zip(to)) {
+            let squared = (to - from) * (to - from);
+            *sum += if squared.is_nan() { 0.0 } else { squared };
+        }
+    }
+    let mut mask = Mask::filled(size, false);
+    let mut squared = vec![0.0; size.width];
+    let [mut rows, mut below] = [0; 2].map(|_| [0; N].map(|_| squared.clone()));
+    read(0, &mut below);
     for y in 0..size.height {
+        std::mem::swap(&mut rows, &mut below);
+        read((y + 1).min(size.height - 1), &mut below);
         squared.fill(0.0);
-        for plane in planes {
-            add(
-                &mut squared,
-                [plane.row(y), &plane.row(y)[1..]],
-                [known.row(y), &known.row(y)[1..]],
-            );
-            if y + 1 < size.height {
-                add(
-                    &mut squared,
-                    [plane.row(y), plane.row(y + 1)],
-                    [known.row(y), known.row(y + 1)],
-                );
-            }
+        for (row, below) in rows.iter().zip(&below) {
+            add(&mut squared, row, &row[1..]);
+            add(&mut squared, row, below);
         }
         for (out, &sum) in mask.row_mut(y).iter_mut().zip(&squared) {
             *out = sum > limit;
@@ -116,6 +134,7 @@ fn steep<T: Copy + Into<f64>, const N: usize>(
 }
 
 /// Dilation by a square that reaches `radius` pixels each way.
+#[inline(always)]
 pub fn dilate(mask: &Mask, radius: usize) -> Mask {
     let size = mask.size();
     let include =
