@@ -12,7 +12,7 @@ const MOST_GROUPS: usize = 6;
 struct Group<'a> {
     example: &'a Item,
     /// The roles of an item's files, each with its extensions.
-    files: BTreeSet<(&'a str, String)>,
+    files: BTreeSet<(&'a String, String)>,
     count: usize,
 }
 
@@ -21,7 +21,7 @@ pub fn understood<'a>(items: impl Iterator<Item = &'a Item>) -> Vec<String> {
     let (mut groups, mut others) = (Vec::<Group>::new(), 0);
     for item in items {
         let files = BTreeSet::from_iter(
-            item.files.iter().map(|it| (it.role.as_str(), formats::extension(Path::new(&it.path)))),
+            item.files.iter().map(|it| (&it.role, formats::extension(Path::new(&it.path)))),
         );
         let place = groups.iter().position(|group| {
             let Item { kind, properties, .. } = group.example;

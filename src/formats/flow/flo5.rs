@@ -1,11 +1,9 @@
 //! Spring's `.flo5`: HDF5 with an H×W×2 array called `flow`. NaN is unknown.
 
-use super::FlowFile;
+use super::{ARRAY, FlowFile};
 use crate::model::{Flow, Plane, Size};
 use anyhow::{Context, Result, bail, ensure};
 use hdf5_pure::{Dataset, Datatype, DatatypeByteOrder, File, FileBuilder, ReadSeekSource};
-
-const NAME: &str = "flow";
 
 pub fn vet(file: std::fs::File, _: usize) -> Result<()> {
     array(&File::from_source(ReadSeekSource::new(file)?).map_err(damaged)?).map(drop)
@@ -16,7 +14,7 @@ fn damaged(cause: hdf5_pure::Error) -> anyhow::Error {
 }
 
 fn array(file: &File) -> Result<(Dataset, Size)> {
-    let array = file.dataset(NAME).ok().context("there is no array called flow")?;
+    let array = file.dataset(ARRAY).ok().context("there is no array called flow")?;
     let shape = array.shape().map_err(damaged)?;
     let &[height, width, 2] = &shape[..] else {
         bail!("the array's shape is {shape:?}; flow must be H×W×2")
@@ -55,7 +53,7 @@ fn planes<const N: usize>(size: Size, raw: &[u8], value: impl Fn([u8; N]) -> f32
 pub fn encode(flow: &Flow) -> Result<Vec<u8>> {
     let mut builder = FileBuilder::new();
     builder
-        .create_dataset(NAME)
+        .create_dataset(ARRAY)
         .with_f32_data(&Vec::from_iter(super::interleaved(flow)))
         .with_shape(&[flow.height() as u64, flow.width() as u64, 2]);
     Ok(builder.finish()?)

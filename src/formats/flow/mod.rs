@@ -18,6 +18,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+/// What the array is called in a file that may hold several.
+const ARRAY: &str = "flow";
+
 /// What a flow file holds.
 pub struct FlowFile {
     pub flow: Flow,

@@ -1,6 +1,6 @@
 //! Flow as NumPy arrays, alone in `.npy` or among others in `.npz`.
 
-use super::FlowFile;
+use super::{ARRAY, FlowFile};
 use crate::formats::npy::{self, Array};
 use crate::formats::{disk, npz};
 use crate::model::{Flow, Mask, Plane, Size};
@@ -10,7 +10,7 @@ use std::io::Cursor;
 use std::path::Path;
 
 /// What forward flow is called in an archive that has more.
-const FORWARD: [&str; 5] = ["flow_fwd", "forward_flow", "flow_forward", "flow_fw", "flow"];
+const FORWARD: [&str; 5] = ["flow_fwd", "forward_flow", "flow_forward", "flow_fw", ARRAY];
 /// TartanAir's mask of the pixels that both frames show.
 const COVISIBLE: &str = "covisible_mask_fwd";
 
@@ -137,5 +137,5 @@ pub fn encode(flow: &Flow) -> Result<Vec<u8>> {
 }
 
 pub fn encode_archive(flow: &Flow) -> Result<Vec<u8>> {
-    npz::encode(&[("flow", encode(flow)?)])
+    npz::encode(&[(ARRAY, encode(flow)?)])
 }
