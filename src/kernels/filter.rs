@@ -5,9 +5,18 @@ use super::{PaddedPlane, Row, blocks, columns, map_planes};
 
 /// A Gaussian, cut off at 2.5 σ or at 16 pixels.
 pub fn blur(padded: &PaddedPlane, sigma: f32) -> PaddedPlane {
+    convolve(padded, &gaussian(sigma))
+}
+
+pub(super) fn gaussian(sigma: f32) -> Vec<f32> {
     let radius = ((2.5 * sigma).round() as usize).clamp(1, LANES);
     let tap = |offset: usize| (-0.5 * (offset as f32 / sigma.max(1e-3)).powi(2)).exp();
-    convolve(padded, &(0..=radius).map(tap).collect::<Vec<_>>())
+    normalised(&(0..=radius).map(tap).collect::<Vec<_>>())
+}
+
+fn normalised(taps: &[f32]) -> Vec<f32> {
+    let total = 2.0 * taps.iter().sum::<f32>() - taps[0];
+    taps.iter().map(|tap| tap / total).collect()
 }
 
 /// He et al.'s guided filter: `guide` with the gain and offset that bring it closest to `target`
@@ -27,7 +36,7 @@ pub fn imitate(guide: &PaddedPlane, target: &PaddedPlane, sigma: f32, noise: f32
     imitation
 }
 
-fn mirrored(index: isize, length: usize) -> usize {
+pub(super) fn mirrored(index: isize, length: usize) -> usize {
     if (0..length as isize).contains(&index) {
         return index as usize;
     }
@@ -37,9 +46,7 @@ fn mirrored(index: isize, length: usize) -> usize {
 
 /// `taps` run from the centre outwards, and are scaled to sum to 1.
 pub(super) fn convolve(padded: &PaddedPlane, taps: &[f32]) -> PaddedPlane {
-    let (size, radius) = (padded.size(), taps.len() - 1);
-    let total = 2.0 * taps.iter().sum::<f32>() - taps[0];
-    let taps: Vec<f32> = taps.iter().map(|tap| tap / total).collect();
+    let (size, radius, taps) = (padded.size(), taps.len() - 1, normalised(taps));
     let [filtered] = PaddedPlane::build(size, |y, [row]| {
         let mut line = vec![0.0; (blocks(size) + 2) * LANES];
         let mut pairs = [[padded.row(y, 0); 2]; LANES];
@@ -56,20 +63,30 @@ pub(super) fn convolve(padded: &PaddedPlane, taps: &[f32]) -> PaddedPlane {
                 }
                 sum.store_array(slot);
             }
-            for step in 0..radius {
-                let inside = LANES + mirrored(step as isize, size.width);
-                line[LANES - 1 - step] = line[inside];
-                line[LANES + size.width + step] = line[2 * LANES + size.width - 1 - inside];
-            }
-            for (x, slot) in columns(row) {
-                let window = Row(&line).window(x);
-                let mut sum = window.at(simd, 0) * taps[0];
-                for (offset, &tap) in (1..=LANES as isize).zip(&taps[1..]) {
-                    sum = (window.at(simd, -offset) + window.at(simd, offset)).mul_add(tap, sum);
-                }
-                slot.set(sum);
-            }
         });
+        convolve_line(&mut line, size.width, &taps, bytemuck::cast_slice_mut(row));
     });
     filtered
+}
+
+/// `line` holds `width` pixels between two margins of a block, which this fills.
+pub(super) fn convolve_line(
+    line: &mut [f32],
+    width: usize,
+    taps: &[f32],
+    row: &mut [[f32; LANES]],
+) {
+    for step in 0..taps.len() - 1 {
+        let inside = LANES + mirrored(step as isize, width);
+        line[LANES - 1 - step] = line[inside];
+        line[LANES + width + step] = line[2 * LANES + width - 1 - inside];
+    }
+    vectorised!(simd => for (x, slot) in columns(row) {
+        let window = Row(line).window(x);
+        let mut sum = window.at(simd, 0) * taps[0];
+        for (offset, &tap) in (1..=LANES as isize).zip(&taps[1..]) {
+            sum = (window.at(simd, -offset) + window.at(simd, offset)).mul_add(tap, sum);
+        }
+        sum.store_array(slot);
+    });
 }

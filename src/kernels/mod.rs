@@ -1,6 +1,7 @@
 //! Vectorised filters, resampling and warps. Each is written once, for 16 lanes, and compiled for
 //! every instruction set. No result depends on how rows are shared out among threads.
 
+mod bilinear;
 mod buffer;
 mod filter;
 mod median;
@@ -11,10 +12,11 @@ pub mod simd;
 pub mod tests;
 mod warp;
 
+pub use bilinear::warp_linear;
 pub use buffer::Buffer;
 pub use filter::{blur, imitate};
 pub use median::{median, weighted_median};
 pub(crate) use padded::map_planes;
-pub use padded::{PaddedPlane, Row, Window, band_height, blocks, columns};
-pub use resize::{pyramid, resize, resize_flow, shrink};
+pub use padded::{PaddedPlane, Row, Rows, Window, band_height, blocks, columns};
+pub use resize::{pyramid, resize, resize_flow, resize_flow_to_planes, shrink, shrunk};
 pub use warp::{Spline, share_inside};

@@ -19,6 +19,34 @@ pub struct Row<'a>(pub(super) &'a [f32]);
 #[derive(Clone, Copy)]
 pub struct Window<'a>(&'a [f32; 3 * LANES]);
 
+type Fill<'a, const N: usize> = dyn Fn(usize, [&mut [Block]; N]) + Sync + 'a;
+
+/// A plane with or without margins.
+pub trait Rows: Sync {
+    fn size(&self) -> Size;
+    fn pixels(&self, y: usize) -> &[f32];
+}
+
+impl Rows for Plane {
+    fn size(&self) -> Size {
+        self.size()
+    }
+
+    fn pixels(&self, y: usize) -> &[f32] {
+        self.row(y)
+    }
+}
+
+impl Rows for PaddedPlane {
+    fn size(&self) -> Size {
+        self.size
+    }
+
+    fn pixels(&self, y: usize) -> &[f32] {
+        self.pixels(y)
+    }
+}
+
 /// How many blocks hold a row.
 pub fn blocks(size: Size) -> usize {
     size.width.div_ceil(LANES)
@@ -45,6 +73,11 @@ impl PaddedPlane {
         size: Size,
         fill: impl Fn(usize, [&mut [Block]; N]) + Sync,
     ) -> [Self; N] {
+        Self::build_with(size, &fill)
+    }
+
+    /// An indirect call a row spares compiling the threads' code again for every kernel.
+    fn build_with<const N: usize>(size: Size, fill: &Fill<N>) -> [Self; N] {
         let (stride, band) = (blocks(size) + 2, band_height(size));
         let mut padded_planes =
             std::array::from_fn(|_| Self { size, buffer: Buffer::new(stride * size.height) });
@@ -77,10 +110,10 @@ impl PaddedPlane {
         padded
     }
 
-    pub fn from_plane(plane: &Plane) -> Self {
+    pub fn from_plane(plane: &impl Rows) -> Self {
         let size = plane.size();
         let [padded] = Self::build(size, |y, [row]| {
-            bytemuck::cast_slice_mut(row)[..size.width].copy_from_slice(plane.row(y))
+            bytemuck::cast_slice_mut(row)[..size.width].copy_from_slice(plane.pixels(y))
         });
         padded
     }
@@ -118,7 +151,7 @@ impl PaddedPlane {
 
     /// All rows with their margins, and the step from one to the next.
     #[inline(always)]
-    pub(super) fn with_margins(&self) -> (&[f32], usize) {
+    pub fn with_margins(&self) -> (&[f32], usize) {
         (bytemuck::cast_slice(&self.buffer), (blocks(self.size) + 2) * LANES)
     }
 }

@@ -202,3 +202,49 @@ fn warping_equals_a_plain_sum_of_b_splines() {
         });
     }
 }
+
+#[test]
+fn linear_warps_equal_plain_bilinear_interpolation() {
+    // Smooth flow and rough flow take different paths.
+    for (size, roughness) in SIZES.into_iter().flat_map(|size| [(size, 0.9), (size, 60.0)]) {
+        let pictures = [1, 4].map(|seed| noise(size, seed));
+        let flow = [2, 3].map(|seed| noise(size, seed).map(|it| (it - 0.5) * roughness + 1.7));
+        at_every_level(|| {
+            let padded = pictures.each_ref().map(PaddedPlane::from_plane);
+            let found =
+                warp_linear(padded.each_ref(), &flow.each_ref().map(PaddedPlane::from_plane));
+            for (found, picture) in found.iter().zip(&pictures) {
+                let expected = Plane::from_fn(size, |x, y| {
+                    picture.bilinear(x as f32 + flow[0].at(x, y), y as f32 + flow[1].at(x, y))
+                });
+                assert_close(&found.to_plane(), &expected, 2e-5);
+            }
+        });
+    }
+}
+
+#[test]
+fn shrinking_in_one_pass_equals_a_blur_and_a_resize() {
+    for factor in [0.7f32, 0.5, 0.25, 0.1] {
+        compare(
+            1e-5,
+            |padded| shrunk(&padded.to_plane(), factor),
+            |plane| {
+                let shrunk = |length: usize| ((length as f32 * factor).round() as usize).max(1);
+                let size = Size::new(shrunk(plane.size().width), shrunk(plane.size().height));
+                let sigma = 0.55 * (factor.powi(-2) - 1.0).sqrt();
+                resize(&blur(&PaddedPlane::from_plane(plane), sigma), size, 1.0).to_plane()
+            },
+        );
+    }
+}
+
+#[test]
+fn flow_is_resized_alike_into_plain_and_padded_planes() {
+    for (from, to) in SIZES.into_iter().flat_map(|from| SIZES.map(|to| (from, to))) {
+        let flow = [1, 2].map(|seed| PaddedPlane::from_plane(&noise(from, seed)));
+        for (plain, padded) in resize_flow_to_planes(&flow, to).iter().zip(resize_flow(&flow, to)) {
+            assert_close(plain, &padded.to_plane(), 1e-4);
+        }
+    }
+}
