@@ -93,6 +93,10 @@ impl Estimator {
         Self { settings, ..self }
     }
 
+    fn at_version(self, version: u32) -> Self {
+        Self { version, ..self }
+    }
+
     /// From `NAME` or `NAME:PARAMETER=VALUE,…`.
     pub fn named(text: &str) -> Result<Self> {
         let (name, assignments) = split_at_colon(text);

@@ -65,6 +65,7 @@ fn invariant_data_terms_withstand_a_change_of_lighting() {
         "huber-l1-comp",
         "huber-l2-comp",
         "tgv-census",
+        "flow-fields",
         "huber-l1-gradient",
         "block-match:cost=ncc",
     ] {
@@ -85,7 +86,7 @@ fn patch_search_finds_a_small_object_that_moves_far() {
     });
     let step = |name| estimate(name, &frames).u.at(88, 118);
     assert!((step("brox") - 80.0).abs() > 20.0);
-    for name in ["ldof", "huber-l1:search=0.5", "huber-l1-fast:search=0.5"] {
+    for name in ["ldof", "huber-l1", "huber-l1-fast", "flow-fields"] {
         assert!((step(name) - 80.0).abs() < 0.5, "{name}: {}", step(name));
     }
 }
@@ -104,7 +105,7 @@ fn results_do_not_depend_on_the_thread_count() {
 #[test]
 fn instruction_sets_agree() {
     let (frames, _) = pair(Size::new(101, 75), turning);
-    for name in ["huber-l1", "ldof", "lucas-kanade", "block-match-fast"] {
+    for name in ["huber-l1", "ldof", "flow-fields", "lucas-kanade", "block-match-fast"] {
         let best = estimate(name, &frames);
         at_every_level(|| {
             assert!(mean_distance(&estimate(name, &frames), &best) < 0.005, "{name}")

@@ -17,6 +17,8 @@ pub enum DataTerm {
     Gradient,
     Census,
     Correlation,
+    /// A paraboloid through sums of absolute differences.
+    QuadraticFit,
 }
 
 /// Grey levels of illumination change that cost as much as a pixel of flow.
@@ -113,6 +115,7 @@ impl Data {
                 DataTerm::Gradient => self.gradient(&patch, &mut form),
                 DataTerm::Census => self.census(&patch, &mut form),
                 DataTerm::Correlation => self.correlation(&patch, &mut form),
+                DataTerm::QuadraticFit => self.quadratic_fit(&patch, &mut form),
             }
             for value in &mut form.0 {
                 *value *= inside * (step * self.lambda);
@@ -229,6 +232,37 @@ impl Data {
         for value in &mut form.0 {
             *value *= robust;
         }
+    }
+
+    /// After Werlberger (2012): the sum of absolute differences of 3×3 pixels is sampled at the
+    /// flow and `knee` pixels from it in eight directions, and replaced by a convex paraboloid.
+    #[inline(always)]
+    fn quadratic_fit<S: Simd>(&self, patch: &Patch<S>, form: &mut Form<S>) {
+        let zero = splat(patch.simd, 0.0);
+        // Sums at the centre, and on both sides of it along x, y and the two diagonals.
+        let (mut centre, mut sides, mut contrast) = (zero, [[zero; 2]; 4], zero + 9.0 * self.noise);
+        for index in 0..9 {
+            let (dx, dy) = (index % 3 - 1, index / 3 - 1);
+            let ([along_x, along_y], change) = (patch.gradient(dx, dy), patch.change(dx, dy));
+            centre += change.abs();
+            contrast += along_x.abs() + along_y.abs();
+            let slopes = [along_x, along_y, along_x + along_y, along_x - along_y];
+            for (sums, slope) in sides.iter_mut().zip(slopes) {
+                sums[0] += slope.mul_add(-self.knee, change).abs();
+                sums[1] += slope.mul_add(self.knee, change).abs();
+            }
+        }
+        let scale = contrast.recip();
+        let (mut slopes, mut bends) = ([zero; 4], [zero; 4]);
+        for (index, [before, after]) in sides.into_iter().enumerate() {
+            slopes[index] = (after - before) * scale * (0.5 / self.knee);
+            bends[index] = (after + before - centre * 2.0).max(0.0) * scale * self.knee.powi(-2);
+        }
+        let most = (bends[0] * bends[1]).sqrt();
+        let mixed = ((bends[2] - bends[3]) * 0.25).min(most).max(-most);
+        // Far from its minimum the sum has no bend. This much more keeps the step within a pixel.
+        let least = slopes[0].abs() + slopes[1].abs();
+        form.0 = [bends[0] + least, mixed, bends[1] + least, slopes[0], slopes[1]];
     }
 }
 

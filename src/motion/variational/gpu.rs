@@ -12,10 +12,14 @@ use std::sync::OnceLock;
 
 const SOURCE: &str = include_str!("../../../shaders/huber_l1.wgsl");
 
-pub(super) fn estimate(model: &Model, frames: [PaddedPlane; 2]) -> Result<[PaddedPlane; 2]> {
+pub(super) fn estimate(
+    model: &Model,
+    frames: [PaddedPlane; 2],
+    resolution: f32,
+) -> Result<[PaddedPlane; 2]> {
     let gpu = Gpu::shared()?;
     let (kernels, mut outcome) = (kernels(gpu)?, Ok(()));
-    let flow = model.descend(frames, None, |level, flow| match outcome {
+    let flow = model.descend(frames, resolution, None, |level, flow| match outcome {
         Ok(()) => {
             refine(gpu, kernels, level, &flow).map_err(|cause| outcome = Err(cause)).unwrap_or(flow)
         }

@@ -4,7 +4,9 @@ use super::data::{DataTerm, Frames, Guide};
 use super::solver::{Cell, Problem, Steps};
 use super::{Model, Prior, Regulariser};
 use crate::kernels::simd::*;
-use crate::kernels::{Buffer, PaddedPlane, Spline, blocks, columns, median, resize};
+use crate::kernels::{
+    Buffer, PaddedPlane, Spline, blocks, columns, median, resize, resize_flow, shrink,
+};
 use crate::model::Size;
 
 use bytemuck::Zeroable;
@@ -29,13 +31,29 @@ pub struct Level<'a> {
 
 impl Model {
     pub fn estimate(&self, frames: [PaddedPlane; 2], prior: Option<&Prior>) -> [PaddedPlane; 2] {
+        let (full, resolution) = (frames[0].size(), self.resolution(frames[0].size()));
+        let [first, second] = frames;
+        let frames = rayon::join(|| shrink(first, resolution), || shrink(second, resolution));
+        let flow = self.solve(frames.into(), resolution, prior);
+        if flow[0].size() == full { flow } else { resize_flow(&flow, full) }
+    }
+
+    /// As [`Self::descend`], on the processor.
+    pub(super) fn solve(
+        &self,
+        frames: [PaddedPlane; 2],
+        resolution: f32,
+        prior: Option<&Prior>,
+    ) -> [PaddedPlane; 2] {
         // The unknowns after u and v pass from level to level here.
         let further = &mut Vec::new();
         let cells = &mut None;
-        self.descend(frames, prior, |level, flow| match (self.regulariser, self.data.term) {
-            (Regulariser::SecondOrder { .. }, _) => level.refine::<6>(flow, further, cells),
-            (_, DataTerm::Illumination { .. }) => level.refine::<3>(flow, further, cells),
-            _ => level.refine::<2>(flow, further, cells),
+        self.descend(frames, resolution, prior, |level, flow| {
+            match (self.regulariser, self.data.term) {
+                (Regulariser::SecondOrder { .. }, _) => level.refine::<6>(flow, further, cells),
+                (_, DataTerm::Illumination { .. }) => level.refine::<3>(flow, further, cells),
+                _ => level.refine::<2>(flow, further, cells),
+            }
         })
     }
 

@@ -11,15 +11,15 @@ mod tests;
 
 pub use presets::estimators;
 
-use super::matching::Matches;
+use super::matching::Matcher;
 use crate::kernels::simd::*;
 use crate::kernels::{
-    PaddedPlane, Spline, blur, imitate, map_planes, median, pyramid, resize, resize_flow, shrink,
+    PaddedPlane, Spline, blur, imitate, map_planes, median, pyramid, resize, resize_flow,
 };
 use crate::model::Size;
 use data::{Data, Guide};
 use level::Level;
-use repair::BestFlow;
+use repair::{BestFlow, MARGIN, MATCH_MARGIN};
 
 /// The shorter side of the coarsest level, in pixels.
 const COARSEST: usize = 12;
@@ -67,36 +67,49 @@ pub struct Model {
     smoothing: f32,
     highpass: f32,
     search: f32,
+    matcher: Matcher,
+    start: f32,
     spread: f32,
     sharpen: f32,
     beta: f32,
 }
 
 impl Model {
-    /// `refine` improves the flow on one level.
+    /// The size of the finest level relative to frames of this size.
+    fn resolution(&self, full: Size) -> f32 {
+        self.resolution.max(4.0 * COARSEST as f32 / full.width.min(full.height) as f32).min(1.0)
+    }
+
+    /// The frames are `resolution` times the full size, and so is the result. `refine` improves the
+    /// flow on one level.
     fn descend(
         &self,
         [first, second]: [PaddedPlane; 2],
+        resolution: f32,
         prior: Option<&Prior>,
         mut refine: impl FnMut(&Level, [PaddedPlane; 2]) -> [PaddedPlane; 2],
     ) -> [PaddedPlane; 2] {
-        let full = first.size();
-        let resolution = self
-            .resolution
-            .max(4.0 * COARSEST as f32 / full.width.min(full.height) as f32)
-            .min(1.0);
-        let levels = |frame: PaddedPlane| pyramid(shrink(frame, resolution), self.scale, COARSEST);
+        let finest = first.size();
+        let matches = (self.search > 0.0)
+            .then(|| self.matcher.find([&first, &second], self.search / resolution))
+            .flatten();
+        let start = matches.as_ref().filter(|_| self.start > 0.0 && prior.is_none());
+        let shortest = match start {
+            Some(_) => {
+                let share = (0.95 * self.start / resolution).min(1.0);
+                COARSEST.max((finest.width.min(finest.height) as f32 * share) as usize)
+            }
+            None => COARSEST,
+        };
+        let levels = |frame: PaddedPlane| pyramid(frame, self.scale, shortest);
         let (mut firsts, mut seconds) = rayon::join(|| levels(first), || levels(second));
         let depth = prior.map_or(usize::MAX, |prior| prior.levels);
-        let finest = firsts[0].size();
         firsts.truncate(depth);
         seconds.truncate(depth);
-        let matches =
-            (self.search > 0.0).then(|| Matches::find(&firsts, &seconds, self.search / resolution));
-        let mut flow = prior.map_or_else(
-            || [(); 2].map(|()| PaddedPlane::filled(Size::new(1, 1), 0.0)),
-            |prior| prior.flow.clone(),
-        );
+        let mut flow = match prior.map(|prior| prior.flow).or(start.map(|matches| &matches.flow)) {
+            Some(flow) => flow.clone(),
+            None => [(); 2].map(|()| PaddedPlane::filled(Size::new(1, 1), 0.0)),
+        };
         while let (Some(picture), Some(next)) = (firsts.pop(), seconds.pop()) {
             let (size, above_finest) = (picture.size(), self.scale.powi(firsts.len() as i32));
             let share = resolution * above_finest;
@@ -112,17 +125,20 @@ impl Model {
             if let Some(window) = prior.map(|prior| prior.window).filter(|window| *window > 0.0) {
                 first = imitate(&first, &second.warp(&flow), window, 4.0);
             }
-            let seeds = matches.as_ref().filter(|_| SEEDED.contains(&share));
+            let seeds = matches.as_ref().filter(|_| start.is_none() && SEEDED.contains(&share));
+            let seeds =
+                seeds.map(|it| (resize_flow(&it.flow, size), resize(&it.density, size, 1.0)));
+            if let Some((rival, density)) = seeds.as_ref().filter(|_| prior.is_none()) {
+                flow = repair::fill_gaps(&flow, rival, density, share);
+            }
             if seeds.is_some() || share <= self.spread {
                 let mut best_flow = BestFlow::new(&first, &second, flow);
-                expected.iter().for_each(|rival| best_flow.challenge(rival));
-                if let Some(matches) = seeds {
-                    let rival = resize_flow(&matches.flow, size);
-                    best_flow.challenge(&rival);
-                    guide = (self.beta > 0.0).then(|| Guide {
-                        flow: rival,
-                        weight: resize(&matches.confidence, size, self.beta),
-                    });
+                expected.iter().for_each(|rival| best_flow.challenge(rival, MARGIN));
+                if let Some((rival, density)) = seeds {
+                    best_flow
+                        .challenge(&rival, if prior.is_some() { MARGIN } else { MATCH_MARGIN });
+                    guide = (self.beta > 0.0)
+                        .then(|| Guide { flow: rival, weight: resize(&density, size, self.beta) });
                 }
                 if share <= self.spread {
                     best_flow.challenge_by_neighbours();
@@ -152,7 +168,7 @@ impl Model {
                 flow = repair::sharpen(&flow, &edges, &first, &second.warp(&flow));
             }
         }
-        if flow[0].size() == full { flow } else { resize_flow(&flow, full) }
+        flow
     }
 
     /// What the data term compares. Coarse levels keep more of their shading, which is all they

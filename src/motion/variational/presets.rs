@@ -2,12 +2,16 @@
 
 use super::data::{Data, DataTerm};
 use super::{Model, Regulariser, gpu};
-use crate::kernels::PaddedPlane;
+use crate::kernels::{PaddedPlane, resize_flow_to_planes, shrunk};
 use crate::model::{Flow, Parameter, Plane, Settings};
+use crate::motion::matching::Matcher;
 use crate::motion::{Estimator, Family};
 use anyhow::Result;
 
-const PARAMETERS: [Parameter; 17] = [
+/// From frames at a share of the full size to flow of their size.
+type Solve = fn(&Model, [PaddedPlane; 2], f32) -> Result<[PaddedPlane; 2]>;
+
+const PARAMETERS: [Parameter; 23] = [
     Parameter::whole("warps", 3, 1, 50, "linearisations on the finest level"),
     Parameter::real(
         "lambda",
@@ -61,6 +65,24 @@ const PARAMETERS: [Parameter; 17] = [
         1.0,
         "largest level on which patches are matched to find large motion; 0 for none",
     ),
+    Parameter::whole("stride", 3, 2, 8, "pixels from one matched patch to the next"),
+    Parameter::whole("passes", 2, 1, 10, "passes of the patch search on its largest level"),
+    Parameter::whole("rounds", 1, 1, 5, "times that level is searched, filtered and interpolated"),
+    Parameter::whole("support", 4, 1, 7, "patches each way to which an affine motion is fitted"),
+    Parameter::whole(
+        "planes",
+        32,
+        16,
+        256,
+        "homographies that fill gaps between matches, in sixteens",
+    ),
+    Parameter::real(
+        "start",
+        0.0,
+        0.0,
+        1.0,
+        "smallest level, which starts from the matches; with 0 they are offered on many levels",
+    ),
     Parameter::real(
         "spread",
         0.6,
@@ -113,7 +135,7 @@ const HUBER_L1: Preset = Preset {
     defaults: "lambda=160,highpass=0.15,noise=12,knee=0.05,edge=0.02,boost=0.7",
 };
 
-const PRESETS: [Preset; 12] = [
+const PRESETS: [Preset; 16] = [
     Preset {
         name: "tv-l1",
         summary: "intensity, with total variation",
@@ -124,11 +146,11 @@ const PRESETS: [Preset; 12] = [
     HUBER_L1,
     Preset {
         name: "huber-l1-fast",
-        summary: "huber-l1-gradient at half the resolution, with fewer warps",
+        summary: "huber-l1-gradient on two small levels, starting from patch matches",
         term: DataTerm::Gradient,
         parts: &["edge"],
-        defaults: "warps=1,lambda=4,iterations=10,scale=0.6,resolution=0.5,boost=1.8,highpass=0.\
-                   11,knee=0.2,spread=0.3,brightness=0.14",
+        defaults: "warps=2,lambda=3.5,iterations=10,scale=0.6,resolution=0.6,boost=0,highpass=0.2,\
+                   knee=0.2,search=0.4,support=5,start=0.35,spread=0,brightness=0.1",
     },
     Preset {
         name: "huber-l1-gradient",
@@ -166,6 +188,13 @@ const PRESETS: [Preset; 12] = [
         defaults: "warps=2,lambda=230,noise=12,edge=0.02",
     },
     Preset {
+        name: "huber-l1-quadfit",
+        summary: "a quadratic fit to sums of absolute differences, with an edge-weighted Huber regulariser",
+        term: DataTerm::QuadraticFit,
+        parts: &["edge"],
+        defaults: "warps=2,lambda=4,boost=0.7,highpass=0.4,noise=2,knee=0.3",
+    },
+    Preset {
         name: "tgv-census",
         summary: "census signatures, with second-order total generalised variation",
         term: DataTerm::Census,
@@ -193,6 +222,29 @@ const PRESETS: [Preset; 12] = [
         parts: &["beta"],
         defaults: "warps=2,scale=0.8,boost=0.7,knee=0.08,search=0.4,spread=0,sharpen=0",
     },
+    Preset {
+        name: "flow-fields",
+        summary: "dense patch matches, filtered, interpolated along edges and refined",
+        term: DataTerm::Gradient,
+        parts: &["edge"],
+        defaults: "boost=0,search=1,rounds=2,support=7,planes=48,start=0.49,spread=0",
+    },
+    Preset {
+        name: "flow-fields-fast",
+        summary: "flow-fields at a third of the resolution, with one warp",
+        term: DataTerm::Gradient,
+        parts: &["edge"],
+        defaults: "warps=1,lambda=4,iterations=10,resolution=0.33,knee=0.2,search=0.33,stride=4,\
+                   start=0.33,spread=0,sharpen=0,brightness=0.1",
+    },
+    Preset {
+        name: "flow-fields-ultrafast",
+        summary: "flow-fields at a quarter of the resolution, with one pass and one warp",
+        term: DataTerm::Gradient,
+        parts: &["edge"],
+        defaults: "warps=1,lambda=4,iterations=8,resolution=0.25,knee=0.2,search=0.25,stride=4,\
+                   passes=1,support=3,start=0.25,spread=0,sharpen=0,brightness=0.1",
+    },
 ];
 
 pub fn estimators() -> Vec<Estimator> {
@@ -202,7 +254,9 @@ pub fn estimators() -> Vec<Estimator> {
         ..HUBER_L1
     };
     let native = PRESETS.map(|preset| {
-        preset.estimator(Family::Native, |model, frames| Ok(model.estimate(frames, None)))
+        preset.estimator(Family::Native, |model, frames, resolution| {
+            Ok(model.solve(frames, resolution, None))
+        })
     });
     native.into_iter().chain([on_gpu.estimator(Family::Gpu, gpu::estimate)]).collect()
 }
@@ -219,6 +273,14 @@ impl Model {
 }
 
 impl Preset {
+    fn version(&self) -> u32 {
+        if self.name.starts_with("flow-fields") || self.term == DataTerm::QuadraticFit {
+            1
+        } else {
+            2
+        }
+    }
+
     fn has(&self, parameter: &str) -> bool {
         match parameter {
             "edge" | "alpha" | "beta" => self.parts.contains(&parameter),
@@ -233,17 +295,17 @@ impl Preset {
             .with_defaults(self.defaults)
     }
 
-    fn estimator(
-        self,
-        family: Family,
-        run: fn(&Model, [PaddedPlane; 2]) -> Result<[PaddedPlane; 2]>,
-    ) -> Estimator {
+    fn estimator(self, family: Family, run: Solve) -> Estimator {
         let estimate = move |first: &Plane, second: &Plane, settings: &Settings| {
-            let [u, v] = run(&self.model(settings), [first, second].map(PaddedPlane::from_plane))?
-                .map(|it| it.to_plane());
+            let (model, size) = (self.model(settings), first.size());
+            let resolution = model.resolution(size);
+            let frames = rayon::join(|| shrunk(first, resolution), || shrunk(second, resolution));
+            let [u, v] = resize_flow_to_planes(&run(&model, frames.into(), resolution)?, size);
             Ok(Flow { u, v })
         };
-        Estimator::new(self.name, self.summary, family, estimate).with(self.settings())
+        Estimator::new(self.name, self.summary, family, estimate)
+            .with(self.settings())
+            .at_version(self.version())
     }
 
     fn model(&self, settings: &Settings) -> Model {
@@ -271,6 +333,14 @@ impl Preset {
             smoothing: settings.real("smoothing"),
             highpass: settings.real("highpass"),
             search: settings.real("search"),
+            matcher: Matcher {
+                stride: settings.whole("stride"),
+                passes: settings.whole("passes"),
+                rounds: settings.whole("rounds"),
+                planes: settings.whole("planes"),
+                support: settings.whole("support"),
+            },
+            start: settings.real("start"),
             spread: settings.real("spread"),
             sharpen: settings.real("sharpen"),
             beta: optional("beta").unwrap_or(0.0),

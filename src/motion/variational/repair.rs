@@ -8,7 +8,9 @@ use crate::kernels::{
 /// In grey levels: a greater difference says no more about a match.
 const WORST_MISMATCH: f32 = 19.0;
 /// A rival wins with less than this share of the mismatch, so that chance does not decide.
-const MARGIN: f32 = 0.55;
+pub const MARGIN: f32 = 0.55;
+/// The same for matches, which have passed tests of their own.
+pub const MATCH_MARGIN: f32 = 0.9;
 /// How far away the neighbours are whose flow a pixel tries.
 const REACH: isize = 6;
 
@@ -33,10 +35,10 @@ impl<'a> BestFlow<'a> {
         Self { first, second, flow, cost }
     }
 
-    pub fn challenge(&mut self, rival: &[PaddedPlane; 2]) {
+    pub fn challenge(&mut self, rival: &[PaddedPlane; 2], margin: f32) {
         let [cost] = where_inside(rival, &mismatch(self.first, self.second, rival), WORST_MISMATCH);
         let [cost, u, v] = map_planes!(best = self.cost, cost = cost, u = self.flow[0], v = self.flow[1], rival_u = rival[0], rival_v = rival[1] => {
-            let wins = cost.simd_lt(best * MARGIN);
+            let wins = cost.simd_lt(best * margin);
             [wins.select(cost, best), wins.select(rival_u, u), wins.select(rival_v, v)]
         });
         (self.cost, self.flow) = (cost, [u, v]);
@@ -52,9 +54,24 @@ impl<'a> BestFlow<'a> {
                     }
                 });
             });
-            self.challenge(&shifted);
+            self.challenge(&shifted, MARGIN);
         }
     }
+}
+
+/// Where few patches have a match, the scene is hidden in the second frame, has left it or is blank.
+/// Pixels cannot be compared there, so the interpolated matches replace a flow that is further from
+/// them than `slack`.
+pub fn fill_gaps(
+    flow: &[PaddedPlane; 2],
+    matched: &[PaddedPlane; 2],
+    density: &PaddedPlane,
+    slack: f32,
+) -> [PaddedPlane; 2] {
+    map_planes!(u = flow[0], v = flow[1], matched_u = matched[0], matched_v = matched[1], density = density => {
+        let wins = density.simd_lt(0.5) & ((u - matched_u).abs() + (v - matched_v).abs()).simd_gt(slack);
+        [wins.select(matched_u, u), wins.select(matched_v, v)]
+    })
 }
 
 fn where_inside(

@@ -263,3 +263,31 @@ fn data_terms_equal_their_plain_definitions() {
         });
     }
 }
+
+#[test]
+fn the_quadratic_fit_passes_through_the_sums_of_absolute_differences() {
+    // On ramps of slope 4 that are `shift` apart, the sum is 36 |shift + u|, which the term divides
+    // by 9 (4 + noise).
+    let data =
+        Data { term: DataTerm::QuadraticFit, lambda: 1.0, noise: 1.0, knee: 0.5, brightness: 0.0 };
+    let size = Size::new(20, 9);
+    for shift in [0.1f32, -0.3, 2.0] {
+        let sum = |u: f32| 0.8 * (shift + u).abs();
+        let (slope, bend) = (sum(0.5) - sum(-0.5), 4.0 * (sum(0.5) + sum(-0.5) - 2.0 * sum(0.0)));
+        at_every_level(|| {
+            let [first, warped] = [0.0, shift].map(|by| {
+                PaddedPlane::from_plane(&Plane::from_fn(size, |x, _| 4.0 * (x as f32 + by)))
+            });
+            let flow = [(); 2].map(|()| PaddedPlane::filled(size, 0.0));
+            let mut cells = random_cells::<2>(size);
+            let frames = Frames { first: &first, warped: &warped, flow: &flow, guide: None };
+            data.linearise(&mut Problem { size, cells: &mut cells }, &frames, 1.0);
+            let [u, v] =
+                [3, 4].map(|part| plane_of(&cells, size, |cell| &cell.data[part]).at(10, 4));
+            assert!(
+                (u + slope / (1.0 + bend + slope.abs())).abs() < 1e-4 && v.abs() < 1e-4,
+                "{u} {v}"
+            );
+        });
+    }
+}
