@@ -20,6 +20,7 @@ mod tests;
 pub mod text;
 mod tiff;
 pub mod video;
+pub mod video_frames;
 
 pub use flow::{flow_extensions, read_flow, write_flow};
 pub use stack::{is_stack, read_pages, read_pages_of};
