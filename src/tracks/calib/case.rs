@@ -2,13 +2,13 @@
 
 use super::geometry::Calibration;
 use super::item::{Board, VIEW, board_of, true_camera};
-use super::methods::detect::{self, Detector};
+use super::methods::detect::Detector;
 use super::methods::{Calibrator, own};
 use super::scores::Judge;
 use crate::model::Stopwatch;
 use crate::model::{Evaluation, Item, Method, OwnCommand};
 use crate::tracks::Case;
-use anyhow::{Result, bail};
+use anyhow::Result;
 use std::path::{Path, PathBuf};
 
 pub struct CalibrationCase {
@@ -22,12 +22,11 @@ impl CalibrationCase {
     pub fn open(item: &Item, cache: &Path) -> Result<Self> {
         let board = board_of(item)?;
         let detectors = Detector::ALL.into_iter().filter(|detector| detector.knows(&board));
+        let has_opencv = crate::external::opencv::version().is_ok();
+        let detectors = detectors.filter(|detector| has_opencv || !detector.needs_opencv());
         let found = detectors
             .map(|detector| detector.detect(item, &board, cache))
             .collect::<Result<Vec<_>>>()?;
-        if found.iter().flat_map(|found| &found.views).all(Vec::is_empty) {
-            bail!(detect::explain_absence(item, &board)?.unwrap_or_default());
-        }
         let (detections, detection_seconds) =
             found.into_iter().map(|it| (it.views, it.seconds)).unzip();
         let judge = Judge {

@@ -75,9 +75,9 @@ impl Track for CalibrationTrack {
         Ok(Calibrator::named(text)?.method())
     }
 
-    /// The judge's corners come from it too.
-    fn needs_opencv(&self, _method: &Method) -> bool {
-        true
+    fn needs_opencv(&self, method: &Method) -> bool {
+        Calibrator::named(&method.name)
+            .is_ok_and(|it| it.0.needs_opencv() || it.2 == methods::Solver::OpenCv)
     }
 
     fn sets(&self) -> Vec<(&'static str, Vec<String>)> {
@@ -120,6 +120,9 @@ impl Track for CalibrationTrack {
     }
 
     fn commands(&self) -> Vec<Command> {
-        vec![Command::of::<command::CameraCommand>()]
+        vec![
+            Command::of::<command::CameraCommand>(),
+            Command::of::<command::detect::DetectCommand>(),
+        ]
     }
 }

@@ -28,14 +28,14 @@ fn lens(subject: &Subject) -> Result<Lens> {
     stored_lens(&(subject.answer)(subject.method, false)?.scores).context("the result has no lens")
 }
 
-/// By the method's detector, or else the classic one.
+/// By the method's detector, or else the native one.
 fn corners(subject: &Subject) -> Result<Vec<Vec<Corner>>> {
     let is_own = |detector: &Detector| {
         subject
             .method
             .is_some_and(|name| name.split_once('/').is_some_and(|(own, _)| own == detector.name()))
     };
-    let detector = Detector::ALL.into_iter().find(is_own).unwrap_or(Detector::Classic);
+    let detector = Detector::ALL.into_iter().find(is_own).unwrap_or(Detector::Native);
     Ok(detector.detect(subject.item, &board_of(subject.item)?, subject.cache)?.views)
 }
 

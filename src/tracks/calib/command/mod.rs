@@ -1,5 +1,6 @@
 //! `fieldbench camera`: its spelling and its work.
 
+pub mod detect;
 mod remap;
 mod target;
 

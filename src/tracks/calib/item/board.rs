@@ -6,7 +6,7 @@ use glam::DVec2;
 use std::fmt;
 
 /// In the order of OpenCV's numbers.
-const DICTIONARIES: [&str; 21] = [
+const DICTIONARIES: [&str; 22] = [
     "4X4_50",
     "4X4_100",
     "4X4_250",
@@ -28,7 +28,10 @@ const DICTIONARIES: [&str; 21] = [
     "APRILTAG_25H9",
     "APRILTAG_36H10",
     "APRILTAG_36H11",
+    "ARUCO_MIP_36H12",
 ];
+
+const APRILTAG_36H11: usize = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Pattern {
@@ -40,23 +43,42 @@ pub enum Pattern {
         marker_mm: f64,
         dictionary: usize,
     },
+    /// Kalibr's: black tags, whose corners touch small black squares.
+    AprilGrid {
+        /// Between two tags, as a share of a tag's side.
+        gap: f64,
+        dictionary: usize,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Board {
     pub pattern: Pattern,
-    /// Inner corners of a chessboard, circles, or squares of a ChArUco board.
+    /// Inner corners of a chessboard, circles, squares of a ChArUco board, or tags.
     pub columns: usize,
     pub rows: usize,
-    /// From one row to the next.
+    /// From one row to the next; in an AprilGrid, the side of a tag.
     pub pitch_mm: f64,
 }
 
 impl Board {
     /// The columns and rows of its points.
     pub fn grid(&self) -> (usize, usize) {
-        let fewer = usize::from(matches!(self.pattern, Pattern::Charuco { .. }));
-        (self.columns - fewer, self.rows - fewer)
+        match self.pattern {
+            Pattern::Charuco { .. } => (self.columns - 1, self.rows - 1),
+            Pattern::AprilGrid { .. } => (2 * self.columns, 2 * self.rows),
+            _ => (self.columns, self.rows),
+        }
+    }
+
+    /// The same, where the places that an asymmetric grid leaves empty count too.
+    pub fn span(&self) -> [usize; 2] {
+        let (columns, rows) = self.grid();
+        [if self.pattern == Pattern::AsymmetricCircles { 2 * columns } else { columns }, rows]
+    }
+
+    pub fn has_tags(&self) -> bool {
+        matches!(self.pattern, Pattern::Charuco { .. } | Pattern::AprilGrid { .. })
     }
 
     pub fn count(&self) -> usize {
@@ -66,12 +88,20 @@ impl Board {
     /// A point in units of the pitch. They count row by row.
     pub fn point(&self, index: usize) -> DVec2 {
         let (column, row) = (index % self.grid().0, index / self.grid().0);
-        DVec2::new(
-            if self.pattern == Pattern::AsymmetricCircles { 2 * column + row % 2 } else { column }
-                as f64,
-            row as f64,
-        )
+        match self.pattern {
+            Pattern::AsymmetricCircles => DVec2::new((2 * column + row % 2) as f64, row as f64),
+            Pattern::AprilGrid { gap, .. } => {
+                [column, row].map(|line| line.div_ceil(2) as f64 + (line / 2) as f64 * gap).into()
+            }
+            _ => DVec2::new(column as f64, row as f64),
+        }
     }
+}
+
+/// A length, or a bare share of a tag's side as Kalibr has it.
+fn gap_share(text: &str, tag_mm: f64) -> Option<f64> {
+    let share = text.parse().ok().or_else(|| Some(millimetres(text)? / tag_mm))?;
+    Some((share * 1e6_f64).round() / 1e6).filter(|share| (0.1..=1.0).contains(share))
 }
 
 fn millimetres(text: &str) -> Option<f64> {
@@ -89,7 +119,7 @@ impl std::str::FromStr for Board {
         let wrong = |cause: &str| {
             Usage(format!(
                 "the board '{text}' {cause}; write chess:9x6:25mm, circles:10x8:20mm, \
-                 acircles:4x11:20mm or charuco:8x8:25mm:19mm:4X4_1000"
+                 acircles:4x11:20mm, charuco:8x8:25mm:19mm:4X4_1000 or aprilgrid:6x6:88mm:0.3"
             ))
         };
         let lower = text.trim().to_lowercase();
@@ -104,28 +134,35 @@ impl std::str::FromStr for Board {
         };
         let lengths: Vec<f64> = rest.iter().map_while(|part| millimetres(part)).collect();
         let (pitch_mm, names) = (lengths.first().copied().unwrap_or(1.0), &rest[lengths.len()..]);
+        let dictionary = |usual: &str| {
+            let name = names.first().map_or(usual, |name| name.trim_start_matches("dict_"));
+            let name = name.to_uppercase();
+            let family = format!("APRILTAG_{}", name.trim_start_matches("TAG"));
+            let number = DICTIONARIES.iter().position(|known| *known == name || *known == family);
+            number.ok_or_else(|| unknown_name("dictionary", &name, DICTIONARIES))
+        };
         let pattern = match *kind {
             "chess" | "chessboard" => Pattern::Chess,
             "circles" => Pattern::Circles,
             "acircles" | "asymmetric-circles" => Pattern::AsymmetricCircles,
             "charuco" => {
-                let name = names.first().map_or("4X4_1000".into(), |name| {
-                    name.trim_start_matches("dict_").to_uppercase()
-                });
-                let Some(dictionary) = DICTIONARIES.iter().position(|known| *known == name) else {
-                    bail!(unknown_name("dictionary", &name, DICTIONARIES))
-                };
+                let dictionary = dictionary("4X4_1000")?;
                 let marker_mm = lengths.get(1).copied().unwrap_or(0.75 * pitch_mm);
                 ensure!(marker_mm < pitch_mm, wrong("has markers as large as its squares"));
                 Pattern::Charuco { marker_mm, dictionary }
             }
+            "aprilgrid" => {
+                let gap = if lengths.len() > 1 { gap_share(rest[1], pitch_mm) } else { Some(0.3) };
+                let Some(gap) = gap else { bail!(wrong("needs gaps of 0.1 to 1 times a tag")) };
+                Pattern::AprilGrid { gap, dictionary: dictionary(DICTIONARIES[APRILTAG_36H11])? }
+            }
             _ => bail!(unknown_name(
                 "kind of board",
                 kind,
-                ["chess", "circles", "acircles", "charuco"]
+                ["chess", "circles", "acircles", "charuco", "aprilgrid"]
             )),
         };
-        let markers = usize::from(*kind == "charuco");
+        let markers = usize::from(matches!(*kind, "charuco" | "aprilgrid"));
         ensure!(
             lengths.len() <= 1 + markers && names.len() <= markers,
             wrong("has a part too many, or a length that is not one")
@@ -143,6 +180,12 @@ impl fmt::Display for Board {
             Pattern::Charuco { marker_mm, dictionary } => {
                 ("charuco", format!(":{marker_mm}mm:{}", DICTIONARIES[dictionary]))
             }
+            Pattern::AprilGrid { gap, dictionary: APRILTAG_36H11 } => {
+                ("aprilgrid", format!(":{gap}"))
+            }
+            Pattern::AprilGrid { gap, dictionary } => {
+                ("aprilgrid", format!(":{gap}:{}", DICTIONARIES[dictionary]))
+            }
         };
         write!(f, "{kind}:{}x{}:{}mm{markers}", self.columns, self.rows, self.pitch_mm)
     }
@@ -158,7 +201,13 @@ fn boards_are_spelt_one_way() {
         spelt("charuco:8x7:1in:19.05mm:DICT_5X5_100").unwrap(),
         "charuco:8x7:25.4mm:19.05mm:5X5_100"
     );
+    assert_eq!(spelt("AprilGrid:6x6:8.8cm:26.4mm:tag36h11").unwrap(), "aprilgrid:6x6:88mm:0.3");
+    assert_eq!(
+        spelt("aprilgrid:7x5:2cm:.25:25h9").unwrap(),
+        "aprilgrid:7x5:20mm:0.25:APRILTAG_25H9"
+    );
     for (text, cause) in [
+        ("aprilgrid:6x6:88mm:26.4", "gaps"),
         ("chess", "no size"),
         ("chess:2x6", "3 to 100"),
         ("ches:9x6", "'chess'"),

@@ -10,6 +10,7 @@ use super::methods::detect::Detector;
 use super::scores::coverage::Coverage;
 use super::{layouts, views};
 use crate::camera::Camera;
+use crate::datasets::folders::stem;
 use crate::datasets::properties::{APPEARANCE, Observed};
 use crate::datasets::recipe::SensorType;
 use crate::datasets::views::View;
@@ -36,6 +37,12 @@ pub fn board_of(item: &Item) -> Result<Board> {
         .get(BOARD)
         .with_context(|| format!("item {} has no board; import it again", item.name))?
         .parse()
+}
+
+/// A key for each view. Views of two sets that have the same may have been taken at once.
+pub fn moments(item: &Item) -> Vec<String> {
+    let paths = Vec::from_iter(item.paths(VIEW));
+    layouts::moments(&Vec::from_iter(paths.iter().map(|path| stem(path))))
 }
 
 pub fn true_camera(item: &Item) -> Result<Option<Camera>> {
@@ -81,10 +88,10 @@ impl Kind for SetKind {
 
     fn observe(&self, item: &Item, cache: &Path) -> Result<Observed> {
         let mut observed = Observed::of_pictures(item, VIEW)?;
-        if crate::external::opencv::version().is_ok() {
-            let views = Detector::Classic.detect(item, &board_of(item)?, cache)?.views;
-            let seen =
-                Vec::from_iter(views.iter().map(Vec::as_slice).filter(|view| !view.is_empty()));
+        // A set that does not show its board has no coverage; running it says why.
+        if let Ok(found) = Detector::Native.detect(item, &board_of(item)?, cache) {
+            let views = found.views.iter().map(Vec::as_slice);
+            let seen = Vec::from_iter(views.filter(|view| !view.is_empty()));
             observed.figures.push((COVERAGE, Coverage::of(item.size, &seen).scores()[0].value));
         }
         Ok(observed)

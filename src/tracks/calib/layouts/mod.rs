@@ -1,16 +1,21 @@
-//! Calibration sets: the pictures of one board in one folder.
+//! Calibration sets: one camera's pictures of one board, from a folder or a video.
+
+mod cameras;
+mod pictures;
+mod video;
+
+pub use cameras::moments;
 
 use super::item::{BOARD, Board, CALIBRATION_SET, TRUE_CAMERA, VIEW};
-use super::methods::detect;
+use super::methods::detect::Detections;
 use crate::datasets::folders::{self, file_name, is_image};
 use crate::datasets::{
-    Found, ImportOptions, Layouts, Omission, arguments_of, imported, item_folders,
+    Converter, Found, ImportOptions, Layouts, Omission, arguments_of, imported, item_folders,
 };
 use crate::formats;
-use crate::model::{Item, ItemFile, Progress, Size};
-use anyhow::{Context, Result, ensure};
-use rayon::prelude::*;
-use std::collections::BTreeMap;
+use crate::model::{Item, ItemFile, Progress};
+use anyhow::{Context, Result, bail};
+use pictures::{Sets, find_sets};
 use std::path::{Path, PathBuf};
 
 pub const FOLDER: &str = "calibration";
@@ -21,20 +26,67 @@ pub const TRUTH_FILE: &str = "truth.yaml";
 #[derive(clap::Args, Default)]
 struct BoardOption {
     /// The board in the pictures: chess:9x6:25mm (inner corners), circles:10x8:20mm,
-    /// acircles:4x11:20mm or charuco:8x8:25mm:19mm:4X4_1000 (squares)
+    /// acircles:4x11:20mm, charuco:8x8:25mm:19mm:4X4_1000 (squares) or aprilgrid:6x6:88mm:0.3 (tags)
     #[arg(long)]
     board: Option<Board>,
+    /// A folder's pictures of the board are all from one camera, whatever their names
+    #[arg(long, requires = "board")]
+    one_camera: bool,
+}
+
+/// The sets in a folder or a video.
+#[derive(Default)]
+pub struct Gathered {
+    /// With what the native detector finds.
+    pub sets: Vec<(Item, Detections)>,
+    /// How the cameras were told apart, and why pictures are not used.
+    pub notes: Vec<String>,
+}
+
+/// Without a catalog. A video's chosen frames are written below `scratch`. It fails if no set shows
+/// the board.
+pub fn gather(
+    path: &Path,
+    board: &Board,
+    is_one_camera: bool,
+    scratch: &Path,
+    progress: &dyn Progress,
+) -> Result<Gathered> {
+    let (mut notes, folder) = match is_video(path) {
+        true => (video::write_views(path, board, scratch)?, video::folder(path, scratch)),
+        false => (Vec::new(), path.into()),
+    };
+    let Sets { mut gathered, strays, rejected } =
+        find_sets(&folder, board, is_one_camera, progress)?;
+    let lines =
+        rejected.iter().chain(&strays).map(|it| format!("left out {}: {}", it.name, it.reason));
+    if gathered.sets.is_empty() {
+        bail!("{}: {}", path.display(), Vec::from_iter(lines).join("\n"));
+    }
+    notes.extend(gathered.notes.into_iter().chain(lines));
+    gathered.notes = notes;
+    Ok(gathered)
+}
+
+fn is_video(path: &Path) -> bool {
+    path.is_file() && formats::video::is_video(path)
 }
 
 pub struct SetLayouts;
 
 impl Layouts for SetLayouts {
     fn description(&self) -> &'static str {
-        "With --board, each folder of pictures is a calibration set."
+        "With --board, a video, or each camera in a folder of pictures, is a calibration set."
     }
 
     fn arguments(&self) -> Vec<clap::Arg> {
         arguments_of::<BoardOption>()
+    }
+
+    fn converter(&self, path: &Path, options: &ImportOptions) -> Result<Option<Converter>> {
+        let (BoardOption { board, .. }, file) = (options.get()?, path.to_owned());
+        let Some(board) = board.filter(|_| is_video(path)) else { return Ok(None) };
+        Ok(Some(Box::new(move |root| video::write_views(&file, &board, root))))
     }
 
     fn requested(
@@ -43,8 +95,15 @@ impl Layouts for SetLayouts {
         options: &ImportOptions,
         progress: &dyn Progress,
     ) -> Result<Option<(Found, Vec<Omission>)>> {
-        let BoardOption { board } = options.get()?;
-        board.map(|board| find_sets(path, &board, progress)).transpose()
+        let BoardOption { board: Some(board), one_camera } = options.get()? else {
+            return Ok(None);
+        };
+        let Sets { gathered: Gathered { sets, notes }, strays, rejected } =
+            find_sets(path, &board, one_camera, progress)?;
+        let top = folders::absolute(path)?;
+        let root = top.canonicalize().with_context(|| top.display().to_string())?;
+        let (info, items) = (imported(&top, root, FOLDER), sets.into_iter().map(|set| set.0));
+        Ok(Some((Found { info, items: items.collect(), incomplete: strays, notes }, rejected)))
     }
 
     fn requested_layout(&self) -> Option<&'static str> {
@@ -54,26 +113,6 @@ impl Layouts for SetLayouts {
     fn take_described(&self, files: &mut Vec<PathBuf>) -> Vec<Result<Found>> {
         item_folders::take(files, FOLDER, describe)
     }
-}
-
-/// The sets that show the board, and what had to be left out.
-fn find_sets(
-    path: &Path,
-    board: &Board,
-    progress: &dyn Progress,
-) -> Result<(Found, Vec<Omission>)> {
-    let (mut found, mut rejected) = discover_sets(path, board)?;
-    if crate::external::opencv::version().is_ok() {
-        progress.begin("Looking for the board", found.items.len());
-        for item in std::mem::take(&mut found.items) {
-            match detect::explain_absence(&item, board)? {
-                Some(reason) => rejected.push(Omission { name: item.name, reason }),
-                None => found.items.push(item),
-            }
-            progress.advance();
-        }
-    }
-    Ok((found, rejected))
 }
 
 fn item<'a>(
@@ -99,54 +138,4 @@ fn describe(root: &Path, folder: &Path, files: &[PathBuf]) -> Option<Result<Item
     let description = files.iter().find(|file| file_name(file) == BOARD_FILE)?;
     let board = formats::text::read_value(description);
     Some(board.map(|board| item(file_name(folder), &board, root, files.iter())))
-}
-
-/// One set for each folder of pictures at or below `path`, and the pictures that cannot be read.
-fn discover_sets(path: &Path, board: &Board) -> Result<(Found, Vec<Omission>)> {
-    let top = folders::absolute(path)?;
-    ensure!(
-        top.is_dir(),
-        "{}: this is a file; import the folder that holds the pictures of the board",
-        path.display()
-    );
-    let (files, mut unreadable) = folders::walk(&top, usize::MAX);
-    let pictures = files.par_iter().filter(|file| is_image(file));
-    let sizes: Vec<_> =
-        pictures.map(|file| (file, formats::read_image(file).map(|image| image.size()))).collect();
-    let mut sets: BTreeMap<&Path, Vec<(&PathBuf, Size)>> = BTreeMap::new();
-    for (file, size) in sizes {
-        match size {
-            Ok(size) => sets.entry(file.parent().unwrap_or(&top)).or_default().push((file, size)),
-            Err(cause) => unreadable
-                .push(Omission { name: file_name(file).into(), reason: format!("{cause:#}") }),
-        }
-    }
-    ensure!(!sets.is_empty() || !unreadable.is_empty(), "{}: it holds no pictures", path.display());
-    let root = top.canonicalize().with_context(|| top.display().to_string())?;
-    let (mut items, mut incomplete) = (Vec::new(), Vec::new());
-    for (folder, views) in sets {
-        let sizes = views.iter().map(|&(_, size)| size);
-        let usual = sizes
-            .clone()
-            .rev()
-            .max_by_key(|&size| sizes.clone().filter(|&other| other == size).count())
-            .unwrap_or_default();
-        incomplete.extend(views.iter().filter(|(_, size)| *size != usual).map(|(file, size)| {
-            Omission {
-                name: file.strip_prefix(&top).unwrap_or(file).display().to_string(),
-                reason: format!("the size is {size} and not {usual}"),
-            }
-        }));
-        let name = folder
-            .strip_prefix(&top)
-            .ok()
-            .and_then(Path::to_str)
-            .filter(|name| !name.is_empty())
-            .unwrap_or(file_name(&top));
-        let truth = files.iter().filter(|file| **file == folder.join(TRUTH_FILE));
-        let kept = views.iter().filter(|(_, size)| *size == usual).map(|(file, _)| *file);
-        items.push(Item { root: root.clone(), ..item(name, board, &top, kept.chain(truth)) });
-    }
-    let info = imported(&top, root, FOLDER);
-    Ok((Found { info, items, incomplete, notes: Vec::new() }, unreadable))
 }

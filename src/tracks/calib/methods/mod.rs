@@ -53,8 +53,7 @@ impl Calibrator {
 
 pub fn listed() -> Vec<Listing> {
     let listing = |calibrator: Calibrator| {
-        let boards =
-            if calibrator.0 == Detector::Classic { "any board" } else { "chessboards only" };
+        let boards = ["any board", "no AprilGrids", "chessboards only"][calibrator.0 as usize];
         let solver = if calibrator.2 == Solver::Robust {
             "robust loss, warped board"
         } else {

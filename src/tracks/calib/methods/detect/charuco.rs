@@ -1,8 +1,8 @@
 //! ChArUco boards. OpenCV reads the markers; the corners between them are found here, so that both
 //! layouts work with every version of it.
 
-use super::Points;
 use super::picture::Picture;
+use super::sighting::Points;
 use crate::external::opencv::{self, Call};
 use crate::tracks::calib::geometry::homography;
 use crate::tracks::calib::item::Board;
@@ -17,7 +17,10 @@ fn markers(picture: &Picture, dictionary: i32) -> Result<Markers> {
     let found: Vec<[f64; 9]> =
         opencv::call(Call::Markers { size: picture.size, dictionary }, &picture.bytes)?;
     let marker = |[id, outline @ ..]: [f64; 9]| {
-        (id as usize, outline.chunks(2).map(DVec2::from_slice).collect())
+        (
+            id as usize,
+            outline.chunks(2).map(|it| picture.level.in_full(DVec2::from_slice(it))).collect(),
+        )
     };
     Ok(found.into_iter().map(marker).collect())
 }
@@ -28,9 +31,11 @@ pub fn find(picture: &Picture, board: &Board, share: f64, dictionary: usize) -> 
     let markers = markers(picture, dictionary as i32)?;
     // The two layouts differ in whether the top left square holds a marker.
     let layouts = [0, 1].map(|parity| {
-        Vec::from_iter(
-            (0..board.count()).filter_map(|index| predict(&markers, board, share, parity, index)),
-        )
+        let each = (0..board.count()).filter_map(|it| predict(&markers, board, share, parity, it));
+        let each = Vec::from_iter(each);
+        let agreed = Vec::from_iter(each.iter().copied().flatten());
+        // On a board of another width, some markers touch by chance, but most do not.
+        if 4 * agreed.len() >= 3 * each.len() { agreed } else { Vec::new() }
     });
     let predicted = layouts.into_iter().max_by_key(Vec::len).unwrap_or_default();
     let mut points = Points::new();
@@ -47,15 +52,15 @@ pub fn find(picture: &Picture, board: &Board, share: f64, dictionary: usize) -> 
     Ok(if is_enough { points } else { Points::new() })
 }
 
-/// An inner corner's pixel by the two markers that touch it, if they agree, and its distance from
-/// them.
+/// If the two markers that touch an inner corner were read: its pixel, if they agree on it, and its
+/// distance from them.
 fn predict(
     markers: &Markers,
     board: &Board,
     share: f64,
     parity: usize,
     index: usize,
-) -> Option<(usize, DVec2, f64)> {
+) -> Option<Option<(usize, DVec2, f64)>> {
     const OUTLINE: [(f64, f64); 4] = [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)];
     let (column, row) = (index % board.grid().0, index / board.grid().0);
     let squares = [(0, 0), (1, 0), (0, 1), (1, 1)]
@@ -76,8 +81,6 @@ fn predict(
     let (pixel, side) = (to_picture(DVec2::ZERO), pairs[0].1.distance(pairs[2].1) / 2f64.sqrt());
     let room =
         pairs.iter().map(|pair| (pair.1 - pixel).abs().max_element()).fold(f64::INFINITY, f64::min);
-    pairs
-        .iter()
-        .all(|&(place, seen)| to_picture(place).distance(seen) < 0.15 * side)
-        .then_some((index, pixel, room))
+    let agree = pairs.iter().all(|&(place, seen)| to_picture(place).distance(seen) < 0.15 * side);
+    Some(agree.then_some((index, pixel, room)))
 }

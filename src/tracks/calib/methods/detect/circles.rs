@@ -1,6 +1,6 @@
 //! Grids of circles, dark on light or light on dark.
 
-use super::picture::{Picture, points};
+use super::picture::Picture;
 use crate::external::opencv::Call;
 use crate::tracks::calib::geometry::homography;
 use crate::tracks::calib::item::{Board, BoardPattern};
@@ -15,7 +15,7 @@ pub fn find(picture: &Picture, board: &Board) -> Result<Vec<DVec2>> {
     let inverted = Vec::from_iter(picture.bytes.iter().map(|value| !value));
     for samples in [&picture.bytes, &inverted] {
         for by_clustering in [false, true] {
-            let centres = points(
+            let centres = picture.search(
                 Call::Circles { size, grid, is_symmetric, by_clustering, largest_area },
                 samples,
             )?;

@@ -3,123 +3,125 @@
 mod cache;
 mod charuco;
 mod circles;
+mod grey;
+mod mistakes;
+mod native;
 mod picture;
+mod sighting;
 
+pub use grey::Pyramid;
+pub use mistakes::vet;
+pub use sighting::{Finding, Miss, Numbering, Sighting};
+
+use crate::datasets::folders::file_name;
 use crate::formats::read_image;
 use crate::model::{Image, Item, Stopwatch};
 use crate::tracks::calib::geometry::Corner;
 use crate::tracks::calib::item::{Board, BoardPattern, VIEW};
 use anyhow::{Context, Result};
-use glam::DVec2;
-use picture::find;
 use rayon::prelude::*;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-
-/// The index of each point that was found on the board, and its pixel. Empty if the board was not.
-type Points = Vec<(usize, DVec2)>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Detector {
+    Native,
     Classic,
     Sector,
 }
 
+/// Each list has an entry for every picture.
 pub struct Detections {
-    /// For each picture; empty where no board was found.
+    /// Empty where no board was found.
     pub views: Vec<Vec<Corner>>,
+    pub numbering: Vec<Numbering>,
+    pub findings: Vec<Finding>,
     /// What detecting took when it was done, without reading the files.
     pub seconds: f64,
 }
 
 impl Detector {
-    pub const ALL: [Self; 2] = [Self::Classic, Self::Sector];
+    pub const ALL: [Self; 3] = [Self::Native, Self::Classic, Self::Sector];
 
     pub fn name(self) -> &'static str {
-        ["classic", "sector"][self as usize]
+        ["native", "classic", "sector"][self as usize]
+    }
+
+    pub fn needs_opencv(self) -> bool {
+        self != Self::Native
     }
 
     pub fn knows(self, board: &Board) -> bool {
-        self == Self::Classic || board.pattern == BoardPattern::Chess
+        match self {
+            Self::Native => true,
+            Self::Classic => !matches!(board.pattern, BoardPattern::AprilGrid { .. }),
+            Self::Sector => board.pattern == BoardPattern::Chess,
+        }
     }
 
-    /// Remembers what it finds in the folder `cache`.
+    /// Remembers what it finds in the folder `cache`. It fails, with the remedy, if the pictures
+    /// show no board or another.
     pub fn detect(self, item: &Item, board: &Board, cache: &Path) -> Result<Detections> {
-        let timed = |path: &PathBuf| {
-            let (image, start) = (read_image(path)?, Stopwatch::start());
-            Ok((
-                find(&image, board, self).with_context(|| path.display().to_string())?,
-                start.seconds(),
-            ))
-        };
         let paths: Vec<PathBuf> = item.paths(VIEW).collect();
-        let found = cache::remembered(cache, item, self, || paths.par_iter().map(timed).collect())?;
-        let corners = |points: &Points| {
-            points.iter().map(|&(index, pixel)| Corner::of(board, index, pixel)).collect()
+        let findings = cache::remembered(cache, item, self, || self.find_in_each(&paths, board))?;
+        Detections::vetted(&paths, board, findings)
+    }
+
+    /// The same without a cache.
+    pub fn detect_in(self, paths: &[PathBuf], board: &Board) -> Result<Detections> {
+        Detections::vetted(paths, board, self.find_in_each(paths, board)?)
+    }
+
+    fn find_in_each(self, paths: &[PathBuf], board: &Board) -> Result<Vec<Finding>> {
+        paths.par_iter().map(|path| self.find(path, board)).collect()
+    }
+
+    pub fn find(self, path: &Path, board: &Board) -> Result<Finding> {
+        let image = read_image(path)?;
+        match self {
+            Self::Native => Ok(find_natively(image, board).0),
+            _ => picture::find(image, board, self).with_context(|| path.display().to_string()),
+        }
+    }
+}
+
+/// With the picture as it was searched.
+pub fn find_natively(image: Image, board: &Board) -> (Finding, Pyramid) {
+    let start = Stopwatch::start();
+    let pyramid = Pyramid::mended(grey::grey(image));
+    let finding = native::search(&pyramid, board);
+    (Finding { seconds: start.seconds(), ..finding }, pyramid)
+}
+
+impl Detections {
+    /// From what was found in each picture. It fails, with the remedy, if they show no board or
+    /// another.
+    pub fn vetted(paths: &[PathBuf], board: &Board, findings: Vec<Finding>) -> Result<Self> {
+        mistakes::vet(board, &findings, |index| read_image(&paths[index]))?;
+        let outcomes = findings.iter().map(|finding| finding.outcome.as_ref());
+        let corners = |sighting: &Sighting| {
+            sighting.points.iter().map(|&(index, pixel)| Corner::of(board, index, pixel)).collect()
         };
-        Ok(Detections {
-            views: found.iter().map(|it| corners(&it.0)).collect(),
-            seconds: found.iter().map(|it| it.1).sum(),
+        Ok(Self {
+            views: outcomes.clone().map(|it| it.map_or(Vec::new(), corners)).collect(),
+            numbering: Vec::from_iter(
+                outcomes.clone().map(|it| it.map_or(Numbering::Shifted, |it| it.numbering)),
+            ),
+            seconds: findings.iter().map(|finding| finding.seconds).sum(),
+            findings,
         })
     }
-}
 
-/// `None` if some picture shows the board. Otherwise says so, with the board that they do show, if
-/// it is a likely other.
-pub fn explain_absence(item: &Item, board: &Board) -> Result<Option<String>> {
-    const SAMPLE: usize = 3;
-    let paths: Vec<PathBuf> = item.paths(VIEW).collect();
-    let shows = |image: &Image, board: &Board| {
-        find(image, board, Detector::Classic).is_ok_and(|points| !points.is_empty())
-    };
-    let sample =
-        paths.iter().step_by(paths.len().div_ceil(SAMPLE).max(1)).map(|path| read_image(path));
-    let sample = sample.collect::<Result<Vec<Image>>>()?;
-    let is_in_sample = |board: &Board| sample.iter().any(|image| shows(image, board));
-    if is_in_sample(board) {
-        return Ok(None);
-    }
-    if paths.par_iter().any(|path| read_image(path).is_ok_and(|image| shows(&image, board))) {
-        return Ok(None);
-    }
-    let advice = match likely_boards(board).into_par_iter().find_first(is_in_sample) {
-        Some(other) => format!("they show another, so import them with --board {other}"),
-        None => "a chessboard counts inner corners, a ChArUco board squares, and the others must \
-                 be wholly in view"
-            .into(),
-    };
-    Ok(Some(format!("no picture shows the board {board}; {advice}")))
-}
-
-fn likely_boards(board: &Board) -> Vec<Board> {
-    let resized = |(columns, rows): (isize, isize)| Board {
-        columns: board.columns.saturating_add_signed(columns),
-        rows: board.rows.saturating_add_signed(rows),
-        ..*board
-    };
-    let turned = Board { columns: board.rows, rows: board.columns, ..*board };
-    let as_pattern = |pattern| Board { pattern, ..*board };
-    let mut likely_boards =
-        Vec::from([(-1, -1), (1, 1), (-1, 0), (0, -1), (1, 0), (0, 1)].map(resized));
-    match board.pattern {
-        BoardPattern::Chess => likely_boards
-            .extend([BoardPattern::Circles, BoardPattern::AsymmetricCircles].map(as_pattern)),
-        BoardPattern::Circles => likely_boards
-            .extend([BoardPattern::AsymmetricCircles, BoardPattern::Chess].map(as_pattern)),
-        BoardPattern::AsymmetricCircles => {
-            likely_boards.extend([
-                turned,
-                Board { columns: board.columns.div_ceil(2), ..*board },
-                as_pattern(BoardPattern::Circles),
-            ]);
+    /// A line for each cause of a picture not being used, which names all such pictures.
+    pub fn unused(&self, paths: &[PathBuf]) -> Vec<String> {
+        let mut by_cause: BTreeMap<Miss, Vec<&str>> = BTreeMap::new();
+        for (path, finding) in paths.iter().zip(&self.findings) {
+            if let Err(miss) = finding.outcome {
+                by_cause.entry(miss).or_default().push(file_name(path));
+            }
         }
-        BoardPattern::Charuco { marker_mm, .. } => {
-            // Each largest dictionary contains the smaller ones of its marker size.
-            let others = [3, 7, 11, 15, 16, 20]
-                .map(|dictionary| as_pattern(BoardPattern::Charuco { marker_mm, dictionary }));
-            likely_boards.insert(0, turned);
-            likely_boards.extend(others);
-        }
+        let line =
+            |(miss, names): (Miss, Vec<&str>)| format!("not used, as {miss}: {}", names.join(", "));
+        by_cause.into_iter().map(line).collect()
     }
-    likely_boards.retain(|other| other.columns.min(other.rows) >= 3 && other != board);
-    likely_boards
 }
