@@ -1,3 +1,5 @@
+mod boards;
 #[cfg(feature = "opencv")]
 mod calibration;
 pub mod cameras;
+mod photos;
