@@ -1,10 +1,10 @@
 //! Builds a leaderboard from the catalog's current results.
 
 use super::leaderboard::{Leaderboard, Order, Query, Row};
-use super::middlebury::duration;
 use super::results::Results;
 use super::scored_items::{self, keep_comparable, keep_finished, keep_readable};
 use super::tally::Tally;
+use super::wording::duration;
 use super::{Selection, about, caveats, timing};
 use crate::catalog::{Catalog, DigestReader};
 use crate::model::text::Usage;

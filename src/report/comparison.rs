@@ -1,11 +1,11 @@
 //! Two methods against each other, on the items that both have results for.
 
 use super::certainty::{can_separate, probability};
-use super::middlebury::figure;
 use super::results::Results;
 use super::scored_items::{self, ScoredItem, sequence_costs};
 use super::table::{Table, Value};
 use super::tally::Tally;
+use super::wording::figure;
 use super::{Selection, caveats, timing};
 use crate::catalog::Catalog;
 use crate::model::text::{Usage, counted};

@@ -2,7 +2,7 @@
 
 use super::leaderboard::{Column, Leaderboard};
 use super::markup::html::escaped;
-use super::middlebury::figure;
+use super::wording::figure;
 use crate::model::text::{glob_matches, printable, unknown_name};
 use crate::paint::{Picture, Viewport};
 use anyhow::{Result, bail};

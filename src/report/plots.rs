@@ -1,7 +1,7 @@
 //! A leaderboard's plots, as SVG.
 
 use super::leaderboard::{Leaderboard, Row};
-use super::middlebury::duration;
+use super::wording::duration;
 use crate::model::text::printable;
 use anyhow::{Context, Result, ensure};
 use plotters::coord::Shift;

@@ -8,7 +8,7 @@ use super::jobs;
 use super::list::{Entry, List};
 use super::loader::Queue;
 use crate::catalog::{Catalog, Run, RunId, state};
-use crate::report::middlebury::duration;
+use crate::report::wording::duration;
 use crate::runner::Request;
 use crate::runner::runs::{self, shards};
 use anyhow::Result;

@@ -1,7 +1,7 @@
 //! Speed against accuracy, with the Pareto front.
 
 use super::table::Table;
-use crate::report::middlebury::duration;
+use crate::report::wording::duration;
 use crate::tui::actions::Action;
 use crate::tui::canvas::{BEST, Canvas, FAINT, HEADING, KEY, PLAIN, SELECTED, after, line, width};
 use ratatui::layout::{Constraint, Layout, Rect};

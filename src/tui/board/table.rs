@@ -1,8 +1,8 @@
 //! The Middlebury table, sortable by any column, with its header and method column frozen.
 
 use crate::model::text::natural_order;
+use crate::report::layout::TextColumn;
 use crate::report::leaderboard::{Column, Detail, Leaderboard, Order};
-use crate::report::middlebury::TextColumn;
 use crate::report::table::padded;
 use crate::tui::actions::Action;
 use crate::tui::canvas::{

@@ -10,7 +10,7 @@ use super::list::{Entry, List, stepped};
 use super::loader::Queue;
 use crate::catalog::Catalog;
 use crate::model::text::counted;
-use crate::report::middlebury::duration;
+use crate::report::wording::duration;
 use crate::runner::forecast::{Forecast, forecast};
 use crate::runner::{Plan, Request, runs};
 use crate::tracks::{Listing, TRACKS, Track};

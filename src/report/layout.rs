@@ -4,6 +4,7 @@ use super::certainty::Certainty;
 use super::leaderboard::{Column, Detail, Leaderboard, Order, Row};
 use super::markup;
 use super::table::padded;
+use super::wording::{SMALL, duration, figure};
 use crate::model::text::{counted, printable};
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
@@ -220,28 +221,6 @@ impl Leaderboard {
             writeln!(out)?;
         }
         notes.iter().try_for_each(|note| writeln!(out, "{}", printable(note)))
-    }
-}
-
-/// Below this, three decimals would hide the differences.
-const SMALL: f64 = 0.01;
-
-/// With the decimals that suit values of about the size `scale`.
-pub fn figure(value: f64, scale: f64) -> String {
-    match scale {
-        1.0.. => format!("{value:.2}"),
-        SMALL.. | 0.0 => format!("{value:.3}"),
-        _ => format!("{value:.3e}"),
-    }
-}
-
-pub fn duration(seconds: f64) -> String {
-    match seconds {
-        ..0.01 => format!("{:.1} ms", seconds * 1e3),
-        ..1.0 => format!("{:.0} ms", seconds * 1e3),
-        ..100.0 => format!("{seconds:.2} s"),
-        ..6000.0 => format!("{:.1} min", seconds / 60.0),
-        _ => format!("{:.1} h", seconds / 3600.0),
     }
 }
 
