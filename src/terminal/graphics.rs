@@ -32,7 +32,8 @@ pub struct Abilities {
     may_improve: bool,
     /// By what it has said so far.
     promise: Option<Graphics>,
-    lacks_placeholders: bool,
+    /// It places kitty's pictures by Unicode placeholders, as we do.
+    has_placeholders: bool,
     pub has_answered: bool,
 }
 
@@ -53,7 +54,7 @@ impl Abilities {
             is_tmux: false,
             may_improve: false,
             promise: None,
-            lacks_placeholders: false,
+            has_placeholders: false,
             has_answered: false,
         }
     }
@@ -105,12 +106,13 @@ impl Abilities {
         if answer == "_Gi=31;OK" {
             self.promise = Some(Graphics::Kitty);
         } else if let Some(name) = answer.strip_prefix("P>|") {
-            // These know kitty's pictures, but not its way of placing them in cells.
+            // Many know kitty's pictures but print its placeholders as text, and no question tells
+            // them apart. So only those that are known to have them count.
             let minor = name
                 .strip_prefix("kitty(0.")
                 .and_then(|rest| rest.split(['.', ')']).next()?.parse().ok());
-            self.lacks_placeholders =
-                name.starts_with("Konsole") || minor.is_some_and(|minor: u32| minor < 28);
+            self.has_placeholders = name.starts_with("ghostty")
+                || name.starts_with("kitty(") && minor.is_none_or(|minor: u32| minor >= 28);
             self.promise = ["iTerm2", "WezTerm"]
                 .iter()
                 .any(|known| name.starts_with(known))
@@ -126,7 +128,8 @@ impl Abilities {
                 .skip(1)
                 .any(|feature| feature == "4")
                 .then_some(Graphics::Sixel);
-            let best = self.promise.filter(|_| !self.lacks_placeholders).or(sixel);
+            let best = self.promise.filter(|&it| it != Graphics::Kitty || self.has_placeholders);
+            let best = best.or(sixel);
             (self.graphics, self.has_answered) =
                 (best.filter(|_| self.may_improve).unwrap_or(self.graphics), true);
         }
@@ -179,6 +182,10 @@ fn answers_pick_the_protocol() {
         (&["_Gi=31;OK", "P>|WezTerm 2024", "[?65;4"], Graphics::Iterm2),
         (&["_Gi=31;OK", "P>|Konsole 23", "[?62;1;4"], Graphics::Sixel),
         (&["_Gi=31;OK", "P>|kitty(0.26.5)", "[?62;"], Graphics::Blocks),
+        (&["_Gi=31;OK", "P>|ghostty 1.1.3", "[?62;22"], Graphics::Kitty),
+        (&["_Gi=31;OK", "P>|xterm.js(6.0)", "[?62;4"], Graphics::Sixel),
+        (&["_Gi=31;OK", "P>|Warp(v0.2025)", "[?62"], Graphics::Blocks),
+        (&["_Gi=31;OK", "[?62"], Graphics::Blocks),
         (&["[?4;6"], Graphics::Blocks),
     ] {
         let mut abilities = Abilities { may_improve: true, ..Abilities::fixed(Graphics::Blocks) };
