@@ -37,7 +37,8 @@ pub fn generate(
     found.info.name = name.into();
     found.info.origin = origin::GENERATED.into();
     found.info.licence.clear();
-    found.info.citation = format!("fieldbench, recipe {}, seed {}", recipe.name, recipe.seed);
+    let size = if recipe.source.is_small { ", small" } else { "" };
+    found.info.citation = format!("fieldbench, recipe {}, seed {}{size}", recipe.name, recipe.seed);
     register(catalog, found, Absent::Remove, progress)
 }
 

@@ -24,9 +24,10 @@ pub fn write(recipe: &Recipe, root: &Path, progress: &dyn Progress) -> Result<()
     recipe.plain_items.iter().try_for_each(|(name, plain_item)| plain_item(root, name))?;
     let adapter = if recipe.shots.is_empty() { "the CPU" } else { &Gpu::shared()?.description };
     let made_with = format!(
-        "# Rendered by fieldbench {} with --seed {} on {adapter}\n",
+        "# Rendered by fieldbench {} with --seed {}{} on {adapter}\n",
         env!("CARGO_PKG_VERSION"),
-        recipe.seed
+        recipe.seed,
+        if recipe.source.is_small { " --small" } else { "" }
     );
     disk::write_whole(&root.join("recipe.toml"), (made_with + &recipe.source.text).as_bytes())
 }

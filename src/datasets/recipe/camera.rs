@@ -35,6 +35,11 @@ pub fn read(fields: &Fields, assets: &Assets) -> Result<(Camera, Trajectory)> {
     fields.finish("the camera").map(|()| (camera, trajectory))
 }
 
+pub fn halved(camera: &Camera) -> Camera {
+    let size = Size::new(camera.size.width.div_ceil(2), camera.size.height.div_ceil(2));
+    Camera::new(size, camera.lens().binned(2.0))
+}
+
 fn optics(fields: &Fields, assets: &Assets) -> Result<Camera> {
     let size =
         Size::new(fields.whole("width", 480, 1..=8192)?, fields.whole("height", 360, 1..=8192)?);

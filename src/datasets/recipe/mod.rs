@@ -29,6 +29,8 @@ pub struct RecipeText {
     /// The file, or a built-in recipe's name.
     pub path: PathBuf,
     pub text: String,
+    /// Half the width and height, and the sensor's keys from the table `[small]`.
+    pub is_small: bool,
 }
 
 pub struct Recipe {
@@ -49,7 +51,7 @@ pub struct Shot {
 
 impl RecipeText {
     pub fn built_in((name, text): Embedded) -> Self {
-        Self { path: name.into(), text: text.into() }
+        Self { path: name.into(), text: text.into(), is_small: false }
     }
 
     /// One of the `built_in` recipes, or else a file.
@@ -65,7 +67,7 @@ impl RecipeText {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        Ok(Self { path: path.into(), text: text::read_with(path, Ok)? })
+        Ok(Self { path: path.into(), text: text::read_with(path, Ok)?, is_small: false })
     }
 
     pub fn printable(&self) -> String {
@@ -83,6 +85,7 @@ impl RecipeText {
         let description = top.read("description", "", |value| value.text())?.to_owned();
         let seed = seed.unwrap_or(top.whole("seed", 0, 0..=i64::MAX as usize)? as u64);
         let mut scenes = top.tables("scenes")?;
+        top.get("small");
         let mut assets = Assets::beside(&self.path);
         let plain_items = plain_items::read(&top, seed, &mut assets, kinds)?;
         let has_scene = plain_items.is_empty() || !scenes.is_empty();
@@ -103,8 +106,13 @@ impl RecipeText {
                 folder_name(own, shots.iter().map(|shot| shot.name.as_str()))?
             };
             scene::vet_keys(own, "a scene")?;
-            let sensor = sensor::read(own.table("sensor")?, top.table("sensor")?, kinds)?;
-            let scene = Arc::new(scene::read(own, &top, &*sensor, seed, &mut assets)?);
+            let mut shared = top.table("sensor")?;
+            if self.is_small {
+                shared = top.table("small")?.over(shared);
+            }
+            let sensor = sensor::read(own.table("sensor")?, shared, kinds)?;
+            let scene =
+                Arc::new(scene::read(own, &top, &*sensor, seed, self.is_small, &mut assets)?);
             shots.push(Shot { name: name.into(), scene, sensor });
         }
         Ok(Recipe { name, description, source: self.clone(), seed, shots, plain_items })

@@ -26,10 +26,12 @@ pub fn read<'a>(
     top: &Fields<'a>,
     sensor: &dyn Sensor,
     seed: u64,
+    is_small: bool,
     assets: &mut Assets,
 ) -> Result<Scene> {
     let bands = sensor.bands();
     let (lens, camera) = camera::read(&own.table("camera")?.over(top.table("camera")?), assets)?;
+    let lens = if is_small { camera::halved(&lens) } else { lens };
     let tables = |key, most: usize| {
         let tables: Vec<Fields> = top.tables(key)?.into_iter().chain(own.tables(key)?).collect();
         match tables.get(most) {
