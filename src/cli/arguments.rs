@@ -57,9 +57,13 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Make starter data, run methods on it and show the leaderboard
+    /// Make starter data, run methods on it and say which lead
     #[command(after_help = "Example:\n  fieldbench demo --catalog /tmp/demo.sqlite")]
-    Demo,
+    Demo {
+        /// Run every track, and not only those of motion and cameras
+        #[arg(long)]
+        all: bool,
+    },
     /// Add a dataset to the catalog; its files stay where they are
     #[command(long_about = super::of_tracks::import_help(), after_help = "Examples:\n  fieldbench import ~/data/MPI-Sintel --name sintel\n  \
         fieldbench import swir-frames/ --channels 4\n  fieldbench import photos/ --board chess:9x6:25mm")]
@@ -95,7 +99,7 @@ pub enum Command {
         /// The benchmark [default: all]
         track: Option<String>,
     },
-    /// Say what a track, a metric, a region or a method is
+    /// Say what a track, a score, a method, a dataset or a column is
     #[command(after_help = "Example:\n  fieldbench explain ee")]
     Explain {
         /// Its name, as tables and flags spell it
@@ -139,7 +143,7 @@ pub enum Command {
     Worker,
     #[command(hide = true)]
     Supervise { id: i64 },
-    /// Show the leaderboard
+    /// Say which method leads, and show or export the leaderboard
     #[command(after_help = "Example:\n  fieldbench rank flow --by ee.avg --by ae.r5.0 --output \
                             ranking.html")]
     Rank(super::rank::Rank),
@@ -213,8 +217,11 @@ pub struct Generate {
     /// A new or empty folder for the files [default: beside the catalog]
     #[arg(long, value_name = "DIR", requires = "recipe")]
     pub output: Option<PathBuf>,
+    /// Render at half the width and height, as `demo` does
+    #[arg(long, requires = "recipe")]
+    pub small: bool,
     /// Print the recipe, as a start for your own, and render nothing
-    #[arg(long, requires = "recipe", conflicts_with_all = ["name", "seed", "output"])]
+    #[arg(long, requires = "recipe", conflicts_with_all = ["name", "seed", "output", "small"])]
     pub print: bool,
 }
 

@@ -49,13 +49,13 @@ fn import_into(
 }
 
 pub fn generate(context: &Context, arguments: arguments::Generate) -> Result<Verdict> {
-    let arguments::Generate { recipe, name, seed, output, print } = arguments;
+    let arguments::Generate { recipe, name, seed, output, small, print } = arguments;
     let Some(recipe) = recipe else { return context.print_table(listings::recipes()?) };
     let text = RecipeText::find(&recipe, &tracks::recipes())?;
     if print {
         return context.print(|out| Ok(out.write_all(text.printable().as_bytes())?));
     }
-    let recipe = text.parse(seed, tracks::kinds())?;
+    let recipe = RecipeText { is_small: small, ..text }.parse(seed, tracks::kinds())?;
     let report = make::generate(
         &mut context.open()?,
         &recipe,

@@ -1,42 +1,53 @@
-//! From nothing to a leaderboard.
+//! From nothing to an answer for each track.
 
 use super::{Context, Verdict, arguments, data, has_terminal, rank, runs};
 use crate::curate::starter;
-use crate::report::leaderboard::Detail;
+use crate::report::leaderboard::{Leaderboard, Query};
 use crate::report::table::Format;
+use crate::tracks::{TRACKS, Track};
 use anyhow::Result;
 
-pub fn demo(context: &Context) -> Result<Verdict> {
-    let made = starter::make(&mut context.open()?, &context.console, |report| {
+/// A track with many quick methods names fewer, so that its starter data can tell them apart.
+fn methods(track: &dyn Track) -> &'static str {
+    if track.sets().iter().any(|(name, _)| *name == "@demo") { "@demo" } else { "@quick" }
+}
+
+pub fn demo(context: &Context, all: bool) -> Result<Verdict> {
+    let tracks = if all { TRACKS.to_vec() } else { starter::main_tracks() };
+    let made = starter::make(&mut context.open()?, &tracks, &context.console, |report| {
         _ = data::announce(context, &[report])
     })?;
-    let boards: Vec<(&str, String)> =
-        made.into_iter().map(|(track, dataset)| (track.name(), dataset)).collect();
-    let select = |(track, dataset): &(&str, String)| arguments::Select {
-        track: track.to_string(),
+    let select = |(track, dataset): &(&dyn Track, String)| arguments::Select {
+        track: track.name().into(),
         data: vec![dataset.clone()],
-        method: vec!["@quick".into()],
+        method: vec![methods(*track).into()],
     };
     let mut verdict = Verdict::Done;
-    for board in &boards {
-        verdict = verdict.max(runs::run(context, runs::Run::of(select(board)))?);
+    for starter in &made {
+        verdict = verdict.max(runs::run(context, runs::Run::of(select(starter)))?);
         if verdict == Verdict::Interrupted {
             return Ok(verdict);
         }
     }
-    if has_terminal() && context.format.is_none() {
-        return (context.open_ui)(&context.catalog_path()?, context.graphics, Some(boards[0].0))
-            .map(|()| verdict);
+    if context.format() != Format::Table {
+        // The other formats hold one table.
+        let first =
+            made.first().map(|starter| rank::rank(context, rank::Rank::of(select(starter))));
+        return first.transpose().map(|_| verdict);
     }
-    // The other formats hold one table.
-    for (index, board) in boards.iter().enumerate().take(if context.format() == Format::Table {
-        boards.len()
+    let (catalog, mut lines) = (context.open_existing()?, Vec::new());
+    for starter in &made {
+        let arguments::Select { track, data, method: methods } = select(starter);
+        let query = Query { data, methods, ..Query::default() };
+        let board = Leaderboard::build(&catalog, starter.0, &query, &context.console)?;
+        let answer = board.answer.first().map_or("No method has all results.", String::as_str);
+        lines.push(format!("{track}: {answer}"));
+    }
+    context.print_lines(&lines)?;
+    if has_terminal() && context.format.is_none() {
+        (context.open_ui)(&context.catalog_path()?, context.graphics)?;
     } else {
-        1
-    }) {
-        context.print(|out| Ok(write!(out, "{}", if index > 0 { "\n" } else { "" })?))?;
-        let detail = Some(Detail::Datasets).filter(|_| context.format() == Format::Table);
-        rank::rank(context, rank::Rank::of(select(board), detail))?;
+        context.console.say("`fieldbench rank TRACK` shows a leaderboard.");
     }
     Ok(verdict)
 }

@@ -1,7 +1,7 @@
 //! Commands that score files and list methods and results.
 
 use super::{Context, Verdict, arguments};
-use crate::model::text::{counted, printable};
+use crate::model::text::counted;
 use crate::report::{Selection, explain, listings};
 use crate::runner::{self};
 use crate::tracks::{self, TRACKS};
@@ -25,9 +25,7 @@ pub fn methods(context: &Context, track: Option<String>, parameters: bool) -> Re
 }
 
 pub fn explain(context: &Context, name: &str) -> Result<Verdict> {
-    let lines = explain::explain(&context.open_existing()?, name)?;
-    context
-        .print(|out| Ok(lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line)))?))
+    context.print_lines(&explain::explain(&context.open_existing()?, name)?)
 }
 
 pub fn submit(context: &Context, arguments: arguments::Submit) -> Result<Verdict> {
@@ -58,7 +56,6 @@ pub fn scores(context: &Context, select: arguments::Select) -> Result<Verdict> {
         &select.method,
         &context.console,
     )?;
-    context.print(|out| {
-        listings::write_scores(&catalog, &selection, out, context.format(), &context.console)
-    })
+    let format = (context.format(), super::terminal_width());
+    context.print(|out| listings::write_scores(&catalog, &selection, out, format, &context.console))
 }

@@ -8,6 +8,7 @@ mod demo;
 mod doctor;
 mod evaluate;
 mod exchange;
+mod help;
 mod manual;
 mod of_tracks;
 mod own;
@@ -17,20 +18,21 @@ mod show;
 
 use crate::catalog::{self, Catalog};
 use crate::model::text::{Usage, printable};
+use crate::report::prose;
 use crate::report::table::{Format, Table};
 use crate::runner;
 use crate::terminal::Graphics;
 use crate::tracks::Verdict;
 use anyhow::Result;
 use arguments::{Arguments, Command};
-use clap::{CommandFactory, Parser};
+use clap::FromArgMatches;
 use console::Console;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-/// Opens the terminal UI on a catalog, at a track's leaderboard if one is given.
-pub type OpenUi = fn(&Path, Graphics, Option<&str>) -> Result<()>;
+/// Opens the terminal UI on a catalog.
+pub type OpenUi = fn(&Path, Graphics) -> Result<()>;
 
 /// What every command is given.
 struct Context {
@@ -72,8 +74,21 @@ impl Context {
     }
 
     fn print_table(&self, table: Table) -> Result<Verdict> {
-        self.print(|out| Ok(table.write(out, self.format())?))
+        self.print(|out| Ok(table.write_within(out, self.format(), terminal_width())?))
     }
+
+    /// A terminal gets them broken between words.
+    fn print_lines(&self, lines: &[String]) -> Result<Verdict> {
+        let width = terminal_width().unwrap_or(usize::MAX);
+        let mut lines = lines.iter().flat_map(|line| prose::wrap(line, width));
+        self.print(|out| Ok(lines.try_for_each(|line| writeln!(out, "{line}"))?))
+    }
+}
+
+/// `None` if the output goes elsewhere.
+fn terminal_width() -> Option<usize> {
+    let size = rustix::termios::tcgetwinsize(io::stdout()).ok()?;
+    (size.ws_col > 0).then_some(size.ws_col.into())
 }
 
 fn has_terminal() -> bool {
@@ -83,7 +98,9 @@ fn has_terminal() -> bool {
 }
 
 pub fn main(open_ui: OpenUi) -> ExitCode {
-    let Arguments { catalog, format, adapter, graphics, overwrite, command } = Arguments::parse();
+    let Arguments { catalog, format, adapter, graphics, overwrite, command } =
+        Arguments::from_arg_matches(&help::command().get_matches())
+            .unwrap_or_else(|error| error.exit());
     if overwrite {
         crate::formats::output::allow_overwriting();
     }
@@ -115,11 +132,10 @@ fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
     );
     match command {
         None if has_terminal() => {
-            (context.open_ui)(&context.catalog_path()?, context.graphics, None)
-                .map(|()| Verdict::Done)
+            (context.open_ui)(&context.catalog_path()?, context.graphics).map(|()| Verdict::Done)
         }
-        None => context.print(|out| Ok(write!(out, "{}", Arguments::command().render_help())?)),
-        Some(Command::Demo) => demo::demo(context),
+        None => context.print(|out| Ok(write!(out, "{}", help::command().render_help())?)),
+        Some(Command::Demo { all }) => demo::demo(context, all),
         Some(Command::Import(arguments)) => data::import(context, arguments),
         Some(Command::Generate(arguments)) => data::generate(context, arguments),
         Some(Command::Datasets { name }) => data::datasets(context, name),

@@ -3,11 +3,12 @@
 use super::arguments::Select;
 use super::{Context, Verdict};
 use crate::model::Progress;
+use crate::model::text::Usage;
 use crate::model::text::positive;
-use crate::model::text::{Usage, printable};
 use crate::report::certainty::Resampling;
 use crate::report::comparison::{Comparison, common_track};
 use crate::report::export::Export;
+use crate::report::layout::Page;
 use crate::report::leaderboard::{Detail, Leaderboard, Order, Query};
 use crate::report::plots::Plot;
 use crate::report::table::Format;
@@ -16,7 +17,6 @@ use crate::tracks;
 use anyhow::{Result, bail, ensure};
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
-use std::io::IsTerminal;
 use std::path::PathBuf;
 
 #[derive(Args, Default)]
@@ -73,8 +73,8 @@ pub struct Rank {
 }
 
 impl Rank {
-    pub fn of(select: Select, detail: Option<Detail>) -> Self {
-        Self { select, detail, ..Self::default() }
+    pub fn of(select: Select) -> Self {
+        Self { select, ..Self::default() }
     }
 }
 
@@ -137,13 +137,13 @@ pub fn rank(context: &Context, arguments: Rank) -> Result<Verdict> {
     match output {
         Some(path) => export.save(&path)?,
         None if format == Format::Table => {
-            let on_terminal = std::io::stdout().is_terminal();
-            let width = crossterm::terminal::size()
-                .ok()
-                .filter(|size| on_terminal && size.0 > 0)
-                .map_or(120, |size| size.0.into());
-            let bold = on_terminal && crate::terminal::has_color();
-            context.print(|out| Ok(board.write_text(out, export.detail(), width, bold)?))?;
+            let page = super::terminal_width().map_or(Page::FILE, |width| Page {
+                width,
+                has_bold: crate::terminal::has_color(),
+                wraps_prose: true,
+                drops_columns: detail.is_none(),
+            });
+            context.print(|out| Ok(board.write_text(out, export.detail(), page)?))?;
         }
         None => drop(context.print(|out| Ok(out.write_all(&export.render(None)?)?))?),
     }
@@ -196,12 +196,7 @@ pub fn compare(context: &Context, arguments: Compare) -> Result<Verdict> {
     let query = Query { data, by: measures.by, regions: measures.region, ..Query::default() };
     let comparison = Comparison::build(&catalog, track, &methods, &query, console)?;
     let printed = if context.format() == Format::Table && !items {
-        context.print(|out| {
-            Ok(comparison
-                .lines()
-                .iter()
-                .try_for_each(|line| writeln!(out, "{}", printable(line)))?)
-        })
+        context.print_lines(&comparison.lines())
     } else {
         comparison.notes().iter().for_each(|note| console.warn(note));
         context.print_table(if items { comparison.item_table() } else { comparison.table() })

@@ -6,13 +6,18 @@ use crate::datasets::recipe::RecipeText;
 use crate::gpu::Gpu;
 use crate::model::text::Usage;
 use crate::model::{NoProgress, Progress};
-use crate::ranking::FEWEST_SEQUENCES;
-use crate::tracks::{self, FlatStarter, MethodList, TRACKS, Track};
+use crate::tracks::{self, Family, FlatStarter, MethodList, TRACKS, Track};
 use anyhow::Result;
 
-/// Makes the datasets that the catalog lacks, and returns each track with its dataset.
+/// Those that a newcomer is shown first.
+pub fn main_tracks() -> Vec<&'static dyn Track> {
+    TRACKS.iter().copied().filter(|track| track.family() <= Family::Cameras).collect()
+}
+
+/// Makes the tracks' datasets that the catalog lacks, and returns each track with its dataset.
 pub fn make(
     catalog: &mut Catalog,
+    tracks: &[&'static dyn Track],
     progress: &dyn Progress,
     mut announce: impl FnMut(Registered),
 ) -> Result<Vec<(&'static dyn Track, String)>> {
@@ -24,30 +29,27 @@ pub fn make(
             })
             .is_ok()
     };
-    let usable = TRACKS.iter().filter(can_run);
+    let usable = tracks.iter().filter(can_run);
     let starters: Vec<_> =
         usable.map(|&track| (track, format!("{}-starter", track.name()))).collect();
-    for (index, (_, name)) in starters.iter().enumerate() {
+    for (_, name) in &starters {
         if catalog.dataset(name).is_ok_and(|dataset| dataset.info.root.is_dir()) {
             continue;
         }
         match Gpu::shared() {
             Ok(_) => {
-                let mut recipe =
-                    RecipeText::find(name, &tracks::recipes())?.parse(None, tracks::kinds())?;
-                let all = recipe.shots.len();
-                // The first leaderboard gets enough sequences for its statistics.
-                recipe.shots.truncate(if index == 0 { FEWEST_SEQUENCES } else { 1 });
+                let text = RecipeText::find(name, &tracks::recipes())?;
+                let recipe = RecipeText { is_small: true, ..text }.parse(None, tracks::kinds())?;
                 let mut report = make::generate(catalog, &recipe, None, None, progress)?;
-                let kept = recipe.shots.len();
-                report.notes.extend((kept < all).then(|| {
-                    format!("{kept} of {all} scenes; `fieldbench generate {name}` renders all")
+                report.understood.clear();
+                report.notes.extend((!recipe.shots.is_empty()).then(|| {
+                    format!("at half size; `fieldbench generate {name}` renders it in full")
                 }));
                 announce(report);
             }
             Err(cause) if cause.is::<Usage>() => return Err(cause),
             Err(cause) => {
-                let flat = TRACKS.iter().find_map(|&track| Some((track, track.flat_starter()?)));
+                let flat = tracks.iter().find_map(|&track| Some((track, track.flat_starter()?)));
                 let Some((track, FlatStarter { name, write })) = flat else { return Err(cause) };
                 progress.warn(&format!(
                     "showing only {}, on flat textures, as {cause:#}",

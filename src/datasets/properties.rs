@@ -18,6 +18,19 @@ const BLUR: &str = "blur";
 /// Of a longer item, this many evenly spaced pictures are looked at.
 const SAMPLES: usize = 4;
 
+/// For an axis. The name of a kind's own property must speak for itself.
+pub fn title(name: &str) -> String {
+    let motion = ["median motion, px", "95th percentile of motion, px", "largest motion, px"];
+    let appearance = [
+        "spread between channels, of 255",
+        "overexposed pixels, %",
+        "underexposed pixels, %",
+        "blur, from 0.11 to 1",
+    ];
+    let mut titles = MOTION.into_iter().zip(motion).chain(APPEARANCE.into_iter().zip(appearance));
+    titles.find(|(own, _)| *own == name).map_or(name.replace('_', " "), |(_, title)| title.into())
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Measured {
     /// Those that the item has.

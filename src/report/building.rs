@@ -5,7 +5,7 @@ use super::results::Results;
 use super::scored_items::{self, keep_comparable, keep_finished, keep_readable};
 use super::tally::Tally;
 use super::wording::duration;
-use super::{Selection, about, caveats, timing};
+use super::{Selection, about, caveats, stand_ins, timing};
 use crate::catalog::{Catalog, DigestReader};
 use crate::model::text::Usage;
 use crate::model::{Criterion, Measure, Progress};
@@ -83,6 +83,11 @@ impl Leaderboard {
             "no selected item has the truth that {} needs",
             measures[0].0.metric
         );
+        if let Some((others, warning)) = stand_ins::instead(*track, query, &items, measures)? {
+            let mut board = Self::of(catalog, reader, results, query, &others)?;
+            board.warnings.insert(0, warning);
+            return Ok(board);
+        }
         let limits = [
             keep_readable(&mut items),
             keep_comparable(&mut items),
@@ -100,7 +105,11 @@ impl Leaderboard {
             .filter(|&method| counts(method).possible() > 0)
             .partition(|&method| counts(method).finished() == items.len());
         let is_only_stale = |it: &usize| counts(*it).finished() + counts(*it).stale == items.len();
+        // A limit compares the times of those that it drops too.
+        let timing = timing::warning(catalog, *track, ranked.iter().map(|&it| &tallies[it]))?;
         if let Some(limit) = query.max_seconds {
+            let untimed = ranked.iter().filter(|&&it| tallies[it].mean_seconds().is_none());
+            warnings.extend(caveats::untimed(&Vec::from_iter(untimed.copied().map(name))));
             keep_fast(&mut ranked, &tallies, limit)?;
         }
         let row = |&method: &usize| Row {
@@ -109,7 +118,6 @@ impl Leaderboard {
             failures: counts(method).failed,
             ..Row::default()
         };
-        let timing = timing::warning(catalog, *track, ranked.iter().map(|&it| &tallies[it]))?;
         let names = Vec::from_iter(measures.iter().map(|(measure, _)| measure.clone()));
         warnings.extend(caveats::unreadable(&items));
         warnings.extend(timing.clone());
@@ -127,11 +135,13 @@ impl Leaderboard {
             friedman: None,
             about: about::describe(catalog, selection, &items, &ranked)?,
             measures: names,
+            criteria: measures.iter().map(|(_, criterion)| *criterion).collect(),
+            answer: Vec::new(),
             rows: ranked.iter().map(row).collect(),
             columns: Vec::new(),
             incomplete: incomplete.iter().map(|&it| (name(it), counts(it).finished())).collect(),
             stale: caveats::stale(&tallies, selection),
-            only_stale: incomplete.iter().copied().filter(is_only_stale).map(name).collect(),
+            explained: incomplete.iter().copied().filter(is_only_stale).map(name).collect(),
             warnings,
             grouped_by: None,
             has_comparable_times: timing.is_none(),
@@ -141,9 +151,11 @@ impl Leaderboard {
         if !ranked.is_empty() {
             board.rank(&items, &ranked, measures)?;
         }
+        board.add_stand_ins(catalog, reader, &items)?;
         if let Some(part) = &query.group_by {
             board = board.grouped(*track, part, measures)?;
         }
+        board.answer = board.find_answer();
         if query.front_only {
             let front = (0..board.rows.len()).filter(|&row| board.rows[row].is_on_front);
             board.keep_rows(&Vec::from_iter(front));

@@ -4,7 +4,7 @@ use super::Selection;
 use super::results::{Change, Results};
 use super::scored_items::{ScoredItem, fault};
 use super::tally::Tally;
-use crate::catalog::{Catalog, SUBMITTED};
+use crate::catalog::{Catalog, FROM_TABLE, SUBMITTED};
 use crate::model::Measure;
 use crate::model::text::counted;
 use anyhow::Result;
@@ -93,7 +93,17 @@ pub fn partial_tables(
             item.name()
         )
     };
-    examples.iter().take(5).map(note).collect()
+    let is_table = |method: usize| selection.methods[method].method.version == FROM_TABLE;
+    examples.iter().filter(|(method, _)| is_table(**method)).take(5).map(note).collect()
+}
+
+/// Says that a limit on time drops these methods.
+pub fn untimed(methods: &[String]) -> Option<String> {
+    let more = match methods.len() {
+        0 | 1 => String::new(),
+        count => format!(" and {} more", count - 1),
+    };
+    Some(format!("left out for lack of a time: {}{more}", methods.first()?))
 }
 
 /// What the results of the `ranked` methods warn of. A finding that several share stands once,

@@ -134,9 +134,8 @@ impl Leaderboard {
                 "With {sequences}, there are too few to say how sure this order is; that takes \
                  {FEWEST_SEQUENCES}."
             );
-            return Vec::from_iter(
-                (self.rows.len() > 1 && self.grouped_by.is_none()).then_some(remark),
-            );
+            let is_assessed = self.grouped_by.is_none() && !self.query.is_provisional;
+            return Vec::from_iter((self.rows.len() > 1 && is_assessed).then_some(remark));
         };
         vec![
             self.meaning_of_groups(test.mean_ranks.len()),

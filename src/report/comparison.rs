@@ -5,8 +5,8 @@ use super::results::Results;
 use super::scored_items::{self, ScoredItem, sequence_costs};
 use super::table::{Table, Value};
 use super::tally::Tally;
-use super::wording::figure;
-use super::{Selection, caveats, timing};
+use super::wording::{figure, name, with_unit};
+use super::{Selection, caveats, stand_ins, timing};
 use crate::catalog::Catalog;
 use crate::model::text::{Usage, counted};
 use crate::model::{Criterion, Measure, Progress};
@@ -14,7 +14,7 @@ use crate::ranking::Tolerance;
 use crate::ranking::paired::{Finding, Test};
 use crate::tracks::{TRACKS, Track};
 use anyhow::{Result, bail, ensure};
-use statrs::statistics::{Data, OrderStatistics, Statistics};
+use statrs::statistics::{Data, OrderStatistics};
 
 /// One measure on one item; `None` where a method failed.
 struct ItemPair {
@@ -24,6 +24,8 @@ struct ItemPair {
 
 struct Outcome {
     measure: Measure,
+    /// In plain words, with its unit.
+    title: String,
     /// 1 if less is better, else −1.
     sign: f64,
     tolerance: Tolerance,
@@ -65,6 +67,7 @@ impl Outcome {
         );
         let outcome = Self {
             measure: measure.clone(),
+            title: with_unit(&name(criterion), criterion),
             sign: if criterion.higher_is_better() { -1.0 } else { 1.0 },
             tolerance,
             test: Test::new(&costs[0], &costs[1], tolerance),
@@ -94,8 +97,8 @@ impl Outcome {
 
     fn means(&self) -> [Option<f64>; 2] {
         [0, 1].map(|side| {
-            Some(self.both_done().map(|(_, values)| values[side]).mean())
-                .filter(|mean| mean.is_finite())
+            let sum: f64 = self.both_done().map(|(_, values)| values[side]).sum();
+            Some(sum / self.both_done().count() as f64).filter(|mean| mean.is_finite())
         })
     }
 
@@ -168,7 +171,8 @@ impl Comparison {
         measures: &[(Measure, Criterion)],
     ) -> Result<Self> {
         let track = selection.track;
-        let mut warnings = caveats::stale(&Tally::of_methods(&items, selection), selection);
+        let mut warnings = Vec::from_iter(stand_ins::obstacle(selection, &items, measures));
+        warnings.extend(caveats::stale(&Tally::of_methods(&items, selection), selection));
         warnings.extend(caveats::unreadable(&items));
         let lacking = [0, 1].map(|side| {
             let is_alone =
@@ -337,7 +341,7 @@ impl Comparison {
             };
             lines.extend([
                 String::new(),
-                format!("{}: {new} against {old}{change}", outcome.measure),
+                format!("{} ({}): {new} against {old}{change}", outcome.title, outcome.measure),
             ]);
             let test = match (outcome.test.sequences, outcome.p()) {
                 (sequences, None) => {

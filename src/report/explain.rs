@@ -1,10 +1,13 @@
 //! What a track, a metric, a region or a method is, in the track's own words.
 
-use crate::catalog::Catalog;
-use crate::model::text::unknown_name;
-use crate::model::{Better, Metric, Statistic};
+use super::fields::Field;
+use super::wording;
+use crate::catalog::{Catalog, SUBMITTED};
+use crate::model::text::{counted, split_at_colon, unknown_name};
+use crate::model::{Better, Criterion, Metric, Statistic};
 use crate::tracks::{TRACKS, Track};
 use anyhow::Result;
+use std::collections::BTreeMap;
 
 /// Such as `px; lower is better`.
 fn scale(metric: &Metric, statistic: &Statistic) -> String {
@@ -50,21 +53,80 @@ fn entries(catalog: &Catalog, track: &'static dyn Track) -> Result<Vec<(String, 
             ));
         }
     }
-    for listing in catalog.method_list(track)?.listed() {
-        let line = format!("{} is a method of {name}: {}", listing.method.name, listing.summary);
-        entries.push((listing.method.name, vec![line]));
+    for (method, summary) in method_summaries(catalog, track)? {
+        let line = format!("{method} is a method of {name}: {summary}");
+        entries.push((method, vec![line]));
     }
     Ok(entries)
 }
 
+/// A line on each method that the track or the catalog knows, by its name.
+pub fn method_summaries(
+    catalog: &Catalog,
+    track: &'static dyn Track,
+) -> Result<BTreeMap<String, String>> {
+    let listed = catalog.method_list(track)?.listed().into_iter();
+    let mut summaries = BTreeMap::from_iter(listed.map(|it| (it.method.name, it.summary)));
+    for stored in catalog.methods(track.name())? {
+        let summary = match split_at_colon(&stored.method.name) {
+            _ if stored.origin == SUBMITTED => "Its results were computed elsewhere".into(),
+            (base, Some(changes)) if summaries.contains_key(base) => {
+                format!("{}; with {changes}", summaries[base])
+            }
+            _ => "This installation no longer has it".into(),
+        };
+        summaries.entry(stored.method.name).or_insert(summary);
+    }
+    Ok(summaries)
+}
+
+/// What belongs to no track: the datasets, and the columns that every leaderboard has.
+fn shared_entries(catalog: &Catalog) -> Result<Vec<(String, Vec<String>)>> {
+    let column = |(name, field): (&str, Field)| {
+        (name.into(), vec![format!("{name} is a column of every leaderboard. {}", field.meaning())])
+    };
+    let mut entries = Vec::from(Field::NAMED.map(column));
+    for dataset in catalog.datasets()? {
+        let counts = catalog.item_counts(&dataset)?;
+        let contents = Vec::from_iter(counts.iter().map(|(kind, count)| counted(*count, kind)));
+        let (contents, info) = (wording::listed(&contents), dataset.info);
+        let (name, origin, root) = (&info.name, &info.origin, info.root.display());
+        let line = format!("{name} is a dataset of {contents}, {origin}, in {root}");
+        entries.push((info.name, vec![line]));
+    }
+    Ok(entries)
+}
+
+/// For a score as `--by` and CSV spell it, such as `ee.avg:disc`.
+fn score_lines(text: &str) -> Vec<String> {
+    let of_track = |track: &&dyn Track| {
+        let measures = track.measures(&[text.into()], &[]).unwrap_or_default();
+        let line = |(measure, it): (_, Criterion)| {
+            format!(
+                "{measure} is a score of {}: {}, {}, {} ({}). {}",
+                track.name(),
+                it.metric.title,
+                it.statistic.title,
+                it.region.title,
+                scale(it.metric, it.statistic),
+                it.metric.meaning
+            )
+        };
+        Vec::from_iter(measures.into_iter().map(line))
+    };
+    TRACKS.iter().flat_map(of_track).collect()
+}
+
 /// The lines for everything of this name, in any track.
 pub fn explain(catalog: &Catalog, name: &str) -> Result<Vec<String>> {
-    let all =
-        TRACKS.iter().map(|&track| entries(catalog, track)).collect::<Result<Vec<_>>>()?.concat();
+    let of_tracks = TRACKS.iter().map(|&track| entries(catalog, track));
+    let all = of_tracks.chain([shared_entries(catalog)]).collect::<Result<Vec<_>>>()?.concat();
     let mut found: Vec<&Vec<String>> = Vec::new();
     for (_, lines) in all.iter().filter(|(own, _)| own == name) {
         found.extend((!found.contains(&lines)).then_some(lines));
     }
+    let scores = score_lines(name);
+    found.extend((found.is_empty() && !scores.is_empty()).then_some(&scores));
     anyhow::ensure!(
         !found.is_empty(),
         unknown_name("track, metric, region or method", name, all.iter().map(|it| &it.0))

@@ -2,6 +2,7 @@
 
 use super::about::{command_line, spelling};
 use super::gallery::{Painter, gallery};
+use super::layout::Page;
 use super::leaderboard::{Detail, Leaderboard};
 use super::markup::{Document, html, latex, markdown};
 use super::plots::Plot;
@@ -60,13 +61,14 @@ impl Export<'_> {
     }
 
     fn document(&self, path: Option<&Path>) -> Document {
-        let legend = "Each value has its rank, and the best is bold. Nothing is both faster and \
-                      better than a row with +.";
-        let remarks =
-            [legend.into()].into_iter().chain(self.board.verdict()).chain(self.board.notes());
+        let legend =
+            format!("Each value has its rank, and the best is bold.{}", self.board.legend());
+        let columns = self.board.fields(self.detail()).into_iter();
+        let remarks = [legend].into_iter().chain(self.board.verdict()).chain(self.board.notes());
         Document {
             title: self.board.title(),
-            columns: self.board.document_columns(self.detail()),
+            answer: printable(&self.board.answer.join(" ")),
+            columns: columns.map(|field| self.board.document_column(field)).collect(),
             remarks: remarks.map(|remark| printable(&remark)).collect(),
             about: self.about(path),
         }
@@ -77,7 +79,7 @@ impl Export<'_> {
         let (board, mut bytes) = (self.board, Vec::new());
         match self.format {
             Format::Table => {
-                board.write_text(&mut bytes, self.detail(), 120, false)?;
+                board.write_text(&mut bytes, self.detail(), Page::FILE)?;
                 bytes.extend(format!("\n{}", self.about_text(path)).bytes());
             }
             Format::Csv | Format::Json => {
@@ -125,12 +127,8 @@ impl Export<'_> {
         output::write(path, PURPOSE, &bytes)?;
         let is_plain_file = path.symlink_metadata().is_ok_and(|metadata| metadata.is_file());
         if has_about && is_plain_file {
-            let remarks = self
-                .board
-                .verdict()
-                .into_iter()
-                .chain(self.board.notes())
-                .map(|remark| printable(&remark) + "\n");
+            let remarks = [self.board.answer.clone(), self.board.verdict(), self.board.notes()];
+            let remarks = remarks.iter().flatten().map(|remark| printable(remark) + "\n");
             let text = format!(
                 "{}\n{}{}",
                 self.board.title(),

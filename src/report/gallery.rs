@@ -2,7 +2,7 @@
 
 use super::leaderboard::{Column, Leaderboard};
 use super::markup::html::escaped;
-use super::wording::figure;
+use super::wording::{amount, name};
 use crate::model::text::{glob_matches, printable, unknown_name};
 use crate::paint::{Picture, Viewport};
 use anyhow::{Result, bail};
@@ -41,9 +41,9 @@ pub fn gallery(board: &Leaderboard, globs: &[String], paint: Painter) -> Result<
         columns.truncate(3);
     }
     let (mut markup, text) = (String::new(), |text: &str| escaped(&printable(text)).into_owned());
-    for (column, (item, measure)) in columns
+    for (column, (item, criterion)) in columns
         .iter()
-        .filter_map(|column| Some((column, column.item.zip(column.measure.as_ref())?)))
+        .filter_map(|column| Some((column, column.item.zip(board.criterion(column))?)))
     {
         markup += &format!("<h3>{}</h3>\n", text(&column.scope));
         for (row, cell) in board.rows.iter().zip(&column.cells).take(METHODS) {
@@ -54,7 +54,8 @@ pub fn gallery(board: &Leaderboard, globs: &[String], paint: Painter) -> Result<
                 ),
                 Err(cause) => (String::new(), format!("no picture: {cause:#}")),
             };
-            let value = cell.value.map_or("failed".into(), |value| figure(value, value.abs()));
+            let value = cell.value.map_or("failed".into(), |value| amount(value, criterion));
+            let measure = text(&name(criterion));
             let (method, remark) =
                 (text(&row.method), text(remark.lines().next().unwrap_or_default()));
             markup += &format!(

@@ -1,253 +1,174 @@
-//! A leaderboard as Middlebury shows it: each value with its rank, the best marked.
+//! A leaderboard as text: the answer, and then each value with its rank, as Middlebury shows it.
 
-use super::certainty::Certainty;
-use super::leaderboard::{Column, Detail, Leaderboard, Order, Row};
+use super::fields::{FRONT, Field};
+use super::leaderboard::{Detail, Leaderboard};
 use super::markup;
+use super::prose::{halved, wrap};
 use super::table::padded;
-use super::wording::{SMALL, duration, figure};
-use crate::model::text::{counted, printable};
+use super::wording::listed;
+use crate::model::text::counted;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
+
+/// Between two columns.
+pub const GAP: usize = 2;
 
 /// A column ready to be shown, on paper or on screen.
 #[derive(Clone, Debug)]
 pub struct TextColumn {
-    /// Shared by neighbouring columns of one item.
+    /// Shared by neighbouring columns.
     pub group: String,
-    pub label: String,
+    pub label: [String; 2],
     /// Each row's text, and whether it is the best.
     pub cells: Vec<(String, bool)>,
     pub align_right: bool,
+    /// With its share of what the group's heading needs.
+    pub width: usize,
 }
 
-impl From<markup::Column> for TextColumn {
-    fn from(markup::Column { group, label, align_right, cells }: markup::Column) -> Self {
-        let rank_width = cells
-            .iter()
-            .filter_map(|cell| Some(cell.rank?.to_string().len() + 2))
-            .max()
-            .unwrap_or(0);
-        let shown = |cell: markup::Cell| {
-            let rank = cell
-                .rank
-                .map(|rank| format!(" {}", padded(&format!("({rank})"), rank_width, false)));
-            (
-                format!(
-                    "{}{}{}",
-                    if cell.is_best { "*" } else { "" },
-                    cell.text,
-                    rank.unwrap_or_default()
-                ),
-                cell.is_best,
-            )
-        };
-        Self { group, label, cells: cells.into_iter().map(shown).collect(), align_right }
-    }
+/// Where text goes.
+#[derive(Clone, Copy)]
+pub struct Page {
+    pub width: usize,
+    pub has_bold: bool,
+    /// A terminal would break lines in mid-word. Elsewhere they stay whole, for grep.
+    pub wraps_prose: bool,
+    /// The least important columns are left out, instead of going into further blocks.
+    pub drops_columns: bool,
 }
 
-impl TextColumn {
-    pub fn width(&self) -> usize {
-        self.cells
-            .iter()
-            .map(|(text, _)| text.width())
-            .chain([self.label.width()])
-            .max()
-            .unwrap_or(0)
-    }
+impl Page {
+    /// Or a pipe.
+    pub const FILE: Self =
+        Self { width: 120, has_bold: false, wraps_prose: false, drops_columns: false };
 }
 
 impl Leaderboard {
-    pub fn title(&self) -> String {
-        let measures: Vec<String> = self.measures.iter().map(ToString::to_string).collect();
-        printable(&format!(
-            "{}{} on {} of {}, ranked by {}{}",
-            self.track,
-            self.grouped_by
-                .map(|part| format!(" by {part}, other parts being equal,"))
-                .unwrap_or_default(),
-            counted(self.items, "item"),
-            if self.query.data.is_empty() { &self.datasets } else { &self.query.data }.join(", "),
-            match self.query.order {
-                Order::Rank => "",
-                Order::Mean => "the mean of ",
-                Order::Pooled => "the pooled ",
-            },
-            measures.join(", ")
-        ))
+    pub fn text_column(&self, field: Field) -> TextColumn {
+        let markup::Column { group, label, align_right, cells } = self.document_column(field);
+        let ranks = cells.iter().map(|cell| cell.rank.map(|rank| format!(" ({rank})")));
+        let ranks = Vec::from_iter(ranks.map(Option::unwrap_or_default));
+        let rank_width = ranks.iter().map(String::len).max().unwrap_or(0);
+        let has_front = field == Field::Time && cells.iter().any(|it| it.text.ends_with(FRONT));
+        let shown = |(cell, rank): (markup::Cell, String)| {
+            let best = if cell.is_best { "*" } else { "" };
+            // Keeps the units of marked and unmarked times in line.
+            let blank = if has_front && !cell.text.ends_with(FRONT) { " " } else { "" };
+            (format!("{best}{}{blank}{rank:rank_width$}", cell.text), cell.is_best)
+        };
+        let cells = Vec::from_iter(cells.into_iter().zip(ranks).map(shown));
+        let widest = cells.iter().map(|(text, _)| text.width()).max().unwrap_or(0);
+        let label = halved(&label, widest);
+        let share = (group.width() + GAP).div_ceil(self.group_size(field)).saturating_sub(GAP);
+        let width = label.iter().map(|line| line.width()).fold(widest.max(share), usize::max);
+        TextColumn { group, label, cells, align_right, width }
     }
 
-    /// Place, method, average rank and time; then the interval and the group, if there are enough
-    /// sequences.
-    fn leading(&self) -> Vec<markup::Column> {
-        let name = self.grouped_by.unwrap_or("method");
-        let column = |group: &str, label: &str, cell: &dyn Fn(&Row) -> (String, Option<f64>)| {
-            markup::Column {
-                group: group.into(),
-                label: label.into(),
-                cells: self
-                    .rows
-                    .iter()
-                    .map(cell)
-                    .map(|(text, key)| markup::Cell { text, key, ..Default::default() })
-                    .collect(),
-                align_right: label != name,
+    /// How many columns share this one's upper heading.
+    fn group_size(&self, field: Field) -> usize {
+        let Field::Score(index) = field else { return 1 };
+        let (reach, group) = (self.criteria.len(), self.heading(field).0);
+        let near = index.saturating_sub(reach)..self.columns.len().min(index + reach);
+        near.filter(|&other| self.heading(Field::Score(other)).0 == group).count()
+    }
+
+    /// The fields that fit in one block, and words for the others.
+    fn fitting_fields(&self, detail: Detail, width: usize) -> (Vec<Field>, Vec<String>) {
+        let all = self.fields(detail);
+        let level = |field: &Field| match field {
+            Field::Score(index) => self.columns[*index].detail,
+            _ => Detail::Summary,
+        };
+        let importance = |field: &Field| match field {
+            Field::Place | Field::Method | Field::Score(0) => 0,
+            Field::Time => 1,
+            Field::AverageRank => 2,
+            Field::Group => 3,
+            Field::Interval => 5,
+            _ => 4 + 2 * level(field) as usize,
+        };
+        let mut wanted = all.clone();
+        wanted.sort_by_key(importance);
+        let (mut kept, mut dropped, mut used) = (Vec::new(), Vec::new(), 0);
+        // Datasets are shown all or not at all, and so are items.
+        for part in wanted.chunk_by(|a, b| level(a) == level(b) && level(a) != Detail::Summary) {
+            let fits = part.iter().all(|&field| {
+                used += self.text_column(field).width + GAP;
+                used <= width + GAP || importance(&field) == 0
+            });
+            match (fits, level(&part[0])) {
+                (true, _) => kept.extend_from_slice(part),
+                (_, Detail::Summary) => dropped.push(self.field_name(part[0])),
+                (_, Detail::Datasets) => dropped.push(counted(self.datasets.len(), "dataset")),
+                (_, Detail::Items) => dropped.push(counted(self.items, "single item")),
             }
-        };
-        let time = |row: &Row| {
-            format!(
-                "{}{}",
-                if row.is_on_front { "+" } else { "" },
-                row.seconds.map_or("-".into(), duration)
-            )
-        };
-        let mut columns = vec![
-            column("", "#", &|row| (row.rank.to_string(), Some(row.rank))),
-            column("", name, &|row| (printable(&row.method), None)),
-            column("avg", "rank", &|row| {
-                (format!("{:.2}", row.average_rank), Some(row.average_rank))
-            }),
-            column("", "time", &|row| (time(row), row.seconds)),
-        ];
-        if self.friedman.is_some() {
-            let interval = |Certainty { interval: [low, high], .. }: &Certainty| {
-                (
-                    if low == high { low.to_string() } else { format!("{low}–{high}") },
-                    Some(low + high),
-                )
-            };
-            columns.extend([
-                column("", "95%", &|row| row.certainty.as_ref().map(interval).unwrap_or_default()),
-                column("", "group", &|row| {
-                    row.certainty
-                        .as_ref()
-                        .map(|it| (it.letters(), Some(it.friedman_rank)))
-                        .unwrap_or_default()
-                }),
-            ]);
         }
-        columns
+        (all.into_iter().filter(|field| kept.contains(field)).collect(), dropped)
     }
 
-    pub fn leading_columns(&self) -> Vec<TextColumn> {
-        self.leading().into_iter().map(TextColumn::from).collect()
-    }
-
-    pub fn text_column(&self, column: &Column) -> TextColumn {
-        self.document_column(column).into()
-    }
-
-    pub fn document_columns(&self, detail: Detail) -> Vec<markup::Column> {
-        let shown = self.columns.iter().filter(|column| self.shows(column, detail));
-        self.leading().into_iter().chain(shown.map(|column| self.document_column(column))).collect()
-    }
-
-    fn document_column(&self, column: &Column) -> markup::Column {
-        let best = column.cells.iter().map(|cell| cell.rank).fold(f64::INFINITY, f64::min);
-        let sizes = column.cells.iter().filter_map(|cell| cell.value).map(f64::abs);
-        let smallest = sizes.clone().fold(f64::INFINITY, f64::min);
-        let scale = Some(sizes.fold(0.0, f64::max))
-            .filter(|&largest| largest < SMALL)
-            .unwrap_or(smallest.max(SMALL));
-        let cells = column.cells.iter().map(|cell| markup::Cell {
-            text: cell.value.map_or("failed".into(), |value| figure(value, scale)),
-            rank: Some(cell.rank),
-            is_best: cell.rank == best && cell.value.is_some(),
-            key: Some(cell.rank),
-        });
-        let group = match &self.datasets[..] {
-            [only] if column.detail == Detail::Items => &column.scope[only.len() + 1..],
-            _ => &column.scope,
+    pub fn write_text(&self, out: &mut dyn Write, detail: Detail, page: Page) -> io::Result<()> {
+        let say = |out: &mut dyn Write, text: &str| {
+            let width = if page.wraps_prose { page.width } else { usize::MAX };
+            wrap(text, width).iter().try_for_each(|line| writeln!(out, "{line}"))
         };
-        let (first, count) = (&self.measures[0], self.measures.len());
-        let label = match &column.measure {
-            None => "avg rank".into(),
-            Some(measure) if count == 1 => measure.to_string(),
-            Some(measure)
-                if self.measures.iter().all(|other| {
-                    (&other.metric, &other.statistic) == (&first.metric, &first.statistic)
-                }) =>
-            {
-                measure.region.clone()
-            }
-            Some(measure) if self.measures.iter().all(|other| other.region == first.region) => {
-                format!("{}.{}", measure.metric, measure.statistic)
-            }
-            Some(measure) => measure.to_string(),
-        };
-        markup::Column { group: printable(group), label, cells: cells.collect(), align_right: true }
-    }
-
-    /// One dataset's average rank would repeat the overall one.
-    pub fn shows(&self, column: &Column, detail: Detail) -> bool {
-        column.detail <= detail && (column.detail != Detail::Datasets || self.datasets.len() > 1)
-    }
-
-    /// Writes as many blocks of columns as `width` makes necessary.
-    pub fn write_text(
-        &self,
-        out: &mut dyn Write,
-        detail: Detail,
-        width: usize,
-        bold: bool,
-    ) -> io::Result<()> {
-        writeln!(out, "{}", self.title())?;
+        say(out, &self.title())?;
+        let mut remarks = Vec::new();
         if !self.rows.is_empty() {
-            writeln!(
-                out,
-                "Each value has its (rank); * marks the best. Nothing is both faster and better \
-                 than a row with +."
-            )?;
-            let leading = self.leading_columns();
-            let columns: Vec<_> = self
-                .columns
-                .iter()
-                .filter(|column| self.shows(column, detail))
-                .map(|column| self.text_column(column))
-                .collect();
-            let mut block: Vec<&[TextColumn]> = leading.chunks(1).collect();
-            for group in columns.chunk_by(|a, b| a.group == b.group) {
-                let used: usize =
-                    block.iter().chain([&group]).map(|group| group_width(group) + GAP.len()).sum();
-                if used > width && block.len() > 1 {
-                    write_block(out, &block, bold)?;
-                    block = vec![&leading[1..2]];
-                }
-                block.push(group);
-            }
-            write_block(out, &block, bold)?;
+            writeln!(out)?;
+            self.answer.iter().try_for_each(|sentence| say(out, sentence))?;
+            let (fields, dropped) = match page.drops_columns {
+                true => self.fitting_fields(detail, page.width),
+                false => (self.fields(detail), Vec::new()),
+            };
+            let columns = Vec::from_iter(fields.iter().map(|&field| self.text_column(field)));
+            write_blocks(out, &columns, page)?;
+            remarks.push(format!("Each value has its (rank); * marks the best.{}", self.legend()));
+            remarks.extend((!dropped.is_empty()).then(|| {
+                let names = listed(&dropped);
+                format!("Left out to fit the terminal: {names}. --detail items shows all.")
+            }));
         }
-        let notes = [self.verdict(), self.notes()].concat();
-        if !notes.is_empty() {
+        remarks.extend([self.verdict(), self.notes()].concat());
+        if !remarks.is_empty() {
             writeln!(out)?;
         }
-        notes.iter().try_for_each(|note| writeln!(out, "{}", printable(note)))
+        remarks.iter().try_for_each(|remark| say(out, remark))
     }
 }
 
-const GAP: &str = "  ";
-
-fn group_width(group: &[TextColumn]) -> usize {
-    (group.iter().map(|column| column.width() + 1).sum::<usize>() - 1).max(group[0].group.width())
+/// As many blocks as the width makes necessary. Each further one repeats the methods' names.
+fn write_blocks(out: &mut dyn Write, columns: &[TextColumn], page: Page) -> io::Result<()> {
+    let width = |group: &[TextColumn]| group.iter().map(|it| it.width + GAP).sum::<usize>();
+    let mut block: Vec<&[TextColumn]> = Vec::new();
+    for group in columns.chunk_by(|a, b| a.group == b.group) {
+        let used: usize = block.iter().chain([&group]).map(|group| width(group)).sum();
+        if used > page.width + GAP && !block.is_empty() && !page.drops_columns {
+            write_block(out, &block, page.has_bold)?;
+            block = vec![&columns[1..2]];
+        }
+        block.push(group);
+    }
+    write_block(out, &block, page.has_bold)
 }
 
 fn write_block(out: &mut dyn Write, groups: &[&[TextColumn]], bold: bool) -> io::Result<()> {
-    let mut lines = vec![String::new(); groups[0][0].cells.len() + 2];
+    const HEADINGS: usize = 3;
+    let gap = " ".repeat(GAP);
+    let mut lines = vec![String::new(); groups[0][0].cells.len() + HEADINGS];
     for group in groups {
-        let width = group_width(group);
-        lines[0] += &padded(&group[0].group, width, group.len() == 1);
-        let mut spare = width + 1 - group.iter().map(|column| column.width() + 1).sum::<usize>();
+        let width: usize = group.iter().map(|column| column.width + GAP).sum();
+        lines[0] += &(padded(&group[0].group, width - GAP, group.len() == 1) + &gap);
         for column in *group {
-            let width = column.width() + std::mem::take(&mut spare);
-            lines[1] += &(padded(&column.label, width, column.align_right) + " ");
-            for (line, (text, is_best)) in lines[2..].iter_mut().zip(&column.cells) {
-                let text = padded(text, width, column.align_right);
-                *line +=
-                    &if bold && *is_best { format!("\x1b[1m{text}\x1b[0m ") } else { text + " " };
+            let labels = column.label.iter().map(|label| (label, false));
+            let cells = column.cells.iter().map(|(text, is_best)| (text, *is_best));
+            for (line, (text, is_best)) in lines[1..].iter_mut().zip(labels.chain(cells)) {
+                let text = padded(text, column.width, column.align_right);
+                *line += &if bold && is_best { format!("\x1b[1m{text}\x1b[0m") } else { text };
+                *line += &gap;
             }
         }
-        lines[0] += GAP;
-        lines[1..].iter_mut().for_each(|line| *line += &GAP[1..]);
     }
     writeln!(out)?;
-    lines.iter().try_for_each(|line| writeln!(out, "{}", line.trim_end()))
+    let mut lines = lines.iter().map(|line| line.trim_end()).filter(|line| !line.is_empty());
+    lines.try_for_each(|line| writeln!(out, "{line}"))
 }

@@ -3,14 +3,14 @@
 use super::certainty::{Certainty, Resampling};
 use super::results::Results;
 use super::table::{Table, Value};
-use crate::model::Measure;
 use crate::model::text::natural_order;
+use crate::model::{Criterion, Measure};
 use crate::ranking::friedman::Friedman;
 use crate::ranking::{Tolerance, pareto_front, ranks_within};
 use rayon::prelude::*;
 use std::sync::Arc;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Query {
     pub data: Vec<String>,
     /// Rank on the item of this name alone.
@@ -30,6 +30,8 @@ pub struct Query {
     pub front_only: bool,
     /// Methods that are being computed. Only the items that they have finished are ranked.
     pub running: Vec<String>,
+    /// Leave out the intervals and the tests, which take most of the time.
+    pub is_provisional: bool,
 }
 
 impl Query {
@@ -115,6 +117,10 @@ pub struct Leaderboard {
     /// The data, versions and hardware behind it.
     pub about: Vec<(&'static str, String)>,
     pub measures: Vec<Measure>,
+    /// One for each measure.
+    pub criteria: Vec<Criterion>,
+    /// What it comes to, in a sentence or two.
+    pub answer: Vec<String>,
     /// Best first.
     pub rows: Vec<Row>,
     pub columns: Vec<Column>,
@@ -122,8 +128,8 @@ pub struct Leaderboard {
     pub incomplete: Vec<(String, usize)>,
     /// Says which results are stale, and why.
     pub stale: Vec<String>,
-    /// The incomplete methods of which that says all.
-    pub(super) only_stale: Vec<String>,
+    /// The incomplete methods of which that, or a warning, says all.
+    pub(super) explained: Vec<String>,
     pub warnings: Vec<String>,
     /// The part of the methods' names that the rows stand for, if they are not methods.
     pub grouped_by: Option<&'static str>,
@@ -216,7 +222,7 @@ impl Leaderboard {
             )
         });
         let lacking =
-            Vec::from_iter(self.incomplete.iter().filter(|it| !self.only_stale.contains(&it.0)));
+            Vec::from_iter(self.incomplete.iter().filter(|it| !self.explained.contains(&it.0)));
         let incomplete = lacking.iter().take(LISTED).map(|(method, items)| {
             format!(
                 "incomplete, not ranked: {method} has results for {items} of {} items",

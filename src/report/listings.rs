@@ -153,15 +153,16 @@ fn score_row(names: &[&str], value: f64, count: u64) -> Vec<Value> {
     names.iter().map(Value::text).chain([Value::Number(value), Value::Count(count)]).collect()
 }
 
-/// Writes every current score of the selection, and passes on failures and warnings.
+/// Writes every current score of the selection, and passes on failures and warnings. The width is
+/// that of the terminal, if there is one.
 pub fn write_scores(
     catalog: &Catalog,
     selection: &Selection,
     out: &mut dyn Write,
-    format: Format,
+    (format, width): (Format, Option<usize>),
     progress: &dyn Progress,
 ) -> Result<()> {
-    let mut writer = TableWriter::new(out, format, &SCORE_COLUMNS)?;
+    let mut writer = TableWriter::new(out, format, &SCORE_COLUMNS)?.within(width);
     for Part { dataset, items, .. } in &selection.parts {
         for &id in items {
             let item = catalog.item(id)?;

@@ -1,6 +1,7 @@
 //! What is read out of the catalog: listings, leaderboards and their exports.
 
 mod about;
+mod answer;
 mod building;
 mod caveats;
 pub mod certainty;
@@ -8,17 +9,23 @@ pub mod comparison;
 pub mod curation;
 pub mod explain;
 pub mod export;
+pub mod failures;
+pub mod fields;
+mod fitting;
 mod gallery;
 mod groups;
 pub mod layout;
 pub mod leaderboard;
 pub mod listings;
 mod markup;
+pub mod overview;
 pub mod plots;
+pub mod prose;
 mod ranked_results;
 mod results;
 mod scored_items;
 mod selection;
+mod stand_ins;
 mod standings;
 pub mod table;
 pub mod tally;

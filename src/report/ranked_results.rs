@@ -58,6 +58,7 @@ pub fn ranked_results(
         let (method, scores) = (stored.method.name.clone(), catalog.scores(&result)?);
         found.push(RankedResult { method, scores, warnings: result.warnings });
     }
-    found.sort_by_key(|it| ranking.rows.iter().position(|row| row.method == it.method));
+    let place = |method: &str| ranking.rows.iter().position(|row| row.method == method);
+    found.sort_by_key(|it| place(&it.method).unwrap_or(usize::MAX));
     Ok((chosen.item.clone(), found))
 }

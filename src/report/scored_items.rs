@@ -2,7 +2,7 @@
 
 use super::Selection;
 use super::results::{Entry, ItemResults, Results, State};
-use crate::catalog::{Catalog, DigestReader, FROM_TABLE};
+use crate::catalog::{Catalog, DigestReader, FROM_TABLE, SUBMITTED};
 use crate::model::text::counted;
 use crate::model::{Criterion, Measure};
 use crate::ranking::paired::SequenceCost;
@@ -22,6 +22,11 @@ impl Scores {
         Some(self.values[method]).filter(|value| !value.is_nan())
     }
 
+    /// Whether no method has a value.
+    pub fn is_empty(&self) -> bool {
+        self.values.iter().all(|value| value.is_nan())
+    }
+
     pub fn count(&self, method: usize) -> u64 {
         self.counts[method]
     }
@@ -31,7 +36,8 @@ pub struct ScoredItem<'a> {
     pub results: &'a ItemResults,
     /// For each measure that the item has truth for.
     pub scores: Vec<Scores>,
-    /// Methods from a table that lacks a measure here, with that measure. They have no entry.
+    /// Methods from elsewhere that lack a measure here through no fault of their own, with that
+    /// measure. They have no entry.
     pub lacking: Vec<(usize, usize)>,
 }
 
@@ -75,9 +81,11 @@ pub fn read<'a>(
         .iter()
         .map(|(measure, _)| catalog.measure_id(measure))
         .collect::<Result<Vec<_>>>()?;
-    let from_tables = Vec::from_iter(
-        (0..methods.len()).filter(|&method| methods[method].method.version == FROM_TABLE),
-    );
+    let has_stand_in = Vec::from_iter(measures.iter().map(|it| track.stand_in(&it.0).is_some()));
+    let is_table = |method: usize| methods[method].method.version == FROM_TABLE;
+    let may_lack = Vec::from_iter((0..methods.len()).filter(|&method| {
+        is_table(method) || methods[method].origin == SUBMITTED && has_stand_in.contains(&true)
+    }));
     let (time, mut items) = (Measure::time(), Vec::new());
     for results in &results.items {
         let mut item = ScoredItem::without_scores(results);
@@ -98,11 +106,15 @@ pub fn read<'a>(
             }
             item.scores.push(scores);
         }
-        for &method in from_tables.iter().filter(|&&it| results.states[it].entry().is_some()) {
+        for &method in &may_lack {
+            let Some(entry) = results.states[method].entry() else { continue };
             // A score that a table leaves out is unknown, which is not the same as failed.
             let is_unknown = |scores: &&Scores| match scores.value(method) {
+                _ if !(is_table(method) || entry.succeeded && has_stand_in[scores.measure]) => {
+                    false
+                }
                 Some(_) => needs_counts && scores.count(method) == 0,
-                None => scores.values.iter().any(|value| !value.is_nan()),
+                None => !scores.is_empty(),
             };
             item.lacking.extend(item.scores.iter().find(is_unknown).map(|it| (method, it.measure)));
         }

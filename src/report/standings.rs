@@ -152,7 +152,7 @@ impl Leaderboard {
                 ));
             }
         }
-        if self.query.group_by.is_none() {
+        if self.query.group_by.is_none() && !self.query.is_provisional {
             let by_rank = blocks(&item_columns, rows, |block, it| {
                 block.add(0, it.column.cells.iter().map(|cell| (cell.rank, 1.0)))
             });

@@ -1,5 +1,6 @@
 //! Rows of values as an aligned table, CSV, JSON or a document.
 
+use super::fitting::write_aligned;
 use super::markup::{self, Document};
 use crate::formats::text::starts_like_formula;
 use crate::model::text::printable;
@@ -46,7 +47,7 @@ impl Format {
 }
 
 impl Value {
-    fn as_number(&self) -> Option<f64> {
+    pub(super) fn as_number(&self) -> Option<f64> {
         match *self {
             Self::Count(count) => Some(count as f64),
             Self::Number(number) => Some(number),
@@ -109,6 +110,8 @@ pub struct TableWriter<'a> {
     columns: Vec<String>,
     held: Vec<Vec<Value>>,
     rows: usize,
+    /// Of the terminal, if an aligned table must fit one.
+    width: Option<usize>,
 }
 
 impl<'a> TableWriter<'a> {
@@ -124,7 +127,11 @@ impl<'a> TableWriter<'a> {
             Format::Json => write!(out, "[")?,
             _ => {}
         }
-        Ok(Self { out, format, columns, held: Vec::new(), rows: 0 })
+        Ok(Self { out, format, columns, held: Vec::new(), rows: 0, width: None })
+    }
+
+    pub fn within(self, width: Option<usize>) -> Self {
+        Self { width, ..self }
     }
 
     pub fn row(&mut self, values: Vec<Value>) -> io::Result<()> {
@@ -150,7 +157,7 @@ impl<'a> TableWriter<'a> {
         match self.format {
             Format::Csv => Ok(()),
             Format::Json => writeln!(self.out, "\n]"),
-            Format::Table => write_aligned(self.out, &self.columns, &self.held),
+            Format::Table => write_aligned(self.out, &self.columns, &self.held, self.width),
             Format::Markdown => write!(
                 self.out,
                 "{}",
@@ -183,7 +190,17 @@ impl Table {
     }
 
     pub fn write(self, out: &mut dyn Write, format: Format) -> io::Result<()> {
-        let mut writer = TableWriter::new(out, format, &self.columns)?;
+        self.write_within(out, format, None)
+    }
+
+    /// `width` is that of the terminal, if there is one.
+    pub fn write_within(
+        self,
+        out: &mut dyn Write,
+        format: Format,
+        width: Option<usize>,
+    ) -> io::Result<()> {
+        let mut writer = TableWriter::new(out, format, &self.columns)?.within(width);
         self.rows.into_iter().try_for_each(|row| writer.row(row))?;
         writer.finish()
     }
@@ -217,25 +234,6 @@ fn write_csv(out: &mut dyn Write, fields: impl Iterator<Item = String>) -> io::R
         }
     };
     writeln!(out, "{}", fields.map(quoted).collect::<Vec<_>>().join(","))
-}
-
-fn write_aligned(out: &mut dyn Write, columns: &[String], rows: &[Vec<Value>]) -> io::Result<()> {
-    let mut lines = vec![columns.iter().map(|column| printable(column)).collect::<Vec<_>>()];
-    lines.extend(rows.iter().map(|row| row.iter().map(Value::shown).collect()));
-    let layout = |column: usize| {
-        let width = lines.iter().map(|line| line[column].width()).max().unwrap_or(0);
-        (width, rows.iter().any(|row| row[column].as_number().is_some()))
-    };
-    let layouts: Vec<_> = (0..columns.len()).map(layout).collect();
-    for line in &lines {
-        let cells: Vec<_> = line
-            .iter()
-            .zip(&layouts)
-            .map(|(text, &(width, right))| padded(text, width, right))
-            .collect();
-        writeln!(out, "{}", cells.join("  ").trim_end())?;
-    }
-    Ok(())
 }
 
 #[cfg(test)]

@@ -86,28 +86,26 @@ impl Tally {
     }
 }
 
-/// The name and counts of each method that has results in the track, over the datasets that have
-/// any. No score is read.
-pub fn method_counts(
-    catalog: &Catalog,
-    track: &'static dyn Track,
-) -> Result<Vec<(String, Counts)>> {
-    let Some(selection) = Selection::with_results(catalog, track, &[], &[], &NoProgress)? else {
-        return Ok(Vec::new());
-    };
-    let results = Results::of(catalog, selection)?;
+/// The name and counts of each method.
+pub(super) fn counts_of(results: &Results) -> Vec<(String, Counts)> {
     let methods = results.selection.methods.iter();
     let mut all = Vec::from_iter(methods.map(|it| (it.method.name.clone(), Counts::default())));
     for item in &results.items {
         all.iter_mut().zip(&item.states).for_each(|((_, counts), state)| counts.add(state));
     }
-    Ok(all)
+    all
 }
 
+/// Over the datasets that have any results. No score is read.
 pub fn table(catalog: &Catalog, tracks: &[&'static dyn Track]) -> Result<Table> {
     let mut rows = Vec::new();
     for &track in tracks {
-        for (method, Counts { current, failed, stale, missing }) in method_counts(catalog, track)? {
+        let Some(selection) = Selection::with_results(catalog, track, &[], &[], &NoProgress)?
+        else {
+            continue;
+        };
+        let results = Results::of(catalog, selection)?;
+        for (method, Counts { current, failed, stale, missing }) in counts_of(&results) {
             let mut row = vec![Value::text(track.name()), Value::Text(method)];
             row.extend([current, failed, stale, missing].map(|count| Value::Count(count as u64)));
             rows.push(row);

@@ -1,17 +1,21 @@
-//! The one table behind the keys, the hint bar and the help screen.
+//! The one table behind the keys, the hint bar, the help screen and the command palette.
 
 use crossterm::event::KeyCode::{self, *};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Place {
+    Home,
     Datasets,
     Launch,
     Runs,
     Board,
+    Failures,
     Viewer,
 }
 
-pub const TABS: [(Place, &str); 4] = [
+/// Each one's key is its number, from 0.
+pub const TABS: [(Place, &str); 5] = [
+    (Place::Home, "Home"),
     (Place::Datasets, "Datasets"),
     (Place::Launch, "Launch"),
     (Place::Runs, "Runs"),
@@ -61,6 +65,9 @@ pub enum Action {
     Plot,
     Compare,
     Notes,
+    Failures,
+    TimeLimit,
+    Explain,
     Export,
     View(isize),
     Frame(isize),
@@ -71,6 +78,7 @@ pub enum Action {
     Zoom(i32),
     Scale(i32),
     Reload,
+    Palette,
     Help,
     Quit,
 }
@@ -78,7 +86,7 @@ pub enum Action {
 pub struct Binding {
     pub keys: &'static [KeyCode],
     pub label: &'static str,
-    places: &'static [Place],
+    pub places: &'static [Place],
     pub action: Action,
     /// Empty for keys that the hint bar leaves out.
     pub hint: &'static str,
@@ -97,59 +105,83 @@ const fn bind(
     Binding { keys, label, places, action, hint, help }
 }
 
+const HOME: &[Place] = &[Place::Home];
+const GETTING: &[Place] = &[Place::Home, Place::Datasets];
+const FAILURES: &[Place] = &[Place::Failures];
 const DATA: &[Place] = &[Place::Datasets];
 const LAUNCH: &[Place] = &[Place::Launch];
 const RUNS: &[Place] = &[Place::Runs];
 const BOARD: &[Place] = &[Place::Board];
 const VIEWER: &[Place] = &[Place::Viewer];
-const LISTS: &[Place] = &[Place::Datasets, Place::Launch, Place::Runs, Place::Board];
-const ALL: &[Place] = &[Place::Datasets, Place::Launch, Place::Runs, Place::Board, Place::Viewer];
+const TABBED: &[Place] = &[Place::Home, Place::Datasets, Place::Launch, Place::Runs, Place::Board];
+const LISTS: &[Place] =
+    &[Place::Home, Place::Datasets, Place::Launch, Place::Runs, Place::Board, Place::Failures];
+const ALL: &[Place] = &[
+    Place::Home,
+    Place::Datasets,
+    Place::Launch,
+    Place::Runs,
+    Place::Board,
+    Place::Failures,
+    Place::Viewer,
+];
 
 /// The first binding of a key counts, and the hint bar shows as many as fit.
 #[rustfmt::skip]
-const BINDINGS: &[Binding] = &[
-    bind(&[Enter],                "Enter",   DATA,   Action::Open,             "open",     "open, or view the pictures"),
-    bind(&[Char('r')],            "r",       DATA,   Action::Launch,           "run",      "run methods on this dataset"),
-    bind(&[Char('b')],            "b",       DATA,   Action::Rank,             "rank",     "this dataset's leaderboard"),
-    bind(&[Char('i')],            "i",       DATA,   Action::Import,           "import",   "import files"),
-    bind(&[Char('n')],            "n",       DATA,   Action::Generate,         "generate", "generate from a recipe"),
-    bind(&[Char('m')],            "m",       DATA,   Action::Manage,           "manage",   "fetch, subsets, merge, rename"),
-    bind(&[Char('p')],            "p",       DATA,   Action::FilterByProperties,             "properties", "filter and sort by properties"),
-    bind(&[Char('e')],            "e",       DATA,   Action::Annotate,         "",         "note, exclusion, metadata"),
-    bind(&[Char('v')],            "v",       DATA,   Action::Verify,           "verify",   "verify this dataset"),
-    bind(&[Char('d')],            "d",       DATA,   Action::Derive,           "",         "derive sequences from clips"),
-    bind(&[Char('s')],            "s",       DATA,   Action::Starter,          "",         "make the starter data"),
-    bind(&[Char('t')],            "t",       DATA,   Action::Tag,              "",         "edit tags"),
-    bind(&[Char('f')],            "f",       DATA,   Action::FilterByTag,      "",         "filter by tags"),
+pub const BINDINGS: &[Binding] = &[
+    bind(&[Enter],               "Enter",   HOME,   Action::Open,             "next step", "this track's next step"),
+    bind(&[Char('r')],           "r",       HOME,   Action::Launch,           "run",      "run this track's methods"),
+    bind(&[Char('b')],           "b",       HOME,   Action::Rank,             "leaderboard", "this track's leaderboard"),
+    bind(&[Char('e')],           "e",       HOME,   Action::Explain,          "",         "explain this track"),
+
+    bind(&[Enter],               "Enter",   DATA,   Action::Open,             "open",     "open, or view the pictures"),
+    bind(&[Char('r')],           "r",       DATA,   Action::Launch,           "run",      "run methods on this dataset"),
+    bind(&[Char('b')],           "b",       DATA,   Action::Rank,             "leaderboard", "this dataset's leaderboard"),
+    bind(&[Char('i')],           "i",       GETTING, Action::Import,           "import",   "import a dataset"),
+    bind(&[Char('n')],           "n",       GETTING, Action::Generate,         "generate", "generate data from a recipe"),
+    bind(&[Char('s')],           "s",       GETTING, Action::Starter,          "",         "make the starter data"),
+    bind(&[Char('m')],           "m",       GETTING, Action::Manage,           "manage",   "fetch, subsets, merge, rename"),
+    bind(&[Char('p')],           "p",       DATA,   Action::FilterByProperties, "properties", "filter and sort by properties"),
+    bind(&[Char('e')],           "e",       DATA,   Action::Annotate,         "",         "note, exclusion, metadata"),
+    bind(&[Char('v')],           "v",       DATA,   Action::Verify,           "verify",   "verify this dataset"),
+    bind(&[Char('d')],           "d",       DATA,   Action::Derive,           "",         "derive sequences from clips"),
+    bind(&[Char('t')],           "t",       DATA,   Action::Tag,              "",         "edit tags"),
+    bind(&[Char('f')],           "f",       DATA,   Action::FilterByTag,      "",         "filter by tags"),
 
     bind(&[Enter],                "Enter",   LAUNCH, Action::Open,             "start",    "start the run"),
     bind(&[Char(' ')],            "Space",   LAUNCH, Action::Toggle,           "pick",     "pick, or unpick"),
     bind(&[Char('a')],            "a",       LAUNCH, Action::ToggleAll,        "all",      "pick all, or none"),
     bind(&[Char('e')],            "e",       LAUNCH, Action::Parameters,       "parameters", "edit or sweep parameters"),
-    bind(&[Char('o')],            "o",       LAUNCH, Action::Options,          "options",  "threads, limits, Slurm"),
+    bind(&[Char('o')],            "o",       LAUNCH, Action::Options,          "options",  "options: threads, Slurm, …"),
     bind(&[Char('n')],            "n",       LAUNCH, Action::AddMethod,        "",         "add a method of your own"),
 
-    bind(&[Enter],                "Enter",   RUNS,   Action::Rank,             "rank",     "this run's leaderboard"),
-    bind(&[Char('c')],            "c",       RUNS,   Action::Cancel,           "cancel",   "cancel, keeping results"),
-    bind(&[Char('r')],            "r",       RUNS,   Action::Resume,           "resume",   "compute what it lacks"),
+    bind(&[Enter],                "Enter",   RUNS,   Action::Rank,             "leaderboard", "this run's leaderboard"),
+    bind(&[Char('c')],            "c",       RUNS,   Action::Cancel,           "cancel",   "cancel the run; results stay"),
+    bind(&[Char('r')],            "r",       RUNS,   Action::Resume,           "resume",   "resume the run"),
     bind(&[Char('m')],            "m",       RUNS,   Action::Collect,          "",         "merge finished shards"),
     bind(&[Char('J')],            "J K",     RUNS,   Action::Further(5),       "log",      "scroll the log"),
     bind(&[Char('K')],            "",        RUNS,   Action::Further(-5),      "",         ""),
 
-    bind(&[Enter],                "Enter",   BOARD,  Action::Open,             "view",     "this result's pictures"),
-    bind(&[Char('t')],            "t",       BOARD,  Action::Track,            "track",    "choose the track"),
-    bind(&[Char('m')],            "m",       BOARD,  Action::Metric,           "metric",   "choose metrics, statistics"),
-    bind(&[Char('s')],            "s",       BOARD,  Action::Sort,             "sort",     "sort by the column; reverse"),
-    bind(&[Char('p')],            "p",       BOARD,  Action::Plot,             "plot",     "speed against accuracy"),
-    bind(&[Char('e')],            "e",       BOARD,  Action::Export,           "export",   "export, or copy"),
-    bind(&[Char('d')],            "d",       BOARD,  Action::Data,             "data",     "choose the datasets"),
-    bind(&[Char('r')],            "r",       BOARD,  Action::Region,           "region",   "choose the regions"),
-    bind(&[Char(' ')],            "Space",   BOARD,  Action::Toggle,           "mark",     "mark a method"),
-    bind(&[Char('c')],            "c",       BOARD,  Action::Compare,          "compare",  "compare two marked methods"),
-    bind(&[Char('x')],            "x",       BOARD,  Action::Test,             "",         "test two marked methods"),
-    bind(&[Char('o')],            "o",       BOARD,  Action::Order,            "",         "order by rank, mean or pooled"),
-    bind(&[Char('b')],            "b",       BOARD,  Action::Group,            "",         "rank one part of methods"),
-    bind(&[Char('w')],            "w",       BOARD,  Action::Notes,            "",         "read warnings and statistics"),
+    bind(&[Enter],               "Enter",   BOARD,  Action::Open,             "pictures", "this result's pictures"),
+    bind(&[Char('f')],           "f",       BOARD,  Action::Failures,         "failures", "where this method fails"),
+    bind(&[Char('u')],           "u",       BOARD,  Action::TimeLimit,        "time limit", "time limit: only fast methods"),
+    bind(&[Char('e')],           "e",       BOARD,  Action::Export,           "export",   "export CSV, LaTeX, HTML; copy"),
+    bind(&[Char('p')],           "p",       BOARD,  Action::Plot,             "plot",     "plot speed against accuracy"),
+    bind(&[Char('s')],           "s",       BOARD,  Action::Sort,             "sort",     "sort by the column; reverse"),
+    bind(&[Char('m')],           "m",       BOARD,  Action::Metric,           "metric",   "choose metrics, statistics"),
+    bind(&[Char('r')],           "r",       BOARD,  Action::Region,           "region",   "choose the regions"),
+    bind(&[Char('d')],           "d",       BOARD,  Action::Data,             "data",     "choose the datasets"),
+    bind(&[Char('t')],           "t",       BOARD,  Action::Track,            "track",    "choose the track"),
+    bind(&[Char(' ')],           "Space",   BOARD,  Action::Toggle,           "mark",     "mark a method"),
+    bind(&[Char('c')],           "c",       BOARD,  Action::Compare,          "compare",  "compare two marked: pictures"),
+    bind(&[Char('x')],           "x",       BOARD,  Action::Test,             "",         "compare two marked: test"),
+    bind(&[Char('o')],           "o",       BOARD,  Action::Order,            "",         "order by rank, mean or pooled"),
+    bind(&[Char('b')],           "b",       BOARD,  Action::Group,            "",         "rank one part of methods"),
+    bind(&[Char('w')],           "w",       BOARD,  Action::Notes,            "",         "notes, warnings, statistics"),
+
+    bind(&[Enter],               "Enter",   FAILURES, Action::Open,             "pictures", "both pictures, side by side"),
+    bind(&[Right, Char('l')],    "←→",      FAILURES, Action::Columns(1),       "property", "plot against another property"),
+    bind(&[Esc, Char('q')],      "Esc",     FAILURES, Action::Back,             "back",     "back (also q)"),
 
     bind(&[Esc, Char('q')],       "Esc",     VIEWER, Action::Back,             "back",     "back (also q)"),
     bind(&[Char('v'), Tab],       "v",       VIEWER, Action::View(1),          "view",     "next view; V the previous"),
@@ -166,7 +198,7 @@ const BINDINGS: &[Binding] = &[
     bind(&[Char('[')],            "",        VIEWER, Action::Scale(-1),        "",         ""),
 
     bind(&[Char('/')],            "/",       LISTS,  Action::Search,           "search",   "search; #tag filters"),
-    bind(&[Esc],                  "Esc",     LISTS,  Action::Back,             "",         "end the search, or go back"),
+    bind(&[Esc],                  "Esc",     TABBED, Action::Back,             "",         "end the search, or go back"),
     bind(&[Down, Char('j')],      "↓↑ j k",  ALL,    Action::Rows(1),          "",         "down, up"),
     bind(&[Up, Char('k')],        "",        ALL,    Action::Rows(-1),         "",         ""),
     bind(&[Right, Char('l')],     "←→ h l",  ALL,    Action::Columns(1),       "",         "left, right"),
@@ -175,15 +207,17 @@ const BINDINGS: &[Binding] = &[
     bind(&[PageUp],               "",        LISTS,  Action::Rows(-15),        "",         ""),
     bind(&[Home, Char('g')],      "g G",     LISTS,  Action::Rows(isize::MIN), "",         "first, last row"),
     bind(&[End, Char('G')],       "",        LISTS,  Action::Rows(isize::MAX), "",         ""),
-    bind(&[Tab],                  "Tab 1-4", LISTS,  Action::NextTab(1),       "",         "another tab"),
-    bind(&[BackTab],              "",        LISTS,  Action::NextTab(-1),      "",         ""),
-    bind(&[Char('1')],            "",        ALL,    Action::Go(TABS[0].0),    "",         ""),
-    bind(&[Char('2')],            "",        ALL,    Action::Go(TABS[1].0),    "",         ""),
-    bind(&[Char('3')],            "",        ALL,    Action::Go(TABS[2].0),    "",         ""),
-    bind(&[Char('4')],            "",        ALL,    Action::Go(TABS[3].0),    "",         ""),
+    bind(&[Tab],                  "Tab 0-4", TABBED, Action::NextTab(1),       "",         "another tab"),
+    bind(&[BackTab],              "",        TABBED, Action::NextTab(-1),      "",         ""),
+    bind(&[Char('0')],            "",        ALL,    Action::Go(TABS[0].0),    "",         ""),
+    bind(&[Char('1')],            "",        ALL,    Action::Go(TABS[1].0),    "",         ""),
+    bind(&[Char('2')],            "",        ALL,    Action::Go(TABS[2].0),    "",         ""),
+    bind(&[Char('3')],            "",        ALL,    Action::Go(TABS[3].0),    "",         ""),
+    bind(&[Char('4')],            "",        ALL,    Action::Go(TABS[4].0),    "",         ""),
     bind(&[Char('R')],            "R",       ALL,    Action::Reload,           "",         "read everything again"),
+    bind(&[Char(':')],            ":",       ALL,    Action::Palette,          "commands", "find any action by name"),
     bind(&[Char('?')],            "?",       ALL,    Action::Help,             "help",     "this help"),
-    bind(&[Char('q')],            "q",       LISTS,  Action::Quit,             "quit",     "quit; runs go on"),
+    bind(&[Char('q')],            "q",       TABBED, Action::Quit,             "quit",     "quit; runs go on"),
 ];
 
 pub fn bindings(place: Place) -> impl Iterator<Item = &'static Binding> {

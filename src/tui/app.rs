@@ -2,12 +2,16 @@
 
 use super::actions::{Action, Place, TABS, bindings};
 use super::board::Board;
+use super::boards::Boards;
 use super::browser::{Browser, DatasetRow};
 use super::canvas::Canvas;
+use super::failures::FailureList;
+use super::home::Home;
 use super::launch::Launch;
 use super::list::{Entry, List};
 use super::loader::Loader;
 use super::modal::{self, Modal};
+use super::palette::Palette;
 use super::pane::Pane;
 use super::runs::Runs;
 use super::viewer::Viewer;
@@ -28,6 +32,7 @@ pub trait Screen {
 /// What all screens share.
 pub struct Shell {
     pub loader: Loader,
+    pub boards: Boards,
     pub abilities: Abilities,
     pub has_color: bool,
     /// `None` until they are loaded.
@@ -84,20 +89,24 @@ impl Shell {
 pub struct App {
     pub shell: Shell,
     pub tab: Place,
+    pub home: Home,
     pub browser: Browser,
     pub launch: Launch,
     pub runs: Runs,
     pub board: Board,
     /// Covers the tab.
+    pub failures: Option<FailureList>,
+    /// Covers both.
     pub viewer: Option<Viewer>,
     pub is_finished: bool,
     pub is_suspended: bool,
 }
 
 impl App {
-    pub fn new(loader: Loader, abilities: Abilities, track: Option<&str>) -> Self {
+    pub fn new(loader: Loader, abilities: Abilities) -> Self {
         let shell = Shell {
             loader,
+            boards: Boards::default(),
             abilities,
             has_color: crate::terminal::has_color(),
             datasets: None,
@@ -111,18 +120,16 @@ impl App {
             targets: Vec::new(),
             deferred: Vec::new(),
         };
-        let (tab, board) = (
-            if track.is_some() { Place::Board } else { Place::Datasets },
-            Board::new(track, Vec::new()),
-        );
-        let (browser, launch, runs) = Default::default();
+        let (home, browser, launch, runs) = Default::default();
         let mut app = Self {
             shell,
-            tab,
+            tab: Place::Home,
+            home,
             browser,
             launch,
             runs,
-            board,
+            board: Board::new(None, Vec::new()),
+            failures: None,
             viewer: None,
             is_finished: false,
             is_suspended: false,
@@ -133,16 +140,32 @@ impl App {
     }
 
     pub fn place(&self) -> Place {
-        if self.viewer.is_some() { Place::Viewer } else { self.tab }
+        match (&self.viewer, &self.failures) {
+            (Some(_), _) => Place::Viewer,
+            (_, Some(_)) => Place::Failures,
+            _ => self.tab,
+        }
+    }
+
+    pub fn go(&mut self, tab: Place) {
+        (self.tab, self.failures, self.viewer) = (tab, None, None);
+    }
+
+    /// With no `data`, of all datasets that have results.
+    pub fn show_board(&mut self, track: &str, data: Vec<String>) {
+        self.board = Board::new(Some(track), data);
+        self.go(Place::Board);
     }
 
     pub fn screen(&mut self) -> (&mut dyn Screen, &mut Shell) {
-        let screen: &mut dyn Screen = match (&mut self.viewer, self.tab) {
-            (Some(viewer), _) => viewer,
-            (_, Place::Launch) => &mut self.launch,
-            (_, Place::Runs) => &mut self.runs,
-            (_, Place::Board) => &mut self.board,
-            _ => &mut self.browser,
+        let screen: &mut dyn Screen = match (&mut self.viewer, &mut self.failures, self.tab) {
+            (Some(viewer), ..) => viewer,
+            (_, Some(failures), _) => failures,
+            (.., Place::Datasets) => &mut self.browser,
+            (.., Place::Launch) => &mut self.launch,
+            (.., Place::Runs) => &mut self.runs,
+            (.., Place::Board) => &mut self.board,
+            _ => &mut self.home,
         };
         (screen, &mut self.shell)
     }
@@ -151,6 +174,7 @@ impl App {
     pub fn refresh(&mut self) {
         Browser::load_datasets(&mut self.shell);
         self.runs.look_soon();
+        self.shell.boards.generation += 1;
         (self.board.is_stale, self.launch.is_stale) = (true, true);
     }
 
@@ -175,6 +199,7 @@ impl App {
             _ if is_control('c') => self.is_finished = true,
             _ if is_control('z') => self.is_suspended = true,
             _ if !self.shell.modals.is_empty() => modal::receive(self, input),
+            _ if is_control('p') => self.perform(Action::Palette),
             Input::Key(key) if key.modifiers.is_empty() => {
                 self.shell.status = None;
                 bindings(self.place())
@@ -192,6 +217,11 @@ impl App {
             }),
             Input::Key(_) | Input::Paste(_) => {}
         }
+        self.settle();
+    }
+
+    /// Does what the screens wanted of each other.
+    pub fn settle(&mut self) {
         std::mem::take(&mut self.shell.deferred).into_iter().for_each(|change| change(self));
     }
 
@@ -214,7 +244,11 @@ impl App {
             }
             Action::Quit => self.is_finished = true,
             Action::Help => self.shell.modals.push(Modal::Help),
-            Action::Go(place) => (self.tab, self.viewer) = (place, None),
+            Action::Palette => {
+                let palette = Palette::new(self.place());
+                self.shell.modals.push(Modal::Palette(palette));
+            }
+            Action::Go(place) => self.go(place),
             Action::NextTab(step) => {
                 self.tab =
                     TABS[(self.tab as isize + step).rem_euclid(TABS.len() as isize) as usize].0
@@ -226,12 +260,15 @@ impl App {
                 self.refresh();
             }
             _ => {
+                let place = self.place();
                 let (screen, shell) = self.screen();
                 match (screen.list(), action) {
                     (Some(list), Action::Search) => {
                         shell.modals.push(Modal::Search(list.filter().into()))
                     }
                     (Some(list), Action::Back) if !list.filter().is_empty() => list.set_filter(""),
+                    (_, Action::Back) if place == Place::Failures => self.failures = None,
+                    (_, Action::Back) if place != Place::Datasets => self.go(Place::Home),
                     (list, _) => {
                         list.into_iter().for_each(|list| list.perform(action));
                         screen.perform(action, shell);

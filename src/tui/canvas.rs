@@ -3,11 +3,12 @@
 use super::actions::Action;
 use super::app::Shell;
 use crate::model::text::printable;
+use crate::report::prose::wrap;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::{Color, Modifier, Style};
 use ratatui::text::Line;
-use ratatui::widgets::{Block, BorderType, Padding, Paragraph, Widget, Wrap};
+use ratatui::widgets::{Block, BorderType, Padding, Widget};
 use unicode_width::UnicodeWidthStr;
 
 /// Terminals' own cyan and green are too pale on white.
@@ -77,7 +78,7 @@ impl Canvas<'_> {
     }
 
     /// Writes on the area's first line, and returns what is left of the area. All text goes through
-    /// here or `paragraph`, which escape control characters.
+    /// here, which escapes control characters.
     pub fn put(&mut self, area: Rect, text: &str, style: Style) -> Rect {
         let text = printable(text);
         self.render(Line::styled(&text, style), first(line(area, 0), width(&text)));
@@ -93,11 +94,26 @@ impl Canvas<'_> {
         self.put(area, text, style)
     }
 
+    /// One below the other, as they are. Returns the area below them.
+    pub fn lines(&mut self, area: Rect, lines: &[String], style: Style) -> Rect {
+        for (y, text) in lines.iter().enumerate() {
+            self.put(line(area, y), text, style);
+        }
+        let used = lines.len().min(area.height.into()) as u16;
+        Rect { y: area.y + used, height: area.height - used, ..area }
+    }
+
+    /// Wrapped, from the one at `top` on.
     pub fn paragraph(&mut self, area: Rect, lines: &[String], top: usize) {
-        let lines = Vec::from_iter(
-            lines.iter().skip(top).take(area.height.into()).map(|line| Line::raw(printable(line))),
-        );
-        self.render(Paragraph::new(lines).wrap(Wrap { trim: false }), area);
+        let wrapped = lines.iter().skip(top).flat_map(|text| wrap(text, area.width.into()));
+        self.lines(area, &Vec::from_iter(wrapped.take(area.height.into())), PLAIN);
+    }
+
+    /// Writes into a panel's lower border.
+    pub fn corner(&mut self, panel: Rect, text: &str) {
+        let border = line(panel, usize::from(panel.height).saturating_sub(1));
+        let border = after(first(border, border.width.saturating_sub(1)), 1);
+        self.put_right(border, &format!(" {text} "), PLAIN);
     }
 
     /// Draws a titled border and returns the area inside it.

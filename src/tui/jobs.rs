@@ -7,7 +7,7 @@ use crate::catalog::Catalog;
 use crate::curate::{Registered, import, make, starter};
 use crate::datasets::recipe::RecipeText;
 use crate::model::Progress;
-use crate::tracks::{kinds, recipes};
+use crate::tracks::{Track, kinds, recipes};
 use anyhow::{Result, ensure};
 use std::sync::mpsc::Sender;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -87,13 +87,15 @@ pub fn add_data(
     work: impl FnOnce(&mut Catalog, &Reporter) -> Result<Vec<Registered>> + Send + 'static,
 ) {
     start(shell, Queue::Work, work, |app, reports| {
-        let (mut lines, sound) = (
+        let (lines, sound) = (
             Vec::from_iter(reports.iter().flat_map(Registered::lines)),
             reports.iter().find(|report| !report.kinds.is_empty()),
         );
         app.browser.wanted = sound.map(|report| report.info.name.clone());
+        app.home.welcome(app.browser.wanted.clone());
         if lines.len() > reports.len() || sound.is_none() && !lines.is_empty() {
-            app.shell.notify("Added with remarks", std::mem::take(&mut lines));
+            let title = if sound.is_some() { "Added" } else { "Nothing was added" };
+            app.shell.notify(title, lines);
         } else {
             let names =
                 Vec::from_iter(reports.iter().map(|report| report.info.name.as_str())).join(", ");
@@ -136,7 +138,7 @@ fn option_word((option, value): (&clap::Arg, &String)) -> Option<String> {
 pub fn import(shell: &mut Shell) {
     let (options, path) = (
         kinds().import_arguments(),
-        "A dataset's folder or archive, a video, a stack or a camera file",
+        "A dataset's folder or archive, a video, a stack or a camera file. The other fields can mostly stay empty",
     );
     let fields = [Field::path("Path", "", path), name_field()]
         .into_iter()
@@ -215,10 +217,10 @@ pub fn derive(shell: &mut Shell, source: String) {
     Form::new(title, fields, submit).open(shell);
 }
 
-pub fn starter_data(shell: &mut Shell) {
-    add_data(shell, |catalog, progress| {
+pub fn starter_data(shell: &mut Shell, tracks: Vec<&'static dyn Track>) {
+    add_data(shell, move |catalog, progress| {
         let mut reports = Vec::new();
-        starter::make(catalog, progress, |report| {
+        starter::make(catalog, &tracks, progress, |report| {
             reports.push(Registered { notes: Vec::new(), ..report })
         })
         .map(|_| reports)

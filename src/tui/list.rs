@@ -28,6 +28,7 @@ pub struct List {
     pub checked: Option<BTreeSet<String>>,
     /// Filtering does not put the best match first.
     pub keeps_order: bool,
+    searches_details: bool,
     filter: String,
     shown: Vec<usize>,
     row: usize,
@@ -52,6 +53,10 @@ impl List {
 
     pub fn in_order(self) -> Self {
         Self { keeps_order: true, ..self }
+    }
+
+    pub fn searching_details(self) -> Self {
+        Self { searches_details: true, ..self }
     }
 
     /// The selection stays on its label.
@@ -91,8 +96,12 @@ impl List {
             let has_tags = tags
                 .iter()
                 .all(|wanted| entry.tags.iter().any(|tag| tag.starts_with(&wanted[1..])));
+            // Nearly any few letters are scattered over a sentence, so words must stand there whole.
+            let detail = || entry.detail.to_lowercase();
+            let is_described = || words.iter().all(|word| detail().contains(&word.to_lowercase()));
             let score = pattern
                 .score(Utf32Str::new(&entry.label, &mut letters), &mut matcher)
+                .or_else(|| (self.searches_details && is_described()).then_some(0))
                 .filter(|_| has_tags)?;
             Some((std::cmp::Reverse(if self.keeps_order { 0 } else { score }), index))
         };
@@ -170,6 +179,14 @@ impl List {
             .max((self.row + 1).saturating_sub(height))
             .min(self.row);
         self.top..self.shown.len().min(self.top + height)
+    }
+
+    /// As [`Self::window`], but scrolled by half a page, so that a held key redraws few frames.
+    pub fn jumping_window(&mut self, height: u16) -> Range<usize> {
+        if !(self.top..self.top + usize::from(height)).contains(&self.row) {
+            self.top = self.row.saturating_sub(usize::from(height) / 2);
+        }
+        self.window(height)
     }
 
     /// `number` tells clicks on this list from those on others.

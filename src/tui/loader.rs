@@ -21,6 +21,7 @@ pub enum Queue {
     Board,
     Picture,
     Forecast,
+    Properties,
     Runs,
 }
 
@@ -101,10 +102,11 @@ impl Loader {
     }
 
     /// Refreshes the UI whenever anyone writes to the catalog. A look costs some microseconds.
-    pub fn watch(&self) {
+    /// `catalog` is the open one, if the file exists.
+    pub fn watch(&self, mut catalog: Option<Catalog>) {
         let (path, updates) = (self.catalog.clone(), self.updates.clone());
+        let mut seen = catalog.as_ref().and_then(|catalog| catalog.revision().ok());
         std::thread::spawn(move || {
-            let (mut catalog, mut seen) = (None, None);
             loop {
                 std::thread::sleep(Duration::from_millis(500));
                 catalog =

@@ -1,5 +1,6 @@
 //! The forms for managing datasets, subsets and the catalog as a whole.
 
+use super::actions::Place;
 use super::app::{App, Shell};
 use super::form::{Field, Form, expanded, optional};
 use super::jobs::{self, Reporter};
@@ -14,7 +15,7 @@ use crate::tracks::downloads;
 use anyhow::{Result, ensure};
 
 /// Each with its help, and whether it is about the selected dataset.
-const CHOICES: [(&str, &str, bool); 10] = [
+pub const CHOICES: [(&str, &str, bool); 10] = [
     ("rename", "this dataset", true),
     ("relocate", "this dataset, which has moved", true),
     ("remove", "this dataset from the catalog", true),
@@ -59,7 +60,19 @@ pub fn offer(shell: &mut Shell, dataset: Option<String>, filter: String) {
     });
 }
 
-fn open(shell: &mut Shell, choice: &str, dataset: String, filter: &str) {
+/// One that is about a dataset takes the one that the list of datasets has selected.
+pub fn open_from_anywhere(app: &mut App, choice: &str) {
+    if !CHOICES.iter().any(|&(name, _, is_of_dataset)| name == choice && is_of_dataset) {
+        return open(&mut app.shell, choice, String::new(), "");
+    }
+    app.go(Place::Datasets);
+    match app.browser.dataset(&app.shell).map(|row| row.dataset.info.name.clone()) {
+        Some(dataset) => open(&mut app.shell, choice, dataset, ""),
+        None => app.shell.status = Some("There is no dataset".into()),
+    }
+}
+
+pub fn open(shell: &mut Shell, choice: &str, dataset: String, filter: &str) {
     let title = format!("{}{}", choice[..1].to_uppercase(), &choice[1..]);
     let of_dataset = format!("{title} {dataset}");
     match choice {

@@ -1,13 +1,16 @@
-//! What takes the keys instead of the screen: help, notices, the search line, pickers and forms.
+//! What takes the keys instead of the screen: help, notices, the search line, the palette,
+//! pickers and forms.
 
 use super::actions::{Action, Place, bindings};
 use super::app::{App, Shell};
-use super::canvas::{Canvas, KEY, PLAIN, after, first, line, width};
+use super::canvas::{Canvas, FAINT, KEY, PLAIN, after, first, line, width};
 use super::form::{self, Form};
-use super::list::{List, stepped};
+use super::list::{Entry, List};
+use super::palette::Palette;
+use crate::report::prose::{wrap, wrap_within};
 use crate::terminal::input::Input;
 use crossterm::event::KeyCode;
-use ratatui::layout::{Constraint, Rect};
+use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::widgets::Clear;
 
 type Choose = Box<dyn FnOnce(&mut App, Vec<String>)>;
@@ -17,6 +20,7 @@ pub enum Modal {
     Notice { title: String, lines: Vec<String>, top: usize },
     Search(tui_input::Input),
     Picker { title: &'static str, list: List, choose: Choose, is_touched: bool },
+    Palette(Palette),
     Form(Form),
 }
 
@@ -27,10 +31,11 @@ pub fn pick(
     list: List,
     choose: impl FnOnce(&mut App, Vec<String>) + 'static,
 ) {
+    let list = list.searching_details();
     shell.modals.push(Modal::Picker { title, list, choose: Box::new(choose), is_touched: false });
 }
 
-fn rows(input: &Input) -> isize {
+pub fn rows(input: &Input) -> isize {
     match input {
         Input::Wheel(steps) => *steps,
         Input::Key(key) => {
@@ -52,7 +57,7 @@ pub fn receive(app: &mut App, input: Input) {
         (Modal::Notice { title, lines, top }, _) => {
             let steps = rows(&input) + isize::from(code == KeyCode::Char('j'))
                 - isize::from(code == KeyCode::Char('k'));
-            Some(Modal::Notice { title, top: stepped(top, steps, lines.len()), lines })
+            Some(Modal::Notice { title, top: top.saturating_add_signed(steps), lines })
                 .filter(|_| !matches!(input, Input::Click(..)))
         }
         (Modal::Search(mut text), _) => {
@@ -87,9 +92,9 @@ pub fn receive(app: &mut App, input: Input) {
             }
             let mut filter = tui_input::Input::from(list.filter());
             match code {
-                KeyCode::Char(' ') => {
+                KeyCode::Char(' ') if list.checked.is_some() => {
                     list.perform(Action::Toggle);
-                    is_touched = list.checked.is_some();
+                    is_touched = true;
                 }
                 // No search starts with these.
                 KeyCode::Char(letter @ ('j' | 'k')) if list.filter().is_empty() => {
@@ -103,6 +108,7 @@ pub fn receive(app: &mut App, input: Input) {
             list.perform(Action::Rows(rows(&input)));
             Some(Modal::Picker { title, list, choose, is_touched })
         }
+        (Modal::Palette(palette), _) => palette.receive(app, &input).map(Modal::Palette),
         (Modal::Form(form), _) => form.receive(app, &input).map(Modal::Form),
     };
     app.shell.modals.extend(kept);
@@ -141,15 +147,13 @@ pub fn draw(canvas: &mut Canvas, body: Rect, footer: Rect, place: Place) {
                 .clamp(30, 110)
                 .min(body.width)
                 .max(5);
-            let rows = lines
-                .iter()
-                .map(|line| {
-                    usize::from(width(line).saturating_sub(1) / (columns - 4) * 5 / 4 + 1)
-                        + usize::from(width(line) > columns - 4)
-                })
-                .sum();
-            let area = frame(canvas, body, (columns, rows), title, "Enter closes");
-            canvas.paragraph(area, lines, *top);
+            let wrapped =
+                Vec::from_iter(lines.iter().flat_map(|it| wrap(it, (columns - 4).into())));
+            let hidden = wrapped.len().saturating_sub(body.height.saturating_sub(2).into());
+            *top = hidden.min(*top);
+            let keys = if hidden > 0 { "↑↓ scroll  Enter closes" } else { "Enter closes" };
+            let area = frame(canvas, body, (columns, wrapped.len()), title, keys);
+            canvas.lines(area, &wrapped[*top..], PLAIN);
         }
         Modal::Search(text) => {
             let area = canvas.put(footer, " /", KEY);
@@ -157,14 +161,27 @@ pub fn draw(canvas: &mut Canvas, body: Rect, footer: Rect, place: Place) {
         }
         Modal::Picker { title, list, .. } => {
             let keys = if list.checked.is_some() { "Space checks several, Enter" } else { "Enter" };
+            // Details that are too long for their row are shown below the list.
+            let is_long = |entry: &Entry| width(&entry.label) + width(&entry.detail) > 66;
+            let rows = if list.entries.iter().any(is_long) { 3 } else { 0u16 };
             let area = frame(
                 canvas,
                 body,
-                (60, list.entries.len()),
+                (76, list.entries.len() + usize::from(rows)),
                 title,
                 &format!("{keys} chooses  {}", list.position()),
             );
-            list.draw(canvas, area, 0, true);
+            let [upper, lower] =
+                Layout::vertical([Constraint::Fill(1), Constraint::Length(rows.saturating_sub(1))])
+                    .spacing(rows.min(1))
+                    .areas(area);
+            list.draw(canvas, upper, 0, true);
+            let detail = list.selected().map_or("", |index| &list.entries[index].detail);
+            canvas.lines(lower, &wrap_within(detail, lower.width.into(), 2, " …"), FAINT);
+        }
+        Modal::Palette(palette) => {
+            let area = frame(canvas, body, (64, 14), "Commands", "Enter does it  Esc cancels");
+            palette.draw(canvas, area);
         }
         Modal::Form(form) => {
             let area = frame(

@@ -1,13 +1,15 @@
 //! All runs of the catalog, wherever they were started, with progress and logs.
 
-use super::actions::{Action, Place};
+use super::actions::Action;
 use super::app::{Screen, Shell};
-use super::board::Board;
-use super::canvas::{BAD, BEST, Canvas, FAINT, PLAIN, SELECTED, after, first, line, shortened};
+use super::canvas::{
+    BAD, BEST, Canvas, FAINT, HEADING, PLAIN, SELECTED, after, first, line, shortened,
+};
 use super::jobs;
 use super::list::{Entry, List};
 use super::loader::Queue;
 use crate::catalog::{Catalog, Run, RunId, state};
+use crate::report::prose::wrap;
 use crate::report::wording::duration;
 use crate::runner::Request;
 use crate::runner::runs::{self, shards};
@@ -112,10 +114,10 @@ impl Runs {
 }
 
 fn draw_run(canvas: &mut Canvas, area: Rect, run: &Run, label: &str, is_selected: bool) {
-    const BAR: usize = 12;
+    const BAR: usize = 8;
     let (finished, style) = (run.done + run.failed, if is_selected { SELECTED } else { PLAIN });
     let filled = (BAR * finished as usize / run.total.max(1) as usize).min(BAR);
-    let room = area.width.saturating_sub(53).max(area.width / 3);
+    let room = area.width.saturating_sub(47).max(area.width / 3);
     canvas.buffer.set_style(first(area, room), style);
     canvas.put(first(area, room), &shortened(label, room), style);
     let is_sound = [state::DONE, state::RUNNING, state::SHARDED].contains(&run.state.as_str());
@@ -159,9 +161,7 @@ impl Screen for Runs {
             Action::Further(steps) => {
                 self.scrolled = super::list::stepped(self.scrolled, -steps, self.log.len())
             }
-            Action::Rank => shell.then(move |app| {
-                (app.tab, app.board) = (Place::Board, Board::new(Some(&track), data))
-            }),
+            Action::Rank => shell.then(move |app| app.show_board(&track, data)),
             Action::Cancel => jobs::start(
                 shell,
                 Queue::Control,
@@ -188,8 +188,20 @@ impl Screen for Runs {
 
     fn draw(&mut self, canvas: &mut Canvas, area: Rect) {
         let rows = (self.runs.len().clamp(1, 100) as u16 + 2).min(area.height / 2);
-        let [upper, lower] =
-            Layout::vertical([Constraint::Length(rows), Constraint::Fill(1)]).areas(area);
+        let [upper, middle, lower] = Layout::vertical([
+            Constraint::Length(rows),
+            Constraint::Length(1),
+            Constraint::Fill(1),
+        ])
+        .areas(area);
+        let advice = self.selected().map_or("", |(run, _)| match run.state.as_str() {
+            state::DONE => "It is done. Enter shows the leaderboard.",
+            state::RUNNING | state::SHARDED => {
+                "Enter shows the leaderboard so far. The run goes on if you quit."
+            }
+            _ => "It stopped early. r resumes it, and Enter shows the leaderboard so far.",
+        });
+        canvas.put(after(middle, 2), advice, HEADING);
         let inner = canvas.panel(upper, "Runs", &self.list.position(), true);
         if self.runs.is_empty() {
             canvas.put(inner, "There are none yet; 2 starts one.", FAINT);
@@ -213,8 +225,7 @@ impl Screen for Runs {
         let (end, mut room) =
             (self.log.len().saturating_sub(self.scrolled), i32::from(inner.height));
         let fits = |text: &&String| {
-            let rows = super::canvas::width(text) / inner.width.max(1);
-            room -= i32::from(rows + rows / 3 + 1);
+            room -= wrap(text, inner.width.into()).len() as i32;
             room >= 0
         };
         let count = self.log[..end].iter().rev().take_while(fits).count();

@@ -1,7 +1,9 @@
 //! Owning the terminal: the loop of input and frames, and giving the terminal back.
 
+use super::actions::Place;
 use super::app::App;
 use super::loader::{Loader, Update};
+use super::pace::{Counted, Pace};
 use super::screen;
 use crate::catalog::Catalog;
 use crate::model::contain_panic;
@@ -10,12 +12,14 @@ use crate::terminal::{Abilities, Graphics};
 use anyhow::{Context, Result, anyhow};
 use crossterm::clipboard::CopyToClipboard;
 use crossterm::terminal::{disable_raw_mode, enable_raw_mode};
-use ratatui::{Terminal, backend::CrosstermBackend};
+use ratatui::{Terminal, backend::CrosstermBackend, buffer::Buffer};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
+use std::cell::Cell;
 use std::io::{self, BufWriter, Stdout, Write};
 use std::mem::ManuallyDrop;
 use std::os::fd::OwnedFd;
 use std::path::Path;
+use std::rc::Rc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
@@ -26,18 +30,20 @@ const LEAVE: &str = "\x1b[?2004l\x1b[?1006l\x1b[?1000l\x1b[0m\x1b[?25h\x1b[?1049
 /// Gives the terminal back when it is dropped, and only then.
 struct TerminalGuard {
     /// Its own way of leaving would write once more, and complain if the terminal is gone.
-    terminal: ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
+    terminal: ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Counted<Stdout>>>>>,
+    written: Rc<Cell<usize>>,
     stderr: OwnedFd,
 }
 
 impl TerminalGuard {
     fn take(question: &str) -> Result<Self> {
+        let written = Rc::<Cell<usize>>::default();
         let terminal = ManuallyDrop::new(Terminal::new(CrosstermBackend::new(
-            BufWriter::with_capacity(1 << 16, io::stdout()),
+            BufWriter::with_capacity(1 << 16, Counted(io::stdout(), written.clone())),
         ))?);
         let stderr = rustix::io::fcntl_dupfd_cloexec(io::stderr(), 3)?;
         enable_raw_mode()?;
-        let mut possession = Self { terminal, stderr };
+        let mut possession = Self { terminal, written, stderr };
         // Libraries print there.
         rustix::stdio::dup2_stderr(std::fs::File::create("/dev/null")?)?;
         write!(possession.terminal.backend_mut(), "{ENTER}{question}\x1b[2J")?;
@@ -56,12 +62,12 @@ impl Drop for TerminalGuard {
     }
 }
 
-/// `track` opens its leaderboard instead of the datasets.
-pub fn run(catalog: &Path, graphics: Graphics, track: Option<&str>) -> Result<()> {
-    Catalog::open_existing(catalog)?;
+pub fn run(catalog: &Path, graphics: Graphics) -> Result<()> {
+    let (exists, opened) = (catalog.exists(), Catalog::open_existing(catalog)?);
     let (sender, updates) = mpsc::channel();
-    let mut app = App::new(Loader::new(catalog, sender.clone()), Abilities::guess(graphics), track);
-    app.shell.loader.watch();
+    let loader = Loader::new(catalog, sender.clone());
+    loader.watch(exists.then_some(opened));
+    let mut app = App::new(loader, Abilities::guess(graphics));
     forward_signals(sender.clone())?;
     let outcome = possess(app.shell.abilities.question(), |possession| {
         forward_input(sender);
@@ -97,7 +103,7 @@ fn serve(
     possession: &mut Option<TerminalGuard>,
     updates: &Receiver<Update>,
 ) -> Result<()> {
-    let mut last_frame = None;
+    let (mut last_frame, mut pace) = (None, Pace::new(Instant::now()));
     while !app.is_finished {
         if std::mem::take(&mut app.is_suspended) {
             *possession = None;
@@ -106,25 +112,17 @@ fn serve(
             last_frame = None;
             app.shell.pane.forget();
         }
-        let terminal = &mut possession.as_mut().context("the terminal is not ours")?.terminal;
-        terminal.autoresize()?;
-        let buffer = terminal.current_buffer_mut();
-        screen::draw(buffer, app);
-        // Even a frame without changes would send some bytes.
-        if last_frame.as_ref() == Some(&*buffer) {
-            buffer.reset();
-        } else {
-            last_frame = Some(buffer.clone());
-            terminal.flush()?;
-            terminal.swap_buffers();
+        let guard = possession.as_mut().context("the terminal is not ours")?;
+        let delayed = pace.next_frame(Instant::now()).filter(|_| app.place() == Place::Board);
+        if delayed.is_none() {
+            show(app, guard, &mut last_frame)?;
+            // Pictures are larger than any such limit, and have their own ways of waiting.
+            let bytes = guard.written.take();
+            pace.spend(if app.place() == Place::Board { bytes } else { 0 }, Instant::now());
         }
-        if let Some(text) = app.shell.clipboard.take() {
-            crossterm::queue!(terminal.backend_mut(), CopyToClipboard::to_clipboard_from(text))?;
-        }
-        terminal.backend_mut().flush()?;
+        let wake = app.next_tick().into_iter().chain(delayed).min();
         match updates.recv_timeout(
-            app.next_tick()
-                .map_or(Duration::MAX, |then| then.saturating_duration_since(Instant::now())),
+            wake.map_or(Duration::MAX, |then| then.saturating_duration_since(Instant::now())),
         ) {
             // Catching up before drawing keeps a held key from queueing frames on a slow link.
             Ok(first) => {
@@ -136,6 +134,25 @@ fn serve(
         app.tick();
     }
     Ok(())
+}
+
+fn show(app: &mut App, guard: &mut TerminalGuard, last_frame: &mut Option<Buffer>) -> Result<()> {
+    let terminal = &mut guard.terminal;
+    terminal.autoresize()?;
+    let buffer = terminal.current_buffer_mut();
+    screen::draw(buffer, app);
+    // Even a frame without changes would send some bytes.
+    if last_frame.as_ref() == Some(&*buffer) {
+        buffer.reset();
+    } else {
+        *last_frame = Some(buffer.clone());
+        terminal.flush()?;
+        terminal.swap_buffers();
+    }
+    if let Some(text) = app.shell.clipboard.take() {
+        crossterm::queue!(terminal.backend_mut(), CopyToClipboard::to_clipboard_from(text))?;
+    }
+    Ok(terminal.backend_mut().flush()?)
 }
 
 fn forward_input(sender: Sender<Update>) {

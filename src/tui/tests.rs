@@ -84,10 +84,11 @@ impl Fixture {
             fill(&mut Catalog::open(&path).unwrap(), folder.path());
         }
         let mut fixture = Self {
-            app: App::new(Loader::new(&path, sender), Abilities::fixed(Graphics::Shades), None),
+            app: App::new(Loader::new(&path, sender), Abilities::fixed(Graphics::Shades)),
             updates,
             folder,
         };
+        fixture.app.shell.has_color = false;
         fixture.screen(80, 24);
         fixture
     }
@@ -145,9 +146,13 @@ impl Fixture {
 }
 
 /// The keys that lead from each screen to the next.
-fn tour() -> [(&'static str, String); 20] {
+fn tour() -> [(&'static str, String); 28] {
     [
-        ("datasets", String::new()),
+        ("home", String::new()),
+        ("get-data", "j\r".into()),
+        ("explanation", format!("{ESCAPE}ke")),
+        ("palette", format!("{ESCAPE}:exp")),
+        ("datasets", format!("{ESCAPE}1")),
         ("items", "\rj".into()),
         ("picture", "\rvllj".into()),
         ("import", format!("{ESCAPE}i")),
@@ -157,9 +162,13 @@ fn tour() -> [(&'static str, String); 20] {
         ("grid", format!("{ESCAPE}{ESCAPE}hhj")),
         ("runs", "3".into()),
         ("leaderboard", "4".into()),
+        ("failures", "jf".into()),
+        ("side-by-side", "\r".into()),
+        ("time-limit", format!("{ESCAPE}{ESCAPE}ku")),
+        ("column", format!("{ESCAPE}lll")),
         ("metrics", "m".into()),
         ("plot", format!("{ESCAPE}pj")),
-        ("result", "plllll\r".into()),
+        ("result", "pll\r".into()),
         ("comparison", format!("{ESCAPE} kc")),
         ("export", format!("{ESCAPE}e")),
         ("notice", "\x15/nowhere/at/all\r".into()),
@@ -210,17 +219,66 @@ fn the_leaderboard_sorts_filters_and_follows_the_mouse() {
     let leader = |screen: &str| {
         ["good", "poor", "quick"]
             .into_iter()
-            .min_by_key(|name| screen.find(name).unwrap_or(usize::MAX))
+            .min_by_key(|name| screen.find(&format!("  {name} ")).unwrap_or(usize::MAX))
             .unwrap()
     };
     assert_eq!(leader(&fixture.press("4")), "good");
-    assert_eq!(leader(&fixture.click("time")), "quick");
+    assert_eq!(leader(&fixture.click("time  ")), "quick");
     assert_eq!(leader(&fixture.press("s")), "poor");
-    assert!(!fixture.press("/qk\r").contains("poor"));
+    assert!(!fixture.press("/qk\r").contains("  poor "));
     fixture.click("3.00 (3)");
     assert!(fixture.click("3.00 (3)").contains("drift/1, quick"));
     // The truth is (0.4, −0.3), and the estimate 0.75 in both.
     assert!(fixture.press("l").contains("error 1.107"));
+}
+
+#[test]
+fn a_time_limit_changes_the_answer_and_can_be_lifted() {
+    let mut fixture = Fixture::new(true);
+    assert!(fixture.press("\r").contains("good leads"));
+    assert!(fixture.press("u50 px\r").contains("write a time"));
+    let limited = fixture.press("\x1550 ms\r");
+    assert!(limited.contains("within 50 ms") && limited.contains("Only quick"), "{limited}");
+    assert!(fixture.press("u1\r").contains("the fastest takes 10 ms"));
+    assert!(fixture.press("u\r").contains("good leads"));
+}
+
+#[test]
+fn the_worst_items_are_those_lost_to_the_leader() {
+    let mut fixture = Fixture::new(true);
+    let order = |screen: String| {
+        let mut items = ["drift/1", "pan/1", "turn/1", "zoom/1"];
+        items.sort_by_key(|item| screen.find(item).expect(&screen));
+        items
+    };
+    // `poor` loses 1, 2, −1 and 0.1 to `good`, whose own errors are 1, 1, 5 and 0.5.
+    assert_eq!(order(fixture.press("4jf")), ["pan/1", "drift/1", "zoom/1", "turn/1"]);
+    assert!(fixture.press("\r").contains("3.000 against 1.000"));
+    assert_eq!(order(fixture.press("qqkf")), ["turn/1", "drift/1", "pan/1", "zoom/1"]);
+}
+
+#[test]
+fn the_palette_reaches_other_tabs_and_starts_nothing_unseen() {
+    let mut fixture = Fixture::new(true);
+    assert!(fixture.press(":export\r").contains("flow-ranking"));
+    assert!(fixture.press(&format!("{ESCAPE}0\x10rename this\r")).contains("Rename lab"));
+    assert!(fixture.press(&format!("{ESCAPE}:resume\r")).contains("Here, r: resume"));
+    assert_eq!(fixture.app.runs.runs[0].0.state, state::CANCELLED);
+}
+
+#[test]
+fn home_counts_what_is_missing_and_offers_to_compute_just_that() {
+    let mut fixture = Fixture::new(true);
+    let catalog = &mut Catalog::open(&fixture.folder.path().join("catalog")).unwrap();
+    let (track, dataset) = (crate::tracks::TRACKS[0], catalog.datasets().unwrap().remove(0));
+    let old = Method { version: "0".into(), ..track.method("zero").unwrap() };
+    let id = catalog.register_methods("flow", "built-in", std::slice::from_ref(&old)).unwrap()[0];
+    let environment = catalog.environment_id(&Environment::default()).unwrap();
+    let (item, outcome) = (&catalog.items(&dataset).unwrap()[0], Outcome::Done(Vec::new().into()));
+    catalog.save_result(Provenance { environment, run: None }, item, (id, &old), &outcome).unwrap();
+    let screen = fixture.press("R");
+    assert!(screen.contains("good leads · 1 stale · 3 missing"), "{screen}");
+    assert!(fixture.press("r").contains("1 method: 4 results to compute"));
 }
 
 #[test]
@@ -239,7 +297,7 @@ fn exports_never_overwrite_unasked_and_can_go_to_the_clipboard() {
 #[test]
 fn exclusions_and_subsets_reach_the_leaderboard() {
     let mut fixture = Fixture::new(true);
-    assert!(fixture.press(&format!("\re{DOWN}too dark\r")).contains("excluded too dark"));
+    assert!(fixture.press(&format!("1\re{DOWN}too dark\r")).contains("excluded too dark"));
     let screen = fixture.press("4");
     assert!(screen.contains("on 3 items") && screen.contains("(too dark)"), "{screen}");
     assert!(fixture.press(&format!("1msave\rturns{DOWN}item:turn*\r")).contains("turns: 1 item"));
@@ -250,7 +308,7 @@ fn exclusions_and_subsets_reach_the_leaderboard() {
 #[test]
 fn items_are_tagged_and_filtered_and_paths_completed() {
     let mut fixture = Fixture::new(true);
-    fixture.press("\rjtnight\r");
+    fixture.press("1\rjtnight\r");
     let screen = fixture.press("fnig\r");
     assert!(screen.contains("› pan") && !screen.contains("drift"), "{screen}");
     assert!(fixture.press(&format!("i{}/l\t", fixture.folder.path().display())).contains("/lab/"));

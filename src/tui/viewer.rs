@@ -195,7 +195,7 @@ impl Screen for Viewer {
         let Some(index) = self.items.selected() else { return };
         self.request.item = self.ids[index];
         let listed = if self.request.methods.len() > 1 {
-            (area.height / 4).min(self.ids.len().min(20) as u16) + 2
+            (area.height / 7).min(self.ids.len().min(20) as u16) + 2
         } else {
             0
         };
@@ -255,7 +255,7 @@ impl Screen for Viewer {
             canvas.put(line(below, 1), &readout, if self.cursor.is_some() { PLAIN } else { FAINT });
         }
         if listed > 0 {
-            let inner = canvas.panel(lower, "Where they differ most", "J K choose", false);
+            let inner = canvas.panel(lower, "Items", "J K choose", false);
             let clicks = canvas.shell.targets.len();
             self.items.draw(canvas, inner, 0, true);
             for (_, action) in &mut canvas.shell.targets[clicks..] {

@@ -148,7 +148,24 @@ fn every_built_in_recipe_renders() {
         );
         sandbox.ok(&format!("generate {recipe}.toml"));
     }
-    assert_eq!(sandbox.column("datasets", "items"), ["16", "3", "5", "2", "4"]);
+    assert_eq!(sandbox.column("datasets", "items"), ["24", "10", "5", "2", "7"]);
+}
+
+#[test]
+fn a_small_rendering_has_half_the_size_and_half_the_motion() {
+    let sandbox = Sandbox::new();
+    // 40 px of focal length turn a step of 0.2 at a distance of 2 into 4 px.
+    sandbox.write(
+        "wall.toml",
+        "camera = { width = 40, height = 24, matrix = [40, 40, 19.5, 11.5] }\n\
+         sensor = { frames = 3 }\nsmall = { frames = 2 }\n\
+         objects = [{ shape = 'plane', size = 50, position = [0, 0, -2], velocity = [0.2, 0, 0] }]",
+    );
+    sandbox.ok("generate wall.toml --small");
+    assert_eq!(sandbox.column("datasets wall", "width"), ["20"]);
+    sandbox.ok("run flow --method zero");
+    let error = crate::sandbox::number(&sandbox.table("rank flow")[0], "mean:ee.avg:all");
+    assert!((error - 2.0).abs() < 1e-4, "{error}");
 }
 
 #[cfg(target_os = "linux")]

@@ -1,6 +1,7 @@
 //! Tests of the built program, as a user runs it. One binary, because linking dominates a test
 //! build.
 
+mod answers;
 mod clusters;
 mod curation;
 mod exchange;

@@ -32,10 +32,11 @@ fn from_an_empty_catalog_to_a_csv_file() {
     let mut pty = Pty::start(sandbox.command(""), (80, 24), true);
     pty.expect("", "The catalog is empty");
     pty.expect("ifr\t", "frames/");
-    pty.expect("\r", "2 pairs");
-    pty.expect("r", "[x] @quick");
+    pty.expect("\r", "Added");
+    pty.expect("\r", "runs methods on frames");
+    pty.expect("\r", "[x] @quick");
     pty.expect("/quick\r \x1b/zero\r ", "1 method: 2 results to compute");
-    pty.expect("\r", "done");
+    pty.expect("\r", "It is done");
     pty.expect("\r", "*5.00 (1)");
     sandbox.ok("gc --all");
     pty.expect("\r", "dark 0 to bright 1 px");
@@ -52,7 +53,7 @@ fn from_an_empty_catalog_to_a_csv_file() {
 fn a_late_answer_costs_no_key_and_turns_pictures_on() {
     let sandbox = with_pair();
     let mut pty = Pty::start(sandbox.command(""), (80, 24), true);
-    pty.expect("", "▀");
+    pty.expect("1", "▀");
     pty.expect("iab\x1b_Gi=31;O", "ab");
     pty.expect("K\x1b\\c\x1bP>|kitty(1)\x1b\\\x1b[6;20;10t\x1b[?62;cd", "abcd");
     pty.send("\x1b");

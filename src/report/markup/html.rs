@@ -29,8 +29,12 @@ pub fn write(document: &Document, sections: &[(&str, String)]) -> String {
          http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; \
          style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n<meta name=\"viewport\" \
          content=\"width=device-width\">\n<title>{title}</title>\n<style>\n{STYLE}</style>\n\
-         <h1>{title}</h1>\n<div class=\"wide\"><table id=\"sortable\">\n<thead><tr>"
+         <h1>{title}</h1>\n"
     );
+    if !document.answer.is_empty() {
+        page += &format!("<p class=\"answer\">{}</p>\n", escaped(&document.answer));
+    }
+    page += "<div class=\"wide\"><table id=\"sortable\">\n<thead><tr>";
     page.extend(document.groups().iter().map(|(group, span)| {
         format!("<th colspan=\"{span}\" class=\"group\">{}</th>", escaped(group))
     }));

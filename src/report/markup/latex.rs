@@ -17,6 +17,8 @@ fn escaped(text: &str) -> String {
             '<' => "\\textless{}".into(),
             '>' => "\\textgreater{}".into(),
             '|' => "\\textbar{}".into(),
+            '†' => "\\dag{}".into(),
+            '²' => "\\textsuperscript{2}".into(),
             '"' => "\\texttt{\\char34}".into(),
             // At the start of a row these would belong to the line break before it.
             '[' | '*' | '`' => format!("{{{letter}}}"),

@@ -19,6 +19,11 @@ fn cell(cell: &Cell) -> String {
     format!("{mark}{}{mark}{}", escaped(&cell.text), rank.unwrap_or_default())
 }
 
+/// A paragraph may start with a user's name, which must not start a list or a heading.
+fn start(paragraph: &str) -> &'static str {
+    if paragraph.starts_with(char::is_alphabetic) { "" } else { "&#8203;" }
+}
+
 pub fn write(document: &Document) -> String {
     let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
     let mut text = if document.title.is_empty() {
@@ -26,6 +31,9 @@ pub fn write(document: &Document) -> String {
     } else {
         format!("{}\n\n", escaped(&document.title))
     };
+    if !document.answer.is_empty() {
+        text += &format!("{}{}\n\n", start(&document.answer), escaped(&document.answer));
+    }
     text += &line(
         document
             .columns
@@ -41,8 +49,6 @@ pub fn write(document: &Document) -> String {
             .collect(),
     );
     text.extend(document.rows().map(|row| line(row.map(cell).collect())));
-    // A remark may start with a user's name, which must not start a list or a heading.
-    let start = |remark: &str| if remark.starts_with(char::is_alphabetic) { "" } else { "&#8203;" };
     text.extend(
         document.remarks.iter().map(|remark| format!("\n{}{}\n", start(remark), escaped(remark))),
     );

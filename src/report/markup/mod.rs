@@ -27,6 +27,8 @@ pub struct Column {
 #[derive(Clone, Debug, Default)]
 pub struct Document {
     pub title: String,
+    /// What the table comes to. It stands above it.
+    pub answer: String,
     pub columns: Vec<Column>,
     /// What a reader must know.
     pub remarks: Vec<String>,

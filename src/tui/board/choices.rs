@@ -1,12 +1,16 @@
 //! The pickers for what a leaderboard ranks.
 
 use super::Board;
+use crate::model::Criterion;
 use crate::report::leaderboard::Order;
+use crate::report::wording::{duration, parse_duration, quantity, with_unit};
 use crate::tracks::TRACKS;
 use crate::tui::actions::Action;
-use crate::tui::app::Shell;
+use crate::tui::app::{App, Shell};
+use crate::tui::form::{Field, Form};
 use crate::tui::list::{Entry, List};
 use crate::tui::modal::pick;
+use anyhow::Context;
 use clap::ValueEnum;
 use std::collections::HashSet;
 
@@ -25,11 +29,27 @@ fn own(mut labels: Vec<String>) -> Vec<String> {
     labels
 }
 
+pub fn limit_time(board: &Board, shell: &mut Shell) {
+    let now = board.query.max_seconds.map(|it| format!(" It is {} now.", duration(it)));
+    let help = format!(
+        "Ranks only the methods that take at most this long on average, such as 50 ms or 2 s. \
+         Empty lifts the limit.{}",
+        now.unwrap_or_default()
+    );
+    let submit = |app: &mut App, values: &[String]| {
+        let limit = Some(&values[0]).filter(|text| !text.is_empty());
+        let limit = limit.map(|text| parse_duration(text).context("write a time, such as 50 ms"));
+        limit.transpose().map(|limit| app.board.change(|query| query.max_seconds = limit))
+    };
+    Form::new("Time limit", vec![Field::text("At most", "", help)], submit).open(shell);
+}
+
 pub fn offer(board: &Board, action: Action, shell: &mut Shell) {
     let (track, query) = (board.track(), &board.query);
     match action {
         Action::Track => {
-            let mut list = List::of(TRACKS.iter().map(|track| Entry::new(track.name(), "")));
+            let mut list =
+                List::of(TRACKS.iter().map(|track| Entry::new(track.name(), track.question())));
             list.select(track.name());
             pick(shell, "Track", list, |app, names| {
                 app.board = Board::new(names.first().map(String::as_str), Vec::new())
@@ -44,7 +64,12 @@ pub fn offer(board: &Board, action: Action, shell: &mut Shell) {
         }
         Action::Order => {
             let orders = Order::value_variants();
-            let list = List::of(orders.iter().map(|order| Entry::new(order.standing(), "")));
+            let about = |order: &Order| {
+                let help = order.to_possible_value().and_then(|it| it.get_help().cloned());
+                help.unwrap_or_default()
+            };
+            let list =
+                List::of(orders.iter().map(|order| Entry::new(order.standing(), about(order))));
             pick(shell, "Order by", list, |app, names| {
                 app.board.change(|query| {
                     query.order = orders
@@ -58,14 +83,15 @@ pub fn offer(board: &Board, action: Action, shell: &mut Shell) {
         Action::Metric => {
             let metrics = track.metrics();
             let names = metrics.iter().flat_map(|metric| {
-                metric
-                    .statistics
-                    .iter()
-                    .map(|statistic| Entry::new(format!("{}.{}", metric.name, statistic.name), ""))
+                metric.statistics.iter().map(move |statistic| {
+                    let criterion = Criterion { metric, statistic, region: &metric.regions[0] };
+                    let title = with_unit(&quantity(&criterion), &criterion);
+                    Entry::new(format!("{}.{}", metric.name, statistic.name), title)
+                })
             });
             let list = several(
                 &track.default_spelling().join(" "),
-                names.chain([Entry::new("time.seconds", "")]),
+                names.chain([Entry::new("time.seconds", "time, s")]),
                 &query.by,
             );
             pick(shell, "Metric and statistic", list, |app, names| {
@@ -83,9 +109,9 @@ pub fn offer(board: &Board, action: Action, shell: &mut Shell) {
                 .iter()
                 .filter(|metric| is_ranked(metric.name))
                 .flat_map(|metric| metric.regions)
-                .map(|region| region.name)
-                .filter(|&region| seen.insert(region));
-            let list = several("", regions.map(|region| Entry::new(region, "")), &query.regions);
+                .filter(|region| seen.insert(region.name))
+                .map(|region| Entry::new(region.name, region.title));
+            let list = several("", regions, &query.regions);
             pick(shell, "Regions", list, |app, names| {
                 app.board.change(|query| query.regions = own(names))
             });

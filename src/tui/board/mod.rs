@@ -2,24 +2,26 @@
 
 mod choices;
 mod export;
+mod page;
 mod scatter;
 mod table;
 
-use super::actions::Action;
+use super::actions::{Action, Place};
 use super::app::{Screen, Shell};
-use super::canvas::{Canvas, FAINT, line};
+use super::canvas::Canvas;
+use super::failures::FailureList;
 use super::jobs::{self, Reporter};
 use super::list::{Entry, List};
 use super::loader::Queue;
 use super::viewer::Viewer;
-use crate::catalog::{Catalog, state};
+use crate::catalog::Catalog;
 use crate::report::comparison::Comparison;
-use crate::report::leaderboard::{Column, Leaderboard, Query};
-use crate::runner::runs;
+use crate::report::explain::method_summaries;
+use crate::report::failures::Failures;
+use crate::report::leaderboard::{Column, Query};
+use crate::report::wording::name;
 use crate::tracks::{self, TRACKS, Track};
-use anyhow::Result;
-use ratatui::layout::{Constraint, Layout, Rect};
-use std::sync::Arc;
+use ratatui::layout::Rect;
 use table::Table;
 
 pub struct Board {
@@ -33,30 +35,12 @@ pub struct Board {
     pub is_stale: bool,
     /// The query is new, so that an answer on its way is of no use.
     is_changed: bool,
+    /// What the user asked for before the table was there.
+    pending: Option<Action>,
 }
 
-fn build(
-    catalog: &Catalog,
-    track: &'static dyn Track,
-    mut query: Query,
-) -> Result<(Leaderboard, Vec<String>)> {
-    for run in catalog.runs()?.into_iter().filter(|run| run.state == state::RUNNING) {
-        let request = runs::request_of(&run)?;
-        if request.track == track.name() && runs::observed(catalog, run)?.state == state::RUNNING {
-            query.running.extend(
-                catalog
-                    .method_list(track)?
-                    .select(&request.methods)
-                    .into_iter()
-                    .flatten()
-                    .map(|method| method.name),
-            );
-        }
-    }
-    let board = Leaderboard::build(catalog, track, &query, &crate::model::NoProgress)?;
-    let notes = [board.notes(), board.verdict()].concat();
-    Ok((board, notes))
-}
+/// From this many results on, a changed leaderboard is shown before its tests are done.
+const LARGE: usize = 100_000;
 
 impl Board {
     pub fn new(track: Option<&str>, data: Vec<String>) -> Self {
@@ -70,6 +54,7 @@ impl Board {
             shows_plot: false,
             is_stale: true,
             is_changed: true,
+            pending: None,
         }
     }
 
@@ -86,15 +71,19 @@ impl Board {
         if !self.is_changed && (!self.is_stale || shell.loader.is_busy(Queue::Board)) {
             return;
         }
-        (self.is_changed, self.is_stale) = (false, false);
-        let (track, query) = (self.track, self.query.clone());
+        let is_large = |table: &Table| table.board.items * table.board.rows.len() >= LARGE;
+        let is_provisional = self.is_changed && self.table.as_ref().is_some_and(is_large);
+        (self.is_changed, self.is_stale) = (false, is_provisional);
+        let query = Query { is_provisional, ..self.query.clone() };
+        let (track, boards) = (self.track, shell.boards.clone());
         let work = move |catalog: &mut Catalog| {
             let used = || {
                 TRACKS.iter().copied().find(|track| {
                     catalog.methods(track.name()).is_ok_and(|methods| !methods.is_empty())
                 })
             };
-            build(catalog, track.or_else(used).unwrap_or(TRACKS[0]), query)
+            let track = track.or_else(used).unwrap_or(TRACKS[0]);
+            Ok((boards.get(catalog, track, query)?, method_summaries(catalog, track)?))
         };
         shell.loader.ask(Queue::Board, work, |app, outcome| {
             let this = &mut app.board;
@@ -103,25 +92,33 @@ impl Board {
             // Freeing a large one takes a while.
             let freed = earlier.as_ref().map(|table| table.board.clone());
             (this.table, this.problem) = (
-                outcome.ok().map(|(board, notes)| Table::new(Arc::new(board), notes, earlier)),
+                outcome.ok().map(|(board, summaries)| Table::new(board, summaries, earlier)),
                 problem,
             );
             this.track = this
                 .track
                 .or(this.table.as_ref().and_then(|table| tracks::named(table.board.track).ok()));
             std::thread::spawn(move || drop(freed));
+            let pending = this.pending.take();
+            if let Some(action) = pending.filter(|_| app.place() == Place::Board) {
+                app.perform(action);
+                app.settle();
+            }
         });
     }
 }
 
 /// The items that have the selected column's measure, in the table's order.
 fn item_columns(table: &Table) -> Vec<&Column> {
-    let singles = || table.board.columns.iter().filter(|column| column.item.is_some());
-    let measure = table
-        .selected_column()
-        .and_then(|column| column.measure.as_ref())
-        .or(singles().next().and_then(|column| column.measure.as_ref()));
-    singles().filter(|column| column.measure.as_ref() == measure).collect()
+    table.board.item_columns_like(table.selected_column())
+}
+
+fn failures(table: &Table, shell: &mut Shell) {
+    let of_row = |row| Failures::of(&table.board, row, table.selected_column());
+    match table.selected_row().and_then(of_row) {
+        Some(failures) => FailureList::open(shell, failures),
+        None => shell.status = Some("Only methods have results on single items".into()),
+    }
 }
 
 fn view(table: &Table, shell: &mut Shell) {
@@ -188,7 +185,10 @@ fn compare(table: &Table, shell: &mut Shell) {
             .map(|value| value.map_or("failed".into(), |value| format!("{value:.3}")));
         Some((
             column.item?,
-            Entry::new(&column.scope, format!("{} {a:>8} | {b:>8}", column.measure.as_ref()?)),
+            Entry::new(
+                &column.scope,
+                format!("{} {a} against {b}", name(table.board.criterion(column)?)),
+            ),
         ))
     };
     Viewer::open(shell, columns.into_iter().filter_map(entry).collect(), 0, methods);
@@ -200,7 +200,16 @@ impl Screen for Board {
     }
 
     fn perform(&mut self, action: Action, shell: &mut Shell) {
+        let is_awaited = match &self.table {
+            Some(table) => table.board.query.is_provisional,
+            None => self.problem.is_none(),
+        };
         match (action, &mut self.table) {
+            (Action::TimeLimit, _) => choices::limit_time(self, shell),
+            (Action::Export | Action::Notes | Action::Failures, _) if is_awaited => {
+                self.pending = Some(action)
+            }
+            (Action::Failures, Some(table)) => failures(table, shell),
             (
                 Action::Track
                 | Action::Data
@@ -216,9 +225,9 @@ impl Screen for Board {
                 shell.status = Some("There is no leaderboard to export".into())
             }
             (Action::Notes, Some(table)) if table.notes.is_empty() => {
-                shell.status = Some("There are no warnings".into())
+                shell.status = Some("There are no notes".into())
             }
-            (Action::Notes, Some(table)) => shell.notify("Warnings", table.notes.clone()),
+            (Action::Notes, Some(table)) => shell.notify("Notes", table.notes.clone()),
             (Action::Compare, Some(table)) => compare(table, shell),
             (Action::Test, Some(table)) => test(table, self.track.unwrap_or(TRACKS[0]), shell),
             (Action::Toggle, Some(table)) if table.rows.picks().len() == 2 => {
@@ -238,30 +247,13 @@ impl Screen for Board {
         let name = self.track().name();
         let Some(table) = &mut self.table else {
             let inner = canvas.panel(area, name, "", true);
-            return canvas.paragraph(
-                inner,
-                &self.problem.clone().map_or(vec!["Loading…".into()], |text| {
-                    vec![text, String::new(), "2 starts a run; t chooses another track.".into()]
-                }),
-                0,
-            );
-        };
-        let inner = canvas.panel(area, &table.board.title(), &table.position(), true);
-        let notes = table.notes.len().min(usize::from(inner.height) / 8);
-        let [main, below] =
-            Layout::vertical([Constraint::Fill(1), Constraint::Length(notes as u16)]).areas(inner);
-        if self.shows_plot {
-            scatter::draw(table, canvas, main)
-        } else {
-            table.draw(canvas, main)
-        }
-        for (y, note) in table.notes.iter().take(notes).enumerate() {
-            let more = if y + 1 == notes && table.notes.len() > notes {
-                format!("(w: {} more) ", table.notes.len() - notes)
-            } else {
-                String::new()
+            let remedy = match self.query.max_seconds {
+                Some(_) => "u changes the time limit.",
+                None => "2 starts a run; t, d and m choose another track, data or metric.",
             };
-            canvas.button(line(below, y), &(more + note), FAINT, Action::Notes);
-        }
+            let problem = self.problem.clone().map(|text| vec![text, String::new(), remedy.into()]);
+            return canvas.paragraph(inner, &problem.unwrap_or(vec!["Loading…".into()]), 0);
+        };
+        page::draw(table, self.shows_plot, canvas, area);
     }
 }

@@ -49,7 +49,7 @@ pub fn draw(table: &Table, canvas: &mut Canvas, area: Rect) {
     };
 
     canvas.put(top, table.board.query.order.standing(), HEADING);
-    canvas.put_right(top, "● on the Pareto front  ○ beaten in both  ◉ selected", FAINT);
+    canvas.put_right(top, "● none faster is better  ○ beaten in both  ◉ selected", FAINT);
     for y in 0..plot.height {
         let rank = best + (worst - best) * f64::from(y) / f64::from((plot.height - 1).max(1));
         canvas.put(
@@ -62,6 +62,10 @@ pub fn draw(table: &Table, canvas: &mut Canvas, area: Rect) {
     for decade in fast as i32..=slow.floor() as i32 {
         let label = duration(10f64.powi(decade)).replace(".00", "").replace(".0 ", " ");
         canvas.put(after(axis, column(decade.into()) - axis.x), &format!("┴ {label} "), FAINT);
+    }
+
+    if !table.board.has_comparable_times {
+        canvas.put_right(axis, " times not comparable", HEADING);
     }
 
     points.sort_by(|a, b| a.2.total_cmp(&b.2));

@@ -4,17 +4,17 @@ mod annotate;
 mod filter_form;
 
 use crate::catalog::{Catalog, Dataset, Facts, ItemEntry, Subset, fact};
+use crate::curate::starter;
 use crate::model::text::counted;
 use crate::tracks::TRACKS;
 use crate::tui::actions::{Action, Place};
 use crate::tui::app::{Screen, Shell};
-use crate::tui::board::Board;
-use crate::tui::canvas::{Canvas, FAINT, KEY, PLAIN, after, line, shortened};
+use crate::tui::canvas::{Canvas, FAINT, PLAIN, after, line, shortened};
 use crate::tui::list::{Entry, List};
 use crate::tui::loader::Queue;
 use crate::tui::pane::{self, PictureRequest};
 use crate::tui::viewer::Viewer;
-use crate::tui::{jobs, manage, modal};
+use crate::tui::{home, jobs, manage, modal};
 use annotate::Target;
 use anyhow::Result;
 use ratatui::layout::{Constraint, Layout, Rect};
@@ -160,7 +160,7 @@ impl Browser {
         self.lists[2].replace(members.chunks(1).map(|member| entry(&self.items, member)));
     }
 
-    fn dataset<'a>(&self, shell: &'a Shell) -> Option<&'a DatasetRow> {
+    pub fn dataset<'a>(&self, shell: &'a Shell) -> Option<&'a DatasetRow> {
         shell.dataset_rows().get(self.lists[0].selected()?)
     }
 
@@ -283,23 +283,6 @@ fn entry(items: &[ItemEntry], members: &[usize]) -> Entry {
     }
 }
 
-fn draw_welcome(canvas: &mut Canvas, area: Rect) {
-    let area = canvas
-        .panel(area, "Welcome", "", true)
-        .centered(Constraint::Length(58), Constraint::Length(6));
-    canvas.put(area, "The catalog is empty.", PLAIN);
-    let offers = [
-        ("s", "make the starter data, which takes about a minute", Action::Starter),
-        ("i", "import a dataset of your own", Action::Import),
-        ("n", "generate one from a recipe", Action::Generate),
-        ("m", "fetch a public one", Action::Manage),
-    ];
-    for (y, (key, text, action)) in (2..).zip(offers) {
-        canvas.put(line(area, y), key, KEY);
-        canvas.button(after(line(area, y), 3), text, PLAIN, action);
-    }
-}
-
 impl Screen for Browser {
     fn list(&mut self) -> Option<&mut List> {
         Some(&mut self.lists[self.depth])
@@ -311,10 +294,11 @@ impl Screen for Browser {
                 self.open(shell, true)
             }
             (Action::Open | Action::Columns(1), _) => self.open(shell, action == Action::Open),
+            (Action::Back, _) if self.depth == 0 => shell.then(|app| app.go(Place::Home)),
             (Action::Back | Action::Columns(_), _) => self.depth = self.depth.saturating_sub(1),
             (Action::Import, _) => jobs::import(shell),
             (Action::Generate, _) => jobs::generate(shell),
-            (Action::Starter, _) => jobs::starter_data(shell),
+            (Action::Starter, _) => jobs::starter_data(shell, starter::main_tracks()),
             (Action::Derive, Some(row)) => jobs::derive(shell, row.dataset.info.name),
             (Action::Tag, Some(row)) => {
                 self.target(row).into_iter().for_each(|target| annotate::edit_tags(shell, target))
@@ -358,13 +342,12 @@ impl Screen for Browser {
                                 .into(),
                         )
                     }
-                    Some(&track) if action == Action::Rank => shell.then(move |app| {
-                        (app.tab, app.board) =
-                            (Place::Board, Board::new(Some(track), vec![dataset.info.name]))
-                    }),
+                    Some(&track) if action == Action::Rank => {
+                        shell.then(move |app| app.show_board(track, vec![dataset.info.name]))
+                    }
                     Some(&track) => shell.then(move |app| {
                         app.tab = Place::Launch;
-                        app.launch.prepare(track, dataset.info.name);
+                        app.launch.prepare(track, vec![dataset.info.name], Vec::new());
                     }),
                 }
             }
@@ -374,7 +357,8 @@ impl Screen for Browser {
 
     fn draw(&mut self, canvas: &mut Canvas, area: Rect) {
         if canvas.shell.datasets.as_ref().is_some_and(Vec::is_empty) {
-            return draw_welcome(canvas, area);
+            let inner = canvas.panel(area, "Datasets", "", true);
+            return home::draw_offers(canvas, inner);
         }
         let [left, right] = Layout::horizontal([
             Constraint::Length((area.width * 9 / 20).min(56)),

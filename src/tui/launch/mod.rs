@@ -4,12 +4,13 @@ mod forms;
 
 use super::actions::{Action, Place};
 use super::app::{Screen, Shell};
-use super::canvas::{BAD, Canvas, FAINT, HEADING, line};
+use super::canvas::{BAD, Canvas, FAINT, HEADING, after, line};
 use super::jobs;
 use super::list::{Entry, List, stepped};
 use super::loader::Queue;
 use crate::catalog::Catalog;
 use crate::model::text::counted;
+use crate::report::prose::wrap_within;
 use crate::report::wording::duration;
 use crate::runner::forecast::{Forecast, forecast};
 use crate::runner::{Plan, Request, runs};
@@ -25,6 +26,9 @@ const METHODS: usize = 2;
 /// One list for each part of a method's name follows.
 const PARTS: usize = 3;
 
+/// Among the methods.
+const DUE: &str = "(stale or missing)";
+
 /// Datasets, and patterns of methods.
 type Choices = [Vec<String>; 2];
 
@@ -34,6 +38,8 @@ pub struct Launch {
     /// The track that the lists are of.
     loaded: Option<&'static str>,
     listings: Vec<Listing>,
+    /// A track, and the methods that [`DUE`] stands for.
+    due: Option<(&'static str, Vec<String>)>,
     /// `name=value,…` for entries whose parameters were edited.
     assignments: HashMap<String, String>,
     /// The parts of a request that are no selection.
@@ -46,7 +52,7 @@ pub struct Launch {
 impl Default for Launch {
     fn default() -> Self {
         let lists = vec![
-            List::of(TRACKS.iter().map(|track| Entry::new(track.name(), ""))),
+            List::of(TRACKS.iter().map(|track| Entry::new(track.name(), track.question()))),
             List::default().checking([]),
             List::default().checking([]),
         ];
@@ -56,6 +62,7 @@ impl Default for Launch {
             focus: METHODS,
             loaded: None,
             listings,
+            due: None,
             assignments,
             options,
             forecast: None,
@@ -65,10 +72,15 @@ impl Default for Launch {
 }
 
 impl Launch {
-    pub fn prepare(&mut self, track: &str, dataset: String) {
+    /// With methods that are `due`, those are picked instead of the usual ones.
+    pub fn prepare(&mut self, track: &str, data: Vec<String>, due: Vec<String>) {
         self.lists[TRACK].set_filter("");
         self.lists[TRACK].select(track);
-        self.lists[DATA].checked = Some([dataset].into());
+        self.lists[DATA].checked = Some(data.into_iter().collect());
+        if !due.is_empty() || self.due.is_some() {
+            self.loaded = None;
+        }
+        self.due = (!due.is_empty()).then(|| (self.track().name(), due));
         self.focus = METHODS;
     }
 
@@ -83,7 +95,9 @@ impl Launch {
         if self.loaded != Some(track.name()) {
             (self.loaded, self.listings, self.is_stale) = (Some(track.name()), Vec::new(), true);
             self.lists.truncate(METHODS);
-            self.lists.push(List::default().checking(["@quick".into()]));
+            self.due.take_if(|(own, _)| *own != track.name());
+            let usual = if self.due.is_some() { DUE } else { "@quick" };
+            self.lists.push(List::default().checking([usual.into()]));
             self.lists.extend(track.part_names().iter().map(|_| List::default().checking([])));
             self.focus = self.focus.min(METHODS);
             if self.lists[DATA].picks().is_empty() {
@@ -141,16 +155,27 @@ impl Launch {
         let sets = track.sets().into_iter().map(|(name, members)| {
             Entry::new(
                 name,
-                counted(if members == ["*"] { listings.len() } else { members.len() }, "method"),
+                match members == ["*"] {
+                    true => counted(listings.len(), "method"),
+                    false if members.iter().any(|it| it.contains('*')) => members.join(", "),
+                    false => {
+                        format!("{}, {}", counted(members.len(), "method"), members.join(", "))
+                    }
+                },
             )
         });
+        let due = self.due.iter().map(|(_, names)| Entry::new(DUE, counted(names.len(), "method")));
+        let is_new = self.lists[METHODS].entries.is_empty();
         self.lists[METHODS].replace(
-            sets.chain(
+            due.chain(sets).chain(
                 own.into_iter()
                     .chain(built_in)
                     .map(|listing| Entry::new(&listing.method.name, &listing.summary)),
             ),
         );
+        if let Some(picked) = self.lists[METHODS].picks().first().filter(|_| is_new) {
+            self.lists[METHODS].select(picked);
+        }
         for (place, list) in self.lists[PARTS..].iter_mut().enumerate() {
             let mut seen = std::collections::HashSet::new();
             let choices = listings
@@ -175,7 +200,11 @@ impl Launch {
                 .all(|(part, list)| list.is_checked(part))
                 .then(|| edited(&listing.method.name, parts[parts.len() - 1]))
         });
-        self.lists[METHODS].picks().iter().map(|name| edited(name, name)).chain(composed).collect()
+        let picked = |name: String| match &self.due {
+            Some((_, names)) if name == DUE => names.clone(),
+            _ => vec![edited(&name, &name)],
+        };
+        self.lists[METHODS].picks().into_iter().flat_map(picked).chain(composed).collect()
     }
 
     fn request(&self) -> Result<Request> {
@@ -183,7 +212,7 @@ impl Launch {
             (self.track().name(), self.lists[DATA].picks(), self.patterns());
         ensure!(
             !self.lists[DATA].entries.is_empty(),
-            "no dataset suits; 1 and then n generates {track}-starter"
+            "no dataset suits {track}; the home screen, 0, gets one"
         );
         ensure!(!data.is_empty(), "pick a dataset with Space");
         ensure!(
@@ -273,7 +302,7 @@ impl Screen for Launch {
         let [upper, lower, below] = Layout::vertical([
             Constraint::Fill(1),
             Constraint::Fill(u16::from(!parts.is_empty())),
-            Constraint::Length(2),
+            Constraint::Length(3),
         ])
         .areas(area);
         let top = Layout::horizontal([
@@ -304,12 +333,10 @@ impl Screen for Launch {
             .and_then(|label| self.assignments.get(label))
             .map(|text| format!("{text}  "))
             .unwrap_or_default();
-        canvas.put(
-            line(below, 0),
-            &format!(" {edits}{}", list.selected().map_or("", |index| &list.entries[index].detail)),
-            FAINT,
-        );
+        let about = edits + list.selected().map_or("", |index| &list.entries[index].detail);
+        let below = after(below, 1);
+        canvas.lines(below, &wrap_within(&about, below.width.into(), 2, " …"), FAINT);
         let (text, is_error) = self.summary();
-        canvas.put(line(below, 1), &format!(" {text}"), if is_error { BAD } else { HEADING });
+        canvas.put(line(below, 2), &text, if is_error { BAD } else { HEADING });
     }
 }
