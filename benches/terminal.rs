@@ -22,7 +22,7 @@ fn start(folder: &Path) -> Pty {
     let mut command = program(folder, "");
     command.env("COLORTERM", "truecolor");
     let mut pty = Pty::start(command, (160, 48), true);
-    pty.expect("", "17500 pairs");
+    pty.expect("", "rest and set");
     pty
 }
 
@@ -55,6 +55,25 @@ fn hold(pty: &mut Pty, place: &str, key: &str) {
     );
 }
 
+/// Of all the program's threads so far, in milliseconds. Unlike the clock, it hardly depends on
+/// what else the machine does.
+fn processor_time(pty: &Pty) -> f64 {
+    let threads = std::fs::read_dir(format!("/proc/{}/task", pty.child.id()));
+    let nanoseconds = |thread: std::fs::DirEntry| {
+        let figures = std::fs::read_to_string(thread.path().join("schedstat")).ok()?;
+        figures.split(' ').next()?.parse::<f64>().ok()
+    };
+    threads.into_iter().flatten().flatten().filter_map(nanoseconds).sum::<f64>() / 1e6
+}
+
+/// Times the keys until the text is on the screen.
+fn step(pty: &mut Pty, job: &str, keys: &str, text: &str) {
+    let (start, before) = (Instant::now(), processor_time(pty));
+    pty.expect(keys, text);
+    let (clock, busy) = (start.elapsed().as_secs_f64() * 1e3, processor_time(pty) - before);
+    println!("{job}: {clock:.0} ms, and {busy:.0} ms of processor time");
+}
+
 fn main() -> Result<()> {
     let folder = tempfile::tempdir()?;
     let folder = folder.path();
@@ -75,34 +94,24 @@ fn main() -> Result<()> {
         seconds / start_up
     );
     let mut pty = start(folder);
-    pty.expect("\r", "1/17500");
-    hold(&mut pty, "item list", "j");
-    let opening = Instant::now();
-    pty.expect("4", "Loading");
-    pty.expect("", "method-");
-    println!(
-        "a leaderboard of a million results loads in {:.1} s",
-        opening.elapsed().as_secs_f64()
-    );
+    println!("  {:.0} ms of processor time; the target is 40 ms", processor_time(&pty));
+    step(&mut pty, "a leaderboard of a million results, whose target is 1 s", "4", "column 2/");
+    pty.expect("lll", "column 5/");
+    pty.expect("s", "▲ sorted");
+    step(&mut pty, "sorting it, whose target is 100 ms", "s", "▼ sorted");
+    pty.expect("rdisc", "/disc");
+    step(&mut pty, "another region, whose target is 100 ms", "\r", "testing whether");
+    pty.wait_until("the tests", |pty| !pty.screen().contains("testing whether"));
+    pty.expect("g", "row 1/");
     hold(&mut pty, "leaderboard, down", "j");
     hold(&mut pty, "leaderboard, right", "l");
+    pty.expect("1\r", "1/17500");
+    hold(&mut pty, "item list", "j");
 
     drain(&mut pty, Duration::from_secs(1));
-    let pid = pty.child.id();
-    let busy = || -> Result<f64> {
-        let threads = std::fs::read_dir(format!("/proc/{pid}/task"))?.flatten();
-        let nanoseconds = |thread: std::fs::DirEntry| {
-            std::fs::read_to_string(thread.path().join("schedstat"))
-                .ok()?
-                .split(' ')
-                .next()?
-                .parse::<f64>()
-                .ok()
-        };
-        Ok(threads.filter_map(nanoseconds).sum::<f64>() / 1e6)
-    };
-    let (before, bytes) = (busy()?, drain(&mut pty, Duration::from_secs(10)));
-    println!("idle for 10 s: {bytes} bytes, {:.1} ms of processor time", busy()? - before);
+    let (before, bytes) = (processor_time(&pty), drain(&mut pty, Duration::from_secs(10)));
+    let busy = processor_time(&pty) - before;
+    println!("idle for 10 s: {bytes} bytes, {busy:.1} ms of processor time");
     let hang_up = Instant::now();
     pty.master = None;
     pty.child.wait()?;
