@@ -14,6 +14,7 @@ pub fn decode(tree: &Tree, _: &Hints) -> Cameras {
 
 fn camera(camera: &Tree, size: Option<&Tree>) -> Result<Entry> {
     let kind = camera.get(&["camera_type"]).context("camera_type is missing")?.text();
+    let kind = &*kind.to_lowercase();
     let intrinsics = camera.get(&["intrinsics"]).context("intrinsics is missing")?;
     let model = match kind {
         "pinhole" => LensModel::Pinhole,

@@ -3,7 +3,7 @@
 use super::tree::Tree;
 use super::{Cameras, Entry, Hints, lens_from, optional_size};
 use crate::camera::LensModel;
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 pub fn decode(tree: &Tree, _: &Hints) -> Cameras {
     let kind = tree.get(&["model_type"]).map(Tree::text);
@@ -15,6 +15,7 @@ fn camera(tree: &Tree, kind: &str) -> Result<Entry> {
     let groups = ["mirror_parameters", "distortion_parameters", "projection_parameters"];
     let groups = groups.iter().filter_map(|group| tree.get(&[group]));
     let parameters = Tree::Map(groups.flat_map(Tree::members).cloned().collect());
+    ensure!(parameters.members().len() <= 32, "it has more parameters than any model");
     let (model, keys): (_, &[&str]) = match kind.to_uppercase().as_str() {
         "PINHOLE" => (LensModel::OpenCv4, LensModel::OpenCv4.parameter_names()),
         "PINHOLE_FULL" => (LensModel::OpenCv8, LensModel::OpenCv8.parameter_names()),

@@ -184,7 +184,10 @@ fn decode_text(text: &str, hints: &Hints) -> Result<Cameras> {
     }
     let tree = syntax::parse(text)?;
     if let Some(kind) = tree.get(&["sensor_type"]).map(tree::Tree::text) {
-        ensure!(kind == "camera", "it describes a sensor of type '{kind}', not a camera");
+        ensure!(
+            kind.eq_ignore_ascii_case("camera"),
+            "it describes a sensor of type '{kind}', not a camera"
+        );
     }
     let readers = [
         mrcal::decode,

@@ -51,7 +51,7 @@ fn camera(layers: [&Tree; 2], hints: &Hints) -> Result<Entry> {
     else {
         return Ok(Entry { name: String::new(), size: None, lens: None, notes: Vec::new() });
     };
-    let is_fisheye = match text("camera_model") {
+    let is_fisheye = match text("camera_model").map(str::to_uppercase).as_deref() {
         None | Some("OPENCV" | "PINHOLE" | "SIMPLE_PINHOLE" | "SIMPLE_RADIAL" | "RADIAL") => {
             text("is_fisheye").is_some_and(|flag| flag == "1" || flag.eq_ignore_ascii_case("true"))
         }

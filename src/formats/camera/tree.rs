@@ -17,7 +17,7 @@ pub fn plain_key(key: &str) -> String {
 
 impl Tree {
     pub fn text(&self) -> &str {
-        if let Self::Text(text, _) = self { text } else { "" }
+        if let Self::Text(text, _) = self { text.trim() } else { "" }
     }
 
     pub fn members(&self) -> &[(String, Tree)] {

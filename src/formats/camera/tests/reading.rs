@@ -295,3 +295,22 @@ fn what_would_be_read_wrongly_is_refused() {
         assert!(message.contains(cause), "{text:.60}: {message}");
     }
 }
+
+#[test]
+fn no_cut_or_changed_byte_makes_a_reader_panic() {
+    let (lens, size) = (example(LensModel::OpenCv4), Some(Size::new(640, 480)));
+    let written = [Dialect::Opencv, Dialect::Kalibr, Dialect::Colmap, Dialect::Mrcal]
+        .map(|dialect| encode(&lens, size, dialect, "xml").unwrap());
+    let typed = [
+        "a: &é\n  K:[5,0,3,\n0,6,2,0,0,1] # ü\n  D: []\nb: {<<: *é}",
+        "{\"é\\\"\": 1, /* ü */ K: [5,0,3,0,6,2,0,0,1], // é\n D: []}",
+        "P0: 5 0 3 0 0 6 2 0 0 0 1 0",
+    ];
+    for file in written.into_iter().chain(typed.map(Vec::from)) {
+        assert!(entries(&file).is_ok());
+        for (at, &byte) in (0..file.len()).zip(b"\"'[]{*&:/<\n\xc3".iter().cycle()) {
+            let _ = entries(&file[..at]);
+            let _ = entries([&file[..at], &[byte], &file[at + 1..]].concat());
+        }
+    }
+}
