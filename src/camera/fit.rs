@@ -73,7 +73,7 @@ impl Fit {
             let mut dampings = std::iter::successors(Some(damping), |it| Some(it * 10.0))
                 .take_while(|&damping| damping < 1e6);
             let Some((next, lower, used)) = dampings.find_map(attempt) else { break };
-            let has_settled = cost - lower < 1e-7 * cost;
+            let has_settled = cost - lower < 1e-7 * cost + 1e-12 * samples.len() as f64;
             (self, cost, damping) = (next, lower, (used / 10.0).max(1e-15));
             if has_settled {
                 break;
@@ -128,9 +128,11 @@ impl Approximation {
         );
         let lens = original.as_model(model).fitted_to(&reached);
         let straight = Fit { lens, turn: DQuat::IDENTITY };
-        let (turned, cost) = (straight.clone().refined(&reached, true), straight.cost(&reached));
-        let is_worth_it = cost > 1e-6 * reached.len() as f64 && 4.0 * turned.cost(&reached) < cost;
-        let Fit { lens, turn } = if is_worth_it { turned } else { straight };
+        let cost = straight.cost(&reached);
+        let turned = (cost > 1e-6 * reached.len() as f64)
+            .then(|| straight.clone().refined(&reached, true))
+            .filter(|turned| 4.0 * turned.cost(&reached) < cost);
+        let Fit { lens, turn } = turned.unwrap_or(straight);
         let projection = Projection::new(lens);
         let miss = |&(ray, pixel): &Sample| Some(projection.project(turn * ray)?.distance(pixel));
         let misses = Vec::from_iter(reached.iter().filter_map(miss));
