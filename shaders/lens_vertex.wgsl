@@ -58,7 +58,8 @@ fn is_kept(point: vec3f) -> bool {
     let place = chart(point);
     // Straight behind, every chart would give the centre.
     let is_seen = point.z > 0.0 || (lens.chart != PERSPECTIVE && length(point.xy) > -1e-3 * point.z);
-    return is_seen && length(place) < valid_radius(place) && all(abs(device_coordinates(place)) <= vec2f(lens.frustum));
+    let undistorted = device_coordinates(place * radial_factor(0.0));
+    return is_seen && length(place) < valid_radius(place) && all(abs(undistorted) <= vec2f(lens.frustum));
 }
 
 // The twin of `Radial::factor`.
@@ -72,8 +73,9 @@ fn radial_factor(s: f32) -> f32 {
         case 3u: { return 1.0 / mix(z, sqrt(k.y * s + z * z), k.x); }
         case 4u: {
             let w = max(abs(k.x), 1e-4);
-            let radius = max(sqrt(s), 1e-10);
-            return atan2(2.0 * tan(w / 2.0) * radius, z) / (w * radius);
+            let t = 2.0 * tan(w / 2.0);
+            // An adapter's arc tangent need not be accurate for tiny angles.
+            return select(atan2(t * sqrt(s), z) / sqrt(s), t, s < 1e-8) / w;
         }
         case 5u: { return 1.0 + s * (k.x + s * (k.y + s * (k.z + s * (k.w + s * (lens.law[1].x + s * lens.law[1].y))))); }
         case 6u: { return 2.0 / (1.0 + sqrt(1.0 - 4.0 * k.x * s)); }

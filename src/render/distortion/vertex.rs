@@ -55,24 +55,19 @@ impl<'a> Vertex<'a> {
     pub fn new(tracer: &'a Tracer<'a>, time: f64, edge: f64, delta: f64) -> Result<Self> {
         let (gpu, camera, lens) = (tracer.gpu, &tracer.scene.lens, tracer.scene.lens.lens());
         let size = DVec2::new(camera.size.width as f64, camera.size.height as f64);
+        let focal = lens.axial_focal();
         // The paper takes D from the image's corners, but these may have no ray.
         let (mut reach, mut least_cosine) = (1f64, 1f64);
         for (ray, place) in
             tracer.rays().data().iter().flatten().filter_map(|&ray| Some((ray, lens.chart(ray)?)))
         {
             reach = reach.max(
-                ((place * lens.focal() + lens.centre() + 0.5) / size * 2.0 - 1.0)
-                    .abs()
-                    .max_element(),
+                ((place * focal + lens.centre() + 0.5) / size * 2.0 - 1.0).abs().max_element(),
             );
             least_cosine = least_cosine.min(ray.z);
         }
-        let mut corners = tessellate(
-            &tracer.scene,
-            time,
-            edge / lens.axial_focal().max_element(),
-            least_cosine.acos(),
-        )?;
+        let mut corners =
+            tessellate(&tracer.scene, time, edge / focal.max_element(), least_cosine.acos())?;
 
         let (stages, polynomial, vertices) =
             (lens.model.stages(), lens.polynomial(), corners.len());

@@ -126,7 +126,8 @@ fn every_kind_of_model_is_drawn_where_it_projects() {
     for file in ["chain.yaml", "cameras.txt", "spline2.cameramodel", "spline3.cameramodel"] {
         sandbox.ok(&format!("import {file}"));
     }
-    sandbox.ok("run lens --method vertex:edge=2 --method post-exact --method post");
+    // In so small a picture, the usual margin of the frustum is narrower than a triangle.
+    sandbox.ok("run lens --method vertex:edge=2,delta=1 --method post-exact --method post");
     let mut rows = sandbox.table("scores lens");
     assert!(rows.iter().all(|row| row["method"] != "post"));
     rows.retain(|row| row["region"] == "all");
