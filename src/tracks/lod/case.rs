@@ -55,6 +55,9 @@ impl DetailCase {
                 metric.score(region, statistic, value, faceting.pixels)
             }));
         }
+        if level_set.is_coarsest(knee) {
+            warnings.push("its coarsest level is finer than the knee, and stands in for it".into());
+        }
         let needs =
             [(KNEE, knee), (INVISIBLE, scores::coarsest(level_set, &facetings, 0, THRESHOLD))];
         scores.extend(

@@ -107,6 +107,10 @@ impl Original {
 }
 
 impl LevelSet<'_> {
+    pub fn is_coarsest(&self, size: usize) -> bool {
+        self.levels.last().is_some_and(|level| level.size() == size)
+    }
+
     /// The finest level that keeps to a budget. Other programs round, so it may be over by 1%.
     pub fn within(&self, budget: usize) -> Option<usize> {
         self.levels.iter().position(|level| level.size() <= budget + budget / 100 + 1)

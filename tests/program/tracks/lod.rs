@@ -73,15 +73,45 @@ fn a_users_own_levels_are_ranked_and_an_unchanged_mesh_has_no_signal() {
     sandbox.fails("lod ball.obj far.obj", 1, &["far.obj", "units"]);
 }
 
+/// The faces at the knee, and those for a visibility below the threshold.
+fn needs(sandbox: &Sandbox, file: &str, screen: &str) -> [f64; 2] {
+    let said = sandbox.ok(&format!("lod {file} --display {screen}")).stderr;
+    ["is at ", "takes "].map(|before| {
+        said.split_once(before).unwrap().1.split([',', '.']).next().unwrap().parse().unwrap()
+    })
+}
+
+/// The rule was chosen on the bunny and on the starter's rock and knot.
+#[test]
+fn the_knee_follows_screen_and_shape_on_meshes_that_it_was_not_chosen_on() {
+    let sandbox = Sandbox::new();
+    let meshes = [("sphere", 4), ("sphere", 5), ("torus", 4), ("cylinder", 5)]
+        .map(|(shape, n)| format!("{{ name = '{shape}{n}', shape = '{shape}', levels = {n} }}"));
+    sandbox.write("unseen.toml", format!("meshes = [{}]", meshes.join(", ")));
+    sandbox.ok("generate unseen.toml --output made");
+    let needs =
+        |name: &str, screen| needs(&sandbox, &format!("made/models/{name}/mesh.obj"), screen);
+    let [sphere, torus] = ["sphere4", "torus4"].map(|name| {
+        let (small, large) = (needs(name, "160x120"), needs(name, "320x240"));
+        // Four times the pixels cannot show more than four times the faces.
+        assert!(small[0] < large[0] && large[0] < 4.0 * small[0], "{name}: {small:?} {large:?}");
+        small
+    });
+    // Four times the faces in the original leave it within one level.
+    assert!((needs("sphere5", "160x120")[0] / sphere[0]).log2().abs() < 1.0);
+    // It is no point of imperceptibility: this level can be told from the original.
+    assert!(2.0 * torus[0] < torus[1], "{torus:?}");
+    let said = sandbox.ok("lod made/models/cylinder5/mesh.obj --display 160x120").stderr;
+    assert!(said.contains("at 96, the coarsest level, or below"), "{said}");
+}
+
 #[test]
 fn the_bunny_needs_less_on_a_small_screen_and_from_afar() {
     let Some(sandbox) = with_real_data() else { return };
-    let knee = |screen: &str| {
-        let said =
-            sandbox.ok(&format!("lod data/mesh/stanford-bunny.obj --display {screen}")).stderr;
-        said.split_once("is at ").unwrap().1.split(',').next().unwrap().parse::<f64>().unwrap()
-    };
-    assert!(2.0 * knee("160x120") < knee("720x640"));
+    let knee = |file: &str, screen| needs(&sandbox, &format!("data/mesh/{file}"), screen)[0];
+    assert!(2.0 * knee("stanford-bunny.obj", "160x120") < knee("stanford-bunny.obj", "720x640"));
+    // The rule was not chosen on this one.
+    assert!(knee("Duck.glb", "160x120") < knee("Duck.glb", "320x240"));
     let seen = |distance: &str| {
         sandbox.table(&format!("lod data/mesh/bunny.ply --display {distance}"))[..4]
             .iter()

@@ -51,11 +51,12 @@ pub fn levels(level_set: &LevelSet, display: &Display, threshold: f64) -> (Table
     );
 
     let invisible = scores::coarsest(level_set, &facetings, 0, threshold);
+    let or_below = if level_set.is_coarsest(knee) { ", the coarsest level, or below" } else { "" };
     (
         table,
         format!(
-            "Of {whole} {unit} on {display}, the knee of Wu's error is at {knee}, and a \
-             visibility below {threshold} takes {invisible}."
+            "Of {whole} {unit} on {display}, the knee of Wu's error is at {knee}{or_below}, \
+             and a visibility below {threshold} takes {invisible}."
         ),
     )
 }

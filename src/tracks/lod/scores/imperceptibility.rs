@@ -65,7 +65,7 @@ pub fn wavelet_term(original: &Plane, other: &Plane, unresolved: f64, display: &
 
 /// The size at which the error is twice the original's: where simplifying begins to cost more than
 /// the screen does. `curve` holds sizes with their errors from the original on, and follows power
-/// laws in between.
+/// laws in between. If it ends before that, its last size is the answer.
 pub fn knee(curve: &[(usize, f64)]) -> usize {
     let limit = 2.0 * curve[0].1;
     let Some(&[(finer, less), (coarser, more)]) = curve.windows(2).find(|pair| pair[1].1 > limit)
