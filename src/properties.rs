@@ -90,7 +90,7 @@ proptest! {
         mesh.add_polygon(&Vec::from_iter(0..mesh.positions.len() as u32));
         let (path, faces) = (file("obj"), |mesh: &Mesh| Vec::from_iter(mesh.triangles.iter().map(|&face| mesh.corners(face))));
         formats::write_mesh(&path, &mesh).unwrap();
-        prop_assert_eq!(faces(&formats::read_mesh(&path).unwrap()), faces(&mesh));
+        prop_assert_eq!(faces(&formats::read_mesh(&path, 100).unwrap().mesh), faces(&mesh));
     }
 
     #[test]

@@ -34,7 +34,7 @@ pub(super) fn read_meshes(reader: &mut PlainItemReader) -> Result<()> {
     reader.read_each("meshes", "a mesh", |fields, assets| {
         let display = read_display(fields, usual)?;
         if let Some(file) = fields.get("file") {
-            let mesh = assets.mesh(file)?;
+            let (mesh, _) = assets.mesh(file)?;
             return Ok(model(display, move |folder, _| write_mesh(&folder.join(FILE), &mesh)));
         }
         let (shape, levels) =

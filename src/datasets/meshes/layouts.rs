@@ -35,10 +35,9 @@ pub struct ModelFiles {
 const MESHES: ModelFiles = ModelFiles { kind: MESH, role: MESH_FILE, is_one: is_mesh, complete };
 
 fn complete(item: &mut Item, file: &Path, root: &Path) {
-    let buffer = file.with_extension("bin");
-    if formats::extension(file) == "gltf" && buffer.is_file() {
-        item.files.push(ItemFile::unread(BUFFER, buffer.strip_prefix(root).unwrap_or(&buffer)));
-    }
+    let parts = formats::mesh_parts(file).into_iter().filter(|part| part.is_file());
+    item.files
+        .extend(parts.filter_map(|it| Some(ItemFile::unread(BUFFER, it.strip_prefix(root).ok()?))));
     // A file that cannot be read is reported when the item is checked.
     if read_fitted(file, None)
         .is_ok_and(|(mesh, _)| subdivision::coarser(&mesh.triangles).is_some())

@@ -8,11 +8,11 @@ pub mod views;
 use super::recipe::PlainItemReader;
 use super::views::View;
 use super::{Kind, Layouts};
-use crate::formats::{self, MESH_EXTENSIONS};
+use crate::formats::{self, MESH_EXTENSIONS, MeshFile};
 use crate::model::text::counted;
 use crate::model::{Display, Item, Mesh, Role, Size};
 use anyhow::{Context, Result, ensure};
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use std::path::Path;
 
 pub const MESH: &dyn Kind = &MeshKind;
@@ -43,27 +43,32 @@ pub fn has_levels(item: &Item) -> bool {
 /// Moves and scales meshes as it takes to fit one of them into the unit ball.
 #[derive(Clone, Copy)]
 pub struct Fit {
+    /// That of the original's file.
+    origin: DVec3,
     centre: Vec3,
     radius: f32,
 }
 
 /// The welded mesh in the unit ball or, given the `fit` of its original, where that puts it.
 pub fn read_fitted(path: &Path, fit: Option<Fit>) -> Result<(Mesh, Fit)> {
-    let mut mesh = formats::read_mesh(path)?.welded();
-    let faces = mesh.triangles.len();
+    fitted(path, formats::read_mesh(path, MOST_FACES)?, fit)
+}
+
+fn fitted(path: &Path, file: MeshFile, fit: Option<Fit>) -> Result<(Mesh, Fit)> {
+    let mut mesh = file.mesh.welded();
     ensure!(
-        (1..=MOST_FACES).contains(&faces),
-        "{}: it has {faces} faces with three different corners, and may have 1 to {MOST_FACES}",
+        !mesh.triangles.is_empty(),
+        "{}: it has no faces with three different corners",
         path.display()
     );
     let centre = mesh.bounds().0.midpoint(mesh.bounds().1);
     let fit = fit.unwrap_or(Fit {
+        origin: file.origin,
         centre,
         radius: mesh.positions.iter().map(|position| position.distance(centre)).fold(0.0, f32::max),
     });
-    mesh.positions
-        .iter_mut()
-        .for_each(|position| *position = (*position - fit.centre) / fit.radius);
+    let centre = (fit.origin - file.origin + fit.centre.as_dvec3()).as_vec3();
+    mesh.positions.iter_mut().for_each(|position| *position = (*position - centre) / fit.radius);
     ensure!(
         fit.radius.is_normal(),
         "{}: its coordinates are too large or too small to work with",
@@ -94,9 +99,12 @@ impl Kind for MeshKind {
     }
 
     fn describe(&self, item: &Item) -> Result<String> {
-        let (mesh, fit) = read_fitted(&item.required_path(MESH_FILE)?, None)?;
+        let path = item.required_path(MESH_FILE)?;
+        let file = formats::read_mesh(&path, MOST_FACES)?;
+        let remarks: String = file.remarks.iter().map(|remark| format!("; {remark}")).collect();
+        let (mesh, fit) = fitted(&path, file, None)?;
         Ok(format!(
-            "{}, within {} of its centre in the file's units, on the display {}",
+            "{}, within {} of its centre in the file's units, on the display {}{remarks}",
             counted(mesh.triangles.len(), "triangle"),
             fit.radius,
             display_of(item)?

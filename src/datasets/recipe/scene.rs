@@ -159,14 +159,14 @@ impl<'a> ObjectReader<'a, '_> {
     fn shape(&mut self, kind: &str, fields: &Fields) -> Result<(Shape, DVec3, DVec3)> {
         if kind == "mesh" {
             let file = fields.required("file")?;
-            let mesh = self.assets.mesh(file)?;
+            let (mesh, origin) = self.assets.mesh(file)?;
             let (low, high) = mesh.bounds();
             let longest = f64::from((high - low).max_element());
             if !(1e-9..=1e9).contains(&longest) {
                 return Err(file
                     .error(format!("the mesh is {longest} units long, which cannot be rendered")));
             }
-            let (factor, centre) = fields.read("size", (1.0, DVec3::ZERO), |size| {
+            let (factor, centre) = fields.read("size", (1.0, -origin), |size| {
                 Ok((size.number(SIZES)? / longest, low.midpoint(high).as_dvec3()))
             })?;
             return Ok((Shape::Mesh(mesh), DVec3::splat(factor), centre * factor));
