@@ -2,31 +2,15 @@
 
 use crate::datasets::folders::{self, file_name};
 use crate::datasets::{Found, Omission, meshes};
-use crate::formats::{self, archive, video};
+use crate::formats::{self, archive, conversion, video};
 use crate::tracks::kinds;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
-
-/// Extensions of formats that are not read, each with a command that converts a file `IN`.
-const CONVERSIONS: [(&[&str], &str); 5] = [
-    (&["heic", "heif", "avif", "webp", "gif", "jp2", "jxl", "tga"], "magick IN OUT.png"),
-    (&["dng", "cr2", "cr3", "nef", "arw", "orf", "raf", "rw2"], "dcraw_emu -4 -T IN"),
-    (&["fbx", "dae", "3ds", "off"], "assimp export IN OUT.ply"),
-    (&["7z", "rar"], "7z x IN"),
-    (&["xz", "txz", "zst"], "tar xf IN"),
-];
 
 fn is_data(file: &Path) -> bool {
     formats::is_stack(file)
         || formats::flow_extensions().contains(&formats::extension(file).as_str())
         || meshes::is_mesh(file)
-}
-
-/// Why a file of a format that is not read is left out, and how to convert it.
-fn conversion(file: &Path) -> Option<String> {
-    let extension = formats::extension(file);
-    let (_, command) = CONVERSIONS.iter().find(|(known, _)| known.contains(&extension.as_str()))?;
-    (!is_data(file)).then(|| format!(".{extension} files are not read; `{command}` converts one"))
 }
 
 /// `None` for a file that holds no data, such as a licence.

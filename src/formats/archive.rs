@@ -1,21 +1,23 @@
 //! Unpacking zip and tar archives, and nothing of them outside the target folder.
 
-use super::disk;
+use super::{compression, disk};
 use crate::model::Progress;
 use anyhow::{Context, Result, bail, ensure};
 use bytesize::ByteSize;
 use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-pub const KINDS: &str = ".zip, .tar, .tar.gz or .tgz file";
+pub const KINDS: &str = ".zip, .tar, .tar.gz, .tar.bz2, .tar.xz or .tar.zst file";
+const ENDINGS: [&str; 11] = [
+    ".zip", ".tar", ".tar.gz", ".tgz", ".tar.bz2", ".tbz2", ".tbz", ".tar.xz", ".txz", ".tar.zst",
+    ".tzst",
+];
 
 /// The name without its ending, if that is an archive's.
 pub fn stem(path: &Path) -> Option<&str> {
     let name = path.file_name()?.to_str()?;
-    let ending = [".zip", ".tar", ".tar.gz", ".tgz"]
-        .into_iter()
-        .find(|ending| name.to_ascii_lowercase().ends_with(ending))?;
+    let ending = ENDINGS.into_iter().find(|ending| name.to_ascii_lowercase().ends_with(ending))?;
     Some(&name[..name.len() - ending.len()])
 }
 
@@ -32,7 +34,9 @@ pub fn unpack(path: &Path, folder: &Path, progress: &dyn Progress) -> Result<()>
             let mut archive = zip::ZipArchive::new(file)?;
             progress.begin(&label, archive.len());
             for index in 0..archive.len() {
-                let entry = archive.by_index(index)?;
+                let entry = archive
+                    .by_index(index)
+                    .context("unpack it with `7z x IN`, and import the folder")?;
                 let (name, size) = (entry.name()?.to_string(), entry.size());
                 let target = place(folder, &name)?;
                 match (entry.is_dir(), entry.is_symlink()) {
@@ -46,19 +50,16 @@ pub fn unpack(path: &Path, folder: &Path, progress: &dyn Progress) -> Result<()>
             return Ok(());
         }
         progress.begin(&label, 1);
-        let stream: Box<dyn Read> = if super::extension(path) == "tar" {
-            Box::new(file)
-        } else {
-            Box::new(flate2::bufread::MultiGzDecoder::new(file))
-        };
-        let mut archive = tar::Archive::new(stream);
+        let mut archive = tar::Archive::new(decompressed(file)?);
         for entry in archive.entries()? {
             let entry = entry?;
             let (name, size) =
                 (String::from_utf8_lossy(&entry.path_bytes()).into_owned(), entry.size());
             let target = place(folder, &name)?;
             match entry.header().entry_type() {
-                tar::EntryType::Regular => write(&target, entry, size)
+                tar::EntryType::Regular
+                | tar::EntryType::Continuous
+                | tar::EntryType::GNUSparse => write(&target, entry, size)
                     .with_context(|| format!("cannot unpack '{name}'"))?,
                 tar::EntryType::Directory | tar::EntryType::XGlobalHeader => {}
                 _ => skip(&name),
@@ -66,6 +67,21 @@ pub fn unpack(path: &Path, folder: &Path, progress: &dyn Progress) -> Result<()>
         }
         // The checksum comes last.
         Ok(io::copy(&mut archive.into_inner(), &mut io::sink()).map(drop)?)
+    })
+}
+
+/// By its content, since browsers unpack a download and keep its name.
+fn decompressed(mut file: BufReader<File>) -> Result<Box<dyn Read>> {
+    Ok(match file.fill_buf()? {
+        [0x1f, 0x8b, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(file)),
+        [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, ..] => {
+            Box::new(bzip2::bufread::MultiBzDecoder::new(file))
+        }
+        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Box::new(compression::xz(file)),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+            Box::new(compression::zstandard(file))
+        }
+        _ => Box::new(file),
     })
 }
 
