@@ -40,11 +40,18 @@ fn read(extension: &str, bytes: &[u8]) -> Result<()> {
             let flow = formats::read_flow(path).map(drop);
             camera::read_all(path, &Default::default()).map(drop).and(pages()).and(flow)
         }
-        "tiff" => pages(),
+        "tiff" | "fits" | "ser" => pages(),
+        // The samples follow the header after a zero.
+        "hdr" => {
+            let mut parts = bytes.splitn(2, |&byte| byte == 0);
+            std::fs::write(path, parts.next().unwrap_or_default())?;
+            std::fs::write(path.with_extension("img"), parts.next().unwrap_or(&[0; 96]))?;
+            pages()
+        }
         "yaml" | "bin" | "gz" => camera::read_all(path, &Default::default()).map(drop),
         "toml" => RecipeText::read(path)?.parse(None, kinds()).map(drop),
         "csv" => disk::read_with(path, score_table::decode).map(drop),
-        "obj" | "ply" | "gltf" => fuzz_mesh(path),
+        "obj" | "ply" | "stl" | "gltf" | "glb" => fuzz_mesh(path),
         "zip" | "tar" => archive::unpack(path, &folder.path().join("a/b"), &NoProgress),
         "keys" => {
             crate::terminal::input::Reader::default().feed(bytes);

@@ -1,9 +1,9 @@
 //! Consecutive frames of a video. Many layouts yield them, and tracks derive their items from them.
 
 use super::properties::{self, Observed};
-use super::views::{View, photo_of, view};
-use super::{Kind, SameSize, describe_image};
-use crate::formats::read_image;
+use super::views::{View, upright_photo_of, view};
+use super::{Kind, SameSize, describe_image, describe_reading};
+use crate::formats::read_upright;
 use crate::model::{Item, Role, Size};
 use anyhow::Result;
 use std::path::{Path, PathBuf};
@@ -28,13 +28,18 @@ impl Kind for Clip {
 
     fn validate(&self, item: &Item) -> Result<Size> {
         let mut sizes = SameSize::default();
-        item.paths(FRAME).try_for_each(|path| sizes.check(&path, read_image(&path)?.size()))?;
+        item.paths(FRAME).try_for_each(|path| sizes.check(&path, read_upright(&path)?.size()))?;
         Ok(sizes.size())
     }
 
     fn describe(&self, item: &Item) -> Result<String> {
-        let first = read_image(&item.required_path(FRAME)?)?;
-        Ok(format!("{} frames of {}", item.files.len(), describe_image(&first)))
+        let first = item.required_path(FRAME)?;
+        let frames = describe_image(&read_upright(&first)?);
+        Ok(format!(
+            "{} frames of {frames}{}",
+            item.files.len(),
+            describe_reading(&first, item.size)
+        ))
     }
 
     fn properties(&self) -> Vec<&'static str> {
@@ -51,7 +56,7 @@ impl Kind for Clip {
 
     fn views(&self, item: &Item) -> Vec<View> {
         vec![view("frames", item.paths(FRAME).count(), |it, frame| {
-            photo_of(it.item.paths(FRAME).nth(frame))
+            upright_photo_of(it.item.paths(FRAME).nth(frame), it.item.size)
         })]
     }
 }

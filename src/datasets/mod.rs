@@ -23,6 +23,7 @@ pub use kind::{Derivation, Doubt, Kind, Kinds, Neighbours};
 pub use layouts::{Converter, ImportOptions, Layouts, arguments_of};
 pub use outputs::{DEFAULT_LIMIT, OutputCache};
 
+use crate::formats;
 use crate::model::text::counted;
 use crate::model::{DatasetInfo, Depth, Image, Item, Size, origin};
 use anyhow::{Result, ensure};
@@ -54,6 +55,20 @@ pub fn describe_image(image: &Image) -> String {
         count => format!("in {}", counted(count, "channel")),
     };
     format!("{} px, {} {channels}", image.size(), describe_depth(image.depth))
+}
+
+/// What else was done to read a frame at this `size`, each part after a semicolon.
+pub fn describe_reading(path: &Path, size: Size) -> String {
+    let facts = formats::read_facts(path, Some(3)).unwrap_or_default();
+    let turned = facts.remarks.into_iter().find(|remark| remark.contains("EXIF")).map(|remark| {
+        match formats::read_upright(path).is_ok_and(|image| image.size() == size) {
+            true => remark,
+            false => "the EXIF orientation is ignored, as only the stored rows fit".into(),
+        }
+    });
+    let pages =
+        (facts.pages > 1).then(|| format!("only the first of {} pages is used", facts.pages));
+    turned.into_iter().chain(pages).map(|remark| format!("; {remark}")).collect()
 }
 
 pub fn describe_depth(depth: Depth) -> &'static str {

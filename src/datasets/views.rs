@@ -76,6 +76,17 @@ pub fn photo_of(path: Option<PathBuf>) -> Result<Picture> {
         .captioned(path.file_name().unwrap_or_default().display()))
 }
 
+/// Turned by its EXIF orientation, unless only its stored rows have the item's `size`.
+pub fn upright_photo_of(path: Option<PathBuf>, size: crate::model::Size) -> Result<Picture> {
+    let path = path.context("there is no such frame")?;
+    match crate::formats::read_upright(&path)? {
+        image if image.size() != size => photo_of(Some(path)),
+        image => {
+            Ok(paint::photo(image, None).captioned(path.file_name().unwrap_or_default().display()))
+        }
+    }
+}
+
 /// The distance between two images over all channels, on a scale up to `high`.
 pub fn difference(image: &Image, truth: &Image, high: f32) -> Picture {
     let pairs = || image.channels.iter().zip(&truth.channels);

@@ -13,6 +13,7 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
     let damaged = |error: exr::error::Error| anyhow!("the file is truncated or damaged ({error})");
     for header in MetaData::read_from_buffered(bytes, false).map_err(damaged)?.headers {
         let size = Size::checked(header.layer_size.0 as u64, header.layer_size.1 as u64)?;
+        super::raster::vet_samples(size, header.channels.list.len())?;
         let best_ratio = if header.compression == Compression::Uncompressed { 1 } else { 4096 };
         super::require_room(
             size,
@@ -38,7 +39,9 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
     let chosen = match (named("R"), named("G"), named("B"), named("Y"), all.as_slice()) {
         (Some(red), Some(green), Some(blue), ..) => vec![red, green, blue],
         (.., Some(grey), _) | (.., [grey]) => vec![grey],
-        _ => bail!("the EXR file has neither R, G and B nor a single or Y channel"),
+        _ => bail!(
+            "the EXR file has neither R, G and B nor a single or Y channel; `oiiotool IN -o OUT.tif` converts it"
+        ),
     };
     let size = Size::new(layer.size.0, layer.size.1);
     let channels = chosen

@@ -2,17 +2,23 @@
 
 pub mod archive;
 pub mod camera;
+mod compression;
+mod conversions;
+mod cube;
 pub mod disk;
+pub mod envi;
 mod exr;
+mod fits;
 pub mod flow;
-mod gltf;
+mod mesh;
 pub mod npy;
 pub mod npz;
-mod obj;
 pub mod output;
 mod picture;
-mod ply;
+mod raster;
+mod samples;
 pub mod score_table;
+mod ser;
 pub mod sintel;
 mod stack;
 #[cfg(test)]
@@ -22,35 +28,59 @@ mod tiff;
 pub mod video;
 pub mod video_frames;
 
+pub use conversions::conversion;
 pub use flow::{flow_extensions, read_flow, write_flow};
-pub use stack::{is_stack, read_pages, read_pages_of};
+pub use mesh::{MESH_EXTENSIONS, MeshFile, mesh_parts, read_mesh, write_mesh};
+pub use stack::{is_stack, read_facts, read_pages, read_pages_of};
 
-use crate::model::{Depth, Image, Mask, Mesh, Size};
-use anyhow::{Context, Result, bail, ensure};
+use crate::model::{Depth, Image, Mask, Size};
+use anyhow::{Context, Result, ensure};
+use raster::Raster;
 use std::path::Path;
 
-pub const IMAGE_EXTENSIONS: [&str; 11] =
-    ["png", "ppm", "pgm", "pnm", "pbm", "tif", "tiff", "exr", "bmp", "jpg", "jpeg"];
+pub const IMAGE_EXTENSIONS: [&str; 13] =
+    ["png", "ppm", "pgm", "pnm", "pbm", "tif", "tiff", "exr", "bmp", "jpg", "jpeg", "webp", "gif"];
 
 /// In lower case; empty if there is none.
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-/// Reads a picture by its content, whatever its name, as grey or RGB. Alpha is dropped.
+/// Reads a picture by its content, whatever its name, as grey or RGB. Alpha is dropped, and the rows
+/// stay as the sensor gave them.
 pub fn read_image(path: &Path) -> Result<Image> {
-    disk::read_with(path, decode_image)
+    disk::read_with(path, |bytes| require_finite(decode_file(path, bytes)?.into_picture()?))
+}
+
+/// As viewers show it: turned by its EXIF orientation.
+pub fn read_upright(path: &Path) -> Result<Image> {
+    disk::read_with(path, |bytes| {
+        require_finite(decode_file(path, bytes)?.upright().into_picture()?)
+    })
 }
 
 fn decode_image(bytes: &[u8]) -> Result<Image> {
-    let image = if tiff::is_tiff(bytes) {
-        tiff::decode(bytes)?
+    require_finite(decode_raster(bytes)?.into_picture()?)
+}
+
+fn decode_file(path: &Path, bytes: &[u8]) -> Result<Raster> {
+    match conversion(path) {
+        // Raw files are TIFF, and their first page is a thumbnail.
+        Some(remedy) if image::guess_format(bytes).is_err() || tiff::is_tiff(bytes) => {
+            anyhow::bail!(remedy)
+        }
+        _ => decode_raster(bytes),
+    }
+}
+
+fn decode_raster(bytes: &[u8]) -> Result<Raster> {
+    if tiff::is_tiff(bytes) {
+        tiff::decode(bytes)
     } else if exr::is_exr(bytes) {
-        exr::decode(bytes)?
+        exr::decode(bytes).map(Raster::from)
     } else {
-        picture::decode(bytes)?
-    };
-    require_finite(image)
+        picture::decode_raster(bytes)
+    }
 }
 
 fn require_finite(image: Image) -> Result<Image> {
@@ -104,37 +134,6 @@ pub fn write_channels(stem: &Path, image: &Image) -> Result<()> {
         &named("tiff"),
         &tiff::encode(&image.channels.iter().map(page).collect::<Vec<_>>())?,
     )
-}
-
-pub const MESH_EXTENSIONS: [&str; 4] = ["obj", "ply", "glb", "gltf"];
-
-/// As OBJ, without a texture.
-pub fn write_mesh(path: &Path, mesh: &Mesh) -> Result<()> {
-    disk::write_whole(path, obj::encode(mesh).as_bytes())
-}
-
-/// Reads an OBJ, PLY or glTF file as one mesh.
-pub fn read_mesh(path: &Path) -> Result<Mesh> {
-    disk::read_within(path, 512 << 20, |bytes| {
-        let mesh = match extension(path).as_str() {
-            "obj" => obj::decode(bytes)?,
-            "ply" => ply::decode(bytes)?,
-            "gltf" | "glb" => gltf::decode(bytes, path.parent())?,
-            _ => bail!("the name of a mesh must end in .obj, .ply, .gltf or .glb"),
-        };
-        ensure!(!mesh.triangles.is_empty(), "the mesh has no faces");
-        let count = mesh.positions.len();
-        if let Some(index) =
-            mesh.triangles.as_flattened().iter().find(|&&index| index as usize >= count)
-        {
-            bail!("a face uses vertex {index}, but there are only {count}");
-        }
-        ensure!(
-            mesh.positions.iter().all(|position| position.is_finite()),
-            "a vertex is NaN or infinite"
-        );
-        Ok(mesh)
-    })
 }
 
 /// Refuses a header that promises more than the file can hold at the format's best compression.

@@ -1,22 +1,29 @@
-//! PNG, JPEG, PNM and BMP through the `image` crate, with the checks that it lacks.
+//! PNG, JPEG, PNM, BMP, WebP and GIF through the `image` crate, with the checks that it lacks.
 
+use super::raster::Raster;
 use crate::model::{Depth, Image, Size};
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use image::codecs::png::{CompressionType, FilterType, PngDecoder, PngEncoder};
+use image::codecs::{gif::GifDecoder, pnm::PnmDecoder, webp::WebPDecoder};
 use image::{
-    DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageFormat, ImageReader,
+    AnimationDecoder, DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageFormat,
+    ImageReader,
 };
 use std::io::Cursor;
 
 pub fn decode(bytes: &[u8]) -> Result<Image> {
+    decode_raster(bytes)?.into_picture()
+}
+
+pub fn decode_raster(bytes: &[u8]) -> Result<Raster> {
     let format = image::guess_format(bytes).ok().filter(ImageFormat::reading_enabled);
     let format =
-        format.context("wrong magic number: this is no PNG, JPEG, TIFF, PNM, BMP or EXR image")?;
+        format.context("wrong magic number: this is no PNG, JPEG, TIFF, PNM, BMP, WebP, GIF or EXR image; if it is another, `magick IN OUT.png` converts it")?;
     let damaged = |error: image::ImageError| anyhow!("the file is truncated or damaged ({error})");
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     // The size checks below take the place of the crate's memory limit.
     reader.no_limits();
-    let decoder = reader.into_decoder().map_err(damaged)?;
+    let mut decoder = reader.into_decoder().map_err(damaged)?;
     let size = Size::checked(decoder.dimensions().0, decoder.dimensions().1)?;
     super::require_room(
         size,
@@ -27,17 +34,40 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
         format != ImageFormat::Jpeg || jpeg_is_whole(bytes),
         "the file is truncated: the JPEG has no end marker"
     );
+    ensure!(
+        !is_animated(format, bytes).map_err(damaged)?,
+        "it is an animation; `magick IN -coalesce %04d.png` gives its frames"
+    );
+    let orientation = decoder.orientation().map_or(1, |it| it.to_exif());
 
     let picture = DynamicImage::from_decoder(decoder).map_err(damaged)?;
-    let stride = usize::from(picture.color().channel_count());
-    let channels = if picture.color().has_color() { 3 } else { 1 };
-    if let Some(flat) = picture.as_flat_samples_u8() {
-        Ok(Image::from_interleaved(size, flat.samples, stride, channels, Depth::Eight, f32::from))
+    let (bands, has_alpha) = (picture.color().channel_count().into(), picture.color().has_alpha());
+    let mut largest = None;
+    let image = if let Some(flat) = picture.as_flat_samples_u8() {
+        Image::from_interleaved(size, flat.samples, bands, bands, Depth::Eight, f32::from)
     } else if let Some(flat) = picture.as_flat_samples_u16() {
-        Ok(Image::from_interleaved(size, flat.samples, stride, channels, Depth::Sixteen, f32::from))
+        // The crate has spread a PNM's samples over 16 bits.
+        let header = PnmDecoder::new(bytes).ok();
+        largest = header.map(|it| it.header().maximal_sample() as f32).filter(|&it| it < 65535.0);
+        let stored = |value: u16| match largest {
+            Some(largest) => (f32::from(value) * (largest / 65535.0)).round(),
+            None => value.into(),
+        };
+        Image::from_interleaved(size, flat.samples, bands, bands, Depth::Sixteen, stored)
     } else {
         bail!("the sample type {:?} is not supported", picture.color())
-    }
+    };
+    Ok(Raster { image, colours: bands - usize::from(has_alpha), has_alpha, largest, orientation })
+}
+
+fn is_animated(format: ImageFormat, bytes: &[u8]) -> image::ImageResult<bool> {
+    let source = Cursor::new(bytes);
+    Ok(match format {
+        ImageFormat::Png => PngDecoder::new(source)?.is_apng()?,
+        ImageFormat::WebP => WebPDecoder::new(source)?.has_animation(),
+        ImageFormat::Gif => GifDecoder::new(source)?.into_frames().nth(1).is_some(),
+        _ => false,
+    })
 }
 
 /// The smallest file that could hold the picture.
@@ -51,6 +81,9 @@ fn least_bytes(format: ImageFormat, bytes: &[u8], size: Size, decoded_bytes: usi
         }
         // At least one bit for each 8×8 block.
         ImageFormat::Jpeg => size.pixels() / 512,
+        ImageFormat::Gif => size.pixels() / 4096,
+        // Its header states the file's length.
+        ImageFormat::WebP => 8 + (4..8).map(|at| byte(at) << (8 * (at - 4))).sum::<usize>(),
         ImageFormat::Pnm if bytes.starts_with(b"P4") => size.pixels() / 8,
         ImageFormat::Pnm => decoded_bytes / 2,
         // Run-length coding: 255 pixels in two bytes.

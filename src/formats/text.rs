@@ -25,6 +25,11 @@ fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible())
 }
 
+/// Whether a file that starts so is UTF-16 or UTF-32.
+pub fn is_wide(start: &[u8]) -> bool {
+    decode_wide(&start[..start.len().min(4)]).is_some()
+}
+
 /// The text, if its mark or the zeros between its first letters show it to be UTF-16 or UTF-32.
 fn decode_wide(bytes: &[u8]) -> Option<Result<String>> {
     let utf16 = |encoding: &'static Encoding, units: &[u8]| {

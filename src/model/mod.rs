@@ -23,7 +23,7 @@ pub use command::{OUTPUT, OwnCommand, assignments};
 pub use containment::contain_panic;
 pub use display::Display;
 pub use flow::Flow;
-pub use grid::{Grid, Mask, Plane, Size};
+pub use grid::{Grid, MAX_PIXELS, Mask, Plane, Size};
 pub use image::{Depth, Image};
 pub use item::{DatasetInfo, FileStamp, Item, ItemFile, Role, origin};
 pub use mesh::Mesh;

@@ -7,6 +7,7 @@ mod curation;
 mod exchange;
 mod exports;
 mod fetch;
+mod formats;
 mod generate;
 mod import;
 mod layers;

@@ -1,0 +1,5 @@
+//! Files that other programs wrote are read as what they hold.
+
+mod archives;
+mod captures;
+mod video;
