@@ -39,6 +39,9 @@ pub fn import(
     if !path.is_dir() && video::is_video(path) {
         return import_video(catalog, path, options, progress).map(|report| vec![report]);
     }
+    if let Some(remedy) = formats::conversion(path).filter(|_| path.is_file()) {
+        bail!("{}: {remedy}", path.display());
+    }
     let (mut found, mut unreadable) = find(path, &options.of_kinds, progress)?;
     unused::add_to(&mut found, path, &unreadable);
     if name.is_some() && found.len() > 1 {
@@ -153,11 +156,13 @@ fn import_video(
     const LAYOUT: &str = "video";
     disk::decoding(path, || disk::vetted_length(path))?;
     progress.begin(&format!("Decoding {}", path.display()), 1);
-    let is_grey = kinds().layouts().any(|layouts| layouts.wants_grey_video(&options.of_kinds));
+    let channels = kinds().layouts().find_map(|layouts| layouts.video_channels(&options.of_kinds));
+    let mut notes = Vec::new();
     let (name, folder) = unpack(catalog, path, options.name.as_deref(), |stage| {
-        video::extract_frames(path, stage, is_grey)
+        video::extract_frames(path, stage, channels).map(|written| notes = written)
     })?;
     let mut found = find(&folder, &options.of_kinds, progress)?.0.swap_remove(0);
     (found.info.name, found.info.layout) = (name, LAYOUT.into());
+    found.notes.append(&mut notes);
     register(catalog, found, Absent::Remove, progress)
 }

@@ -29,9 +29,9 @@ pub trait Layouts: Sync {
         Ok(None)
     }
 
-    /// Whether the options ask for a video's frames in grey.
-    fn wants_grey_video(&self, _options: &ImportOptions) -> bool {
-        false
+    /// How many channels a video's frames hold in turn, if the options say so.
+    fn video_channels(&self, _options: &ImportOptions) -> Option<usize> {
+        None
     }
 
     /// The dataset at `path` and what had to be left out, if the options or the type of file ask
