@@ -1,11 +1,12 @@
 //! Finds the order of the exposures in a user's own capture.
 
-use crate::datasets::folders::{self, Numbered, file_name, stem};
+use super::names::{self, Channels, Counted, has_word};
+use crate::datasets::folders::{self, file_name, stem};
 use crate::datasets::{Found, Omission};
-use crate::formats::{self, read_pages};
+use crate::formats::{self, envi, read_facts, read_pages};
 use crate::model::text::{Usage, counted, natural_order};
-use crate::model::{DatasetInfo, ItemFile, origin};
-use crate::tracks::fs::item::{CAPTURE, Camera, is_grey, property};
+use crate::model::{DatasetInfo, Image, Item, ItemFile, Role, origin};
+use crate::tracks::fs::item::{CAPTURE, Camera, SAMPLES, is_grey, property};
 use anyhow::{Context, Result, bail, ensure};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -18,9 +19,8 @@ pub struct CaptureOptions {
 }
 
 impl CaptureOptions {
-    pub fn new(channels: usize, order: Vec<String>, megahertz: Option<f64>) -> Result<Self> {
-        let camera =
-            Camera::checked(channels, megahertz).map_err(|cause| Usage(cause.to_string()))?;
+    pub fn new(camera: Camera, order: Vec<String>) -> Result<Self> {
+        let channels = camera.channels;
         let named = counted(order.len(), "channel");
         ensure!(
             [0, channels].contains(&order.len()),
@@ -28,6 +28,22 @@ impl CaptureOptions {
         );
         Ok(Self { camera, order })
     }
+}
+
+const INCOMPLETE: &str = "a channel of its image is missing";
+
+/// Whether the numbers are readings of a clock, with no frame missing between them.
+fn are_even_times(numbers: &[u64]) -> bool {
+    let steps = || numbers.windows(2).map(|pair| (pair[1] - pair[0]) as f64);
+    let (least, most) = (steps().fold(f64::INFINITY, f64::min), steps().fold(0.0, f64::max));
+    numbers.len() > 2 && numbers[0] >= 1_000_000_000 && most < 1.5 * least
+}
+
+/// `leaf` of `leaf_450nm` and `leaf_550nm`.
+fn shared_start<'a>(names: &[&'a str]) -> Option<&'a str> {
+    let ends = names[0].rmatch_indices(['_', '-', '.', ' ']).map(|(end, _)| end);
+    let mut shared = ends.filter(|&end| names.iter().all(|it| it.starts_with(&names[0][..=end])));
+    shared.next().filter(|&end| end > 0).map(|end| &names[0][..end])
 }
 
 /// Files of one folder whose names differ only in a number.
@@ -44,13 +60,31 @@ struct Series {
 /// `path` is a folder or one stack.
 pub fn discover_captures(path: &Path, options: &CaptureOptions) -> Result<Found> {
     let top = folders::absolute(path)?;
-    let (mut files, incomplete) = if top.is_dir() {
+    let (mut files, mut incomplete) = if top.is_dir() {
         folders::walk(&top, usize::MAX)
     } else {
-        (vec![top.clone()], Vec::new())
+        (vec![envi::header_file(&top).unwrap_or(top.clone())], Vec::new())
     };
+    let unread = Vec::from_iter(files.iter().filter_map(|file| {
+        let name = file.strip_prefix(&top).ok().filter(|_| top.is_dir()).unwrap_or(file);
+        Some(Omission { name: name.display().to_string(), reason: formats::conversion(file)? })
+    }));
     files.retain(|file| formats::is_stack(file));
-    ensure!(!files.is_empty(), "{}: there is no picture, .npy or .npz file", path.display());
+    ensure!(
+        !files.is_empty(),
+        "{}: there is no picture, TIFF, FITS, SER, ENVI, .npy or .npz file{}",
+        path.display(),
+        unread.first().map(|it| format!("; {}", it.reason)).unwrap_or_default()
+    );
+    incomplete.extend(unread);
+    let (mut options, mut notes) = (options.clone(), Vec::new());
+    match Camera::described_in(&top) {
+        Some(Ok(own)) if options.camera.megahertz.is_none() => {
+            options.camera.white = options.camera.white.or(own.white)
+        }
+        Some(Err(cause)) => notes.push(format!("the description is not used: {cause:#}")),
+        _ => {}
+    }
     let (root, name) = if top.is_dir() {
         (&*top, file_name(&top))
     } else {
@@ -64,11 +98,20 @@ pub fn discover_captures(path: &Path, options: &CaptureOptions) -> Result<Found>
         ..DatasetInfo::default()
     };
     let mut finder = Finder {
-        options,
+        options: &options,
         root,
-        found: Found { info, items: Vec::new(), incomplete, notes: Vec::new() },
+        has_joined: false,
+        found: Found { info, items: Vec::new(), incomplete, notes },
     };
-    let series = finder.join_channels(finder.series(files))?;
+    let series = finder.series(files)?;
+    let series = finder.join_channels(series)?;
+    ensure!(
+        finder.has_joined || options.order.is_empty(),
+        Usage(format!(
+            "--order needs {} folders or kinds of name, one for each channel",
+            options.camera.channels
+        ))
+    );
     series.iter().for_each(|one| {
         finder.add_items(one, series.iter().filter(|it| it.folder == one.folder).count() == 1)
     });
@@ -79,10 +122,64 @@ struct Finder<'a> {
     options: &'a CaptureOptions,
     root: &'a Path,
     found: Found,
+    /// Whether any channels had files of their own.
+    has_joined: bool,
 }
 
-fn trimmed(label: &str) -> &str {
-    label.trim_matches(['_', '-', '.', ' '])
+/// Gives the item these files, and notes how the first is read.
+pub fn add_files(
+    item: &mut Item,
+    role: Role,
+    root: &Path,
+    files: &[&Path],
+    notes: &mut Vec<String>,
+) {
+    let unread =
+        |role, file: &Path| ItemFile::unread(role, file.strip_prefix(root).unwrap_or(file));
+    item.files.extend(files.iter().map(|file| unread(role, file)));
+    let headers = files.iter().filter(|file| formats::extension(file) == "hdr");
+    item.files.extend(headers.filter_map(|file| Some(unread(SAMPLES, &envi::samples_file(file)?))));
+    let Some((first, camera)) =
+        files.first().filter(|_| role == CAPTURE).zip(Camera::of(item).ok())
+    else {
+        return;
+    };
+    // A file that cannot be read is reported when its item is checked.
+    let mut facts = read_facts(first, Some(camera.channels)).unwrap_or_default();
+    let spare = facts.pages * files.len() % camera.channels;
+    let is_grey = |page: Image| page.channels.len() == 1;
+    let mut pages = (spare > 0 && facts.pages > 1)
+        .then(|| read_pages(first, camera.channels))
+        .into_iter()
+        .flatten()
+        .flatten();
+    if pages.next().is_some_and(|page| page.is_ok_and(is_grey)) {
+        let spare = counted(spare, "exposure");
+        facts
+            .remarks
+            .push(format!("{} ends with {spare} of an unfinished image, left out", item.name));
+    }
+    facts.remarks.retain(|remark| !notes.contains(remark));
+    notes.append(&mut facts.remarks);
+}
+
+/// The place in `names` of each name in `order`, if each has one of its own.
+fn arrangement<S: AsRef<str>>(order: &[S], names: &[&str]) -> Option<Vec<usize>> {
+    let find = |wanted: &S| {
+        let wanted = wanted.as_ref().trim().to_lowercase();
+        let ends = |name: &str| {
+            name.strip_suffix(&wanted).is_some_and(|rest| !rest.ends_with(char::is_alphanumeric))
+        };
+        let tests: [&dyn Fn(&str) -> bool; 3] =
+            [&|name| name == wanted, &ends, &|name| has_word(name, &wanted)];
+        tests.into_iter().find_map(|test| {
+            let mut matches = (0..names.len()).filter(|&place| test(&names[place].to_lowercase()));
+            matches.next().filter(|_| matches.next().is_none())
+        })
+    };
+    let places: Vec<usize> = order.iter().map(find).collect::<Option<_>>()?;
+    let are_distinct = places.iter().enumerate().all(|(at, place)| !places[..at].contains(place));
+    (are_distinct && !places.is_empty()).then_some(places)
 }
 
 impl Finder<'_> {
@@ -90,64 +187,57 @@ impl Finder<'_> {
         self.options.camera.channels
     }
 
-    fn series(&self, files: Vec<PathBuf>) -> Vec<Series> {
-        let mut groups: BTreeMap<_, Vec<(u64, PathBuf)>> = BTreeMap::new();
-        for (file, (label, number)) in files.iter().zip(self.labels_and_numbers(&files)) {
-            let key =
-                (file.parent().unwrap_or(self.root).to_owned(), label, formats::extension(file));
-            groups.entry(key).or_default().push((number, file.clone()));
+    fn series(&mut self, files: Vec<PathBuf>) -> Result<Vec<Series>> {
+        let mut alike: BTreeMap<_, Vec<PathBuf>> = BTreeMap::new();
+        for file in files {
+            let folder = file.parent().unwrap_or(self.root).to_owned();
+            alike.entry((folder, formats::extension(&file))).or_default().push(file);
         }
-        let mut all = Vec::new();
+        let channels = Channels { count: self.channels(), order: &self.options.order };
+        let mut groups: BTreeMap<_, Vec<(Counted, PathBuf)>> = BTreeMap::new();
+        for ((folder, extension), files) in alike {
+            let names =
+                names::count(&Vec::from_iter(files.iter().map(|file| stem(file))), channels);
+            for (name, file) in names.into_iter().zip(files) {
+                let key = (folder.clone(), name.label.clone(), extension.clone());
+                groups.entry(key).or_default().push((name, file));
+            }
+        }
+        let (mut all, is_only_series) = (Vec::new(), groups.len() == 1);
         for ((folder, label, _), files) in groups {
-            let exposures = self
-                .exposures_in(&files.iter().map(|(_, file)| file.as_path()).collect::<Vec<_>>())
-                .0;
+            let paths = Vec::from_iter(files.iter().map(|(_, file)| file.as_path()));
+            let (exposures, stems) =
+                (self.exposures_in(&paths).0, Vec::from_iter(paths.iter().map(|it| stem(it))));
             let steps: BTreeMap<_, _> =
-                files.iter().map(|(number, file)| (*number, vec![file.clone()])).collect();
+                files.iter().map(|(name, file)| (name.number, vec![file.clone()])).collect();
+            let alone = |file: &&Path| Series {
+                folder: folder.clone(),
+                label: stem(file).into(),
+                steps: [(0, vec![file.to_path_buf()])].into(),
+                exposures,
+            };
+            let is_picked = stems.len() <= 256 && arrangement(channels.order, &stems).is_some();
+            let is_consecutive = steps.keys().any(|number| steps.contains_key(&(number + 1)));
+            // Numbers that are bands may go on, as in `ch1` to `ch8` for two images of four.
+            let are_bands = exposures == 1
+                && (files[0].0.is_band && !(is_consecutive && files.len() > channels.count)
+                    || is_picked && (files[0].0.is_band || is_only_series));
+            if are_bands && (is_picked || files.len() == channels.count) {
+                let bands = paths.iter().map(alone).map(|one| (one.label.clone(), one)).collect();
+                let label = shared_start(&stems).unwrap_or(&label).into();
+                all.push(Series { label, ..self.interleave(folder.clone(), bands)? });
             // Files that each hold several images are recordings of their own.
-            if exposures > self.channels() || files.len() == 1 || steps.len() < files.len() {
-                let alone = |(_, file): (u64, PathBuf)| Series {
-                    folder: folder.clone(),
-                    label: stem(&file).into(),
-                    steps: [(0, vec![file])].into(),
-                    exposures,
-                };
-                all.extend(files.into_iter().map(alone));
+            } else if are_bands
+                || exposures > channels.count
+                || files.len() == 1
+                || steps.len() < files.len()
+            {
+                all.extend(paths.iter().map(alone));
             } else {
                 all.push(Series { folder, label, steps, exposures });
             }
         }
-        all
-    }
-
-    /// A name's last number counts the frames, unless it only ever takes one value a channel and an
-    /// earlier one counts, as in `0007_ch2` and `0007_850nm`.
-    fn labels_and_numbers(&self, files: &[PathBuf]) -> Vec<(String, u64)> {
-        let split = |stem: &str, at: &Numbered| {
-            let after = &stem[at.prefix.len() + at.digits.len()..];
-            (
-                trimmed(&[at.prefix.trim_end_matches(['_', '-', '.', ' ']), after].concat())
-                    .to_owned(),
-                at.number,
-            )
-        };
-        let mut endings: BTreeMap<_, std::collections::BTreeSet<&str>> = BTreeMap::new();
-        let earlier = |file| Numbered::parse(Numbered::parse(stem(file))?.prefix);
-        for file in files {
-            if let Some(counter) = earlier(file) {
-                let ending = &stem(file)[counter.prefix.len() + counter.digits.len()..];
-                endings.entry((file.parent(), counter.prefix)).or_default().insert(ending);
-            }
-        }
-        let counter = |file| {
-            let counts =
-                |it: &Numbered| endings[&(Path::parent(file), it.prefix)].len() == self.channels();
-            earlier(file).filter(counts).or(Numbered::parse(stem(file)))
-        };
-        files
-            .iter()
-            .map(|file| counter(file).map_or((stem(file).into(), 0), |at| split(stem(file), &at)))
-            .collect()
+        Ok(all)
     }
 
     /// How many exposures such a file holds, and whether they are grey ones saved as RGB. A file
@@ -188,7 +278,7 @@ impl Finder<'_> {
             let (home, name) = (home.to_owned(), name.to_owned());
             families.entry(home).or_default().push((name, one));
         }
-        let (mut joined, mut any_family) = (Vec::new(), false);
+        let mut joined = Vec::new();
         for (home, family) in families {
             // A stray picture beside the channels is none of them.
             let longest = family.iter().map(|(_, one)| one.steps.len()).max().unwrap_or(0);
@@ -199,20 +289,52 @@ impl Finder<'_> {
             };
             let (channels, others): (Vec<_>, Vec<_>) =
                 family.into_iter().partition(|(_, one)| is_channel(one));
-            joined.extend(others.into_iter().map(|(_, one)| one));
-            if channels.len() == self.channels() {
-                any_family = true;
-                joined.push(self.interleave(home, channels)?);
-            } else {
-                joined.extend(channels.into_iter().map(|(_, one)| one));
+            let names = Vec::from_iter(channels.iter().map(|(name, _)| name.as_str()));
+            if channels.len() != self.channels()
+                && arrangement(&self.options.order, &names).is_none()
+            {
+                self.note_unjoined(&channels);
+                joined.extend(others.into_iter().chain(channels).map(|(_, one)| one));
+                continue;
             }
+            // Drones save a colour photo beside the bands of each shot.
+            let bands = self.interleave(home, channels)?;
+            for (_, one) in others {
+                if one.exposures == 3 && (self.channels() != 3 || one.folder == bands.folder) {
+                    self.omit(
+                        one.steps.values().flatten(),
+                        "it is a colour picture beside the bands",
+                    );
+                } else {
+                    joined.push(one);
+                }
+            }
+            joined.push(bands);
         }
-        let unused = format!(
-            "--order needs {} folders or kinds of name, one for each channel",
-            self.channels()
-        );
-        ensure!(any_family || self.options.order.is_empty(), Usage(unused));
         Ok(joined)
+    }
+
+    /// With a wrong count of channels, each band would pass for a recording of all.
+    fn note_unjoined(&mut self, bands: &[(String, Series)]) {
+        let has_first_numbers =
+            |(_, one): &(String, Series)| one.steps.keys().eq(bands[0].1.steps.keys());
+        if bands.len() > 1 && bands.len() <= 32 && bands.iter().all(has_first_numbers) {
+            let names = Vec::from_iter(bands.iter().map(|(name, _)| name.as_str()));
+            self.found.notes.push(format!(
+                "{} are kept apart; if they are one camera's channels, give --channels {}, or \
+                 pick {} with --order",
+                names.join(", "),
+                names.len(),
+                self.channels()
+            ));
+        }
+    }
+
+    fn omit<'p>(&mut self, files: impl IntoIterator<Item = &'p PathBuf>, reason: &str) {
+        for file in files {
+            let name = self.relative(file).display().to_string();
+            self.found.incomplete.push(Omission { name, reason: reason.into() });
+        }
     }
 
     fn interleave(
@@ -221,41 +343,29 @@ impl Finder<'_> {
         mut channels: Vec<(String, Series)>,
     ) -> Result<Series> {
         channels.sort_by(|a, b| natural_order(&a.0, &b.0));
-        let names = |channels: &[(String, Series)]| {
-            channels.iter().map(|it| &*it.0).collect::<Vec<_>>().join(", ")
+        let names = Vec::from_iter(channels.iter().map(|(name, _)| name.as_str()));
+        let wish = &self.options.order;
+        let colours = || {
+            arrangement(&["r", "g", "b"], &names).or(arrangement(&["red", "green", "blue"], &names))
         };
-        let arrangement = |order: &[&str]| {
-            let find = |wanted: &&str| {
-                let (wanted, names) =
-                    (wanted.to_lowercase(), channels.iter().map(|it| it.0.to_lowercase()));
-                let ends = |name: &str| {
-                    name.strip_suffix(&wanted)
-                        .is_some_and(|rest| !rest.ends_with(char::is_alphanumeric))
-                };
-                names
-                    .clone()
-                    .position(|name| name == wanted)
-                    .or(names.clone().position(|name| ends(&name)))
-            };
-            let places: Vec<usize> = order.iter().map(find).collect::<Option<_>>()?;
-            (0..channels.len()).all(|place| places.contains(&place)).then_some(places)
-        };
-        let wish: Vec<&str> = self.options.order.iter().map(|name| name.trim()).collect();
-        let places = match arrangement(&wish) {
+        let places = match arrangement(wish, &names) {
             Some(places) => places,
             None if !wish.is_empty() => {
-                bail!(Usage(format!("--order must name each of {} once", names(&channels))))
+                bail!(Usage(format!("--order must name each of {} once", names.join(", "))))
             }
-            None => (arrangement(&["r", "g", "b"]).or(arrangement(&["red", "green", "blue"])))
-                .unwrap_or((0..channels.len()).collect()),
+            None => colours().filter(|_| names.len() == 3).unwrap_or((0..names.len()).collect()),
         };
-        let mut numbered: Vec<_> = channels.into_iter().enumerate().collect();
-        numbered.sort_by_key(|(index, _)| places.iter().position(|place| place == index));
-        let channels: Vec<_> = numbered.into_iter().map(|(_, channel)| channel).collect();
-        let note =
-            format!("the channels are taken in the order {}; --order changes it", names(&channels));
-        if wish.is_empty() && !self.found.notes.contains(&note) {
+        let order = Vec::from_iter(places.iter().map(|&place| names[place])).join(", ");
+        let note = format!("the channels are taken in the order {order}; --order changes it");
+        let is_said = self.found.notes.iter().filter(|it| it.contains("in the order")).count() >= 3;
+        if wish.is_empty() && !is_said && !self.found.notes.contains(&note) {
             self.found.notes.push(note);
+        }
+        self.has_joined = true;
+        let mut unpicked = Vec::from_iter(channels.into_iter().map(Some));
+        let channels = Vec::from_iter(places.iter().filter_map(|&place| unpicked[place].take()));
+        for (_, one) in unpicked.into_iter().flatten() {
+            self.omit(one.steps.values().flatten(), "--order does not name its band");
         }
 
         // A counter that runs through all channels never gives two of them the same number.
@@ -275,10 +385,7 @@ impl Finder<'_> {
                 .extend(files);
         }
         for (_, files) in steps.extract_if(.., |_, files| files.len() < count as usize) {
-            let name = self.relative(&files[0]).display().to_string();
-            self.found
-                .incomplete
-                .push(Omission { name, reason: "a channel of its image is missing".into() });
+            self.omit(&files, INCOMPLETE);
         }
         Ok(Series { folder, label: String::new(), steps, exposures: self.channels() })
     }
@@ -299,19 +406,19 @@ impl Finder<'_> {
         if base.is_empty() {
             base = file_name(self.root).into();
         }
-        let steps: Vec<_> = series.steps.iter().collect();
+        let mut steps = Vec::from_iter(series.steps.iter().map(|(&number, files)| (number, files)));
+        if are_even_times(&Vec::from_iter(series.steps.keys().copied())) {
+            steps.iter_mut().zip(0..).for_each(|(step, rank)| step.0 = rank);
+        }
         let steps_an_image = if series.exposures == 1 { self.channels() } else { 1 };
-        for (index, run) in steps.chunk_by(|a, b| a.0 + 1 == *b.0).enumerate() {
+        for (index, run) in steps.chunk_by(|a, b| a.0 + 1 == b.0).enumerate() {
             // After a gap, the numbers still tell which frame has the first channel.
             let into_image = ((run[0].0 - steps[0].0) % steps_an_image as u64) as usize;
             let skipped = ((steps_an_image - into_image) % steps_an_image).min(run.len());
             let (used, spare) =
                 run[skipped..].split_at((run.len() - skipped) / steps_an_image * steps_an_image);
             for (_, files) in run[..skipped].iter().chain(spare) {
-                let name = self.relative(&files[0]).display().to_string();
-                self.found
-                    .incomplete
-                    .push(Omission { name, reason: "a channel of its image is missing".into() });
+                self.omit(*files, INCOMPLETE);
             }
             let files: Vec<&Path> =
                 used.iter().flat_map(|(_, files)| files.iter().map(PathBuf::as_path)).collect();
@@ -324,8 +431,7 @@ impl Finder<'_> {
             }
             let mut item = self.options.camera.item(&name, &self.found.info.root);
             item.sequence = base.clone();
-            item.files =
-                files.iter().map(|file| ItemFile::unread(CAPTURE, self.relative(file))).collect();
+            add_files(&mut item, CAPTURE, self.root, &files, &mut self.found.notes);
             if self.exposures_in(&files).1 {
                 item.properties.insert(property::GREY_AS_RGB.into(), "yes".into());
             }

@@ -176,3 +176,67 @@ fn video_becomes_a_clip_or_a_capture() {
     let output = sandbox.command("import v.mkv --name w").env("PATH", "").output().unwrap();
     assert!(String::from_utf8_lossy(&output.stderr).contains("needs ffmpeg"));
 }
+
+#[test]
+fn band_files_are_joined_as_drones_and_laboratories_name_them() {
+    let sandbox = Sandbox::new();
+    let stems = |set, item| {
+        files(&sandbox, set, item)
+            .iter()
+            .map(|it| it.replace(".png", ""))
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    for (shot, time) in [(1, "091559"), (2, "091601")] {
+        for (band, name) in (1..).zip(["G", "R", "NIR"]) {
+            grey(&sandbox, &format!("mavic/D_{time}_{shot}_{name}.png"), 9);
+            grey(&sandbox, &format!("phantom/D_00{shot}{band}.png"), 9);
+            grey(&sandbox, &format!("rededge/I_{shot}_{band}.png"), 9);
+        }
+        sandbox.frame(&format!("mavic/D_{time}_{shot}_D.jpg"));
+    }
+    sandbox.write("mavic/D_091603_3.DNG", "raw");
+    let said = sandbox.ok("import mavic --channels 3 --order g,r,nir").stderr;
+    assert!(
+        said.contains("beside the bands: D_091559_1_D.jpg") && said.contains("dcraw"),
+        "{said}"
+    );
+    assert!(
+        stems("mavic", "mavic")
+            .starts_with("D_091559_1_G D_091559_1_R D_091559_1_NIR D_091601_2_G")
+    );
+    sandbox.ok("import phantom --channels 3");
+    assert_eq!(stems("phantom", "phantom"), "D_0011 D_0012 D_0013 D_0021 D_0022 D_0023");
+    assert!(sandbox.ok("import rededge --channels 2 --order 3,1").stderr.contains("does not name"));
+    assert_eq!(stems("rededge", "rededge"), "I_1_3 I_1_1 I_2_3 I_2_1");
+    sandbox.fails("import mavic --channels 2", 1, &["give --channels 3", "in colour"]);
+
+    for (plant, band) in
+        ["leaf", "stem", "root"].into_iter().flat_map(|it| [450, 850, 1050].map(|band| (it, band)))
+    {
+        grey(&sandbox, &format!("plants/{plant}_{band}nm.png"), 9);
+    }
+    sandbox.ok("import plants --channels 3");
+    assert_eq!(stems("plants", "stem"), "stem_450nm stem_850nm stem_1050nm");
+    sandbox.fails("import plants --channels 2 --name two", 1, &["nothing complete"]);
+
+    for time in [1718097312000u64, 1718097312033, 1718097312067, 1718097312100] {
+        grey(&sandbox, &format!("clock/{time}.png"), 9);
+    }
+    sandbox.ok("import clock --channels 2");
+    assert_eq!(files(&sandbox, "clock", "clock").len(), 4);
+}
+
+#[test]
+fn real_band_files_need_only_their_count() {
+    let Some(sandbox) = with_real_data() else { return };
+    let said = sandbox.ok("import data/multispectral --channels 5").stderr;
+    assert!(
+        said.contains("640×480 px, 5 channels, 16-bit") && !said.contains("left out"),
+        "{said}"
+    );
+    assert_eq!(
+        files(&sandbox, "multispectral", "rededge")[4..6],
+        ["rededge/IMG_0000_5.tif", "rededge/IMG_0001_1.tif"]
+    );
+}
