@@ -1,4 +1,4 @@
-//! Saves outcomes, and tells of those that are failures.
+//! Saves outcomes, and tells of those that are failures or carry a warning.
 
 use crate::catalog::{Catalog, Environment, MethodId, Outcome, Provenance, StoredItem};
 use crate::model::text::counted;
@@ -34,17 +34,27 @@ fn hardware() -> String {
     )
 }
 
+const MOST_FINDINGS: usize = 5;
+
 pub struct Recorder<'a> {
     pub catalog: &'a mut Catalog,
     pub tally: Tally,
     progress: &'a dyn Progress,
     /// Spares saying for each method that an item cannot be loaded.
     unreadable: Vec<i64>,
+    /// What results have warned of. Each is said once, and `scores` lists all.
+    findings: Vec<String>,
 }
 
 impl<'a> Recorder<'a> {
     pub fn new(catalog: &'a mut Catalog, progress: &'a dyn Progress) -> Self {
-        Self { catalog, tally: Tally::default(), progress, unreadable: Vec::new() }
+        Self {
+            catalog,
+            tally: Tally::default(),
+            progress,
+            unreadable: Vec::new(),
+            findings: Vec::new(),
+        }
     }
 
     pub fn save(
@@ -62,6 +72,16 @@ impl<'a> Recorder<'a> {
             Outcome::Unreadable(cause) if !self.unreadable.contains(&item.id) => {
                 self.unreadable.push(item.id);
                 self.progress.fail(&format!("cannot load {}", item.item.name), cause);
+            }
+            Outcome::Done(evaluation) => {
+                for warning in &evaluation.warnings {
+                    let finding = warning.split(": ").next().unwrap_or(warning).to_owned();
+                    if self.findings.len() < MOST_FINDINGS && !self.findings.contains(&finding) {
+                        self.findings.push(finding);
+                        let (item, method) = (&item.item.name, &method.name);
+                        self.progress.warn(&format!("{item}, {method}: {warning}"));
+                    }
+                }
             }
             _ => {}
         }
