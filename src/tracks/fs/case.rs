@@ -1,6 +1,6 @@
 //! A loaded sequence: it runs methods on each image and hands theirs to the judge.
 
-use super::item::{self, Alignment, Camera, SequenceImage};
+use super::item::{self, Alignment, Camera, SequenceImage, WhiteLevel};
 use super::methods::{Compensator, Window};
 use super::metrics;
 use super::scores::{alignment_score, scores};
@@ -49,12 +49,14 @@ pub struct SequenceCase {
     item: Item,
     camera: Camera,
     held: Vec<Trial>,
+    white: WhiteLevel,
 }
 
 impl SequenceCase {
     pub fn open(item: &Item) -> Result<Self> {
-        let camera = Camera::of(item)?;
-        let mut case = Self { item: item.clone(), camera, held: Vec::new() };
+        let white = WhiteLevel::of(item)?;
+        let camera = Camera { white: white.level(), ..Camera::of(item)? };
+        let mut case = Self { item: item.clone(), camera, held: Vec::new(), white };
         if item::images_with_truth(item) * camera.channels * item.size.pixels() <= HELD_SAMPLES {
             read_trials(item, |trial| {
                 case.held.push(trial);
@@ -83,7 +85,7 @@ impl Trial {
         keeps_output: bool,
     ) -> Result<Evaluation> {
         let compensated = compensator.apply(&mut self.window)?;
-        let mut scores = scores(&compensated.image, &self.truth, camera.megahertz)?;
+        let mut scores = scores(&compensated.image, &self.truth, camera)?;
         if let Some(Alignment { current, previous }) = &self.alignment {
             let truth = |time: isize| {
                 &(if time < 0 { previous } else { current })
@@ -100,7 +102,7 @@ impl Trial {
 
 /// Each score's mean over the images that have it, the mean time of an image, and the first one's
 /// output.
-fn mean(images: &[Evaluation]) -> Evaluation {
+fn mean(images: &[Evaluation], white: &WhiteLevel) -> Evaluation {
     let of_metric = |metric: &Metric| {
         let scores: Vec<&Score> = images
             .iter()
@@ -122,6 +124,7 @@ fn mean(images: &[Evaluation]) -> Evaluation {
             .sum::<Option<f64>>()
             .map(|sum| sum / images.len() as f64),
         output: images.first().and_then(|image| image.output.clone()),
+        warnings: white.warning().into_iter().collect(),
         ..Evaluation::default()
     }
 }
@@ -143,7 +146,7 @@ impl Case for SequenceCase {
             Ok(())
         });
         let finish = |run: Result<(Compensator, Vec<Evaluation>)>| match &reading {
-            Ok(()) => run.map(|(_, images)| mean(&images)),
+            Ok(()) => run.map(|(_, images)| mean(&images, &self.white)),
             Err(cause) => Err(anyhow!("{cause:#}")),
         };
         runs.into_iter().map(finish).collect()
@@ -169,8 +172,8 @@ impl Case for SequenceCase {
         next_image()?;
         self.for_each_trial(|trial| {
             let image = next_image()?;
-            let scores = scores(&image, &trial.truth, camera.megahertz)
-                .with_context(|| path.display().to_string())?;
+            let scores =
+                scores(&image, &trial.truth, camera).with_context(|| path.display().to_string())?;
             images.push(Evaluation {
                 output: images.is_empty().then(|| image.to_output()),
                 ..scores.into()
@@ -178,6 +181,6 @@ impl Case for SequenceCase {
             Ok(())
         })?;
         ensure!(pages.next().is_none(), mismatch());
-        Ok(mean(&images))
+        Ok(mean(&images, &self.white))
     }
 }

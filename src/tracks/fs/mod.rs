@@ -47,6 +47,10 @@ impl Track for FieldSequentialTrack {
         &[(INTENSITY, MEAN), (SIMILARITY, MEAN), (SPECTRAL, MEAN)]
     }
 
+    fn scoring_version(&self) -> u32 {
+        2
+    }
+
     fn has_truth(&self, item: &Item, metric: &Metric) -> bool {
         let has_phases = || Camera::of(item).is_ok_and(|camera| camera.megahertz.is_some());
         item::images_with_truth(item) > 1

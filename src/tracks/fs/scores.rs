@@ -1,5 +1,6 @@
 //! Errors of an image with any number of channels against its truth.
 
+use super::item::Camera;
 use super::metrics::{ALIGNMENT, INTENSITY, MEAN, RANGE, SIMILARITY, SPECTRAL};
 use crate::camera::tof;
 use crate::model::{Depth, Flow, Image, Metric, Plane, Region, Score};
@@ -12,9 +13,10 @@ fn mean_score(metric: &Metric, sum: f64, count: usize, finish: fn(f64) -> f64) -
     (count > 0).then(|| metric.score(Region::ALL, MEAN, finish(sum / count as f64), count as u64))
 }
 
-/// Every score that needs no true flow. With `megahertz`, the channels are Time-of-Flight phases.
-pub fn scores(image: &Image, truth: &Image, megahertz: Option<f64>) -> Result<Vec<Score>> {
-    let mut scores = image_scores(image, truth, megahertz.is_some())?;
+/// Every score that needs no true flow. The camera's white level is the truth's.
+pub fn scores(image: &Image, truth: &Image, camera: Camera) -> Result<Vec<Score>> {
+    let Camera { megahertz, white, .. } = camera;
+    let mut scores = image_scores(image, truth, megahertz.is_some(), white)?;
     scores.extend(megahertz.and_then(|megahertz| {
         let [found, expected] =
             [image, truth].map(|phases| tof::range(&phases.channels, megahertz));
@@ -29,8 +31,13 @@ pub fn scores(image: &Image, truth: &Image, megahertz: Option<f64>) -> Result<Ve
 }
 
 /// `ie`, `ssim` and `se`. Time-of-Flight phases have no white, and neither have floats beyond 0 to
-/// 1: for them, the truth's range stands for 0 to 255.
-fn image_scores(image: &Image, truth: &Image, are_phases: bool) -> Result<Vec<Score>> {
+/// 1 whose `white` is not known: for them, the truth's range stands for 0 to 255.
+fn image_scores(
+    image: &Image,
+    truth: &Image,
+    are_phases: bool,
+    white: Option<f32>,
+) -> Result<Vec<Score>> {
     let shape = |image: &Image| {
         format!(
             "{} with {}",
@@ -45,14 +52,21 @@ fn image_scores(image: &Image, truth: &Image, are_phases: bool) -> Result<Vec<Sc
         shape(truth)
     );
     let (low, high) = Plane::range(&truth.channels);
-    let has_white = !are_phases && (truth.depth != Depth::Float || (low >= 0.0 && high <= 1.0));
+    let has_white = !are_phases
+        && (white.is_some() || truth.depth != Depth::Float || (low >= 0.0 && high <= 1.0));
     ensure!(has_white || high > low, "the truth is constant, so it gives no scale for errors");
     ensure!(
         has_white || image.depth == truth.depth,
         "the image and its truth must both be floats or both be integers of one depth"
     );
+    let white_of = |image: &Image| {
+        // Floats far above 1 are in the truth's units, as when a script does not convert them back.
+        let is_like_truth = image.depth == truth.depth
+            || (image.depth == Depth::Float && Plane::range(&image.channels).1 > 2.0);
+        if is_like_truth { white.unwrap_or(truth.depth.white()) } else { image.depth.white() }
+    };
     let scale = |image: &Image| match has_white {
-        true => (0.0, 255.0 / f64::from(image.depth.white())),
+        true => (0.0, 255.0 / f64::from(white_of(image))),
         false => (f64::from(low), 255.0 / (f64::from(high) - f64::from(low))),
     };
     let (scales, size) = ([scale(image), scale(truth)], truth.size());
@@ -215,7 +229,7 @@ mod tests {
     }
 
     fn values(image: &Image, truth: &Image) -> Vec<f64> {
-        image_scores(image, truth, false).unwrap().iter().map(|score| score.value).collect()
+        image_scores(image, truth, false, None).unwrap().iter().map(|score| score.value).collect()
     }
 
     #[test]

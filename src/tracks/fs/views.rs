@@ -8,7 +8,7 @@ use crate::paint::{self, Picture, percentile, rounded_up};
 use anyhow::{Context, Result};
 
 pub fn of_result(item: &Item) -> Vec<View> {
-    let Ok(Camera { channels, megahertz }) = Camera::of(item) else { return Vec::new() };
+    let Ok(Camera { channels, megahertz, .. }) = Camera::of(item) else { return Vec::new() };
     let ranges = usize::from(megahertz.is_some());
     vec![
         view("compensated", 2, compensated),
@@ -19,7 +19,7 @@ pub fn of_result(item: &Item) -> Vec<View> {
 }
 
 pub fn of_item(item: &Item) -> Vec<View> {
-    let Ok(Camera { channels, megahertz }) = Camera::of(item) else { return Vec::new() };
+    let Ok(Camera { channels, megahertz, .. }) = Camera::of(item) else { return Vec::new() };
     let (truths, ranges) = (item::images_with_truth(item), usize::from(megahertz.is_some()));
     let images = if truths > 0 { truths } else { item::count_images(item).max(1) };
     vec![

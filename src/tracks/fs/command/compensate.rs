@@ -5,7 +5,7 @@ use crate::datasets::{Found, Omission, owned_folder};
 use crate::formats::{self, disk, video};
 use crate::model::text::Usage;
 use crate::model::{Depth, Image, Item, Method, Plane, Progress};
-use crate::tracks::fs::item::{self, CAPTURE, Camera};
+use crate::tracks::fs::item::{self, CAPTURE, Camera, WhiteLevel};
 use crate::tracks::fs::layouts::{CaptureOptions, find_capture};
 use crate::tracks::fs::methods::{Compensator, Window, least_channels};
 use anyhow::{Context, Result, ensure};
@@ -42,14 +42,15 @@ pub fn compensate(
         let is_video = !input.is_dir() && video::is_video(input);
         if is_video {
             progress.begin(&format!("Decoding {}", input.display()), 1);
-            video::extract_frames(input, decoded.path(), true)?;
+            let channels = options.map(|options| options.camera.channels);
+            written.notes = video::extract_frames(input, decoded.path(), channels)?;
         }
         let Found { mut items, notes, incomplete, .. } =
             find_capture(if is_video { decoded.path() } else { input }, options)?;
         // An output folder inside the input holds the images of an earlier call.
         let own = output.canonicalize()?;
         items.retain(|item| is_video || !item.paths(CAPTURE).any(|path| path.starts_with(&own)));
-        written.notes = notes;
+        written.notes.extend(notes);
         written.notes.extend(
             incomplete
                 .iter()
@@ -90,10 +91,13 @@ fn write_sequence(
     progress: &dyn Progress,
 ) -> Result<()> {
     let (camera, mut previous, mut number) = (Camera::of(item)?, None, 0);
+    let mut white = WhiteLevel::unseen(item)?;
     item::for_each_image(item, |image| {
+        white.see(&image.capture)?;
         let current = Rc::new(image.capture);
-        let compensated =
+        let mut compensated =
             compensator.apply(&mut Window::new(previous.replace(current.clone()), current))?;
+        white.clip(&mut compensated.image);
         let aligned = &compensated.image;
         number += 1;
         disk::create_folder(folder)?;
@@ -118,5 +122,8 @@ fn write_sequence(
         written.images += 1;
         progress.advance();
         Ok(())
-    })
+    })?;
+    let note = white.note().filter(|note| !written.notes.contains(note));
+    written.notes.extend(note);
+    Ok(())
 }

@@ -2,7 +2,7 @@
 
 mod compensate;
 
-use super::item::{Camera, DERIVATION, read_channels};
+use super::item::{Camera, DERIVATION, WhiteLevel, read_channels};
 use super::layouts::CameraOptions;
 use super::{FieldSequentialTrack, methods, scores};
 use crate::model::text::{counted, positive};
@@ -100,18 +100,27 @@ pub struct Score {
     /// Marks four channels as Time-of-Flight phases; adds the range error
     #[arg(long, value_name = "MHZ", value_parser = positive)]
     modulation: Option<f64>,
+    /// The truth's sample value of white, such as 4095 [default: what its file says, or else the
+    /// fewest of 8, 10, 12, 14 or 16 bits that hold it]
+    #[arg(long, value_name = "VALUE", value_parser = positive, conflicts_with = "modulation")]
+    white_level: Option<f64>,
 }
 
 impl Run for Score {
     fn run(self, host: &dyn Host) -> Result<Verdict> {
-        let Self { image, truth, channels, modulation } = self;
+        let Self { image, truth, channels, modulation, white_level } = self;
         let (found, expected) =
             (read_channels(&image, channels)?, read_channels(&truth, channels)?);
         if modulation.is_some() {
             Camera::checked(expected.channels.len(), modulation)
                 .with_context(|| truth.display().to_string())?;
         }
-        let scores = scores::scores(&found, &expected, modulation);
+        let camera =
+            Camera { channels: expected.channels.len(), megahertz: modulation, white: None };
+        let mut white = WhiteLevel::new(camera.with_white(white_level)?, [&truth]);
+        white.see(&expected).with_context(|| truth.display().to_string())?;
+        white.note().inspect(|note| host.say(&format!("{}: {note}", truth.display())));
+        let scores = scores::scores(&found, &expected, Camera { white: white.level(), ..camera });
         host.print_scores(
             &scores.with_context(|| format!("{} against {}", image.display(), truth.display()))?,
         )

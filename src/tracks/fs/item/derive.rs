@@ -14,7 +14,8 @@ pub const DERIVATION: Derivation = Derivation {
 };
 
 fn derive(source: &DatasetInfo, items: Vec<Item>, channels: &str, name: &str) -> Result<Found> {
-    let camera = Camera { channels: if channels == "rgb" { 3 } else { 4 }, megahertz: None };
+    let camera =
+        Camera { channels: if channels == "rgb" { 3 } else { 4 }, megahertz: None, white: None };
     let info = DatasetInfo {
         name: name.into(),
         origin: origin::DERIVED.into(),

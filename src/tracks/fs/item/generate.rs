@@ -50,10 +50,11 @@ impl Sequential {
     fn camera(&self) -> Camera {
         match &self.exposures {
             Exposures::Channels(sensor) => {
-                Camera { channels: sensor.spectrum.channels(), megahertz: None }
+                let white = (sensor.depth == Depth::Sixteen).then(|| sensor.depth.white());
+                Camera { channels: sensor.spectrum.channels(), megahertz: None, white }
             }
             Exposures::Phases(sensor) => {
-                Camera { channels: PHASES, megahertz: Some(sensor.megahertz) }
+                Camera { channels: PHASES, megahertz: Some(sensor.megahertz), white: None }
             }
         }
     }

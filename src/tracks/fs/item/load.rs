@@ -1,10 +1,10 @@
 //! Reading a sequence one image at a time.
 
-use super::{ALIGNMENT, CAPTURE, Camera, TRUTH, property};
+use super::{ALIGNMENT, CAPTURE, Camera, TRUTH, WhiteLevel, property};
 use crate::datasets::SameSize;
 use crate::datasets::clip::FRAME;
 use crate::datasets::folders::{Numbered, stem};
-use crate::formats::{disk, npz, read_image, read_pages, read_pages_of};
+use crate::formats::{disk, npz, read_pages, read_pages_of, read_upright};
 use crate::model::text::counted;
 use crate::model::{Depth, Flow, Image, Item, Plane, Role, Size};
 use anyhow::{Context, Result, bail, ensure};
@@ -70,7 +70,7 @@ pub fn for_each_image(
             if pending.len() >= channels {
                 ensure!(
                     pending.len() == channels,
-                    "{}: it is in colour, and the files before it are grey",
+                    "{}: it holds a whole image, and the files before it hold exposures",
                     path.display()
                 );
                 let capture = Image { channels: std::mem::take(&mut pending), depth };
@@ -154,18 +154,20 @@ fn exposures(mut page: Image, channels: usize, item: &Item) -> Result<Vec<Plane>
         ensure!(is_grey(&page), "it is in colour, and the other exposures are grey");
         page.channels.truncate(1);
     }
-    ensure!(
-        page.channels.len() == 1 || channels == 3,
-        "it is in colour, so it is neither one exposure nor all {channels}; for colour video, \
-         leave out --channels and use `derive`"
-    );
-    Ok(page.channels)
+    match page.channels.len() {
+        bands if bands == 1 || bands == channels => Ok(page.channels),
+        3 => bail!(
+            "it is in colour, so it is neither one exposure nor all {channels}; for colour video, \
+             leave out --channels and use `derive`"
+        ),
+        bands => bail!("it has {bands} bands, so it is neither one exposure nor all {channels}"),
+    }
 }
 
 fn derived_image(paths: &[PathBuf], uniformity: &mut Uniformity) -> Result<SequenceImage> {
     let mut frames = Vec::new();
     for path in paths {
-        let mut frame = read_image(path)?;
+        let mut frame = read_upright(path)?;
         uniformity.check(path, &frame)?;
         ensure!(
             frame.channels.len() == 3,
@@ -249,9 +251,10 @@ pub fn validate(item: &Item) -> Result<Size> {
             .try_for_each(|role| require_consecutive(item, role))?;
     }
     let (mut images, mut size) = (0, Size::default());
+    let mut white = WhiteLevel::new::<&Path>(Camera::of(item)?, []);
     for_each_image(item, |image| {
         (images, size) = (images + 1, image.capture.size());
-        Ok(())
+        white.see(&image.truth.unwrap_or(image.capture))
     })?;
     let place = item.root.join(item.files.first().map_or("", |file| &file.path));
     ensure!(

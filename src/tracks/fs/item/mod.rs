@@ -3,12 +3,14 @@
 mod derive;
 mod generate;
 mod load;
+mod white;
 
 pub use derive::DERIVATION;
 pub use load::{
     Alignment, SequenceImage, count_images, for_each_image, image_at, images_with_truth, is_grey,
     read_channels, validate,
 };
+pub use white::WhiteLevel;
 
 use super::{layouts, views};
 use crate::camera::tof::PHASES;
@@ -26,6 +28,8 @@ pub const SEQUENCE: &dyn Kind = &SequenceKind;
 
 /// Exposures in the order of time.
 pub const CAPTURE: Role = Role::input("capture");
+/// What a capture's header describes, where that is a file of its own.
+pub const SAMPLES: Role = Role::input("samples");
 /// All channels of one image at its reference time.
 pub const TRUTH: Role = Role::truth("truth");
 /// True flow from one image's reference time to the exposures around it.
@@ -37,6 +41,7 @@ pub const CHANNELS: RangeInclusive<usize> = 2..=32;
 pub mod property {
     pub const CHANNELS: &str = "channels";
     pub const MODULATION: &str = "modulation_mhz";
+    pub const WHITE: &str = "white_level";
     /// Present if colour pictures hold one exposure three times.
     pub const GREY_AS_RGB: &str = "grey_as_rgb";
 }
@@ -46,6 +51,8 @@ pub struct Camera {
     pub channels: usize,
     /// The modulation frequency, if the channels are Time-of-Flight phases.
     pub megahertz: Option<f64>,
+    /// The sample value of white, if it is not that of the depth or is yet to be found.
+    pub white: Option<f32>,
 }
 
 impl Camera {
@@ -66,17 +73,27 @@ impl Camera {
                 "a Time-of-Flight camera has {PHASES} channels, not {channels}"
             );
         }
-        Ok(Self { channels, megahertz })
+        Ok(Self { channels, megahertz, white: None })
+    }
+
+    pub fn with_white(self, white: Option<f64>) -> Result<Self> {
+        ensure!(
+            white.is_none_or(|white| (1e-30..=1e30).contains(&white)),
+            "the white level must be a positive number"
+        );
+        ensure!(
+            white.is_none() || self.megahertz.is_none(),
+            "Time-of-Flight phases have no white level"
+        );
+        Ok(Self { white: white.map(|white| white as f32), ..self })
     }
 
     pub fn of(item: &Item) -> Result<Self> {
         let channels = item.properties.get(property::CHANNELS).and_then(|text| text.parse().ok());
         let channels = channels
             .with_context(|| format!("item {} has no channel count; import it again", item.name))?;
-        Self::checked(
-            channels,
-            item.properties.get(property::MODULATION).and_then(|text| text.parse().ok()),
-        )
+        let number = |name: &str| item.properties.get(name).and_then(|text| text.parse().ok());
+        Self::checked(channels, number(property::MODULATION))?.with_white(number(property::WHITE))
     }
 
     /// An item without files yet.
@@ -84,9 +101,10 @@ impl Camera {
         let channels = (property::CHANNELS.into(), self.channels.to_string());
         let modulation =
             self.megahertz.map(|megahertz| (property::MODULATION.into(), megahertz.to_string()));
+        let white = self.white.map(|white| (property::WHITE.into(), white.to_string()));
         Item {
             root: root.into(),
-            properties: [channels].into_iter().chain(modulation).collect(),
+            properties: [channels].into_iter().chain(modulation).chain(white).collect(),
             ..SEQUENCE.item(name)
         }
     }
@@ -100,7 +118,7 @@ impl Kind for SequenceKind {
     }
 
     fn roles(&self) -> &'static [Role] {
-        &[CAPTURE, FRAME, TRUTH, ALIGNMENT]
+        &[CAPTURE, SAMPLES, FRAME, TRUTH, ALIGNMENT]
     }
 
     fn validate(&self, item: &Item) -> Result<Size> {
@@ -114,8 +132,10 @@ impl Kind for SequenceKind {
             None => format!("{} channels", camera.channels),
         };
         let truth = if images_with_truth(item) > 0 { "with" } else { "without" };
+        let white =
+            WhiteLevel::of(item)?.note().map(|note| format!("; {note}")).unwrap_or_default();
         Ok(format!(
-            "{} px, {channels}, {}, {truth} truth",
+            "{} px, {channels}, {}, {truth} truth{white}",
             first.size(),
             describe_depth(first.depth)
         ))

@@ -2,14 +2,16 @@
 
 mod captures;
 mod described;
+mod names;
 
 pub use captures::CaptureOptions;
 pub use described::{FOLDER, find_capture};
 
-use super::item::CAPTURE;
+use super::item::{CAPTURE, Camera};
 use crate::datasets::{Found, ImportOptions, Layouts, Omission, arguments_of};
 use crate::formats;
 use crate::model::Progress;
+use crate::model::text::{Usage, positive};
 use anyhow::{Result, ensure};
 use captures::discover_captures;
 use clap::Args;
@@ -28,13 +30,19 @@ pub struct CameraOptions {
     /// Marks four channels as Time-of-Flight phases with this modulation frequency
     #[arg(long, value_name = "MHZ", requires = "channels")]
     modulation: Option<f64>,
+    /// The sample value of white, such as 4095 for 12 bits [default: what sensor.json or the files
+    /// say, or else the fewest of 8, 10, 12, 14 or 16 bits that hold the samples]
+    #[arg(long, value_name = "VALUE", value_parser = positive, requires = "channels")]
+    white_level: Option<f64>,
 }
 
 impl CameraOptions {
     pub fn checked(self) -> Result<Option<CaptureOptions>> {
-        self.channels
-            .map(|channels| CaptureOptions::new(channels, self.order, self.modulation))
-            .transpose()
+        let Some(channels) = self.channels else { return Ok(None) };
+        let camera = Camera::checked(channels, self.modulation)
+            .and_then(|camera| camera.with_white(self.white_level))
+            .map_err(|cause| Usage(cause.to_string()))?;
+        CaptureOptions::new(camera, self.order).map(Some)
     }
 }
 
@@ -49,8 +57,8 @@ impl Layouts for SequenceLayouts {
         arguments_of::<CameraOptions>()
     }
 
-    fn wants_grey_video(&self, options: &ImportOptions) -> bool {
-        options.get().is_ok_and(|camera: CameraOptions| camera.channels.is_some())
+    fn video_channels(&self, options: &ImportOptions) -> Option<usize> {
+        options.get::<CameraOptions>().ok()?.channels
     }
 
     fn requested(
@@ -71,6 +79,9 @@ impl Layouts for SequenceLayouts {
         if is_described(path)
             || path.parent().is_some_and(|above| path.ends_with(FOLDER) && is_described(above))
         {
+            if capture.camera.white.is_some() {
+                return Ok(Some((find_capture(path, Some(&capture))?, Vec::new())));
+            }
             progress.warn("--channels is not used: each sequence there has its own sensor.json");
             return Ok(None);
         }
@@ -79,6 +90,11 @@ impl Layouts for SequenceLayouts {
 
     fn requested_layout(&self) -> Option<&'static str> {
         Some(CAPTURE.name)
+    }
+
+    fn why_unused(&self, file: &Path) -> Option<&'static str> {
+        let is_capture = ["fits", "fit", "fts", "ser", "hdr"].contains(&&*formats::extension(file));
+        is_capture.then_some("FITS, SER and ENVI files are captures, which need --channels")
     }
 
     fn take_described(&self, files: &mut Vec<PathBuf>) -> Vec<Result<Found>> {

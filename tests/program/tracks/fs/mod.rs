@@ -1,3 +1,4 @@
 mod captures;
 mod sequential;
 mod tof;
+mod white;
