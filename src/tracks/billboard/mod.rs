@@ -42,6 +42,10 @@ impl Track for BillboardTrack {
         &[(metrics::AVERAGE, metrics::AT_60)]
     }
 
+    fn scoring_version(&self) -> u32 {
+        2
+    }
+
     fn methods(&self) -> Vec<Listing> {
         methods::listed()
     }

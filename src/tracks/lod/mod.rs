@@ -49,6 +49,10 @@ impl Track for DetailTrack {
         &[(VISIBILITY, MEAN), (FACETING, ROOT_MEAN_SQUARE)]
     }
 
+    fn scoring_version(&self) -> u32 {
+        2
+    }
+
     fn methods(&self) -> Vec<Listing> {
         Reduction::all()
             .map(|it| Listing {

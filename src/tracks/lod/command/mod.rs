@@ -22,7 +22,7 @@ use std::path::PathBuf;
                   bunny.obj --distances 0.5,1,2 --luminances 10,100"
 )]
 pub struct Lod {
-    /// A mesh (OBJ, PLY or glTF) or a texture
+    /// A mesh (OBJ, PLY, STL or glTF) or a texture
     file: PathBuf,
     /// Simplified meshes of your own, instead of a method's
     #[arg(value_name = "LEVEL", conflicts_with = "method")]
