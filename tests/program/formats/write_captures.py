@@ -143,6 +143,23 @@ def write_tiff_colours() -> None:
     expect("turned.tif", data, "EXIF")
 
 
+def write_subsampled_tiff() -> None:
+    """Uncompressed YCbCr in blocks of 2×2, which no library writes."""
+    luma = capture(1, 1, 150, "u1")[0, 0, :20, :36] + 50
+    blocks = luma.reshape(10, 2, 18, 2).swapaxes(1, 2).reshape(10, 18, 4)
+    chroma = capture(1, 2, 60, "u1")[0, :, :10, :18].transpose(1, 2, 0) + 98
+    strip = np.dstack([blocks, chroma]).tobytes()
+    tags = {256: 36, 257: 20, 258: 8, 259: 1, 262: 6, 273: 8, 277: 3, 279: len(strip)}
+    entries = b"".join(struct.pack("<HHII", tag, 4, 1, it) for tag, it in tags.items())
+    header = b"II*\0" + struct.pack("<I", 8 + len(strip))
+    Path("420.tif").write_bytes(header + strip + b"\x08\0" + entries + bytes(4))
+    cb, cr = chroma.repeat(2, 0).repeat(2, 1).transpose(2, 0, 1)
+    rgb = Image.merge("YCbCr", [Image.fromarray(it) for it in (luma, cb, cr)]).convert(
+        "RGB"
+    )
+    expect("420.tif", np.array(rgb).transpose(2, 0, 1)[None], within=1)
+
+
 def write_tiff_stacks() -> None:
     grey: dict[str, Any] = {"photometric": "minisblack"}
     data = capture(4, 4, 4095, "u2")
@@ -284,6 +301,7 @@ def write_cubes() -> None:
 
 write_tiff_codings()
 write_tiff_colours()
+write_subsampled_tiff()
 write_tiff_stacks()
 write_fits()
 write_recordings()
