@@ -1,7 +1,7 @@
 //! Consecutive frames of a video. Many layouts yield them, and tracks derive their items from them.
 
 use super::properties::{self, Observed};
-use super::views::{View, upright_photo_of, view};
+use super::views::{View, frame_of, view};
 use super::{Kind, SameSize, describe_image, describe_reading};
 use crate::formats::read_upright;
 use crate::model::{Item, Role, Size};
@@ -56,7 +56,7 @@ impl Kind for Clip {
 
     fn views(&self, item: &Item) -> Vec<View> {
         vec![view("frames", item.paths(FRAME).count(), |it, frame| {
-            upright_photo_of(it.item.paths(FRAME).nth(frame), it.item.size)
+            frame_of(it.item.paths(FRAME).nth(frame), it.item.size)
         })]
     }
 }

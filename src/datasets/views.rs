@@ -2,8 +2,8 @@
 //! them.
 
 use crate::camera::Camera;
-use crate::formats::read_image;
-use crate::model::{Flow, Image, Item, Measure, Output, Plane, Storable};
+use crate::formats::{read_frame, read_image};
+use crate::model::{Flow, Image, Item, Measure, Output, Plane, Size, Storable};
 use crate::paint::{self, Picture, percentile};
 use anyhow::{Context, Result, ensure};
 use glam::Vec2;
@@ -76,15 +76,11 @@ pub fn photo_of(path: Option<PathBuf>) -> Result<Picture> {
         .captioned(path.file_name().unwrap_or_default().display()))
 }
 
-/// Turned by its EXIF orientation, unless only its stored rows have the item's `size`.
-pub fn upright_photo_of(path: Option<PathBuf>, size: crate::model::Size) -> Result<Picture> {
+/// A frame of an item of this `size`, turned as its methods see it.
+pub fn frame_of(path: Option<PathBuf>, size: Size) -> Result<Picture> {
     let path = path.context("there is no such frame")?;
-    match crate::formats::read_upright(&path)? {
-        image if image.size() != size => photo_of(Some(path)),
-        image => {
-            Ok(paint::photo(image, None).captioned(path.file_name().unwrap_or_default().display()))
-        }
-    }
+    Ok(paint::photo(read_frame(&path, size)?, None)
+        .captioned(path.file_name().unwrap_or_default().display()))
 }
 
 /// The distance between two images over all channels, on a scale up to `high`.

@@ -59,6 +59,14 @@ pub fn read_upright(path: &Path) -> Result<Image> {
     })
 }
 
+/// Upright, unless only the stored rows have the `size` of the frame's truth.
+pub fn read_frame(path: &Path, size: Size) -> Result<Image> {
+    let upright = read_upright(path)?;
+    let is_sideways =
+        upright.size() != size && upright.size() == Size::new(size.height, size.width);
+    if is_sideways { read_image(path) } else { Ok(upright) }
+}
+
 fn decode_image(bytes: &[u8]) -> Result<Image> {
     require_finite(decode_raster(bytes)?.into_picture()?)
 }

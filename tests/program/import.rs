@@ -50,3 +50,24 @@ fn a_dry_run_says_the_same_and_changes_nothing() {
         assert_eq!(dry, real + "This was a dry run: nothing was changed.\n");
     }
 }
+
+#[test]
+fn frames_are_turned_by_exif_unless_only_their_stored_rows_fit_the_truth() {
+    use image::ImageEncoder;
+    let sandbox = Sandbox::new();
+    let turned_right = b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x06\0\0\0\0\0\0\0";
+    for (set, (width, height), said) in
+        [("upright", (6, 8), "turned upright"), ("stored", (8, 6), "is ignored")]
+    {
+        for frame in 1..=2 {
+            let file = std::fs::File::create(sandbox.path(&format!("{set}/{frame}.jpg"))).unwrap();
+            let mut encoder = image::codecs::jpeg::JpegEncoder::new(file);
+            encoder.set_exif_metadata(turned_right.into()).unwrap();
+            encoder.write_image(&[frame; 48], width, height, image::ExtendedColorType::L8).unwrap();
+        }
+        sandbox.flow(&format!("{set}/1.flo"), 1.0, 0.0);
+        let summary = sandbox.ok(&format!("import {set}")).stderr;
+        assert!(summary.contains("8×6 px") && summary.contains(said), "{summary}");
+        sandbox.ok(&format!("score flow {set}/1.flo {set}/1.flo --frame {set}/1.jpg"));
+    }
+}

@@ -5,7 +5,7 @@ use super::item::truth::{FINER_RULE, TrueFlow, read_mask};
 use super::scores::{Judge, Truth};
 use crate::datasets::SameSize;
 use crate::formats::flow::{self, Assumption, PngCoding};
-use crate::formats::{output, read_image};
+use crate::formats::{output, read_frame};
 use crate::model::{Image, Mask};
 use crate::tracks::{Host, Run, Verdict};
 use anyhow::{Context, Result};
@@ -56,7 +56,9 @@ impl Run for Score {
         }
         let sizes = &mut SameSize::default();
         sizes.check(truth, flow.size())?;
-        let mut image = |path| read_optional(path, sizes, read_image, Image::size);
+        let size = flow.size();
+        let mut image =
+            |path| read_optional(path, sizes, |path| read_frame(path, size), Image::size);
         let (first, second, middle) =
             (image(self.frame)?, image(self.second)?, image(self.middle)?);
         let occluded = read_optional(self.occlusions, sizes, read_mask, Mask::size)?.or(stored);

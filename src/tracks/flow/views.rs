@@ -2,7 +2,7 @@
 
 use super::item::{FIRST, FLOW, MATCHED_FLOW, MIDDLE, OCCLUSIONS, Pair, SECOND, has_flow};
 use super::metrics::region;
-use crate::datasets::views::{MISFIT, Subject, View, photo_of, view};
+use crate::datasets::views::{MISFIT, Subject, View, frame_of, view};
 use crate::model::{Depth, Flow, Image, Item, Plane, Region};
 use crate::paint::{self, Picture, percentile, rounded_up};
 use anyhow::{Context, Result, ensure};
@@ -23,8 +23,9 @@ pub fn of_item(item: &Item) -> Vec<View> {
     let flows = usize::from(has_flow(item));
     let masks = 3 + usize::from(item.has(OCCLUSIONS) || (item.has(FLOW) && item.has(MATCHED_FLOW)));
     let frames = view("frames", 2 + usize::from(item.has(MIDDLE)), |it, frame| {
-        photo_of(
+        frame_of(
             [FIRST, MIDDLE, SECOND].into_iter().filter_map(|role| it.item.path(role)).nth(frame),
+            it.item.size,
         )
     });
     vec![frames, view("truth", flows, truth), view("masks", flows * masks, mask)]

@@ -22,7 +22,7 @@ const MOST_TEXELS: usize = 4096 * 4096;
 
 /// One channel or three, from 0 to 1 as they are stored.
 pub fn read_texture(path: &Path) -> Result<Vec<Plane>> {
-    let image = formats::read_image(path)?;
+    let image = formats::read_upright(path)?;
     ensure!(
         image.size().pixels() <= MOST_TEXELS,
         "{}: a texture may have 4096×4096 pixels, and this has {}",
@@ -53,7 +53,7 @@ impl Kind for TextureKind {
     }
 
     fn describe(&self, item: &Item) -> Result<String> {
-        let image = formats::read_image(&item.required_path(TEXTURE_FILE)?)?;
+        let image = formats::read_upright(&item.required_path(TEXTURE_FILE)?)?;
         Ok(format!("{}, on the display {}", describe_image(&image), display_of(item)?))
     }
 

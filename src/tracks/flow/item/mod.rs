@@ -10,9 +10,11 @@ use super::{layouts, views};
 use crate::datasets::properties::{APPEARANCE, MOTION, Observed};
 use crate::datasets::recipe::SensorType;
 use crate::datasets::views::View;
-use crate::datasets::{Doubt, Kind, Layouts, Neighbours, SameSize, describe_image};
+use crate::datasets::{
+    Doubt, Kind, Layouts, Neighbours, SameSize, describe_image, describe_reading,
+};
 use crate::formats::flow::{Assumption, PngCoding};
-use crate::formats::{read_flow, read_image};
+use crate::formats::{read_flow, read_image, read_upright};
 use crate::model::{Flow, Image, Item, Mask, Region, Role, Size};
 use anyhow::{Result, anyhow, ensure};
 use clap::ValueEnum;
@@ -62,7 +64,8 @@ impl Kind for PairKind {
 
     fn describe(&self, item: &Item) -> Result<String> {
         let pair = Pair::load(item)?;
-        let mut parts = vec![format!("frames of {}", describe_image(&pair.first))];
+        let reading = describe_reading(&item.required_path(FIRST)?, pair.first.size());
+        let mut parts = vec![format!("frames of {}{reading}", describe_image(&pair.first))];
         parts.extend(pair.flow.map(|_| "true flow in px".into()));
         parts.extend(pair.finer.map(|_| FINER_RULE.into()));
         parts.extend(pair.assumption.map(|it| it.text().into()));
@@ -120,12 +123,18 @@ pub struct Pair {
 }
 
 impl Pair {
+    /// With upright frames, unless the truth fits only their stored rows.
     pub fn load(item: &Item) -> Result<Self> {
+        Self::load_with(item, read_upright)
+            .or_else(|cause| Self::load_with(item, read_image).map_err(|_| cause))
+    }
+
+    fn load_with(item: &Item, read: fn(&Path) -> Result<Image>) -> Result<Self> {
         let sizes = &mut SameSize::default();
         let mut frame =
-            |role: Role| read_sized(&item.required_path(role)?, sizes, read_image, Image::size);
+            |role: Role| read_sized(&item.required_path(role)?, sizes, read, Image::size);
         let (first, second) = (frame(FIRST)?, frame(SECOND)?);
-        let middle = read_optional(item.path(MIDDLE), sizes, read_image, Image::size)?;
+        let middle = read_optional(item.path(MIDDLE), sizes, read, Image::size)?;
         let mut occluded = read_optional(item.path(OCCLUSIONS), sizes, read_mask, Mask::size)?;
         let (mut flow, mut finer, mut assumption) = (None, None, None);
         if let Some(path) = item.path(FLOW) {
@@ -169,7 +178,7 @@ impl Pair {
 fn read_sized<T>(
     path: &Path,
     sizes: &mut SameSize,
-    read: fn(&Path) -> Result<T>,
+    read: impl Fn(&Path) -> Result<T>,
     size: fn(&T) -> Size,
 ) -> Result<T> {
     let value = read(path)?;
@@ -180,7 +189,7 @@ fn read_sized<T>(
 pub fn read_optional<T>(
     path: Option<PathBuf>,
     sizes: &mut SameSize,
-    read: fn(&Path) -> Result<T>,
+    read: impl Fn(&Path) -> Result<T>,
     size: fn(&T) -> Size,
 ) -> Result<Option<T>> {
     path.map(|path| read_sized(&path, sizes, read, size)).transpose()

@@ -4,7 +4,7 @@ use super::{FLOW, Pair};
 use crate::datasets::properties::{brightness, lengths};
 use crate::datasets::{Doubt, Neighbours};
 use crate::formats::flow::{self, Assumption, PngCoding};
-use crate::formats::read_image;
+use crate::formats::read_frame;
 use crate::model::{Flow, Image, Item, Plane};
 use anyhow::{Result, ensure};
 use std::path::Path;
@@ -40,7 +40,7 @@ pub fn doubt(item: &Item, Neighbours { before, after }: Neighbours) -> Result<Op
         (name, misfit(&first, &second, vector))
     }));
     let neighbour = |path: Option<&Path>| {
-        Some(texture(&read_image(path?).ok().filter(|it| it.size() == flow.size())?))
+        Some(texture(&read_frame(path?, flow.size()).ok().filter(|it| it.size() == flow.size())?))
     };
     others.extend(
         neighbour(before)
