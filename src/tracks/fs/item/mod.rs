@@ -29,7 +29,7 @@ pub const SEQUENCE: &dyn Kind = &SequenceKind;
 /// Exposures in the order of time.
 pub const CAPTURE: Role = Role::input("capture");
 /// What a capture's header describes, where that is a file of its own.
-pub const SAMPLES: Role = Role::input("samples");
+pub const SAMPLES: Role = Role::input("raw_bands");
 /// All channels of one image at its reference time.
 pub const TRUTH: Role = Role::truth("truth");
 /// True flow from one image's reference time to the exposures around it.
