@@ -207,11 +207,12 @@ fn ome_axes(pixels: Node) -> Result<Axes> {
 }
 
 fn imagej_axes(text: &str) -> Result<Axes> {
-    let value = |key: &str| {
-        let mut lines = text.lines().filter_map(|line| line.strip_prefix(key)?.strip_prefix('='));
-        lines.next().and_then(|value| value.trim().parse().ok()).unwrap_or(1)
-    };
-    let axes =
-        Axes::new([('C', value("channels")), ('Z', value("slices")), ('T', value("frames"))])?;
+    let field = |key: &str| text.lines().find_map(|line| line.strip_prefix(key)?.strip_prefix('='));
+    let value = |key: &str| field(key).and_then(|value| value.trim().parse().ok()).unwrap_or(1);
+    let mut axes = [('C', value("channels")), ('Z', value("slices")), ('T', value("frames"))];
+    // Micro-Manager keeps the order in which it recorded.
+    let order = field("order").unwrap_or_default().to_uppercase();
+    axes.sort_by_key(|axis| order.find(axis.0));
+    let axes = Axes::new(axes)?;
     if axes.count() == value("images") { Ok(axes) } else { Axes::new([('T', value("images"))]) }
 }

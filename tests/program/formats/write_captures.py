@@ -186,6 +186,8 @@ def write_tiff_stacks() -> None:
         tiff("huge.tif", data, imagej=True, truncate=True, metadata={"axes": "TCYX"}),
         data,
     )
+    text = "ImageJ=1.54\nimages=16\nchannels=4\nslices=4\norder=zct\n"
+    expect(tiff("zct.tif", by_channel, description=text, metadata=None, **grey), data)
     planes = data.reshape(16, HEIGHT, WIDTH)
     expect(
         tiff("spare.tif", planes[:14], **grey), data[:3], "2 exposures of an unfinished"
