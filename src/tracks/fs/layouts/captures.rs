@@ -216,6 +216,14 @@ impl Finder<'_> {
                 steps: [(0, vec![file.to_path_buf()])].into(),
                 exposures,
             };
+            if exposures == 0
+                && paths.len() == 1
+                && formats::extension(paths[0]) == "gif"
+                && !is_only_series
+            {
+                self.omit([&files[0].1], "it is an animation, which is imported by itself");
+                continue;
+            }
             let is_picked = stems.len() <= 256 && arrangement(channels.order, &stems).is_some();
             let is_consecutive = steps.keys().any(|number| steps.contains_key(&(number + 1)));
             // Numbers that are bands may go on, as in `ch1` to `ch8` for two images of four.

@@ -196,6 +196,7 @@ fn band_files_are_joined_as_drones_and_laboratories_name_them() {
         sandbox.frame(&format!("mavic/D_{time}_{shot}_D.jpg"));
     }
     sandbox.write("mavic/D_091603_3.DNG", "raw");
+    sandbox.write("mavic/preview.gif", "GIF89a");
     let said = sandbox.ok("import mavic --channels 3 --order g,r,nir").stderr;
     assert!(
         said.contains("beside the bands: D_091559_1_D.jpg") && said.contains("dcraw"),
