@@ -109,7 +109,7 @@ pub struct Score {
 impl Run for Score {
     fn run(self, host: &dyn Host) -> Result<Verdict> {
         let Self { image, truth, channels, modulation, white_level } = self;
-        let (found, expected) =
+        let (mut found, expected) =
             (read_channels(&image, channels)?, read_channels(&truth, channels)?);
         if modulation.is_some() {
             Camera::checked(expected.channels.len(), modulation)
@@ -119,6 +119,7 @@ impl Run for Score {
             Camera { channels: expected.channels.len(), megahertz: modulation, white: None };
         let mut white = WhiteLevel::new(camera.with_white(white_level)?, [&truth]);
         white.see(&expected).with_context(|| truth.display().to_string())?;
+        white.adopt(&mut found, WhiteLevel::new(camera, [&image]))?;
         white.note().inspect(|note| host.say(&format!("{}: {note}", truth.display())));
         let scores = scores::scores(&found, &expected, Camera { white: white.level(), ..camera });
         host.print_scores(

@@ -99,6 +99,22 @@ impl WhiteLevel {
         ))
     }
 
+    /// Brings an image whose file states a level of its own to the scale of the truth that was seen.
+    pub fn adopt(&self, image: &mut Image, mut own: Self) -> Result<()> {
+        own.see(image)?;
+        let (Some(from), Some((depth, brightest))) = (own.credible_of_file(), self.seen) else {
+            return Ok(());
+        };
+        // A level that was only inferred says nothing against the image's.
+        let may_be_shared = self.inferred().is_some() && brightest < 2.0 * from;
+        if !may_be_shared && !self.are_phases {
+            let to = self.level().filter(|_| depth == image.depth).unwrap_or(image.depth.white());
+            let samples = image.channels.iter_mut().flat_map(Plane::data_mut);
+            samples.for_each(|value| *value *= to / from);
+        }
+        Ok(())
+    }
+
     /// Interpolation overshoots, and one sample above white would make the image look a bit deeper.
     pub fn clip(&self, image: &mut Image) {
         if let Some(((Depth::Eight | Depth::Sixteen, brightest), white)) =

@@ -28,6 +28,21 @@ fn an_image_is_scored_by_the_level_that_is_stated_or_inferred() {
 }
 
 #[test]
+fn an_image_that_states_its_own_level_is_brought_to_that_of_the_truth() {
+    let sandbox = Sandbox::new();
+    let write = |name: &str, white: u16, level: u16| {
+        let samples = level.to_be_bytes().repeat(12 * 13);
+        sandbox.write(name, [format!("P5 12 13 {white}\n").as_bytes(), &samples].concat());
+    };
+    write("image.pgm", 1000, 550);
+    for (white, level) in [(4000, 2000), (1000, 500), (65535, 39321)] {
+        write("truth.pgm", white, level);
+        let rows = sandbox.table("score fs image.pgm truth.pgm");
+        assert!((number(&rows[0], "value") - 0.05 * 255.0).abs() < 1e-4, "{white}: {rows:?}");
+    }
+}
+
+#[test]
 fn a_sequence_has_one_level_for_all_its_images() {
     let sandbox = Sandbox::new();
     // Only the first image, which is not scored, needs 12 bits.

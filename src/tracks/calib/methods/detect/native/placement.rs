@@ -123,7 +123,8 @@ pub fn by_rim(
     rim: &[(IVec2, bool)],
     board: &Board,
 ) -> Option<(Placement, Numbering)> {
-    let missed = |it: &Placement| if board.rows.is_multiple_of(2) { it.missed(rim, board) } else { 0 };
+    let missed =
+        |it: &Placement| if board.rows.is_multiple_of(2) { it.missed(rim, board) } else { 0 };
     let best =
         *all.iter().min_by_key(|it| (missed(it), it.cell(IVec2::ZERO).element_sum() % 2 != 0))?;
     let is_sure = all.len() == 1 || board.rows % 2 == 1;
