@@ -40,8 +40,7 @@ pub fn demo(context: &Context, all: bool) -> Result<Verdict> {
         let arguments::Select { track, data, method: methods } = select(starter);
         let query = Query { data, methods, ..Query::default() };
         let board = Leaderboard::build(&catalog, starter.0, &query, &context.console)?;
-        let answer = board.answer.first().map_or("No method has all results.", String::as_str);
-        lines.push(format!("{track}: {answer}"));
+        lines.extend(board.answer.first().map(|answer| format!("{track}: {answer}")));
     }
     context.print_lines(&lines)?;
     if has_terminal() && context.format.is_none() {

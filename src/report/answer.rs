@@ -11,7 +11,7 @@ impl Leaderboard {
     /// Who leads, by how much and how surely; then the best of the fast methods.
     pub(super) fn find_answer(&self) -> Vec<String> {
         let lead = match &self.rows[..] {
-            [] => return Vec::new(),
+            [] => return vec!["No method has current results for every item.".into()],
             [only] => {
                 let score = self.main_score(0).map(|(criterion, value)| {
                     format!(
@@ -20,7 +20,7 @@ impl Leaderboard {
                         amount(value, criterion)
                     )
                 });
-                format!("Only {} is ranked{}.", only.method, score.unwrap_or_default())
+                format!("{} stands alone{}.", only.method, score.unwrap_or_default())
             }
             [first, second, ..] if first.rank == second.rank => {
                 let tied = self.rows.iter().filter(|row| row.rank == first.rank).count();
@@ -36,7 +36,10 @@ impl Leaderboard {
             let Row { method, failures, .. } = &self.rows[0];
             format!(" {method} failed on {failures} of {} items.", self.items)
         });
-        [lead + &failures.unwrap_or_default()].into_iter().chain(self.fast_choice()).collect()
+        let unranked = (!self.incomplete.is_empty())
+            .then(|| format!("With {} not ranked, ", counted(self.incomplete.len(), "method")));
+        let first = unranked.into_iter().chain([lead]).chain(failures).collect();
+        [first].into_iter().chain(self.fast_choice()).collect()
     }
 
     /// A row's value in the first summary, unless it failed somewhere.

@@ -113,9 +113,9 @@ impl Leaderboard {
         };
         say(out, &self.title())?;
         let mut remarks = Vec::new();
+        writeln!(out)?;
+        self.answer.iter().try_for_each(|sentence| say(out, sentence))?;
         if !self.rows.is_empty() {
-            writeln!(out)?;
-            self.answer.iter().try_for_each(|sentence| say(out, sentence))?;
             let (fields, dropped) = match page.drops_columns {
                 true => self.fitting_fields(detail, page.width),
                 false => (self.fields(detail), Vec::new()),

@@ -40,10 +40,7 @@ impl Overview {
             Ok(board) => {
                 let leaders = board.rows.iter().take_while(|row| row.rank == board.rows[0].rank);
                 overview.leaders = leaders.map(|row| row.method.clone()).collect();
-                overview.answer = match &board.answer[..] {
-                    [] => "No method has current results for every item.".into(),
-                    sentences => sentences.join(" "),
-                };
+                overview.answer = board.answer.join(" ");
                 overview.count(&board.results);
             }
             Err(cause) => {

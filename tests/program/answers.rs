@@ -59,6 +59,17 @@ fn the_answer_admits_a_mean_that_disagrees_with_the_order() {
 }
 
 #[test]
+fn the_answer_admits_methods_that_are_not_ranked() {
+    let sandbox = contest(3, &[("whole", 1.0)]);
+    sandbox.merge_errors(&[("partial", &[0.0])]);
+    assert_eq!(
+        answer(&sandbox, ""),
+        "With 1 method not ranked, whole stands alone: its mean endpoint error is 2.00 px."
+    );
+    assert!(answer(&sandbox, "--method partial").starts_with("No method has current results"));
+}
+
+#[test]
 fn times_of_unlike_conditions_name_no_fast_choice_in_any_view() {
     let sandbox = Sandbox::new();
     sandbox.numbered_pairs(2);
@@ -77,7 +88,7 @@ fn times_of_unlike_conditions_name_no_fast_choice_in_any_view() {
     let limited =
         sandbox.ok(&format!("rank flow --max-seconds {}", seconds.parse::<f64>().unwrap() + 1e-12));
     assert!(
-        limited.stdout.contains("Only") && limited.stdout.contains("numbers of threads (1; 2)")
+        limited.stdout.contains("stands alone") && limited.stdout.contains("numbers of threads (1; 2)")
     );
 }
 
