@@ -106,8 +106,8 @@ pub fn untimed(methods: &[String]) -> Option<String> {
     Some(format!("left out for lack of a time: {}{more}", methods.first()?))
 }
 
-/// What the results of the `ranked` methods warn of. A finding that several share stands once,
-/// without its details.
+/// What the results of the `ranked` methods warn of, and those that lack a score, which may say
+/// why. A finding that several share stands once, without its details.
 pub fn result_warnings(
     items: &[ScoredItem],
     selection: &Selection,
@@ -117,15 +117,18 @@ pub fn result_warnings(
     let mut lines = Vec::new();
     for item in items.iter().filter(|item| !item.results.warnings.is_empty()) {
         let succeeded = ranked.iter().filter(|&&method| item.succeeded(method)).count();
+        let is_shown = |method: &usize| {
+            ranked.contains(method) || item.lacking.iter().any(|(other, _)| other == method)
+        };
         let mut findings: BTreeMap<&str, Vec<(&str, &str)>> = BTreeMap::new();
-        for (method, warning) in item.results.warnings.iter().filter(|it| ranked.contains(&it.0)) {
+        for (method, warning) in item.results.warnings.iter().filter(|it| is_shown(&it.0)) {
             let finding = warning.split_once(": ").map_or(warning.as_str(), |(finding, _)| finding);
             let name = &selection.methods[*method].method.name;
             findings.entry(finding).or_default().push((name, warning));
         }
         lines.extend(findings.into_iter().map(|(finding, methods)| match methods[..] {
             [(method, warning)] => format!("{}, {method}: {warning}", item.name()),
-            [(_, warning), ..] if methods.len() == succeeded => {
+            [(_, warning), ..] if methods.len() == succeeded + item.lacking.len() => {
                 format!("{}: {warning}", item.name())
             }
             _ => {

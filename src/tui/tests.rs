@@ -238,7 +238,10 @@ fn a_time_limit_changes_the_answer_and_can_be_lifted() {
     assert!(fixture.press("\r").contains("good leads"));
     assert!(fixture.press("u50 px\r").contains("write a time"));
     let limited = fixture.press("\x1550 ms\r");
-    assert!(limited.contains("within 50 ms") && limited.contains("quick stands alone"), "{limited}");
+    assert!(
+        limited.contains("within 50 ms") && limited.contains("quick stands alone"),
+        "{limited}"
+    );
     assert!(fixture.press("u1\r").contains("the fastest takes 10 ms"));
     assert!(fixture.press("u\r").contains("good leads"));
 }

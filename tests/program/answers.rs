@@ -88,7 +88,8 @@ fn times_of_unlike_conditions_name_no_fast_choice_in_any_view() {
     let limited =
         sandbox.ok(&format!("rank flow --max-seconds {}", seconds.parse::<f64>().unwrap() + 1e-12));
     assert!(
-        limited.stdout.contains("stands alone") && limited.stdout.contains("numbers of threads (1; 2)")
+        limited.stdout.contains("stands alone")
+            && limited.stdout.contains("numbers of threads (1; 2)")
     );
 }
 
