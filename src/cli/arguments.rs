@@ -253,4 +253,8 @@ pub struct Submit {
     /// The name to rank them under
     #[arg(long, value_name = "NAME")]
     pub method: String,
+    /// Declare that the files were made from other data, as a camera from other photos is; all
+    /// of this data then counts as held out
+    #[arg(long)]
+    pub independent: bool,
 }

@@ -36,6 +36,7 @@ pub fn submit(context: &Context, arguments: arguments::Submit) -> Result<Verdict
         &arguments.dir,
         &arguments.data,
         &arguments.method,
+        arguments.independent,
         &context.console,
     )?;
     context.console.say(&format!(

@@ -11,12 +11,14 @@ use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 
+/// `is_independent` is the user's word that the files were made without this data.
 pub fn submit(
     catalog: &mut Catalog,
     track: &'static dyn Track,
     folder: &Path,
     data: &str,
     name: &str,
+    is_independent: bool,
     progress: &dyn Progress,
 ) -> Result<Tally> {
     crate::model::text::vet_name("method", name)?;
@@ -118,7 +120,10 @@ pub fn submit(
         track.open(&stored.item, &cache)
     }) {
         Ok(mut case) => Outcome::from(contained(|| {
-            let mut evaluation = case.score_files(files)?;
+            let mut evaluation = match is_independent {
+                true => case.score_independent_files(files)?,
+                false => case.score_files(files)?,
+            };
             if let Err(cause) =
                 keep_estimate(&estimates, track.name(), &stored.item, &method.1, &mut evaluation)
             {
