@@ -147,7 +147,8 @@ impl Host for Context {
     }
 
     fn vet_output(&self, path: &Path) -> Result<()> {
-        self.open_existing()?.vet_output(path)
+        let has_catalog = self.catalog_path().is_ok_and(|catalog| catalog.exists());
+        if has_catalog { self.open_existing()?.vet_output(path) } else { Ok(()) }
     }
 
     fn derive(

@@ -49,16 +49,22 @@ pub fn ranked_results(
             names.join(", ")
         ))),
     };
-    let ranking = Leaderboard::build(catalog, track, &query, &NoProgress)?;
     let mut found = Vec::new();
     for (stored, result) in
         selection.methods.iter().zip(selection.current_results(catalog, chosen)?)
     {
         let Some(result) = result else { continue };
         let (method, scores) = (stored.method.name.clone(), catalog.scores(&result)?);
-        found.push(RankedResult { method, scores, warnings: result.warnings });
+        let output = catalog.estimates()?.load(track.name(), &chosen.item, &stored.method);
+        found.push(RankedResult { method, scores, warnings: result.warnings, output });
     }
-    let place = |method: &str| ranking.rows.iter().position(|row| row.method == method);
-    found.sort_by_key(|it| place(&it.method).unwrap_or(usize::MAX));
+    // Results that all lack the ranked scores have no order, and are still results.
+    let ranked = track.measures(&[], &[])?;
+    let mut scores = found.iter().flat_map(|result| &result.scores);
+    if scores.any(|score| ranked.iter().any(|(measure, _)| *measure == score.0)) {
+        let ranking = Leaderboard::build(catalog, track, &query, &NoProgress)?;
+        let place = |method: &str| ranking.rows.iter().position(|row| row.method == method);
+        found.sort_by_key(|it| place(&it.method).unwrap_or(usize::MAX));
+    }
     Ok((chosen.item.clone(), found))
 }

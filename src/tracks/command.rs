@@ -2,7 +2,7 @@
 
 use super::Track;
 use crate::datasets::Derivation;
-use crate::model::{Item, Measure, Method, Progress, Score, Table};
+use crate::model::{Item, Measure, Method, Output, Progress, Score, Table};
 use anyhow::Result;
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
 use std::io::Write;
@@ -93,4 +93,6 @@ pub struct RankedResult {
     pub method: String,
     pub scores: Vec<(Measure, f64, u64)>,
     pub warnings: Vec<String>,
+    /// If the cache still holds it.
+    pub output: Option<Output>,
 }
