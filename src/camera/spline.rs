@@ -76,7 +76,6 @@ impl Knots {
     }
 
     /// Of a knot, on the chart.
-    #[allow(dead_code)]
     pub fn place(&self, column: usize, row: usize) -> DVec2 {
         let middle = DVec2::new(f64::from(self.columns - 1), f64::from(self.rows - 1)) / 2.0;
         (DVec2::new(column as f64, row as f64) - middle) / self.density

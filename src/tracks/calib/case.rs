@@ -1,69 +1,90 @@
-//! A loaded set with its corners: it runs methods and hands their cameras to the judge.
+//! A loaded set: it runs methods and hands their cameras to the judge.
 
-use super::geometry::Calibration;
+use super::geometry::{Calibration, View, found};
 use super::item::{Board, VIEW, board_of, true_camera};
-use super::methods::detect::Detector;
+use super::methods::detect::{Detections, Detector};
 use super::methods::{Calibrator, own};
-use super::scores::Judge;
-use crate::model::Stopwatch;
-use crate::model::{Evaluation, Item, Method, OwnCommand};
+use super::scores::{FEWEST_VIEWS, Judge, Training};
+use crate::camera::Camera;
+use crate::model::{Evaluation, Item, Method, OwnCommand, Stopwatch};
 use crate::tracks::Case;
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 
 pub struct CalibrationCase {
+    item: Item,
     board: Board,
-    /// What each of the judge's detections took.
-    detection_seconds: Vec<f64>,
-    judge: Judge,
+    cache: PathBuf,
+    pictures: Vec<PathBuf>,
+    truth: Option<Camera>,
+    /// On which every lens is scored.
+    common: Detections,
+}
+
+/// The native detector's corners, unless they are too few and another's are not.
+pub fn common_corners(item: &Item, cache: &Path) -> Result<Detections> {
+    let board = board_of(item)?;
+    let are_enough = |it: &Detections| found(&it.views).len() >= FEWEST_VIEWS;
+    let native = Detector::Native.detect(item, &board, cache);
+    if native.as_ref().is_ok_and(are_enough) {
+        return native;
+    }
+    let others = [Detector::Classic, Detector::Sector].into_iter().filter(|it| it.knows(&board));
+    others.filter_map(|it| it.detect(item, &board, cache).ok()).find(are_enough).map_or(native, Ok)
 }
 
 impl CalibrationCase {
     pub fn open(item: &Item, cache: &Path) -> Result<Self> {
-        let board = board_of(item)?;
-        let detectors = Detector::ALL.into_iter().filter(|detector| detector.knows(&board));
-        let has_opencv = crate::external::opencv::version().is_ok();
-        let detectors = detectors.filter(|detector| has_opencv || !detector.needs_opencv());
-        let found = detectors
-            .map(|detector| detector.detect(item, &board, cache))
-            .collect::<Result<Vec<_>>>()?;
-        let (detections, detection_seconds) =
-            found.into_iter().map(|it| (it.views, it.seconds)).unzip();
-        let judge = Judge {
-            size: item.size,
+        Ok(Self {
+            item: item.clone(),
+            board: board_of(item)?,
+            cache: cache.into(),
             pictures: item.paths(VIEW).collect(),
-            detections,
             truth: true_camera(item)?,
-        };
-        Ok(Self { board, detection_seconds, judge })
+            common: common_corners(item, cache)?,
+        })
+    }
+
+    fn judge<'a>(&'a self, own: &'a Detections) -> Judge<'a> {
+        Judge {
+            size: self.item.size,
+            pictures: &self.pictures,
+            common: &self.common.views,
+            own: &own.views,
+            truth: self.truth.as_ref(),
+        }
     }
 
     fn evaluate_command(&self, command: &OwnCommand) -> Result<Evaluation> {
-        let judge = &self.judge;
         let call = |left_out: &[usize]| {
-            let kept =
-                judge.pictures.iter().enumerate().filter(|(index, _)| !left_out.contains(index));
-            let (lens, seconds) =
-                own::call(command, kept.map(|(_, path)| path), &self.board, judge.size)?;
-            anyhow::Ok((Calibration::flat(lens), seconds))
+            let kept = self.pictures.iter().enumerate().filter(|it| !left_out.contains(&it.0));
+            own::call(command, kept.map(|(_, path)| path), &self.board, self.item.size)
         };
-        let (calibration, seconds) = call(&[])?;
-        let evaluation = judge
-            .judge(judge.neutral_detector(), &calibration, |_, left_out| Ok(call(left_out)?.0))?;
+        let (lens, seconds) = call(&[])?;
+        let refit = |_: &[&View], left_out: &[usize]| Ok(call(left_out)?.0);
+        let evaluation = self
+            .judge(&self.common)
+            .judge(&Calibration::plain(lens), Training::Repeatable(&refit))?;
         Ok(Evaluation { seconds: Some(seconds), ..evaluation })
     }
 
-    fn evaluate_built_in(
-        &self,
-        Calibrator(detector, model, solver): Calibrator,
-    ) -> Result<Evaluation> {
-        let (judge, detector) = (&self.judge, detector as usize);
-        let (views, start) = (judge.own_views(detector)?, Stopwatch::start());
+    fn evaluate_built_in(&self, method: Calibrator) -> Result<Evaluation> {
+        let Calibrator(detector, model, solver) = method;
+        ensure!(detector.knows(&self.board), "this detector does not know the board");
+        let own = detector.detect(&self.item, &self.board, &self.cache)?;
+        let judge = self.judge(&own);
+        let (views, start) = (judge.own_views()?, Stopwatch::start());
         let calibration = solver.solve(&views, judge.size, model)?;
-        let seconds = Some(self.detection_seconds[detector] + start.seconds());
-        let evaluation = judge
-            .judge(detector, &calibration, |views, _| solver.solve(views, judge.size, model))?;
+        let seconds = Some(own.seconds + start.seconds());
+        let refit = |views: &[&View], _: &[usize]| Ok(solver.solve(views, judge.size, model)?.lens);
+        let mut evaluation = judge.judge(&calibration, Training::Repeatable(&refit))?;
+        evaluation.warnings.extend(own.unused(&self.pictures));
         Ok(Evaluation { seconds, ..evaluation })
+    }
+
+    fn evaluate_file(&self, path: &Path, training: Training) -> Result<Evaluation> {
+        let calibration = Calibration::plain(own::read(path, self.item.size)?);
+        self.judge(&self.common).judge(&calibration, training)
     }
 }
 
@@ -77,13 +98,10 @@ impl Case for CalibrationCase {
     }
 
     fn score_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
-        let (judge, calibration) =
-            (&self.judge, Calibration::flat(own::read(&paths[0], self.judge.size)?));
-        let mut evaluation =
-            judge.judge(judge.neutral_detector(), &calibration, |_, _| Ok(calibration.clone()))?;
-        evaluation
-            .warnings
-            .push("its held-out error is too low if it was fitted to these very pictures".into());
-        Ok(evaluation)
+        self.evaluate_file(&paths[0], Training::Unknown)
+    }
+
+    fn score_independent_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
+        self.evaluate_file(&paths[0], Training::Elsewhere)
     }
 }

@@ -8,7 +8,7 @@ use crate::datasets::recipe::RecipeText;
 use crate::formats::disk;
 use crate::model::{Evaluation, Item, Progress, Storable};
 use crate::tracks::{Contract, kinds};
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use std::path::Path;
 
 pub const CONTRACT: Contract = Contract { inputs: &COMMAND_INPUTS, trial, verdict };
@@ -25,9 +25,8 @@ fn trial(folder: &Path, progress: &dyn Progress) -> Result<Item> {
 
 fn verdict(evaluation: &Evaluation) -> Result<String> {
     let lens = evaluation.output.as_ref().and_then(Lens::from_output);
-    let [fx, fy, cx, cy] = std::array::from_fn(|index| {
-        lens.as_ref().map_or(f64::NAN, |lens| lens.parameters()[index])
-    });
+    let lens = lens.context("it wrote no camera")?;
+    let ([fx, fy], [cx, cy]) = (lens.axial_focal().to_array(), lens.centre().to_array());
     let facts = format!(
         "fx, fy, cx and cy are 500, 480, 330 and 230, and it finds {fx:.1}, {fy:.1}, {cx:.1} and \
          {cy:.1}"
@@ -37,7 +36,8 @@ fn verdict(evaluation: &Evaluation) -> Result<String> {
         (fx - 500.0).hypot(fy - 480.0).hypot(cx - 330.0).hypot(cy - 230.0) < 15.0,
         "the camera matrix is wrong; it is in pixels of the whole picture ({facts})"
     );
-    let error = REPROJECTION.find(OWN_VIEWS, HELD_OUT, &evaluation.scores).unwrap_or(f64::NAN);
+    let error = REPROJECTION.find(OWN_VIEWS, HELD_OUT, &evaluation.scores);
+    let error = error.with_context(|| evaluation.warnings.join("; "))?;
     ensure!(
         error < 0.3,
         "the distortion is wrong, with a held-out error of {error:.2} px; k1 is -0.15, and the \

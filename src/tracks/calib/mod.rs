@@ -2,6 +2,7 @@
 
 mod case;
 mod check;
+mod choice;
 mod command;
 mod geometry;
 mod item;
@@ -9,6 +10,10 @@ mod layouts;
 mod methods;
 mod metrics;
 mod scores;
+#[cfg(test)]
+mod simulation;
+#[cfg(test)]
+mod tests;
 mod views;
 
 use super::{Case, Command, Contract, Family, Listing, OutputFiles, Track};
@@ -49,6 +54,16 @@ impl Track for CalibrationTrack {
         &[(REPROJECTION, HELD_OUT), (PROJECTION, ROOT_MEAN_SQUARE)]
     }
 
+    fn scoring_version(&self) -> u32 {
+        2
+    }
+
+    /// No view is known to have been held out from a submitted camera.
+    fn stand_in(&self, measure: &Measure) -> Option<Measure> {
+        (measure.statistic == HELD_OUT.name)
+            .then(|| Measure::new(&measure.metric, &measure.region, FIT.name))
+    }
+
     fn caveat(&self, measures: &[Measure]) -> Option<&'static str> {
         if measures.iter().all(|measure| measure.statistic == FIT.name) {
             return Some(
@@ -56,7 +71,8 @@ impl Track for CalibrationTrack {
             );
         }
         let is_own = |measure: &Measure| {
-            measure.metric == REPROJECTION.name && measure.region == Region::ALL.name
+            [HELD_OUT.name, FIT.name].contains(&&*measure.statistic)
+                && measure.region == Region::ALL.name
         };
         measures.iter().any(is_own).then_some(
             "the region all favours a detector that drops hard views; the region every does not",
@@ -76,8 +92,7 @@ impl Track for CalibrationTrack {
     }
 
     fn needs_opencv(&self, method: &Method) -> bool {
-        Calibrator::named(&method.name)
-            .is_ok_and(|it| it.0.needs_opencv() || it.2 == methods::Solver::OpenCv)
+        Calibrator::named(&method.name).is_ok_and(Calibrator::needs_opencv)
     }
 
     fn sets(&self) -> Vec<(&'static str, Vec<String>)> {
@@ -121,6 +136,7 @@ impl Track for CalibrationTrack {
 
     fn commands(&self) -> Vec<Command> {
         vec![
+            Command::of::<command::Calibrate>(),
             Command::of::<command::CameraCommand>(),
             Command::of::<command::detect::DetectCommand>(),
         ]

@@ -1,21 +1,24 @@
 //! `fieldbench camera`: its spelling and its work.
 
+mod calibrate;
 pub mod detect;
 mod remap;
+mod save;
 mod target;
 
-use super::CalibrationTrack;
-use super::scores::stored_lens;
+pub use calibrate::Calibrate;
+
 use crate::camera::{Camera, Projection};
 use crate::formats;
 use crate::formats::camera::{self, Entry, Hints};
 use crate::model::text::{Usage, counted};
 use crate::model::{Size, Table, Value};
-use crate::tracks::{Host, ResultQuery, Run, Track, Verdict};
+use crate::tracks::{Host, ResultQuery, Run, Verdict};
 use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, Parser};
 use glam::DVec2;
 use remap::remap;
+use save::save;
 use std::io::BufRead;
 use std::path::PathBuf;
 use target::Target;
@@ -165,25 +168,6 @@ fn table(entries: &[Entry]) -> Table {
         &["camera", "width", "height", "fx", "fy", "cx", "cy", "model", "coefficients"],
         entries.iter().map(row),
     )
-}
-
-fn save(host: &dyn Host, query: &ResultQuery, target: &Target) -> Result<Verdict> {
-    target.output.iter().try_for_each(|path| host.vet_output(path))?;
-    let (set, results) = host.ranked_results(&CalibrationTrack, query)?;
-    let found = Vec::from_iter(
-        results.iter().filter_map(|result| Some((result, stored_lens(&result.scores)?))),
-    );
-    let fitting = found.iter().find(|(_, lens)| target.holds(lens));
-    let (best, lens) = fitting.or(found.first()).with_context(|| {
-        let track = CalibrationTrack.name();
-        format!(
-            "{} has no successful, current calibration; `fieldbench run {track}` computes one",
-            set.name
-        )
-    })?;
-    host.say(&format!("The camera of {}", best.method));
-    best.warnings.iter().for_each(|warning| host.progress().warn(warning));
-    target.write(host, lens, Some(set.size)).with_context(|| best.method.clone())
 }
 
 type Map = fn(&Projection, DVec2) -> Option<DVec2>;

@@ -10,7 +10,7 @@ use crate::tracks::{Host, Verdict};
 use anyhow::{Context, Result, ensure};
 use std::path::PathBuf;
 
-const PURPOSE: &str = "a camera file";
+pub const PURPOSE: &str = "a camera file";
 const NEAREST: &str = "nearest";
 
 #[derive(clap::Args)]
@@ -61,7 +61,6 @@ impl Target {
         }
     }
 
-    #[allow(dead_code)]
     pub fn write_rig(&self, host: &dyn Host, rig: &[Member]) -> Result<Verdict> {
         let path = self.output.as_deref().ok_or_else(|| Usage("a rig needs --output".into()))?;
         let mut written = rig.to_vec();

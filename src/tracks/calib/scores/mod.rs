@@ -1,221 +1,168 @@
-//! Scores a calibration, and says what is wrong with it.
+//! Scores a lens, and says what is wrong with it. `docs/calibration.md` has the rules.
 
+mod advice;
 pub mod coverage;
-mod truth;
+pub mod epipolar;
+pub mod reprojection;
+mod review;
+pub mod truth;
+pub mod uncertainty;
 
-use super::geometry::{Calibration, Corner, Pose, View, deviations};
+pub use review::{Doubt, Review, error_limit};
+
+use super::geometry::{Calibration, Corner, View, found};
 use super::metrics::*;
 use crate::camera::{Camera, Lens, LensModel};
 use crate::model::text::counted;
-use crate::model::{Evaluation, Measure, Metric, Region, Size, Storable};
+use crate::model::{Evaluation, Measure, Metric, Output, Region, Score, Size, Statistic, Storable};
 use anyhow::{Context, Result, ensure};
-use coverage::Coverage;
-use glam::{DVec2, DVec3};
+use reprojection::{Reprojection, Squares};
 use std::path::PathBuf;
 
 const FOLDS: usize = 5;
+pub const FEWEST_VIEWS: usize = 3;
 
-pub struct Judge {
+/// Fits a lens again to some views, which leave out the pictures of the given indices.
+pub type Refit<'a> = &'a dyn Fn(&[&View], &[usize]) -> Result<Lens>;
+
+/// What a lens has seen of the set.
+#[derive(Clone, Copy)]
+pub enum Training<'a> {
+    /// All views, by a method that can be run again.
+    Repeatable(Refit<'a>),
+    /// Perhaps all views, so none can be held out.
+    Unknown,
+    /// No view, so all are held out.
+    Elsewhere,
+}
+
+/// Both lists of corners have an entry for each picture.
+pub struct Judge<'a> {
     pub size: Size,
-    pub pictures: Vec<PathBuf>,
-    /// For each detector that knows the board and each picture, the corners. A detector is an
-    /// index into this.
-    pub detections: Vec<Vec<Vec<Corner>>>,
-    pub truth: Option<Camera>,
+    pub pictures: &'a [PathBuf],
+    /// Those on which every lens is scored.
+    pub common: &'a [Vec<Corner>],
+    /// Those of the method's detector.
+    pub own: &'a [Vec<Corner>],
+    pub truth: Option<&'a Camera>,
 }
 
-/// A picture in which any detector found the board.
-struct DetectedView<'a> {
-    picture: usize,
-    /// The judged detector's corners, or else another's.
-    view: &'a View,
-    /// `None` if they are another's.
-    fold: Option<usize>,
-    pose: Pose,
+fn error_scores(region: Region, statistic: Statistic, views: &[Squares]) -> [Score; 2] {
+    let total = Squares::total(views);
+    [(REPROJECTION, total.rms()), (FLAT_REPROJECTION, total.flat_rms())]
+        .map(|(metric, value)| metric.score(region, statistic, value, total.corners as u64))
 }
 
-impl DetectedView<'_> {
-    fn squared_error(&self, calibration: &Calibration) -> f64 {
-        calibration
-            .residuals(self.view, &calibration.pose_near(self.view, self.pose))
-            .map(DVec2::length_squared)
-            .sum()
-    }
-}
-
-impl Judge {
-    /// The one whose corners judge a camera from elsewhere.
-    pub fn neutral_detector(&self) -> usize {
-        (0..self.detections.len()).find(|&detector| self.own_views(detector).is_ok()).unwrap_or(0)
-    }
-
-    pub fn own_views(&self, detector: usize) -> Result<Vec<&View>> {
-        let views =
-            self.detections.get(detector).context("this detector does not know the board")?;
-        let found: Vec<&View> =
-            views.iter().filter(|view| !view.is_empty()).map(Vec::as_slice).collect();
+impl<'a> Judge<'a> {
+    pub fn own_views(&self) -> Result<Vec<&'a View>> {
+        let views = found(self.own);
         ensure!(
-            found.len() >= 3,
-            "the board was found in {} of {}, and at least 3 are needed",
-            found.len(),
-            counted(views.len(), "picture")
+            views.len() >= FEWEST_VIEWS,
+            "the board was found in {} of {}, and at least {FEWEST_VIEWS} are needed",
+            views.len(),
+            counted(self.own.len(), "picture")
         );
-        Ok(found)
+        Ok(views)
     }
 
-    fn detected(&self, detector: usize, calibration: &Calibration) -> Vec<DetectedView<'_>> {
-        let own = &self.detections[detector];
-        let any = |index: usize| {
-            [own].into_iter().chain(&self.detections).find(|views| !views[index].is_empty())
-        };
-        let (indices, views): (Vec<usize>, Vec<&View>) =
-            (0..own.len()).filter_map(|index| Some((index, &any(index)?[index][..]))).unzip();
-        let mut folds = (0..FOLDS).cycle();
-        let one_view = |((index, view), pose): ((usize, _), Pose)| DetectedView {
-            picture: index,
-            view,
-            fold: (!own[index].is_empty()).then(|| folds.next()).flatten(),
-            pose,
-        };
-        indices
-            .into_iter()
-            .zip(views.iter().copied())
-            .zip(calibration.poses(&views))
-            .map(one_view)
-            .collect()
-    }
-
-    /// `solve` repeats the calibration with some of the views, which leave out the pictures of the
-    /// given indices.
-    pub fn judge(
-        &self,
-        detector: usize,
-        calibration: &Calibration,
-        solve: impl Fn(&[&View], &[usize]) -> Result<Calibration>,
-    ) -> Result<Evaluation> {
-        let (views, detected) = (self.own_views(detector)?, self.detected(detector, calibration));
-        let fit: Vec<f64> =
-            detected.iter().map(|one_view| one_view.squared_error(calibration)).collect();
-        let mut held_out = fit.clone();
-        for fold in 0..FOLDS.min(views.len()) {
-            let others = detected
-                .iter()
-                .filter(|it| it.fold.is_some_and(|own| own != fold))
-                .map(|it| it.view);
-            let left_out: Vec<usize> = detected
-                .iter()
-                .filter(|it| it.fold.is_none_or(|own| own == fold))
-                .map(|it| it.picture)
-                .collect();
-            let without = solve(&others.collect::<Vec<_>>(), &left_out)
-                .with_context(|| format!("without fold {} of {FOLDS}", fold + 1))?;
-            for (one_view, error) in
-                detected.iter().zip(&mut held_out).filter(|(it, _)| it.fold == Some(fold))
-            {
-                *error = one_view.squared_error(&without);
+    /// Of each picture. They are the same for all methods, but for pictures that only its own
+    /// detector can use.
+    pub fn folds(&self) -> Vec<Option<usize>> {
+        let (mut folds, mut next) = (vec![None; self.pictures.len()], (0..FOLDS).cycle());
+        for corners in [self.common, self.own] {
+            for (fold, view) in folds.iter_mut().zip(corners) {
+                if fold.is_none() && !view.is_empty() {
+                    *fold = next.next();
+                }
             }
         }
-        let reprojection = |statistic, errors: &[f64], region| {
-            let counted = detected
-                .iter()
-                .zip(errors)
-                .filter(|(it, _)| region == EVERY_VIEW || it.fold.is_some());
-            let (sum, count) = counted.fold((0.0, 0), |(sum, count), (it, error)| {
-                (sum + error, count + it.view.len() as u64)
-            });
-            REPROJECTION.score(region, statistic, (sum / count as f64).sqrt(), count)
+        folds
+    }
+
+    /// One for each fold, fitted without it.
+    pub fn fold_lenses(&self, refit: Refit) -> Result<Vec<Lens>> {
+        let folds = self.folds();
+        let without = |fold: usize| {
+            let (left_out, kept): (Vec<usize>, Vec<usize>) =
+                (0..folds.len()).partition(|&picture| folds[picture] == Some(fold));
+            let views = kept.iter().map(|&picture| &self.own[picture][..]);
+            refit(&Vec::from_iter(views.filter(|view| !view.is_empty())), &left_out)
+                .with_context(|| format!("without fold {} of {FOLDS}", fold + 1))
         };
-        let mut scores = [OWN_VIEWS, EVERY_VIEW]
-            .map(|region| {
-                [reprojection(FIT, &fit, region), reprojection(HELD_OUT, &held_out, region)]
-            })
-            .concat();
+        (0..FOLDS.min(folds.iter().flatten().count())).map(without).collect()
+    }
 
-        let (camera, coverage) =
-            (Camera::new(self.size, calibration.lens.clone()), Coverage::of(self.size, &views));
-        let poses: Vec<Pose> =
-            detected.iter().filter(|it| it.fold.is_some()).map(|it| it.pose).collect();
-        let spreads = deviations(calibration, &views, &poses);
-        let mut warnings = Vec::from_iter(
-            self.bad_fit(scores[0].value, &detected, &fit).into_iter().chain(camera.folding()),
-        );
-        warnings.extend(coverage.warning().into_iter().chain(one_angle(&poses)));
-        warnings.extend(
-            spreads.is_none().then(|| {
-                "the views do not determine all parameters: take a model with fewer".into()
-            }),
-        );
+    pub fn judge(&self, calibration: &Calibration, training: Training) -> Result<Evaluation> {
+        let (lens, views) = (&calibration.lens, self.own_views()?);
+        let mut warnings = Vec::new();
+        // The other folds alone would reward a method for failing on the hard one.
+        let fold_lenses = match training {
+            Training::Repeatable(refit) => self.fold_lenses(refit).map_err(|it| format!("{it:#}")),
+            Training::Elsewhere => Ok(vec![lens.clone(); FOLDS]),
+            Training::Unknown => Err("it may have been fitted to these very pictures; if it was \
+                                      not, submit it with --independent"
+                .into()),
+        };
+        if let Err(cause) = &fold_lenses {
+            let cause = cause.lines().next().unwrap_or_default();
+            warnings.push(format!("it has no held-out error: {cause}"));
+        }
+        let scored = |errors: &Reprojection| {
+            let held_out = fold_lenses.iter().map(|lenses| errors.held_out(lenses, &self.folds()));
+            let held_out = held_out.map(|views| error_scores(OWN_VIEWS, HELD_OUT, &views));
+            [error_scores(OWN_VIEWS, FIT, &errors.fit)]
+                .into_iter()
+                .chain(held_out)
+                .flatten()
+                .collect()
+        };
+        let own = Reprojection::of(lens, self.own);
+        let mut scores: Vec<Score> = scored(&own);
+        let common = match self.own == self.common {
+            true => scores.clone(),
+            false => scored(&Reprojection::of(lens, self.common)),
+        };
+        scores.extend(common.into_iter().map(|score| Score { region: EVERY_VIEW.name, ..score }));
 
-        let single = |metric: Metric, statistic, value| {
+        let single = |metric: Metric, (statistic, value): (Statistic, f64)| {
             metric.score(Region::ALL, statistic, value, views.len() as u64)
         };
-        scores.push(single(BOARDS, FOUND, views.len() as f64));
-        scores.push(single(BOARDS, SHARE, 100.0 * views.len() as f64 / self.pictures.len() as f64));
-        scores.extend(coverage.scores());
-        for (metric, values) in [
-            (PARAMETER, calibration.lens.parameters()),
-            (PARAMETER_DEVIATION, &spreads.unwrap_or_default()),
-        ] {
-            scores.extend(
-                parameters_of(calibration.lens.model)
-                    .zip(values)
-                    .map(|(name, &value)| single(metric, name, value)),
-            );
+        let share = 100.0 * views.len() as f64 / self.pictures.len() as f64;
+        scores.extend([(FOUND, views.len() as f64), (SHARE, share)].map(|it| single(BOARDS, it)));
+        let review = Review::of(calibration, self.size, &own);
+        scores.extend(review.coverage.scores());
+        let named = |values: &[f64]| parameters_of(lens.model).zip(values.to_vec());
+        scores.extend(named(lens.parameters()).map(|it| single(PARAMETER, it)));
+        if let LensModel::Splined(knots) = lens.model {
+            scores.push(single(PARAMETER, (KNOTS, (knots.columns() * knots.rows()) as f64)));
         }
-        scores.extend(
-            self.truth.iter().flat_map(|truth| truth::scores(&calibration.lens, truth, &coverage)),
+        let mut doubts = review.lens_doubts(&own, self.pictures);
+        if !matches!(training, Training::Elsewhere) {
+            doubts.extend(review.view_doubts());
+            let deviations = review.uncertainty.iter().flat_map(|it| named(&it.deviations()));
+            scores.extend(deviations.map(|it| single(PARAMETER_DEVIATION, it)));
+            scores.extend(review.uncertainty_scores());
+        }
+        scores.extend(self.truth.iter().flat_map(|it| truth::scores(lens, it, &review.coverage)));
+        warnings.extend(doubts.into_iter().map(|doubt| doubt.text));
+        Ok(Evaluation { warnings, output: Some(lens.to_output()), ..scores.into() })
+    }
+}
+
+/// A result's lens. Its scores hold all of it, unless it is a spline.
+pub fn stored_lens(scores: &[(Measure, f64, u64)], output: Option<&Output>) -> Result<Lens> {
+    let parameters = || scores.iter().filter(|(measure, ..)| measure.metric == PARAMETER.name);
+    let value = |name: &&str| parameters().find(|it| it.0.statistic == *name).map(|it| it.1);
+    if value(&KNOTS.name).is_some() {
+        let is_its_own = |lens: &Lens| value(&"fx") == Some(lens.focal().x);
+        return output.and_then(Lens::from_output).filter(is_its_own).context(
+            "its spline has left the cache; `fieldbench run --force` or `submit` stores it again",
         );
-        Ok(Evaluation { warnings, output: Some(calibration.lens.to_output()), ..scores.into() })
     }
-
-    fn bad_fit(&self, rms: f64, detected: &[DetectedView], errors: &[f64]) -> Option<String> {
-        let limit = (self.size.width.max(self.size.height) as f64 / 1000.0).max(1.0);
-        let each = detected
-            .iter()
-            .zip(errors)
-            .map(|(it, error)| ((error / it.view.len() as f64).sqrt(), it.picture));
-        let (worst, picture) = each.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| rms > limit)?;
-        let name = self.pictures[picture].file_name()?.display();
-        Some(format!(
-            "the fit is bad, so the model is wrong for this lens or some corners are: it is off \
-             by {rms:.2} px, and by {worst:.2} px in {name}"
-        ))
-    }
-}
-
-/// Parallel boards cannot tell focal length from distance.
-fn one_angle(poses: &[Pose]) -> Option<String> {
-    let normals: Vec<DVec3> = poses.iter().map(|pose| pose.rotation * DVec3::Z).collect();
-    let cosine = normals
-        .iter()
-        .flat_map(|one| normals.iter().map(|other| one.dot(*other).abs()))
-        .fold(1.0, f64::min);
-    let degrees = cosine.acos().to_degrees();
-    (degrees < 15.0).then(|| {
-        format!(
-            "the views are all at one angle, so the focal length is unsure: they differ by \
-             {degrees:.0}°; tilt the board by 20° to 45° in several directions"
-        )
-    })
-}
-
-/// The lens among a result's scores.
-pub fn stored_lens(scores: &[(Measure, f64, u64)]) -> Option<Lens> {
-    let value = |name: &&str| {
-        scores
-            .iter()
-            .find(|(measure, ..)| measure.metric == PARAMETER.name && measure.statistic == *name)
-            .map(|score| score.1)
+    let as_model = |model: LensModel| {
+        let values: Vec<f64> = model.parameter_names().iter().map(value).collect::<Option<_>>()?;
+        let lens = Lens::new(model, *values.first_chunk()?, &values[4..]).ok();
+        lens.filter(|_| values.len() == parameters().count())
     };
-    LensModel::OPENCV
-        .into_iter()
-        .rev()
-        .filter(|&model| {
-            (model == LensModel::Fisheye) == (value(&"k1").is_some() && value(&"p1").is_none())
-        })
-        .find_map(|model| {
-            let values: Vec<f64> =
-                model.parameter_names().iter().map(value).collect::<Option<_>>()?;
-            Lens::new(model, *values.first_chunk()?, &values[4..]).ok()
-        })
+    LensModel::ALL.into_iter().find_map(as_model).context("the result has no lens")
 }

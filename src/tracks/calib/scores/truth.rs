@@ -1,21 +1,23 @@
 //! How far a calibrated lens is from the true one.
 
 use super::coverage::Coverage;
-use crate::camera::{Camera, Lens};
+use crate::camera::{Camera, Lens, LensModel};
 use crate::model::{Region, Score};
 use crate::tracks::calib::metrics::*;
 use glam::{DMat3, DQuat, DVec2, DVec3};
 
 pub fn scores(lens: &Lens, truth: &Camera, coverage: &Coverage) -> Vec<Score> {
-    let is_related = lens.model.is_related(truth.lens().model);
-    let comparable = truth.lens().as_model(lens.model);
-    let pairs =
-        parameters_of(lens.model).zip(lens.parameters().iter().zip(comparable.parameters()));
+    // Unrelated models share only the scale on the axis and its place; a spline's matrix is neither.
+    let (model, real) = (lens.model, truth.lens());
+    let shared = if model.is_related(real.model) { model } else { LensModel::Pinhole };
+    let (found, real) = (lens.as_model(shared), real.as_model(shared));
+    let pairs = parameters_of(shared).zip(found.parameters().iter().zip(real.parameters()));
     let error = |(statistic, (found, real)): (_, (&f64, &f64))| {
         PARAMETER_ERROR.score(Region::ALL, statistic, (found - real).abs(), 1)
     };
-    let mut scores: Vec<Score> =
-        pairs.take(if is_related { usize::MAX } else { 4 }).map(error).collect();
+    let has_spline =
+        [model, truth.lens().model].iter().any(|it| matches!(it, LensModel::Splined(_)));
+    let mut scores = Vec::from_iter(pairs.filter(|_| !has_spline).map(error));
     let rays = coverage
         .samples
         .map(|(pixel, is_seen)| Some((truth.projection.ray(pixel)?, pixel, is_seen)));
@@ -40,7 +42,7 @@ pub fn scores(lens: &Lens, truth: &Camera, coverage: &Coverage) -> Vec<Score> {
 
 /// From each pixel to where the lens shows its true ray, after the rotation that brings them
 /// closest. A calibration is not to blame for that rotation: the poses absorb it.
-fn distances(lens: &Lens, samples: &[(DVec3, DVec2)]) -> Vec<f64> {
+pub fn distances(lens: &Lens, samples: &[(DVec3, DVec2)]) -> Vec<f64> {
     const STEP: f64 = 1e-7;
     const FAR: f64 = 1e6;
     let miss = |turn: DQuat, &(ray, pixel): &(DVec3, DVec2)| {
@@ -64,7 +66,7 @@ fn distances(lens: &Lens, samples: &[(DVec3, DVec2)]) -> Vec<f64> {
             }
         }
         Some(DQuat::from_scaled_axis(normal.inverse() * gradient) * turn)
-            .filter(|&next| next.is_finite() && cost(next) < (1.0 - 1e-6) * cost(turn))
+            .filter(|&next| next.is_finite() && cost(next) < (1.0 - 1e-13) * cost(turn))
     };
     let best =
         std::iter::successors(Some(DQuat::IDENTITY), improved).take(20).last().unwrap_or_default();
@@ -73,12 +75,10 @@ fn distances(lens: &Lens, samples: &[(DVec3, DVec2)]) -> Vec<f64> {
 
 #[test]
 fn a_rotation_is_forgiven_and_a_wrong_scale_is_not() {
-    let lens = |focal| {
-        Lens::centred(crate::camera::LensModel::Pinhole, crate::model::Size::new(1, 1), focal)
-    };
+    let lens = |focal| Lens::centred(LensModel::Pinhole, crate::model::Size::new(1, 1), focal);
     let places = [DVec2::X, DVec2::Y, -DVec2::X, -DVec2::Y];
     let samples =
         places.map(|place| (DQuat::from_rotation_y(0.02) * place.extend(1.0), place * 100.0));
     assert!(distances(&lens(100.0), &samples).iter().all(|&distance| distance < 1e-6));
-    assert!(distances(&lens(101.0), &samples).iter().all(|distance| (distance - 1.0).abs() < 1e-2));
+    assert!(distances(&lens(101.0), &samples).iter().all(|distance| (distance - 1.0).abs() < 1e-4));
 }
