@@ -40,22 +40,38 @@ fn the_starter_cameras_are_recovered_saved_and_ranked_again() {
     assert!(sandbox.ok("rank calib --by reproj.fit").stdout.contains("choose by reproj.heldout"));
 }
 
-#[test]
-fn boards_can_be_rendered_by_a_lens_method() {
+/// Renders a set by `post` and one by `post-wide`.
+fn rendered_by_lens_methods(k1: f64) -> Sandbox {
     let sandbox = Sandbox::new();
-    let recipe = "ambient = 1\nbackground = 0.3\ncamera = { width = 400, height = 300, matrix = \
-                  [300, 300, 199.5, 149.5], distortion = [-0.1, 0, 0, 0] }\n";
+    let recipe = format!(
+        "ambient = 1\nbackground = 0.3\ncamera = {{ width = 400, height = 300, matrix = [300, \
+         300, 199.5, 149.5], distortion = [{k1}, 0, 0, 0] }}\n"
+    );
     let scene = |method: &str| {
         format!(
             "[[scenes]]\nname = '{method}'\nsensor = {{ type = 'calibration', board = \
              'chess:6x5', views = 9, samples = 2, method = '{method}' }}\n"
         )
     };
-    sandbox.write("boards.toml", [recipe, &scene("post"), &scene("post-wide")].concat());
+    sandbox.write("boards.toml", [recipe, scene("post"), scene("post-wide")].concat());
     sandbox.ok("generate boards.toml --output out");
-    sandbox.ok("run calib --method classic/opencv4/robust");
-    let score = scores(&sandbox, "calib", "post-wide");
-    assert!((score("classic/opencv4/robust", "parameter.k1:all") + 0.1).abs() < 0.02);
+    sandbox
+}
+
+/// It takes the native detector: on such small, sharp boards the classic one's corners put the lens
+/// 0.2 px off even with exact rays, which hides the difference.
+#[test]
+fn the_one_step_inverse_shows_in_the_calibrated_lens() {
+    let sandbox = rendered_by_lens_methods(0.2);
+    sandbox.ok("run calib --method native/opencv4/robust");
+    let [one_step, converged] = ["post", "post-wide"]
+        .map(|set| scores(&sandbox, "calib", set)("native/opencv4/robust", "projection.rms:seen"));
+    assert!(converged < 0.15 && one_step > 2.0 * converged, "{one_step} {converged}");
+}
+
+#[test]
+fn only_the_wide_lens_method_fills_the_corners_of_a_barrel() {
+    let sandbox = rendered_by_lens_methods(-0.1);
     let corner = |method: &str| {
         image::open(sandbox.path(&format!("out/calibration/{method}/view_0001.png")))
             .unwrap()
@@ -124,8 +140,8 @@ fn real_sets_calibrate_and_the_robust_solver_is_no_worse() {
     }
     let score = scores(&sandbox, "calib", "opencv-left");
     for (measure, expected, tolerance) in [
-        ("reproj.fit:all", 0.195, 0.001),
-        ("reproj.heldout:all", 0.199, 0.001),
+        ("flat.fit:all", 0.195, 0.001),
+        ("flat.heldout:all", 0.199, 0.001),
         ("parameter.fx:all", 532.83, 0.05),
     ] {
         assert!(
