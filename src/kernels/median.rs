@@ -71,11 +71,13 @@ const SIDE: usize = 7;
 const SAMPLES: usize = SIDE * SIDE;
 /// Offsets along each axis: close together near the pixel, and reaching far.
 pub const OFFSETS: [isize; SIDE] = [-7, -4, -2, 0, 2, 4, 7];
+/// Pixels between the five values that give a slope.
+pub const SLOPE_STEP: isize = 7;
 /// Each halves the interval that holds the median.
 pub const BISECTIONS: usize = 6;
 
 /// Replaces each component, where it varies by over `least_spread` nearby, by the weighted median
-/// of 49 neighbours. One weighs `trust` ÷ (1 + (its difference in `guide` ÷ `contrast`)²)².
+/// of 49 neighbours, each less the [`slope`] on the way to it. One weighs `trust` ÷ (1 + (its difference in `guide` ÷ `contrast`)²)².
 pub fn weighted_median(
     flow: &[PaddedPlane; 2],
     guide: &PaddedPlane,
@@ -84,6 +86,9 @@ pub fn weighted_median(
     least_spread: f32,
 ) -> [PaddedPlane; 2] {
     PaddedPlane::build(guide.size(), |y, mut outputs| {
+        let far = flow
+            .each_ref()
+            .map(|padded| [-2, -1, 0, 1, 2].map(|step| padded.row(y, step * SLOPE_STEP)));
         let [u, v, guide, trust] =
             [&flow[0], &flow[1], guide, trust].map(|padded| OFFSETS.map(|dy| padded.row(y, dy)));
         vectorised!(simd => {
@@ -91,9 +96,16 @@ pub fn weighted_median(
             for index in 0..outputs[0].len() {
                 let x = index * LANES;
                 let mut spread = splat(simd, 0.0);
-                for (rows, output) in [&u, &v].into_iter().zip(&mut outputs) {
+                let mut slopes = [[spread; 2]; 2];
+                for (axis, rows) in [&u, &v].into_iter().enumerate() {
                     let own = rows[3].at(simd, x, 0);
-                    output[index].set(own);
+                    outputs[axis][index].set(own);
+                    let (mut across, mut down) = ([own; 5], [own; 5]);
+                    for step in 0..5 {
+                        across[step] = rows[3].at(simd, x, (step as isize - 2) * SLOPE_STEP);
+                        down[step] = far[axis][step].at(simd, x, 0);
+                    }
+                    slopes[axis] = [slope(across), slope(down)];
                     for (row, dx) in [(1, -4), (1, 4), (5, -4), (5, 4)] {
                         spread = spread.max((rows[row].at(simd, x, dx) - own).abs());
                     }
@@ -112,11 +124,11 @@ pub fn weighted_median(
                         total += *weight;
                     }
                 }
-                for (rows, output) in [&u, &v].into_iter().zip(&mut outputs) {
-                    for (row, values) in rows.iter().zip(values.as_chunks_mut::<SIDE>().0) {
-                        let window = row.window(x);
+                for ((rows, output), [across, down]) in [&u, &v].into_iter().zip(&mut outputs).zip(slopes) {
+                    for ((row, values), dy) in rows.iter().zip(values.as_chunks_mut::<SIDE>().0).zip(OFFSETS) {
+                        let (window, rise) = (row.window(x), down * dy as f32);
                         for (value, dx) in values.iter_mut().zip(OFFSETS) {
-                            *value = window.at(simd, dx);
+                            *value = window.at(simd, dx) - across.mul_add(dx as f32, rise);
                         }
                     }
                     output[index].set(varies.select(bisect(&values, &weights, total * 0.5), values[SAMPLES / 2]));
@@ -124,6 +136,16 @@ pub fn weighted_median(
             }
         });
     })
+}
+
+/// The gentlest of the four slopes between five values if all have one sign, else 0. So a ramp has its
+/// slope, which uneven weights would turn into stairs, and a smeared edge has none.
+#[inline(always)]
+fn slope<S: Simd>([a, b, c, d, e]: [Lanes<S>; 5]) -> Lanes<S> {
+    let steps = [b - a, c - b, d - c, e - d];
+    let least = steps[0].min(steps[1]).min(steps[2].min(steps[3]));
+    let greatest = steps[0].max(steps[1]).max(steps[2].max(steps[3]));
+    (least.max(0.0) + greatest.min(0.0)) * (SLOPE_STEP as f32).recip()
 }
 
 /// The mean of the values in the last interval, which holds the weighted median.

@@ -145,6 +145,15 @@ fn the_weighted_median_halves_the_weight() {
             );
             for (index, &found) in found.to_plane().data().iter().enumerate() {
                 let (x, y) = ((index % size.width) as isize, (index / size.width) as isize);
+                let [across, down] = [(1, 0), (0, 1)].map(|(dx, dy)| {
+                    let at = |n: isize| values.clamped(x + n * dx, y + n * dy);
+                    let step = median::SLOPE_STEP;
+                    let slopes =
+                        [-2, -1, 0, 1].map(|n| (at((n + 1) * step) - at(n * step)) / step as f32);
+                    let gentlest =
+                        slopes.into_iter().min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap();
+                    if slopes.iter().all(|slope| slope * gentlest > 0.0) { gentlest } else { 0.0 }
+                });
                 let weight_up_to = |limit: f32| -> f32 {
                     let places = median::OFFSETS
                         .iter()
@@ -154,15 +163,33 @@ fn the_weighted_median_halves_the_weight() {
                             / (1.0 + ((guide.clamped(i, j) - guide.clamped(x, y)) / 0.4).powi(2))
                                 .powi(2)
                     };
-                    places.filter(|&(i, j)| values.clamped(i, j) <= limit).map(weight).sum()
+                    let level = |i: isize, j: isize| {
+                        values.clamped(i, j) - across * (i - x) as f32 - down * (j - y) as f32
+                    };
+                    places.filter(|&(i, j)| level(i, j) <= limit).map(weight).sum()
                 };
-                let (slack, total) = (0.5f32.powi(median::BISECTIONS as i32), weight_up_to(1.0));
+                // The slopes widen the range of the values, which the bisections divide.
+                let range = 1.0 + 14.0 * (across.abs() + down.abs());
+                let (slack, total) =
+                    (range * 0.5f32.powi(median::BISECTIONS as i32), weight_up_to(f32::MAX));
                 assert!(
                     weight_up_to(found - slack) <= 0.501 * total
                         && weight_up_to(found + slack) >= 0.499 * total
                 );
             }
         });
+    }
+}
+
+#[test]
+fn the_weighted_median_keeps_a_ramp_under_uneven_weights() {
+    let size = Size::new(50, 40);
+    let ramp = Plane::from_fn(size, |x, y| 0.3 * x as f32 - 0.1 * y as f32);
+    let [flow, guide, trust] =
+        [&ramp, &noise(size, 1), &noise(size, 2)].map(PaddedPlane::from_plane);
+    let [found, _] = weighted_median(&[flow.clone(), flow], &guide, &trust, 0.1, -1.0);
+    for (x, y) in (14..26).flat_map(|y| (14..36).map(move |x| (x, y))) {
+        assert!((found.pixels(y)[x] - ramp.at(x, y)).abs() < 1e-4);
     }
 }
 
