@@ -92,6 +92,18 @@ fn patch_search_finds_a_small_object_that_moves_far() {
 }
 
 #[test]
+fn flow_goes_on_where_a_zoom_carries_the_scene_out_of_the_picture() {
+    let (frames, truth) = pair(Size::new(240, 180), |x, y| (0.2 * (x - 90.0), 0.2 * (y - 70.0)));
+    let error = |name| mean_distance(&estimate(name, &frames), &truth);
+    assert!(error("flow-fields") < 0.3, "{}", error("flow-fields"));
+    // These match on a level of under 100 pixels, where the zoom leaves few patches alike.
+    let without_matches = error("huber-l1-gradient:search=0");
+    for name in ["huber-l1-gradient", "huber-l1-fast"] {
+        assert!(error(name) < 0.8 * without_matches, "{name}: {}, {without_matches}", error(name));
+    }
+}
+
+#[test]
 fn results_do_not_depend_on_the_thread_count() {
     let (frames, _) =
         pair(Size::new(203, 197), |x, y| if x + y < 190.0 { (4.0, 1.5) } else { (-2.0, 0.0) });

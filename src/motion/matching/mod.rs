@@ -16,7 +16,7 @@ mod surfaces;
 mod tests;
 
 use crate::kernels::simd::LANES;
-use crate::kernels::{PaddedPlane, blur, pyramid, shrunk};
+use crate::kernels::{PaddedPlane, blur, pyramid, resize, resize_flow, shrunk};
 use crate::model::{Grid, Size};
 use consistency::seeds;
 use features::Features;
@@ -47,6 +47,13 @@ pub struct Matches {
     pub flow: [PaddedPlane; 2],
     /// The share of the patches nearby whose match was kept.
     pub density: PaddedPlane,
+}
+
+impl Matches {
+    /// The flow and the density.
+    pub fn at_size(&self, size: Size) -> ([PaddedPlane; 2], PaddedPlane) {
+        (resize_flow(&self.flow, size), resize(&self.density, size, 1.0))
+    }
 }
 
 impl Matcher {

@@ -126,10 +126,9 @@ impl Model {
                 first = imitate(&first, &second.warp(&flow), window, 4.0);
             }
             let seeds = matches.as_ref().filter(|_| start.is_none() && SEEDED.contains(&share));
-            let seeds =
-                seeds.map(|it| (resize_flow(&it.flow, size), resize(&it.density, size, 1.0)));
+            let seeds = seeds.map(|matches| matches.at_size(size));
             if let Some((rival, density)) = seeds.as_ref().filter(|_| prior.is_none()) {
-                flow = repair::fill_gaps(&flow, rival, density, share);
+                flow = repair::fill_gaps(&flow, rival, density, 0.5, share);
             }
             if seeds.is_some() || share <= self.spread {
                 let mut best_flow = BestFlow::new(&first, &second, flow);
@@ -167,6 +166,11 @@ impl Model {
             if share <= self.sharpen && size.width.min(size.height) >= SMALLEST_SHARPENED {
                 flow = repair::sharpen(&flow, &edges, &first, &second.warp(&flow));
             }
+        }
+        if let Some(matches) = matches.filter(|_| prior.is_none()) {
+            // Deep in a gap, the regulariser has only flattened the slopes.
+            let (matched, density) = matches.at_size(finest);
+            flow = repair::fill_gaps(&flow, &matched, &density, 0.03, 0.5 * resolution);
         }
         flow
     }

@@ -59,17 +59,18 @@ impl<'a> BestFlow<'a> {
     }
 }
 
-/// Where few patches have a match, the scene is hidden in the second frame, has left it or is blank.
-/// Pixels cannot be compared there, so the interpolated matches replace a flow that is further from
-/// them than `slack`.
+/// Where under `least` of the patches have a match, the scene is hidden in the second frame, has
+/// left it or is blank. Pixels cannot be compared there, so the interpolated matches replace a flow
+/// that is further from them than `slack`.
 pub fn fill_gaps(
     flow: &[PaddedPlane; 2],
     matched: &[PaddedPlane; 2],
     density: &PaddedPlane,
+    least: f32,
     slack: f32,
 ) -> [PaddedPlane; 2] {
     map_planes!(u = flow[0], v = flow[1], matched_u = matched[0], matched_v = matched[1], density = density => {
-        let wins = density.simd_lt(0.5) & ((u - matched_u).abs() + (v - matched_v).abs()).simd_gt(slack);
+        let wins = density.simd_lt(least) & ((u - matched_u).abs() + (v - matched_v).abs()).simd_gt(slack);
         [wins.select(matched_u, u), wins.select(matched_v, v)]
     })
 }

@@ -63,9 +63,17 @@ fn opencv_methods_have_the_errors_that_a_plain_script_measures() {
 fn native_methods_meet_their_goals_for_accuracy() {
     let Some(sandbox) = with_real_data() else { return };
     sandbox.ok("import data/middlebury");
-    for (method, goal) in
-        [("huber-l1-fast", 0.42), ("tv-l1", 0.45), ("huber-l1", 0.295), ("huber-l1-gradient", 0.27)]
-    {
+    // The last two goals are the errors of dis-fast and dis-ultrafast.
+    for (method, goal) in [
+        ("huber-l1-fast", 0.42),
+        ("tv-l1", 0.45),
+        ("huber-l1", 0.295),
+        ("huber-l1-gradient", 0.27),
+        ("huber-l1-quadfit", 0.295),
+        ("flow-fields", 0.25),
+        ("flow-fields-fast", 0.756),
+        ("flow-fields-ultrafast", 0.882),
+    ] {
         sandbox.ok(&format!("run flow --method {method}"));
         let error =
             number(&sandbox.table(&format!("rank flow --method {method}"))[0], "mean:ee.avg:all");
