@@ -49,6 +49,8 @@ class Bench:
     track: str
     split: Table
     threads: int
+    # If not empty, the only datasets to use.
+    only: list[str]
 
     def call(self, *arguments: str | Path) -> list[Row]:
         catalog = self.folder / "catalog.sqlite"
@@ -58,7 +60,11 @@ class Bench:
 
     def add_datasets(self, side: str) -> list[str]:
         present = {row["dataset"] for row in self.call("datasets")}
-        for name, entry in self.split[side].items():
+        names = self.only or list(self.split[side])
+        if unknown := [name for name in names if name not in self.split[side]]:
+            sys.exit(f"split.toml has no {', '.join(unknown)} among the {side} data")
+        for name in names:
+            entry = self.split[side][name]
             source = f"{name}-clips" if "derive" in entry else name
             if source not in present:
                 self.add_source(source, entry)
@@ -66,7 +72,7 @@ class Bench:
                 self.call(
                     "derive", source, "--channels", entry["derive"], "--name", name
                 )
-        return list(self.split[side])
+        return names
 
     def add_source(self, name: str, entry: Table) -> None:
         if "recipe" in entry:
@@ -183,20 +189,24 @@ def tune(bench: Bench, method: str, names: list[str], slowest: float) -> str:
     return spelt(best)
 
 
-def report(bench: Bench, side: str, methods: list[str]) -> None:
-    """Prints a Markdown table. All times come from one run, so they can be compared."""
+def report(bench: Bench, side: str, methods: list[str], runs: int) -> None:
+    """Prints a Markdown table. Each run times all methods, so they can be compared."""
     datasets = bench.add_datasets(side)
     methods = list(dict.fromkeys(methods + bench.split["peers"]))
-    bench.run(datasets, methods, "--force")
+    outcomes: dict[str, list[Outcome]] = {method: [] for method in methods}
+    for _ in range(max(runs, 1)):
+        bench.run(datasets, methods, "--force")
+        for method, found in outcomes.items():
+            found.append(bench.outcome(datasets, method))
     print(f"Mean `{bench.split['score']['metric']}` and time on the {side} data:\n")
     print("| Method | " + " | ".join(datasets) + " |")
     print("|---" * (len(datasets) + 1) + "|")
-    for method in methods:
-        outcome = bench.outcome(datasets, method)
-        cells = [
-            f"{outcome.errors[name]:.3f} in {1000 * outcome.seconds[name]:.1f} ms"
-            for name in datasets
-        ]
+    for method, found in outcomes.items():
+        cells = []
+        for name in datasets:
+            # Other programs can only add time.
+            seconds = min(outcome.seconds[name] for outcome in found)
+            cells.append(f"{found[0].errors[name]:.3f} in {1000 * seconds:.1f} ms")
         print(f"| `{method}` | " + " | ".join(cells) + " |")
 
 
@@ -213,6 +223,9 @@ def parse_arguments() -> argparse.Namespace:
     shared.add_argument("--program", default="fieldbench", help="the binary to drive")
     shared.add_argument("--keep", type=Path, help="keep data and results here")
     shared.add_argument("--threads", type=int, default=1, help="for each method")
+    shared.add_argument(
+        "--data", action="append", default=[], help="only this dataset; may be repeated"
+    )
 
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -236,6 +249,9 @@ def parse_arguments() -> argparse.Namespace:
     reporting.add_argument(
         "--method", action="append", help="in place of the split's; may be repeated"
     )
+    reporting.add_argument(
+        "--runs", type=int, default=1, help="report the least time of this many"
+    )
     return parser.parse_args()
 
 
@@ -252,14 +268,16 @@ def main() -> None:
             track=options.track,
             split=split,
             threads=options.threads,
+            only=options.data,
         )
         if options.command == "report":
-            report(bench, options.on, options.method or split["methods"])
+            report(bench, options.on, options.method or split["methods"], options.runs)
             return
         best = tune(bench, options.method, options.parameters, options.slowest)
         print(f"Best on the tuning data: {best}")
         if options.check:
-            report(bench, "checking", [best, options.method])
+            bench.only = []
+            report(bench, "checking", [best, options.method], runs=1)
 
 
 if __name__ == "__main__":
