@@ -1,9 +1,11 @@
 //! Colour and multispectral sensors.
 
 use super::Sampling;
+use super::sampling::Sample;
 use super::tracer::{BANDS_AT_ONCE, Sensing, Tracer};
 use crate::model::{Depth, Grid, Image, Plane};
 use anyhow::Result;
+use glam::DVec2;
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 
@@ -46,21 +48,34 @@ impl IntensitySensor {
     pub fn expose_all(&self, tracer: &Tracer, time: f64) -> Result<Vec<Plane>> {
         let groups = (0..self.spectrum.bands()).step_by(BANDS_AT_ONCE);
         Ok(groups
-            .map(|first| self.expose_group(tracer, time, first))
+            .map(|first| self.expose_group(tracer, time, first, DVec2::ZERO))
             .collect::<Result<Vec<_>>>()?
             .concat())
     }
 
-    pub fn expose_one(&self, tracer: &Tracer, time: f64, channel: usize) -> Result<Plane> {
+    /// With the picture moved by `shift` pixels.
+    pub fn expose_one(
+        &self,
+        tracer: &Tracer,
+        time: f64,
+        channel: usize,
+        shift: DVec2,
+    ) -> Result<Plane> {
         let place = channel % BANDS_AT_ONCE;
-        Ok(self.expose_group(tracer, time, channel - place)?.swap_remove(place))
+        Ok(self.expose_group(tracer, time, channel - place, shift)?.swap_remove(place))
     }
 
-    fn expose_group(&self, tracer: &Tracer, time: f64, first: usize) -> Result<Vec<Plane>> {
+    fn expose_group(
+        &self,
+        tracer: &Tracer,
+        time: f64,
+        first: usize,
+        shift: DVec2,
+    ) -> Result<Vec<Plane>> {
         let samples = self.sampling.samples(&self.sampling.spots(), time, 1);
-        let light = tracer.expose(
-            samples.into_iter().map(|it| Ok(tracer.view(it, first, self.sampling.per_side))),
-        )?;
+        let shifted = samples.into_iter().map(|it| Sample { offset: it.offset - shift, ..it });
+        let light =
+            tracer.expose(shifted.map(|it| Ok(tracer.view(it, first, self.sampling.per_side))))?;
         Ok(self.encode(&light, first))
     }
 

@@ -129,6 +129,7 @@ impl Track for FieldSequentialTrack {
     fn recipes(&self) -> &'static [Embedded] {
         &[
             ("fs-starter", include_str!("../../../datasets/fs-starter.toml")),
+            ("fs-hard", include_str!("../../../datasets/fs-hard.toml")),
             ("tof-starter", include_str!("../../../datasets/tof-starter.toml")),
             ("tof-corner", include_str!("../../../datasets/tof-corner.toml")),
         ]
