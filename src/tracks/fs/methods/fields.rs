@@ -1,7 +1,8 @@
 //! Arithmetic on flow fields, and sampling along them.
 
 use crate::kernels::simd::*;
-use crate::kernels::{PaddedPlane, Spline, blur, columns, map_planes, share_inside};
+use crate::kernels::{PaddedPlane, Spline, blur, columns, map_planes, resize, share_inside};
+use crate::model::Size;
 
 pub type Field = [PaddedPlane; 2];
 
@@ -33,7 +34,7 @@ pub fn carried(flow: &Field, share: f32) -> Field {
     looked_up(flow, &scaled(&guess, -share))
 }
 
-/// A padded's values at the ends of `steps`, or at the nearest point inside it.
+/// A plane's values at the ends of `steps`, or at the nearest point inside it.
 pub fn resample(padded: &Spline, [u, v]: &Field) -> PaddedPlane {
     let size = u.size();
     padded.warp(&PaddedPlane::build(size, |y, [across, down]| {
@@ -66,4 +67,34 @@ pub fn inside([u, v]: &Field) -> PaddedPlane {
         });
     });
     inside
+}
+
+pub fn zero(size: Size) -> Field {
+    [(); 2].map(|()| PaddedPlane::filled(size, 0.0))
+}
+
+pub fn mean(plane: &PaddedPlane) -> f32 {
+    let row = |y| {
+        let (blocks, rest) = plane.pixels(y).as_chunks::<LANES>();
+        let mut sums = [0.0; LANES];
+        for block in blocks {
+            sums.iter_mut().zip(block).for_each(|(sum, value)| *sum += value);
+        }
+        f64::from(sums.iter().chain(rest).sum::<f32>())
+    };
+    ((0..plane.size().height).map(row).sum::<f64>() / plane.size().pixels() as f64) as f32
+}
+
+/// A Gaussian of any width, worked out on fewer pixels.
+pub fn blur_widely(plane: &PaddedPlane, sigma: f32) -> PaddedPlane {
+    resize(&blur(&halved(plane, (sigma / 1.5).log2() as u32), 1.5), plane.size(), 1.0)
+}
+
+/// The means of squares of 2^`times` pixels a side.
+pub fn halved(plane: &PaddedPlane, times: u32) -> PaddedPlane {
+    let half = |plane: &PaddedPlane| {
+        let Size { width, height } = plane.size();
+        resize(plane, Size::new(width.div_ceil(2), height.div_ceil(2)), 1.0)
+    };
+    if times == 0 { plane.clone() } else { (1..times).fold(half(plane), |plane, _| half(&plane)) }
 }

@@ -43,6 +43,17 @@ const QUICK: [&str; 29] = [
     "ncm/census/none/block-match-fast",
 ];
 
+/// Few enough for the demo to be short.
+const DEMO: [&str; 7] = [
+    "uncompensated",
+    "pac",
+    "joint",
+    "joint-fast",
+    "ccm-b/intensity/none/dis-medium",
+    "ccm-1/intensity/none/huber-l1-fast",
+    "ncm/gradient/none/dis-medium",
+];
+
 /// The four parts of a name from the grid.
 pub fn parts(name: &str) -> Option<[&str; 4]> {
     name.splitn(4, '/').collect::<Vec<_>>().try_into().ok()
@@ -57,8 +68,11 @@ fn stand_alone() -> [(Compensator, &'static str); 4] {
     [
         (Compensator::Uncompensated, "the capture as it is: the baseline to beat"),
         (Compensator::Pixelwise(pac::settings()), "pixelwise artefact correction, without flow"),
-        (Compensator::Joint { is_fast: false }, joint::SUMMARY),
-        (Compensator::Joint { is_fast: true }, "joint at half the resolution, with fewer passes"),
+        (Compensator::Joint { is_fast: false, settings: joint::settings() }, joint::SUMMARY),
+        (
+            Compensator::Joint { is_fast: true, settings: joint::settings() },
+            "joint at half the resolution, with fewer hypotheses",
+        ),
     ]
 }
 
@@ -101,7 +115,7 @@ impl Compensator {
             )));
         };
         match (&mut found, assignments) {
-            (Self::Pixelwise(settings), Some(text)) => {
+            (Self::Pixelwise(settings) | Self::Joint { settings, .. }, Some(text)) => {
                 settings.apply(text).with_context(|| format!("method {name}"))?
             }
             _ => ensure!(assignments.is_none(), Usage(format!("{name} has no parameters"))),
@@ -111,7 +125,7 @@ impl Compensator {
 
     /// An estimator's parameters are listed with the estimator.
     pub fn own_parameters(&self) -> Vec<Parameter> {
-        if let Self::Pixelwise(settings) = self {
+        if let Self::Pixelwise(settings) | Self::Joint { settings, .. } = self {
             Settings::parameters(settings).to_vec()
         } else {
             Vec::new()
@@ -174,6 +188,7 @@ pub fn sets() -> Vec<(&'static str, Vec<String>)> {
     vec![
         ("@quick", QUICK.map(String::from).into()),
         ("@survey", ["uncompensated".into(), "pac".into()].into_iter().chain(surveyed).collect()),
+        ("@demo", DEMO.map(String::from).into()),
         ("@all", vec!["*".into()]),
     ]
 }

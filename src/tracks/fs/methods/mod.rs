@@ -3,6 +3,7 @@
 //! Exposures are named by their time: 0 is the first channel of the current image, w its channel w,
 //! and w − n the same channel of the previous image.
 
+mod edges;
 mod fields;
 mod grid;
 mod joint;
@@ -14,6 +15,7 @@ mod schemes;
 mod tests;
 mod window;
 
+pub use edges::Edges;
 pub use grid::{DEFAULT, PARTS, built_on, least_channels, listed, parts, sets};
 pub use own::COMMAND_INPUTS;
 pub use window::Window;
@@ -30,7 +32,7 @@ use schemes::Scheme;
 pub enum Compensator {
     Uncompensated,
     Pixelwise(Settings),
-    Joint { is_fast: bool },
+    Joint { is_fast: bool, settings: Settings },
     Composed(Scheme, Preparation, Estimator),
     Own(Method),
 }
@@ -91,8 +93,9 @@ impl Compensator {
         let (name, parameters) = match self {
             Self::Uncompensated => ("uncompensated".into(), String::new()),
             Self::Pixelwise(settings) => (settings.method_name("pac"), settings.all_values()),
-            Self::Joint { is_fast } => {
-                return Method::new(joint::name(*is_fast), joint::version(*is_fast), "");
+            Self::Joint { is_fast, settings } => {
+                let name = settings.method_name(joint::name(*is_fast));
+                return Method::new(name, joint::version(*is_fast), settings.all_values());
             }
             Self::Composed(scheme, preparation, estimator) => {
                 let inner = estimator.method();
@@ -125,7 +128,7 @@ impl Compensator {
                     (1..channels).map(|time| Aligned::unmoved(window.padded(time))).collect()
                 }
                 Self::Pixelwise(settings) => pac::correct(window, settings),
-                Self::Joint { is_fast } => joint::align(window, *is_fast),
+                Self::Joint { is_fast, settings } => joint::align(window, *is_fast, settings),
                 Self::Composed(scheme, preparation, estimator) => scheme
                     .align(window, &|from, to| window.flow(*preparation, estimator, from, to))?,
             };

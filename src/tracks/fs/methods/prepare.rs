@@ -52,7 +52,7 @@ impl Preparation {
     pub fn apply(self, padded: PaddedPlane) -> Plane {
         let padded = match self.0 {
             Transform::Intensity => padded,
-            Transform::Gradient => gradient(&padded),
+            Transform::Gradient => gradient(&padded, 1.0),
             Transform::Census => census(&padded),
         };
         match self.1 {
@@ -65,8 +65,9 @@ impl Preparation {
     }
 }
 
-/// Half the length of Sobel's gradient, which is the same where contrast inverts.
-fn gradient(padded: &PaddedPlane) -> PaddedPlane {
+/// Half the length of Sobel's gradient of the values times `gain`. It is the same where contrast
+/// inverts.
+pub fn gradient(padded: &PaddedPlane, gain: f32) -> PaddedPlane {
     let [length] = PaddedPlane::build(padded.size(), |y, [row]| {
         let [above, own, below] = padded.rows(y);
         vectorised!(simd => for (x, slot) in columns(row) {
@@ -74,6 +75,7 @@ fn gradient(padded: &PaddedPlane) -> PaddedPlane {
             let rising = above.at(simd, x, 1) - below.at(simd, x, -1);
             let across = (own.at(simd, x, 1) - own.at(simd, x, -1)).mul_add(2.0, falling + rising);
             let down = (below.at(simd, x, 0) - above.at(simd, x, 0)).mul_add(2.0, falling - rising);
+            let (across, down) = (across * gain, down * gain);
             slot.set((across.mul_add(across, down * down).sqrt() * 0.5).min(255.0));
         });
     });

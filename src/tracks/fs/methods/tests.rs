@@ -88,7 +88,8 @@ fn joint_follows_acceleration_under_inverted_contrast_where_neither_scheme_does(
     let errors =
         ["joint", "joint-fast", "ccm-b/intensity/none/huber-l1", "ncm/intensity/none/huber-l1"]
             .map(&mut error);
-    assert!((2.0 * errors[0]).max(errors[1]) < errors[2].min(errors[3]), "{errors:?}");
+    // Even with exact flow, steady motion misses by 0.35 · 1 · 2 = 0.7 pixels, or some 5 levels.
+    assert!(errors[0].max(errors[1]) < 0.5 && errors[2].min(errors[3]) > 4.0, "{errors:?}");
 }
 
 #[test]
@@ -220,9 +221,14 @@ fn the_grid_is_large_and_holds_its_sets() {
     let names: std::collections::HashSet<String> =
         listed().map(|(compensator, _)| compensator.method().name).collect();
     assert_eq!(names.len(), listed().count());
-    let [(_, quick), (_, survey), _] = &sets()[..] else { panic!("there are three sets") };
+    let [(_, quick), (_, survey), (_, demo), _] = &sets()[..] else {
+        panic!("there are four sets")
+    };
     assert!(survey.len() >= 379 && quick.len() >= 20);
-    assert!(quick.iter().chain(survey).all(|name| names.contains(name)));
+    for estimator in ["flow-fields", "huber-l1-quadfit"] {
+        assert!(survey.contains(&format!("ncm/gradient/local/{estimator}")));
+    }
+    assert!(quick.iter().chain(survey).chain(demo).all(|name| names.contains(name)));
     assert!(
         !names.contains("ncm/census/histeq/brox")
             && Compensator::named("ncm/census/histeq/brox").is_ok()

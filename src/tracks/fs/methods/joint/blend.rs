@@ -1,154 +1,137 @@
-//! Blends guesses at one channel by how well they fit the reference and each other.
+//! Gathers the guesses at one channel, and blends them by their doubts.
 
+use super::evidence::{Credit, Evidence, gap, rough_exp2};
 use crate::kernels::simd::*;
-use crate::kernels::{PaddedPlane, Spline, blur, map_planes, resize, resize_flow};
-use crate::model::Size;
-use crate::tracks::fs::methods::fields::{Field, crowding, inside, resample};
-use std::borrow::Cow;
+use crate::kernels::{PaddedPlane, Spline, map_planes, median};
+use crate::tracks::fs::methods::fields::{Field, inside, mean, resample};
+use rayon::prelude::*;
 
-/// The Gaussian within which a guess is compared with the reference, in pixels of the judge's size.
-const STATISTICS_WINDOW: f32 = 1.0;
-/// The squared change, in grey levels, at which a pixel counts as half still.
-const STILL: f32 = 1.0;
+/// The doubt of a value that merely repeats the picture's edge.
+const OUTSIDE: f32 = 8.0;
+/// Stands in where a channel has one exposure alone.
+const USUAL_GAP: f32 = 3.0;
 
-/// The reference channel, and its local statistics at the size at which confidence is judged.
-pub struct Confidence {
-    reference: PaddedPlane,
-    pub small: PaddedPlane,
-    mean: PaddedPlane,
-    variance: PaddedPlane,
-    resolution: f32,
-}
-
-/// Leaves a plane of that size alone.
-fn at_size(padded: &PaddedPlane, size: Size) -> Cow<'_, PaddedPlane> {
-    if padded.size() == size {
-        Cow::Borrowed(padded)
-    } else {
-        Cow::Owned(resize(padded, size, 1.0))
-    }
-}
-
-impl Confidence {
-    pub fn new(reference: PaddedPlane, resolution: f32) -> Self {
-        let shrunk = |length: usize| (length as f32 * resolution).ceil() as usize;
-        let small = at_size(
-            &reference,
-            Size::new(shrunk(reference.size().width), shrunk(reference.size().height)),
-        )
-        .into_owned();
-        let (mean, [squares]) =
-            (blur(&small, STATISTICS_WINDOW), map_planes!(value = small => [value * value]));
-        let [variance] = map_planes!(mean = mean, squares = blur(&squares, STATISTICS_WINDOW) => [(squares - mean * mean).max(0.0)]);
-        Self { reference, small, mean, variance, resolution }
-    }
-
-    pub fn shrunk<'a>(&self, padded: &'a PaddedPlane) -> Cow<'a, PaddedPlane> {
-        at_size(padded, self.small.size())
-    }
-
-    /// A Gaussian of `sigma` pixels of the image.
-    fn smooth(&self, padded: &PaddedPlane, sigma: f32) -> PaddedPlane {
-        blur(padded, sigma * self.resolution)
-    }
-
-    /// The weight of a guess. It falls with what a local straight line between the guess and the
-    /// reference leaves unexplained in either, which ignores the sign of the contrast, and with the
-    /// squared `gap` to the guess from the other exposure. The numbers added to
-    /// variances are noise floors in grey levels squared, and the factors on their logarithms are
-    /// powers.
-    fn weight(
-        &self,
-        guess: &PaddedPlane,
-        gap: &PaddedPlane,
-        steps: &Field,
-        factor: f32,
-    ) -> PaddedPlane {
-        let [products, squares] = map_planes!(reference = self.small, guess = guess => [reference * guess, guess * guess]);
-        let [mean, products, squares] =
-            [guess, &products, &squares].map(|padded| blur(padded, STATISTICS_WINDOW));
-        let [doubt] = map_planes!(mean = mean, products = products, squares = squares, gap = gap, own_mean = self.mean, own = self.variance => {
-            let (covariance, variance) = (products - mean * own_mean, (squares - mean * mean).max(0.0));
-            let in_guess = (variance - covariance * covariance / (own + 0.25)).max(0.0);
-            let in_reference = (own - covariance * covariance / (variance + 0.25)).max(0.0);
-            [rough_log2(in_guess + 4.0) * 0.5 + rough_log2(in_reference + 0.5) + rough_log2(gap + 10.0) * 2.0]
-        });
-        let [weight] = map_planes!(doubt = self.smooth(&doubt, 3.0), crowding = crowding(steps), inside = inside(steps) =>
-            [rough_exp2(-doubt - rough_log2(crowding + 0.1) * 0.5) * (inside + 1e-3) * factor]);
-        weight
-    }
-}
-
-/// Exact at powers of two and straight between them, which is enough for weights.
-#[inline(always)]
-fn rough_log2<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    x.to_bits().to_float::<Lanes<S>>().mul_add(1.0 / MANTISSA, -127.0)
-}
-
-#[inline(always)]
-fn rough_exp2<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    Lanes::from_bits(
-        ((x.max(-90.0).min(90.0) + 127.0) * MANTISSA).to_int::<fearless_simd::u32x16<S>>(),
-    )
-}
-
-const MANTISSA: f32 = (1 << 23) as f32;
-
-pub struct Blend<'a> {
-    judge: &'a Confidence,
-    exposures: Vec<(isize, Spline)>,
-    /// Of the weights, and of the weighted guesses.
+/// The guesses from one of the channel's exposures so far.
+struct Tally {
+    /// Each pixel's least doubt, and the step that has it.
+    least: PaddedPlane,
+    steps: Field,
+    /// Of the weights and the weighted values. A doubt of `least` weighs 1.
     sums: [PaddedPlane; 2],
 }
 
-impl<'a> Blend<'a> {
-    /// For the one or two exposures of a channel, with their times.
-    pub fn new(
-        judge: &'a Confidence,
-        exposures: impl Iterator<Item = (isize, PaddedPlane)>,
-    ) -> Self {
-        let exposures = exposures.map(|(time, padded)| (time, Spline::new(&padded))).collect();
-        Self {
-            judge,
-            exposures,
-            sums: [(); 2].map(|()| PaddedPlane::filled(judge.reference.size(), 0.0)),
-        }
+struct Side {
+    picture: Spline,
+    tally: Option<Tally>,
+}
+
+impl Side {
+    fn tally(&self) -> &Tally {
+        self.tally.as_ref().expect("a hypothesis has been added")
     }
 
-    /// Adds a guess from each exposure, along its `steps` at the judge's size.
-    pub fn add(&mut self, steps: &[Field], factor: f32) {
-        let (judge, full) = (self.judge, self.judge.reference.size());
-        let guess = |((_, spline), steps): (&(isize, Spline), &Field)| {
-            if steps[0].size() == full {
-                resample(spline, steps)
-            } else {
-                resample(spline, &resize_flow(steps, full))
-            }
+    fn add(
+        &mut self,
+        values: &PaddedPlane,
+        steps: Field,
+        doubt: &PaddedPlane,
+        inside: &PaddedPlane,
+    ) {
+        let [weight, sum] = map_planes!(value = values, inside = inside => {
+            let weight = rough_exp2((inside - 1.0) * OUTSIDE);
+            [weight, weight * value]
+        });
+        let Some(Tally { least, steps: best, sums }) = self.tally.take() else {
+            self.tally = Some(Tally { least: doubt.clone(), steps, sums: [weight, sum] });
+            return;
         };
-        let guesses: Vec<PaddedPlane> = self.exposures.iter().zip(steps).map(guess).collect();
-        let small: Vec<_> = guesses.iter().map(|guess| judge.shrunk(guess)).collect();
-        let [gap] = map_planes!(one = small[0], other = small[small.len() - 1] => [(one - other) * (one - other)]);
-        let gap = judge.smooth(&gap, 1.5);
-        for (index, (time, _)) in self.exposures.iter().enumerate() {
-            let weight =
-                judge.weight(&small[index], &gap, &steps[index], factor / time.abs() as f32);
-            self.sums = map_planes!(weight = at_size(&weight, full), guess = guesses[index],
-                total = self.sums[0], sum = self.sums[1] =>
-                [total + weight, weight.mul_add(guess, sum)]);
-        }
+        let [least, u, v, total, sum] = map_planes!(least = least, doubt = doubt, u = best[0], v = best[1], new_u = steps[0], new_v = steps[1],
+            total = sums[0], sum = sums[1], weight = weight, value = sum => {
+            let (wins, fade) = (doubt.simd_lt(least), rough_exp2(-(doubt - least).abs()));
+            [
+                doubt.min(least),
+                wins.select(new_u, u),
+                wins.select(new_v, v),
+                wins.select(total.mul_add(fade, weight), weight.mul_add(fade, total)),
+                wins.select(sum.mul_add(fade, value), value.mul_add(fade, sum)),
+            ]
+        });
+        self.tally = Some(Tally { least, steps: [u, v], sums: [total, sum] });
+    }
+}
+
+pub struct Blend<'a> {
+    evidence: &'a Evidence<'a>,
+    sides: Vec<Side>,
+}
+
+/// What the guesses come to.
+pub struct Blended {
+    pub values: PaddedPlane,
+    /// 0 where the best steps to every exposure leave the picture.
+    pub seen: PaddedPlane,
+    /// For each exposure, its best steps and its share in the values.
+    pub sides: Vec<(Field, PaddedPlane)>,
+}
+
+impl<'a> Blend<'a> {
+    /// For the one or two exposures of a channel.
+    pub fn new<'b>(
+        evidence: &'a Evidence,
+        exposures: impl Iterator<Item = &'b PaddedPlane>,
+    ) -> Self {
+        let side = |picture| Side { picture: Spline::new(picture), tally: None };
+        Self { evidence, sides: exposures.map(side).collect() }
     }
 
-    /// The weighted mean, back from the working scale. Where the squared `change` since the previous
-    /// image is nil, nothing has moved, and the `current` exposure stays as it is.
-    pub fn finish(
-        self,
-        current: &PaddedPlane,
-        change: &PaddedPlane,
-        (offset, gain): (f32, f32),
-    ) -> PaddedPlane {
-        let stored = if gain > 0.0 { gain.recip() } else { 0.0 };
-        let [values] = map_planes!(total = self.sums[0], sum = self.sums[1], current = current, change = blur(change, 3.0) =>
-            [(sum / total - current).mul_add(change / (change + STILL), current).mul_add(stored, offset)]);
-        values
+    /// Adds a guess from each exposure, along its `steps`.
+    pub fn add(&mut self, credit: Credit, steps: Vec<Field>) {
+        let values: Vec<_> = self
+            .sides
+            .par_iter()
+            .zip(&steps)
+            .map(|(side, steps)| resample(&side.picture, steps))
+            .collect();
+        let gap = match &values[..] {
+            [one, other] => gap(one, other),
+            _ => PaddedPlane::filled(values[0].size(), USUAL_GAP),
+        };
+        self.sides.par_iter_mut().zip(values).zip(steps).for_each(|((side, values), steps)| {
+            let inside = inside(&steps);
+            let doubt = self.evidence.doubt(&values, &gap, &inside, credit);
+            side.add(&values, steps, &doubt, &inside);
+        });
+    }
+
+    /// To each exposure, the steps of whichever hypothesis is least in doubt at each pixel.
+    pub fn best_steps(&self) -> Vec<Field> {
+        self.sides.par_iter().map(|side| side.tally().steps.each_ref().map(median)).collect()
+    }
+
+    /// The weighted mean, and the share of each exposure in it.
+    fn mean(&self) -> [PaddedPlane; 3] {
+        let [one, other] = [0, self.sides.len() - 1].map(|side| self.sides[side].tally());
+        let count = if self.sides.len() == 1 { 2.0 } else { 1.0 };
+        map_planes!(a = one.least, a_total = one.sums[0], a_sum = one.sums[1], b = other.least, b_total = other.sums[0], b_sum = other.sums[1] => {
+            let ratio = rough_exp2(a - b);
+            let scale = b_total.mul_add(ratio, a_total).recip();
+            [b_sum.mul_add(ratio, a_sum) * scale, a_total * scale * count, b_total * ratio * scale]
+        })
+    }
+
+    /// The blend so far, and how far each of its values can be relied on.
+    pub fn preliminary(&self) -> [PaddedPlane; 2] {
+        let [one, other] = [0, self.sides.len() - 1].map(|side| self.sides[side].tally());
+        let usual = mean(&one.least);
+        let [trust] = map_planes!(a = one.least, b = other.least, a_inside = inside(&one.steps), b_inside = inside(&other.steps) =>
+            [rough_exp2(((-a.min(b) + usual) * 0.25).min(1.0)) * a_inside.max(b_inside)]);
+        let [values, ..] = self.mean();
+        [values, trust]
+    }
+
+    pub fn finish(self) -> Blended {
+        let ([values, first, second], steps) = (self.mean(), self.best_steps());
+        let [seen] = map_planes!(one = inside(&steps[0]), other = inside(&steps[steps.len() - 1]) => [one.max(other)]);
+        Blended { values, seen, sides: steps.into_iter().zip([first, second]).collect() }
     }
 }
