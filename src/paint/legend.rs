@@ -76,7 +76,7 @@ impl Legend {
 }
 
 /// The pixels of a line of text, whose letters are 8 by 8.
-pub(super) fn letter_dots(text: &str) -> impl Iterator<Item = (u32, u32)> {
+pub fn letter_dots(text: &str) -> impl Iterator<Item = (u32, u32)> {
     (0..).zip(text.chars()).flat_map(|(column, letter)| {
         let glyph = BASIC_LEGACY[if letter.is_ascii() { letter as usize } else { b'?'.into() }];
         (0..64)

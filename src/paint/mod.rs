@@ -7,7 +7,7 @@ mod viewport;
 
 pub use colors::{flow, photo, scalar};
 pub use histogram::histogram;
-pub use legend::Legend;
+pub use legend::{Legend, letter_dots};
 pub use viewport::{Mapping, Viewport};
 
 use crate::model::{Grid, Plane};

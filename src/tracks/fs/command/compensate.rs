@@ -1,5 +1,7 @@
 //! Applies a compensation method to a user's capture, one image at a time.
 
+use super::agreement::{Agreement, Report};
+use super::preview;
 use crate::camera::tof;
 use crate::datasets::{Found, Omission, owned_folder};
 use crate::formats::{self, disk, video};
@@ -9,8 +11,18 @@ use crate::tracks::fs::item::{self, CAPTURE, Camera, WhiteLevel};
 use crate::tracks::fs::layouts::{CaptureOptions, find_capture};
 use crate::tracks::fs::methods::{Compensator, Window, least_channels};
 use anyhow::{Context, Result, ensure};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
+
+const PREVIEW: &str = "a preview";
+
+/// Which images are shown before and after.
+pub enum Preview {
+    None,
+    Each,
+    /// The one whose channels agreed least.
+    One(PathBuf),
+}
 
 #[derive(Default)]
 pub struct Written {
@@ -18,6 +30,9 @@ pub struct Written {
     pub notes: Vec<String>,
     /// Sequences that could not be finished, with the cause.
     pub failed: Vec<Omission>,
+    pub reports: Vec<Report>,
+    /// For [`Preview::One`], with its agreement before.
+    shown: Option<(f32, Image)>,
 }
 
 /// With several sequences in `input`, each gets a folder in `output`.
@@ -26,6 +41,7 @@ pub fn compensate(
     options: Option<&CaptureOptions>,
     method: &Method,
     output: &Path,
+    preview: &Preview,
     progress: &dyn Progress,
 ) -> Result<Written> {
     let (compensator, method) = (Compensator::of(method)?, method.name.as_str());
@@ -36,6 +52,13 @@ pub fn compensate(
         "{} holds the input; choose a new or empty folder",
         output.display()
     );
+    if let Preview::One(file) = preview {
+        ensure!(
+            formats::extension(file) == "png",
+            Usage(format!("--preview {}: the name must end in .png", file.display()))
+        );
+        formats::output::vet(file, PREVIEW)?;
+    }
     owned_folder::fill(output, "compensated images", |stage| {
         let decoded = tempfile::tempdir_in(stage)
             .with_context(|| format!("cannot write in {}", output.display()))?;
@@ -69,7 +92,8 @@ pub fn compensate(
                 Usage(format!("{method} needs {least} channels or more"))
             );
             let folder = if items.len() == 1 { stage.to_owned() } else { stage.join(&item.name) };
-            if let Err(cause) = write_sequence(item, &compensator, &folder, &mut written, progress)
+            if let Err(cause) =
+                write_sequence(item, &compensator, &folder, preview, &mut written, progress)
             {
                 ensure!(written.images > 0 || items.len() > 1, cause);
                 written
@@ -80,6 +104,9 @@ pub fn compensate(
         ensure!(written.images > 0, "{}", written.failed[0].reason);
         Ok(())
     })?;
+    if let (Preview::One(file), Some((_, picture))) = (preview, &written.shown) {
+        formats::output::write(file, PREVIEW, &formats::encode_image(file, picture)?)?;
+    }
     Ok(written)
 }
 
@@ -87,23 +114,36 @@ fn write_sequence(
     item: &Item,
     compensator: &Compensator,
     folder: &Path,
+    preview: &Preview,
     written: &mut Written,
     progress: &dyn Progress,
 ) -> Result<()> {
-    let (camera, mut previous, mut number) = (Camera::of(item)?, None, 0);
+    let (camera, mut previous, mut images) = (Camera::of(item)?, None, Vec::new());
     let mut white = WhiteLevel::unseen(item)?;
-    item::for_each_image(item, |image| {
+    let outcome = item::for_each_image(item, |image| {
         white.see(&image.capture)?;
         let current = Rc::new(image.capture);
-        let mut compensated =
-            compensator.apply(&mut Window::new(previous.replace(current.clone()), current))?;
+        let mut compensated = compensator
+            .apply(&mut Window::new(previous.replace(current.clone()), current.clone()))?;
         white.clip(&mut compensated.image);
-        let aligned = &compensated.image;
-        number += 1;
+        let (aligned, filled, number) =
+            (&compensated.image, compensated.filled(), images.len() + 1);
         disk::create_folder(folder)?;
         formats::write_channels(&folder.join(format!("frame_{number:04}")), aligned)?;
-        if let Some(filled) = compensated.filled() {
-            formats::write_channels(&folder.join(format!("filled_{number:04}")), &filled)?;
+        if let Some(filled) = &filled {
+            formats::write_channels(&folder.join(format!("filled_{number:04}")), filled)?;
+        }
+        let agreement = Agreement::new(&current, aligned, filled.as_ref());
+        let picture = || preview::picture(&current, aligned, &agreement);
+        let before = agreement.means().map_or(1.0, |[before, _]| before);
+        match preview {
+            Preview::Each => {
+                formats::write_image(&folder.join(format!("preview_{number:04}.png")), &picture())?
+            }
+            Preview::One(_) if written.shown.as_ref().is_none_or(|(least, _)| before < *least) => {
+                written.shown = Some((before, picture()));
+            }
+            _ => {}
         }
         if let Some(megahertz) = camera.megahertz {
             let range = Image {
@@ -119,10 +159,13 @@ fn write_sequence(
                 "if these are Time-of-Flight phases, --modulation MHZ adds range images".into(),
             );
         }
+        images.push(agreement);
         written.images += 1;
         progress.advance();
         Ok(())
-    })?;
+    });
+    written.reports.push(Report { sequence: item.name.clone(), images });
+    outcome?;
     let note = white.note().filter(|note| !written.notes.contains(note));
     written.notes.extend(note);
     Ok(())

@@ -1,6 +1,8 @@
 //! `fieldbench derive`, `fieldbench compensate` and `fieldbench score fs`.
 
+mod agreement;
 mod compensate;
+mod preview;
 
 use super::item::{Camera, DERIVATION, WhiteLevel, read_channels};
 use super::layouts::CameraOptions;
@@ -10,6 +12,7 @@ use crate::tracks::{Host, Run, Verdict};
 use anyhow::{Context, Result};
 use clap::Parser;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser};
+use compensate::Preview;
 use std::path::PathBuf;
 
 /// Make field-sequential sequences from a dataset's colour clips, without copying them
@@ -39,6 +42,9 @@ impl Run for Derive {
 /// Writes frame_0001 and so on at the capture's bit depth: an RGB PNG for three integer channels,
 /// else a TIFF with a page for each. filled_0001 is white where no exposure of a channel saw the
 /// point. With --modulation, range_0001.tiff is the range in metres.
+///
+/// Prints how well the edges of each image's channels agree before and after, from about 0 for
+/// unrelated ones to 1, and warns where that did not improve.
 #[derive(Parser)]
 #[command(
     name = "compensate",
@@ -56,17 +62,23 @@ pub struct Compensate {
     /// A new or empty folder, or one that this command filled before
     #[arg(long, value_name = "DIR")]
     output: PathBuf,
+    /// Show before and after side by side: each image in preview_0001.png and so on, or in FILE the
+    /// one whose channels agreed least
+    #[arg(long, value_name = "FILE")]
+    preview: Option<Option<PathBuf>>,
 }
 
 impl Run for Compensate {
     fn run(self, host: &dyn Host) -> Result<Verdict> {
-        let Self { input, camera, method, output } = self;
+        let Self { input, camera, method, output, preview } = self;
+        preview.iter().flatten().try_for_each(|file| host.vet_output(file))?;
         let chosen = host.method(&FieldSequentialTrack, &method)?;
         let written = compensate::compensate(
             &input,
             camera.checked()?.as_ref(),
             &chosen,
             &output,
+            &preview.map_or(Preview::None, |file| file.map_or(Preview::Each, Preview::One)),
             host.progress(),
         )?;
         host.say(&format!(
@@ -75,10 +87,13 @@ impl Run for Compensate {
             output.display()
         ));
         written.notes.iter().for_each(|note| host.say(&format!("  {note}")));
+        let warnings = written.reports.iter().flat_map(|report| report.warnings(&method));
+        warnings.for_each(|warning| host.progress().warn(&warning));
         written
             .failed
             .iter()
             .for_each(|it| host.say(&format!("error: {} is unfinished: {}", it.name, it.reason)));
+        host.print_table(agreement::table(&written.reports))?;
         Ok(Verdict::failed_if(!written.failed.is_empty()))
     }
 }

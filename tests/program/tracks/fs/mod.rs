@@ -1,4 +1,5 @@
 mod captures;
+mod compensate;
 mod sequential;
 mod tof;
 mod white;
