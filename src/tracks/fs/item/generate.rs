@@ -45,7 +45,7 @@ fn channels(fields: &Fields, spectrum: Spectrum) -> Result<Box<dyn Sensor>> {
     if let Some(value) = fields.get("offsets") {
         let (pairs, later) = (value.list()?, &mut offsets[1..]);
         if pairs.len() != later.len() {
-            let wanted = counted(later.len(), "pair");
+            let wanted = counted(later.len(), "offset");
             return Err(
                 value.must_be(format!("{wanted} [x, y]: one for each channel after the first"))
             );

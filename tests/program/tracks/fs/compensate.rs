@@ -85,7 +85,7 @@ fn rendered_bands_lie_at_their_offsets() {
     let errors: Vec<f64> = rows.iter().map(|row| number(row, "mean:ee.avg:all")).collect();
     assert!(errors[0] < 0.5 && (errors[1] - (5.0 + 13.0) / 2.0).abs() < 1e-3, "{rows:?}");
     sandbox.write("short.toml", recipe("[[3, -4]]"));
-    sandbox.fails("generate short.toml --output short", 1, &["offsets", "2 pairs"]);
+    sandbox.fails("generate short.toml --output short", 1, &["offsets", "2 offsets"]);
 }
 
 /// The whole shift, of up to 30 pixels, at which the gradients' lengths correlate best in a square.

@@ -104,7 +104,7 @@ fn a_capture_is_aligned_at_its_own_depth() {
     );
 
     sandbox.fails("compensate capture --output new", 2, &["--channels"]);
-    sandbox.fails("compensate capture --channels 3 --output capture", 1, &["holds other files"]);
+    sandbox.fails("compensate capture --channels 3 --output capture", 1, &["holds the input"]);
     sandbox.fails("score fs capture/0.png truth.png", 1, &["0.png", "1 channel", "3 channels"]);
     std::fs::remove_dir_all(sandbox.path("capture/out")).unwrap();
     sandbox.write("capture/4.png", "rubbish");
