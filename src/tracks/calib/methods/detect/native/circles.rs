@@ -44,9 +44,6 @@ impl<'a> Circles<'a> {
             let others = blobs.iter().filter(|other| other.1 == sign).map(|other| other.0);
             let Some((cell, radius)) = cell(own, others) else { continue };
             let circles = Self { pyramid, sign, radius, most };
-            if !circles.is_empty(cell) {
-                continue;
-            }
             if let Some(lattice) = Lattice::grown(cell, 1.0, &circles) {
                 covered.add(&lattice);
                 if is_done(&lattice, &circles) {
@@ -54,23 +51,6 @@ impl<'a> Circles<'a> {
                 }
             }
         }
-    }
-
-    /// Whether no further circle lies in a cell. Every other circle of a grid makes a grid too.
-    fn is_empty(&self, [a, b, c, d]: [DVec2; 4]) -> bool {
-        let radius = self.radius * stretches(DMat2::from_cols(b - a, d - a)).0;
-        let (level, steps) =
-            (self.pyramid.with_pixels_up_to(0.5 * radius), (1.0 / self.radius) as i32 + 2);
-        let places =
-            (0..=steps).flat_map(|x| (0..=steps).map(move |y| IVec2::new(x, y).as_dvec2()));
-        let between = places
-            .map(|place| place / f64::from(steps))
-            .filter(|&place| place.min(1.0 - place).length() > (1.5 * self.radius).min(0.6));
-        let value = |pixel| self.sign * level.at(pixel);
-        let mut values =
-            Vec::from_iter(between.map(|it| value(a.lerp(b, it.x).lerp(d.lerp(c, it.x), it.y))));
-        let (circle, ground) = (value(a), quantile(&mut values, 0.7));
-        values.iter().all(|&value| value > circle + 0.3 * (ground - circle))
     }
 
     fn guess(&self, centre: DVec2, axes: DMat2) -> Ellipse {
@@ -116,6 +96,23 @@ impl Points for Circles<'_> {
             from(values.min_by(|a, b| a.0.total_cmp(&b.0))?.1)
         };
         (self.pyramid.room(guess).min_element() > 0.0).then(|| from(guess).or_else(darkest))?
+    }
+
+    /// No further circle may lie in it: every other circle of a grid makes a grid too.
+    fn is_cell(&self, [a, b, c, d]: [DVec2; 4]) -> bool {
+        let radius = self.radius * stretches(DMat2::from_cols(b - a, d - a)).0;
+        let (level, steps) =
+            (self.pyramid.with_pixels_up_to(0.5 * radius), (1.0 / self.radius) as i32 + 2);
+        let places =
+            (0..=steps).flat_map(|x| (0..=steps).map(move |y| IVec2::new(x, y).as_dvec2()));
+        let between = places
+            .map(|place| place / f64::from(steps))
+            .filter(|&place| place.min(1.0 - place).length() > (1.5 * self.radius).min(0.6));
+        let value = |pixel| self.sign * level.at(pixel);
+        let mut values =
+            Vec::from_iter(between.map(|it| value(a.lerp(b, it.x).lerp(d.lerp(c, it.x), it.y))));
+        let (circle, ground) = (value(a), quantile(&mut values, 0.7));
+        values.iter().all(|&value| value > circle + 0.3 * (ground - circle))
     }
 
     fn most(&self) -> usize {
@@ -167,7 +164,10 @@ fn cell(own: Ellipse, others: impl Iterator<Item = Ellipse>) -> Option<([DVec2; 
 /// part the two, and the neighbours show both.
 fn offset(lattice: &Lattice, site: IVec2, radius: f64) -> Option<DVec2> {
     const RAYS: usize = 16;
-    let map = LocalMap::curved(&lattice.near(site, DVec2::ZERO))?;
+    // Curvature magnifies the errors of the points, so the further ones count more than usual.
+    let mut near = lattice.near(site, DVec2::ZERO);
+    near.iter_mut().for_each(|point| point.2 = point.2.cbrt());
+    let map = LocalMap::curved(&near)?;
     // The centroid of the polygon.
     let corner = |ray: usize| map.at(radius * DVec2::from_angle(TAU * ray as f64 / RAYS as f64));
     let outline: [DVec2; RAYS] = std::array::from_fn(|ray| corner(ray) - map.pixel);

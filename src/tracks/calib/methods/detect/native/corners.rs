@@ -21,6 +21,8 @@ pub struct Corners<'a> {
     /// −1 for a negative of the board.
     sign: f32,
     most: usize,
+    /// How much neighbouring corners may differ, over the step across an edge.
+    unevenness: f32,
 }
 
 /// A likely corner. It is dark between its two edges.
@@ -39,7 +41,9 @@ impl<'a> Corners<'a> {
             BoardPattern::AprilGrid { gap, .. } => (0.8 * gap.min(0.35), 0.3 * gap.min(0.35), gap),
             _ => (0.5, 0.15, 1.0),
         };
-        Self { pyramid, radius, clearance, gap, sign, most: most_points(board) }
+        // Motion blur makes fine patterns uneven, and tags rule stripes out anyway.
+        let unevenness = if board.has_tags() { 2.0 } else { 0.7 };
+        Self { pyramid, radius, clearance, gap, sign, most: most_points(board), unevenness }
     }
 
     /// Adds the lattices that grow from the crossings of one level, until `is_done` with one.
@@ -134,10 +138,16 @@ impl<'a> Corners<'a> {
 
     /// Places each corner as exactly as the picture allows, and drops those that something covers.
     pub fn refine(&self, lattice: &Lattice) -> Lattice {
+        const MOST_BEND: f64 = 0.3;
+        const LEAST_PIXELS: f64 = 10.0;
         let centre = |site: IVec2, pixel: DVec2, radius: f64| {
             let axes = lattice.axes(site);
-            let bends = [IVec2::X, IVec2::Y]
-                .map(|axis| lattice.line(site, axis).map_or(DVec2::ZERO, |line| line.bend()));
+            let bends = [IVec2::X, IVec2::Y].map(|axis| lattice.bend(site, axis));
+            // The bend is known only roughly, so the window ends where the edges leave their
+            // tangents, but keeps enough pixels against the noise.
+            let bend = bends[0].length().max(bends[1].length());
+            let least = (LEAST_PIXELS / stretches(axes).0).max(0.4 * radius);
+            let radius = radius.min((MOST_BEND / bend).sqrt().max(least));
             let window =
                 Window { axes: axes * radius, bends: bends.map(|it| it * radius * radius) };
             symmetry::centre(self.pyramid, pixel, window, 0.4, Care::Exact)
@@ -174,6 +184,19 @@ impl Points for Corners<'_> {
         // A board's outer squares are often cut short.
         let narrow = || self.has_edges(site, guess, axes).then(|| within(0.5 * self.radius))?;
         within(self.radius).or_else(narrow).map(|centre| centre.pixel)
+    }
+
+    /// Stripes along its diagonal, as of blinds, pass for edges; but they make the corners
+    /// themselves dark and light in turn.
+    fn is_cell(&self, cell @ [a, b, _, d]: [DVec2; 4]) -> bool {
+        let level = self.edge_level(DMat2::from_cols(b - a, d - a));
+        let step = |along: DVec2, inwards: DVec2| {
+            let (at, aside) = (a + 0.5 * along, self.aside(inwards));
+            (level.at(at - aside) - level.at(at + aside)).abs()
+        };
+        let values = cell.map(|corner| level.at(corner));
+        (values[0] + values[2] - values[1] - values[3]).abs()
+            < self.unevenness * (step(b - a, d - a) + step(d - a, b - a))
     }
 
     fn most(&self) -> usize {

@@ -55,7 +55,7 @@ pub fn stretches(matrix: DMat2) -> (f64, f64) {
 /// perspective and for the circles into which a stereographic lens bends lines.
 pub struct Arc {
     pixel: DVec2,
-    pub tangent: DVec2,
+    tangent: DVec2,
     /// A complex number.
     pole: DVec2,
 }

@@ -16,6 +16,9 @@ pub trait Points {
     /// The point of a site, if it is near the guess. `axes` are the board's there.
     fn find(&self, site: IVec2, guess: DVec2, axes: DMat2) -> Option<DVec2>;
 
+    /// Whether four points can be the first cell.
+    fn is_cell(&self, cell: [DVec2; 4]) -> bool;
+
     /// So many points are no board, but a floor or a wall.
     fn most(&self) -> usize;
 
@@ -50,6 +53,7 @@ impl Lattice {
             let axes = Some(DMat2::from_cols(across, down)).filter(|it| it.determinant() > 1.0)?;
             lattice.pixels.insert(site.into(), points.find(site, cell[index], axes)?);
         }
+        points.is_cell(CELL.map(|site| lattice.pixels[&site.to_array()])).then_some(())?;
         lattice.grow(points);
         lattice.drop_loose_points();
         (lattice.count() >= FEWEST && lattice.drop_outliers() < ROUGHEST).then_some(lattice)
@@ -171,7 +175,7 @@ impl Lattice {
     }
 
     /// The line through a site and two others; positions rise towards the first of those.
-    pub fn arc(&self, site: IVec2, steps: [IVec2; 2]) -> Option<Arc> {
+    fn arc(&self, site: IVec2, steps: [IVec2; 2]) -> Option<Arc> {
         let other = |step: IVec2| {
             let sign = f64::from(step.dot(steps[0]).signum());
             Some((sign * self.distance(site, step), self.get(site + step)?))
@@ -179,11 +183,14 @@ impl Lattice {
         Some(Arc::through(self.get(site)?, [other(steps[0])?, other(steps[1])?]))
     }
 
-    /// The line along an axis through a site, by its nearest neighbours. Its positions may run
-    /// either way.
-    pub fn line(&self, site: IVec2, axis: IVec2) -> Option<Arc> {
+    /// [`Arc::bend`] of the line along an axis through a site. Where that has too few points, a line
+    /// beside it stands in.
+    pub fn bend(&self, site: IVec2, axis: IVec2) -> DVec2 {
         let choices = [[axis, -axis], [axis, 2 * axis], [-axis, -2 * axis]];
-        choices.into_iter().find_map(|steps| self.arc(site, steps))
+        let line = |aside: i32| {
+            choices.into_iter().find_map(|steps| self.arc(site + aside * axis.perp(), steps))
+        };
+        [0, 1, -1, 2, -2].into_iter().find_map(line).map_or(DVec2::ZERO, |line| line.bend())
     }
 
     /// The known points near a place: their offsets from it, their pixels and their weights.
