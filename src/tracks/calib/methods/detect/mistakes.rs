@@ -27,14 +27,16 @@ pub fn vet(
         let points = std::cmp::Reverse(grid.map(|grid| grid.points));
         (matches!(outcome, Err(Miss::Blank)), points, index % step)
     });
-    let sample = order.iter().take(SAMPLE).map(|&index| Ok(Pyramid::mended(grey(read(index)?))));
-    if let Some(other) = likeliest_board(board, &sample.collect::<Result<Vec<_>>>()?) {
+    let sample = order.iter().take(SAMPLE).map(|&index| Ok(small_copy(read(index)?)));
+    let (sample, is_ever_seen) =
+        (sample.collect::<Result<Vec<_>>>()?, findings.iter().any(is_seen));
+    if let Some(other) = likeliest_board(board, &sample, is_ever_seen && board.has_tags()) {
         bail!(
             "the pictures do not show the board {board}{}; give them with --board {other}",
             difference(board, &other)
         );
     }
-    if findings.iter().any(is_seen) && other_gap(board, findings).is_none() {
+    if is_ever_seen && other_gap(board, findings).is_none() {
         return Ok(());
     }
     let misses = findings.iter().filter_map(|finding| finding.outcome.as_ref().err().copied());
@@ -44,6 +46,14 @@ pub fn vet(
         "no picture shows the board {board}, as {cause}; a chessboard counts inner corners, a \
          ChArUco board squares, and an AprilGrid tags"
     )
+}
+
+/// It is searched for dozens of boards.
+fn small_copy(image: Image) -> Pyramid {
+    const MOST_PIXELS: usize = 3_200_000;
+    let pyramid = Pyramid::mended(grey(image));
+    let level = pyramid.levels().find(|level| level.plane.size().pixels() <= MOST_PIXELS);
+    level.map(|level| Pyramid::new(level.plane.clone())).unwrap_or(pyramid)
 }
 
 fn is_seen(finding: &Finding) -> bool {
@@ -67,7 +77,11 @@ fn is_borne_out(board: &Board, findings: &[Finding]) -> bool {
     let is_smaller = !board.has_tags()
         && !seen.clone().any(is_spanned)
         && findings.iter().filter_map(|it| it.grid).any(|grid| is_whole(&grid, board));
-    seen.count() > unfitting && !is_smaller && other_gap(board, findings).is_none()
+    // Other pictures may show a tiled floor instead.
+    let whole = seen.clone().filter(|it| is_spanned(it) && it.grid.is_none_or(|it| !it.is_cut_off));
+    (seen.count() > unfitting || whole.count() >= 3)
+        && !is_smaller
+        && other_gap(board, findings).is_none()
 }
 
 fn extent(board: &Board) -> [usize; 2] {
@@ -92,8 +106,9 @@ fn other_gap(board: &Board, findings: &[Finding]) -> Option<f64> {
         .then(|| (measured * 100.0).round() / 100.0)
 }
 
-/// Another board that the sample shows much better.
-fn likeliest_board(board: &Board, sample: &[Pyramid]) -> Option<Board> {
+/// Another board that the sample shows much better. If the tags were read in some picture, their
+/// kind and dictionary are right.
+fn likeliest_board(board: &Board, sample: &[Pyramid], were_tags_read: bool) -> Option<Board> {
     let search = |board: &Board| Vec::from_iter(sample.iter().map(|it| native::search(it, board)));
     let judged = |other: Board| {
         let mut findings = search(&other);
@@ -110,13 +125,18 @@ fn likeliest_board(board: &Board, sample: &[Pyramid]) -> Option<Board> {
             && points.clone().any(|count| 2 * count > other.count());
         is_likely.then(|| (points.sum::<usize>(), other))
     };
-    patterns(board).into_iter().find_map(|group| {
+    let mut groups = patterns(board).into_iter().take(if were_tags_read { 1 } else { usize::MAX });
+    groups.find_map(|group| {
         let first = Board { pattern: group[0], ..*board };
-        let sizes = sizes(&first, &search(&first));
+        let findings = search(&first);
+        let clearest = (0..sample.len()).max_by_key(|&it| findings[it].grid.map(|it| it.points))?;
+        let sizes = sizes(&first, &findings);
         let boards = sizes.iter().flat_map(|&[columns, rows]| {
             group.iter().map(move |&pattern| Board { pattern, columns, rows, ..*board })
         });
-        let judged: Vec<_> = Vec::from_iter(boards).into_par_iter().filter_map(judged).collect();
+        let is_shown = |other: &Board| native::search(&sample[clearest], other).outcome.is_ok();
+        let boards = Vec::from_iter(boards).into_par_iter().filter(is_shown);
+        let judged: Vec<_> = boards.filter_map(judged).collect();
         judged.into_iter().rev().max_by_key(|it| it.0).map(|it| it.1)
     })
 }
