@@ -76,6 +76,10 @@ impl DetectCommand {
                 Detector::Native => native,
                 other => other.detect_in(&paths, &self.board)?,
             };
+            let remarks = found.unused(&paths).into_iter().filter(|_| detector != Detector::Native);
+            remarks.for_each(|line| {
+                host.say(&format!("{}, by {}: {line}", set.name, detector.name()))
+            });
             for ((path, moment), finding) in
                 paths.into_iter().zip(moments(&set)).zip(found.findings)
             {

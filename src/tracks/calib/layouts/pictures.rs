@@ -93,7 +93,8 @@ pub fn find_sets(
             match Detections::vetted(&paths, board, findings) {
                 Ok(detections) => {
                     let set = item(&name, board, &top, paths.iter().chain(truth));
-                    let unused = detections.unused(&paths).into_iter();
+                    let unused =
+                        detections.unused(&paths).into_iter().chain(cut_off(&detections, board));
                     sets.gathered.notes.extend(unused.map(|line| format!("{name}: {line}")));
                     sets.gathered.sets.push((Item { root: root.clone(), size, ..set }, detections));
                 }
@@ -134,6 +135,19 @@ fn search<'a>(
         }
     }
     by_folder
+}
+
+/// OpenCV's detectors will miss these.
+fn cut_off(detections: &Detections, board: &Board) -> Option<String> {
+    let is_part = |finding: &&Finding| {
+        finding.outcome.as_ref().is_ok_and(|seen| seen.points.len() < board.count())
+            && finding.grid.is_some_and(|grid| grid.is_cut_off)
+    };
+    let count = Some(detections.findings.iter().filter(is_part).count()).filter(|&it| it > 0)?;
+    Some(format!(
+        "the board is cut off in {}; the detector native uses the part in view",
+        counted(count, "picture")
+    ))
 }
 
 /// That of most pictures, or else the first one's.

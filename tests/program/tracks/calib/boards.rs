@@ -98,6 +98,14 @@ fn every_unused_picture_is_named_with_its_cause() {
 }
 
 #[test]
+fn noisy_blinds_are_no_chessboard() {
+    let sandbox = Sandbox::new();
+    save(&sandbox, "#.png", Print::Chess, Photo { off_axis: 1.5, noise: 6.0, ..PLAIN }, 0..1);
+    // A grid of any size would fit on this board.
+    sandbox.fails("detect 0.png --board chess:100x100", 1, &[]);
+}
+
+#[test]
 fn stuck_pixels_do_not_move_corners() {
     let (sandbox, (picture, pixels)) = (Sandbox::new(), PLAIN.take(Print::Chess, 0));
     let mut deep =
@@ -202,9 +210,14 @@ fn opencv_searches_a_copy_of_a_large_picture_and_its_misses_are_explained() {
     let is_found = |pixel: &DVec2| rows.iter().any(|row| pair(row, "").distance(*pixel) < 0.3);
     assert!(pixels.iter().all(is_found));
 
-    save(&sandbox, "set/#.png", Print::Chess, PLAIN, 0..1);
+    save(&sandbox, "set/#.png", Print::Chess, PLAIN, 3..6);
     save(&sandbox, "set/#.png", Print::Chess, Photo { is_hidden: true, ..PLAIN }, 1..2);
     save(&sandbox, "set/#.png", Print::Chess, Photo { contrast: 0.0, ..PLAIN }, 2..3);
     let causes = sandbox.column("detect set --board chess:9x6 --detector classic", "cause");
-    assert!(causes[0].is_empty() && causes[1].contains("hidden") && causes[2].contains("noise"));
+    assert!(causes[0].contains("hidden") && causes[1].contains("noise") && causes[2].is_empty());
+
+    save(&sandbox, "parts/#.png", Print::Chess, Photo { is_hidden: true, ..PLAIN }, 0..3);
+    let output = sandbox.ok("detect parts --board chess:9x6 --detector classic --format csv");
+    assert!(parse_csv(&output.stdout).iter().all(|row| number(row, "points") > 35.0));
+    assert!(output.stderr.contains("OpenCV only refined"), "{}", output.stderr);
 }

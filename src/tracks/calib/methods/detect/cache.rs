@@ -8,7 +8,7 @@ use std::io::{Read, Seek, Write};
 use std::path::Path;
 
 /// Raised whenever a detector's output changes.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 pub fn remembered(
     folder: &Path,

@@ -15,6 +15,7 @@ pub use sighting::{Finding, Miss, Numbering, Sighting};
 
 use crate::datasets::folders::file_name;
 use crate::formats::read_image;
+use crate::model::text::counted;
 use crate::model::{Image, Item, Stopwatch};
 use crate::tracks::calib::geometry::Corner;
 use crate::tracks::calib::item::{Board, BoardPattern, VIEW};
@@ -73,7 +74,20 @@ impl Detector {
     }
 
     fn find_in_each(self, paths: &[PathBuf], board: &Board) -> Result<Vec<Finding>> {
-        paths.par_iter().map(|path| self.find(path, board)).collect()
+        /// A lens needs so many views.
+        const FEWEST: usize = 3;
+        let findings: Vec<_> =
+            paths.par_iter().map(|path| self.find(path, board)).collect::<Result<_>>()?;
+        let count = findings.iter().filter(|finding| finding.outcome.is_ok()).count();
+        if self != Self::Classic || board.pattern != BoardPattern::Chess || count >= FEWEST {
+            return Ok(findings);
+        }
+        // The set would fail with whole boards alone.
+        let with_parts = |(path, finding): (&PathBuf, Finding)| match finding.outcome {
+            Err(Miss::NotWhole) => picture::refine_part(read_image(path)?, board, finding),
+            _ => Ok(finding),
+        };
+        paths.par_iter().zip(findings).map(with_parts).collect()
     }
 
     pub fn find(self, path: &Path, board: &Board) -> Result<Finding> {
@@ -112,7 +126,8 @@ impl Detections {
         })
     }
 
-    /// A line for each cause of a picture not being used, which names all such pictures.
+    /// A line for each cause of a picture not being used, which names all such pictures; and
+    /// one on the pictures that the detector could not have used alone.
     pub fn unused(&self, paths: &[PathBuf]) -> Vec<String> {
         let mut by_cause: BTreeMap<Miss, Vec<&str>> = BTreeMap::new();
         for (path, finding) in paths.iter().zip(&self.findings) {
@@ -122,6 +137,14 @@ impl Detections {
         }
         let line =
             |(miss, names): (Miss, Vec<&str>)| format!("not used, as {miss}: {}", names.join(", "));
-        by_cause.into_iter().map(line).collect()
+        let borrowed = self.findings.iter().flat_map(|it| &it.outcome).filter(|it| it.is_borrowed);
+        let borrowed = Some(borrowed.count()).filter(|&count| count > 0).map(|count| {
+            format!(
+                "the board is cut off or hidden in {}, where the detector native found it and \
+                 OpenCV only refined its corners",
+                counted(count, "picture")
+            )
+        });
+        by_cause.into_iter().map(line).chain(borrowed).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use super::grey::{Level, Pyramid, grey};
 use super::sighting::{Finding, Miss, Numbering, Points, Sighting};
-use super::{Detector, charuco, circles, native};
+use super::{Detector, charuco, circles, find_natively, native};
 use crate::external::opencv::{self, Call};
 use crate::model::{Image, Plane, Stopwatch};
 use crate::tracks::calib::item::{Board, BoardPattern};
@@ -62,6 +62,10 @@ impl<'a> Picture<'a> {
         if by_sectors && self.level.scale == 1.0 {
             return Ok(rough);
         }
+        self.refine_grid(&rough)
+    }
+
+    fn refine_grid(&self, rough: &[DVec2]) -> Result<Vec<DVec2>> {
         let spacing = |pixel: DVec2| {
             rough
                 .iter()
@@ -123,7 +127,21 @@ pub fn find(image: Image, board: &Board, detector: Detector) -> Result<Finding> 
         }
     }
     let numbering = if board.has_tags() { Numbering::Exact } else { Numbering::Turned };
-    ended(Ok(Sighting { points, numbering }), None)
+    ended(Ok(Sighting::new(points, numbering)), None)
+}
+
+/// The part of a chessboard that the native detector finds after OpenCV has `missed` it, with the
+/// corners where OpenCV puts them.
+pub fn refine_part(image: Image, board: &Board, missed: Finding) -> Result<Finding> {
+    let start = Stopwatch::start();
+    let (mut finding, pyramid) = find_natively(image, board);
+    if let (Ok(sighting), Some(level)) = (&mut finding.outcome, pyramid.levels().next()) {
+        let rough = Vec::from_iter(sighting.points.iter().map(|point| point.1.round()));
+        let refined = Picture::new(level, pyramid.full()).refine_grid(&rough)?;
+        sighting.points.iter_mut().zip(refined).for_each(|(point, pixel)| point.1 = pixel);
+        sighting.is_borrowed = true;
+    }
+    Ok(Finding { seconds: missed.seconds + start.seconds(), ..finding })
 }
 
 /// A mirrored order is the board seen from behind, where its warp has the other sign.

@@ -20,6 +20,14 @@ pub struct Sighting {
     #[serde(with = "as_arrays")]
     pub points: Points,
     pub numbering: Numbering,
+    /// Whether the native detector found it for another.
+    pub is_borrowed: bool,
+}
+
+impl Sighting {
+    pub fn new(points: Points, numbering: Numbering) -> Self {
+        Self { points, numbering, is_borrowed: false }
+    }
 }
 
 /// How far the points' numbers hold from one picture to the next.

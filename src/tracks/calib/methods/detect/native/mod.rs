@@ -123,7 +123,7 @@ impl Progress<'_> {
         {
             let points = placement.number(&refine(&lattice), self.board);
             if points.len() > self.count() {
-                self.sighting = Some(Sighting { points, numbering });
+                self.sighting = Some(Sighting::new(points, numbering));
             }
         }
         self.is_done()
@@ -152,7 +152,7 @@ impl Progress<'_> {
         let gap = tags::measured_gap(refined.as_ref().map_or(&lattice, |refined| &refined.1));
         self.note(&lattice, is_cut_off, gap);
         if let Some(((placement, numbering), lattice)) = refined {
-            let own = Sighting { points: placement.number(&lattice, self.board), numbering };
+            let own = Sighting::new(placement.number(&lattice, self.board), numbering);
             self.sighting = Some(match self.sighting.take() {
                 Some(earlier) => joined(earlier, own, self.board),
                 None => own,
