@@ -37,6 +37,21 @@ fn detect(folder: &Path, arguments: &str, detector: &str) -> Vec<Value> {
     serde_json::from_slice(&output.expect("the program starts").stdout).unwrap_or_default()
 }
 
+/// The rows, and each picture's least time in several runs.
+fn least_seconds(
+    folder: &Path,
+    arguments: &str,
+    detector: &str,
+    runs: usize,
+) -> (Vec<Value>, Vec<f64>) {
+    let mut all = Vec::from_iter((0..runs).map(|_| detect(folder, arguments, detector)));
+    let least = |index: usize| {
+        all.iter().map(|rows| number(&rows[index], "seconds")).fold(f64::MAX, f64::min)
+    };
+    let seconds = (0..all[0].len()).map(least).collect();
+    (all.swap_remove(0), seconds)
+}
+
 fn number(row: &Value, column: &str) -> f64 {
     row[column].as_f64().unwrap_or(f64::NAN)
 }
@@ -104,7 +119,7 @@ fn large(folder: &Path) -> Result<()> {
         picture.into_rgb8().save(folder.join("large.jpg"))?;
         for (board, detector) in searches {
             let arguments = format!("large.jpg --board {board}");
-            let seconds = number(&detect(folder, &arguments, detector)[0], "seconds");
+            let seconds = least_seconds(folder, &arguments, detector, 3).1[0];
             let memory =
                 support::peak_memory(folder, &format!("detect {arguments} --detector {detector}"));
             println!("{name:10}{board:24}{detector:9}{seconds:6.3} s {memory:5.0} MiB");
@@ -128,13 +143,18 @@ fn real(folder: &Path) {
     ] {
         let mut own = None;
         let cell = |detector: &str| {
-            let rows = detect(folder, &format!("{name} --board {board}"), detector);
+            let arguments = format!("{name} --board {board}");
+            let runs = if detector == "sector" { 1 } else { 5 };
+            let (rows, mut times) = least_seconds(folder, &arguments, detector, runs);
             let found = rows.iter().filter(|row| number(row, "points") > 0.0).count();
-            let mut times = Vec::from_iter(rows.iter().map(|row| 1e3 * number(row, "seconds")));
             times.sort_by(f64::total_cmp);
             times.get(times.len() / 2).map_or(String::new(), |&time| {
                 let ratio = time / *own.get_or_insert(time);
-                format!("{detector} {found:2}/{:2} {time:6.1} ms {ratio:5.1}×   ", rows.len())
+                format!(
+                    "{detector} {found:2}/{:2} {:6.1} ms {ratio:5.1}×   ",
+                    rows.len(),
+                    1e3 * time
+                )
             })
         };
         println!("{name:24}{}", DETECTORS.map(cell).concat());

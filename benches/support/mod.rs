@@ -36,8 +36,11 @@ pub fn output(folder: &Path, arguments: &str) -> String {
 
 /// The peak resident memory of one command and its workers in MiB, as Linux last reports it.
 pub fn peak_memory(folder: &Path, arguments: &str) -> f64 {
-    let mut child =
-        program(folder, arguments).stderr(Stdio::null()).spawn().expect("the program starts");
+    let mut child = program(folder, arguments)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .expect("the program starts");
     let mut peak: f64 = 0.0;
     while child.try_wait().expect("the program can be waited for").is_none() {
         let entries = std::fs::read_dir("/proc").into_iter().flatten().flatten();
