@@ -61,7 +61,7 @@ pub fn gather(
     let lines =
         rejected.iter().chain(&strays).map(|it| format!("left out {}: {}", it.name, it.reason));
     if gathered.sets.is_empty() {
-        bail!("{}: {}", path.display(), Vec::from_iter(lines).join("\n"));
+        bail!("{}: {}", path.display(), Vec::from_iter(lines).join("; "));
     }
     notes.extend(gathered.notes.into_iter().chain(lines));
     gathered.notes = notes;
