@@ -83,3 +83,25 @@ fn mrcal_is_a_method() {
     assert!((score("mrcal", "parameter.fx:all") - 330.0).abs() < 2.0);
     assert!(score("mrcal", "reproj.heldout:every") < 0.1);
 }
+
+#[test]
+fn a_camera_without_held_out_views_stands_beside_the_ranking_by_its_fit() {
+    let (sandbox, method) = (with_photos(), "native/pinhole/robust");
+    sandbox.write("true.json", camera_file([400, 300], [330.0, 199.5, 149.5], "0, 0, 0, 0"));
+    sandbox.ok("submit calib true.json --data set --method saved");
+    let alone = sandbox.ok("rank calib --format csv");
+    assert!(alone.stdout.contains("mean:reproj.fit:every"), "{}", alone.stdout);
+    assert!(alone.stderr.contains("so all are ranked by"), "{}", alone.stderr);
+
+    sandbox.ok(&format!("run calib --method {method}"));
+    assert_eq!(sandbox.column("rank calib", "method"), [method]);
+    let score = scores(&sandbox, "calib", "set");
+    let [own, leaders] = ["saved", method].map(|it| score(it, "reproj.fit:every"));
+    let board = sandbox.ok("rank calib").stdout;
+    assert!(
+        board.contains(&format!("is {own:.3} px, against {leaders:.3} px for {method}")),
+        "{board}"
+    );
+    assert_eq!(sandbox.table("rank calib --by reproj.fit:every").len(), 2);
+    sandbox.fails(&format!("compare {method} saved"), 1, &["--by reproj.fit:every"]);
+}
