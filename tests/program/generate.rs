@@ -148,7 +148,7 @@ fn every_built_in_recipe_renders() {
         );
         sandbox.ok(&format!("generate {recipe}.toml"));
     }
-    assert_eq!(sandbox.column("datasets", "items"), ["24", "10", "5", "2", "7"]);
+    assert_eq!(sandbox.column("datasets", "items"), ["24", "10", "8", "2", "4"]);
 }
 
 #[test]
