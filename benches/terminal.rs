@@ -98,8 +98,11 @@ fn main() -> Result<()> {
     step(&mut pty, "a leaderboard of a million results, whose target is 1 s", "4", "column 2/");
     pty.expect("lll", "column 5/");
     pty.expect("s", "▲ sorted");
+    // A user's pause, without which the limit on output would hold frames back.
+    drain(&mut pty, Duration::from_secs(1));
     step(&mut pty, "sorting it, whose target is 100 ms", "s", "▼ sorted");
     pty.expect("rdisc", "/disc");
+    drain(&mut pty, Duration::from_secs(1));
     step(&mut pty, "another region, whose target is 100 ms", "\r", "testing whether");
     pty.wait_until("the tests", |pty| !pty.screen().contains("testing whether"));
     pty.expect("g", "row 1/");
