@@ -75,6 +75,7 @@ impl Leaderboard {
             return by_standing;
         }
         let gap = match 100.0 * ((own - other) / other).abs() {
+            _ if shown == others => "about that of".into(),
             percent if own * other <= 0.0 || !(0.1..99.5).contains(&percent) => {
                 format!("against {others} for")
             }

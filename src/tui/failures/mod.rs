@@ -127,7 +127,7 @@ impl Screen for FailureList {
     fn draw(&mut self, canvas: &mut Canvas, area: Rect) {
         let has_plot = !matches!(&self.series, Some(Ok(series)) if series.is_empty());
         let shares = [Constraint::Fill(1), Constraint::Fill(has_plot.into())];
-        let [listed, plotted] = match area.width >= 120 {
+        let [listed, plotted] = match area.width >= 150 {
             true => Layout::horizontal(shares).areas(area),
             false => Layout::vertical(shares).areas(area),
         };
