@@ -2,4 +2,5 @@
 
 mod archives;
 mod captures;
+mod meshes;
 mod video;
