@@ -4,7 +4,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::Path;
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, ExitStatus, Output, Stdio};
 use std::sync::LazyLock;
 
 const EXTENSIONS: [&str; 22] = [
@@ -20,7 +20,7 @@ fn run(command: &mut Command) -> Result<Output> {
     command.stdin(Stdio::null()).output().map_err(cannot_start)
 }
 
-fn cannot_start(cause: std::io::Error) -> anyhow::Error {
+pub(super) fn cannot_start(cause: std::io::Error) -> anyhow::Error {
     match cause.kind() {
         std::io::ErrorKind::NotFound => {
             anyhow!("reading video needs ffmpeg (Debian and Ubuntu: apt-get install ffmpeg)")
@@ -34,6 +34,9 @@ pub fn ffmpeg_version() -> Result<String> {
     let text = String::from_utf8_lossy(&output.stdout);
     Ok(text.split_whitespace().nth(2).context("ffmpeg does not tell its version")?.to_owned())
 }
+
+/// The filter that logs each frame for [`vet`].
+pub(super) const DESCRIBE: &str = "showinfo=checksum=0";
 
 /// How the frames of a video were taken.
 #[derive(Default)]
@@ -126,7 +129,7 @@ impl Log {
 }
 
 /// ffmpeg, set to give each frame of `video` once, through `filters`.
-fn decoder(video: &Path, options: &[&str], filters: &str) -> Result<Command> {
+pub(super) fn decoder(video: &Path, options: &[&str], filters: &str) -> Result<Command> {
     static TIMING_OPTION: LazyLock<&str> = LazyLock::new(|| {
         let asked = run(Command::new("ffmpeg").args(["-fps_mode", "passthrough"]));
         let is_old =
@@ -144,6 +147,27 @@ fn decoder(video: &Path, options: &[&str], filters: &str) -> Result<Command> {
     command.args(["-map", "0:V:0", *TIMING_OPTION, "passthrough", "-enc_time_base", "1", "-vf"]);
     command.arg(format!("{filters},settb=1,setpts=N")).env("AV_LOG_FORCE_NOCOLOR", "1");
     Ok(command)
+}
+
+/// Refuses a video whose decoding showed damage, and returns what else the user should know.
+pub(super) fn vet(video: &Path, status: ExitStatus, messages: &[u8]) -> Result<Vec<String>> {
+    let mut log = Log::parse(&String::from_utf8_lossy(messages));
+    // Only one thread reports errors in the order of the frames, which tells a cut from damage.
+    if status.success() && (log.has_lead_in || log.damage.is_some()) {
+        let again = run(decoder(video, &["-threads", "1"], DESCRIBE)?.args(["-f", "null", "-"]))?;
+        log = Log::parse(&String::from_utf8_lossy(&again.stderr));
+    }
+    ensure!(
+        status.success() && log.damage.is_none() && !log.times.is_empty(),
+        "ffmpeg cannot decode all of it ({}); `ffmpeg -i IN -c:v ffv1 OUT.mkv` saves what it can",
+        log.damage.as_deref().unwrap_or("it finds no whole frame")
+    );
+    ensure!(
+        log.sizes.len() < 2,
+        "the size of its frames changes ({}); cut it into parts",
+        Vec::from_iter(log.sizes).join(", ")
+    );
+    Ok(log.notes())
 }
 
 /// By how much of 255 red, green and blue differ in the most colourful hundredth of any frame.
@@ -194,31 +218,10 @@ pub fn extract_frames(video: &Path, folder: &Path, channels: Option<usize>) -> R
         let (is_grey, note) =
             channels.map_or(Ok((false, None)), |it| is_grey_capture(video, it))?;
         let formats = if is_grey { "gray|gray16be" } else { "rgb24|rgb48be" };
-        let extract = |options: &[&str]| {
-            let filters = format!("showinfo=checksum=0,format={formats}");
-            let mut command = decoder(video, options, &filters)?;
-            let output =
-                run(command.current_dir(folder).args(["-compression_level", "1", "%06d.png"]))?;
-            anyhow::Ok((
-                output.status.success(),
-                Log::parse(&String::from_utf8_lossy(&output.stderr)),
-            ))
-        };
-        let (mut succeeded, mut log) = extract(&[])?;
-        // Only one thread reports errors in the order of the frames, which tells a cut from damage.
-        if succeeded && (log.has_lead_in || log.damage.is_some()) {
-            (succeeded, log) = extract(&["-threads", "1"])?;
-        }
-        ensure!(
-            succeeded && log.damage.is_none() && !log.times.is_empty(),
-            "ffmpeg cannot decode all of it ({}); `ffmpeg -i IN -c:v ffv1 OUT.mkv` saves what it can",
-            log.damage.as_deref().unwrap_or("it finds no whole frame")
-        );
-        ensure!(
-            log.sizes.len() < 2,
-            "the size of its frames changes ({}); cut it into parts",
-            Vec::from_iter(log.sizes).join(", ")
-        );
-        Ok(note.into_iter().chain(log.notes()).collect())
+        let mut command = decoder(video, &[], &format!("{DESCRIBE},format={formats}"))?;
+        let output =
+            run(command.current_dir(folder).args(["-compression_level", "1", "%06d.png"]))?;
+        let notes = vet(video, output.status, &output.stderr)?;
+        Ok(note.into_iter().chain(notes).collect())
     })
 }

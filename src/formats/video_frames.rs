@@ -1,11 +1,12 @@
 //! A video's frames one at a time, for a reader that keeps only a few.
 
 use super::disk;
+use super::video::{DESCRIBE, cannot_start, decoder, vet};
 use crate::model::{Depth, Image, Size};
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result};
 use std::io::{BufRead, BufReader, Read, Seek};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 /// Hands `take` each wanted frame with its index, grey and as the sensor saw it: a rotation in the
 /// file is not applied. Returns the count of all frames.
@@ -16,46 +17,20 @@ pub fn each_frame(
 ) -> Result<usize> {
     disk::decoding(video, || {
         disk::vetted_length(video)?;
-        let mut decode = |timing_option: &str| {
-            let mut log = tempfile::tempfile().context("cannot write a temporary file")?;
-            let mut child =
-                command(video, timing_option)?.stderr(log.try_clone()?).spawn().map_err(
-                    |cause| anyhow!("reading video needs ffmpeg, which cannot start: {cause}"),
-                )?;
-            let frames = BufReader::new(child.stdout.take().context("there is no pipe")?);
-            // The pipe closes here, which ends ffmpeg if the frames were not all taken.
-            let count = read_frames(frames, &is_wanted, &mut take);
-            let (status, mut complaint) = (child.wait()?, Vec::new());
-            log.rewind().and_then(|()| log.read_to_end(&mut complaint))?;
-            anyhow::Ok((count?, status.success(), String::from_utf8_lossy(&complaint).into_owned()))
-        };
-        let mut ending = decode("-fps_mode")?;
-        // Its name before ffmpeg 5.1.
-        if ending.2.contains("Unrecognized option 'fps_mode'") {
-            ending = decode("-vsync")?;
-        }
-        let (count, is_success, complaint) = ending;
-        let cause = complaint.lines().next().unwrap_or("it gave no cause");
-        ensure!(
-            is_success && complaint.trim().is_empty(),
-            "ffmpeg cannot decode all of it ({cause})"
-        );
-        ensure!(count > 0, "it holds no frames");
-        Ok(count)
+        let mut log = tempfile::tempfile().context("cannot write a temporary file")?;
+        let filters = format!("{DESCRIBE},format=gray|gray16be");
+        let mut command = decoder(video, &["-noautorotate"], &filters)?;
+        command.args(["-c:v", "pgm", "-f", "image2pipe", "pipe:1"]);
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(log.try_clone()?);
+        let mut child = command.spawn().map_err(cannot_start)?;
+        let frames = BufReader::new(child.stdout.take().context("there is no pipe")?);
+        // The pipe closes here, which ends ffmpeg if the frames were not all taken.
+        let count = read_frames(frames, &is_wanted, &mut take);
+        let (status, mut messages) = (child.wait()?, Vec::new());
+        let count = count?;
+        log.rewind().and_then(|()| log.read_to_end(&mut messages))?;
+        vet(video, status, &messages).map(|_| count)
     })
-}
-
-fn command(video: &Path, timing_option: &str) -> Result<Command> {
-    // With the protocol named, no file name is taken for an option or an address.
-    let mut input = std::ffi::OsString::from("file:");
-    input.push(std::path::absolute(video)?);
-    let mut command = Command::new("ffmpeg");
-    command.args(["-nostdin", "-v", "error", "-xerror", "-protocol_whitelist", "file"]);
-    command.args(["-noautorotate", "-i"]).arg(input);
-    command.args(["-map", "0:v:0", timing_option, "passthrough", "-vf", "format=gray|gray16be"]);
-    command.args(["-c:v", "pgm", "-f", "image2pipe", "pipe:1"]);
-    command.stdin(Stdio::null()).stdout(Stdio::piped());
-    Ok(command)
 }
 
 /// From one PGM file after another.

@@ -75,3 +75,12 @@ fn colour_is_kept_or_named() {
     let said = sandbox.ok("import colour.mkv --channels 4").stderr;
     assert!(said.contains("in colour, and each frame is made grey"), "{said}");
 }
+
+#[test]
+fn a_cut_video_is_searched_for_boards_too() {
+    let sandbox = Sandbox::new();
+    write_levels(&sandbox, "-g 12 whole.ts");
+    sandbox.write("late.ts", &std::fs::read(sandbox.path("whole.ts")).unwrap()[188 * 12..]);
+    let said = sandbox.run("import late.ts --board chess:7x5:25mm").stderr;
+    assert!(said.contains("board") && !said.contains("cannot decode"), "{said}");
+}
