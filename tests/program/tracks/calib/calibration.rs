@@ -112,11 +112,11 @@ fn dim_frontal_circles_are_found_and_their_one_angle_is_pointed_out() {
 }
 
 #[test]
-fn real_sets_calibrate_and_the_robust_solver_is_no_worse() {
+fn real_sets_calibrate_and_the_robust_solver_ranks_first() {
     let Some(sandbox) = with_real_data() else { return };
     sandbox.fails("import data/calib/opencv-left --board chess:10x7", 1, &["--board chess:9x6"]);
     for (name, board, limit) in [
-        ("opencv-left", "chess:9x6:25mm", 0.2f64),
+        ("opencv-left", "chess:9x6:25mm", 0.2),
         ("udacity-camera-cal", "chess:9x6", 0.98),
         ("fisheye-boofcv", "chess:6x4", 0.35),
         ("circles-symmetric", "circles:10x8", 0.6),
@@ -128,15 +128,8 @@ fn real_sets_calibrate_and_the_robust_solver_is_no_worse() {
         // OpenCV's fisheye solver may throw.
         sandbox.run(&format!("run calib --data {name} --method classic/*"));
         let rows = sandbox.table(&format!("rank calib --data {name}"));
-        let best = |solver| {
-            number(
-                rows.iter().find(|row| row["method"].ends_with(solver)).unwrap(),
-                "mean:reproj.heldout:every",
-            )
-        };
-        // On an ideal board without outliers both solve the same problem, and tie to three
-        // decimals.
-        assert!(best("robust") < limit.min(best("opencv") + 0.0005), "{name}: {}", best("robust"));
+        assert!(rows[0]["method"].ends_with("robust"), "{name}: {:?}", rows[0]);
+        assert!(number(&rows[0], "mean:reproj.heldout:every") < limit, "{name}: {:?}", rows[0]);
     }
     let score = scores(&sandbox, "calib", "opencv-left");
     for (measure, expected, tolerance) in [
