@@ -92,6 +92,11 @@ impl Set {
             );
             doubts.push(Doubt { text, is_fatal: chosen.held_out > 3.0 * limit });
         }
+        if chosen.held_out > limit.max(3.0 * best.held_out) {
+            let (name, error) = (chosen.model.name(), chosen.held_out);
+            let text = format!("the fit is bad: {name} has a held-out error of {error:.2} px");
+            doubts.push(Doubt { text, is_fatal: true });
+        }
         let better = (chosen.held_out > MARGIN * best.held_out).then(|| {
             let (name, error) = (best.model.name(), best.held_out);
             let holders = holders(best);
