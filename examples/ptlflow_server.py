@@ -23,7 +23,9 @@ from ptlflow.utils.io_adapter import IOAdapter
 FRAME_COUNTS = {"memfof": 3, "videoflow_bof": 3, "videoflow_mof": 3, "streamflow": 4}
 
 
-def estimate(model: torch.nn.Module, count: int, first: str, second: str, output: str) -> float:
+def estimate(
+    model: torch.nn.Module, count: int, first: str, second: str, output: str
+) -> float:
     """Write the flow, and return the seconds that the network took."""
     flags = cv2.IMREAD_COLOR | cv2.IMREAD_IGNORE_ORIENTATION
     frames = [cv2.imread(path, flags) for path in (first, second)]
@@ -49,7 +51,9 @@ def main(name: str, checkpoint: str | None = None) -> None:
         try:
             # Some models print warnings.
             with contextlib.redirect_stdout(sys.stderr):
-                answer = json.dumps({"seconds": estimate(model, count, **json.loads(line))})
+                answer = json.dumps(
+                    {"seconds": estimate(model, count, **json.loads(line))}
+                )
         except (AssertionError, IndexError, RuntimeError, ValueError) as error:
             answer = json.dumps({"error": str(error)})
         print(answer, flush=True)

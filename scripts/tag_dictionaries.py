@@ -1,10 +1,12 @@
-"""Writes the codes of OpenCV's dictionaries of tags as the table that the native detector reads.
+"""Writes the codes of OpenCV's dictionaries of tags as the native detector's table.
 
-Usage: python3 scripts/tag_dictionaries.py src/tracks/calib/methods/detect/native/codes.bin
+Usage:
+    python3 scripts/tag_dictionaries.py src/tracks/calib/methods/detect/native/codes.bin
 
-The table has one record for each family below: a byte with the bits along a tag's side, the count
-of tags in two bytes, then each code in as few bytes as hold it. Numbers are little-endian. Bit 0 is
-the top left cell, bits count row by row, and 1 is white. It needs OpenCV 4.8 or later.
+The table has one record for each family below: a byte with the bits along a tag's side,
+the count of tags in two bytes, then each code in as few bytes as hold it. Numbers are
+little-endian. Bit 0 is the top left cell, bits count row by row, and 1 is white. It
+needs OpenCV 4.8 or later.
 """
 
 import sys
