@@ -16,7 +16,8 @@ pub fn vet(
     read: impl Fn(usize) -> Result<Image>,
 ) -> Result<()> {
     const SAMPLE: usize = 3;
-    if is_borne_out(board, findings) {
+    let usual = usual_smaller_board(board, findings);
+    if usual.is_none() && is_borne_out(board, findings) {
         return Ok(());
     }
     // Where the largest grids were seen, or else all over the set.
@@ -30,7 +31,8 @@ pub fn vet(
     let sample = order.iter().take(SAMPLE).map(|&index| Ok(small_copy(read(index)?)));
     let (sample, is_ever_seen) =
         (sample.collect::<Result<Vec<_>>>()?, findings.iter().any(is_seen));
-    if let Some(other) = likeliest_board(board, &sample, is_ever_seen && board.has_tags()) {
+    if let Some(other) = likeliest_board(board, &sample, is_ever_seen && board.has_tags()).or(usual)
+    {
         bail!(
             "the pictures do not show the board {board}{}; give them with --board {other}",
             difference(board, &other)
@@ -46,6 +48,20 @@ pub fn vet(
         "no picture shows the board {board}, as {cause}; a chessboard counts inner corners, a \
          ChArUco board squares, and an AprilGrid tags"
     )
+}
+
+/// The board that most pictures show whole, if it is smaller and none shows more of the given one.
+/// The largest grids alone do not tell, since things beside a board can add a row to them.
+fn usual_smaller_board(board: &Board, findings: &[Finding]) -> Option<Board> {
+    let seen = findings.iter().filter(|finding| is_seen(finding) && !board.has_tags());
+    let whole = seen.clone().filter(|it| it.grid.is_some_and(|grid| is_whole(&grid, board)));
+    let (usual, count) = commonest(whole.clone().filter_map(|it| Some(it.grid?.extent)))?;
+    let alike = whole.filter(|it| it.grid.is_some_and(|grid| grid.extent == usual));
+    let &[columns, rows] = sizes(board, &Vec::from_iter(alike.cloned())).first()?;
+    let other = Board { columns, rows, ..*board };
+    let most = findings.iter().flat_map(|it| &it.outcome).map(|it| it.points.len()).max()?;
+    (2 * count > seen.count() && most <= other.count() && other.count() < board.count())
+        .then_some(other)
 }
 
 /// It is searched for dozens of boards.
