@@ -17,7 +17,9 @@ fn contents(sandbox: &Sandbox, folder: &str) -> BTreeMap<String, Vec<u8>> {
     let files = walkdir::WalkDir::new(&root)
         .into_iter()
         .map(Result::unwrap)
-        .filter(|it| it.file_type().is_file());
+        .filter(|it| it.file_type().is_file())
+        // The folder's inventory is no data, and notes when each file was written.
+        .filter(|it| it.file_name() != ".fieldbench-files.json");
     let named = |file: walkdir::DirEntry| {
         (
             file.path().strip_prefix(&root).unwrap().display().to_string(),
@@ -121,10 +123,11 @@ fn every_built_in_recipe_renders() {
     let sandbox = Sandbox::new();
     let recipes = sandbox.column("generate", "recipe");
     assert_eq!(
-        recipes[..6],
+        recipes[..7],
         [
             "flow-starter",
             "fs-starter",
+            "fs-hard",
             "tof-starter",
             "tof-corner",
             "lens-starter",
@@ -132,7 +135,7 @@ fn every_built_in_recipe_renders() {
         ]
     );
     // The tests of their tracks render the others at their full size.
-    for recipe in &recipes[..5] {
+    for recipe in &recipes[..6] {
         let text = sandbox.ok(&format!("generate {recipe} --print")).stdout;
         let small = |line: &str| {
             if line.starts_with("width") || line.starts_with("height") {
@@ -148,7 +151,7 @@ fn every_built_in_recipe_renders() {
         );
         sandbox.ok(&format!("generate {recipe}.toml"));
     }
-    assert_eq!(sandbox.column("datasets", "items"), ["24", "10", "8", "2", "4"]);
+    assert_eq!(sandbox.column("datasets", "items"), ["24", "8", "10", "8", "2", "4"]);
 }
 
 #[test]

@@ -24,7 +24,9 @@ fn assert_frames(sandbox: &Sandbox, video: &str, first: i32, note: Option<&str>)
     let numbers =
         samples.iter().step_by(64 * 48).map(|level| ((level - 20.0) / 6.0).round() as i32);
     assert_eq!(Vec::from_iter(numbers), Vec::from_iter(first..36), "{}", output.stderr);
-    let is_said = note.map_or(output.stderr.lines().count() == 1, |it| output.stderr.contains(it));
+    // These frames are flat, so `compensate` also says that it cannot tell whether it helped.
+    let lines = output.stderr.lines().filter(|line| !line.contains("too few edges"));
+    let is_said = note.map_or(lines.count() == 1, |it| output.stderr.contains(it));
     assert!(is_said, "{}", output.stderr);
 }
 
