@@ -25,6 +25,10 @@ const QUICK: [&str; 12] = [
     "farneback",
 ];
 
+/// Few enough for the starter's twelve scenes to tell apart.
+const DEMO: [&str; 6] =
+    ["zero", "flow-fields", "huber-l1-fast", "lucas-kanade", "dis-ultrafast", "dis-medium"];
+
 pub fn listed() -> Vec<Listing> {
     let listing = |estimator: &Estimator| Listing {
         method: estimator.method(),
@@ -43,6 +47,7 @@ pub fn sets() -> Vec<(&'static str, Vec<String>)> {
     vec![
         ("@cpu", of(&[Family::Baseline, Family::Native, Family::OpenCv])),
         ("@quick", QUICK.map(String::from).into()),
+        ("@demo", DEMO.map(String::from).into()),
         ("@native", of(&[Family::Native])),
         ("@all", vec!["*".into()]),
     ]
