@@ -114,7 +114,7 @@ impl Leaderboard {
                 Some(row) if beaten == 1 => self.rows[row].method.clone(),
                 _ => format!("{beaten} others"),
             };
-            format!("; that could be chance, but its lead over {others} is not")
+            format!("; that could be chance, but it is ahead of {others} beyond chance")
         } else {
             "; that could be chance".into()
         }
@@ -128,7 +128,11 @@ impl Leaderboard {
             return Some("The times were not measured alike, so they name no fast choice.".into());
         } else if let Some(limit) = self.query.max_seconds {
             let (method, time) = (&self.rows[0].method, duration(self.rows[0].seconds?));
-            return Some(format!("{method} takes {time}; the limit is {}.", duration(limit)));
+            let (limit, left_out) = (duration(limit), self.too_slow);
+            return Some(format!(
+                "{method} takes {time}. Of the methods that have been run, the limit of {limit} \
+                 leaves out {left_out}."
+            ));
         } else if times.len() < 2 {
             return None;
         }

@@ -88,6 +88,7 @@ impl Leaderboard {
             board.warnings.insert(0, warning);
             return Ok(board);
         }
+        let without_truth = results.items.len() - items.len();
         let limits = [
             keep_readable(&mut items),
             keep_comparable(&mut items),
@@ -107,6 +108,7 @@ impl Leaderboard {
         let is_only_stale = |it: &usize| counts(*it).finished() + counts(*it).stale == items.len();
         // A limit compares the times of those that it drops too.
         let timing = timing::warning(catalog, *track, ranked.iter().map(|&it| &tallies[it]))?;
+        let finished = ranked.len();
         if let Some(limit) = query.max_seconds {
             let untimed = ranked.iter().filter(|&&it| tallies[it].mean_seconds().is_none());
             warnings.extend(caveats::untimed(&Vec::from_iter(untimed.copied().map(name))));
@@ -131,6 +133,8 @@ impl Leaderboard {
             datasets: parts.iter().map(|part| part.dataset.info.name.clone()).collect(),
             selected: (0..methods.len()).map(name).collect(),
             items: items.len(),
+            without_truth,
+            too_slow: finished - ranked.len(),
             sequences: 0,
             friedman: None,
             about: about::describe(catalog, selection, &items, &ranked)?,

@@ -128,6 +128,12 @@ impl Leaderboard {
 
     /// What the statistics say, in sentences.
     pub fn verdict(&self) -> Vec<String> {
+        let left_out = counted(self.without_truth, "item");
+        let basis = format!("Left out for lack of the truth that this needs: {left_out}.");
+        self.tests().into_iter().chain((self.without_truth > 0).then_some(basis)).collect()
+    }
+
+    fn tests(&self) -> Vec<String> {
         let sequences = counted(self.sequences, "sequence");
         let Some(test) = &self.friedman else {
             let remark = format!(

@@ -111,6 +111,10 @@ pub struct Leaderboard {
     /// The names of all methods that were considered.
     pub selected: Vec<String>,
     pub items: usize,
+    /// The selected items that have no truth for these measures.
+    pub(super) without_truth: usize,
+    /// The methods that the limit on time leaves out.
+    pub(super) too_slow: usize,
     pub sequences: usize,
     /// `None` if there are too few sequences or rows.
     pub friedman: Option<Friedman>,

@@ -252,7 +252,14 @@ impl Screen for Viewer {
                 );
             }
             canvas.put(line(below, 0), &caption, PLAIN);
-            canvas.put(line(below, 1), &readout, if self.cursor.is_some() { PLAIN } else { FAINT });
+            // A number that is cut off would read as another.
+            let mut readout = readout.as_str();
+            while let Some((start, _)) =
+                readout.rsplit_once("  ").filter(|_| width(readout) > below.width)
+            {
+                readout = start;
+            }
+            canvas.put(line(below, 1), readout, if self.cursor.is_some() { PLAIN } else { FAINT });
         }
         if listed > 0 {
             let inner = canvas.panel(lower, "Items", "J K choose", false);

@@ -75,7 +75,8 @@ pub fn offer(board: Arc<Leaderboard>, shell: &mut Shell) {
                 path.display()
             );
             export.save(&path)?;
-            Ok((None, format!("Saved {}", std::path::absolute(path)?.display())))
+            let beside = if format.is_for_programs() { " and its .about.txt" } else { "" };
+            Ok((None, format!("Saved {}{beside}", std::path::absolute(path)?.display())))
         };
         jobs::start(&mut app.shell, Queue::Control, work, |app, (text, status)| {
             (app.shell.clipboard, app.shell.status) = (text, Some(status))

@@ -15,7 +15,7 @@ fn legend(table: &Table) -> String {
     let board = &table.board;
     let mut text = String::from("* best  (2) rank");
     if board.rows.iter().any(|row| board.is_marked(row)) {
-        text += &format!("  {FRONT} none faster is better");
+        text += &format!("  {FRONT} best at its speed");
     }
     if table.has(Field::Group) {
         text += "  a-c a shared letter may be chance";

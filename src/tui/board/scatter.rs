@@ -49,7 +49,7 @@ pub fn draw(table: &Table, canvas: &mut Canvas, area: Rect) {
     };
 
     canvas.put(top, table.board.query.order.standing(), HEADING);
-    canvas.put_right(top, "● none faster is better  ○ beaten in both  ◉ selected", FAINT);
+    canvas.put_right(top, "● best at its speed  ○ beaten in both  ◉ selected", FAINT);
     for y in 0..plot.height {
         let rank = best + (worst - best) * f64::from(y) / f64::from((plot.height - 1).max(1));
         canvas.put(
