@@ -72,6 +72,9 @@ fn the_one_step_inverse_shows_in_the_calibrated_lens() {
 #[test]
 fn only_the_wide_lens_method_fills_the_corners_of_a_barrel() {
     let sandbox = rendered_by_lens_methods(-0.1);
+    sandbox.ok("run calib --method classic/opencv4/robust");
+    let score = scores(&sandbox, "calib", "post-wide");
+    assert!((score("classic/opencv4/robust", "parameter.k1:all") + 0.1).abs() < 0.02);
     let corner = |method: &str| {
         image::open(sandbox.path(&format!("out/calibration/{method}/view_0001.png")))
             .unwrap()
