@@ -13,6 +13,8 @@ use std::path::{Path, PathBuf};
 pub enum Family {
     Motion,
     Cameras,
+    Depth,
+    Structures,
     Rendering,
 }
 
@@ -21,6 +23,8 @@ impl Family {
         match self {
             Self::Motion => "motion",
             Self::Cameras => "cameras",
+            Self::Depth => "depth",
+            Self::Structures => "structures",
             Self::Rendering => "rendering",
         }
     }
