@@ -3,6 +3,7 @@
 mod colors;
 mod histogram;
 mod legend;
+pub mod srgb;
 mod viewport;
 
 pub use colors::{flow, photo, scalar};
