@@ -1,4 +1,4 @@
-//! What this track measures. `docs/calibration.md` has the definitions.
+//! What this track measures. `docs/tracks/calib.md` has the definitions.
 
 use crate::camera::LensModel;
 use crate::metrics::RIM;

@@ -1,4 +1,4 @@
-//! What this track measures. `docs/lod.md` has the definitions.
+//! What this track measures. `docs/tracks/lod.md` has the definitions.
 
 use crate::model::{Better, Metric, Region, Statistic};
 

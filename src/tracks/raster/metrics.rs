@@ -1,4 +1,4 @@
-//! What this track measures. `docs/raster.md` has the definitions.
+//! What this track measures. `docs/tracks/raster.md` has the definitions.
 
 use super::item::corners_of;
 use crate::model::{Better, Item, Metric, Region, Statistic};

@@ -1,4 +1,4 @@
-//! Scores a lens, and says what is wrong with it. `docs/calibration.md` has the rules.
+//! Scores a lens, and says what is wrong with it. `docs/tracks/calib.md` has the rules.
 
 mod advice;
 pub mod coverage;

@@ -133,7 +133,7 @@ impl Compensator {
     }
 }
 
-/// `docs/field-sequential.md` gives the reasons.
+/// `docs/tracks/fs.md` gives the reasons.
 fn makes_sense(Preparation(transform, correction): Preparation, estimator: &Estimator) -> bool {
     match (estimator.family, transform) {
         (Family::Baseline | Family::Gpu, _) => {
