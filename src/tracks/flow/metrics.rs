@@ -1,4 +1,4 @@
-//! What this track measures. `docs/metrics.md` has the definitions.
+//! What this track measures. `docs/tracks/flow.md` has the definitions.
 
 use crate::metrics::Formula::{self, *};
 use crate::metrics::declared;

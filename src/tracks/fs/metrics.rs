@@ -1,4 +1,4 @@
-//! What this track measures. `docs/metrics.md` has the definitions.
+//! What this track measures. `docs/tracks/fs.md` has the definitions.
 
 use crate::model::{Better, Metric, Region, Statistic};
 

@@ -1,4 +1,4 @@
-//! What this track measures. `docs/lenses.md` has the definitions.
+//! What this track measures. `docs/tracks/lens.md` has the definitions.
 
 use crate::metrics::RIM;
 use crate::model::{Better, Metric, Region, Statistic};
