@@ -32,10 +32,12 @@ fn read(extension: &str, bytes: &[u8]) -> Result<()> {
     let path = &folder.path().join(format!("input.{extension}"));
     std::fs::write(path, bytes)?;
     let pages = || formats::read_pages(path, 4)?.take(100).try_for_each(|page| page.map(drop));
+    let map = || formats::map::read_depth(path, formats::map::Scale::of(1.0)).map(drop);
     match extension {
-        "flo" | "pfm" | "flo5" => formats::read_flow(path).map(drop),
-        "npy" => formats::read_flow(path).map(drop).and(pages()),
-        "png" => formats::read_flow(path).map(drop).and(pages()),
+        "flo" | "flo5" => formats::read_flow(path).map(drop),
+        "pfm" => formats::read_flow(path).map(drop).and(map()),
+        "dpt" => map(),
+        "npy" | "png" => formats::read_flow(path).map(drop).and(pages()).and(map()),
         "npz" => {
             let flow = formats::read_flow(path).map(drop);
             camera::read_all(path, &Default::default()).map(drop).and(pages()).and(flow)

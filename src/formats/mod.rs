@@ -10,10 +10,12 @@ pub mod envi;
 mod exr;
 mod fits;
 pub mod flow;
+pub mod map;
 mod mesh;
 pub mod npy;
 pub mod npz;
 pub mod output;
+mod pfm;
 mod picture;
 mod raster;
 mod samples;
@@ -150,6 +152,18 @@ fn require_room(size: Size, needed_bytes: usize, present_bytes: usize) -> Result
         needed_bytes <= present_bytes,
         "the file is truncated or its header is wrong: {size} pixels need at least {needed_bytes} \
          bytes, and there are {present_bytes}"
+    );
+    Ok(())
+}
+
+/// The samples of an uncompressed file must be exactly as many as its header says.
+fn vet_length(size: Size, bytes_per_pixel: usize, present: usize) -> Result<()> {
+    let needed = size.pixels() * bytes_per_pixel;
+    require_room(size, needed, present)?;
+    ensure!(
+        present == needed,
+        "the header says {size} pixels, but {} more bytes follow them",
+        present - needed
     );
     Ok(())
 }

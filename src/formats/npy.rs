@@ -128,6 +128,15 @@ impl<'a> Array<'a> {
         Ok(Plane::from_fn(size, |x, y| self.value(&bytes[offset(x, y)..])))
     }
 
+    /// An array that is one plane, apart from axes of length 1.
+    pub fn into_plane(mut self) -> Result<Plane> {
+        self.squeeze(2);
+        match self.shape[..] {
+            [_, _] | [_, _, 1] => self.plane(0, &[]),
+            _ => bail!("the array's shape is {:?}, and must be H×W", self.shape),
+        }
+    }
+
     fn span(&self, start: usize, length: usize) -> Result<Cow<'_, [u8]>> {
         let Some(file) = &self.file else {
             return Ok(self

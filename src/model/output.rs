@@ -64,6 +64,17 @@ impl Storable for Image {
     }
 }
 
+impl Storable for Plane {
+    fn to_output(&self) -> Output {
+        encode(&[self], Depth::Float)
+    }
+
+    fn from_output(output: &Output) -> Option<Self> {
+        let [plane] = Image::from_output(output)?.channels.try_into().ok()?;
+        Some(plane)
+    }
+}
+
 impl Storable for Flow {
     fn to_output(&self) -> Output {
         encode(&[&self.u, &self.v], Depth::Float)

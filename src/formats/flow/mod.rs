@@ -11,9 +11,9 @@ mod tests;
 pub use numpy::{is_flow_archive, read_mask as read_npy_mask};
 pub use png::{KUBRIC_RANGES, PngCoding, is_flow_png};
 
-use super::{disk, extension};
-use crate::model::{Flow, Mask, Size};
-use anyhow::{Context, Result, ensure};
+use super::{disk, extension, vet_length};
+use crate::model::{Flow, Mask};
+use anyhow::{Context, Result};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -135,16 +135,4 @@ fn start_of(file: File) -> Result<Vec<u8>> {
 fn interleaved(flow: &Flow) -> impl Iterator<Item = f32> {
     let vectors = flow.u.data().iter().zip(flow.v.data());
     vectors.flat_map(|(&u, &v)| if Flow::is_known(u, v) { [u, v] } else { [f32::NAN; 2] })
-}
-
-/// The samples of an uncompressed file must be exactly as many as its header says.
-fn vet_length(size: Size, bytes_per_pixel: usize, present: usize) -> Result<()> {
-    let needed = size.pixels() * bytes_per_pixel;
-    super::require_room(size, needed, present)?;
-    ensure!(
-        present == needed,
-        "the header says {size} pixels, but {} more bytes follow them",
-        present - needed
-    );
-    Ok(())
 }

@@ -3,7 +3,7 @@
 use super::{ARRAY, FlowFile};
 use crate::formats::npy::{self, Array};
 use crate::formats::{disk, npz};
-use crate::model::{Flow, Mask, Plane, Size};
+use crate::model::{Flow, Mask, Size};
 use anyhow::{Result, bail, ensure};
 use std::fs::File;
 use std::io::Cursor;
@@ -62,17 +62,9 @@ fn vectors(mut array: Array) -> Result<Flow> {
     })
 }
 
-fn single_plane(mut array: Array) -> Result<Plane> {
-    array.squeeze(2);
-    match array.shape[..] {
-        [_, _] | [_, _, 1] => array.plane(0, &[]),
-        _ => bail!("the array's shape is {:?}, and must be H×W", array.shape),
-    }
-}
-
 /// Any element that is not 0 is set.
 pub fn read_mask(path: &Path) -> Result<Mask> {
-    disk::read_with(path, |bytes| Ok(single_plane(Array::parse(bytes)?)?.map(|it| it != 0.0)))
+    disk::read_with(path, |bytes| Ok(Array::parse(bytes)?.into_plane()?.map(|it| it != 0.0)))
 }
 
 /// The one array that holds the vectors, or the two that hold u and v.
@@ -118,13 +110,13 @@ pub fn decode_archive(bytes: &[u8]) -> Result<FlowFile> {
     let flow = match flow_arrays(&names)?[..] {
         [u, v] => {
             let [u, v] = [array(u)?, array(v)?]
-                .map(|array| require_floats(&array).and_then(|()| single_plane(array)));
+                .map(|array| require_floats(&array).and_then(|()| array.into_plane()));
             Flow { u: u?, v: v? }
         }
         ref single => vectors(array(single[0])?)?,
     };
     let occluded = match names.iter().any(|name| name == COVISIBLE) {
-        true => Some(single_plane(array(COVISIBLE)?)?.map(|is_seen| is_seen == 0.0)),
+        true => Some(array(COVISIBLE)?.into_plane()?.map(|is_seen| is_seen == 0.0)),
         false => None,
     };
     let mut sizes = [flow.v.size()].into_iter().chain(occluded.as_ref().map(Mask::size));
