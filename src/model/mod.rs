@@ -12,6 +12,7 @@ mod mesh;
 mod method;
 mod metric;
 mod output;
+pub mod pose;
 mod progress;
 mod score;
 mod stopwatch;
