@@ -27,6 +27,7 @@ mod stack;
 mod tests;
 pub mod text;
 mod tiff;
+pub mod trajectory;
 pub mod video;
 pub mod video_frames;
 
