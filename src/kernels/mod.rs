@@ -1,6 +1,7 @@
 //! Vectorised filters, resampling and warps. Each is written once, for 16 lanes, and compiled for
 //! every instruction set. No result depends on how rows are shared out among threads.
 
+mod bilateral;
 mod bilinear;
 mod buffer;
 mod filter;
@@ -12,6 +13,7 @@ pub mod simd;
 pub mod tests;
 mod warp;
 
+pub use bilateral::{bilateral, joint_bilateral};
 pub use bilinear::warp_linear;
 pub use buffer::Buffer;
 pub use filter::{blur, imitate};
