@@ -1,5 +1,6 @@
 //! Every parser behind one function, for `scripts/fuzz` and for the inputs in `tests/hostile`.
 
+use crate::datasets::depth_sequence::DepthSequence;
 use crate::datasets::recipe::RecipeText;
 use crate::formats::{self, archive, camera, disk, score_table};
 use crate::model::NoProgress;
@@ -55,6 +56,12 @@ fn read(extension: &str, bytes: &[u8]) -> Result<()> {
         "csv" => disk::read_with(path, score_table::decode).map(drop),
         "obj" | "ply" | "stl" | "gltf" | "glb" => fuzz_mesh(path),
         "zip" | "tar" => archive::unpack(path, &folder.path().join("a/b"), &NoProgress),
+        "txt" => {
+            std::fs::write(folder.path().join("depth.txt"), bytes)?;
+            let listed = DepthSequence::open_with(folder.path(), [1.0; 4]).map(drop);
+            let pose = formats::trajectory::read_pose(path).map(drop);
+            formats::trajectory::read(path).map(drop).and(pose).and(listed)
+        }
         "keys" => {
             crate::terminal::input::Reader::default().feed(bytes);
             Ok(())

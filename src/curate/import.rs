@@ -127,7 +127,7 @@ fn find(
             return Ok((vec![found], rejected));
         }
     }
-    let (mut found, unreadable) = kinds().discover(path)?;
+    let (mut found, unreadable) = kinds().discover_with(path, options.camera_file())?;
     for layouts in kinds().layouts() {
         if found.is_empty() {
             found.extend(layouts.last_resort(path)?);

@@ -1,10 +1,11 @@
 //! Finds the datasets at or below a path, whichever level of them it points at.
 
 use super::clip::{CLIP, FRAME};
+use super::depth_sequence::{self, DepthSequence};
 use super::folders::{self, Folders, file_name};
 use super::layout::{Candidate, Expected, Frame, Layout, Membership};
 use super::{Found, Kind, Kinds, Omission};
-use crate::model::text::natural_order;
+use crate::model::text::{Usage, natural_order};
 use crate::model::{DatasetInfo, Item, ItemFile, Role, origin};
 use anyhow::{Context, Result, ensure};
 use std::collections::BTreeMap;
@@ -24,6 +25,15 @@ struct Gathered {
 impl Kinds {
     /// The datasets, and the files and folders that could not be looked at.
     pub fn discover(&self, path: &Path) -> Result<(Vec<Found>, Vec<Omission>)> {
+        self.discover_with(path, None)
+    }
+
+    /// `camera` is the file that describes the camera of all depth sequences.
+    pub fn discover_with(
+        &self,
+        path: &Path,
+        camera: Option<&Path>,
+    ) -> Result<(Vec<Found>, Vec<Omission>)> {
         let top = folders::absolute(path)?;
         ensure!(
             top.is_dir(),
@@ -31,8 +41,8 @@ impl Kinds {
             path.display()
         );
         let (mut files, mut unreadable) = folders::walk(&top, usize::MAX);
-        let described =
-            Vec::from_iter(self.layouts().flat_map(|layouts| layouts.take_described(&mut files)));
+        let mut described = self.take_sequences(&top, &mut files, camera)?;
+        described.extend(self.layouts().flat_map(|layouts| layouts.take_described(&mut files)));
         let known = Vec::from_iter(self.layouts().flat_map(|layouts| layouts.known()));
         let plain = Vec::from_iter(self.layouts().filter_map(|layouts| layouts.plain()));
         let folders = Folders::default();
@@ -71,11 +81,45 @@ impl Kinds {
         for part in described {
             let mut part = part?;
             match found.iter_mut().find(|other| other.info.root == part.info.root) {
-                Some(other) => other.items.append(&mut part.items),
+                Some(other) => {
+                    other.items.append(&mut part.items);
+                    other.notes.append(&mut part.notes);
+                }
                 None => found.push(part),
             }
         }
         Ok((found, unreadable))
+    }
+
+    /// Takes the files of depth sequences out of `files`, and asks every kind for its items.
+    fn take_sequences(
+        &self,
+        top: &Path,
+        files: &mut Vec<PathBuf>,
+        camera: Option<&Path>,
+    ) -> Result<Vec<Result<Found>>> {
+        let folders = depth_sequence::folders_of(files);
+        if folders.is_empty() {
+            let misuse = "--camera is for camera files and depth pictures, and none are in";
+            ensure!(camera.is_none(), Usage(format!("{misuse} {}", top.display())));
+            return Ok(Vec::new());
+        }
+        files.retain(|file| !file.ancestors().any(|above| folders.contains(above)));
+        let found = folders.iter().map(|folder| {
+            let mut sequence = DepthSequence::open(folder, camera)?;
+            if let Some(above) = folder.parent().filter(|_| folder != top) {
+                sequence.root = above.into();
+            }
+            // What lies beside it, such as its camera, is no sign of another dataset.
+            files.retain(|file| file.parent() != Some(&sequence.root) || folders::is_image(file));
+            let (info, mut items) = (sequence.dataset()?, Vec::new());
+            for layouts in self.layouts() {
+                let own = layouts.items_of_sequence(&sequence)?.into_iter();
+                items.extend(own.map(|item| Item { root: info.root.clone(), ..item }));
+            }
+            Ok(Found { info, items, incomplete: Vec::new(), notes: sequence.notes })
+        });
+        Ok(found.collect())
     }
 
     /// The one dataset in a folder that this program has just filled.

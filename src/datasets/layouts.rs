@@ -1,9 +1,10 @@
 //! The contract by which `import` finds a kind of item on disk, and the options that it reads.
 
+use super::depth_sequence::DepthSequence;
 use super::layout::Layout;
 use super::{Found, Kinds, Omission};
-use crate::model::Progress;
 use crate::model::text::Usage;
+use crate::model::{Item, Progress};
 use anyhow::Result;
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
@@ -19,7 +20,8 @@ pub trait Layouts: Sync {
         ""
     }
 
-    /// The options of `import` that are its own. Those of two kinds never go together.
+    /// The options of `import` that it reads. Kinds may share one, with the same id and type.
+    /// Options go together only if one kind has both.
     fn arguments(&self) -> Vec<Arg> {
         Vec::new()
     }
@@ -54,6 +56,11 @@ pub trait Layouts: Sync {
     /// Takes the files of items that say what they are out of `files`.
     fn take_described(&self, _files: &mut Vec<PathBuf>) -> Vec<Result<Found>> {
         Vec::new()
+    }
+
+    /// What it makes of a range camera's recording.
+    fn items_of_sequence(&self, _sequence: &DepthSequence) -> Result<Vec<Item>> {
+        Ok(Vec::new())
     }
 
     /// The layouts of public datasets.
@@ -91,6 +98,11 @@ impl ImportOptions {
         Ok(self.0.as_ref().map(T::from_arg_matches).transpose()?.unwrap_or_default())
     }
 
+    /// For a folder, `--camera` names a file.
+    pub fn camera_file(&self) -> Option<&Path> {
+        self.0.as_ref()?.try_get_one::<String>("camera").ok()?.map(Path::new)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_none()
     }
@@ -98,10 +110,23 @@ impl ImportOptions {
 
 impl Kinds {
     pub fn import_arguments(&self) -> Vec<Arg> {
+        let groups = Vec::from_iter(self.layouts().map(|layouts| layouts.arguments()));
+        let go_together = |a: &Arg, b: &Arg| {
+            let has = |group: &[Arg], one: &Arg| group.iter().any(|it| it.get_id() == one.get_id());
+            groups.iter().any(|group| has(group, a) && has(group, b))
+        };
+        let help = |it: &Arg| it.get_help().map(ToString::to_string).unwrap_or_default();
         let mut all: Vec<Arg> = Vec::new();
-        for own in self.layouts().map(|layouts| layouts.arguments()) {
-            let others = Vec::from_iter(all.iter().map(|other| other.get_id().clone()));
-            all.extend(own.into_iter().map(|argument| argument.conflicts_with_all(&others)));
+        for argument in groups.iter().flatten() {
+            if let Some(first) = all.iter_mut().find(|it| it.get_id() == argument.get_id()) {
+                if !help(first).contains(&help(argument)) {
+                    *first = first.clone().help(format!("{}. {}", help(first), help(argument)));
+                }
+            } else {
+                let foreign = all.iter().filter(|other| !go_together(argument, other));
+                let foreign = Vec::from_iter(foreign.map(|other| other.get_id().clone()));
+                all.push(argument.clone().conflicts_with_all(foreign));
+            }
         }
         all
     }

@@ -1,6 +1,7 @@
 //! Where items come from, and the contracts that each kind of item meets.
 
 pub mod clip;
+pub mod depth_sequence;
 mod discover;
 pub mod folders;
 pub mod generate;

@@ -28,7 +28,9 @@ impl Layouts for LensLayouts {
 
     fn converter(&self, path: &Path, options: &ImportOptions) -> Result<Option<Converter>> {
         let hints: Hints = options.get()?;
-        let has_hints = hints.name.is_some() || hints.size.is_some() || hints.is_fisheye;
+        // A folder of depth pictures takes `--camera` too.
+        let has_name = hints.name.is_some() && !path.is_dir();
+        let has_hints = has_name || hints.size.is_some() || hints.is_fisheye;
         let is_camera = is_camera_file(path);
         ensure!(
             is_camera || !has_hints,
