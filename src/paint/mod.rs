@@ -1,11 +1,13 @@
 //! Pictures for people: colours, the values behind them, and what the colours mean.
 
+mod chart;
 mod colors;
 mod histogram;
 mod legend;
 pub mod srgb;
 mod viewport;
 
+pub use chart::{Axes, Series, chart};
 pub use colors::{flow, photo, scalar};
 pub use histogram::histogram;
 pub use legend::{Legend, letter_dots};
