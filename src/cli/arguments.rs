@@ -257,4 +257,7 @@ pub struct Submit {
     /// of this data then counts as held out
     #[arg(long)]
     pub independent: bool,
+    /// For maps in integer pictures, the value that stands for 1 px or 1 m
+    #[arg(long, value_name = "S", value_parser = crate::model::text::positive)]
+    pub scale: Option<f64>,
 }

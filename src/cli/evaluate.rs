@@ -36,7 +36,7 @@ pub fn submit(context: &Context, arguments: arguments::Submit) -> Result<Verdict
         &arguments.dir,
         &arguments.data,
         &arguments.method,
-        arguments.independent,
+        runner::Declared { is_independent: arguments.independent, scale: arguments.scale },
         &context.console,
     )?;
     context.console.say(&format!(

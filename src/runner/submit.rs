@@ -11,14 +11,21 @@ use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 
-/// `is_independent` is the user's word that the files were made without this data.
+/// What the user says about the files.
+pub struct Declared {
+    /// They were made without this data.
+    pub is_independent: bool,
+    /// What integer pictures are divided by.
+    pub scale: Option<f64>,
+}
+
 pub fn submit(
     catalog: &mut Catalog,
     track: &'static dyn Track,
     folder: &Path,
     data: &str,
     name: &str,
-    is_independent: bool,
+    Declared { is_independent, scale }: Declared,
     progress: &dyn Progress,
 ) -> Result<Tally> {
     crate::model::text::vet_name("method", name)?;
@@ -28,6 +35,10 @@ pub fn submit(
             track.name()
         )));
     };
+    ensure!(
+        scale.is_none() || track.takes_scale(),
+        Usage(format!("the files of the track {} have no --scale", track.name()))
+    );
     ensure!(
         catalog.method_list(track)?.method(name).is_err(),
         Usage(format!("'{name}' is a built-in method or has a command; submit under another name"))
@@ -120,6 +131,9 @@ pub fn submit(
         track.open(&stored.item, &cache)
     }) {
         Ok(mut case) => Outcome::from(contained(|| {
+            if let Some(scale) = scale {
+                case.set_scale(scale);
+            }
             let mut evaluation = match is_independent {
                 true => case.score_independent_files(files)?,
                 false => case.score_files(files)?,

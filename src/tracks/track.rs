@@ -145,6 +145,11 @@ pub trait Track: Sync {
         None
     }
 
+    /// Whether those may be integer pictures, whose scale the user gives.
+    fn takes_scale(&self) -> bool {
+        false
+    }
+
     /// Pictures of a method's result on an item, the most telling first.
     fn views(&self, item: &Item) -> Vec<View>;
 
@@ -191,6 +196,9 @@ impl dyn Track + '_ {
 pub trait Case {
     /// One outcome for each of some methods that share work.
     fn evaluate(&mut self, methods: &[&Method]) -> Vec<Result<Evaluation>>;
+
+    /// Of the integer pictures that it will be given.
+    fn set_scale(&mut self, _scale: f64) {}
 
     /// Scores the output of a method that ran elsewhere: one file, unless the track takes several.
     fn score_files(&mut self, _paths: &[PathBuf]) -> Result<Evaluation> {
