@@ -1,6 +1,6 @@
 //! The architecture's rules, checked on the source. `docs/architecture.md` gives their reasons.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 const ROWS: [&[&str]; 8] = [
     &["model"],
@@ -19,6 +19,40 @@ const REGISTRY: &str = "tracks/registry.rs";
 /// that code from using them as kinds or roles.
 const HOMONYMS: [&str; 8] =
     ["camera", "first", "scene", "second", "sequence", "texture", "truth", "view"];
+
+/// What follows these names a folder, a column, a picture, a parameter or a score, so a plain word
+/// such as `depth` is no track or role there.
+const OTHER_NAMESPACES: [&str; 21] = [
+    ".join(",
+    ".path(",
+    "write_plane(",
+    "view(",
+    "scalar(",
+    "Region::new(",
+    "Statistic::new(",
+    "Parameter::real(",
+    "Parameter::whole(",
+    "Parameter::choice(",
+    ".real(",
+    ".whole(",
+    "fields.number(",
+    "fields.flag(",
+    "fields.get(",
+    "fields.read(",
+    "fields.required(",
+    "long =",
+    "id =",
+    "title:",
+    "noun:",
+];
+
+/// Files, or folders below `src/`, in which a track's word has another meaning.
+const PLAIN_WORDS: &[(&str, &[&str])] = &[
+    // The array in the files of Spring and of NumPy users.
+    ("formats/flow/mod.rs", &["flow"]),
+    // The family.
+    ("tracks/track.rs", &["depth"]),
+];
 
 struct Source {
     /// Below `src/`.
@@ -46,6 +80,20 @@ impl Source {
         } else {
             ends.min().unwrap_or(self.text.len())
         }]
+    }
+
+    /// Whether the word stands in quotes where it could mean a track, a kind or a role.
+    fn names(&self, word: &str) -> bool {
+        self.text.match_indices(&format!("\"{word}\"")).any(|(start, _)| {
+            let before = self.text[..start].trim_end();
+            start < self.code().len() && !OTHER_NAMESPACES.iter().any(|mark| before.ends_with(mark))
+        })
+    }
+
+    fn may_name(&self, word: &str) -> bool {
+        let is_listed =
+            |(path, words): &(&str, &[&str])| self.path.starts_with(path) && words.contains(&word);
+        HOMONYMS.contains(&word) || PLAIN_WORDS.iter().any(is_listed)
     }
 
     /// Every path that starts with `crate` or `super`, from the crate's root.
@@ -203,6 +251,8 @@ fn no_file_names_another_tracks_name_kind_or_role() {
         )
     };
     let shared = words_of(None);
+    let of_tracks =
+        BTreeMap::from_iter(tracks(&sources).into_iter().map(|it| (it, words_of(Some(it)))));
     assert!(
         shared.contains("clip")
             && words_of(Some("flow")).is_superset(&["pair".into(), "matched-flow".into()].into())
@@ -210,18 +260,50 @@ fn no_file_names_another_tracks_name_kind_or_role() {
     for track in tracks(&sources) {
         let words = &(&words_of(Some(track)) - &shared) | &[track.to_owned()].into();
         for source in sources.iter().filter(|source| source.track() != Some(track)) {
-            let own =
-                if source.track().is_some() { words_of(source.track()) } else { BTreeSet::new() };
-            let is_named = |word: &&String| {
-                !HOMONYMS.contains(&word.as_str()) && source.code().contains(&format!("\"{word}\""))
-            };
-            let named = words.difference(&own).filter(is_named);
+            let own = source.track().map_or(&shared, |own| &of_tracks[own]);
+            let is_named = |word: &&String| !source.may_name(word) && source.names(word);
+            let named = words.difference(own).filter(is_named);
             findings.extend(named.map(|word| format!("{} names '{word}' of {track}", source.path)));
         }
     }
-    // Spring and NumPy users give the array this name. It is the shared data type's, not the track's.
-    findings.remove("formats/flow/mod.rs names 'flow' of flow");
-    assert!(findings.is_empty(), "{findings:#?}");
+    assert!(
+        findings.is_empty(),
+        "if it means something else, add it to PLAIN_WORDS: {findings:#?}"
+    );
+}
+
+#[test]
+fn a_plain_word_counts_wherever_it_could_name_a_track() {
+    let names = |text: &str| Source { path: "a/b.rs".into(), text: text.into() }.names("depth");
+    assert!(!names(r#"root.join("depth"); view( "depth", 1, paint); "depth map""#));
+    for text in [r#"root.join("depth"); named("depth")"#, r#""depth" => 1"#, r#"x == "depth""#] {
+        assert!(names(text), "{text}");
+    }
+}
+
+#[test]
+fn every_plain_word_is_in_use() {
+    let sources = sources();
+    for (path, words) in PLAIN_WORDS {
+        for word in *words {
+            let is_used = sources.iter().any(|it| it.path.starts_with(path) && it.names(word));
+            assert!(is_used, "{path} no longer has '{word}'");
+        }
+    }
+}
+
+/// This holds where the word is allowed in another meaning, too.
+#[test]
+fn no_track_is_looked_up_or_recognised_by_its_name() {
+    let sources = sources();
+    for track in tracks(&sources) {
+        for source in sources.iter().filter(|source| source.track() != Some(track)) {
+            for form in ["named(", "name() == ", "name() != ", "track == ", "track != "] {
+                let text = format!("{form}\"{track}\"");
+                assert!(!source.code().contains(&text), "{} has {text}", source.path);
+            }
+        }
+    }
 }
 
 #[test]
