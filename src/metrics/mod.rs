@@ -1,9 +1,13 @@
 //! Regions and statistics that judges share. Shares no code with the methods that they judge.
 
+mod dilation;
 mod regions;
 mod rim;
+mod similarity;
 mod summary;
 
+pub use dilation::dilate;
 pub use regions::Regions;
 pub use rim::{RIM, is_in_rim, outwards};
+pub use similarity::{similarity_sum, similarity_windows};
 pub use summary::{Formula, declared, summarise};

@@ -3,11 +3,9 @@
 use super::item::Camera;
 use super::metrics::{ALIGNMENT, INTENSITY, MEAN, RANGE, SIMILARITY, SPECTRAL};
 use crate::camera::tof;
+use crate::metrics::{similarity_sum, similarity_windows};
 use crate::model::{Depth, Flow, Image, Metric, Plane, Region, Score};
 use anyhow::{Result, ensure};
-use fearless_simd::{Level, dispatch};
-
-const WINDOW: usize = 11;
 
 fn mean_score(metric: &Metric, sum: f64, count: usize, finish: fn(f64) -> f64) -> Option<Score> {
     (count > 0).then(|| metric.score(Region::ALL, MEAN, finish(sum / count as f64), count as u64))
@@ -75,7 +73,7 @@ fn image_scores(
     ensure!(unknown == 0, "{unknown} samples of the image are not finite");
 
     let (mut squared_error, mut similarity) = (0.0, 0.0);
-    let inner = size.width.saturating_sub(WINDOW - 1) * size.height.saturating_sub(WINDOW - 1);
+    let inner = similarity_windows(size);
     for (found, expected) in image.channels.iter().zip(&truth.channels) {
         let scaled = |side: usize, value: f32| (f64::from(value) - scales[side].0) * scales[side].1;
         let error: f64 = found
@@ -86,11 +84,8 @@ fn image_scores(
             .sum();
         squared_error += error;
         if inner > 0 {
-            let sum = if error == 0.0 {
-                inner as f64
-            } else {
-                dispatch!(Level::new(), _ => similarity_sum([found, expected], scaled))
-            };
+            let sum =
+                if error == 0.0 { inner as f64 } else { similarity_sum([found, expected], scaled) };
             similarity += sum / truth.channels.len() as f64;
         }
     }
@@ -101,59 +96,6 @@ fn image_scores(
         mean_score(&SPECTRAL, squared_angles, angles, |mean| mean.sqrt().to_degrees()),
     ];
     Ok(scores.into_iter().flatten().collect())
-}
-
-/// Wang et al.'s SSIM, summed over all windows that fit.
-#[inline(always)]
-fn similarity_sum(planes: [&Plane; 2], scaled: impl Fn(usize, f32) -> f64) -> f64 {
-    let (size, [c1, c2]) =
-        (planes[0].size(), [0.01, 0.03].map(|share: f64| (share * 255.0).powi(2)));
-    let taps: [f64; WINDOW] =
-        std::array::from_fn(|index| (-0.5 * ((index as f64 - 5.0) / 1.5).powi(2)).exp());
-    let taps = taps.map(|tap| tap / taps.iter().sum::<f64>());
-    let inner = size.width - (WINDOW - 1);
-    // Both values, the sum of their squares and their product: of one row, and filtered along the
-    // last rows.
-    let mut moments = [(); 4].map(|()| vec![0.0; size.width]);
-    let mut recent = [(); 4].map(|()| [(); WINDOW].map(|()| vec![0.0; inner]));
-    let (mut means, mut sums) = ([(); 4].map(|()| vec![0.0; inner]), vec![0.0; inner]);
-    for y in 0..size.height {
-        for (x, (&a, &b)) in planes[0].row(y).iter().zip(planes[1].row(y)).enumerate() {
-            let (a, b) = (scaled(0, a), scaled(1, b));
-            (moments[0][x], moments[1][x], moments[2][x], moments[3][x]) =
-                (a, b, a * a + b * b, a * b);
-        }
-        for ((moment, recent), mean) in moments.iter().zip(&mut recent).zip(&mut means) {
-            weighted_sum(&taps, std::array::from_fn(|tap| &moment[tap..]), &mut recent[y % WINDOW]);
-            weighted_sum(
-                &taps,
-                std::array::from_fn(|tap| &recent[(y + 1 + tap) % WINDOW][..]),
-                mean,
-            );
-        }
-        if y + 1 >= WINDOW {
-            for ((((sum, a), b), squares), product) in
-                sums.iter_mut().zip(&means[0]).zip(&means[1]).zip(&means[2]).zip(&means[3])
-            {
-                let (both, each) = (a * b, a * a + b * b);
-                *sum += (2.0 * both + c1) * (2.0 * (product - both) + c2)
-                    / ((each + c1) * (squares - each + c2));
-            }
-        }
-    }
-    sums.iter().sum()
-}
-
-#[inline(always)]
-fn weighted_sum(taps: &[f64; WINDOW], rows: [&[f64]; WINDOW], sums: &mut [f64]) {
-    let rows = rows.map(|row| &row[..sums.len()]);
-    for (x, slot) in sums.iter_mut().enumerate() {
-        let mut sum = 0.0;
-        for tap in 0..WINDOW {
-            sum += taps[tap] * rows[tap][x];
-        }
-        *slot = sum;
-    }
 }
 
 /// The sum, in radians squared, and the number of pixels at which neither vector is zero.

@@ -1,6 +1,6 @@
 //! The frame halfway between two others, by the baseline method of Baker et al. (2011).
 
-use super::regions::dilate;
+use crate::metrics::dilate;
 use crate::model::{Flow, Grid, Mask, Plane, Size};
 
 type Vector = [f32; 2];
