@@ -1,12 +1,14 @@
 //! Regions and statistics that judges share. Shares no code with the methods that they judge.
 
 mod dilation;
+mod pictures;
 mod regions;
 mod rim;
 mod similarity;
 mod summary;
 
 pub use dilation::dilate;
+pub use pictures::{COLOR_ERROR_FORMULAS, rgb_distances, similarity};
 pub use regions::Regions;
 pub use rim::{RIM, is_in_rim, outwards};
 pub use similarity::{similarity_sum, similarity_windows};
