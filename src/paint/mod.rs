@@ -5,12 +5,14 @@ mod colors;
 mod histogram;
 mod legend;
 pub mod srgb;
+mod stereo_layout;
 mod viewport;
 
 pub use chart::{Axes, Series, chart};
 pub use colors::{flow, photo, scalar};
 pub use histogram::histogram;
 pub use legend::{Legend, letter_dots};
+pub use stereo_layout::StereoLayout;
 pub use viewport::{Mapping, Viewport};
 
 use crate::model::{Grid, Plane};
