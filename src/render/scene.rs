@@ -12,6 +12,7 @@ pub const MAX_LIGHTS: usize = 8;
 /// The largest picture whose samples fit the buffer size that every adapter offers.
 pub const MAX_PIXELS: usize = 4096 * 2048;
 
+#[derive(Clone)]
 pub struct Scene {
     pub lens: Camera,
     /// The camera looks along its -z axis, with y up.
@@ -34,6 +35,7 @@ pub enum Shape {
     Mesh(Arc<Mesh>),
 }
 
+#[derive(Clone)]
 pub struct Object {
     pub shape: Shape,
     /// Factors on the shape.
@@ -84,6 +86,7 @@ pub enum Source {
     Point(DVec3),
 }
 
+#[derive(Clone)]
 pub struct Light {
     pub source: Source,
     /// The brightness of a white surface that faces it; for a point, at 1 m.
