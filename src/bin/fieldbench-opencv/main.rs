@@ -6,6 +6,7 @@ extern crate opencv_bindings as opencv;
 mod calibrate;
 mod dense_flow;
 mod detect;
+mod disparity;
 mod modules;
 #[path = "../../external/opencv/protocol.rs"]
 mod protocol;
@@ -41,6 +42,9 @@ fn answer(Request { threads, call }: Request, data: &[u8]) -> Timed<Vec<u8>> {
     }
     let (numbers, seconds) = match call {
         Call::DenseFlow { size, algorithm } => return dense_flow::estimate(algorithm, size, data),
+        Call::Disparity { size, algorithm, disparities } => {
+            return disparity::estimate(algorithm, size, disparities as i32, data);
+        }
         Call::Chessboard { size, grid, by_sectors } => {
             detect::chessboard(&picture(size, data)?, grid, by_sectors)
         }

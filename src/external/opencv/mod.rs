@@ -3,7 +3,7 @@
 
 mod protocol;
 
-pub use protocol::{Calibration, Call, FlowAlgorithm};
+pub use protocol::{Calibration, Call, FlowAlgorithm, StereoAlgorithm};
 
 use super::ending;
 use crate::model::Stopwatch;

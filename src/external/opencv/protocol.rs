@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use std::io::{self, BufRead, Write};
 
 /// Raised whenever a message changes.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 /// The first message of `fieldbench-opencv`.
 #[derive(Serialize, Deserialize)]
@@ -31,6 +31,12 @@ pub enum FlowAlgorithm {
     SparseToDense,
 }
 
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub enum StereoAlgorithm {
+    Bm,
+    Sgbm,
+}
+
 /// Unless it says otherwise, a call takes one 8-bit grey picture and gives `f64` numbers: x and y
 /// of each point that it finds.
 #[derive(Serialize, Deserialize)]
@@ -39,6 +45,13 @@ pub enum Call {
     DenseFlow {
         size: Sides,
         algorithm: FlowAlgorithm,
+    },
+    /// Takes the left and the right picture, and gives each pixel's disparity in sixteenths as `i16`,
+    /// negative where there is none.
+    Disparity {
+        size: Sides,
+        algorithm: StereoAlgorithm,
+        disparities: usize,
     },
     Chessboard {
         size: Sides,
