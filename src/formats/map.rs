@@ -160,7 +160,8 @@ fn encode_png(map: &Plane, scale: f64) -> Result<Vec<u8>> {
 pub fn median_ratio(estimate: &Grid<f64>, truth: &Grid<f64>) -> Option<f64> {
     let step = (truth.size().pixels() / 20_000) | 1;
     let pairs = estimate.data().iter().zip(truth.data()).step_by(step);
-    let mut ratios = Vec::from_iter(pairs.map(|(own, real)| own / real).filter(|it| it.is_finite()));
+    let mut ratios =
+        Vec::from_iter(pairs.map(|(own, real)| own / real).filter(|it| it.is_finite()));
     let middle = ratios.len().checked_sub(1)? / 2;
     Some(*ratios.select_nth_unstable_by(middle, f64::total_cmp).1)
 }
