@@ -45,6 +45,22 @@ fn fresh(length: usize) -> Vec<Block> {
     blocks
 }
 
+/// Makes glibc keep freed blocks of up to 32 MiB for the next use, as `fieldbench-opencv` does, so
+/// that no method's time holds the clearing of pages for its output.
+pub fn keep_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        const M_TRIM_THRESHOLD: i32 = -1;
+        const M_MMAP_THRESHOLD: i32 = -3;
+        // SAFETY: this is glibc's signature, and it takes any value at any time.
+        unsafe extern "C" {
+            safe fn mallopt(parameter: i32, value: i32) -> i32;
+        }
+        mallopt(M_MMAP_THRESHOLD, 32 << 20);
+        mallopt(M_TRIM_THRESHOLD, 256 << 20);
+    }
+}
+
 /// One fault for 2 MiB instead of 512.
 #[cfg(target_os = "linux")]
 fn prefer_huge_pages(memory: &mut [std::mem::MaybeUninit<Block>]) {

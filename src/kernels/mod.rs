@@ -15,7 +15,7 @@ mod warp;
 
 pub use bilateral::{bilateral, joint_bilateral};
 pub use bilinear::warp_linear;
-pub use buffer::Buffer;
+pub use buffer::{Buffer, keep_freed_memory};
 pub use filter::{blur, imitate};
 pub use median::{median, weighted_median};
 pub(crate) use padded::map_planes;

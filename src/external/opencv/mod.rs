@@ -19,8 +19,8 @@ const PROGRAM: &str = "fieldbench-opencv";
 const REMEDY: &str = "install OpenCV with its contrib modules, then run `cargo install` again \
                       with the default features";
 
-/// Makes glibc use freed memory again. The native methods keep their buffers between calls, so
-/// OpenCV must not pay for fresh pages in each.
+/// Makes glibc use freed memory again. Workers do the same, so OpenCV must not pay for fresh pages
+/// in each call.
 const KEEP_MEMORY: [(&str, &str); 2] =
     [("MALLOC_MMAP_THRESHOLD_", "33554432"), ("MALLOC_TRIM_THRESHOLD_", "268435456")];
 

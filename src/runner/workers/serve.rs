@@ -59,6 +59,7 @@ pub fn serve() -> Result<()> {
         bail!("the first instruction must be the setup")
     };
     let track = tracks::named(&setup.track)?;
+    crate::kernels::keep_freed_memory();
     crate::external::opencv::limit_threads(setup.resources.threads);
     rayon::ThreadPoolBuilder::new().num_threads(setup.resources.threads).build()?.install(
         move || {
