@@ -35,6 +35,7 @@ const CHANCE: f32 = 0.05;
 #[derive(Clone, Copy, Debug)]
 pub struct Matcher {
     pub stride: usize,
+    pub taper: usize,
     pub passes: usize,
     pub rounds: usize,
     pub support: usize,
@@ -64,11 +65,18 @@ impl Matcher {
             levels.into_par_iter().map(Features::new).collect()
         };
         let (from, to) = rayon::join(|| describe(frames[0]), || describe(frames[1]));
-        let coarse = Self { passes: 2, support: self.support.min(3), planes: LANES, ..*self };
+        let coarse = |level: usize| Self {
+            // On a small level, a wide grid leaves an object too few patches to pass the filter.
+            stride: self.stride.saturating_sub(self.taper * level).max(2),
+            passes: 2,
+            support: self.support.min(3),
+            planes: LANES,
+            ..*self
+        };
         let mut guesses = [None, None];
         for level in (1..from.len()).rev().chain(std::iter::repeat_n(0, self.rounds - 1)) {
             let (effort, frames) =
-                (if level == 0 { self } else { &coarse }, [&from[level], &to[level]]);
+                (if level == 0 { *self } else { coarse(level) }, [&from[level], &to[level]]);
             let fields = effort.search(frames, &guesses);
             let guess = |own: usize| {
                 let (field, frames) = (&fields[own], [frames[own], frames[1 - own]]);

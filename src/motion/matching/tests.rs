@@ -7,7 +7,8 @@ use crate::model::Plane;
 use crate::motion::tests::texture;
 use glam::IVec2;
 
-const MATCHER: Matcher = Matcher { stride: 3, passes: 2, rounds: 1, support: 4, planes: 32 };
+const MATCHER: Matcher =
+    Matcher { stride: 3, taper: 0, passes: 2, rounds: 1, support: 4, planes: 32 };
 const SIZE: Size = Size::new(150, 90);
 
 /// The pixel at the centre of a node of the matcher's grid.

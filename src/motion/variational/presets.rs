@@ -11,7 +11,7 @@ use anyhow::Result;
 /// From frames at a share of the full size to flow of their size.
 type Solve = fn(&Model, [PaddedPlane; 2], f32) -> Result<[PaddedPlane; 2]>;
 
-const PARAMETERS: [Parameter; 23] = [
+const PARAMETERS: [Parameter; 24] = [
     Parameter::whole("warps", 3, 1, 50, "linearisations on the finest level"),
     Parameter::real(
         "lambda",
@@ -66,6 +66,7 @@ const PARAMETERS: [Parameter; 23] = [
         "largest level on which patches are matched to find large motion; 0 for none",
     ),
     Parameter::whole("stride", 3, 2, 8, "pixels from one matched patch to the next"),
+    Parameter::whole("taper", 1, 0, 6, "pixels by which the stride shrinks on each smaller level"),
     Parameter::whole("passes", 2, 1, 10, "passes of the patch search on its largest level"),
     Parameter::whole("rounds", 1, 1, 5, "times that level is searched, filtered and interpolated"),
     Parameter::whole("support", 4, 1, 7, "patches each way to which an affine motion is fitted"),
@@ -122,7 +123,7 @@ struct Preset {
     name: &'static str,
     summary: &'static str,
     term: DataTerm,
-    /// Which of `edge`, `alpha` and `beta` it has.
+    /// Which of `edge`, `alpha`, `beta` and `taper` it has.
     parts: &'static [&'static str],
     defaults: &'static str,
 }
@@ -233,7 +234,7 @@ const PRESETS: [Preset; 16] = [
         name: "flow-fields-fast",
         summary: "flow-fields at a third of the resolution, with one warp",
         term: DataTerm::Gradient,
-        parts: &["edge"],
+        parts: &["edge", "taper"],
         defaults: "warps=1,lambda=4,iterations=10,resolution=0.33,knee=0.2,search=0.33,stride=4,\
                    start=0.33,spread=0,sharpen=0,brightness=0.1",
     },
@@ -241,7 +242,7 @@ const PRESETS: [Preset; 16] = [
         name: "flow-fields-ultrafast",
         summary: "flow-fields at a quarter of the resolution, with one pass and one warp",
         term: DataTerm::Gradient,
-        parts: &["edge"],
+        parts: &["edge", "taper"],
         defaults: "warps=1,lambda=4,iterations=8,resolution=0.25,knee=0.2,search=0.25,stride=4,\
                    passes=1,support=3,start=0.25,spread=0,sharpen=0,brightness=0.1",
     },
@@ -274,16 +275,12 @@ impl Model {
 
 impl Preset {
     fn version(&self) -> u32 {
-        if self.name.starts_with("flow-fields") || self.term == DataTerm::QuadraticFit {
-            1
-        } else {
-            2
-        }
+        if self.name == "flow-fields" || self.term == DataTerm::QuadraticFit { 1 } else { 2 }
     }
 
     fn has(&self, parameter: &str) -> bool {
         match parameter {
-            "edge" | "alpha" | "beta" => self.parts.contains(&parameter),
+            "edge" | "alpha" | "beta" | "taper" => self.parts.contains(&parameter),
             "brightness" => self.term == DataTerm::Gradient,
             "knee" => self.term != DataTerm::Illumination { is_squared: true },
             _ => true,
@@ -335,6 +332,7 @@ impl Preset {
             search: settings.real("search"),
             matcher: Matcher {
                 stride: settings.whole("stride"),
+                taper: optional("taper").map_or(0, |taper| taper as usize),
                 passes: settings.whole("passes"),
                 rounds: settings.whole("rounds"),
                 planes: settings.whole("planes"),
