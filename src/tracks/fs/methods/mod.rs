@@ -26,6 +26,7 @@ use crate::motion::Estimator;
 use anyhow::Result;
 use fields::Field;
 use prepare::Preparation;
+use rayon::prelude::*;
 use schemes::Scheme;
 
 #[derive(Clone)]
@@ -139,17 +140,19 @@ impl Compensator {
 }
 
 fn assemble(window: &Window, aligned: &[Aligned]) -> Image {
-    let mut image = Image { channels: vec![window.plane(0).clone()], depth: window.depth() };
-    for Aligned { values, .. } in aligned {
-        let mut plane = values.to_plane();
-        // Splines overshoot at edges.
-        if image.depth != Depth::Float {
-            plane
-                .data_mut()
-                .iter_mut()
-                .for_each(|value| *value = value.clamp(0.0, image.depth.white()));
+    let (depth, reference) = (window.depth(), window.plane(0));
+    // Splines overshoot at edges.
+    let (low, high) = match depth {
+        Depth::Float => (f32::NEG_INFINITY, f32::INFINITY),
+        _ => (0.0, depth.white()),
+    };
+    let stored = |Aligned { values, .. }: &Aligned| {
+        let mut samples = Vec::with_capacity(values.size().pixels());
+        for y in 0..values.size().height {
+            samples.extend(values.pixels(y).iter().map(|value| value.clamp(low, high)));
         }
-        image.channels.push(plane);
-    }
-    image
+        Plane::new(values.size(), samples)
+    };
+    let channels = rayon::iter::once(()).map(|()| reference.clone());
+    Image { channels: channels.chain(aligned.par_iter().map(stored)).collect(), depth }
 }

@@ -6,6 +6,7 @@ use super::evidence::{Credit, Evidence};
 use super::exposures::Exposures;
 use super::global::Registration;
 use super::imitation::imitation;
+use super::links::{Link, flows};
 use super::stillness::needs_offset;
 use crate::kernels::{PaddedPlane, Spline};
 use crate::motion::{Model, Prior};
@@ -52,13 +53,13 @@ fn each(times: &[isize], steps: &(dyn Fn(isize) -> Field + Sync)) -> Vec<Field> 
     times.par_iter().map(|&time| steps(time)).collect()
 }
 
-impl<'a> Search<'a> {
-    /// `times` are those of the channel's exposures, the nearer first.
-    pub fn channel(&mut self, times: &[isize]) -> Blended {
+impl Search<'_> {
+    /// `outlines` are the flows of the channel's links.
+    pub fn channel(&mut self, links: &[Link], outlines: Vec<Field>) -> Blended {
         let Self { effort, exposures, .. } = *self;
+        let times = &Vec::from_iter(links.iter().map(|link| link.to))[..];
         let mut blend = Blend::new(self.evidence, times.iter().map(|&time| exposures.at(time)));
-        let steps = each(times, &|time| self.linked(&effort.outlines, time, Exposures::outline));
-        blend.add(OUTLINES, steps);
+        blend.add(OUTLINES, self.linked(links, outlines));
         if effort.thorough.is_some() || times.len() == 1 {
             blend.add(GLOBAL, each(times, &|time| self.registration.find(exposures.at(time))));
         }
@@ -73,10 +74,8 @@ impl<'a> Search<'a> {
                 }
             }
             Some(models) => {
-                blend.add(
-                    NEIGHBOURING,
-                    each(times, &|time| self.linked(&models.neighbouring, time, Exposures::at)),
-                );
+                let flows = flows(links, &models.neighbouring, &|time| exposures.at(time));
+                blend.add(NEIGHBOURING, self.linked(links, flows));
                 match *times {
                     [near, far] => {
                         self.add_corresponding(&mut blend, &models.corresponding, [near, far])
@@ -93,21 +92,13 @@ impl<'a> Search<'a> {
         blended
     }
 
-    /// By way of the matched exposure that is nearest in time.
-    fn linked(
-        &self,
-        model: &Model,
-        time: isize,
-        picture: fn(&'a Exposures<'a>, isize) -> &'a PaddedPlane,
-    ) -> Field {
-        let known = self.matched.keys().copied().chain([0]);
-        let from = known.min_by_key(|known| (known.abs_diff(time), known.abs())).unwrap_or(0);
-        let link =
-            model.estimate([from, time].map(|time| picture(self.exposures, time).clone()), None);
-        match self.matched.get(&from) {
-            Some(steps) => chained(steps, &link),
-            None => link,
-        }
+    /// The steps from the reference to the end of each link, given the flow along it.
+    fn linked(&self, links: &[Link], flows: Vec<Field>) -> Vec<Field> {
+        let steps = |(link, flow): (&Link, Field)| match self.matched.get(&link.from) {
+            Some(steps) => chained(steps, &flow),
+            None => flow,
+        };
+        links.par_iter().zip(flows).map(steps).collect()
     }
 
     fn steady(&self, times: &[isize]) -> Option<Vec<Field>> {

@@ -13,6 +13,7 @@ mod exposures;
 mod global;
 mod hypotheses;
 mod imitation;
+mod links;
 mod stillness;
 #[cfg(test)]
 mod tests;
@@ -27,6 +28,8 @@ use evidence::Evidence;
 use exposures::Exposures;
 use global::Registration;
 use hypotheses::Search;
+use links::Link;
+use rayon::prelude::*;
 use std::collections::BTreeMap;
 use stillness::Stillness;
 
@@ -46,35 +49,50 @@ pub(super) fn align(window: &Window, is_fast: bool, settings: &Settings) -> Vec<
     let (effort, count) = (&Effort::new(is_fast), window.channels());
     let resolution = effort.resolution(window.plane(0).size());
     let exposures = &Exposures::new(window, resolution);
-    let (backward, evidence) = (
-        window.has_previous().then(|| backward(effort, exposures)).flatten(),
-        &Evidence::new(exposures.at(0), settings),
+    let linked = |has_previous| {
+        let with_flows = |(channel, links): (isize, Vec<Link>)| {
+            let flows = links::flows(&links, &effort.outlines, &|time| exposures.outline(time));
+            (channel, links, flows)
+        };
+        Vec::from_par_iter(links::order(count, has_previous).into_par_iter().map(with_flows))
+    };
+    // The planes are too small to keep two cores busy, so whole steps run side by side.
+    let may_have_previous = window.has_previous();
+    let ((backward, evidence), mut channels) = rayon::join(
+        || {
+            let backward = may_have_previous.then(|| backward(effort, exposures)).flatten();
+            (backward, Evidence::new(exposures.at(0), settings))
+        },
+        || linked(may_have_previous),
     );
     let has_previous = backward.is_some();
+    if has_previous != may_have_previous {
+        channels = linked(has_previous);
+    }
     // In a single shot, the global transform may be all there is to find.
     let pixels = effort.registered_pixels * if has_previous { 1 } else { 16 };
     let registration = &Registration::new(exposures.at(0), pixels);
     let matched = backward.map(|steps| (-count, steps)).into_iter().collect();
-    let mut search = Search { effort, exposures, evidence, registration, matched };
-    let stillness = Stillness { exposures, registration, resolution };
+    let mut search = Search { effort, exposures, evidence: &evidence, registration, matched };
+    let stillness = &Stillness { exposures, registration, resolution };
 
-    // Those nearest in time to a reference come first, so that the others can go by way of them.
-    let mut channels: Vec<isize> = (1..count).collect();
-    if has_previous {
-        channels.sort_by_key(|&channel| channel.min(count - channel));
-    }
-    let align = |channel: isize| {
-        let mut times = vec![channel];
-        times.extend(has_previous.then_some(channel - count));
-        times.sort_by_key(|time| time.abs());
-        let mut blended = search.channel(&times);
-        let kept = match has_previous {
-            true => stillness.in_sequence(channel, &blended),
-            false => stillness.in_single_shot(channel, &mut blended),
-        };
-        (channel, enlarge::enlarge(exposures, &times, blended, &kept))
-    };
-    channels.into_iter().map(align).collect::<BTreeMap<_, _>>().into_values().collect()
+    let mut aligned = Vec::from_iter((1..count).map(|_| None));
+    let mut slots = BTreeMap::from_iter((1..count).zip(&mut aligned));
+    rayon::scope(|scope| {
+        for (channel, links, outlines) in channels {
+            let (mut blended, slot) = (search.channel(&links, outlines), slots.remove(&channel));
+            scope.spawn(move |_| {
+                let kept = match has_previous {
+                    true => stillness.in_sequence(channel, &blended),
+                    false => stillness.in_single_shot(channel, &mut blended),
+                };
+                let times = Vec::from_iter(links.iter().map(|link| link.to));
+                let aligned = enlarge::enlarge(exposures, &times, blended, &kept);
+                *slot.expect("each channel comes once") = Some(aligned);
+            });
+        }
+    });
+    aligned.into_iter().flatten().collect()
 }
 
 /// The flow to the previous reference, or `None` after a cut. As the reference may show nothing but
