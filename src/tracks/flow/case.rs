@@ -2,7 +2,7 @@
 
 use super::item::{FIRST, Pair, SECOND};
 use super::methods;
-use super::scores::{Judge, Truth};
+use super::scores::{Judge, Truth, brightness_warning};
 use crate::formats::read_flow;
 use crate::model::{Evaluation, Flow, Item, Method, Plane, Storable};
 use crate::motion;
@@ -14,6 +14,7 @@ pub struct FlowCase {
     frames: [Plane; 2],
     paths: [PathBuf; 2],
     judge: Judge<'static>,
+    warning: Option<String>,
 }
 
 impl FlowCase {
@@ -30,13 +31,15 @@ impl FlowCase {
         Ok(Self {
             judge: Judge::new(pair.first.size(), &truth)?.into_owned(),
             frames: motion::working_pair([&pair.first, &pair.second]),
+            warning: brightness_warning(&pair.first),
             paths: [item.required_path(FIRST)?, item.required_path(SECOND)?],
         })
     }
 
     fn judged(&self, flow: &Flow, seconds: Option<f64>) -> Result<Evaluation> {
         let scores = self.judge.score(flow)?;
-        Ok(Evaluation { seconds, output: Some(flow.to_output()), ..scores.into() })
+        let (output, warnings) = (Some(flow.to_output()), Vec::from_iter(self.warning.clone()));
+        Ok(Evaluation { seconds, output, warnings, ..scores.into() })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::item::read_optional;
 use super::item::truth::{FINER_RULE, TrueFlow, read_mask};
-use super::scores::{Judge, Truth};
+use super::scores::{Judge, Truth, brightness_warning};
 use crate::datasets::SameSize;
 use crate::formats::flow::{self, Assumption, PngCoding};
 use crate::formats::{output, read_frame};
@@ -65,6 +65,7 @@ impl Run for Score {
         if let Some(invalid) = read_optional(self.invalid, sizes, read_mask, Mask::size)? {
             flow.forget(&invalid);
         }
+        first.iter().filter_map(brightness_warning).for_each(|it| host.progress().warn(&it));
         let known = Truth {
             flow: Some(&flow),
             finer: finer.as_ref(),

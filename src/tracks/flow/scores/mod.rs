@@ -57,6 +57,19 @@ pub struct Truth<'a> {
     pub middle: Option<&'a Image>,
 }
 
+/// The scores that depend on brightness take the file's depth at its word, as a frame that fills
+/// only 12 of 16 bits cannot be told from a dark one.
+pub fn brightness_warning(frame: &Image) -> Option<String> {
+    let (white, (_, high)) = (frame.depth.white(), Plane::range(&frame.channels));
+    let is_off = frame.depth != Depth::Eight && !(white / 4.0..=white * 4.0).contains(&high);
+    is_off.then(|| {
+        format!(
+            "the first frame is far from its format's white of {white}, on which the region untext \
+             and the metrics ie and ne depend; scale the frames if that is not their white"
+        )
+    })
+}
+
 /// Scores any number of estimates against one truth, whose regions it works out once.
 pub struct Judge<'a> {
     size: Size,

@@ -155,3 +155,14 @@ fn real_samples_of_more_datasets_fit_their_frames() {
         assert!(errors[1]["method"] == "zero" && found < none / 4.0, "{errors:?}");
     }
 }
+
+#[test]
+fn frames_that_fill_12_of_16_bits_get_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.flow("truth.flo", 1.0, 0.0);
+    for (white, is_warned) in [(4095.0, true), (65535.0, false)] {
+        write_codes(&sandbox, "frame.png", SIZE, |y| [white * f64::from(y) / 5.0; 3]);
+        let output = sandbox.ok("score flow truth.flo truth.flo --frame frame.png");
+        assert_eq!(output.stderr.contains("white of 65535"), is_warned, "{}", output.stderr);
+    }
+}
