@@ -44,7 +44,7 @@ pub fn demo(context: &Context, all: bool) -> Result<Verdict> {
     }
     context.print_lines(&lines)?;
     if has_terminal() && context.format.is_none() {
-        (context.open_ui)(&context.catalog_path()?, context.graphics)?;
+        (context.open_ui)(&context.catalog_path()?, context.graphics, None)?;
     } else {
         context.console.say("`fieldbench rank TRACK` shows a leaderboard.");
     }

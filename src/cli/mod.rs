@@ -23,6 +23,7 @@ use crate::report::table::{Format, Table};
 use crate::runner;
 use crate::terminal::Graphics;
 use crate::tracks::Verdict;
+use crate::tracks::editor::Editor;
 use anyhow::Result;
 use arguments::{Arguments, Command};
 use clap::FromArgMatches;
@@ -31,8 +32,8 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-/// Opens the terminal UI on a catalog.
-pub type OpenUi = fn(&Path, Graphics) -> Result<()>;
+/// Opens the terminal UI on a catalog, or with nothing but an editor.
+pub type OpenUi = fn(&Path, Graphics, Option<Box<dyn Editor>>) -> Result<()>;
 
 /// What every command is given.
 struct Context {
@@ -132,7 +133,8 @@ fn dispatch(context: &Context, command: Option<Command>) -> Result<Verdict> {
     );
     match command {
         None if has_terminal() => {
-            (context.open_ui)(&context.catalog_path()?, context.graphics).map(|()| Verdict::Done)
+            (context.open_ui)(&context.catalog_path()?, context.graphics, None)
+                .map(|()| Verdict::Done)
         }
         None => context.print(|out| Ok(write!(out, "{}", help::command().render_help())?)),
         Some(Command::Demo { all }) => demo::demo(context, all),

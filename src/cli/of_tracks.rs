@@ -6,6 +6,7 @@ use crate::datasets::{Derivation, ImportOptions};
 use crate::model::{Item, Method, Progress, Score, Table};
 use crate::report::{listings, ranked_results};
 use crate::runner::own;
+use crate::tracks::editor::Editor;
 use crate::tracks::{Command, Host, RankedResult, ResultQuery, TRACKS, Track, kinds};
 use anyhow::Result;
 use clap::error::ErrorKind;
@@ -137,6 +138,15 @@ impl Host for Context {
 
     fn print_scores(&self, scores: &[Score]) -> Result<Verdict> {
         Context::print_table(self, listings::loose_scores(scores))
+    }
+
+    fn is_interactive(&self) -> bool {
+        super::has_terminal() && self.format.is_none()
+    }
+
+    fn edit(&self, editor: Box<dyn Editor>) -> Result<Verdict> {
+        self.console.clear();
+        (self.open_ui)(&self.catalog_path()?, self.graphics, Some(editor)).map(|()| Verdict::Done)
     }
 
     fn method(&self, track: &'static dyn Track, text: &str) -> Result<Method> {

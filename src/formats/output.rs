@@ -26,6 +26,11 @@ pub fn write(path: &Path, purpose: &str, bytes: &[u8]) -> Result<()> {
         return Ok(());
     }
     vet(path, purpose)?;
+    replace(path, purpose, bytes)
+}
+
+/// As [`write`], for a file that the user has agreed to lose.
+pub fn replace(path: &Path, purpose: &str, bytes: &[u8]) -> Result<()> {
     disk::write_whole(path, bytes)?;
     note(path, purpose);
     Ok(())

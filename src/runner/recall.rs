@@ -6,6 +6,7 @@ use crate::datasets::OutputCache;
 use crate::datasets::views::{Answer, Subject, View};
 use crate::model::{Method, NoProgress, Output};
 use crate::paint::Picture;
+use crate::tracks::editor::Editor;
 use crate::tracks::{self, TRACKS, Track};
 use anyhow::{Context, Result, bail};
 
@@ -14,6 +15,19 @@ pub fn views(catalog: &Catalog, item: &StoredItem, method: Option<&str>) -> Resu
     let track =
         method.map(|name| method_on(catalog, item, name)).transpose()?.map(|(track, _)| track);
     Ok(tracks::views(&item.item, track))
+}
+
+/// That of the method's track or, with no method, the first that a track has for the item.
+pub fn editor(
+    catalog: &Catalog,
+    item: &StoredItem,
+    method: Option<&str>,
+) -> Result<Option<Box<dyn Editor>>> {
+    if let Some(name) = method {
+        return method_on(catalog, item, name)?.0.editor(&item.item, method);
+    }
+    let mut tracks = TRACKS.iter().filter(|track| track.takes(&item.item));
+    tracks.find_map(|track| track.editor(&item.item, None).transpose()).transpose()
 }
 
 fn method_on(

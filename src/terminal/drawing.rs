@@ -49,6 +49,13 @@ fn paint(cell: &mut Cell, graphics: Graphics, upper: [u8; 3], lower: Option<[u8;
     }
 }
 
+impl Abilities {
+    /// The nearest colour that text can have.
+    pub fn color(&self, rgb: [u8; 3]) -> Color {
+        if self.graphics == Graphics::Blocks256 { Color::Indexed(indexed(rgb)) } else { rgb.into() }
+    }
+}
+
 impl Drawing {
     /// The image has the resolution that the abilities name.
     pub fn new(image: RgbImage, abilities: &Abilities) -> Result<Self> {

@@ -1,6 +1,7 @@
 //! The contract of a track's own commands, and what the program does for them.
 
 use super::Track;
+use super::editor::Editor;
 use crate::datasets::Derivation;
 use crate::model::{Item, Measure, Method, Output, Progress, Score, Table};
 use anyhow::Result;
@@ -56,6 +57,12 @@ pub trait Host {
     fn print_table(&self, table: Table) -> Result<Verdict>;
 
     fn print_scores(&self, scores: &[Score]) -> Result<Verdict>;
+
+    /// Whether a person is at a terminal, and has asked for no format.
+    fn is_interactive(&self) -> bool;
+
+    /// Shows the editor on the whole terminal until the user leaves it.
+    fn edit(&self, editor: Box<dyn Editor>) -> Result<Verdict>;
 
     /// A built-in method, or one of the user's own that may run.
     fn method(&self, track: &'static dyn Track, text: &str) -> Result<Method>;

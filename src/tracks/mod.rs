@@ -11,6 +11,7 @@ mod raster;
 
 mod command;
 mod criteria;
+pub mod editor;
 mod method_list;
 mod registry;
 mod track;

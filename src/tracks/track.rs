@@ -1,6 +1,7 @@
 //! The contract of a benchmark. The layers below know tracks only through it.
 
 use super::Command;
+use super::editor::Editor;
 use crate::datasets::views::View;
 use crate::datasets::{Embedded, Kind};
 use crate::model::{Evaluation, Item, Measure, Method, Metric, Parameter, Progress, Statistic};
@@ -152,6 +153,11 @@ pub trait Track: Sync {
 
     /// Pictures of a method's result on an item, the most telling first.
     fn views(&self, item: &Item) -> Vec<View>;
+
+    /// What the viewer can open on an item of its kinds, or on a method's result there.
+    fn editor(&self, _item: &Item, _method: Option<&str>) -> Result<Option<Box<dyn Editor>>> {
+        Ok(None)
+    }
 
     /// Its built-in recipes. One is named `TRACK-starter`.
     fn recipes(&self) -> &'static [Embedded];

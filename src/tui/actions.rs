@@ -1,5 +1,6 @@
 //! The one table behind the keys, the hint bar, the help screen and the command palette.
 
+use crate::tracks::editor::Keys;
 use crossterm::event::KeyCode::{self, *};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,6 +12,7 @@ pub enum Place {
     Board,
     Failures,
     Viewer,
+    Editor,
 }
 
 /// Each one's key is its number, from 0.
@@ -77,12 +79,17 @@ pub enum Action {
     Blink,
     Zoom(i32),
     Scale(i32),
+    Edit,
+    /// A key of the editor that is open.
+    Own(KeyCode),
+    Undo,
     Reload,
     Palette,
     Help,
     Quit,
 }
 
+#[derive(Clone, Copy)]
 pub struct Binding {
     pub keys: &'static [KeyCode],
     pub label: &'static str,
@@ -113,6 +120,7 @@ const LAUNCH: &[Place] = &[Place::Launch];
 const RUNS: &[Place] = &[Place::Runs];
 const BOARD: &[Place] = &[Place::Board];
 const VIEWER: &[Place] = &[Place::Viewer];
+const EDITOR: &[Place] = &[Place::Editor];
 const TABBED: &[Place] = &[Place::Home, Place::Datasets, Place::Launch, Place::Runs, Place::Board];
 const LISTS: &[Place] =
     &[Place::Home, Place::Datasets, Place::Launch, Place::Runs, Place::Board, Place::Failures];
@@ -196,6 +204,13 @@ pub const BINDINGS: &[Binding] = &[
     bind(&[Char(' ')],            "Space",   VIEWER, Action::Play,             "play",     "play, or stop"),
     bind(&[Char(']')],            "] [",     VIEWER, Action::Scale(1),         "scale",    "widen, narrow the scale"),
     bind(&[Char('[')],            "",        VIEWER, Action::Scale(-1),        "",         ""),
+    bind(&[Char('e')],            "e",       VIEWER, Action::Edit,             "",         "open this in its editor"),
+
+    bind(&[Char('u')],            "u",       EDITOR, Action::Undo,             "undo",     "undo"),
+    bind(&[Char('s')],            "s",       EDITOR, Action::Export,           "save",     "save to a file"),
+    bind(&[Char(':')],            ":",       EDITOR, Action::Palette,          "",         "find any action by name"),
+    bind(&[Char('?')],            "?",       EDITOR, Action::Help,             "help",     "this help"),
+    bind(&[Char('q'), Esc],       "q",       EDITOR, Action::Back,             "leave",    "leave (also Esc)"),
 
     bind(&[Char('/')],            "/",       LISTS,  Action::Search,           "search",   "search; #tag filters"),
     bind(&[Esc],                  "Esc",     TABBED, Action::Back,             "",         "end the search, or go back"),
@@ -220,6 +235,13 @@ pub const BINDINGS: &[Binding] = &[
     bind(&[Char('q')],            "q",       TABBED, Action::Quit,             "quit",     "quit; runs go on"),
 ];
 
-pub fn bindings(place: Place) -> impl Iterator<Item = &'static Binding> {
-    BINDINGS.iter().filter(move |binding| binding.places.contains(&place))
+/// `own` are the keys of the editor that is open.
+pub fn bindings(place: Place, own: &'static [Keys]) -> impl Iterator<Item = Binding> {
+    let own = own.iter().flat_map(|keys| {
+        keys.codes.iter().enumerate().map(move |(index, code)| {
+            let (hint, help) = if index == 0 { (keys.hint, keys.help) } else { ("", "") };
+            bind(std::slice::from_ref(code), keys.label, EDITOR, Action::Own(*code), hint, help)
+        })
+    });
+    own.chain(BINDINGS.iter().copied()).filter(move |binding| binding.places.contains(&place))
 }

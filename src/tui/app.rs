@@ -5,9 +5,11 @@ use super::board::Board;
 use super::boards::Boards;
 use super::browser::{Browser, DatasetRow};
 use super::canvas::Canvas;
+use super::editing::Editing;
 use super::failures::FailureList;
 use super::home::Home;
 use super::launch::Launch;
+use super::link::Link;
 use super::list::{Entry, List};
 use super::loader::Loader;
 use super::modal::{self, Modal};
@@ -17,6 +19,7 @@ use super::runs::Runs;
 use super::viewer::Viewer;
 use crate::terminal::Abilities;
 use crate::terminal::input::Input;
+use crate::tracks::editor::Keys;
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::layout::Rect;
 use std::collections::HashMap;
@@ -39,6 +42,9 @@ pub struct Shell {
     pub datasets: Option<Vec<DatasetRow>>,
     pub subsets: Vec<Entry>,
     pub pane: Pane,
+    pub link: Link,
+    /// Those of the editor that is open.
+    pub own_keys: &'static [Keys],
     /// The last one has the keys.
     pub modals: Vec<Modal>,
     /// Shown until the next key.
@@ -98,12 +104,22 @@ pub struct App {
     pub failures: Option<FailureList>,
     /// Covers both.
     pub viewer: Option<Viewer>,
+    /// Covers all.
+    pub editing: Option<Editing>,
     pub is_finished: bool,
     pub is_suspended: bool,
 }
 
 impl App {
     pub fn new(loader: Loader, abilities: Abilities) -> Self {
+        let mut app = Self::empty(loader, abilities);
+        app.refresh();
+        app.tick();
+        app
+    }
+
+    /// It has not looked into the catalog.
+    pub fn empty(loader: Loader, abilities: Abilities) -> Self {
         let shell = Shell {
             loader,
             boards: Boards::default(),
@@ -112,6 +128,8 @@ impl App {
             datasets: None,
             subsets: Vec::new(),
             pane: Pane::default(),
+            link: Link::default(),
+            own_keys: &[],
             modals: Vec::new(),
             status: None,
             activity: None,
@@ -121,7 +139,7 @@ impl App {
             deferred: Vec::new(),
         };
         let (home, browser, launch, runs) = Default::default();
-        let mut app = Self {
+        Self {
             shell,
             tab: Place::Home,
             home,
@@ -131,16 +149,15 @@ impl App {
             board: Board::new(None, Vec::new()),
             failures: None,
             viewer: None,
+            editing: None,
             is_finished: false,
             is_suspended: false,
-        };
-        app.refresh();
-        app.tick();
-        app
+        }
     }
 
     pub fn place(&self) -> Place {
         match (&self.viewer, &self.failures) {
+            _ if self.editing.is_some() => Place::Editor,
             (Some(_), _) => Place::Viewer,
             (_, Some(_)) => Place::Failures,
             _ => self.tab,
@@ -158,6 +175,9 @@ impl App {
     }
 
     pub fn screen(&mut self) -> (&mut dyn Screen, &mut Shell) {
+        if let Some(editing) = &mut self.editing {
+            return (editing, &mut self.shell);
+        }
         let screen: &mut dyn Screen = match (&mut self.viewer, &mut self.failures, self.tab) {
             (Some(viewer), ..) => viewer,
             (_, Some(failures), _) => failures,
@@ -179,13 +199,12 @@ impl App {
     }
 
     pub fn next_tick(&self) -> Option<Instant> {
-        [self.runs.next_look, self.viewer.as_ref().and_then(|viewer| viewer.next_step)]
-            .into_iter()
-            .flatten()
-            .min()
+        let next_step = self.viewer.as_ref().and_then(|viewer| viewer.next_step);
+        [self.runs.next_look, next_step, self.shell.link.deadline].into_iter().flatten().min()
     }
 
     pub fn tick(&mut self) {
+        self.shell.link.tick();
         self.runs.tick(&mut self.shell);
         self.viewer.iter_mut().for_each(|viewer| viewer.tick(&self.shell));
     }
@@ -195,14 +214,17 @@ impl App {
             input == Input::Key(KeyEvent::new(KeyCode::Char(letter), KeyModifiers::CONTROL))
         };
         match input {
-            Input::Answer(answer) => return self.shell.abilities.hear(&answer),
+            Input::Answer(answer) => {
+                self.shell.link.hear(&answer);
+                return self.shell.abilities.hear(&answer);
+            }
             _ if is_control('c') => self.is_finished = true,
             _ if is_control('z') => self.is_suspended = true,
             _ if !self.shell.modals.is_empty() => modal::receive(self, input),
             _ if is_control('p') => self.perform(Action::Palette),
             Input::Key(key) if key.modifiers.is_empty() => {
                 self.shell.status = None;
-                bindings(self.place())
+                bindings(self.place(), self.shell.own_keys)
                     .find(|binding| binding.keys.contains(&key.code))
                     .into_iter()
                     .for_each(|binding| self.perform(binding.action));
@@ -245,8 +267,12 @@ impl App {
             Action::Quit => self.is_finished = true,
             Action::Help => self.shell.modals.push(Modal::Help),
             Action::Palette => {
-                let palette = Palette::new(self.place());
+                let palette = Palette::new(self.place(), self.shell.own_keys);
                 self.shell.modals.push(Modal::Palette(palette));
+            }
+            _ if self.editing.is_some() => {
+                let (screen, shell) = self.screen();
+                screen.perform(action, shell);
             }
             Action::Go(place) => self.go(place),
             Action::NextTab(step) => {

@@ -132,7 +132,9 @@ pub fn draw(canvas: &mut Canvas, body: Rect, footer: Rect, place: Place) {
     canvas.shell.targets.clear();
     match &mut modal {
         Modal::Help => {
-            let listed = Vec::from_iter(bindings(place).filter(|binding| !binding.help.is_empty()));
+            let listed = Vec::from_iter(
+                bindings(place, canvas.shell.own_keys).filter(|binding| !binding.help.is_empty()),
+            );
             let rows = listed.len().div_ceil(2);
             let area =
                 frame(canvas, body, (78, rows), "Keys", "the mouse works too; any key closes");

@@ -1,19 +1,20 @@
 //! The command palette: every action, found by its name.
 
-use super::actions::{Action, BINDINGS, Binding, Place, TABS};
+use super::actions::{Action, BINDINGS, Binding, Place, TABS, bindings};
 use super::app::App;
 use super::canvas::{Canvas, FAINT, KEY, line};
 use super::list::{Entry, List};
 use super::{form, manage, modal};
 use crate::terminal::input::Input;
 use crate::tracks::TRACKS;
+use crate::tracks::editor::Keys;
 use crossterm::event::KeyCode;
 use ratatui::layout::Rect;
 
 #[derive(Clone, Copy)]
 enum Choice {
     /// With the tab to go to first, if its key does not work here.
-    Key(&'static Binding, Option<Place>),
+    Key(Binding, Option<Place>),
     Tab(Place),
     Board(&'static str),
     Manage(&'static str),
@@ -26,7 +27,7 @@ pub struct Palette {
     choices: Vec<Choice>,
 }
 
-fn key_entry(binding: &'static Binding, place: Place) -> Option<(Entry, Choice)> {
+fn key_entry(binding: Binding, place: Place) -> Option<(Entry, Choice)> {
     let is_movement = matches!(binding.action, Action::Rows(_) | Action::NextTab(_));
     if binding.help.is_empty() || is_movement || binding.action == Action::Palette {
         return None;
@@ -41,8 +42,12 @@ fn key_entry(binding: &'static Binding, place: Place) -> Option<(Entry, Choice)>
 
 impl Palette {
     /// The actions of this place come first.
-    pub fn new(place: Place) -> Self {
-        let mut all = Vec::from_iter(BINDINGS.iter().filter_map(|it| key_entry(it, place)));
+    pub fn new(place: Place, own: &'static [Keys]) -> Self {
+        // Going elsewhere would drop what has been edited.
+        if place == Place::Editor {
+            return Self::of(bindings(place, own).filter_map(|it| key_entry(it, place)).collect());
+        }
+        let mut all = Vec::from_iter(BINDINGS.iter().filter_map(|&it| key_entry(it, place)));
         all.sort_by_key(|(_, choice)| !matches!(choice, Choice::Key(_, None)));
         all.extend(TABS.iter().map(|&(tab, name)| {
             (Entry::new(format!("go to {name}"), tab as usize), Choice::Tab(tab))
@@ -56,6 +61,10 @@ impl Palette {
         all.extend(manage::CHOICES.iter().map(|&(name, rest, _)| {
             (Entry::new(format!("{name} {rest}").trim_end(), ""), Choice::Manage(name))
         }));
+        Self::of(all)
+    }
+
+    fn of(all: Vec<(Entry, Choice)>) -> Self {
         let (entries, choices): (Vec<_>, _) = all.into_iter().unzip();
         Self { text: Default::default(), list: List::of(entries), choices }
     }

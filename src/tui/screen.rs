@@ -17,7 +17,7 @@ pub fn draw(buffer: &mut Buffer, app: &mut App) {
     shell.targets.clear();
     let canvas = &mut Canvas { buffer, shell };
     let mut rest = canvas.put(tabs, " fieldbench ", KEY);
-    for (number, (other, name)) in (0..).zip(TABS) {
+    for (number, (other, name)) in (0..).zip(TABS).filter(|_| place != Place::Editor) {
         rest = canvas.button(
             rest,
             &format!(" {number} {name} "),
@@ -55,12 +55,14 @@ pub fn draw(buffer: &mut Buffer, app: &mut App) {
     }
 }
 
-/// The palette, help and quit always have their place.
+/// The palette, help, saving and quit always have their place.
 fn draw_hints(canvas: &mut Canvas, mut area: Rect, place: Place) {
-    let cost = |binding: &&super::actions::Binding| width(binding.label) + width(binding.hint) + 3;
-    let (last, others): (Vec<_>, Vec<_>) =
-        bindings(place).filter(|binding| !binding.hint.is_empty()).partition(|binding| {
+    let cost = |binding: &super::actions::Binding| width(binding.label) + width(binding.hint) + 3;
+    let (last, others): (Vec<_>, Vec<_>) = bindings(place, canvas.shell.own_keys)
+        .filter(|binding| !binding.hint.is_empty())
+        .partition(|binding| {
             matches!(binding.action, Action::Palette | Action::Help | Action::Quit)
+                || place == Place::Editor && matches!(binding.action, Action::Export | Action::Back)
         });
     let mut used: u16 = last.iter().map(cost).sum();
     let fitting = Vec::from_iter(others.into_iter().take_while(|binding| {

@@ -2,6 +2,7 @@
 
 use super::actions::Place;
 use super::app::App;
+use super::editing::Editing;
 use super::loader::{Loader, Update};
 use super::pace::{Counted, Pace};
 use super::screen;
@@ -9,6 +10,7 @@ use crate::catalog::Catalog;
 use crate::model::contain_panic;
 use crate::terminal::input::Reader;
 use crate::terminal::{Abilities, Graphics};
+use crate::tracks::editor::Editor;
 use anyhow::{Context, Result, anyhow};
 use crossterm::clipboard::CopyToClipboard;
 use crossterm::terminal::{disable_raw_mode, enable_raw_mode};
@@ -62,21 +64,30 @@ impl Drop for TerminalGuard {
     }
 }
 
-pub fn run(catalog: &Path, graphics: Graphics) -> Result<()> {
-    let (exists, opened) = (catalog.exists(), Catalog::open_existing(catalog)?);
+/// With an editor, nothing else is shown.
+pub fn run(catalog: &Path, graphics: Graphics, editor: Option<Box<dyn Editor>>) -> Result<()> {
     let (sender, updates) = mpsc::channel();
     let loader = Loader::new(catalog, sender.clone());
-    loader.watch(exists.then_some(opened));
-    let mut app = App::new(loader, Abilities::guess(graphics));
+    let mut app = if let Some(editor) = editor {
+        let mut app = App::empty(loader, Abilities::guess(graphics));
+        Editing::open(&mut app, editor, true);
+        app
+    } else {
+        let (exists, opened) = (catalog.exists(), Catalog::open_existing(catalog)?);
+        loader.watch(exists.then_some(opened));
+        App::new(loader, Abilities::guess(graphics))
+    };
     forward_signals(sender.clone())?;
     let outcome = possess(app.shell.abilities.question(), |possession| {
         forward_input(sender);
         let start = Instant::now();
         serve(&mut app, possession, &updates)?;
         // An answer that is still on its way would land in the shell.
-        while let Some(left) = Duration::from_secs(1)
-            .checked_sub(start.elapsed())
-            .filter(|_| !app.shell.abilities.has_answered)
+        let first = |app: &App| {
+            (!app.shell.abilities.has_answered).then_some(start + Duration::from_secs(1))
+        };
+        while let Some(left) = (first(&app).or(app.shell.link.deadline))
+            .and_then(|deadline| deadline.checked_duration_since(Instant::now()))
         {
             updates.recv_timeout(left).into_iter().for_each(|update| update(&mut app));
         }
@@ -111,6 +122,7 @@ fn serve(
             *possession = Some(TerminalGuard::take("")?);
             last_frame = None;
             app.shell.pane.forget();
+            app.editing.iter_mut().for_each(Editing::forget);
         }
         let guard = possession.as_mut().context("the terminal is not ours")?;
         let delayed = pace.next_frame(Instant::now()).filter(|_| app.place() == Place::Board);
@@ -152,6 +164,7 @@ fn show(app: &mut App, guard: &mut TerminalGuard, last_frame: &mut Option<Buffer
     if let Some(text) = app.shell.clipboard.take() {
         crossterm::queue!(terminal.backend_mut(), CopyToClipboard::to_clipboard_from(text))?;
     }
+    terminal.backend_mut().write_all(app.shell.link.question().as_bytes())?;
     Ok(terminal.backend_mut().flush()?)
 }
 

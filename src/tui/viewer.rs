@@ -3,9 +3,11 @@
 use super::actions::Action;
 use super::app::{Screen, Shell};
 use super::canvas::{Canvas, FAINT, KEY, PLAIN, SELECTED, after, line, width};
+use super::editing::Editing;
 use super::list::{Entry, List};
 use super::loader::Queue;
 use super::pane::{self, PictureRequest, Shown, Tile};
+use crate::runner::recall;
 use glam::DVec2;
 use ratatui::layout::{Constraint, Layout, Rect};
 use std::time::{Duration, Instant};
@@ -62,6 +64,25 @@ impl Viewer {
             }
             self.set_motion(self.motion);
         }
+    }
+
+    fn open_editor(&mut self, shell: &mut Shell) {
+        self.set_motion(Motion::Still);
+        let (item, method) = (self.request.item, self.request.methods.first().cloned());
+        shell.status = Some("Opening the editor…".into());
+        shell.loader.ask(
+            Queue::Quick,
+            move |catalog| recall::editor(catalog, &catalog.item(item)?, method.as_deref()),
+            |app, editor| {
+                app.shell.status = None;
+                match editor {
+                    _ if app.viewer.is_none() || app.editing.is_some() => {}
+                    Ok(Some(editor)) => Editing::open(app, editor, false),
+                    Ok(None) => app.shell.status = Some("This has no editor".into()),
+                    Err(error) => app.shell.complain(&error),
+                }
+            },
+        );
     }
 
     fn set_motion(&mut self, motion: Motion) {
@@ -167,6 +188,7 @@ impl Screen for Viewer {
             Action::Play | Action::Blink if frames == 1 && self.motion == Motion::Still => {
                 shell.status = Some("This view has one frame; v shows the others".into())
             }
+            Action::Edit => self.open_editor(shell),
             Action::Play => self.set_motion(toggled(Motion::Playing)),
             Action::Blink => self.set_motion(toggled(Motion::Blinking(self.request.frame))),
             Action::Further(step) => self.items.perform(Action::Rows(step)),
