@@ -4,6 +4,7 @@ mod blocks;
 mod lucas_kanade;
 mod matching;
 mod opencv;
+pub mod range;
 pub mod stereo;
 #[cfg(test)]
 pub mod tests;
