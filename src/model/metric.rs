@@ -119,6 +119,8 @@ pub struct Criterion {
     pub metric: &'static Metric,
     pub statistic: &'static Statistic,
     pub region: &'static Region,
+    /// Whether the user left the choice of the region to the track.
+    pub is_default_region: bool,
 }
 
 impl Criterion {

@@ -99,7 +99,10 @@ pub fn read<'a>(
                 for (value, state) in scores.values.iter_mut().zip(&results.states) {
                     *value = state.entry().and_then(|entry| entry.seconds).unwrap_or(f64::NAN);
                 }
-            } else if !track.can_score(&results.item, criterion.metric) {
+            } else if !track.can_score(&results.item, criterion.metric)
+                || criterion.is_default_region
+                    && !track.ranks_by_default(&results.item, criterion.region)
+            {
                 continue;
             } else if let Some(measure_id) = measure_ids[index] {
                 fill(&mut scores, reader, results, measure_id)?;

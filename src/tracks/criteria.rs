@@ -40,6 +40,7 @@ impl dyn Track + '_ {
             let statistic = statistic.unwrap_or(metric.statistics[0].name);
             let statistic =
                 named(&format!("statistic of {name}"), statistic, metric.statistics, |it| it.name)?;
+            let is_default_region = own_region.is_none() && regions.is_empty();
             let regions: Vec<&str> = match own_region {
                 Some(region) => vec![region],
                 None if regions.is_empty() || metric.regions.len() == 1 => {
@@ -50,8 +51,9 @@ impl dyn Track + '_ {
             for region in regions {
                 let region =
                     named(&format!("region of {name}"), region, metric.regions, |it| it.name)?;
-                let criterion = Criterion { metric, statistic, region };
-                criteria.extend((!criteria.contains(&criterion)).then_some(criterion));
+                let criterion = Criterion { metric, statistic, region, is_default_region };
+                let is_new = criteria.iter().all(|other| other.measure() != criterion.measure());
+                criteria.extend(is_new.then_some(criterion));
             }
         }
         Ok(criteria.into_iter().map(|criterion| (criterion.measure(), criterion)).collect())

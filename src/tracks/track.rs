@@ -4,7 +4,9 @@ use super::Command;
 use super::editor::Editor;
 use crate::datasets::views::View;
 use crate::datasets::{Embedded, Kind};
-use crate::model::{Evaluation, Item, Measure, Method, Metric, Parameter, Progress, Statistic};
+use crate::model::{
+    Evaluation, Item, Measure, Method, Metric, Parameter, Progress, Region, Statistic,
+};
 use crate::ranking::Tolerance;
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
@@ -50,6 +52,11 @@ pub trait Track: Sync {
     fn metrics(&self) -> &'static [Metric];
 
     fn default_ranking(&self) -> &'static [(Metric, Statistic)];
+
+    /// Whether this one of a metric's default regions is ranked on the item, if the user names none.
+    fn ranks_by_default(&self, _item: &Item, _region: &Region) -> bool {
+        true
+    }
 
     /// Raise it whenever the same output gets other scores, so that stored results become stale.
     fn scoring_version(&self) -> u32 {

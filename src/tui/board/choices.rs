@@ -84,7 +84,9 @@ pub fn offer(board: &Board, action: Action, shell: &mut Shell) {
             let metrics = track.metrics();
             let names = metrics.iter().flat_map(|metric| {
                 metric.statistics.iter().map(move |statistic| {
-                    let criterion = Criterion { metric, statistic, region: &metric.regions[0] };
+                    let region = &metric.regions[0];
+                    let criterion =
+                        Criterion { metric, statistic, region, is_default_region: true };
                     let title = with_unit(&quantity(&criterion), &criterion);
                     Entry::new(format!("{}.{}", metric.name, statistic.name), title)
                 })
