@@ -140,6 +140,7 @@ impl Leaderboard {
             about: about::describe(catalog, selection, &items, &ranked)?,
             measures: names,
             criteria: measures.iter().map(|(_, criterion)| *criterion).collect(),
+            beside: Vec::new(),
             answer: Vec::new(),
             rows: ranked.iter().map(row).collect(),
             columns: Vec::new(),
@@ -158,6 +159,10 @@ impl Leaderboard {
         board.add_stand_ins(catalog, reader, &items)?;
         if let Some(part) = &query.group_by {
             board = board.grouped(*track, part, measures)?;
+        } else {
+            let mut ids = Vec::from_iter(items.iter().map(|item| item.results.id));
+            ids.sort_unstable();
+            board.add_scores_beside(catalog, reader, &ids)?;
         }
         board.answer = board.find_answer();
         if query.front_only {

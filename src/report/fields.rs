@@ -81,7 +81,8 @@ impl Leaderboard {
 
     pub fn criterion(&self, column: &Column) -> Option<&Criterion> {
         let measure = column.measure.as_ref()?;
-        Some(&self.criteria[self.measures.iter().position(|other| other == measure)?])
+        let ranked = self.measures.iter().position(|other| other == measure);
+        ranked.map(|index| &self.criteria[index]).or_else(|| self.unranked(column))
     }
 
     /// From left to right. One dataset's average rank would repeat the overall one, and letters
@@ -157,6 +158,12 @@ impl Leaderboard {
         let Some(criterion) = self.criterion(column) else {
             return (scope, "average rank".into());
         };
+        if self.unranked(column).is_some() {
+            return (
+                "mean, not ranked".into(),
+                wording::with_unit(&wording::name(criterion), criterion),
+            );
+        }
         let is_alike = |other: &&Criterion| {
             (other.metric, other.statistic) == (criterion.metric, criterion.statistic)
         };
@@ -185,6 +192,7 @@ impl Leaderboard {
             return format!("The average rank on the dataset {} alone.", column.scope);
         };
         let scope = match column.detail {
+            _ if self.unranked(column).is_some() => "averaged over the items and not ranked".into(),
             Detail::Summary if self.query.is_pooled() => "over all pixels".into(),
             Detail::Summary => "averaged over the items".into(),
             _ => format!("on {}", self.short_scope(column)),
@@ -222,20 +230,23 @@ impl Leaderboard {
                 let text = if low == high { low.to_string() } else { format!("{low}–{high}") };
                 (text, Some(low + high))
             }),
-            Field::Score(index) => score_cells(&self.columns[index]),
+            Field::Score(index) => {
+                score_cells(&self.columns[index], self.unranked(&self.columns[index]).is_none())
+            }
         };
         let (group, label) = self.heading(field);
         markup::Column { group, label, cells, align_right: field != Field::Method }
     }
 }
 
-fn score_cells(column: &Column) -> Vec<markup::Cell> {
+fn score_cells(column: &Column, is_ranked: bool) -> Vec<markup::Cell> {
     let best = column.cells.iter().map(|cell| cell.rank).fold(f64::INFINITY, f64::min);
     let scale = wording::scale(column.cells.iter().filter_map(|cell| cell.value));
+    let absent = if is_ranked { "failed" } else { "-" };
     let cells = column.cells.iter().map(|cell| markup::Cell {
-        text: cell.value.map_or("failed".into(), |value| figure(value, scale)),
-        rank: Some(cell.rank),
-        is_best: cell.rank == best && cell.value.is_some(),
+        text: cell.value.map_or(absent.into(), |value| figure(value, scale)),
+        rank: is_ranked.then_some(cell.rank),
+        is_best: is_ranked && cell.rank == best && cell.value.is_some(),
         key: Some(cell.rank),
     });
     cells.collect()

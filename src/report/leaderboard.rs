@@ -123,6 +123,8 @@ pub struct Leaderboard {
     pub measures: Vec<Measure>,
     /// One for each measure.
     pub criteria: Vec<Criterion>,
+    /// Of the columns that are shown and not ranked by.
+    pub(super) beside: Vec<Criterion>,
     /// What it comes to, in a sentence or two.
     pub answer: Vec<String>,
     /// Best first.

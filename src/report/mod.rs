@@ -2,6 +2,7 @@
 
 mod about;
 mod answer;
+mod beside;
 mod building;
 mod caveats;
 pub mod certainty;

@@ -58,6 +58,11 @@ pub trait Track: Sync {
         true
     }
 
+    /// A score whose mean a leaderboard shows beside this one, without ranking by it.
+    fn shown_beside(&self, _ranked: &Measure) -> Option<Measure> {
+        None
+    }
+
     /// Raise it whenever the same output gets other scores, so that stored results become stale.
     fn scoring_version(&self) -> u32 {
         first_scoring_version()
