@@ -4,6 +4,7 @@
 mod bilateral;
 mod bilinear;
 mod buffer;
+pub mod distance;
 mod filter;
 mod median;
 mod padded;
