@@ -1,11 +1,41 @@
-//! Decompressors that archives and TIFF share.
+//! Decompressors that several formats share.
 
+use anyhow::{Result, anyhow, ensure};
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
+use std::borrow::Cow;
 use std::io::{self, BufRead, Read};
 
 /// Four times what the strongest presets of both programs need.
 const LARGEST_WINDOW: u32 = 512 << 20;
+
+/// Of one file that is unpacked into memory.
+const LARGEST_UNPACKED: u64 = 512 << 20;
+
+/// The contents of a gzipped file, and any other file as it is.
+pub fn gunzipped(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
+    match bytes {
+        [0x1f, 0x8b, 8, ..] => {
+            unpacked(|| flate2::bufread::MultiGzDecoder::new(bytes)).map(Cow::from)
+        }
+        _ => Ok(bytes.into()),
+    }
+}
+
+/// All that a decompressor gives. It runs twice, so that the size is known before memory is taken.
+pub fn unpacked<R: Read>(open: impl Fn() -> R) -> Result<Vec<u8>> {
+    let damaged = |cause| anyhow!("the compressed data is truncated or damaged ({cause})");
+    let length =
+        io::copy(&mut open().take(LARGEST_UNPACKED + 1), &mut io::sink()).map_err(damaged)?;
+    ensure!(
+        length <= LARGEST_UNPACKED,
+        "it unpacks to more than the limit of {} MiB",
+        LARGEST_UNPACKED >> 20
+    );
+    let mut bytes = Vec::with_capacity(length as usize);
+    open().read_to_end(&mut bytes).map_err(damaged)?;
+    Ok(bytes)
+}
 
 pub fn xz(source: impl Read) -> impl Read {
     lzma_rust2::XzReader::new_mem_limit(source, true, LARGEST_WINDOW >> 10)

@@ -31,6 +31,7 @@ pub mod trajectory;
 pub mod video;
 pub mod video_frames;
 
+pub use compression::gunzipped;
 pub use conversions::conversion;
 pub use flow::{flow_extensions, read_flow, write_flow};
 pub use mesh::{MESH_EXTENSIONS, MeshFile, mesh_parts, read_mesh, write_mesh};
@@ -80,7 +81,7 @@ fn decode_file(path: &Path, bytes: &[u8]) -> Result<Raster> {
         Some(remedy) if image::guess_format(bytes).is_err() || tiff::is_tiff(bytes) => {
             anyhow::bail!(remedy)
         }
-        _ => decode_raster(bytes),
+        _ => decode_raster(&gunzipped(bytes)?),
     }
 }
 
