@@ -36,11 +36,22 @@ pub struct Statistic {
     /// Where they are not the metric's.
     unit: Option<&'static str>,
     better: Option<Better>,
+    default_regions: Option<&'static [Region]>,
+    /// It is best at 0, so reports drop its sign.
+    pub is_ranked_by_size: bool,
 }
 
 impl Statistic {
     pub const fn new(name: &'static str, title: &'static str) -> Self {
-        Self { name, title, pooling_power: None, unit: None, better: None }
+        Self {
+            name,
+            title,
+            pooling_power: None,
+            unit: None,
+            better: None,
+            default_regions: None,
+            is_ranked_by_size: false,
+        }
     }
 
     pub const fn pooled(self, power: i32) -> Self {
@@ -53,6 +64,14 @@ impl Statistic {
 
     pub const fn higher_is_better(self) -> Self {
         Self { better: Some(Better::Higher), ..self }
+    }
+
+    pub const fn ranked_by_size(self) -> Self {
+        Self { is_ranked_by_size: true, ..self }
+    }
+
+    pub const fn ranked_on(self, regions: &'static [Region]) -> Self {
+        Self { default_regions: Some(regions), ..self }
     }
 }
 
@@ -106,6 +125,10 @@ impl Metric {
 
     pub fn unit_of(&self, statistic: &Statistic) -> &'static str {
         statistic.unit.unwrap_or(self.unit)
+    }
+
+    pub fn default_regions_of(&self, statistic: &Statistic) -> &'static [Region] {
+        statistic.default_regions.unwrap_or(self.default_regions)
     }
 
     pub fn direction_of(&self, statistic: &Statistic) -> Better {

@@ -107,6 +107,9 @@ pub fn read<'a>(
             } else if let Some(measure_id) = measure_ids[index] {
                 fill(&mut scores, reader, results, measure_id)?;
             }
+            if criterion.statistic.is_ranked_by_size {
+                scores.values.iter_mut().for_each(|value| *value = value.abs());
+            }
             item.scores.push(scores);
         }
         for &method in &may_lack {

@@ -44,7 +44,7 @@ impl dyn Track + '_ {
             let regions: Vec<&str> = match own_region {
                 Some(region) => vec![region],
                 None if regions.is_empty() || metric.regions.len() == 1 => {
-                    metric.default_regions.iter().map(|region| region.name).collect()
+                    metric.default_regions_of(statistic).iter().map(|region| region.name).collect()
                 }
                 None => regions.iter().map(String::as_str).collect(),
             };
