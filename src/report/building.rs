@@ -125,6 +125,7 @@ impl Leaderboard {
         warnings.extend(timing.clone());
         warnings.extend(selection.exclusions(catalog)?);
         warnings.extend(caveats::partial_tables(&items, selection, &names));
+        warnings.extend(caveats::reservations(&items, selection));
         warnings.extend(track.caveat(&names).map(String::from));
         warnings.extend(caveats::result_warnings(&items, selection, &ranked));
         let mut board = Self {

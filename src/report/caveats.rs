@@ -70,6 +70,18 @@ pub fn unreadable(items: &[ScoredItem]) -> Option<String> {
     ))
 }
 
+/// What the track says of some of the items, once for all that it holds for.
+pub fn reservations(items: &[ScoredItem], selection: &Selection) -> Vec<String> {
+    let mut counts = BTreeMap::<&str, usize>::new();
+    for text in items.iter().filter_map(|item| selection.track.reservation(&item.results.item)) {
+        *counts.entry(text).or_default() += 1;
+    }
+    let note = |(text, count): (&str, usize)| {
+        format!("{} {} {text}", counted(count, "item"), if count == 1 { "has" } else { "have" })
+    };
+    counts.into_iter().map(note).collect()
+}
+
 /// Why methods from tables are incomplete although they have results.
 pub fn partial_tables(
     items: &[ScoredItem],

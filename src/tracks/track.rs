@@ -83,6 +83,11 @@ pub trait Track: Sync {
         None
     }
 
+    /// What a leaderboard must say of all scores on this item, to follow "they have".
+    fn reservation(&self, _item: &Item) -> Option<&'static str> {
+        None
+    }
+
     /// If a submitted result can lack this measure through no fault of its own, what to show
     /// instead. Such a method is not ranked by the measure.
     fn stand_in(&self, _measure: &Measure) -> Option<Measure> {
