@@ -3,6 +3,7 @@
 
 mod billboard;
 mod calib;
+mod depth;
 mod flow;
 mod fs;
 mod lens;

@@ -17,6 +17,7 @@ pub static TRACKS: &[&dyn Track] = &[
     &super::fs::FieldSequentialTrack,
     &super::lens::LensTrack,
     &super::calib::CalibrationTrack,
+    &super::depth::DepthTrack,
     &super::raster::RasterTrack,
     &super::lod::DetailTrack,
     &super::billboard::BillboardTrack,

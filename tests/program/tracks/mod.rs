@@ -2,6 +2,7 @@
 
 mod billboard;
 mod calib;
+mod depth;
 mod flow;
 mod fs;
 pub mod lens;
