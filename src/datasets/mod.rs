@@ -11,6 +11,7 @@ pub mod layout;
 mod layouts;
 pub mod likeness;
 pub mod meshes;
+pub mod misfit;
 mod outputs;
 pub mod owned_folder;
 pub mod properties;
