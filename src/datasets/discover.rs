@@ -16,8 +16,8 @@ const SHORTEST_CLIP: usize = 3;
 
 struct Gathered {
     layout: &'static Layout,
-    /// Under each name, the differing claims that files make.
-    items: BTreeMap<String, Vec<Expected>>,
+    /// Under each kind and name, the differing claims that files make.
+    items: BTreeMap<(&'static str, String), Vec<Expected>>,
     /// The frames under the names of their clip and sequence.
     clips: BTreeMap<(String, String), BTreeMap<u64, PathBuf>>,
 }
@@ -43,16 +43,18 @@ impl Kinds {
         let (mut files, mut unreadable) = folders::walk(&top, usize::MAX);
         let mut described = self.take_sequences(&top, &mut files, camera)?;
         described.extend(self.layouts().flat_map(|layouts| layouts.take_described(&mut files)));
-        let known = Vec::from_iter(self.layouts().flat_map(|layouts| layouts.known()));
+        let known = Vec::from_iter(self.layouts().map(|layouts| Vec::from_iter(layouts.known())));
         let plain = Vec::from_iter(self.layouts().filter_map(|layouts| layouts.plain()));
         let folders = Folders::default();
         let mut datasets = BTreeMap::new();
         let mut others = Vec::new();
         for file in &files {
             let candidate = Candidate::new(file, &top, &folders);
-            match recognise(&known, &candidate) {
-                Some((layout, membership)) => gather(&mut datasets, layout, membership, file),
-                None => others.push(candidate),
+            // One file may serve several kinds, as KITTI's frames do.
+            let claims = Vec::from_iter(known.iter().filter_map(|own| recognise(own, &candidate)));
+            others.extend(claims.is_empty().then_some(candidate));
+            for (layout, membership) in claims {
+                gather(&mut datasets, layout, membership, file);
             }
         }
         // Beside a known layout, other pictures are mostly visualisations and further kinds of
@@ -148,7 +150,7 @@ fn gather(
         clips: BTreeMap::new(),
     });
     for expected in membership.items {
-        let claims = gathered.items.entry(expected.name.clone()).or_default();
+        let claims = gathered.items.entry((expected.kind.name(), expected.name.clone())).or_default();
         if claims.iter().all(|claim| claim.places != expected.places) {
             claims.push(expected);
         }
