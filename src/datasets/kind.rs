@@ -26,6 +26,12 @@ pub trait Kind: Sync {
     /// channels, bit depth and units, in a phrase.
     fn describe(&self, item: &Item) -> Result<String>;
 
+    /// What a submitted file's path may have in place of the item's name, if it is the only such
+    /// item.
+    fn short_name<'a>(&self, _item: &'a Item) -> Option<&'a str> {
+        None
+    }
+
     /// The figures that such items can be sorted and filtered by.
     fn properties(&self) -> Vec<&'static str> {
         Vec::new()

@@ -66,7 +66,9 @@ pub fn match_files(
     }
     let mut others: HashMap<Vec<String>, Vec<usize>> = HashMap::new();
     for (index, item) in items.iter().enumerate() {
-        for spelling in spellings(item, kinds.named(&item.kind)?.roles()) {
+        let kind = kinds.named(&item.kind)?;
+        let short = kind.short_name(item).map(words);
+        for spelling in spellings(item, kind.roles()).into_iter().chain(short) {
             others.entry(spelling).or_default().push(index);
         }
     }
