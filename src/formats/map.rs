@@ -49,7 +49,10 @@ enum Stored {
 }
 
 fn decode(path: &Path, bytes: &[u8]) -> Result<Stored> {
-    Ok(Stored::Floats(match extension(path).as_str() {
+    // A user's command writes any of these under the one name that it is given.
+    let marks = [("pfm", &b"Pf"[..]), ("npy", b"\x93NUMPY"), ("png", b"\x89PNG")];
+    let by_content = marks.into_iter().find(|(_, mark)| bytes.starts_with(mark));
+    Ok(Stored::Floats(match by_content.map_or(extension(path), |it| it.0.into()).as_str() {
         "pfm" => pfm::decode_plane(bytes)?,
         "npy" => Array::parse(bytes)?.into_plane()?,
         "dpt" => sintel::decode_depth(bytes)?,
