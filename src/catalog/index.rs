@@ -19,6 +19,11 @@ pub struct ItemEntry {
 }
 
 impl ItemEntry {
+    /// Among items of one name, the least is meant unless something says otherwise.
+    pub fn precedence(&self) -> usize {
+        crate::tracks::kinds().iter().take_while(|kind| kind.name() != self.kind).count()
+    }
+
     /// The properties that need no measuring.
     pub fn own_number(&self, property: &str) -> Option<f64> {
         [("width", self.size.width), ("height", self.size.height)]
@@ -59,12 +64,20 @@ impl Catalog {
         Ok(entries)
     }
 
-    /// A clip may share its name with a pair; then this is the pair.
+    /// The first of [`Self::items_named`].
     pub fn item_named(&self, dataset: &Dataset, name: &str) -> Result<ItemEntry> {
-        let entries = self.index(dataset)?;
-        let found = entries.iter().find(|entry| entry.name == name).cloned();
-        Ok(found
-            .ok_or_else(|| unknown_name("item", name, entries.iter().map(|entry| &entry.name)))?)
+        Ok(self.items_named(dataset, name)?.swap_remove(0))
+    }
+
+    /// At least one. Items of several kinds may share a name; they come in the order of their tracks.
+    pub fn items_named(&self, dataset: &Dataset, name: &str) -> Result<Vec<ItemEntry>> {
+        let mut entries = self.index(dataset)?;
+        let mut found = Vec::from_iter(entries.extract_if(.., |entry| entry.name == name));
+        if found.is_empty() {
+            return Err(unknown_name("item", name, entries.iter().map(|entry| &entry.name)).into());
+        }
+        found.sort_by_key(ItemEntry::precedence);
+        Ok(found)
     }
 
     /// One item of each kind.

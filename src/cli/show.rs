@@ -1,6 +1,7 @@
 //! `fieldbench show`: its spelling and its work.
 
 use super::{Context, Verdict};
+use crate::catalog::{Catalog, Dataset, StoredItem};
 use crate::formats;
 use crate::model::text::{Usage, unknown_name};
 use crate::paint::Viewport;
@@ -19,6 +20,9 @@ pub struct Show {
     dataset: String,
     /// The item [default: the first]
     item: Option<String>,
+    /// Whose item is meant, if those of several tracks have its name [default: the method's]
+    #[arg(long, value_name = "TRACK")]
+    track: Option<String>,
     /// Adds the views of this method's result
     #[arg(long, value_name = "NAME")]
     method: Option<String>,
@@ -45,15 +49,43 @@ pub struct Show {
     bare: bool,
 }
 
+/// Of the items that have the name, the first that the track takes and the method has run on.
+fn chosen_item(
+    catalog: &Catalog,
+    dataset: &Dataset,
+    name: Option<String>,
+    track: Option<String>,
+    method: Option<&str>,
+) -> Result<StoredItem> {
+    let track = track.map(|name| tracks::named(&name)).transpose()?;
+    let name = match name {
+        Some(name) => name,
+        None => {
+            let first = *catalog.item_ids(dataset)?.first().context("the dataset has no items")?;
+            catalog.item(first)?.item.name
+        }
+    };
+    let named = catalog.items_named(dataset, &name)?.into_iter().map(|it| catalog.item(it.id));
+    let mut items = named.collect::<Result<Vec<_>>>()?;
+    if let Some(track) = track {
+        items.retain(|stored| track.takes(&stored.item));
+        ensure!(
+            !items.is_empty(),
+            Usage(format!("{name} is no item of the track {}", track.name()))
+        );
+    }
+    let has_run =
+        |item: &StoredItem| method.is_some_and(|it| recall::has_result(catalog, item, it));
+    let index = items.iter().position(has_run).unwrap_or(0);
+    Ok(items.swap_remove(index))
+}
+
 pub fn show(context: &Context, arguments: Show) -> Result<Verdict> {
-    let Show { dataset, item, method, against, view, frame, scale, list, output, bare } = arguments;
+    let Show { dataset, item, track, method, against, view, frame, scale, list, output, bare } =
+        arguments;
     let catalog = context.open_existing()?;
     let dataset = catalog.dataset(&dataset)?;
-    let id = match item {
-        Some(name) => catalog.item_named(&dataset, &name)?.id,
-        None => *catalog.item_ids(&dataset)?.first().context("the dataset has no items")?,
-    };
-    let item = catalog.item(id)?;
+    let item = chosen_item(&catalog, &dataset, item, track, method.as_deref())?;
     let views = recall::views(&catalog, &item, method.as_deref())?;
     if list {
         return context.print_table(Table::new(

@@ -30,6 +30,12 @@ pub fn editor(
     tracks.find_map(|track| track.editor(&item.item, None).transpose()).transpose()
 }
 
+pub fn has_result(catalog: &Catalog, item: &StoredItem, method: &str) -> bool {
+    method_on(catalog, item, method).is_ok_and(|(_, stored)| {
+        catalog.results(item.id).is_ok_and(|all| all.iter().any(|it| it.method_id == stored.id))
+    })
+}
+
 fn method_on(
     catalog: &Catalog,
     item: &StoredItem,

@@ -26,31 +26,30 @@ pub fn bundled_items(catalog: &Catalog, rows: &[ScoreRow]) -> Result<Vec<(i64, B
             format!("line {}", methods.values().map(|rows| rows[0].line).min().unwrap_or_default())
         };
         if !datasets.contains_key(dataset) {
-            // A clip comes after the pair of its name, and so gives way to it.
-            let entries = catalog
-                .index(&catalog.dataset(dataset).map_err(as_data).with_context(place)?)?
-                .into_iter()
-                .rev();
-            datasets.insert(
-                dataset,
-                entries.map(|entry| (entry.name, entry.id)).collect::<BTreeMap<_, _>>(),
-            );
+            let mut entries =
+                catalog.index(&catalog.dataset(dataset).map_err(as_data).with_context(place)?)?;
+            entries.sort_by_key(|entry| entry.precedence());
+            let mut by_name = BTreeMap::<_, Vec<_>>::new();
+            entries.into_iter().for_each(|it| by_name.entry(it.name).or_default().push(it.id));
+            datasets.insert(dataset, by_name);
         }
-        let id = item_named(&datasets[dataset], name).with_context(place)?;
-        let item = catalog.item(id)?.item;
-        let results = methods
-            .iter()
-            .map(|(method, rows)| result(&item, method, rows))
-            .collect::<Result<_>>()?;
-        bundled_items.push((
-            id,
-            BundledItem {
-                dataset: dataset.into(),
-                inputs_hash: item.inputs_hash(),
-                item: item.name,
-                results,
-            },
-        ));
+        let ids = items_named(&datasets[dataset], name).with_context(place)?;
+        let items = ids.iter().map(|&id| Ok(catalog.item(id)?.item)).collect::<Result<Vec<_>>>()?;
+        let mut results: BTreeMap<usize, Vec<_>> = BTreeMap::new();
+        for (method, rows) in &methods {
+            // The metrics tell which of several items of one name is meant.
+            let is_meant = |item: &Item| {
+                let tracks = TRACKS.iter().filter(|track| track.accepts(item));
+                let mut metrics = tracks.flat_map(|track| track.metrics());
+                metrics.any(|metric| rows.iter().any(|row| row.names[3] == metric.name))
+            };
+            let index = items.iter().position(is_meant).unwrap_or(0);
+            results.entry(index).or_default().push(result(&items[index], method, rows)?);
+        }
+        bundled_items.extend(results.into_iter().map(|(index, results)| {
+            let (item, inputs_hash) = (items[index].name.clone(), items[index].inputs_hash());
+            (ids[index], BundledItem { dataset: dataset.into(), inputs_hash, item, results })
+        }));
     }
     Ok(bundled_items)
 }
@@ -61,12 +60,12 @@ fn as_data(cause: impl std::fmt::Display) -> anyhow::Error {
 }
 
 /// Spreadsheets save the item 000045 as 45.
-fn item_named(items: &BTreeMap<String, i64>, name: &str) -> Result<i64> {
+fn items_named<'a>(items: &'a BTreeMap<String, Vec<i64>>, name: &str) -> Result<&'a [i64]> {
     let padded = (1..=12)
         .filter(|_| name.bytes().all(|byte| byte.is_ascii_digit()))
         .map(|zeros| "0".repeat(zeros) + name);
     match (items.get(name), &Vec::from_iter(padded.filter_map(|name| items.get(&name)))[..]) {
-        (Some(&id), _) | (None, &[&id]) => Ok(id),
+        (Some(ids), _) | (None, &[ids]) => Ok(ids),
         _ => Err(as_data(unknown_name("item", name, items.keys()))),
     }
 }
