@@ -13,6 +13,7 @@ fn words(path: &Path) -> Result<()> {
     let text = std::fs::read_to_string(path)?;
     let _ = crate::model::filter::Filter::parse(&text, &kinds().properties());
     let _ = crate::runner::parse_size(&text);
+    crate::tracks::fuzz_stereo_text(&text);
     for option in kinds().import_arguments() {
         let _ = kinds()
             .parse_import_options(&[format!("--{}={text}", option.get_long().unwrap_or_default())]);

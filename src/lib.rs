@@ -1,7 +1,7 @@
 //! Ranks motion-estimation methods on your own data.
 //!
 //! The product is the `fieldbench` program. The library offers only what other programs need in
-//! order to exchange and score flow fields.
+//! order to exchange and score flow fields, and to score disparity.
 //!
 //! ```
 //! use fieldbench::{Flow, score_flow};
@@ -49,7 +49,7 @@ pub use formats::{read_flow, write_flow};
 #[cfg(fuzzing)]
 pub use fuzzing::fuzz;
 pub use model::{Flow, Score};
-pub use tracks::score_flow;
+pub use tracks::{score_disparity, score_flow};
 
 /// Runs the program with the process's arguments.
 pub fn main() -> std::process::ExitCode {

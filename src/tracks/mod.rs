@@ -9,6 +9,7 @@ mod fs;
 mod lens;
 mod lod;
 mod raster;
+mod stereo;
 
 mod command;
 mod criteria;

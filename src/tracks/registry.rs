@@ -11,6 +11,9 @@ use std::sync::LazyLock;
 pub use super::flow::score_flow;
 #[cfg(any(test, fuzzing))]
 pub use super::lod::fuzz_mesh;
+#[cfg(any(test, fuzzing))]
+pub use super::stereo::fuzz_stereo_text;
+pub use super::stereo::score_disparity;
 
 pub static TRACKS: &[&dyn Track] = &[
     &super::flow::FlowTrack,
@@ -18,6 +21,7 @@ pub static TRACKS: &[&dyn Track] = &[
     &super::lens::LensTrack,
     &super::calib::CalibrationTrack,
     &super::depth::DepthTrack,
+    &super::stereo::StereoTrack,
     &super::raster::RasterTrack,
     &super::lod::DetailTrack,
     &super::billboard::BillboardTrack,
