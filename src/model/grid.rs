@@ -139,7 +139,8 @@ impl Plane {
     pub fn bilinear(&self, x: f32, y: f32) -> f32 {
         let (left, top) = (x.floor(), y.floor());
         let row = |y: isize| {
-            let [a, b] = [0, 1].map(|step| self.clamped((left as isize).saturating_add(step), y));
+            let a = self.clamped(left as isize, y);
+            let b = self.clamped((left as isize).saturating_add(1), y);
             a + (b - a) * (x - left)
         };
         let (upper, lower) = (row(top as isize), row((top as isize).saturating_add(1)));

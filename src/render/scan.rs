@@ -164,13 +164,17 @@ impl Surface {
                 return BACKGROUND;
             }
             let triangle = self.mesh.triangles[face as usize];
-            let normals = triangle.map(|index| self.normals[index as usize] * side);
+            // Arrays' `map` is not always inlined, and would take most of the time here.
+            let normal = |corner: usize| self.normals[triangle[corner] as usize] * side;
+            let normals = [normal(0), normal(1), normal(2)];
             let reflected = match shading {
                 Shading::Flat => {
                     let [a, b, c] = self.mesh.corners(triangle);
                     lit((b - a).cross(c - a).normalize_or_zero() * side)
                 }
-                Shading::Gouraud => weights.dot(normals.map(lit).into()),
+                Shading::Gouraud => {
+                    weights.dot(Vec3::new(lit(normals[0]), lit(normals[1]), lit(normals[2])))
+                }
                 Shading::Phong => lit((glam::Mat3::from_cols(normals[0], normals[1], normals[2])
                     * weights)
                     .normalize_or_zero()),
