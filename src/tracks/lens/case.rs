@@ -1,7 +1,7 @@
 //! A loaded lens and scene: it prepares methods and hands them to the judge.
 
-use super::item;
 use super::scores::Judge;
+use super::{item, methods};
 use crate::formats::read_flow;
 use crate::model::{Evaluation, Item, Method};
 use crate::render::distortion::{LensMethod, post_with_inverse};
@@ -21,7 +21,13 @@ impl LensCase {
 impl Case for LensCase {
     fn evaluate(&mut self, methods: &[&Method]) -> Vec<Result<Evaluation>> {
         let evaluate = |method: &&Method| {
-            self.0.judge(&*LensMethod::named(&method.name)?.prepare(&self.0.tracer, 0.0)?)
+            let tracer = &self.0.tracer;
+            let Some(command) = &method.command else {
+                return self.0.judge(&*LensMethod::named(&method.name)?.prepare(tracer, 0.0)?);
+            };
+            // As for the built-in methods, the time is that of drawing and not of preparing.
+            let inverse = methods::own_inverse(command, &tracer.scene.lens)?;
+            self.0.judge(&post_with_inverse(tracer, 0.0, &inverse)?)
         };
         methods.iter().map(evaluate).collect()
     }

@@ -1,10 +1,16 @@
-//! The shared ways of rendering distortion, as this track's methods.
+//! The shared ways of rendering distortion, as this track's methods, and users' commands.
 
 use super::item::CAMERA;
-use crate::formats::camera::{Hints, read_one};
-use crate::model::{Item, Method};
+use crate::camera::Camera;
+use crate::external::{Call, Input};
+use crate::formats::camera::{Hints, encode_whole, read_one};
+use crate::formats::{disk, flow_extensions, read_flow};
+use crate::model::{Flow, Item, Method, OwnCommand};
 use crate::render::distortion::LensMethod;
 use crate::tracks::Listing;
+use anyhow::Result;
+
+pub const COMMAND_INPUTS: [&str; 1] = ["camera"];
 
 pub fn listed() -> Vec<Listing> {
     let listing = |it: LensMethod| Listing {
@@ -25,4 +31,13 @@ pub fn sets() -> Vec<(&'static str, Vec<String>)> {
 pub fn suits(method: &Method, item: &Item) -> bool {
     let lens = || read_one(&item.path(CAMERA)?, &Hints::default()).ok()?.lens;
     method.name != "post" || lens().is_none_or(|lens| lens.has_one_step_inverse())
+}
+
+/// The way from each pixel to its place without distortion, as a user's command gives it.
+pub fn own_inverse(command: &OwnCommand, camera: &Camera) -> Result<Flow> {
+    let call = Call::new()?;
+    let path = call.path("camera.yaml");
+    disk::write_whole(&path, &encode_whole(camera)?)?;
+    let inputs = vec![(COMMAND_INPUTS[0], Input::file(&path))];
+    Ok(call.run(command, inputs, flow_extensions(), |written| read_flow(written))?.0)
 }

@@ -1,6 +1,7 @@
 //! Ways of rendering lens distortion, against exact rays.
 
 mod case;
+mod check;
 mod item;
 mod layouts;
 mod methods;
@@ -8,7 +9,7 @@ mod metrics;
 mod scores;
 mod views;
 
-use super::{Case, Family, Listing, OutputFiles, Track};
+use super::{Case, Contract, Family, Listing, OutputFiles, Track};
 use crate::datasets::views::View;
 use crate::datasets::{Embedded, Kind};
 use crate::formats::flow_extensions;
@@ -61,6 +62,10 @@ impl Track for LensTrack {
 
     fn suits(&self, method: &Method, item: &Item) -> bool {
         methods::suits(method, item)
+    }
+
+    fn contract(&self) -> Option<Contract> {
+        Some(check::CONTRACT)
     }
 
     fn open(&self, item: &Item, _cache: &Path) -> Result<Box<dyn Case>> {

@@ -50,6 +50,7 @@ impl Kind for LensKind {
     }
 
     fn validate(&self, item: &Item) -> Result<Size> {
+        item.path(PREVIEW).map(|path| crate::formats::read_image(&path)).transpose()?;
         Ok(load(item)?.0.lens.size)
     }
 
