@@ -2,7 +2,7 @@
 
 use super::item::TEXTURE_FILE;
 use super::levels::{LevelSet, Original};
-use super::methods::Reduction;
+use super::methods::{Reduction, own};
 use super::metrics::*;
 use super::scores::{self, THRESHOLD};
 use crate::datasets::meshes::{MESH_FILE, display_of};
@@ -15,13 +15,14 @@ use std::time::Instant;
 
 pub struct DetailCase {
     original: Original,
+    path: PathBuf,
     display: Display,
 }
 
 impl DetailCase {
     pub fn open(item: &Item) -> Result<Self> {
         let path = item.path(MESH_FILE).map_or_else(|| item.required_path(TEXTURE_FILE), Ok)?;
-        Ok(Self { original: Original::read(&path)?, display: display_of(item)? })
+        Ok(Self { original: Original::read(&path)?, path, display: display_of(item)? })
     }
 
     fn judge(&self, level_set: &LevelSet, seconds: Option<f64>) -> Evaluation {
@@ -91,6 +92,10 @@ impl DetailCase {
 impl Case for DetailCase {
     fn evaluate(&mut self, methods: &[&Method]) -> Vec<Result<Evaluation>> {
         let evaluate = |method: &&Method| {
+            if let Some(command) = &method.command {
+                let (level_set, seconds) = own::simplify(command, &self.original, &self.path)?;
+                return Ok(self.judge(&level_set, Some(seconds)));
+            }
             let start = Instant::now();
             let level_set = Reduction::named(&method.name)?.apply(&self.original)?;
             Ok(self.judge(&level_set, Some(start.elapsed().as_secs_f64())))

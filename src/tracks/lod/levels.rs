@@ -99,10 +99,13 @@ impl Original {
 
     /// From a user's own meshes, which stand where the original does.
     pub fn levels_from(&self, paths: &[PathBuf], shading: Shading) -> Result<LevelSet<'_>> {
+        let levels = paths.iter().map(|path| self.level_from(path));
+        Ok(self.assemble(levels.collect::<Result<_>>()?, shading))
+    }
+
+    pub fn level_from(&self, path: &Path) -> Result<Level> {
         ensure!(self.fit.is_some(), "levels of your own are for meshes, and this is a texture");
-        let level =
-            |path: &PathBuf| Ok(Level::Mesh(Surface::new(meshes::read_fitted(path, self.fit)?.0)));
-        Ok(self.assemble(paths.iter().map(level).collect::<Result<_>>()?, shading))
+        Ok(Level::Mesh(Surface::new(meshes::read_fitted(path, self.fit)?.0)))
     }
 }
 

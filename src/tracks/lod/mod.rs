@@ -1,6 +1,7 @@
 //! Levels of detail of meshes and textures, compared at equal budgets.
 
 mod case;
+mod check;
 mod command;
 mod item;
 mod layouts;
@@ -10,7 +11,7 @@ mod metrics;
 mod scores;
 mod views;
 
-use super::{Case, Command, Family, Listing, OutputFiles, Track};
+use super::{Case, Command, Contract, Family, Listing, OutputFiles, Track};
 use crate::datasets::meshes::{self, MESH};
 use crate::datasets::views::View;
 use crate::datasets::{Embedded, Kind};
@@ -89,6 +90,10 @@ impl Track for DetailTrack {
             Ok(Reduction::Haar { .. }) => TEXTURE.holds(item),
             _ => MESH.holds(item),
         }
+    }
+
+    fn contract(&self) -> Option<Contract> {
+        Some(check::CONTRACT)
     }
 
     fn open(&self, item: &Item, _cache: &Path) -> Result<Box<dyn Case>> {

@@ -2,6 +2,7 @@
 
 mod cluster;
 mod haar;
+pub mod own;
 mod simplifier;
 mod subdivision;
 
