@@ -1,6 +1,7 @@
 //! What graphics adapters draw for points, segments and triangles, against their exact pictures.
 
 mod case;
+mod check;
 mod item;
 mod layouts;
 mod methods;
@@ -11,7 +12,7 @@ mod span;
 mod tests;
 mod views;
 
-use super::{Case, Family, Listing, Track};
+use super::{Case, Contract, Family, Listing, OutputFiles, Track};
 use crate::datasets::views::View;
 use crate::datasets::{Embedded, Kind};
 use crate::model::{Item, Measure, Method, Metric, Statistic};
@@ -86,8 +87,16 @@ impl Track for RasterTrack {
         vec![("@all", vec!["*".into()]), ("@quick", vec!["*".into()])]
     }
 
+    fn contract(&self) -> Option<Contract> {
+        Some(check::CONTRACT)
+    }
+
     fn open(&self, item: &Item, _cache: &Path) -> Result<Box<dyn Case>> {
         Ok(Box::new(item::Primitives::load(item)?))
+    }
+
+    fn output_files(&self) -> Option<OutputFiles> {
+        OutputFiles::one_of(&methods::own::EXTENSIONS)
     }
 
     fn views(&self, item: &Item) -> Vec<View> {

@@ -68,7 +68,6 @@ fn a_users_own_levels_are_ranked_and_an_unchanged_mesh_has_no_signal() {
         [320.0, 320.0, 80.0, 80.0]
     );
     assert!(sandbox.ok("rank lod").stdout.contains("no level for some budgets"));
-    sandbox.fails("submit raster mine --data ball --method mine", 2, &["takes no files"]);
     sandbox.write("far.obj", "v 90 0 0\nv 91 0 0\nv 90 1 0\nf 1 2 3");
     sandbox.fails("lod ball.obj far.obj", 1, &["far.obj", "units"]);
 }

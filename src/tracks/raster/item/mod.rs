@@ -52,6 +52,13 @@ impl Primitives {
         })
     }
 
+    /// As the item `name` of the dataset in `root`.
+    pub fn write(&self, root: &Path, name: &str) -> Result<()> {
+        let folder = root.join(FOLDER).join(name);
+        disk::create_folder(&folder)?;
+        disk::write_whole(&folder.join(FILE), toml::to_string(self)?.as_bytes())
+    }
+
     pub fn load(item: &Item) -> Result<Self> {
         Self::read(&item.required_path(DESCRIPTION)?)
     }
@@ -129,11 +136,7 @@ impl Kind for PrimitivesKind {
                 seed: seed.to_string(),
                 pitch: fields.number("pitch", 0.255, 0.001..=100.0)?,
             };
-            Ok(Box::new(move |root, name| {
-                let folder = root.join(FOLDER).join(name);
-                disk::create_folder(&folder)?;
-                disk::write_whole(&folder.join(FILE), toml::to_string(&set)?.as_bytes())
-            }))
+            Ok(Box::new(move |root, name| set.write(root, name)))
         })
     }
 }

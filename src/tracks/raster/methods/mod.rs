@@ -1,6 +1,7 @@
-//! A method is a graphics adapter, or the ideal control.
+//! A method is a graphics adapter, the ideal control, or a user's rasteriser.
 
 mod draw;
+pub mod own;
 
 pub use draw::{draw, ideal};
 
