@@ -3,13 +3,15 @@
 use super::item::{SIDE, draw_mesh};
 use super::methods::{self, Billboard, Filter, parse};
 use super::metrics::{self, DISTANCES, FIELDS};
+use super::own;
 use super::scores::{ANGLES, angle, errors, level, viewpoint};
-use crate::model::{Depth, Evaluation, Image, Method, Size, Storable};
+use crate::model::{Depth, Evaluation, Image, Method, Plane, Size, Storable};
 use crate::render::scan::{Surface, Viewpoint};
 use crate::tracks::Case;
 use anyhow::Result;
 use glam::DVec3;
 use rayon::prelude::*;
+use std::path::PathBuf;
 use std::time::Instant;
 
 /// The distances of the pictures that are kept, at 60°.
@@ -20,26 +22,31 @@ pub struct BillboardCase(pub Surface);
 /// For one method, its seconds and then both errors for each field of view and distance.
 type Tally = (f64, Vec<[f64; 2]>);
 
+enum Maker {
+    Projection(Option<f64>, Filter),
+    /// A texture for each angle.
+    Foreign(Vec<Plane>),
+}
+
 impl BillboardCase {
+    /// From the angle `index`, with textures that are made from the direction `nearest`.
     fn view_from(
         &self,
-        direction: DVec3,
-        directions: &[DVec3],
-        methods: &[(Option<f64>, Filter)],
+        index: usize,
+        nearest: DVec3,
+        methods: &[Maker],
     ) -> Vec<(Billboard, Tally)> {
-        let nearest = directions
-            .iter()
-            .copied()
-            .max_by(|a, b| a.dot(direction).total_cmp(&b.dot(direction)))
-            .unwrap_or(direction);
-        let make = |&(field, filter): &(Option<f64>, Filter)| {
+        let make = |maker: &Maker| {
             let start = Instant::now();
-            (
-                Billboard::new(&self.0, nearest, field, filter),
-                (start.elapsed().as_secs_f64(), Vec::new()),
-            )
+            let billboard = match maker {
+                &Maker::Projection(field, filter) => {
+                    Billboard::new(&self.0, nearest, field, filter)
+                }
+                Maker::Foreign(textures) => own::billboard(nearest, &textures[index]),
+            };
+            (billboard, (start.elapsed().as_secs_f64(), Vec::new()))
         };
-        let mut billboards = Vec::from_iter(methods.iter().map(make));
+        let (direction, mut billboards) = (angle(index), Vec::from_iter(methods.iter().map(make)));
         for (field, distance) in FIELDS
             .iter()
             .flat_map(|field| (0..DISTANCES.len()).map(move |distance| (field.1, distance)))
@@ -69,11 +76,11 @@ impl BillboardCase {
         }
     }
 
-    fn judge(&self, methods: &[(Option<f64>, Filter)]) -> Vec<Evaluation> {
-        let directions = methods::directions();
+    fn judge(&self, methods: &[Maker]) -> Vec<Evaluation> {
+        let directions = methods::usual_directions();
         let angles: Vec<_> = (0..ANGLES)
             .into_par_iter()
-            .map(|index| self.view_from(angle(index), &directions, methods))
+            .map(|index| self.view_from(index, directions[index], methods))
             .collect();
         let evaluation = |method: usize| {
             let (tallies, mut scores) =
@@ -98,17 +105,33 @@ impl BillboardCase {
         };
         (0..methods.len()).map(evaluation).collect()
     }
+
+    fn judge_foreign(&self, textures: Vec<Plane>, seconds: Option<f64>) -> Evaluation {
+        Evaluation { seconds, ..self.judge(&[Maker::Foreign(textures)]).remove(0) }
+    }
 }
 
 impl Case for BillboardCase {
     fn evaluate(&mut self, methods: &[&Method]) -> Vec<Result<Evaluation>> {
+        if let [Method { command: Some(command), .. }] = methods {
+            let made = own::call(command, &self.0.mesh, &methods::usual_directions());
+            return vec![
+                made.map(|(textures, seconds)| self.judge_foreign(textures, Some(seconds))),
+            ];
+        }
         match methods
             .iter()
-            .map(|method| parse(&method.name).map(|(_, field, filter)| (field, filter)))
+            .map(|method| {
+                parse(&method.name).map(|(_, field, filter)| Maker::Projection(field, filter))
+            })
             .collect::<Result<Vec<_>>>()
         {
             Ok(parsed) => self.judge(&parsed).into_iter().map(Ok).collect(),
             Err(cause) => methods.iter().map(|_| Err(anyhow::anyhow!("{cause:#}"))).collect(),
         }
+    }
+
+    fn score_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
+        Ok(self.judge_foreign(own::read(&paths[0], ANGLES)?, None))
     }
 }

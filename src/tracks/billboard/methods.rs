@@ -1,6 +1,7 @@
 //! A picture of a mesh on a square through its centre, drawn in the mesh's place.
 
 use super::item::{SIDE, draw_mesh};
+use super::scores::{ANGLES, angle};
 use crate::model::text::{split_at_colon, unknown_name};
 use crate::model::{Mesh, Method, Parameter, Plane, Settings, Size};
 use crate::render::scan::{BACKGROUND, Surface, Viewpoint};
@@ -56,13 +57,22 @@ pub enum Filter {
 }
 
 /// The centres of the 5,120 faces of an icosahedron that is split four times.
-pub fn directions() -> Vec<DVec3> {
+fn directions() -> Vec<DVec3> {
     let sphere = Mesh::icosphere(4);
     sphere
         .triangles
         .iter()
         .map(|&face| sphere.corners(face).iter().sum::<glam::Vec3>().as_dvec3().normalize())
         .collect()
+}
+
+/// For each angle of view, the nearest of those directions.
+pub fn usual_directions() -> Vec<DVec3> {
+    let all = directions();
+    let nearest = |to: DVec3| {
+        all.iter().copied().max_by(|a, b| a.dot(to).total_cmp(&b.dot(to))).unwrap_or(to)
+    };
+    (0..ANGLES).map(angle).map(nearest).collect()
 }
 
 pub struct Billboard {
@@ -76,13 +86,14 @@ impl Billboard {
     /// orthographic.
     pub fn new(surface: &Surface, direction: DVec3, field: Option<f64>, filter: Filter) -> Self {
         let taken_from = Viewpoint::new(direction, field, 1.0, Size::new(SIDE, SIDE));
+        Self::with_texture(taken_from, draw_mesh(surface, &taken_from), filter)
+    }
+
+    pub fn with_texture(taken_from: Viewpoint, texture: Plane, filter: Filter) -> Self {
         let halved = |plane: &Plane| {
             (filter == Filter::Mipmap && plane.size().width > 1).then(|| plane.binned(2))
         };
-        Self {
-            taken_from,
-            levels: std::iter::successors(Some(draw_mesh(surface, &taken_from)), halved).collect(),
-        }
+        Self { taken_from, levels: std::iter::successors(Some(texture), halved).collect() }
     }
 
     pub fn draw(&self, view: &Viewpoint) -> Plane {

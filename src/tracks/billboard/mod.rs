@@ -1,13 +1,15 @@
 //! Which projection makes the best texture for a billboard.
 
 mod case;
+mod check;
 mod item;
 mod methods;
 mod metrics;
+mod own;
 mod scores;
 mod views;
 
-use super::{Case, Family, Listing, Track};
+use super::{Case, Contract, Family, Listing, OutputFiles, Track};
 use crate::datasets::meshes::MESH;
 use crate::datasets::views::View;
 use crate::datasets::{Embedded, Kind};
@@ -58,13 +60,21 @@ impl Track for BillboardTrack {
         vec![("@all", vec!["*".into()]), ("@quick", vec!["*".into()])]
     }
 
-    /// All are compared with the same pictures of the mesh.
-    fn shared_work(&self, _method: &Method) -> Option<String> {
-        Some(String::new())
+    /// The built-in ones are compared with the same pictures of the mesh.
+    fn shared_work(&self, method: &Method) -> Option<String> {
+        method.command.is_none().then(String::new)
+    }
+
+    fn contract(&self) -> Option<Contract> {
+        Some(check::CONTRACT)
     }
 
     fn open(&self, item: &Item, _cache: &Path) -> Result<Box<dyn Case>> {
         Ok(Box::new(case::BillboardCase(item::load(item)?)))
+    }
+
+    fn output_files(&self) -> Option<OutputFiles> {
+        OutputFiles::one_of(&own::EXTENSIONS)
     }
 
     fn views(&self, _item: &Item) -> Vec<View> {
