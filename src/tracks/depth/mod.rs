@@ -50,6 +50,15 @@ impl Track for DepthTrack {
         &[(ERROR, BAD[0].0), (ERROR, BAD[2].0), (ERROR, MEAN)]
     }
 
+    /// An estimate lowers its mean error by leaving out the hard pixels.
+    fn shown_beside(&self, ranked: &Measure) -> Option<Measure> {
+        let counts_holes = BAD.iter().any(|(share, _)| share.name == ranked.statistic)
+            || ranked.statistic == DENSITY.name
+            || *ranked == Measure::time();
+        let region = if ranked.metric == PLANE.name { Region::ALL.name } else { &ranked.region };
+        (!counts_holes).then(|| Measure::new(ERROR.name, region, DENSITY.name))
+    }
+
     fn reservation(&self, item: &Item) -> Option<&'static str> {
         item.has(item::LATER).then_some(
             "weak truth, made of the sensor's own later frames, which shares its systematic errors",

@@ -90,7 +90,7 @@ fn depth(subject: &Subject, shown: Shown) -> Result<Picture> {
     let (near, far) = span(&truth);
     let range = (near, near + (far - near) * subject.gain);
     let picture = paint::scalar("depth", shown.map(subject, &truth)?, range, " m");
-    Ok(picture.captioned(format!("{}, black where unknown", shown.name())))
+    Ok(picture.captioned(format!("{}; black where unknown", shown.name())))
 }
 
 fn signed_errors(subject: &Subject, shown: Shown, truth: &Truth) -> Result<Plane> {
@@ -149,7 +149,7 @@ fn shaded(subject: &Subject, shown: Shown) -> Result<Picture> {
     let colors = Grid::from_fn(map.size(), |x, y| {
         let right = point(x + 1, y) - point(x.saturating_sub(1), y);
         let normal = (point(x, y + 1) - point(x, y.saturating_sub(1))).cross(&right).normalize();
-        let brightness = 30.0 + 225.0 * normal.dot(&light).max(0.0);
+        let brightness = 30.0 + 225.0 * (0.5 + 0.5 * normal.dot(&light)).powi(2);
         if normal.x.is_nan() { BLACK } else { [brightness as u8; 3] }
     });
     Ok(painted(colors, "depth", map, shown.name().into()))
