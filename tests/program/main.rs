@@ -3,6 +3,7 @@
 
 mod answers;
 mod clusters;
+mod contract;
 mod curation;
 mod exchange;
 mod exports;
