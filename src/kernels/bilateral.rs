@@ -3,6 +3,7 @@
 use super::simd::*;
 use super::{band_height, blocks};
 use crate::model::Plane;
+use fearless_simd::u32x16;
 use rayon::prelude::*;
 use std::f32::consts::LOG2_E;
 
@@ -42,7 +43,8 @@ fn power_of_two<S: Simd>(exponent: Lanes<S>) -> Lanes<S> {
     let rest = exponent - (whole - ROUNDER);
     let power = rest.mul_add(0.009_582_853, 0.055_906_426).mul_add(rest, 0.240_240_99);
     let power = power.mul_add(rest, 0.693_124_2).mul_add(rest, 1.0);
-    (power.to_bits() + (whole.to_bits() << 23)).bitcast::<Lanes<S>>()
+    // Unlike `bitcast`, `to_bits` is not always inlined, and a call would spill every register.
+    (power.bitcast::<u32x16<S>>() + (whole.bitcast::<u32x16<S>>() << 23)).bitcast::<Lanes<S>>()
 }
 
 fn filter<const IS_GUIDED: bool>(
