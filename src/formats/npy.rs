@@ -137,6 +137,23 @@ impl<'a> Array<'a> {
         }
     }
 
+    /// All values in C order, with the 64 bits of those that have them.
+    pub fn doubles(&self) -> Result<Vec<f64>> {
+        let (count, width) = (self.shape.iter().product::<usize>(), self.element.1);
+        let bytes = self.span(self.header_length, count * width)?;
+        let value = |mut index: usize| {
+            let mut offset = 0;
+            for (length, stride) in self.shape.iter().zip(&self.strides).rev() {
+                (offset, index) = (offset + index % length * stride, index / length);
+            }
+            match (self.element, &bytes[offset * width..]) {
+                ((TypeChar::Float, 8), bytes) => f64::from_bits(self.bits(bytes)),
+                (_, bytes) => self.value(bytes).into(),
+            }
+        };
+        Ok((0..count).map(value).collect())
+    }
+
     fn span(&self, start: usize, length: usize) -> Result<Cow<'_, [u8]>> {
         let Some(file) = &self.file else {
             return Ok(self
@@ -151,12 +168,14 @@ impl<'a> Array<'a> {
         Ok(bytes.into())
     }
 
-    fn value(&self, bytes: &[u8]) -> f32 {
-        let (kind, width) = self.element;
-        let bytes = bytes[..width].iter();
+    fn bits(&self, bytes: &[u8]) -> u64 {
+        let bytes = bytes[..self.element.1].iter();
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-        let bits =
-            if self.big_endian { bytes.fold(0, append) } else { bytes.rev().fold(0, append) };
+        if self.big_endian { bytes.fold(0, append) } else { bytes.rev().fold(0, append) }
+    }
+
+    fn value(&self, bytes: &[u8]) -> f32 {
+        let ((kind, width), bits) = (self.element, self.bits(bytes));
         let spare = 64 - 8 * width;
         match (kind, width) {
             (TypeChar::Float, 2) => half::f16::from_bits(bits as u16).to_f32(),

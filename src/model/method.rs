@@ -176,9 +176,12 @@ impl Settings {
 
     /// The value of a declared parameter; for a choice, its index.
     pub fn real(&self, name: &str) -> f32 {
+        self.precise(name) as f32
+    }
+
+    pub fn precise(&self, name: &str) -> f64 {
         let parameter = self.parameters.iter().find(|parameter| parameter.name == name);
         parameter.unwrap_or_else(|| panic!("parameter {name} is read but not declared")).value
-            as f32
     }
 
     pub fn whole(&self, name: &str) -> usize {
