@@ -2,14 +2,17 @@
 
 mod chart;
 mod colors;
+mod gradient;
 mod histogram;
 mod legend;
+pub mod space;
 pub mod srgb;
 mod stereo_layout;
 mod viewport;
 
 pub use chart::{Axes, Series, chart};
 pub use colors::{flow, photo, scalar};
+pub use gradient::{Gradient, even_places};
 pub use histogram::histogram;
 pub use legend::{Legend, letter_dots};
 pub use stereo_layout::StereoLayout;
