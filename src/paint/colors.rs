@@ -1,5 +1,6 @@
 //! From values to colours.
 
+use super::ramp::Ramp;
 use super::{Legend, Picture, Rgb};
 use crate::model::{Depth, Flow, Grid, Image, Plane};
 use std::f32::consts::TAU;
@@ -28,11 +29,6 @@ pub(super) fn wheel(u: f32, v: f32) -> Rgb {
     })
 }
 
-/// Viridis, which is perceptually uniform and stays in order without colour.
-pub(super) fn ramp(share: f32) -> Rgb {
-    colorous::VIRIDIS.eval_continuous(share.clamp(0.0, 1.0).into()).into_array()
-}
-
 fn picture(colors: Grid<Rgb>, values: Vec<(String, Plane)>, legend: Legend) -> Picture {
     Picture { colors, values, legend, caption: String::new(), marks: Vec::new() }
 }
@@ -51,9 +47,12 @@ pub fn flow(flow: &Flow, full: f32) -> Picture {
     )
 }
 
+/// A scale that is centred on 0 gets a diverging map.
 pub fn scalar(name: &str, plane: Plane, (low, high): (f32, f32), unit: &'static str) -> Picture {
-    let colors = plane
-        .map(|value| if value.is_nan() { UNKNOWN } else { ramp((value - low) / (high - low)) });
+    let ramp = Ramp::of_scale(low, high);
+    let colors = plane.map(|value| {
+        if value.is_nan() { ramp.unknown } else { ramp.at((value - low) / (high - low)) }
+    });
     picture(colors, vec![(name.into(), plane)], Legend::Ramp { low, high, unit })
 }
 

@@ -1,6 +1,7 @@
 //! What a picture's colours mean, in words and as a key.
 
-use super::colors::{ramp, wheel};
+use super::colors::wheel;
+use super::ramp::Ramp;
 use font8x8::legacy::BASIC_LEGACY;
 use image::{Rgb, RgbImage, imageops};
 
@@ -28,7 +29,8 @@ impl Legend {
             Self::None => String::new(),
             Self::Wheel { full } => format!("hue is direction, full at {} px", short(full)),
             Self::Ramp { low, high, unit } => {
-                format!("dark {} to bright {}{unit}", short(low), short(high))
+                let ends = [short(low).to_string(), format!("{}{unit}", short(high))];
+                Ramp::of_scale(low, high).words(&ends[0], &ends[1])
             }
         }
     }
@@ -52,8 +54,10 @@ impl Legend {
             let color = match self {
                 Self::Wheel { .. } if u.hypot(v) > 1.0 => continue,
                 Self::Wheel { .. } => wheel(u, v),
-                _ if x == 0 || y == 0 => [255; 3],
-                _ => ramp(x as f32 / (width - 1) as f32),
+                Self::Ramp { low, high, .. } if x > 0 && y > 0 => {
+                    Ramp::of_scale(low, high).at(x as f32 / (width - 1) as f32)
+                }
+                _ => [255; 3],
             };
             canvas.put_pixel(left + x, top + y, Rgb(color));
         }

@@ -5,6 +5,7 @@ mod colors;
 mod gradient;
 mod histogram;
 mod legend;
+mod ramp;
 pub mod space;
 pub mod srgb;
 mod stereo_layout;
@@ -15,6 +16,7 @@ pub use colors::{flow, photo, scalar};
 pub use gradient::{Gradient, even_places};
 pub use histogram::histogram;
 pub use legend::{Legend, letter_dots};
+pub use ramp::prefer;
 pub use stereo_layout::StereoLayout;
 pub use viewport::{Mapping, Viewport};
 
