@@ -2,6 +2,7 @@
 
 pub mod archive;
 pub mod camera;
+pub mod color_table;
 mod compression;
 mod conversions;
 mod cube;

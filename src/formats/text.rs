@@ -99,6 +99,18 @@ pub fn starts_like_formula(text: &str) -> bool {
     text.trim_start().starts_with(['=', '+', '-', '@'])
 }
 
+/// Refuses a row that starts with an error such as `#DIV/0!`, which would pass for a comment.
+pub fn refuse_spreadsheet_errors(text: &str) -> Result<()> {
+    const ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+    for (line, row) in (1..).zip(text.lines()) {
+        let row = row.trim_start_matches([' ', '\t', '"']);
+        if let Some(error) = ERRORS.iter().find(|&error| row.starts_with(error)) {
+            anyhow::bail!("line {line}: '{error}' is a spreadsheet's error, and no number");
+        }
+    }
+    Ok(())
+}
+
 /// With the line of a mistake, and not the crate's picture of it, which takes several.
 pub fn parse_toml<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
     toml::from_str(text).map_err(|error| {
