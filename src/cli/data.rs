@@ -2,12 +2,12 @@
 
 use super::{Context, Verdict, arguments};
 use crate::curate::dry_run::CatalogCopy;
-use crate::curate::{self, Registered, make};
+use crate::curate::{self, Registered, make, starter};
 use crate::datasets::recipe::RecipeText;
 use crate::formats::{self, score_table};
 use crate::report::listings;
 use crate::report::table::Format;
-use crate::tracks;
+use crate::{runner, tracks};
 use anyhow::Result;
 
 pub fn import(context: &Context, arguments: arguments::Import) -> Result<Verdict> {
@@ -29,6 +29,7 @@ fn import_into(
     let arguments::Import { path, mut archives, name, options, .. } = arguments;
     if path.is_file()
         && archives.is_empty()
+        && options.0.is_empty()
         && score_table::EXTENSIONS.contains(&formats::extension(&path).as_str())
     {
         return super::exchange::run(
@@ -39,6 +40,12 @@ fn import_into(
     let options = curate::import::Options { name, sole_name: None, of_kinds: options.0 };
     let (catalog, console) = (&mut context.open()?, &context.console);
     let reports = if archives.is_empty() {
+        let (name, of_kinds) = (options.name.as_deref(), &options.of_kinds);
+        if let Some(outcome) =
+            runner::import_output(catalog, &path, name, of_kinds, starter::dataset, console)?
+        {
+            return context.tell(outcome);
+        }
         curate::import::import(catalog, &path, &options, console)?
     } else {
         archives.insert(0, path);

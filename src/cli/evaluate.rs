@@ -34,7 +34,7 @@ pub fn submit(context: &Context, arguments: arguments::Submit) -> Result<Verdict
         &mut context.open_existing()?,
         track,
         &arguments.dir,
-        &arguments.data,
+        (&arguments.data, arguments.item.as_deref()),
         &arguments.method,
         runner::Declared { is_independent: arguments.independent, scale: arguments.scale },
         &context.console,

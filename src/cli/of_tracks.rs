@@ -132,6 +132,10 @@ impl Host for Context {
         Context::print(self, write)
     }
 
+    fn graphics(&self) -> crate::terminal::Graphics {
+        self.graphics
+    }
+
     fn print_table(&self, table: Table) -> Result<Verdict> {
         Context::print_table(self, table)
     }

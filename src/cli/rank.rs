@@ -33,6 +33,9 @@ pub struct Measures {
 pub struct Rank {
     #[command(flatten)]
     select: Select,
+    /// Only the items of this name
+    #[arg(long, value_name = "NAME")]
+    item: Option<String>,
     #[command(flatten)]
     measures: Measures,
     /// What orders the methods
@@ -81,6 +84,7 @@ impl Rank {
 pub fn rank(context: &Context, arguments: Rank) -> Result<Verdict> {
     let Rank {
         select,
+        item,
         measures,
         rank_by,
         pooled,
@@ -107,6 +111,7 @@ pub fn rank(context: &Context, arguments: Rank) -> Result<Verdict> {
     );
     let query = Query {
         data: select.data,
+        item,
         methods: select.method,
         by: measures.by,
         regions: measures.region,

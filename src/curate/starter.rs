@@ -14,6 +14,20 @@ pub fn main_tracks() -> Vec<&'static dyn Track> {
     TRACKS.iter().copied().filter(|track| track.family() <= Family::Cameras).collect()
 }
 
+/// The name of the track's starter, which is made if the catalog lacks it.
+pub fn dataset(
+    catalog: &mut Catalog,
+    track: &dyn Track,
+    progress: &dyn Progress,
+) -> Result<String> {
+    let name = format!("{}-starter", track.name());
+    if !catalog.dataset(&name).is_ok_and(|dataset| dataset.info.root.is_dir()) {
+        let recipe = RecipeText::find(&name, &tracks::recipes())?.parse(None, tracks::kinds())?;
+        make::generate(catalog, &recipe, None, None, progress)?;
+    }
+    Ok(name)
+}
+
 /// Makes the tracks' datasets that the catalog lacks, and returns each track with its dataset.
 pub fn make(
     catalog: &mut Catalog,

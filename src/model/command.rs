@@ -1,7 +1,7 @@
 //! A user's own method, as a command that no shell ever sees.
 
-use super::Method;
 use super::text::{Usage, unknown_name};
+use super::{Method, Parameter, Settings};
 use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -57,8 +57,8 @@ pub fn assignments(text: &str) -> Result<Vec<(String, String)>> {
 
 impl OwnCommand {
     /// Refuses a template that cannot work, or would turn a file's name into code. `inputs` are the
-    /// track's.
-    pub fn vet(&self, inputs: &[&str]) -> Result<()> {
+    /// track's, and so are the `declarations`: parameters that the command need not use.
+    pub fn vet(&self, inputs: &[&str], declarations: &[Parameter]) -> Result<()> {
         let wrong = |cause: String| Usage(format!("the command {cause}"));
         ensure!(
             self.arguments.first().is_some_and(|program| placeholders(program).next().is_none()),
@@ -112,7 +112,11 @@ impl OwnCommand {
             self.is_persistent || uses(OUTPUT),
             wrong(format!("has no {{output}}; for this track it can use {usual}"))
         );
-        match self.parameters.keys().find(|name| !uses(name)) {
+        let is_declared = |name: &str| declarations.iter().any(|it| it.name == name);
+        for (name, value) in self.parameters.iter().filter(|(name, _)| is_declared(name)) {
+            Settings::new(declarations.into()).apply(&format!("{name}={value}"))?;
+        }
+        match self.parameters.keys().find(|name| !uses(name) && !is_declared(name)) {
             Some(name) => bail!(wrong(format!("does not use the parameter {{{name}}}"))),
             None => Ok(()),
         }

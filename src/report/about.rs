@@ -115,6 +115,8 @@ impl Leaderboard {
         let is_usual = catalog::default_path().is_ok_and(|path| path == catalog.path());
         flag("catalog", (!is_usual).then(|| catalog.path().display().to_string()).as_slice());
         flag("data", if data.is_empty() { &self.datasets } else { data });
+        let contest = self.results.contest.map(|contest| contest.item.to_owned());
+        flag("item", self.query.item.clone().or(contest).as_slice());
         flag(
             "method",
             if methods.is_empty() && self.selected.len() <= LISTED {

@@ -90,7 +90,8 @@ impl Leaderboard {
 
     /// By the letters, so that the sentence and the table cannot disagree.
     fn chance(&self) -> String {
-        if self.grouped_by.is_some() {
+        // A contest has one item, which is no sample of anything.
+        if self.grouped_by.is_some() || self.results.contest.is_some() {
             return String::new();
         } else if self.query.is_provisional {
             return "; testing whether that is chance".into();

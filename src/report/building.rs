@@ -7,19 +7,24 @@ use super::tally::Tally;
 use super::wording::duration;
 use super::{Selection, about, caveats, stand_ins, timing};
 use crate::catalog::{Catalog, DigestReader};
-use crate::model::text::Usage;
+use crate::model::text::{Usage, unknown_name};
 use crate::model::{Criterion, Measure, Progress};
-use crate::tracks::Track;
+use crate::tracks::{Contest, Track};
 use anyhow::{Result, bail, ensure};
 use std::sync::Arc;
 
 impl Query {
-    fn measures(&self, track: &dyn Track) -> Result<Vec<(Measure, Criterion)>> {
+    fn measures(
+        &self,
+        track: &dyn Track,
+        contest: Option<&Contest>,
+    ) -> Result<Vec<(Measure, Criterion)>> {
         ensure!(
             !self.pooled || self.order != Order::Mean,
             Usage("--pooled shows no mean to rank by; use --rank-by pooled".into())
         );
-        let measures = track.measures(&self.by, &self.regions)?;
+        let (by, regions) = self.for_contest(contest);
+        let measures = track.measures(&by, &regions)?;
         if let Some((measure, _)) = measures
             .iter()
             .find(|(_, info)| self.is_pooled() && info.statistic.pooling_power.is_none())
@@ -40,10 +45,17 @@ impl Leaderboard {
         query: &Query,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let measures = query.measures(track)?;
+        // A misspelt score is told before a lack of results.
+        query.measures(track, None)?;
         let selection = Selection::new(catalog, track, &query.data, &query.methods, progress)?;
         catalog.with_digests(|reader| {
-            let results = Results::read(catalog, reader, selection, query.item.as_deref())?;
+            let mut results = Results::read(catalog, reader, selection, query.item.as_deref())?;
+            if let Some(name) = query.item.as_deref().filter(|_| results.items.is_empty()) {
+                let all = Results::read(catalog, reader, results.selection, None)?;
+                bail!(unknown_name("item", name, all.items.iter().map(|it| &it.item.name)));
+            }
+            results.keep_one_contest(query);
+            let measures = query.measures(track, results.contest)?;
             Self::of(catalog, reader, &Arc::new(results), query, &measures)
         })
     }
@@ -57,10 +69,11 @@ impl Leaderboard {
         progress: &dyn Progress,
     ) -> Result<Self> {
         let (track, earlier) = (self.results.selection.track, &self.query);
-        let measures = query.measures(track)?;
+        let measures = query.measures(track, self.results.contest)?;
         let is_same_selection = query.data == earlier.data
             && query.methods == earlier.methods
-            && query.item == earlier.item;
+            && query.item == earlier.item
+            && (query.by == earlier.by || self.results.contest.is_none());
         let board = catalog.with_digests(|reader| {
             (is_same_selection && catalog.results_revision()? == self.results.revision)
                 .then(|| Self::of(catalog, reader, &self.results, query, &measures))
@@ -121,6 +134,7 @@ impl Leaderboard {
             ..Row::default()
         };
         let names = Vec::from_iter(measures.iter().map(|(measure, _)| measure.clone()));
+        warnings.extend(results.contest_note());
         warnings.extend(caveats::unreadable(&items));
         warnings.extend(timing.clone());
         warnings.extend(selection.exclusions(catalog)?);

@@ -67,7 +67,10 @@ impl Leaderboard {
             self.grouped_by
                 .map(|part| format!(" by {part}, other parts being equal,"))
                 .unwrap_or_default(),
-            counted(self.items, "item"),
+            match self.results.contest {
+                Some(contest) => format!("the item {}", contest.item),
+                None => counted(self.items, "item"),
+            },
             if query.data.is_empty() { &self.datasets } else { &query.data }.join(", "),
             query.max_seconds.map(|it| format!(", within {}", duration(it))).unwrap_or_default(),
             match query.order {

@@ -7,6 +7,7 @@ mod building;
 mod caveats;
 pub mod certainty;
 pub mod comparison;
+mod contests;
 pub mod curation;
 pub mod explain;
 pub mod export;

@@ -1,8 +1,9 @@
 //! Reads the state of the selected methods on each item: all that a report needs but the scores.
 
 use super::Selection;
-use crate::catalog::{Catalog, DigestReader, Fingerprint, StoredItem};
+use crate::catalog::{Catalog, DigestReader, Fingerprint, SUBMITTED, StoredItem};
 use crate::model::Item;
+use crate::tracks::Contest;
 use anyhow::Result;
 use std::collections::HashMap;
 
@@ -63,6 +64,9 @@ pub struct Results {
     pub items: Vec<ItemResults>,
     /// Of the catalog's results, when these were read.
     pub revision: i64,
+    /// The one that the items were narrowed to, and the names of the others that have results.
+    pub contest: Option<&'static Contest>,
+    pub other_contests: Vec<&'static str>,
 }
 
 impl std::fmt::Debug for Results {
@@ -120,7 +124,9 @@ impl Results {
                     };
                 }
                 for (state, stored) in states.iter_mut().zip(methods) {
-                    if state.entry().is_none() && !track.suits(&stored.method, &item) {
+                    // A file that was handed in for the item is meant for it, even when stale.
+                    let is_meant = stored.origin == SUBMITTED && matches!(state, State::Stale(_));
+                    if state.entry().is_none() && !is_meant && !track.suits(&stored.method, &item) {
                         *state = State::Unsuited;
                     }
                 }
@@ -140,6 +146,7 @@ impl Results {
                 });
             }
         }
-        Ok(Self { selection, items, revision: catalog.results_revision()? })
+        let revision = catalog.results_revision()?;
+        Ok(Self { selection, items, revision, contest: None, other_contests: Vec::new() })
     }
 }

@@ -13,7 +13,7 @@ pub mod workers;
 
 pub use plan::Plan;
 pub use request::{Redo, Request, Resources, Sharding, SlurmOptions, parse_size};
-pub use submit::{Declared, submit};
+pub use submit::{Declared, import_output, submit};
 
 use crate::catalog::Catalog;
 

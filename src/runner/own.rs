@@ -71,7 +71,7 @@ pub fn add(catalog: &mut Catalog, definition: Definition) -> Result<(StoredComma
         is_persistent,
         parameters,
     };
-    command.vet(contract(track)?.inputs)?;
+    command.vet(contract(track)?.inputs, track.declarations())?;
     let program = &command.arguments[0];
     let on_path = || {
         std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())

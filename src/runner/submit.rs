@@ -4,9 +4,10 @@ use super::record::{Recorder, Tally, environment};
 use super::workers::{contained, keep_estimate};
 use crate::catalog::{Catalog, Outcome, Provenance, SUBMITTED, StoredItem};
 use crate::datasets::submission::match_files;
-use crate::model::text::{Usage, counted};
+use crate::datasets::{ImportOptions, folders};
+use crate::model::text::{Usage, counted, unknown_name};
 use crate::model::{Method, Progress};
-use crate::tracks::{OutputFiles, Track};
+use crate::tracks::{OutputFiles, TRACKS, Track};
 use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
@@ -19,11 +20,41 @@ pub struct Declared {
     pub scale: Option<f64>,
 }
 
+/// If `import` with these options names a method's output, submits it and says how to rank it.
+/// `starter` gives the name of a track's starter, which it makes if the catalog lacks it.
+pub fn import_output(
+    catalog: &mut Catalog,
+    path: &Path,
+    name: Option<&str>,
+    options: &ImportOptions,
+    starter: fn(&mut Catalog, &dyn Track, &dyn Progress) -> Result<String>,
+    progress: &dyn Progress,
+) -> Result<Option<String>> {
+    for &track in TRACKS {
+        let Some(item) = track.imported_output(path, options)? else { continue };
+        let (name, data) =
+            (name.unwrap_or(folders::stem(path)), starter(catalog, track, progress)?);
+        ensure!(
+            catalog.method_list(track)?.method(name).is_err(),
+            Usage(format!("there is a method '{name}' already; choose another with --name"))
+        );
+        let declared = Declared { is_independent: false, scale: None };
+        let tally = submit(catalog, track, path, (&data, Some(item)), name, declared, progress)?;
+        ensure!(tally.failed == 0, "{} could not be scored on {data}", path.display());
+        return Ok(Some(format!(
+            "{name} is scored as a method on {data}/{item}; `fieldbench run {0}` adds the others, \
+             and `fieldbench rank {0} --item {item}` ranks them",
+            track.name()
+        )));
+    }
+    Ok(None)
+}
+
 pub fn submit(
     catalog: &mut Catalog,
     track: &'static dyn Track,
     folder: &Path,
-    data: &str,
+    (data, only_item): (&str, Option<&str>),
     name: &str,
     Declared { is_independent, scale }: Declared,
     progress: &dyn Progress,
@@ -57,6 +88,11 @@ pub fn submit(
                     .filter(|(_, stored)| track.accepts(&stored.item)),
             );
         }
+    }
+    if let Some(wanted) = only_item {
+        let unknown = unknown_name("item", wanted, items.iter().map(|it| &it.1.item.name));
+        items.retain(|(_, stored)| stored.item.name == wanted);
+        ensure!(!items.is_empty(), unknown);
     }
     ensure!(
         !items.is_empty(),

@@ -53,6 +53,9 @@ pub trait Host {
     /// On stdout.
     fn print(&self, write: &mut dyn FnMut(&mut dyn Write) -> Result<()>) -> Result<Verdict>;
 
+    /// How the user wants pictures shown.
+    fn graphics(&self) -> crate::terminal::Graphics;
+
     /// In the format that the user chose.
     fn print_table(&self, table: Table) -> Result<Verdict>;
 

@@ -22,5 +22,6 @@ pub use command::{Command, Host, RankedResult, ResultQuery, Run, Verdict};
 pub use method_list::MethodList;
 pub use registry::*;
 pub use track::{
-    Case, Contract, Family, FlatStarter, Listing, OutputFiles, Track, first_scoring_version,
+    Case, Contest, Contract, Family, FlatStarter, Listing, OutputFiles, Track,
+    first_scoring_version,
 };

@@ -3,7 +3,7 @@
 use super::Command;
 use super::editor::Editor;
 use crate::datasets::views::View;
-use crate::datasets::{Embedded, Kind};
+use crate::datasets::{Embedded, ImportOptions, Kind};
 use crate::model::{
     Evaluation, Item, Measure, Method, Metric, Parameter, Progress, Region, Statistic,
 };
@@ -63,6 +63,11 @@ pub trait Track: Sync {
         None
     }
 
+    /// Its items that are ranked apart, since a method is meant for one of them.
+    fn contests(&self) -> &'static [Contest] {
+        &[]
+    }
+
     /// Raise it whenever the same output gets other scores, so that stored results become stale.
     fn scoring_version(&self) -> u32 {
         first_scoring_version()
@@ -118,6 +123,11 @@ pub trait Track: Sync {
         None
     }
 
+    /// Parameters by which a user's command states a convention. They need not be placeholders.
+    fn declarations(&self) -> &'static [Parameter] {
+        &[]
+    }
+
     /// The methods that have a user's method of another track as a part, given the contract that it
     /// meets.
     fn built_on(&self, _own: &Method, _contract: &Contract) -> Vec<Method> {
@@ -166,6 +176,16 @@ pub trait Track: Sync {
     /// Whether those may be integer pictures, whose scale the user gives.
     fn takes_scale(&self) -> bool {
         false
+    }
+
+    /// If these options of `import` say that the file is a method's output, the item of the starter
+    /// that it is for. A bad file is refused here.
+    fn imported_output(
+        &self,
+        _path: &Path,
+        _options: &ImportOptions,
+    ) -> Result<Option<&'static str>> {
+        Ok(None)
     }
 
     /// Pictures of a method's result on an item, the most telling first.
@@ -233,6 +253,14 @@ pub trait Case {
     fn score_independent_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
         self.score_files(paths)
     }
+}
+
+/// The items of one name, which have a leaderboard of their own.
+pub struct Contest {
+    pub item: &'static str,
+    /// Its default ranking, as `--by` and `--region` spell it. Empty takes the track's.
+    pub by: &'static [&'static str],
+    pub regions: &'static [&'static str],
 }
 
 pub struct Listing {

@@ -86,26 +86,28 @@ pub fn add_data(
     shell: &mut Shell,
     work: impl FnOnce(&mut Catalog, &Reporter) -> Result<Vec<Registered>> + Send + 'static,
 ) {
-    start(shell, Queue::Work, work, |app, reports| {
-        let (lines, sound) = (
-            Vec::from_iter(reports.iter().flat_map(Registered::lines)),
-            reports.iter().find(|report| !report.kinds.is_empty()),
-        );
-        app.browser.wanted = sound.map(|report| report.info.name.clone());
-        app.home.welcome(app.browser.wanted.clone());
-        if lines.len() > reports.len() || sound.is_none() && !lines.is_empty() {
-            let title = if sound.is_some() { "Added" } else { "Nothing was added" };
-            app.shell.notify(title, lines);
+    start(shell, Queue::Work, work, announce);
+}
+
+fn announce(app: &mut App, reports: Vec<Registered>) {
+    let (lines, sound) = (
+        Vec::from_iter(reports.iter().flat_map(Registered::lines)),
+        reports.iter().find(|report| !report.kinds.is_empty()),
+    );
+    app.browser.wanted = sound.map(|report| report.info.name.clone());
+    app.home.welcome(app.browser.wanted.clone());
+    if lines.len() > reports.len() || sound.is_none() && !lines.is_empty() {
+        let title = if sound.is_some() { "Added" } else { "Nothing was added" };
+        app.shell.notify(title, lines);
+    } else {
+        let names =
+            Vec::from_iter(reports.iter().map(|report| report.info.name.as_str())).join(", ");
+        app.shell.status = Some(if names.is_empty() {
+            "It is there already".into()
         } else {
-            let names =
-                Vec::from_iter(reports.iter().map(|report| report.info.name.as_str())).join(", ");
-            app.shell.status = Some(if names.is_empty() {
-                "It is there already".into()
-            } else {
-                format!("Added {names}; r runs methods")
-            });
-        }
-    });
+            format!("Added {names}; r runs methods")
+        });
+    }
 }
 
 fn name_field() -> Field {
@@ -153,8 +155,17 @@ pub fn import(shell: &mut Shell) {
             expanded(&values[0]),
             import::Options { name: optional("Name", &values[1])?, sole_name: None, of_kinds },
         );
-        add_data(&mut app.shell, move |catalog, progress| {
-            import::import(catalog, &path, &options, progress)
+        let work = move |catalog: &mut Catalog, progress: &Reporter| {
+            let (name, of_kinds) = (options.name.as_deref(), &options.of_kinds);
+            let starter = crate::curate::starter::dataset;
+            match crate::runner::import_output(catalog, &path, name, of_kinds, starter, progress)? {
+                Some(outcome) => Ok((Some(outcome), Vec::new())),
+                None => Ok((None, import::import(catalog, &path, &options, progress)?)),
+            }
+        };
+        start(&mut app.shell, Queue::Work, work, |app, (method, reports)| match method {
+            Some(outcome) => app.shell.notify("Added", vec![outcome]),
+            None => announce(app, reports),
         });
         Ok(())
     };

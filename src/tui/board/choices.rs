@@ -118,6 +118,13 @@ pub fn offer(board: &Board, action: Action, shell: &mut Shell) {
                 app.board.change(|query| query.regions = own(names))
             });
         }
+        _ if !track.contests().is_empty() => {
+            let list =
+                List::of(track.contests().iter().map(|contest| Entry::new(contest.item, "")));
+            pick(shell, "Rank the item", list, |app, names| {
+                app.board.change(|query| query.item = own(names).pop())
+            });
+        }
         _ => {
             let parts = track
                 .part_names()
