@@ -48,6 +48,16 @@ pub struct Arguments {
         display_order = 103
     )]
     pub graphics: crate::terminal::Graphics,
+    /// The colours of values in pictures: a method of the track colormap, or a file [default:
+    /// viridis, and blue to red for signed values unless MAP is diverging]
+    #[arg(
+        long,
+        global = true,
+        env = "FIELDBENCH_COLORMAP",
+        value_name = "MAP",
+        display_order = 103
+    )]
+    pub colormap: Option<String>,
     /// Replace an output file that fieldbench did not write, or that was changed since
     #[arg(long, global = true, display_order = 104)]
     pub overwrite: bool,
@@ -250,6 +260,9 @@ pub struct Submit {
     /// The dataset or subset that the files are for
     #[arg(long, value_name = "NAME")]
     pub data: String,
+    /// Only for this item; a single file may then have any name
+    #[arg(long, value_name = "NAME")]
+    pub item: Option<String>,
     /// The name to rank them under
     #[arg(long, value_name = "NAME")]
     pub method: String,

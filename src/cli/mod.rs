@@ -99,7 +99,7 @@ fn has_terminal() -> bool {
 }
 
 pub fn main(open_ui: OpenUi) -> ExitCode {
-    let Arguments { catalog, format, adapter, graphics, overwrite, command } =
+    let Arguments { catalog, format, adapter, graphics, colormap, overwrite, command } =
         Arguments::from_arg_matches(&help::command().get_matches())
             .unwrap_or_else(|error| error.exit());
     if overwrite {
@@ -107,7 +107,14 @@ pub fn main(open_ui: OpenUi) -> ExitCode {
     }
     adapter.into_iter().for_each(crate::gpu::prefer);
     let context = Context { catalog, format, graphics, console: Console::default(), open_ui };
-    match dispatch(&context, command) {
+    // These paint nothing, and may start in a folder where the user's file is not found.
+    let is_helper = matches!(
+        command,
+        Some(Command::Worker | Command::Shard { .. } | Command::Supervise { .. })
+    );
+    let colors = colormap.filter(|map| !map.is_empty() && !is_helper);
+    let colors = colors.map(|map| crate::tracks::prefer_colors(&map, &context.console));
+    match colors.transpose().and_then(|_| dispatch(&context, command)) {
         Ok(Verdict::Done) => ExitCode::SUCCESS,
         Ok(Verdict::SomeFailed) => ExitCode::from(1),
         Ok(Verdict::Interrupted) => ExitCode::from(130),

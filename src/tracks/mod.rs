@@ -4,6 +4,7 @@
 mod billboard;
 mod calib;
 mod depth;
+mod colormap;
 mod flow;
 mod fs;
 mod lens;

@@ -8,6 +8,7 @@ use crate::model::text::unknown_name;
 use anyhow::{Result, bail};
 use std::sync::LazyLock;
 
+pub use super::colormap::prefer_colors;
 pub use super::flow::score_flow;
 #[cfg(any(test, fuzzing))]
 pub use super::lod::fuzz_mesh;
@@ -25,6 +26,7 @@ pub static TRACKS: &[&dyn Track] = &[
     &super::raster::RasterTrack,
     &super::lod::DetailTrack,
     &super::billboard::BillboardTrack,
+    &super::colormap::ColormapTrack,
 ];
 
 pub fn named(name: &str) -> Result<&'static dyn Track> {

@@ -3,6 +3,7 @@
 mod billboard;
 mod calib;
 mod depth;
+mod colormap;
 mod flow;
 mod fs;
 pub mod lens;
