@@ -27,6 +27,9 @@ struct View {
     table_stride: u32,
     // Of the sample from its pixel's centre.
     offset: vec2f,
+    // Only for a projection: from a pixel to its direction, and the near and far planes.
+    to_ray: mat3x3f,
+    planes: array<vec4f, 2>,
     lights: array<Light, 8>,
     bounces: array<Bounce, 32>,
     // From the camera's frame to each object's unit shape.
@@ -52,6 +55,20 @@ fn nearest_hit(ray: Ray, limit: f32) -> Hit {
     return hit;
 }
 
+// Of a ray from the camera's centre. A projection sees only what lies between its planes.
+fn visible_hit(ray: Ray) -> Hit {
+    if !IS_PROJECTION {
+        return nearest_hit(ray, FAR);
+    }
+    let nearness = dot(view.planes[0].xyz, ray.direction);
+    let start = 1.0 / max(nearness, 1e-9);
+    var hit = nearest_hit(Ray(start * ray.direction, ray.direction), FAR);
+    let whole = start + hit.distance;
+    let is_between = nearness > 0.0 && whole * dot(view.planes[1].xyz, ray.direction) <= 1.0;
+    hit.distance = select(FAR, whole, is_between && hit.distance < FAR);
+    return hit;
+}
+
 // `angle` is the root of the pixel's solid angle, or negative if the pixel sees nothing.
 struct Beam { direction: vec3f, angle: f32 }
 
@@ -74,6 +91,11 @@ fn table_slope(pixel: vec2u, axis: vec2u, own: vec3f) -> vec3f {
 }
 
 fn pixel_beam(pixel: vec2u) -> Beam {
+    if IS_PROJECTION {
+        let towards = view.to_ray * vec3f(vec2f(pixel) + view.offset, 1.0);
+        let inverse = 1.0 / length(towards);
+        return Beam(towards * inverse, view.pixel_angle * inverse * sqrt(inverse));
+    }
     if !HAS_RAY_TABLE {
         return pinhole_beam(normalize(vec3f((vec2f(pixel) + view.offset - view.centre) * view.pixel_angle, 1.0)));
     }
@@ -103,7 +125,7 @@ fn expose(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let ray = Ray(vec3f(0.0), beam.direction);
-    let hit = nearest_hit(ray, FAR);
+    let hit = visible_hit(ray);
     var radiance = view.background * (1.0 - 0.5 * dot(ray.direction, view.up));
     if hit.distance < FAR {
         let look = looks[hit.object];

@@ -6,6 +6,7 @@ mod edges;
 mod hierarchy;
 mod intensity;
 mod meshes;
+mod projection;
 mod ray_table;
 mod sampling;
 pub mod scan;
@@ -20,6 +21,7 @@ mod truth;
 pub use edges::expose_at_edges;
 pub use intensity::{IntensitySensor, Spectrum};
 pub use meshes::star;
+pub use projection::Projection;
 pub use sampling::{PixelMask, Sampling, seeded};
 pub use scene::{
     Light, MAX_LIGHTS, MAX_OBJECTS, MAX_PIXELS, Material, Object, Pattern, Scene, Shape, Source,

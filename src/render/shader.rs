@@ -4,6 +4,7 @@
 //! features that a scene lacks are compiled out, and its first solids are tested in straight-line
 //! code.
 
+use super::tracer::Rays;
 use super::{Pattern, Scene, Sensing, Shape};
 
 /// More would cost more in compiling than it saves.
@@ -15,7 +16,7 @@ const FIXED_PART: &str = concat!(
     include_str!("../../shaders/scene_materials.wgsl"),
 );
 
-pub fn source(scene: &Scene, sensing: Sensing, has_ray_table: bool) -> String {
+pub(super) fn source(scene: &Scene, sensing: Sensing, rays: Rays) -> String {
     let mut solids = Vec::new();
     let mut meshes = Vec::new();
     for (index, object) in scene.objects.iter().enumerate() {
@@ -50,7 +51,8 @@ pub fn source(scene: &Scene, sensing: Sensing, has_ray_table: bool) -> String {
         ("HAS_CELLS", has(Pattern::Cells).to_string()),
         ("HAS_IMAGES", has(Pattern::Image).to_string()),
         ("HAS_CHESSBOARD", has(Pattern::Chessboard).to_string()),
-        ("HAS_RAY_TABLE", has_ray_table.to_string()),
+        ("HAS_RAY_TABLE", (rays == Rays::Table).to_string()),
+        ("IS_PROJECTION", (rays == Rays::Projection).to_string()),
         ("IS_RGB", (sensing == Sensing::Rgb).to_string()),
         ("HAS_MULTIPATH", (sensing == Sensing::Modulated { multipath: true }).to_string()),
         ("LIGHT_COUNT", format!("{}u", scene.lights.len())),

@@ -29,6 +29,14 @@ pub enum Sensing {
     },
 }
 
+/// Where the shader takes each pixel's direction from.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Rays {
+    Pinhole,
+    Table,
+    Projection,
+}
+
 // These three mirror the shader's structures of the same names.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -67,7 +75,7 @@ pub(super) struct View {
     first_band: u32,
     pub bounce_count: u32,
     centre: [f32; 2],
-    pixel_angle: f32,
+    pub pixel_angle: f32,
     sample_width: f32,
     up: [f32; 3],
     weight: f32,
@@ -79,6 +87,8 @@ pub(super) struct View {
     table_stride: u32,
     offset: [f32; 2],
     padding: [f32; 2],
+    pub to_ray: [[f32; 4]; 3],
+    pub planes: [[f32; 4]; 2],
     lights: [[[f32; 4]; 2]; MAX_LIGHTS],
     pub bounces: [Bounce; BOUNCES_AT_ONCE],
     objects: [[[f32; 4]; 3]; MAX_OBJECTS],
@@ -111,19 +121,24 @@ impl<'a> Tracer<'a> {
     pub fn new(gpu: &'a Gpu, scene: &Arc<Scene>, sensing: Sensing) -> Result<Self> {
         let lens = scene.lens.lens();
         let is_plain = lens.model == LensModel::Pinhole && lens.focal().x == lens.focal().y;
-        Self::build(gpu, scene, sensing, !is_plain)
+        Self::build(gpu, scene, sensing, if is_plain { Rays::Pinhole } else { Rays::Table })
     }
 
     /// One that can follow other rays than its camera's.
     pub fn for_any_rays(gpu: &'a Gpu, scene: &Arc<Scene>) -> Result<Self> {
-        Self::build(gpu, scene, Sensing::Rgb, true)
+        Self::build(gpu, scene, Sensing::Rgb, Rays::Table)
+    }
+
+    /// One that can [`Self::project`], and takes no notice of the scene's camera.
+    pub fn for_projections(gpu: &'a Gpu, scene: &Arc<Scene>) -> Result<Self> {
+        Self::build(gpu, scene, Sensing::Rgb, Rays::Projection)
     }
 
     fn build(
         gpu: &'a Gpu,
         scene: &Arc<Scene>,
         sensing: Sensing,
-        has_ray_table: bool,
+        source_of_rays: Rays,
     ) -> Result<Self> {
         let (mut nodes, mut triangles, mut texels) = (Vec::new(), Vec::new(), Vec::new());
         let (mut trees, mut images) = (HashMap::new(), HashMap::new());
@@ -177,14 +192,14 @@ impl<'a> Tracer<'a> {
             gpu.storage(&triangles)?,
             gpu.storage(&texels)?,
         ];
-        let source = shader::source(scene, sensing, has_ray_table);
+        let source = shader::source(scene, sensing, source_of_rays);
         let bindings = [&[Binding::Uniform][..], &[Binding::Input; 5], &[Binding::Output]].concat();
         let entry =
             if let Sensing::Modulated { .. } = sensing { "expose_modulated" } else { "expose" };
         let (expose, probe) =
             (gpu.kernel(&source, entry, &bindings)?, gpu.kernel(&source, "probe", &bindings)?);
         let rays = OnceLock::new();
-        let table = match has_ray_table {
+        let table = match source_of_rays == Rays::Table {
             true => RayTable::of(gpu, rays.get_or_init(|| scene.lens.rays()))?,
             false => RayTable::unused(gpu, scene.lens.size)?,
         };
@@ -199,8 +214,19 @@ impl<'a> Tracer<'a> {
     /// One sample of the bands from `first_band` on, in a pixel with `per_side` × `per_side` of
     /// them.
     pub(super) fn view(&self, sample: Sample, first_band: usize, per_side: usize) -> View {
+        self.view_in(DAffine3::IDENTITY, sample, first_band, per_side)
+    }
+
+    /// The same from elsewhere: `frame` leads there from the frame of the scene's camera.
+    pub(super) fn view_in(
+        &self,
+        frame: DAffine3,
+        sample: Sample,
+        first_band: usize,
+        per_side: usize,
+    ) -> View {
         let (Scene { objects, lights, .. }, lens) = (&*self.scene, self.scene.lens.lens());
-        let to_camera = self.scene.world_to_camera(sample.time);
+        let to_camera = frame * self.scene.world_to_camera(sample.time);
         let mut view = View {
             first_band: first_band as u32,
             centre: lens.centre().as_vec2().into(),
@@ -228,7 +254,8 @@ impl<'a> Tracer<'a> {
         for ((slot, object), pose) in
             view.objects.iter_mut().zip(objects).zip(self.scene.poses(sample.time))
         {
-            let to_unit = DMat4::from(DAffine3::from_scale(object.size.recip()) * pose.inverse());
+            let to_unit =
+                DMat4::from(DAffine3::from_scale(object.size.recip()) * (frame * pose).inverse());
             *slot = std::array::from_fn(|row| to_unit.row(row).as_vec4().into());
         }
         view
