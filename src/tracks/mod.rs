@@ -11,6 +11,7 @@ mod lens;
 mod lod;
 mod raster;
 mod stereo;
+mod screens;
 
 mod command;
 mod criteria;

@@ -13,6 +13,8 @@ pub use super::flow::score_flow;
 #[cfg(any(test, fuzzing))]
 pub use super::lod::fuzz_mesh;
 #[cfg(any(test, fuzzing))]
+pub use super::screens::fuzz_setup;
+#[cfg(any(test, fuzzing))]
 pub use super::stereo::fuzz_stereo_text;
 pub use super::stereo::score_disparity;
 
@@ -27,6 +29,7 @@ pub static TRACKS: &[&dyn Track] = &[
     &super::lod::DetailTrack,
     &super::billboard::BillboardTrack,
     &super::colormap::ColormapTrack,
+    &super::screens::ScreensTrack,
 ];
 
 pub fn named(name: &str) -> Result<&'static dyn Track> {

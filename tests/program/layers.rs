@@ -50,6 +50,8 @@ const OTHER_NAMESPACES: [&str; 21] = [
 const PLAIN_WORDS: &[(&str, &[&str])] = &[
     // The array in the files of Spring and of NumPy users.
     ("formats/flow/mod.rs", &["flow"]),
+    // An output mode.
+    ("tracks/screens/setup/mod.rs", &["pair"]),
     // The family.
     ("tracks/track.rs", &["depth"]),
 ];

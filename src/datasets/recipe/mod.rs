@@ -11,7 +11,7 @@ pub mod sensor;
 
 pub use assets::Assets;
 pub use camera::OPTICS;
-pub use fields::{Fields, Value};
+pub use fields::{Document, Fields, Value};
 pub use plain_items::{PlainItem, PlainItemReader};
 pub use sensor::{Sensor, SensorType};
 
@@ -20,7 +20,6 @@ use crate::formats::text;
 use crate::model::text::{printable, unknown_name};
 use crate::render::Scene;
 use anyhow::{Result, bail};
-use fields::Document;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 

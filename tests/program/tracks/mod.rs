@@ -9,6 +9,7 @@ mod fs;
 pub mod lens;
 mod lod;
 mod raster;
+mod screens;
 
 use crate::sandbox::{Row, Sandbox, number};
 
