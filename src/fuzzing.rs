@@ -63,6 +63,18 @@ fn read(extension: &str, bytes: &[u8]) -> Result<()> {
             let pose = formats::trajectory::read_pose(path).map(drop);
             formats::trajectory::read(path).map(drop).and(pose).and(listed)
         }
+        "qvr" => crate::tracks::fuzz_setup(path),
+        // Colour tables, and set-ups with their paths and matrices, have endings that others use too.
+        "colors" | "setup" => {
+            ["csv", "json", "npy", "png", "toml"].iter().fold(Ok(()), |all, ending| {
+                let path = &path.with_extension(ending);
+                std::fs::write(path, bytes)?;
+                match extension {
+                    "setup" => all.and(crate::tracks::fuzz_setup(path)),
+                    _ => all.and(formats::color_table::read(path, None).map(drop)),
+                }
+            })
+        }
         "keys" => {
             crate::terminal::input::Reader::default().feed(bytes);
             Ok(())
