@@ -154,9 +154,10 @@ impl Host for Context {
     }
 
     fn method(&self, track: &'static dyn Track, text: &str) -> Result<Method> {
-        let method = track
-            .method(text)
-            .or_else(|_| self.open_existing()?.method_list(track)?.method(text))?;
+        let method = track.method(text).or_else(|cause| match self.catalog_path() {
+            Ok(path) if path.exists() => self.open_existing()?.method_list(track)?.method(text),
+            _ => Err(cause),
+        })?;
         own::require_trust(&method).map(|()| method)
     }
 
