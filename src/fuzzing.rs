@@ -66,14 +66,15 @@ fn read(extension: &str, bytes: &[u8]) -> Result<()> {
         "qvr" => crate::tracks::fuzz_setup(path),
         // Colour tables, and set-ups with their paths and matrices, have endings that others use too.
         "colors" | "setup" => {
-            ["csv", "json", "npy", "png", "toml"].iter().fold(Ok(()), |all, ending| {
+            let read_as = |ending| {
                 let path = &path.with_extension(ending);
                 std::fs::write(path, bytes)?;
                 match extension {
-                    "setup" => all.and(crate::tracks::fuzz_setup(path)),
-                    _ => all.and(formats::color_table::read(path, None).map(drop)),
+                    "setup" => crate::tracks::fuzz_setup(path),
+                    _ => formats::color_table::read(path, None).map(drop),
                 }
-            })
+            };
+            ["csv", "json", "npy", "png", "toml"].map(read_as).into_iter().collect()
         }
         "keys" => {
             crate::terminal::input::Reader::default().feed(bytes);

@@ -50,8 +50,8 @@ const OTHER_NAMESPACES: [&str; 21] = [
 const PLAIN_WORDS: &[(&str, &[&str])] = &[
     // The array in the files of Spring and of NumPy users.
     ("formats/flow/mod.rs", &["flow"]),
-    // An output mode.
-    ("tracks/screens/setup/mod.rs", &["pair"]),
+    // Output modes.
+    ("tracks/screens/setup/", &["pair", "stereo"]),
     // The family.
     ("tracks/track.rs", &["depth"]),
 ];
