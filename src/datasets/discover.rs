@@ -150,7 +150,8 @@ fn gather(
         clips: BTreeMap::new(),
     });
     for expected in membership.items {
-        let claims = gathered.items.entry((expected.kind.name(), expected.name.clone())).or_default();
+        let claims =
+            gathered.items.entry((expected.kind.name(), expected.name.clone())).or_default();
         if claims.iter().all(|claim| claim.places != expected.places) {
             claims.push(expected);
         }

@@ -3,15 +3,15 @@
 
 mod billboard;
 mod calib;
-mod depth;
 mod colormap;
+mod depth;
 mod flow;
 mod fs;
 mod lens;
 mod lod;
 mod raster;
-mod stereo;
 mod screens;
+mod stereo;
 
 mod command;
 mod criteria;

@@ -246,8 +246,7 @@ fn print_swatches(host: &dyn Host, shown: &Shown) -> Result<()> {
 fn by_vision(scores: &[Score]) -> Table {
     let row = |scores: &[Score]| {
         let name = Value::Text(format!("{}.{}", scores[0].metric, scores[0].statistic));
-        let rounded = |score: &Score| Value::Number((score.value * 100.0).round() / 100.0);
-        [name].into_iter().chain(scores.iter().map(rounded)).collect()
+        [name].into_iter().chain(scores.iter().map(|score| Value::Number(score.value))).collect()
     };
     let columns = Vec::from_iter(["score"].into_iter().chain(REGIONS.map(|region| region.name)));
     Table::new(&columns, scores.chunks(REGIONS.len()).map(row))
