@@ -2,8 +2,8 @@
 
 mod billboard;
 mod calib;
-mod depth;
 mod colormap;
+mod depth;
 mod flow;
 mod fs;
 pub mod lens;
