@@ -3,7 +3,8 @@
 //! and do not count.
 
 use super::lanes::{
-    BYTES, Bytes, Cell, Framed, LUMA_STEPS, WORDS, Words, bytes, distance, sobel, words,
+    BYTES, Bytes, Cell, Framed, LUMA_STEPS, WORDS, Words, bytes, columns, distance, get, sobel,
+    words,
 };
 use crate::kernels::simd::*;
 
@@ -29,13 +30,21 @@ const MOST_FOR_GRADIENT: u8 = 12;
 const OUTSIDE: u8 = 22;
 
 type Planes = [Framed<u8>; PLANES];
+/// Bytes that describe a right pixel: its census word and its gradient.
+const RIGHT: usize = PLANES + 1;
+/// A left one has its alike neighbours too.
+const LEFT: usize = RIGHT + PLANES;
 
 pub struct Costs {
-    left: Planes,
-    right: Planes,
-    alike: Planes,
-    gradients: [Framed<u8>; 2],
+    left: [Framed<u8>; LEFT],
+    right: [Framed<u8>; RIGHT],
     disparities: usize,
+}
+
+/// The same for 64 rows, which are the lanes.
+pub struct ColumnCosts {
+    left: Vec<[Cell; LEFT]>,
+    right: Vec<[Cell; RIGHT]>,
 }
 
 /// A bit for each neighbour: whether it is darker, or with `LIKENESS` whether it is alike.
@@ -73,14 +82,23 @@ fn describe<const LIKENESS: bool>(luma: &Framed<u16>, margin: usize) -> Planes {
     planes
 }
 
+#[inline(always)]
+fn cost<S: Simd>(left: &[Bytes<S>; LEFT], right: &[Bytes<S>; RIGHT]) -> Bytes<S> {
+    let mut bits = Bytes::splat(left[0].simd, 0);
+    for plane in 0..PLANES {
+        bits += ((left[plane] ^ right[plane]) & left[RIGHT + plane]).count_ones();
+    }
+    bits + bits + distance(left[PLANES], right[PLANES]).min(MOST_FOR_GRADIENT)
+}
+
 impl Costs {
     /// The views need a margin of [`REACH`].
     pub fn new([left, right]: [&Framed<u16>; 2], disparities: usize) -> Self {
+        let ([a, b, c], [d, e, f]) = (describe::<false>(left, 0), describe::<true>(left, 0));
+        let [g, h, i] = describe::<false>(right, disparities);
         Self {
-            left: describe::<false>(left, 0),
-            right: describe::<false>(right, disparities),
-            alike: describe::<true>(left, 0),
-            gradients: [sobel(left, GRADIENT_CAP, 0), sobel(right, GRADIENT_CAP, disparities)],
+            left: [a, b, c, sobel(left, GRADIENT_CAP, 0), d, e, f],
+            right: [g, h, i, sobel(right, GRADIENT_CAP, disparities)],
             disparities,
         }
     }
@@ -89,36 +107,54 @@ impl Costs {
     /// disparities cost the same, so a path that comes from there brings nothing.
     pub fn of_row(&self, y: usize, cells: &mut [Cell]) {
         let (width, last) = (self.left[0].size.width, self.disparities - 1);
-        let (start, length) = (-(last as isize), last + BYTES);
         vectorised!(simd => {
             let lane = Bytes::from_fn(simd, |lane| lane as u8);
+            let (mut left, mut right, mut rows) = ([lane; LEFT], [lane; RIGHT], [&[][..]; RIGHT]);
             for (block, cells) in cells.chunks_exact_mut(self.disparities).enumerate() {
                 let x = block * BYTES;
-                let (mut own, mut alike) = ([lane; PLANES], [lane; PLANES]);
-                let mut others = [&[][..]; PLANES];
-                for plane in 0..PLANES {
-                    own[plane] = bytes(simd, self.left[plane].row(y, 0, 0), x);
-                    alike[plane] = bytes(simd, self.alike[plane].row(y, 0, 0), x);
-                    others[plane] = &self.right[plane].row(y, start, 0)[x..][..length];
+                for (slot, plane) in left.iter_mut().zip(&self.left) {
+                    *slot = bytes(simd, plane.row(y, 0, 0), x);
                 }
-                let gradient = bytes(simd, self.gradients[0].row(y, 0, 0), x);
-                let gradients = &self.gradients[1].row(y, start, 0)[x..][..length];
+                for (slot, plane) in rows.iter_mut().zip(&self.right) {
+                    *slot = &plane.row(y, -(last as isize), 0)[x..][..last + BYTES];
+                }
                 let is_real = lane.simd_lt((width - x).min(BYTES) as u8);
                 for (disparity, cell) in cells.iter_mut().enumerate() {
-                    let (at, mut bits) = (last - disparity, Bytes::splat(simd, 0));
-                    for plane in 0..PLANES {
-                        let differing = own[plane] ^ bytes(simd, others[plane], at);
-                        bits += (differing & alike[plane]).count_ones();
+                    for plane in 0..RIGHT {
+                        right[plane] = bytes(simd, rows[plane], last - disparity);
                     }
-                    let change = distance(gradient, bytes(simd, gradients, at));
-                    let cost = bits + bits + change.min(MOST_FOR_GRADIENT);
                     let is_inside = match disparity.checked_sub(x) {
                         Some(first) => is_real & lane.simd_ge(first.min(BYTES) as u8),
                         None => is_real,
                     };
-                    is_inside.select(cost, Bytes::splat(simd, OUTSIDE)).store_array(cell);
+                    let outside = Bytes::splat(simd, OUTSIDE);
+                    is_inside.select(cost(&left, &right), outside).store_array(cell);
                 }
             }
         });
+    }
+
+    pub fn of_columns(&self, top: usize) -> ColumnCosts {
+        ColumnCosts { left: columns(&self.left, top), right: columns(&self.right, top) }
+    }
+}
+
+impl ColumnCosts {
+    /// A cell for each disparity.
+    #[inline(always)]
+    pub fn of_column<S: Simd>(&self, simd: S, x: usize, cells: &mut [Cell]) {
+        let zero = Bytes::splat(simd, 0);
+        let (mut left, mut right) = ([zero; LEFT], [zero; RIGHT]);
+        for (slot, cell) in left.iter_mut().zip(&self.left[x]) {
+            *slot = get(simd, cell);
+        }
+        let (inside, outside) = cells.split_at_mut(cells.len().min(x + 1));
+        for (cell, other) in inside.iter_mut().zip(self.right[..=x].iter().rev()) {
+            for plane in 0..RIGHT {
+                right[plane] = get(simd, &other[plane]);
+            }
+            cost(&left, &right).store_array(cell);
+        }
+        outside.fill([OUTSIDE; BYTES]);
     }
 }

@@ -32,20 +32,17 @@ pub fn distance<S: Simd, V: SimdInt<S>>(a: V, b: V) -> V {
     a.max(b) - a.min(b)
 }
 
-/// Exchanges the rows and columns of `count` squares. A square's rows are a stride apart, and the
-/// next square is one cell on. With `ADDS` they are added to what is there, up to 255.
-pub fn transpose<const ADDS: bool>(
-    count: usize,
-    (from, from_stride): (&[Cell], usize),
-    (to, to_stride): (&mut [Cell], usize),
-) {
+/// Exchanges the rows and columns of squares. `rows` has 64 equally long ones, and each holds a
+/// cell of every square.
+pub fn transpose(rows: &mut [Cell]) {
+    let squares = rows.len() / BYTES;
     vectorised!(simd => {
         let mut half = [Bytes::splat(simd, 0); BYTES];
-        for square in 0..count {
+        for square in 0..squares {
             let mut group = [half[0]; 8];
             for first in 0..8 {
                 for (index, slot) in group.iter_mut().enumerate() {
-                    *slot = get(simd, &from[square + (first + 8 * index) * from_stride]);
+                    *slot = get(simd, &rows[square + (first + 8 * index) * squares]);
                 }
                 half[8 * first..][..8].copy_from_slice(&zip(zip(zip(group))));
             }
@@ -53,15 +50,26 @@ pub fn transpose<const ADDS: bool>(
                 for (index, slot) in group.iter_mut().enumerate() {
                     *slot = half[first + 8 * index];
                 }
-                group = zip(zip(zip(group)));
-                for (index, &values) in group.iter().enumerate() {
-                    let cell = &mut to[square + (8 * first + index) * to_stride];
-                    let sum = if ADDS { values.saturating_add(get(simd, cell)) } else { values };
-                    sum.store_array(cell);
+                for (index, values) in zip(zip(zip(group))).iter().enumerate() {
+                    values.store_array(&mut rows[square + (8 * first + index) * squares]);
                 }
             }
         }
     });
+}
+
+/// For each column of the 64 rows from `top`, a cell of each picture, whose lanes are those rows.
+pub fn columns<const N: usize>(pictures: &[Framed<u8>; N], top: usize) -> Vec<[Cell; N]> {
+    let mut columns = vec![[[0; BYTES]; N]; pictures[0].size.width.next_multiple_of(BYTES)];
+    for (x, square) in (0..).step_by(BYTES).zip(columns.chunks_mut(BYTES)) {
+        for (y, cells) in (top..).zip(square.iter_mut()) {
+            for (cell, picture) in cells.iter_mut().zip(pictures) {
+                cell.copy_from_slice(&picture.row(y, 0, 0)[x..x + BYTES]);
+            }
+        }
+        transpose(square.as_flattened_mut());
+    }
+    columns
 }
 
 /// Moves one bit of the row's index into the column's. Six rounds transpose a square, and three at

@@ -1,10 +1,11 @@
 //! Semi-global matching (Hirschmüller, 2008): costs are carried along straight paths, with a
 //! penalty where the disparity changes.
 //!
-//! Only a strip of 64 rows has its costs in memory. A first sweep upwards keeps the state of the
-//! rising paths below each strip, from which they go on when the strip's turn comes.
+//! Costs are cheaper to compute again than to store, and sums are kept for only a strip of 64 rows.
+//! A first sweep upwards keeps the state of the rising paths below each strip, from which they go
+//! on when the strip's turn comes.
 
-use super::census::{Costs, REACH};
+use super::census::{ColumnCosts, Costs, REACH};
 use super::lanes::{
     BYTES, Bytes, Cell, Framed, LUMA_STEPS, WORDS, distance, get, luma, transpose, words,
 };
@@ -16,10 +17,8 @@ use crate::model::{Plane, Size};
 /// As many rows as a vector has lanes, since the paths along rows take a row a lane.
 const STRIP: usize = BYTES;
 const HALVING_CONTRAST: f32 = 8.0;
-/// The weights of a pixel's own cost and of what the paths along its row add. Those of the other
-/// paths are 1.
+/// Of a pixel's own cost. What the paths along its row add has 2, and the other paths 1.
 const OWN_WEIGHT: u16 = 6;
-const ROW_WEIGHT: u16 = 2;
 
 #[derive(Clone, Copy)]
 pub struct Penalties {
@@ -59,8 +58,8 @@ impl Cells {
 
 /// What [`disparity`] takes for costs.
 pub fn memory(size: Size, disparities: usize) -> usize {
-    let rows = 3 * STRIP + 3 * size.height.div_ceil(STRIP) + 6;
-    (rows * (size.width + 3 * BYTES) + 2 * STRIP * BYTES) * (disparities + 1)
+    let rows = STRIP + 3 * size.height.div_ceil(STRIP) + 7;
+    rows * (size.width + 3 * BYTES) * (disparities + 1)
 }
 
 struct Sweeper {
@@ -87,47 +86,37 @@ pub fn disparity(views: [&Plane; 2], disparities: usize, penalties: Penalties) -
         large_by_contrast: penalties.by_contrast(),
         slants: if penalties.has_diagonals { &[0, -1, 1] } else { &[0] },
     };
-    let length = sweeper.blocks * disparities;
-    // An odd stride spreads a column's cells over the cache.
-    let stride = length | 1;
-    let mut buffers = [STRIP, STRIP, STRIP, 1].map(|rows| Cells(Buffer::new(rows * stride)));
-    let [own, rising, across, falling] = buffers.each_mut().map(Cells::all);
+    let mut lines = [(); 2].map(|()| Cells(Buffer::new(sweeper.blocks * disparities)));
+    let [own, sums] = lines.each_mut().map(Cells::all);
+    let advance = |state: &mut Cells, y: usize, dy: isize, own: &mut [Cell], sums: &mut [Cell]| {
+        costs.of_row(y, own);
+        sweeper.advance(state.all(), y, dy, own, sums);
+    };
 
     let mut starts = vec![sweeper.start()];
     for top in (STRIP..size.height).step_by(STRIP).rev() {
         let mut state = sweeper.start();
         state.all().copy_from_slice(starts.last_mut().expect("there is one").all());
         for y in (top..size.height.min(top + STRIP)).rev() {
-            costs.of_row(y, &mut own[..length]);
-            sweeper.advance(state.all(), y, 1, &own[..length], falling);
+            advance(&mut state, y, 1, own, sums);
         }
         starts.push(state);
     }
 
-    let (mut found, mut totals) =
-        (Plane::filled(size, 0.0), RowCosts::new(size.width, disparities));
-    let mut from_above = sweeper.start();
+    let mut strip = Strip::new(sweeper.blocks, disparities);
+    let mut totals = RowCosts::new(size.width, disparities);
+    let (mut found, mut from_above) = (Plane::filled(size, 0.0), sweeper.start());
     for (top, mut from_below) in (0..).step_by(STRIP).zip(starts.into_iter().rev()) {
-        let height = STRIP.min(size.height - top);
-        let cells = |row: usize| row * stride..row * stride + length;
-        for row in (0..height).rev() {
-            costs.of_row(top + row, &mut own[cells(row)]);
-            sweeper.advance(
-                from_below.all(),
-                top + row,
-                1,
-                &own[cells(row)],
-                &mut rising[cells(row)],
-            );
+        let rows = top..size.height.min(top + STRIP);
+        sweeper.along_rows(top, &costs.of_columns(top), &mut strip);
+        for y in rows.clone().rev() {
+            advance(&mut from_below, y, 1, own, sums);
+            strip.add_rising(y - top, sums);
         }
-        sweeper.along_rows(top, own, across, stride);
-        for row in 0..height {
-            sweeper.advance(from_above.all(), top + row, -1, &own[cells(row)], falling);
-            sweeper.total(
-                [&own[cells(row)], &rising[cells(row)], falling, &across[cells(row)]],
-                &mut totals,
-            );
-            totals.decide(found.row_mut(top + row));
+        for y in rows {
+            advance(&mut from_above, y, -1, own, sums);
+            strip.total(y - top, own, sums, &mut totals);
+            totals.decide(found.row_mut(y));
         }
     }
     found
@@ -173,51 +162,92 @@ impl Sweeper {
         });
     }
 
-    /// The two paths along the rows of the strip at `top`. Each square of pixels is turned, so that
-    /// its rows become lanes.
-    fn along_rows(&self, top: usize, costs: &[Cell], sums: &mut [Cell], stride: usize) {
-        let count = self.disparities;
-        let (mut state, pitch) = (Cells::zeroed(count + 1), count | 1);
-        let [mut turned, mut added] = [(); 2].map(|()| Cells(Buffer::new(BYTES * pitch)));
-        let (state, turned, added) = (state.all(), turned.all(), added.all());
-        let mut contrasts = [[0; BYTES]; BYTES];
-        for (dx, is_second) in [(-1, false), (1, true)] {
-            state.fill([0; BYTES]);
-            for index in 0..self.blocks {
-                let block = if dx < 0 { index } else { self.blocks - 1 - index };
-                let mut upright = [[0; BYTES]; STRIP];
-                vectorised!(simd => {
-                    for (y, cell) in (top..).zip(&mut upright) {
-                        let rows = [self.luma.row(y, 0, 0), self.luma.row(y, dx, 0)];
-                        contrast(simd, rows, block * BYTES).store_array(cell);
-                    }
-                });
-                transpose::<false>(1, (&upright, 1), (&mut contrasts, 1));
-                transpose::<false>(count, (&costs[block * count..], stride), (turned, pitch));
-                vectorised!(simd => {
-                    for index in 0..BYTES {
-                        let x = if dx < 0 { index } else { BYTES - 1 - index };
-                        let costs = &turned[x * pitch..][..count];
-                        let penalties = self.penalties(get(simd, &contrasts[x]));
-                        step::<_, 0, false>(state, &[], costs, &mut added[x * pitch..], penalties);
-                    }
-                });
-                let transpose = if is_second { transpose::<true> } else { transpose::<false> };
-                transpose(count, (added, pitch), (&mut sums[block * count..], stride));
-            }
+    /// Starts the strip at `top` with the two paths along its rows. They take a column at a time.
+    fn along_rows(&self, top: usize, costs: &ColumnCosts, strip: &mut Strip) {
+        let (count, width) = (self.disparities, self.luma.size.width);
+        let mut buffers = [count + 1, count].map(Cells::zeroed);
+        let [state, own] = buffers.each_mut().map(Cells::all);
+        // Between each column and the one before it.
+        let mut contrasts = vec![[0; BYTES]; self.blocks * BYTES + 1];
+        for (block, square) in contrasts.chunks_exact_mut(STRIP).enumerate() {
+            vectorised!(simd => {
+                for (y, cell) in (top..).zip(square.iter_mut()) {
+                    let rows = [self.luma.row(y, 0, 0), self.luma.row(y, -1, 0)];
+                    contrast(simd, rows, block * BYTES).store_array(cell);
+                }
+            });
+            transpose(square);
         }
+        vectorised!(simd => {
+            for (x, contrast) in contrasts[..width].iter().enumerate() {
+                costs.of_column(simd, x, own);
+                let penalties = self.penalties(get(simd, contrast));
+                step::<_, 0, false>(state, &[], own, strip.column(x), penalties);
+            }
+            state.fill([0; BYTES]);
+            for x in (0..width).rev() {
+                costs.of_column(simd, x, own);
+                let penalties = self.penalties(get(simd, &contrasts[x + 1]));
+                step::<_, 0, true>(state, &[], own, strip.column(x), penalties);
+                if x % BYTES == 0 {
+                    strip.turn(x / BYTES);
+                }
+            }
+        });
+    }
+}
+
+/// What the paths along the rows and those from below add to a strip's costs, a byte each. It is
+/// made of squares of 64×64 pixels, which hold columns until they are turned, and then rows.
+struct Strip {
+    cells: Cells,
+    disparities: usize,
+    /// Odd, which spreads a square over the cache.
+    pitch: usize,
+}
+
+impl Strip {
+    fn new(blocks: usize, disparities: usize) -> Self {
+        let pitch = disparities | 1;
+        Self { cells: Cells(Buffer::new(blocks * STRIP * pitch)), disparities, pitch }
     }
 
-    fn total(&self, [own, rising, falling, across]: [&[Cell]; 4], totals: &mut RowCosts) {
+    #[inline(always)]
+    fn column(&mut self, x: usize) -> &mut [Cell] {
+        &mut self.cells.all()[x * self.pitch..][..self.disparities]
+    }
+
+    #[inline(always)]
+    fn row(&mut self, block: usize, row: usize) -> &mut [Cell] {
+        self.column(block * STRIP + row)
+    }
+
+    fn turn(&mut self, block: usize) {
+        transpose(&mut self.cells.all()[block * STRIP * self.pitch..][..STRIP * self.pitch]);
+    }
+
+    /// Leaves a quarter of the weighted sum, which fits a byte.
+    fn add_rising(&mut self, row: usize, sums: &[Cell]) {
         vectorised!(simd => {
-            for block in 0..self.blocks {
-                for (at, line) in (block * self.disparities..).zip(totals.lines()) {
-                    let own = get(simd, &own[at]).widen();
-                    let across = get(simd, &across[at]).widen();
-                    let upright = get(simd, &rising[at]).widening_add(get(simd, &falling[at]));
+            for (block, sums) in sums.chunks_exact(self.disparities).enumerate() {
+                for (cell, sum) in self.row(block, row).iter_mut().zip(sums) {
+                    ((get(simd, cell) >> 1) + (get(simd, sum) >> 2)).store_array(cell);
+                }
+            }
+        });
+    }
+
+    fn total(&mut self, row: usize, own: &[Cell], falling: &[Cell], totals: &mut RowCosts) {
+        let blocks = own.chunks_exact(self.disparities).zip(falling.chunks_exact(self.disparities));
+        vectorised!(simd => {
+            for (block, (own, falling)) in blocks.enumerate() {
+                let parts = own.iter().zip(falling).zip(self.row(block, row));
+                for (((own, falling), others), line) in parts.zip(totals.lines()) {
+                    let (own, falling) = (get(simd, own).widen(), get(simd, falling).widen());
+                    let others = get(simd, others).widen();
                     let (low, high) = line[block * BYTES..][..BYTES].split_at_mut(WORDS);
-                    (own.0 * OWN_WEIGHT + across.0 * ROW_WEIGHT + upright.0).store_slice(low);
-                    (own.1 * OWN_WEIGHT + across.1 * ROW_WEIGHT + upright.1).store_slice(high);
+                    (own.0 * OWN_WEIGHT + (others.0 << 2) + falling.0).store_slice(low);
+                    (own.1 * OWN_WEIGHT + (others.1 << 2) + falling.1).store_slice(high);
                 }
             }
         });

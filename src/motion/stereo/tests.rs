@@ -142,7 +142,7 @@ fn semi_global_matching_in_strips_equals_its_definition() {
                 (&pair(size), Penalties { small, large, has_diagonals });
             let costs = Vec::from_iter((0..count).map(|d| census_cost([left, right], d)));
             let mut totals = Vec::from_iter(costs.iter().map(|plane| plane.map(|it| 6.0 * it)));
-            for (dy, weight) in [(-1, 1.0), (0, 2.0), (1, 1.0)] {
+            for (dy, weight, unit) in [(-1, 1.0, 1.0), (0, 2.0, 4.0), (1, 1.0, 4.0)] {
                 let is_path =
                     |&dx: &isize| if dy == 0 { dx != 0 } else { dx == 0 || has_diagonals };
                 let steps = (-1..=1).filter(is_path);
@@ -150,8 +150,9 @@ fn semi_global_matching_in_strips_equals_its_definition() {
                     Vec::from_iter(steps.map(|dx| carried(&costs, left, (dx, dy), penalties)));
                 for (d, total) in totals.iter_mut().enumerate() {
                     let sum = |x, y| paths.iter().map(|path| path[d].at(x, y)).sum::<f32>();
-                    *total =
-                        Plane::from_fn(size, |x, y| total.at(x, y) + weight * sum(x, y).min(255.0));
+                    *total = Plane::from_fn(size, |x, y| {
+                        total.at(x, y) + (weight * sum(x, y).min(255.0) / unit).floor() * unit
+                    });
                 }
             }
             let expected = winners(&totals);
@@ -232,10 +233,10 @@ fn holes_take_the_background_and_empty_rows_the_nearest() {
 #[test]
 fn a_search_beyond_the_limits_is_refused_and_a_full_size_pair_is_within_them() {
     let matcher = Matcher::named("census-sgm").unwrap();
-    let view = Plane::filled(Size::new(9000, 2), 0.0);
+    let view = Plane::filled(Size::new(20_000, 2), 0.0);
     for (count, cause) in [(2049, "limit of 2048"), (2048, "memory")] {
         let message = matcher.estimate(&view, &view, count).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
-    assert!(paths::memory(Size::new(3000, 2000), 300) < 300_000_000);
+    assert!(paths::memory(Size::new(3000, 2000), 300) < 200_000_000);
 }
