@@ -18,7 +18,7 @@ use super::{Case, Command, Contract, Family, Listing, OutputFiles, Track};
 use crate::datasets::views::View;
 use crate::datasets::{Embedded, Kind};
 use crate::formats::map;
-use crate::model::{Item, Method, Metric, Statistic};
+use crate::model::{Item, Measure, Method, Metric, Statistic};
 use anyhow::Result;
 use methods::BuiltIn;
 use std::path::Path;
@@ -50,6 +50,10 @@ impl Track for StereoTrack {
 
     fn default_ranking(&self) -> &'static [(Metric, Statistic)] {
         &metrics::DEFAULT_RANKING
+    }
+
+    fn shown_beside(&self, ranked: &Measure) -> Option<Measure> {
+        metrics::holes_behind(ranked)
     }
 
     fn methods(&self) -> Vec<Listing> {
