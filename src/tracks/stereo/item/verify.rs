@@ -3,6 +3,7 @@
 use super::load::Pair;
 use crate::datasets::Doubt;
 use crate::datasets::misfit::{CLEARLY_BETTER, misfit, texture};
+use crate::model::{Grid, Plane};
 
 /// The scales of public datasets, and their ratios.
 const FACTORS: [f32; 9] = [1.5, 2.0, 3.0, 4.0, 8.0, 16.0, 32.0, 64.0, 256.0];
@@ -38,6 +39,9 @@ pub fn doubt(pair: &Pair) -> Option<Doubt> {
         Some((name, misfit)) => format!(
             "the disparity fits the views better {name} (misfit {misfit:.2} against {limit:.2})"
         ),
+        None if is_of_right_view(left, right, truth) => {
+            "the disparity fits the views better as that of the right view, at its edges".into()
+        }
         None if own.is_some_and(|own| own >= NO_FIT) => format!(
             "the disparity does not fit the views (misfit {limit:.2}); check its scale, and that \
              they are rectified"
@@ -45,6 +49,22 @@ pub fn doubt(pair: &Pair) -> Option<Doubt> {
         None => return absurdity(pair).map(|detail| Doubt { problem: "absurd truth", detail }),
     };
     Some(Doubt { problem: "suspect truth", detail })
+}
+
+/// The maps of the two views differ only beside edges, so they are compared there alone.
+fn is_of_right_view(left: &Plane, right: &Plane, truth: &Grid<f64>) -> bool {
+    let (size, stored) = (truth.size(), truth.map(|value| value as f32));
+    let mut moved = Plane::filled(size, f32::NAN);
+    for y in 0..size.height {
+        for (x, &value) in stored.row(y).iter().enumerate().filter(|(_, value)| **value >= 0.0) {
+            if let Some(slot) = moved.row_mut(y).get_mut((x as f32 + value).round() as usize) {
+                *slot = slot.max(value);
+            }
+        }
+    }
+    let differs = |x, y| (stored.at(x, y) - moved.at(x, y)).abs() > 2.0;
+    let fit = |map: &Plane| misfit(left, right, |x, y| differs(x, y).then(|| (-map.at(x, y), 0.0)));
+    fit(&moved).zip(fit(&stored)).is_some_and(|(other, own)| other < CLEARLY_BETTER * own.min(1.0))
 }
 
 fn absurdity(pair: &Pair) -> Option<String> {
