@@ -6,6 +6,7 @@ use crate::datasets::{Found, Omission, imported};
 use crate::formats::{IMAGE_EXTENSIONS, map};
 use crate::model::text::{Usage, natural_order};
 use crate::model::{Item, ItemFile};
+use crate::tracks::kinds;
 use crate::tracks::stereo::NAME;
 use crate::tracks::stereo::item::{DISPARITY, LEFT, RIGHT, SEARCHED, STEREO_PAIR, TRUTH_SCALE};
 use anyhow::{Result, ensure};
@@ -39,18 +40,24 @@ impl Options {
         }
         let (top, listings) = (folders::absolute(path)?, Folders::default());
         let [left, right, truth] = FOLDERS.map(|name| top.join(name));
-        ensure!(
-            [&left, &right, &truth].iter().all(|folder| folder.is_dir()),
-            "{}: --track stereo needs the folders left, right and disparity; Middlebury's and \
-             KITTI's layouts are imported without it",
-            path.display()
-        );
+        if ![&left, &right, &truth].iter().all(|folder| folder.is_dir()) {
+            let mut items = kinds().discover(path)?.0.into_iter().flat_map(|found| found.items);
+            ensure!(
+                self.scale.is_none()
+                    && self.max_disparity.is_none()
+                    && items.any(|item| STEREO_PAIR.holds(&item)),
+                "{}: it has no folders left, right and disparity; Middlebury's and KITTI's layouts \
+                 are imported without options",
+                path.display()
+            );
+            return Ok(None);
+        }
         let mut names = Vec::new();
         for folder in [&left, &right, &truth] {
             let listing = listings.list(folder);
             let is_data = |stem: &&String| {
-                let kinds = [&IMAGE_EXTENSIONS[..], &map::EXTENSIONS];
-                kinds.iter().any(|extensions| listings.find(folder, stem, extensions).is_some())
+                let types = [&IMAGE_EXTENSIONS[..], &map::EXTENSIONS];
+                types.iter().any(|extensions| listings.find(folder, stem, extensions).is_some())
             };
             names.extend(listing.keys().filter(is_data).cloned());
         }
