@@ -27,6 +27,7 @@ pub fn import(
     progress: &dyn Progress,
 ) -> Result<Vec<Registered>> {
     let name = options.name.as_deref();
+    options.of_kinds.track().map(|track| crate::tracks::named(track)).transpose()?;
     if path.is_file() && formats::archive::stem(path).is_some() {
         return super::archives::import_archives(catalog, &[path.into()], options, progress);
     }

@@ -103,6 +103,11 @@ impl ImportOptions {
         self.0.as_ref()?.try_get_one::<String>("camera").ok()?.map(Path::new)
     }
 
+    /// The one whose plain folders are asked for.
+    pub fn track(&self) -> Option<&String> {
+        self.0.as_ref()?.try_get_one("track").ok()?
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_none()
     }
