@@ -10,6 +10,7 @@ pub mod lens;
 mod lod;
 mod raster;
 mod screens;
+mod stereo;
 
 use crate::sandbox::{Row, Sandbox, number};
 
