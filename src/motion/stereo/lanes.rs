@@ -1,9 +1,12 @@
 //! Vectors of small integers, and pictures laid out for them. A lane is always a pixel, so a search
 //! of any length wastes none, and a minimum over disparities never crosses lanes.
 
+use crate::kernels::Buffer;
 use crate::kernels::simd::*;
 use crate::model::{Plane, Size};
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use fearless_simd::{u8x64, u16x32};
+use std::marker::PhantomData;
 
 pub const BYTES: usize = 64;
 pub const WORDS: usize = 32;
@@ -82,29 +85,32 @@ fn zip<S: Simd>([a, b, c, d, e, f, g, h]: [Bytes<S>; 8]) -> [Bytes<S>; 8] {
 
 /// A picture whose border pixels repeat outwards.
 pub struct Framed<T> {
-    samples: Vec<T>,
+    samples: Buffer,
+    sample: PhantomData<T>,
     pub size: Size,
     /// Columns before the first. After the last there are these and a vector more.
     margin: usize,
     stride: usize,
 }
 
-impl<T: Copy + Default> Framed<T> {
+impl<T: Pod> Framed<T> {
+    /// With arbitrary contents.
     pub fn blank(size: Size, margin: usize) -> Self {
         let stride = size.width + 2 * margin + BYTES;
-        Self { samples: vec![T::default(); stride * size.height], size, margin, stride }
+        let samples = Buffer::new((stride * size.height * size_of::<T>()).div_ceil(BYTES));
+        Self { samples, sample: PhantomData, size, margin, stride }
     }
 
     /// With room for a vector past the row's end.
     #[inline(always)]
     pub fn write_row(&mut self, y: usize) -> &mut [T] {
-        &mut self.samples[y * self.stride..][self.margin..self.stride]
+        &mut cast_slice_mut(&mut self.samples)[y * self.stride..][self.margin..self.stride]
     }
 
     /// After all rows have been written.
     pub fn repeat_border(&mut self) {
         let (start, end) = (self.margin, self.margin + self.size.width);
-        for row in self.samples.chunks_mut(self.stride) {
+        for row in cast_slice_mut::<_, T>(&mut self.samples).chunks_exact_mut(self.stride) {
             let (first, last) = (row[start], row[end - 1]);
             row[..start].fill(first);
             row[end..].fill(last);
@@ -115,7 +121,8 @@ impl<T: Copy + Default> Framed<T> {
     #[inline(always)]
     pub fn row(&self, y: usize, dx: isize, dy: isize) -> &[T] {
         let y = y.saturating_add_signed(dy).min(self.size.height - 1);
-        &self.samples[y * self.stride..][self.margin.wrapping_add_signed(dx)..self.stride]
+        &cast_slice(&self.samples)[y * self.stride..]
+            [self.margin.wrapping_add_signed(dx)..self.stride]
     }
 }
 

@@ -25,21 +25,23 @@ fn sorted_three(a: f32, b: f32, c: f32) -> [f32; 3] {
 }
 
 /// Of each 3×3 square.
-pub fn median(disparity: &Plane) -> Plane {
-    let mut filtered = Plane::filled(disparity.size(), 0.0);
+pub fn median(disparity: &mut Plane) {
+    let Size { width, height } = disparity.size();
     // The least, the middle and the greatest of each column, from the column -1.
-    let mut lines = [(); 3].map(|()| vec![0.0; disparity.size().width + 2]);
-    for y in 0..disparity.size().height {
-        vectorised!(_simd => median_of_row(disparity, y, &mut lines, filtered.row_mut(y)));
+    let mut lines = [(); 3].map(|()| vec![0.0; width + 2]);
+    let (mut above, mut output) = (disparity.row(0).to_vec(), vec![0.0; width]);
+    for y in 0..height {
+        let rows = [&above, disparity.row(y), disparity.row((y + 1).min(height - 1))];
+        vectorised!(_simd => median_of_row(rows, &mut lines, &mut output));
+        disparity.row_mut(y).swap_with_slice(&mut output);
+        std::mem::swap(&mut above, &mut output);
     }
-    filtered
 }
 
 #[inline(always)]
-fn median_of_row(disparity: &Plane, y: usize, lines: &mut [Vec<f32>; 3], output: &mut [f32]) {
-    let Size { width, height } = disparity.size();
-    let (above, below) = (y.saturating_sub(1), (y + 1).min(height - 1));
-    let rows = [disparity.row(above), disparity.row(y), disparity.row(below)];
+fn median_of_row([above, own, below]: [&[f32]; 3], lines: &mut [Vec<f32>; 3], output: &mut [f32]) {
+    let width = output.len();
+    let rows = [&above[..width], &own[..width], &below[..width]];
     let [low, middle, high] = lines;
     let (inner_low, inner_high) = (&mut low[1..][..width], &mut high[1..][..width]);
     let inner_middle = &mut middle[1..][..width];

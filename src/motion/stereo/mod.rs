@@ -152,7 +152,7 @@ impl Matcher {
             if let Search::Paths = self.search {
                 median::guided_median(&mut matched, left);
             }
-            matched = median::median(&matched);
+            median::median(&mut matched);
         }
         Ok(match with_holes {
             Some(raw) => raw.zip_map(&matched, |raw, value| if raw.is_nan() { raw } else { value }),

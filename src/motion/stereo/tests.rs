@@ -185,8 +185,10 @@ fn medians_equal_those_of_sorted_neighbours() {
         let plain = median_by(&[-1, 0, 1], &|_| 1.0, |_| 5.0);
         let guided = median_by(&median::OFFSETS, &|it| (16.0 - it).max(0.0).powi(2), |it| it / 2.0);
         at_every_level(|| {
-            assert_same(&median::median(&map), &plain);
             let mut found = map.clone();
+            median::median(&mut found);
+            assert_same(&found, &plain);
+            found = map.clone();
             median::guided_median(&mut found, &view);
             assert_same(&found, &guided);
         });
