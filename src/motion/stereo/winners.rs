@@ -44,7 +44,7 @@ impl RowCosts {
             let [winners, before, least, after] = self.left.each_ref().map(|it| &it[..width]);
             let disparities = &mut disparities[..width];
             for x in 0..width {
-                let [before, least, after] = [before[x], least[x], after[x]].map(f32::from);
+                let (before, least, after) = (before[x] as f32, least[x] as f32, after[x] as f32);
                 let offset = (before - after) / (2.0 * (before + after - 2.0 * least));
                 let is_inner = (winners[x] != 0) & (winners[x] != last);
                 disparities[x] = f32::from(winners[x]) + if is_inner { offset } else { 0.0 };
@@ -59,12 +59,13 @@ impl RowCosts {
 
     #[inline(always)]
     fn find_winners<S: Simd>(&mut self, simd: S, x: usize) {
-        let lines = bytemuck::cast_slice::<_, u16>(&self.costs).chunks_exact(self.stride);
+        let (costs, stride): (&[u16], _) = (bytemuck::cast_slice(&self.costs), self.stride);
+        let count = costs.len() / stride;
         let (zero, most) = (Words::splat(simd, 0), Words::splat(simd, u16::MAX));
         let (mut winner, mut before, mut least, mut after) = (zero, most, most, most);
         let (mut disparity, mut previous, mut has_won) = (zero, most, zero.simd_eq(most));
-        for line in lines.clone() {
-            let cost = words(simd, line, x);
+        for line in 0..count {
+            let cost = words(simd, costs, line * stride + x);
             after = has_won.select(cost, after);
             has_won = cost.simd_lt(least);
             (winner, before) =
@@ -75,8 +76,8 @@ impl RowCosts {
             values.store_slice(&mut line[x..x + WORDS]);
         }
         (winner, least, disparity) = (zero, most, zero);
-        for (line, left_x) in lines.zip(x..self.width) {
-            let cost = words(simd, line, left_x);
+        for line in 0..count.min(self.width - x) {
+            let cost = words(simd, costs, line * stride + x + line);
             winner = cost.simd_lt(least).select(disparity, winner);
             (least, disparity) = (least.min(cost), disparity + 1);
         }

@@ -90,7 +90,8 @@ impl Judge {
 
     pub fn score(&self, estimate: &Estimate, rules: Rules) -> Vec<Score> {
         let most = rules.max_disparity.map_or(f64::INFINITY, |it| it * estimate.factor as f64);
-        let (raw, filled) = (estimate.disparity.data(), filled(&estimate.disparity));
+        let filled = filled(&estimate.disparity);
+        let (raw, filled) = (estimate.disparity.data(), filled.data());
         let (mut scores, mut found, mut errors) = (Vec::new(), Vec::new(), Vec::new());
         for Pixels { region, places, truth } in &self.regions {
             let mut sheet = Sheet { scores: &mut scores, region: *region, pixels: places.len() };
@@ -107,7 +108,7 @@ impl Judge {
             let error = |(&own, real): (&f64, &f64)| if own < 0.0 { f64::NAN } else { own - real };
             refill(&mut errors, pairs().map(|pair| error(pair).abs()));
             let sparse = Tally::of(&errors, truth, OUT_LIMITS);
-            let filled = places.iter().map(|&place| filled.data()[place as usize]);
+            let filled = places.iter().map(|&place| filled[place as usize]);
             refill(&mut errors, filled.zip(truth).map(|(own, real)| (own - real).abs()));
             sheet.kitti(KITTI, &Tally::of(&errors, truth, OUT_LIMITS));
             sheet.share(KITTI, DENSITY, sparse.count, places.len());

@@ -30,7 +30,8 @@ impl Pixels {
 
     /// Those where the mask has this value.
     fn part(&self, region: Region, mask: &Mask, value: bool) -> Self {
-        let kept = indices(self.places.len(), |it| mask.data()[self.places[it] as usize] == value);
+        let mask = mask.data();
+        let kept = indices(self.places.len(), |it| mask[self.places[it] as usize] == value);
         Self {
             region,
             places: kept.iter().map(|&it| self.places[it as usize]).collect(),
