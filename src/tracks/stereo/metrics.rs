@@ -9,7 +9,7 @@ pub const DEFAULT_RANKING: [(Metric, Statistic); 3] =
 
 pub const MIDDLEBURY: Metric = Metric {
     name: "middlebury",
-    title: "disparity error by Middlebury's rules",
+    title: "Middlebury error",
     unit: "px",
     better: Better::Lower,
     meaning: "The distance from the true disparity, with the estimate's holes counted apart.",
@@ -35,7 +35,7 @@ pub const MIDDLEBURY: Metric = Metric {
 };
 pub const KITTI: Metric = Metric {
     name: "kitti",
-    title: "disparity error by KITTI's rules",
+    title: "KITTI error",
     unit: "px",
     better: Better::Lower,
     meaning: "The distance from the true disparity, after holes have taken that of the background.",
@@ -45,7 +45,7 @@ pub const KITTI: Metric = Metric {
 };
 pub const KITTI_SPARSE: Metric = Metric {
     name: "kitti-sparse",
-    title: "disparity error without holes",
+    title: "sparse KITTI error",
     meaning: "The distance from the true disparity, by KITTI's rules, where there is an estimate.",
     statistics: &[OUTLIERS, OUT[0], OUT[1], OUT[2], OUT[3], OUT[4], MEAN],
     ..KITTI
@@ -73,13 +73,13 @@ pub const BAD: [Statistic; 4] = [
     share("bad4.0", "share above 4 px"),
 ];
 pub const TOTAL_BAD: [Statistic; 4] = [
-    share("totbad0.5", "share of holes or above 0.5 px"),
-    share("totbad1.0", "share of holes or above 1 px"),
-    share("totbad2.0", "share of holes or above 2 px"),
-    share("totbad4.0", "share of holes or above 4 px"),
+    share("totbad0.5", "holes or above 0.5 px"),
+    share("totbad1.0", "holes or above 1 px"),
+    share("totbad2.0", "holes or above 2 px"),
+    share("totbad4.0", "holes or above 4 px"),
 ];
 
-pub const OUTLIERS: Statistic = share("d1", "share above 3 px and 5%");
+pub const OUTLIERS: Statistic = share("d1", "D1 outliers");
 pub const OUT_LIMITS: [f64; 5] = [1.0, 2.0, 3.0, 4.0, 5.0];
 pub const OUT: [Statistic; 5] = [
     share("out1", "share above 1 px"),

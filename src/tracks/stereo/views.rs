@@ -96,5 +96,5 @@ fn mask(subject: &Subject, frame: usize) -> Result<Picture> {
     let mask = truth.mask(region).unwrap_or_else(|| Mask::filled(truth.disparity.size(), false));
     let channels = vec![mask.map(|is_set| if is_set { 255.0 } else { 0.0 })];
     let picture = paint::photo(Image { channels, depth: Depth::Eight }, None);
-    Ok(picture.captioned(format!("{}, white where scored {}", region.name, region.title)))
+    Ok(picture.captioned(format!("{} is white: the pixels scored", region.name)))
 }
