@@ -31,6 +31,7 @@ mod tiff;
 pub mod trajectory;
 pub mod video;
 pub mod video_frames;
+pub mod video_writer;
 
 pub use compression::gunzipped;
 pub use conversions::conversion;

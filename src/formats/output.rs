@@ -6,6 +6,7 @@ use anyhow::{Context, Result, bail};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
+use tempfile::TempPath;
 
 static OVERWRITES: AtomicBool = AtomicBool::new(false);
 
@@ -32,6 +33,26 @@ pub fn write(path: &Path, purpose: &str, bytes: &[u8]) -> Result<()> {
 /// As [`write`], for a file that the user has agreed to lose.
 pub fn replace(path: &Path, purpose: &str, bytes: &[u8]) -> Result<()> {
     disk::write_whole(path, bytes)?;
+    note(path, purpose);
+    Ok(())
+}
+
+/// For a file too large to hold: an empty one beside `path`, which [`finish`] puts in its place.
+pub fn begin(path: &Path, purpose: &str) -> Result<TempPath> {
+    if fs::metadata(path).is_ok_and(|it| !it.is_file()) {
+        bail!("{} is a folder or a device; choose another name", path.display());
+    }
+    vet(path, purpose)?;
+    let real = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let file = tempfile::Builder::new()
+        .make_in(real.parent().unwrap_or(&real), |path| fs::File::create_new(path));
+    Ok(file.with_context(|| format!("cannot write {}", path.display()))?.into_temp_path())
+}
+
+pub fn finish(written: TempPath, path: &Path, purpose: &str) -> Result<()> {
+    vet(path, purpose)?;
+    let real = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    written.persist(real).with_context(|| format!("cannot write {}", path.display()))?;
     note(path, purpose);
     Ok(())
 }

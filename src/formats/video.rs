@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, anyhow, ensure};
 use std::collections::BTreeSet;
-use std::io::Read;
+use std::io::{BufRead, Read};
 use std::path::Path;
 use std::process::{Command, ExitStatus, Output, Stdio};
 use std::sync::LazyLock;
@@ -23,7 +23,9 @@ fn run(command: &mut Command) -> Result<Output> {
 pub(super) fn cannot_start(cause: std::io::Error) -> anyhow::Error {
     match cause.kind() {
         std::io::ErrorKind::NotFound => {
-            anyhow!("reading video needs ffmpeg (Debian and Ubuntu: apt-get install ffmpeg)")
+            anyhow!(
+                "writing or reading video needs ffmpeg (Debian and Ubuntu: apt-get install ffmpeg)"
+            )
         }
         _ => anyhow!("cannot start ffmpeg: {cause}"),
     }
@@ -68,9 +70,10 @@ const LEAD_IN: [&str; 13] = [
 
 impl Log {
     /// From ffmpeg's messages, among which the filter `showinfo` describes each frame.
-    fn parse(messages: &str) -> Self {
+    fn parse(messages: impl BufRead) -> Self {
         let mut log = Self::default();
-        for line in messages.lines() {
+        for line in messages.split(b'\n').map_while(Result::ok) {
+            let line = &*String::from_utf8_lossy(&line);
             let field = |key: &str| line.split_once(key)?.1.split_whitespace().next();
             let at = |level: &str| line.split_once(level).map(|(_, message)| message.trim());
             if let Some(time) = field(" pts_time:").filter(|_| line.starts_with("[Parsed_showinfo"))
@@ -128,6 +131,13 @@ impl Log {
     }
 }
 
+/// With the protocol named, no file name is taken for an option or an address.
+pub(super) fn argument_for(file: &Path) -> Result<std::ffi::OsString> {
+    let mut argument = std::ffi::OsString::from("file:");
+    argument.push(std::path::absolute(file)?);
+    Ok(argument)
+}
+
 /// ffmpeg, set to give each frame of `video` once, through `filters`.
 pub(super) fn decoder(video: &Path, options: &[&str], filters: &str) -> Result<Command> {
     static TIMING_OPTION: LazyLock<&str> = LazyLock::new(|| {
@@ -137,12 +147,9 @@ pub(super) fn decoder(video: &Path, options: &[&str], filters: &str) -> Result<C
         // Its name before ffmpeg 5.1.
         if asked.is_ok_and(is_old) { "-vsync" } else { "-fps_mode" }
     });
-    // With the protocol named, no file name is taken for an option or an address.
-    let mut input = std::ffi::OsString::from("file:");
-    input.push(std::path::absolute(video)?);
     let mut command = Command::new("ffmpeg");
     command.args(["-nostdin", "-nostats", "-hide_banner", "-v", "repeat+level+info"]).args(options);
-    command.args(["-protocol_whitelist", "file", "-i"]).arg(input);
+    command.args(["-protocol_whitelist", "file", "-i"]).arg(argument_for(video)?);
     // Frames get new times, since two that are close would fall on the same tick of the output.
     command.args(["-map", "0:V:0", *TIMING_OPTION, "passthrough", "-enc_time_base", "1", "-vf"]);
     command.arg(format!("{filters},settb=1,setpts=N")).env("AV_LOG_FORCE_NOCOLOR", "1");
@@ -150,12 +157,12 @@ pub(super) fn decoder(video: &Path, options: &[&str], filters: &str) -> Result<C
 }
 
 /// Refuses a video whose decoding showed damage, and returns what else the user should know.
-pub(super) fn vet(video: &Path, status: ExitStatus, messages: &[u8]) -> Result<Vec<String>> {
-    let mut log = Log::parse(&String::from_utf8_lossy(messages));
+pub(super) fn vet(video: &Path, status: ExitStatus, messages: impl BufRead) -> Result<Vec<String>> {
+    let mut log = Log::parse(messages);
     // Only one thread reports errors in the order of the frames, which tells a cut from damage.
     if status.success() && (log.has_lead_in || log.damage.is_some()) {
         let again = run(decoder(video, &["-threads", "1"], DESCRIBE)?.args(["-f", "null", "-"]))?;
-        log = Log::parse(&String::from_utf8_lossy(&again.stderr));
+        log = Log::parse(&again.stderr[..]);
     }
     ensure!(
         status.success() && log.damage.is_none() && !log.times.is_empty(),
@@ -221,7 +228,7 @@ pub fn extract_frames(video: &Path, folder: &Path, channels: Option<usize>) -> R
         let mut command = decoder(video, &[], &format!("{DESCRIBE},format={formats}"))?;
         let output =
             run(command.current_dir(folder).args(["-compression_level", "1", "%06d.png"]))?;
-        let notes = vet(video, output.status, &output.stderr)?;
+        let notes = vet(video, output.status, &output.stderr[..])?;
         Ok(note.into_iter().chain(notes).collect())
     })
 }
