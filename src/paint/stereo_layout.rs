@@ -50,27 +50,40 @@ impl StereoLayout {
 
     /// The views have one size. All colours are sRGB.
     pub fn combine(self, left: &Grid<Rgb>, right: &Grid<Rgb>) -> Grid<Rgb> {
+        self.combine_coded(left, right, byte_to_linear, byte_from_linear)
+    }
+
+    /// The same for any samples, given their way to linear light and back.
+    pub fn combine_coded<T: Copy>(
+        self,
+        left: &Grid<[T; 3]>,
+        right: &Grid<[T; 3]>,
+        decode: impl Fn(T) -> f32,
+        encode: impl Fn(f32) -> T,
+    ) -> Grid<[T; 3]> {
         let (eye, views) = (left.size(), [left, right]);
         assert_eq!(eye, right.size());
         let rows = 0..eye.height;
-        let joined = |rows: Vec<&[Rgb]>| Grid::new(self.size(eye), rows.concat());
+        let joined = |rows: Vec<&[[T; 3]]>| Grid::new(self.size(eye), rows.concat());
         match self {
             Self::SideBySide => joined(rows.flat_map(|y| views.map(|view| view.row(y))).collect()),
             Self::TopBottom => joined(vec![left.data(), right.data()]),
             Self::Rows => joined(rows.map(|y| views[y % 2].row(y)).collect()),
             Self::Checkerboard => Grid::from_fn(eye, |x, y| views[(x + y) % 2].at(x, y)),
-            Self::RedCyan => left.zip_map(right, anaglyph),
+            Self::RedCyan => left.zip_map(right, |left, right| {
+                anaglyph([left, right].map(|color| color.map(&decode))).map(&encode)
+            }),
         }
     }
 }
 
-fn anaglyph(left: Rgb, right: Rgb) -> Rgb {
-    let light = [left, right].map(|color| color.map(byte_to_linear));
+#[inline(always)]
+fn anaglyph(light: [[f32; 3]; 2]) -> [f32; 3] {
     std::array::from_fn(|channel| {
         let of = |eye: usize| -> f32 {
             DUBOIS[eye][channel].iter().zip(light[eye]).map(|(weight, part)| weight * part).sum()
         };
-        byte_from_linear((of(0) + of(1)).clamp(0.0, 1.0))
+        (of(0) + of(1)).clamp(0.0, 1.0)
     })
 }
 
@@ -95,6 +108,9 @@ mod tests {
 
     #[test]
     fn an_anaglyph_mixes_light() {
+        let pixel = |color| Grid::filled(Size::new(1, 1), color);
+        let anaglyph =
+            |left, right| StereoLayout::RedCyan.combine(&pixel(left), &pixel(right)).at(0, 0);
         // 0.437 of the light is 176.5 of 255, and 0.377 is 165.1.
         assert!(matches!(anaglyph([255, 0, 0], [0; 3]), [176 | 177, 0, 0]));
         assert_eq!(anaglyph([0; 3], [255, 0, 0]), [0, 165, 0]);
