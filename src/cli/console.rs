@@ -36,8 +36,12 @@ fn print_line(line: &str) {
 impl Progress for Console {
     fn begin(&self, label: &str, steps: usize) {
         self.clear();
-        let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len}, {eta} left")
-            .expect("the template is valid");
+        let template = if steps == 0 {
+            "{msg}: {pos} done"
+        } else {
+            "{msg} {wide_bar} {pos}/{len}, {eta} left"
+        };
+        let style = ProgressStyle::with_template(template).expect("the template is valid");
         let bar = ProgressBar::new(steps as u64).with_style(style).with_message(printable(label));
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(500));

@@ -73,6 +73,11 @@ impl Recording<'_> {
         )
     }
 
+    /// One of the sensor's images is done, which was not taken through [`Self::each_image`].
+    pub fn advance(&self) {
+        self.progress.advance();
+    }
+
     pub fn write_lens(&self, path: &Path) -> Result<()> {
         let camera = &self.shot.scene.lens;
         disk::write_whole(path, &encode_whole(camera)?)

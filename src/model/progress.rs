@@ -1,6 +1,7 @@
 //! How long jobs tell whoever started them how they are doing.
 
 pub trait Progress: Sync {
+    /// `steps` is 0 if their number is not known.
     fn begin(&self, label: &str, steps: usize);
     fn advance(&self);
     /// Something went wrong that does not stop the job.
