@@ -35,6 +35,9 @@ fn read(extension: &str, bytes: &[u8]) -> Result<()> {
     std::fs::write(path, bytes)?;
     let pages = || formats::read_pages(path, 4)?.take(100).try_for_each(|page| page.map(drop));
     let map = || formats::map::read_depth(path, formats::map::Scale::of(1.0)).map(drop);
+    if ["toml", "npy", "words"].contains(&extension) {
+        let _ = crate::tracks::fuzz_targets(path);
+    }
     match extension {
         "flo" | "flo5" => formats::read_flow(path).map(drop),
         "pfm" => formats::read_flow(path).map(drop).and(map()),

@@ -11,6 +11,7 @@ mod lens;
 mod lod;
 mod raster;
 mod screens;
+mod retarget;
 mod stereo;
 
 mod command;

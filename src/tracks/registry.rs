@@ -13,6 +13,8 @@ pub use super::flow::score_flow;
 #[cfg(any(test, fuzzing))]
 pub use super::lod::fuzz_mesh;
 #[cfg(any(test, fuzzing))]
+pub use super::retarget::fuzz_targets;
+#[cfg(any(test, fuzzing))]
 pub use super::screens::fuzz_setup;
 #[cfg(any(test, fuzzing))]
 pub use super::stereo::fuzz_stereo_text;
@@ -25,6 +27,7 @@ pub static TRACKS: &[&dyn Track] = &[
     &super::calib::CalibrationTrack,
     &super::stereo::StereoTrack,
     &super::depth::DepthTrack,
+    &super::retarget::RetargetTrack,
     &super::raster::RasterTrack,
     &super::lod::DetailTrack,
     &super::billboard::BillboardTrack,

@@ -11,6 +11,7 @@ mod lod;
 mod raster;
 mod screens;
 mod stereo;
+mod retarget;
 
 use crate::sandbox::{Row, Sandbox, number};
 
