@@ -10,8 +10,8 @@ mod fs;
 mod lens;
 mod lod;
 mod raster;
-mod screens;
 mod retarget;
+mod screens;
 mod stereo;
 
 mod command;

@@ -12,6 +12,7 @@ mod raster;
 mod screens;
 mod stereo;
 mod retarget;
+mod screens;
 
 use crate::sandbox::{Row, Sandbox, number};
 

@@ -70,6 +70,11 @@ impl Job<'_> {
                 let present =
                     frames.iter().map(Option::is_some).chain(maps.iter().map(Option::is_some));
                 if !self.goes_on(present.collect(), index)? {
+                    ensure!(
+                        report.unmatched < index,
+                        "{}: nothing in it matches the right view; are the two a rectified pair?",
+                        self.pictures[0].path.display()
+                    );
                     return Ok(None);
                 }
                 let frames = Vec::from_iter(frames.into_iter().flatten());
@@ -137,7 +142,7 @@ impl Job<'_> {
             Some(Slip::Sign) if self.are_flipped.is_none() => {
                 self.progress.warn(&format!(
                     "{path}: it fits the pictures as x_right − x_left, and is read so; \
-                     --disparity-sign overrules this"
+                     unless LEFT and RIGHT are swapped, that is right. --disparity-sign overrules it"
                 ));
                 return true;
             }
@@ -156,7 +161,13 @@ impl Job<'_> {
         report: &mut Report,
     ) -> Result<[Frame; 2]> {
         let given = match &self.matcher {
-            Some(matcher) => disparity::estimate(matcher, &frames, self.search)?,
+            Some(matcher) => match disparity::estimate(matcher, &frames, self.search)? {
+                Some(estimated) => estimated,
+                None => {
+                    report.unmatched += 1;
+                    return Ok(frames);
+                }
+            },
             None => Disparities {
                 left: maps.next().context("there is no disparity")?,
                 right: maps.next(),

@@ -1,5 +1,6 @@
 //! What retargeting did to the footage, over all its frames.
 
+use crate::model::text::counted;
 use crate::model::{Plane, Table, Value};
 use crate::tracks::retarget::geometry::{Eye, Mapping, Target, Viewing};
 use rayon::prelude::*;
@@ -52,6 +53,8 @@ pub struct Report {
     before: Spread,
     after: Spread,
     beyond_infinity: usize,
+    /// Pairs in which an estimator found nothing.
+    pub unmatched: usize,
     /// In the new views.
     holes: usize,
     new_pixels: usize,
@@ -60,7 +63,16 @@ pub struct Report {
 impl Report {
     pub fn new(mapping: Mapping, viewing: Option<Viewing>) -> Self {
         let (before, after) = (Spread::EMPTY, Spread::EMPTY);
-        Self { mapping, viewing, before, after, beyond_infinity: 0, holes: 0, new_pixels: 0 }
+        Self {
+            mapping,
+            viewing,
+            before,
+            after,
+            beyond_infinity: 0,
+            unmatched: 0,
+            holes: 0,
+            new_pixels: 0,
+        }
     }
 
     /// `left` is known everywhere.
@@ -120,6 +132,10 @@ impl Report {
 
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
+        if self.unmatched > 0 {
+            let pairs = counted(self.unmatched, "stereo pair");
+            warnings.push(format!("left {pairs} unchanged, with nothing to match"));
+        }
         let percent = 100.0 * self.beyond_infinity as f64 / self.before.count as f64;
         if percent > 1.0 {
             warnings.push(format!(

@@ -8,7 +8,7 @@ use crate::motion::stereo::Matcher;
 use crate::tracks::retarget::frame::{Frame, luma};
 use crate::tracks::retarget::geometry::{Eye, Mapping, Target};
 use crate::tracks::retarget::item::{Disparities, Shot};
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 /// The given one, or else the left one as the right camera sees it, with its holes.
 pub fn of_right_view(given: &Disparities) -> Plane {
@@ -35,27 +35,39 @@ pub fn completed(mut given: Disparities, shift: f32) -> Result<[Plane; 2]> {
 
 /// Known everywhere. Without a matcher they are the item's own.
 pub fn of_shot(shot: &Shot, matcher: Option<&Matcher>) -> Result<[Plane; 2]> {
-    let given = || Ok(shot.disparities.clone());
-    completed(matcher.map_or_else(given, |it| estimate(it, &shot.frames, None))?, 0.0)
+    let given = match matcher {
+        Some(matcher) => estimate(matcher, &shot.frames, None)?.context("it finds no match")?,
+        None => shot.disparities.clone(),
+    };
+    completed(given, 0.0)
 }
 
 /// The least and the greatest x_left − x_right that is tried.
 pub type Search = [isize; 2];
 
+/// `None` if there is nothing to match, as in a fade to black.
 pub fn estimate(
     matcher: &Matcher,
     frames: &[Frame; 2],
     search: Option<Search>,
-) -> Result<Disparities> {
+) -> Result<Option<Disparities>> {
     let lumas = frames.each_ref().map(|frame| frame.colors.map(luma));
     let width = frames[0].size().width;
     ensure!(
         search.iter().flatten().all(|end| end.unsigned_abs() < width),
         "the search for disparities reaches beyond its width of {width} px"
     );
+    // There every disparity fits, and a matcher would take the first.
+    let is_blank =
+        |plane: &Plane| plane.data().chunks(width).all(|row| row.iter().all(|&it| it == row[0]));
+    if lumas.iter().any(is_blank) {
+        return Ok(None);
+    }
     let search = search.map_or_else(|| find_search(matcher, &lumas), Ok)?;
     let [left, right] = match_both(matcher, &lumas, search)?;
-    Ok(Disparities { left, right: Some(right) })
+    let has_matches = |map: &Plane| map.data().iter().any(|it| it.is_finite());
+    Ok((has_matches(&left) && has_matches(&right))
+        .then_some(Disparities { left, right: Some(right) }))
 }
 
 /// From small copies, which are searched by a quarter of the width each way.

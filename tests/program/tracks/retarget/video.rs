@@ -54,6 +54,26 @@ fn folders_are_paired_in_their_order() {
 }
 
 #[test]
+fn a_fade_to_black_passes_and_stays_out_of_the_report() {
+    let sandbox = Sandbox::new();
+    for (name, share) in [("l", 0.0), ("r", 1.0)] {
+        RgbImage::new(WIDTH, HEIGHT).save(sandbox.path(&format!("{name}/1.png"))).unwrap();
+        CONVERGED.view(share).save(sandbox.path(&format!("{name}/2.png"))).unwrap();
+    }
+    let whole = sandbox.ok(&format!("retarget l r {HALVING} --output o"));
+    assert!(whole.stderr.contains("left 1 stereo pair unchanged"), "{}", whole.stderr);
+    assert_eq!(
+        whole.stdout,
+        sandbox.ok(&format!("retarget l/2.png r/2.png {HALVING} --output p")).stdout
+    );
+    sandbox.fails(
+        &format!("retarget l/1.png r/1.png {HALVING} --output p"),
+        1,
+        &["1.png: nothing in it matches"],
+    );
+}
+
+#[test]
 fn videos_keep_their_frames_rate_and_sound() {
     let sandbox = with_folders();
     for (name, more) in [("l", "-f lavfi -i sine=d=0.1 -c:a flac"), ("r", ""), ("d", "")] {
