@@ -41,6 +41,7 @@ mod ranking;
 mod render;
 mod report;
 mod runner;
+mod sphere;
 mod terminal;
 mod tracks;
 mod tui;
