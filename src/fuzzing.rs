@@ -48,6 +48,7 @@ fn read(extension: &str, bytes: &[u8]) -> Result<()> {
             camera::read_all(path, &Default::default()).map(drop).and(pages()).and(flow)
         }
         "tiff" | "fits" | "ser" => pages(),
+        "rgbe" => formats::read_image(path).map(drop).and(formats::pixels::read(path).map(drop)),
         // The samples follow the header after a zero.
         "hdr" => {
             let mut parts = bytes.splitn(2, |&byte| byte == 0);

@@ -18,6 +18,7 @@ pub mod npz;
 pub mod output;
 mod pfm;
 mod picture;
+pub mod pixels;
 mod raster;
 mod samples;
 pub mod score_table;

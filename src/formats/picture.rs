@@ -1,4 +1,5 @@
-//! PNG, JPEG, PNM, BMP, WebP and GIF through the `image` crate, with the checks that it lacks.
+//! PNG, JPEG, PNM, BMP, WebP, GIF and Radiance through the `image` crate, with the checks that it
+//! lacks.
 
 use super::raster::Raster;
 use crate::model::{Depth, Image, Size};
@@ -15,7 +16,12 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
     decode_raster(bytes)?.into_picture()
 }
 
-pub fn decode_raster(bytes: &[u8]) -> Result<Raster> {
+/// The picture and its EXIF orientation.
+pub fn decode_whole(bytes: &[u8]) -> Result<(DynamicImage, u8)> {
+    // The crate knows only the first of Radiance's two signatures.
+    if let Some(rest) = bytes.strip_prefix(b"#?RGBE") {
+        return decode_whole(&[b"#?RADIANCE", rest].concat());
+    }
     let format = image::guess_format(bytes).ok().filter(ImageFormat::reading_enabled);
     let format =
         format.context("wrong magic number: this is no PNG, JPEG, TIFF, PNM, BMP, WebP, GIF or EXR image; if it is another, `magick IN OUT.png` converts it")?;
@@ -39,8 +45,12 @@ pub fn decode_raster(bytes: &[u8]) -> Result<Raster> {
         "it is an animation; `magick IN -coalesce %04d.png` gives its frames"
     );
     let orientation = decoder.orientation().map_or(1, |it| it.to_exif());
+    Ok((DynamicImage::from_decoder(decoder).map_err(damaged)?, orientation))
+}
 
-    let picture = DynamicImage::from_decoder(decoder).map_err(damaged)?;
+pub fn decode_raster(bytes: &[u8]) -> Result<Raster> {
+    let (picture, orientation) = decode_whole(bytes)?;
+    let size = Size::new(picture.width() as usize, picture.height() as usize);
     let (bands, has_alpha) = (picture.color().channel_count().into(), picture.color().has_alpha());
     let mut largest = None;
     let image = if let Some(flat) = picture.as_flat_samples_u8() {
@@ -54,6 +64,8 @@ pub fn decode_raster(bytes: &[u8]) -> Result<Raster> {
             None => value.into(),
         };
         Image::from_interleaved(size, flat.samples, bands, bands, Depth::Sixteen, stored)
+    } else if let Some(flat) = picture.as_flat_samples_f32() {
+        Image::from_interleaved(size, flat.samples, bands, bands, Depth::Float, |value| value)
     } else {
         bail!("the sample type {:?} is not supported", picture.color())
     };
@@ -82,6 +94,8 @@ fn least_bytes(format: ImageFormat, bytes: &[u8], size: Size, decoded_bytes: usi
         // At least one bit for each 8×8 block.
         ImageFormat::Jpeg => size.pixels() / 512,
         ImageFormat::Gif => size.pixels() / 4096,
+        // Run-length coding: 127 pixels in eight bytes.
+        ImageFormat::Hdr => size.pixels() / 16,
         // Its header states the file's length.
         ImageFormat::WebP => 8 + (4..8).map(|at| byte(at) << (8 * (at - 4))).sum::<usize>(),
         ImageFormat::Pnm if bytes.starts_with(b"P4") => size.pixels() / 8,

@@ -7,7 +7,7 @@ mod order;
 mod page;
 mod write;
 
-pub use write::encode;
+pub use write::{encode, encode_pixels};
 
 use super::raster::Raster;
 use super::stack::{Facts, Pages};
