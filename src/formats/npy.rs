@@ -108,6 +108,10 @@ impl<'a> Array<'a> {
         self.element.0 == TypeChar::Float
     }
 
+    pub fn holds_doubles(&self) -> bool {
+        self.element == (TypeChar::Float, 8)
+    }
+
     /// Drops leading axes of length 1, such as a network's batch, down to `rank` axes.
     pub fn squeeze(&mut self, rank: usize) {
         while self.shape.len() > rank && self.shape[0] == 1 {
@@ -207,9 +211,17 @@ fn vet_header(bytes: &[u8]) -> Result<()> {
 
 /// A float32 array in C order.
 pub fn encode(shape: &[usize], values: impl IntoIterator<Item = f32>) -> Result<Vec<u8>> {
+    encode_as(shape, values)
+}
+
+/// An array of the values' own type in C order.
+pub fn encode_as<T: npyz::AutoSerialize>(
+    shape: &[usize],
+    values: impl IntoIterator<Item = T>,
+) -> Result<Vec<u8>> {
     let shape: Vec<u64> = shape.iter().map(|&length| length as u64).collect();
     let mut bytes = Vec::new();
-    let mut writer = npyz::WriteOptions::<f32>::new()
+    let mut writer = npyz::WriteOptions::<T>::new()
         .default_dtype()
         .shape(&shape)
         .writer(&mut bytes)
