@@ -48,9 +48,8 @@ impl StoredCommand {
 
     pub fn method(&self) -> Method {
         let mut hasher = blake3::Hasher::new();
-        for part in
-            self.command.arguments.iter().chain(self.stamps.values().map(|stamp| &stamp.hash))
-        {
+        let hashes = self.stamps.values().map(|stamp| &stamp.hash);
+        for part in self.command.arguments.iter().chain(hashes).chain(&self.command.layout) {
             hasher.update(part.as_bytes()).update(&[0]);
         }
         self.command.clone().method(hasher.finalize().to_hex()[..12].into())

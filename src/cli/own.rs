@@ -40,6 +40,9 @@ pub enum Command {
         /// may be repeated
         #[arg(long, value_name = "PATH")]
         file: Vec<PathBuf>,
+        /// For the track mapping, the shape of your map: cube, square or disc
+        #[arg(long)]
+        layout: Option<String>,
     },
     /// List your own methods
     #[command(after_help = "Example:\n  fieldbench method list")]
@@ -76,7 +79,7 @@ pub enum Command {
 pub fn run(context: &Context, command: Command) -> Result<Verdict> {
     let say = |line: String| context.console.say(&line);
     match command {
-        Command::Add { name, track, command, persistent, parameter, file } => {
+        Command::Add { name, track, command, persistent, parameter, file, layout } => {
             let definition = Definition {
                 name,
                 track,
@@ -84,6 +87,7 @@ pub fn run(context: &Context, command: Command) -> Result<Verdict> {
                 is_persistent: persistent,
                 parameters: parameter,
                 files: file,
+                layout,
             };
             let (stored, is_replaced) = own::add(&mut context.open()?, definition)?;
             let (name, watched) = (&stored.command.name, counted(stored.stamps.len(), "file"));

@@ -22,6 +22,9 @@ pub struct OwnCommand {
     pub is_persistent: bool,
     /// Placeholders of the user's own, with their values.
     pub parameters: BTreeMap<String, String>,
+    /// The shape of what it works on, for a track that knows several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub layout: Option<String>,
 }
 
 fn is_word(text: &str) -> bool {
@@ -197,6 +200,7 @@ fn values_stay_whole_and_are_not_searched_again() {
         folder: PathBuf::new(),
         is_persistent: false,
         parameters: [("a".into(), "1".into())].into(),
+        layout: None,
     };
     let values = [("first", vec!["{a} $(x)".into()]), ("images", vec!["p q".into(), "r".into()])];
     assert_eq!(command.filled(&values), ["prog", "--in={a} $(x)", "1 {b} {", "-ip q", "-ir"]);

@@ -18,6 +18,7 @@ pub struct Definition {
     /// Each as `name=value`.
     pub parameters: Vec<String>,
     pub files: Vec<PathBuf>,
+    pub layout: Option<String>,
 }
 
 fn contract(track: &dyn Track) -> Result<Contract> {
@@ -30,9 +31,20 @@ fn contract(track: &dyn Track) -> Result<Contract> {
     })?)
 }
 
+fn vet_layout(track: &dyn Track, layout: Option<&str>) -> Result<()> {
+    let (name, known) = (track.name(), track.command_layouts());
+    match (layout, known) {
+        (None, []) => Ok(()),
+        (Some(_), []) => bail!(Usage(format!("the track {name} takes no --layout"))),
+        (None, _) => bail!(Usage(format!("the track {name} needs --layout {}", known.join("|")))),
+        (Some(layout), _) if known.contains(&layout) => Ok(()),
+        (Some(layout), _) => bail!(unknown_name("layout", layout, known)),
+    }
+}
+
 /// Returns the command, and whether it replaced another of its name.
 pub fn add(catalog: &mut Catalog, definition: Definition) -> Result<(StoredCommand, bool)> {
-    let Definition { name, track, template, is_persistent, parameters, files } = definition;
+    let Definition { name, track, template, is_persistent, parameters, files, layout } = definition;
     let track = tracks::named(&track)?;
     crate::model::text::vet_name("method", &name)?;
     ensure!(
@@ -70,7 +82,9 @@ pub fn add(catalog: &mut Catalog, definition: Definition) -> Result<(StoredComma
         folder,
         is_persistent,
         parameters,
+        layout,
     };
+    vet_layout(track, command.layout.as_deref())?;
     command.vet(contract(track)?.inputs, track.declarations())?;
     let program = &command.arguments[0];
     let on_path = || {

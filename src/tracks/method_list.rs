@@ -11,6 +11,7 @@ use std::collections::HashSet;
 pub struct MethodList {
     pub track: &'static dyn Track,
     own: Vec<Method>,
+    commands: Vec<Method>,
 }
 
 impl MethodList {
@@ -24,7 +25,7 @@ impl MethodList {
                 .map(|contract| track.built_on(&method, &contract))
                 .unwrap_or_default(),
         };
-        Self { track, own: commands.into_iter().flat_map(adopt).collect() }
+        Self { track, own: commands.iter().cloned().flat_map(adopt).collect(), commands }
     }
 
     /// Those that this installation offers.
@@ -46,6 +47,9 @@ impl MethodList {
 
     /// The method that a user's text names, perhaps with parameters.
     pub fn method(&self, text: &str) -> Result<Method> {
+        if let Some(method) = self.track.method_of_own(text, &self.commands) {
+            return method;
+        }
         let (name, assignments) = split_at_colon(text);
         match (self.own.iter().find(|method| method.name == name), assignments) {
             (Some(own @ Method { command: Some(command), .. }), Some(text)) => {

@@ -78,6 +78,11 @@ pub trait Track: Sync {
         Tolerance::SINGLE_PRECISION
     }
 
+    /// The decimals that such scores are rounded to before they are compared, if the rest is noise.
+    fn decimals(&self, _metric: &Metric, _statistic: &Statistic) -> Option<i32> {
+        None
+    }
+
     /// Whether its methods are graphics adapters, whose times are meant to come from different ones.
     fn ranks_adapters(&self) -> bool {
         false
@@ -128,6 +133,17 @@ pub trait Track: Sync {
         &[]
     }
 
+    /// The values of `method add --layout`. If there are any, a command must have one.
+    fn command_layouts(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// The method that a user's text names, if the track makes it of one of the user's `commands`
+    /// by rules of its own. They are those of all tracks.
+    fn method_of_own(&self, _text: &str, _commands: &[Method]) -> Option<Result<Method>> {
+        None
+    }
+
     /// The methods that have a user's method of another track as a part, given the contract that it
     /// meets.
     fn built_on(&self, _own: &Method, _contract: &Contract) -> Vec<Method> {
@@ -145,6 +161,12 @@ pub trait Track: Sync {
 
     /// Whether the method is defined for this item.
     fn suits(&self, _method: &Method, _item: &Item) -> bool {
+        true
+    }
+
+    /// Whether a method of the default set belongs to it on this item. If not, it runs there only
+    /// when it is named, and no ranking misses its result.
+    fn is_usual(&self, _method: &Method, _item: &Item) -> bool {
         true
     }
 

@@ -140,7 +140,7 @@ pub fn add_method(track: &'static dyn Track, shell: &mut Shell) {
         return shell.status = Some(format!("The track {} takes no commands", track.name()));
     };
     let placeholders = String::from_iter(contract.inputs.iter().map(|name| format!("{{{name}}} ")));
-    let fields = vec![
+    let mut fields = vec![
         Field::text("Name", "", "The name to rank it under"),
         Field::text(
             "Command",
@@ -156,6 +156,9 @@ pub fn add_method(track: &'static dyn Track, shell: &mut Shell) {
             "One that starts once takes its work as JSON lines",
         ),
     ];
+    if let layouts @ [_, ..] = track.command_layouts() {
+        fields.push(Field::choice("Layout", layouts, "The shape of what the command works on"));
+    }
     let submit = move |app: &mut App, values: &[String]| {
         let (name, template, is_persistent) =
             (values[0].clone(), values[1].clone(), values[2] == "once");
@@ -166,6 +169,7 @@ pub fn add_method(track: &'static dyn Track, shell: &mut Shell) {
             is_persistent,
             parameters: Vec::new(),
             files: Vec::new(),
+            layout: values.get(3).cloned(),
         };
         let work = |catalog: &mut _, progress: &jobs::Reporter| {
             Ok(own::check(&own::add(catalog, definition)?.0, 300.0, progress))
