@@ -126,7 +126,13 @@ impl Results {
                 for (state, stored) in states.iter_mut().zip(methods) {
                     // A file that was handed in for the item is meant for it, even when stale.
                     let is_meant = stored.origin == SUBMITTED && matches!(state, State::Stale(_));
-                    if state.entry().is_none() && !is_meant && !track.suits(&stored.method, &item) {
+                    let is_unusual =
+                        matches!(state, State::Missing) && !track.is_usual(&stored.method, &item);
+                    if is_unusual
+                        || state.entry().is_none()
+                            && !is_meant
+                            && !track.suits(&stored.method, &item)
+                    {
                         *state = State::Unsuited;
                     }
                 }

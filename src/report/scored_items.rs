@@ -106,6 +106,10 @@ pub fn read<'a>(
                 continue;
             } else if let Some(measure_id) = measure_ids[index] {
                 fill(&mut scores, reader, results, measure_id)?;
+                if let Some(decimals) = track.decimals(criterion.metric, criterion.statistic) {
+                    let steps = 10f64.powi(decimals);
+                    scores.values.iter_mut().for_each(|it| *it = (*it * steps).round() / steps);
+                }
             }
             if criterion.statistic.is_ranked_by_size {
                 scores.values.iter_mut().for_each(|value| *value = value.abs());

@@ -132,10 +132,15 @@ impl Plan {
             .map(|result| (result.method_id, result))
             .collect();
         let (inputs_hash, mut due) = (item.item.inputs_hash(), Vec::new());
+        let default_set = self.track.sets()[0].0;
+        let is_default =
+            self.request.methods.iter().all(|it| [default_set, "@own"].contains(&&**it));
         for (index, (id, method)) in (0..).zip(&self.methods) {
             if !is_due(self.request.redo, method, &inputs_hash, results.get(id), newest_result) {
                 self.current += 1;
                 self.failed_earlier += usize::from(results[id].status != Status::Done);
+            } else if is_default && !self.track.is_usual(method, &item.item) {
+                continue;
             } else if self.track.suits(method, &item.item) {
                 due.push(index);
             } else {
