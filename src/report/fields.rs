@@ -78,8 +78,16 @@ impl Leaderboard {
                 Order::Mean => "the mean ",
                 Order::Pooled => "the pooled ",
             },
-            wording::quantities(&self.criteria)
+            wording::quantities(&self.scored_criteria())
         ))
+    }
+
+    /// Without those that no item has a score for, unless that is all of them.
+    fn scored_criteria(&self) -> Vec<Criterion> {
+        let is_scored =
+            |own: &&Criterion| self.columns.iter().any(|it| self.criterion(it) == Some(*own));
+        let scored = Vec::from_iter(self.criteria.iter().filter(is_scored).copied());
+        if scored.is_empty() { self.criteria.clone() } else { scored }
     }
 
     pub fn criterion(&self, column: &Column) -> Option<&Criterion> {
