@@ -9,15 +9,18 @@ mod flow;
 mod fs;
 mod lens;
 mod lod;
+mod mapping;
 mod raster;
 mod retarget;
 mod screens;
 mod stereo;
+mod terrain;
 
 mod command;
 mod criteria;
 pub mod editor;
 mod method_list;
+mod own_projection;
 mod registry;
 mod track;
 

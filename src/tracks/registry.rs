@@ -33,6 +33,8 @@ pub static TRACKS: &[&dyn Track] = &[
     &super::billboard::BillboardTrack,
     &super::colormap::ColormapTrack,
     &super::screens::ScreensTrack,
+    &super::mapping::MappingTrack,
+    &super::terrain::TerrainTrack,
 ];
 
 pub fn named(name: &str) -> Result<&'static dyn Track> {

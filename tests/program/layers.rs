@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 const ROWS: [&[&str]; 8] = [
     &["model"],
-    &["camera", "kernels", "metrics", "ranking", "gpu", "external", "paint", "terminal"],
+    &["camera", "kernels", "metrics", "ranking", "gpu", "external", "paint", "sphere", "terminal"],
     &["formats", "render", "motion"],
     &["datasets"],
     &["tracks"],
@@ -52,6 +52,8 @@ const PLAIN_WORDS: &[(&str, &[&str])] = &[
     ("formats/flow/mod.rs", &["flow"]),
     // Output modes.
     ("tracks/screens/setup/", &["pair", "stereo"]),
+    // The parameter that names the cube, which may be a method of that track.
+    ("tracks/terrain/methods.rs", &["mapping"]),
     // The family.
     ("tracks/track.rs", &["depth"]),
 ];
