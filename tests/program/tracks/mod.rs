@@ -8,11 +8,13 @@ mod flow;
 mod fs;
 pub mod lens;
 mod lod;
+mod mapping;
 mod raster;
 mod screens;
 mod stereo;
 mod retarget;
 mod screens;
+mod terrain;
 
 use crate::sandbox::{Row, Sandbox, number};
 
