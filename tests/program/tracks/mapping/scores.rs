@@ -90,7 +90,7 @@ fn each_surface_ranks_its_own_methods_and_equal_areas_tie() {
         let rank = format!("rank mapping --data mapping-{data}");
         assert_eq!(sandbox.table(&rank).len(), count, "{data}");
         let said = sandbox.ok(&rank);
-        assert!(!(said.stdout + &said.stderr).to_lowercase().contains("incomplete"), "{data}");
+        assert!(!(said.stdout + &said.stderr).contains("not ranked"), "{data}");
     }
     let board = sandbox.table("rank mapping --data mapping-starter --by area.rmsdev");
     let leaders = BTreeSet::from_iter(board[..2].iter().map(|row| row["method"].as_str()));
