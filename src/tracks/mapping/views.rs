@@ -141,7 +141,7 @@ fn graticule(longitudes: Plane, latitudes: Plane) -> Picture {
         colors,
         values: vec![(PLANES[3].into(), longitudes), (PLANES[4].into(), latitudes)],
         legend: paint::Legend::None,
-        caption: "cells of 15 degrees; north-east is blue, north-west green".into(),
+        caption: "cells of 15 degrees; blue and green are north".into(),
         marks: Vec::new(),
     }
 }

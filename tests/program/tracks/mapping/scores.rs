@@ -190,3 +190,24 @@ fn wrong_panoramas_and_masks_are_refused() {
     sandbox.write("own/surfaces/ball/surface.toml", "shape = \"sph");
     sandbox.fails("import own", 1, &["surface.toml", "line 1"]);
 }
+
+/// Dimitrijević and Strobl (2020) have 11.21° and 9.03° with a land mask of their own. Ours comes
+/// from the picture's colours, and such masks differ by a tenth of a degree.
+#[test]
+fn turning_the_cube_spares_the_land() {
+    let Some(sandbox) = with_real_data() else { return };
+    sandbox.ok("remap data/mapping/bmng.jpg --to equirect --size 512 --output earth.png");
+    let earth = image::open(sandbox.path("earth.png")).unwrap().into_rgb8();
+    let land = GrayImage::from_fn(1024, 512, |x, y| {
+        let [red, green, blue] = earth.get_pixel(x, y).0.map(u32::from);
+        Luma([u8::from(!(blue > red + 8 && blue >= green && red + green + blue < 330))])
+    });
+    land.save(sandbox.path("land.png")).unwrap();
+    let said = sandbox.ok("import earth.png --panorama --mask land.png").stderr;
+    assert!(said.contains("selects 29."), "{said}");
+    for (method, paper) in [("cube/tangent", 11.21), ("cube/tangent:lon=17,lat=10,roll=32", 9.03)] {
+        sandbox.ok(&format!("run mapping --method {method}"));
+        let found = score(&sandbox.table("scores mapping"), "earth", method, "angle.avg:mask");
+        assert!((found - paper).abs() < 0.15, "{method}: {found}");
+    }
+}
