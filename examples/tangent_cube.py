@@ -24,4 +24,5 @@ def forward(directions: Rows) -> Rows:
 
 if __name__ == "__main__":
     direction, source, output = sys.argv[1:]
-    np.save(output, {"inverse": inverse, "forward": forward}[direction](np.load(source)))
+    convert = {"inverse": inverse, "forward": forward}[direction]
+    np.save(output, convert(np.load(source)))

@@ -45,7 +45,7 @@ fn a_command_gets_the_results_of_its_built_in_twin() {
         let found = score(&scores, "wgs84", &format!("mine{placed}"), &measure);
         assert!((found - number(row, "value")).abs() < 1e-6, "{measure}");
     }
-    // Table I of Dimitrijević and Strobl (2020), for the geocentric latitude.
+    // Table I of Dimitrijević et al. (2020), for the geocentric latitude.
     assert!((score(&scores, "wgs84", "sent", "scale.avg:polar") - 1.934).abs() < 5e-4);
     let whole = std::fs::read(sandbox.path(answer[3])).unwrap();
     sandbox.write(answer[3], &whole[..whole.len() / 2]);

@@ -191,7 +191,7 @@ fn wrong_panoramas_and_masks_are_refused() {
     sandbox.fails("import own", 1, &["surface.toml", "line 1"]);
 }
 
-/// Dimitrijević and Strobl (2020) have 11.21° and 9.03° with a land mask of their own. Ours comes
+/// Dimitrijević et al. (2020) have 11.21° and 9.03° with a land mask of their own. Ours comes
 /// from the picture's colours, and such masks differ by a tenth of a degree.
 #[test]
 fn turning_the_cube_spares_the_land() {
