@@ -31,15 +31,20 @@ enum Range {
     Real(f64, f64),
     Whole(u32, u32),
     Choice(&'static [&'static str]),
+    /// Several numbers, each within these.
+    Reals(f32, f32),
 }
+
+const LONGEST_LIST: usize = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Parameter {
     pub name: &'static str,
     pub help: &'static str,
     range: Range,
-    /// A number, or the index of a choice.
+    /// A number, the index of a choice, or the length of the list.
     value: f64,
+    list: [f32; LONGEST_LIST],
 }
 
 impl Parameter {
@@ -50,7 +55,7 @@ impl Parameter {
         high: f64,
         help: &'static str,
     ) -> Self {
-        Self { name, help, range: Range::Real(low, high), value }
+        Self { name, help, range: Range::Real(low, high), value, list: [0.0; LONGEST_LIST] }
     }
 
     pub const fn whole(
@@ -60,7 +65,7 @@ impl Parameter {
         high: u32,
         help: &'static str,
     ) -> Self {
-        Self { name, help, range: Range::Whole(low, high), value: value as f64 }
+        Self { range: Range::Whole(low, high), ..Self::real(name, value as f64, 0.0, 0.0, help) }
     }
 
     /// The first choice is the default.
@@ -69,12 +74,30 @@ impl Parameter {
         choices: &'static [&'static str],
         help: &'static str,
     ) -> Self {
-        Self { name, help, range: Range::Choice(choices), value: 0.0 }
+        Self { range: Range::Choice(choices), ..Self::real(name, 0.0, 0.0, 0.0, help) }
+    }
+
+    /// A set of numbers, which users write as `1+2+4`.
+    pub const fn reals(
+        name: &'static str,
+        values: &[f32],
+        low: f32,
+        high: f32,
+        help: &'static str,
+    ) -> Self {
+        let mut list = [0.0; LONGEST_LIST];
+        list.split_at_mut(values.len()).0.copy_from_slice(values);
+        Self { name, help, range: Range::Reals(low, high), value: values.len() as f64, list }
+    }
+
+    fn values(&self) -> &[f32] {
+        &self.list[..self.value as usize]
     }
 
     pub fn value_text(&self) -> String {
         match self.range {
             Range::Choice(choices) => choices[self.value as usize].to_owned(),
+            Range::Reals(..) => Vec::from_iter(self.values().iter().map(f32::to_string)).join("+"),
             _ => self.value.to_string(),
         }
     }
@@ -84,6 +107,9 @@ impl Parameter {
             Range::Real(low, high) => format!("{low} to {high}"),
             Range::Whole(low, high) => format!("{low} to {high}, whole"),
             Range::Choice(choices) => choices.join(" or "),
+            Range::Reals(low, high) => {
+                format!("up to {LONGEST_LIST} numbers of {low} to {high}, joined by +")
+            }
         }
     }
 
@@ -99,6 +125,16 @@ impl Parameter {
                 .map(|value: u32| f64::from(value)),
             Range::Choice(choices) => {
                 choices.iter().position(|&choice| choice == text).map(|index| index as f64)
+            }
+            Range::Reals(low, high) => {
+                let read = |part: &str| part.parse().ok().filter(|it| (low..=high).contains(it));
+                let values: Option<Vec<f32>> = text.split('+').map(read).collect();
+                values.filter(|values| values.len() <= LONGEST_LIST).map(|mut values| {
+                    values.sort_by(f32::total_cmp);
+                    values.dedup();
+                    self.list[..values.len()].copy_from_slice(&values);
+                    values.len() as f64
+                })
             }
         };
         match value {
@@ -182,6 +218,12 @@ impl Settings {
     pub fn precise(&self, name: &str) -> f64 {
         let parameter = self.parameters.iter().find(|parameter| parameter.name == name);
         parameter.unwrap_or_else(|| panic!("parameter {name} is read but not declared")).value
+    }
+
+    /// In ascending order.
+    pub fn reals(&self, name: &str) -> &[f32] {
+        let parameter = self.parameters.iter().find(|parameter| parameter.name == name);
+        parameter.unwrap_or_else(|| panic!("parameter {name} is read but not declared")).values()
     }
 
     pub fn whole(&self, name: &str) -> usize {
