@@ -141,6 +141,7 @@ impl Leaderboard {
         warnings.extend(caveats::partial_tables(&items, selection, &names));
         warnings.extend(caveats::reservations(&items, selection));
         warnings.extend(track.caveat(&names).map(String::from));
+        warnings.extend(caveats::controls(selection, &ranked));
         warnings.extend(caveats::result_warnings(&items, selection, &ranked));
         let mut board = Self {
             track: track.name(),

@@ -109,6 +109,14 @@ pub fn partial_tables(
     examples.iter().filter(|(method, _)| is_table(**method)).take(5).map(note).collect()
 }
 
+/// Names those of the `ranked` methods that look at the truth.
+pub fn controls(Selection { track, methods, .. }: &Selection, ranked: &[usize]) -> Option<String> {
+    let names = ranked.iter().map(|&method| methods[method].method.name.as_str());
+    let names = Vec::from_iter(names.filter(|name| track.reads_truth(name)));
+    (!names.is_empty())
+        .then(|| format!("controls, which read labels and do not compete: {}", names.join(", ")))
+}
+
 /// Says that a limit on time drops these methods.
 pub fn untimed(methods: &[String]) -> Option<String> {
     let more = match methods.len() {

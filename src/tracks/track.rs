@@ -159,6 +159,11 @@ pub trait Track: Sync {
         None
     }
 
+    /// Whether the method of this name is a control that looks at the truth.
+    fn reads_truth(&self, _method: &str) -> bool {
+        false
+    }
+
     /// Whether the method is defined for this item.
     fn suits(&self, _method: &Method, _item: &Item) -> bool {
         true
