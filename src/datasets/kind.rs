@@ -26,12 +26,6 @@ pub trait Kind: Sync {
     /// channels, bit depth and units, in a phrase.
     fn describe(&self, item: &Item) -> Result<String>;
 
-    /// What a submitted file's path may have in place of the item's name, if it is the only such
-    /// item.
-    fn short_name<'a>(&self, _item: &'a Item) -> Option<&'a str> {
-        None
-    }
-
     /// The figures that such items can be sorted and filtered by.
     fn properties(&self) -> Vec<&'static str> {
         Vec::new()
@@ -50,6 +44,11 @@ pub trait Kind: Sync {
     /// Why its truth is probably wrong, if it is.
     fn doubt(&self, _item: &Item, _neighbours: Neighbours) -> Result<Option<Doubt>> {
         Ok(None)
+    }
+
+    /// What else users call its result file. Each counts if no other item is called so.
+    fn other_names(&self, _item: &Item) -> Vec<String> {
+        Vec::new()
     }
 
     /// Pictures of the item alone, the most telling first.

@@ -67,8 +67,8 @@ pub fn match_files(
     let mut others: HashMap<Vec<String>, Vec<usize>> = HashMap::new();
     for (index, item) in items.iter().enumerate() {
         let kind = kinds.named(&item.kind)?;
-        let short = kind.short_name(item).map(words);
-        for spelling in spellings(item, kind.roles()).into_iter().chain(short) {
+        let own = kind.other_names(item).into_iter().map(|name| words(&name));
+        for spelling in spellings(item, kind.roles()).into_iter().chain(own) {
             others.entry(spelling).or_default().push(index);
         }
     }

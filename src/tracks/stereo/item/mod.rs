@@ -108,8 +108,8 @@ impl Kind for StereoKind {
         ))
     }
 
-    fn short_name<'a>(&self, item: &'a Item) -> Option<&'a str> {
-        layouts::scene_in_split(&item.name)
+    fn other_names(&self, item: &Item) -> Vec<String> {
+        Vec::from_iter(layouts::scene_in_split(&item.name).map(String::from))
     }
 
     fn properties(&self) -> Vec<&'static str> {
