@@ -47,6 +47,7 @@ fn read(extension: &str, bytes: &[u8]) -> Result<()> {
             let flow = formats::read_flow(path).map(drop);
             camera::read_all(path, &Default::default()).map(drop).and(pages()).and(flow)
         }
+        "seg" | "mat" | "gif" => formats::response::read(path).map(drop),
         "tiff" | "fits" | "ser" => pages(),
         "rgbe" => formats::read_image(path).map(drop).and(formats::pixels::read(path).map(drop)),
         // The samples follow the header after a zero.

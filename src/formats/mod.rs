@@ -12,6 +12,7 @@ mod exr;
 mod fits;
 pub mod flow;
 pub mod map;
+mod mat;
 mod mesh;
 pub mod npy;
 pub mod npz;
@@ -20,8 +21,10 @@ mod pfm;
 mod picture;
 pub mod pixels;
 mod raster;
+pub mod response;
 mod samples;
 pub mod score_table;
+mod seg;
 mod ser;
 pub mod sintel;
 mod stack;
@@ -51,6 +54,14 @@ pub const IMAGE_EXTENSIONS: [&str; 13] =
 /// In lower case; empty if there is none.
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// The same, of what a `.gz` file holds.
+pub fn unpacked_extension(path: &Path) -> String {
+    match extension(path) {
+        packed if packed == "gz" => extension(&path.with_extension("")),
+        other => other,
+    }
 }
 
 /// Reads a picture by its content, whatever its name, as grey or RGB. Alpha is dropped, and the rows
