@@ -5,6 +5,7 @@ mod billboard;
 mod calib;
 mod colormap;
 mod depth;
+mod curves;
 mod flow;
 mod fs;
 mod lens;

@@ -28,6 +28,7 @@ pub static TRACKS: &[&dyn Track] = &[
     &super::stereo::StereoTrack,
     &super::depth::DepthTrack,
     &super::retarget::RetargetTrack,
+    &super::curves::CurvesTrack,
     &super::raster::RasterTrack,
     &super::lod::DetailTrack,
     &super::billboard::BillboardTrack,
