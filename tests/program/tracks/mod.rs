@@ -4,6 +4,7 @@ mod billboard;
 mod calib;
 mod colormap;
 mod depth;
+mod curves;
 mod flow;
 mod fs;
 pub mod lens;
