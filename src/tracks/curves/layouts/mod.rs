@@ -9,6 +9,7 @@ use super::NAME;
 use super::item::{LABELS, PHOTO, Scene, Subject, TRACING};
 use crate::datasets::folders::{self, Folders, file_name, stem};
 use crate::datasets::layout::{Candidate, Expected, Layout, Place};
+use crate::datasets::meshes::is_mesh;
 use crate::datasets::{Found, ImportOptions, Layouts, Omission, arguments_of, item_folders};
 use crate::formats::{self, IMAGE_EXTENSIONS, text};
 use crate::model::text::Usage;
@@ -78,6 +79,16 @@ impl Layouts for TracingLayouts {
 
     fn known(&self) -> &'static [Layout] {
         &PUBLIC
+    }
+
+    fn last_resort(&self, path: &Path) -> Result<Option<Found>> {
+        let has_mesh = || folders::walk(path, usize::MAX).0.iter().any(|file| is_mesh(file));
+        ensure!(
+            !["images", "labels"].iter().all(|name| path.join(name).is_dir()) || has_mesh(),
+            "{}: no dataset was found; if its labels are those of curves, add --track curves",
+            path.display()
+        );
+        Ok(None)
     }
 }
 

@@ -108,7 +108,10 @@ fn own_folders_may_have_splits_endings_and_bright_curves() {
     sandbox.write("mine/val/labels/a.seg", bar_as_runs());
     sandbox.white_where("mine/val/fov/a.png", |x, _| x > 4);
     sandbox.fails("import mine/val/fov --bright", 2, &["--track"]);
-    sandbox.fails("import config --track curves", 1, &["config"]);
+    sandbox.photo_of_bar("half/images/a.png");
+    sandbox.fails("import half --track curves", 1, &["half", "no folder labels"]);
+    sandbox.white_where("half/labels/a.png", bar);
+    sandbox.fails("import half", 1, &["add --track curves"]);
     let said = sandbox.ok("import mine --track curves --bright").stderr;
     assert!(said.contains("their name: train/b") && said.contains("labels: val/c"), "{said}");
     assert_eq!(items(&sandbox, "mine"), ["train/a", "val/a"]);

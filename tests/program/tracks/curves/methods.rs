@@ -11,7 +11,8 @@ fn on_the_starter_every_detector_beats_the_darkest_pixels() {
     let sandbox = Sandbox::new();
     sandbox.ok("generate curves-starter --small");
     sandbox.ok("run curves");
-    let order = sandbox.column("rank curves", "method");
+    // Not in `de`, which is low for a method that finds only the clearest curves.
+    let order = sandbox.column("rank curves --by structure.f1 --by pixel.f1", "method");
     assert_eq!((order.len(), order[4].as_str()), (5, "intensity"));
     let rows = sandbox.table("scores curves");
     for item in ["vessels", "vessels-faint", "cracks", "wires"] {
@@ -90,8 +91,8 @@ np.save(output, wrong.get(mistake, found))
     }
     add("sound");
     sandbox.ok("method check sound");
-    sandbox.photo_of_bar("set/images/a.ppm");
-    sandbox.gzip_file("set/images/a.ppm");
+    sandbox.photo_of_bar("set/images/a.png");
+    sandbox.gzip_file("set/images/a.png");
     sandbox.white_where("set/labels/a.png", super::bar);
     sandbox.ok("import set --track curves");
     sandbox.ok("run curves --method sound");
