@@ -4,8 +4,8 @@
 mod billboard;
 mod calib;
 mod colormap;
-mod depth;
 mod curves;
+mod depth;
 mod flow;
 mod fs;
 mod lens;

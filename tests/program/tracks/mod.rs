@@ -3,8 +3,8 @@
 mod billboard;
 mod calib;
 mod colormap;
-mod depth;
 mod curves;
+mod depth;
 mod flow;
 mod fs;
 pub mod lens;
