@@ -14,7 +14,6 @@ mod raster;
 mod screens;
 mod stereo;
 mod retarget;
-mod screens;
 mod terrain;
 
 use crate::sandbox::{Row, Sandbox, number};
