@@ -54,6 +54,9 @@ const PLAIN_WORDS: &[(&str, &[&str])] = &[
     ("tracks/screens/setup/", &["pair", "stereo"]),
     // The parameter that names the cube, which may be a method of that track.
     ("tracks/terrain/methods.rs", &["mapping"]),
+    // Middlebury's file `calib.txt`, and its statistic.
+    ("tracks/stereo/layouts/middlebury.rs", &["calib"]),
+    ("tracks/stereo/metrics.rs", &["invalid"]),
     // The family.
     ("tracks/track.rs", &["depth"]),
 ];
