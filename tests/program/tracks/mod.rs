@@ -11,9 +11,9 @@ pub mod lens;
 mod lod;
 mod mapping;
 mod raster;
+mod retarget;
 mod screens;
 mod stereo;
-mod retarget;
 mod terrain;
 
 use crate::sandbox::{Row, Sandbox, number};
