@@ -6,6 +6,7 @@ mod regions;
 mod rim;
 mod similarity;
 mod summary;
+mod triangles;
 
 pub use dilation::dilate;
 pub use pictures::{COLOR_ERROR_FORMULAS, rgb_distances, similarity};
@@ -13,3 +14,4 @@ pub use regions::Regions;
 pub use rim::{RIM, is_in_rim, outwards};
 pub use similarity::{similarity_sum, similarity_windows};
 pub use summary::{Formula, declared, summarise};
+pub use triangles::Triangles;
