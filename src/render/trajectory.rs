@@ -12,6 +12,8 @@ pub enum Ease {
     Out,
     /// Half a cosine wave, as a pendulum swings.
     Smooth,
+    /// A quintic, whose acceleration starts and ends at 0 too.
+    Gentle,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +44,7 @@ impl Curve {
                         Ease::In => share * share,
                         Ease::Out => share * (2.0 - share),
                         Ease::Smooth => (1.0 - (share * std::f64::consts::PI).cos()) / 2.0,
+                        Ease::Gentle => share.powi(3) * (10.0 + share * (6.0 * share - 15.0)),
                     };
                     from.value.lerp(to.value, eased)
                 }
@@ -58,6 +61,8 @@ pub struct Trajectory {
     pub facing: DQuat,
     /// Degrees about x, y and z. The turn about z comes first, then x, then y.
     pub rotation: Curve,
+    /// From the point that it turns about to the moving frame, along that frame's axes.
+    pub offset: DVec3,
 }
 
 impl Trajectory {
@@ -66,6 +71,7 @@ impl Trajectory {
         let angles = self.rotation.at(time).map(f64::to_radians);
         let turn = DQuat::from_euler(EulerRot::YXZ, angles.y, angles.x, angles.z);
         DAffine3::from_rotation_translation(self.facing * turn, self.position.at(time))
+            * DAffine3::from_translation(self.offset)
     }
 }
 

@@ -22,7 +22,7 @@ pub fn read(fields: &Fields, assets: &Assets) -> Result<(Camera, Trajectory)> {
             camera.size
         )));
     }
-    let mut trajectory = motion::read(fields)?;
+    let mut trajectory = Trajectory { offset: fields.vector("offset")?, ..motion::read(fields)? };
     if let Some(target) = fields.get("look_at") {
         let ahead = (target.vector()? - trajectory.position.at(0.0)).try_normalize();
         let ahead =

@@ -3,10 +3,15 @@
 use super::fields::Fields;
 use crate::render::{Curve, Ease, Key, Trajectory};
 use anyhow::Result;
-use glam::DQuat;
+use glam::{DQuat, DVec3};
 
-const EASES: [(&str, Ease); 4] =
-    [("linear", Ease::Linear), ("in", Ease::In), ("out", Ease::Out), ("smooth", Ease::Smooth)];
+const EASES: [(&str, Ease); 5] = [
+    ("linear", Ease::Linear),
+    ("in", Ease::In),
+    ("out", Ease::Out),
+    ("smooth", Ease::Smooth),
+    ("gentle", Ease::Gentle),
+];
 
 pub fn read(fields: &Fields) -> Result<Trajectory> {
     let keys = fields.tables("keys")?;
@@ -14,6 +19,7 @@ pub fn read(fields: &Fields) -> Result<Trajectory> {
         position: curve(fields, &keys, ["position", "velocity", "acceleration"])?,
         facing: DQuat::IDENTITY,
         rotation: curve(fields, &keys, ["rotation", "spin", "spin_acceleration"])?,
+        offset: DVec3::ZERO,
     };
     for key in &keys {
         key.finish("a keyframe")?;

@@ -61,7 +61,7 @@ pub fn chessboard(
         shape: Shape::Plane,
         size: size.extend(1.0),
         offset: DVec3::ZERO,
-        trajectory: Trajectory { position, facing: DQuat::IDENTITY, rotation },
+        trajectory: Trajectory { position, facing: DQuat::IDENTITY, rotation, offset: DVec3::ZERO },
         parent: None,
         material: Material {
             colors,
