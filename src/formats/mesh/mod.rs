@@ -14,11 +14,13 @@ use super::disk;
 use crate::model::Mesh;
 use anyhow::{Result, bail, ensure};
 use bytesize::ByteSize;
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 use polygons::Polygons;
 use std::fs::File;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
+
+pub use ply::encode_points;
 
 pub const MESH_EXTENSIONS: [&str; 5] = ["obj", "ply", "stl", "glb", "gltf"];
 const LARGEST_FILE: usize = 512 << 20;
@@ -52,6 +54,19 @@ pub fn read_mesh(path: &Path, most_faces: usize) -> Result<MeshFile> {
             })),
         }
         polygons.finish()
+    })
+}
+
+/// The vertices of a PLY file, which need no faces.
+pub fn read_points(path: &Path) -> Result<Vec<Vec3>> {
+    const MOST_FACES: usize = 10_000_000;
+    disk::decoding(path, || {
+        vet_length(disk::vetted_length(path)?)?;
+        let mut polygons = Polygons::new(MOST_FACES);
+        ply::read(BufReader::new(File::open(path)?), &mut polygons)?;
+        let points = Vec::from_iter(polygons.positions.iter().map(|point| point.as_vec3()));
+        ensure!(points.iter().all(|point| point.is_finite()), "a vertex is NaN or infinite");
+        Ok(points)
     })
 }
 

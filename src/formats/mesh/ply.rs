@@ -4,7 +4,7 @@ use super::Polygons;
 use super::lines::{Lines, number, shown, words};
 use crate::formats::samples::{Number, SampleType};
 use anyhow::{Context, Result, bail, ensure};
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 use std::io::BufRead;
 
 const MOST_HEADER_LINES: usize = 10_000;
@@ -26,6 +26,24 @@ impl Property {
     fn lists_corners(&self) -> bool {
         self.length.is_some() && matches!(&*self.name, b"vertex_indices" | b"vertex_index")
     }
+}
+
+/// A binary file. There is a normal for each position, or none.
+pub fn encode_points(positions: &[Vec3], normals: &[Vec3]) -> Vec<u8> {
+    let names = &["x", "y", "z", "nx", "ny", "nz"][..if normals.is_empty() { 3 } else { 6 }];
+    let properties = String::from_iter(names.iter().map(|name| format!("property float {name}\n")));
+    let mut bytes = format!(
+        "ply\nformat binary_little_endian 1.0\nelement vertex {}\n{properties}end_header\n",
+        positions.len()
+    )
+    .into_bytes();
+    bytes.reserve(4 * names.len() * positions.len());
+    for (index, position) in positions.iter().enumerate() {
+        for vector in [position].into_iter().chain(normals.get(index)) {
+            bytes.extend_from_slice(vector.to_array().map(f32::to_le_bytes).as_flattened());
+        }
+    }
+    bytes
 }
 
 pub fn read(source: impl BufRead, polygons: &mut Polygons) -> Result<()> {
