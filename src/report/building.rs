@@ -5,7 +5,7 @@ use super::results::Results;
 use super::scored_items::{self, keep_comparable, keep_finished, keep_readable};
 use super::tally::Tally;
 use super::wording::duration;
-use super::{Selection, about, caveats, stand_ins, timing};
+use super::{Selection, about, caveats, coverage, stand_ins, timing};
 use crate::catalog::{Catalog, DigestReader};
 use crate::model::text::{Usage, unknown_name};
 use crate::model::{Criterion, Measure, Progress};
@@ -115,9 +115,11 @@ impl Leaderboard {
             |method: usize| methods[method].method.name.clone(),
             |method: usize| tallies[method].counts,
         );
-        let (mut ranked, incomplete): (Vec<usize>, Vec<usize>) = (0..methods.len())
-            .filter(|&method| counts(method).possible() > 0)
-            .partition(|&method| counts(method).finished() == items.len());
+        let mut entrants =
+            Vec::from_iter((0..methods.len()).filter(|&it| counts(it).possible() > 0));
+        warnings.extend(coverage::keep_scored(&mut entrants, selection, measures));
+        let (mut ranked, incomplete): (Vec<usize>, Vec<usize>) =
+            entrants.into_iter().partition(|&method| counts(method).finished() == items.len());
         let is_only_stale = |it: &usize| counts(*it).finished() + counts(*it).stale == items.len();
         // A limit compares the times of those that it drops too.
         let timing = timing::warning(catalog, *track, ranked.iter().map(|&it| &tallies[it]))?;
@@ -142,6 +144,7 @@ impl Leaderboard {
         warnings.extend(caveats::reservations(&items, selection));
         warnings.extend(track.caveat(&names).map(String::from));
         warnings.extend(caveats::controls(selection, &ranked));
+        warnings.extend(coverage::partial_results(catalog, reader, results, &ranked)?);
         warnings.extend(caveats::result_warnings(&items, selection, &ranked));
         let mut board = Self {
             track: track.name(),

@@ -8,6 +8,7 @@ mod caveats;
 pub mod certainty;
 pub mod comparison;
 mod contests;
+mod coverage;
 pub mod curation;
 pub mod explain;
 pub mod export;

@@ -104,6 +104,16 @@ pub trait Track: Sync {
         None
     }
 
+    /// `false` if the method never has this score, so that it is left out and does not rank last.
+    fn is_ranked_by(&self, _method: &Method, _metric: &Metric) -> bool {
+        true
+    }
+
+    /// The score that says how much of an item a result covers, if covering less can pay.
+    fn coverage(&self) -> Option<Measure> {
+        None
+    }
+
     /// Whether an item of its kinds has what the metric needs.
     fn has_truth(&self, _item: &Item, _metric: &Metric) -> bool {
         true
