@@ -12,8 +12,8 @@ const GRAZING_COSINE: f32 = 0.258_819;
 /// A sample with so many times a point's radius would coarsen it.
 const COARSER: f32 = 1.5;
 /// How far a point may lie from its sample along the ray: this share of the depth, and of 1 m at
-/// least.
-const UNCERTAINTY: f32 = 0.01;
+/// least. One of a Kinect's steps is 1% at 3.5 m.
+const UNCERTAINTY: f32 = 0.015;
 
 /// The weight α of each pixel's samples.
 pub fn weights(camera: &Pinhole) -> Plane {

@@ -2,7 +2,7 @@
 
 use super::surface::{BAND, Sample, Surface, affine};
 use crate::kernels::simd::*;
-use crate::model::Mask;
+use crate::model::Plane;
 use crate::model::pose::Pose;
 use fearless_simd::i32x16;
 use glam::Affine3A;
@@ -45,21 +45,20 @@ pub fn align(source: &[Surface], target: &[Surface], guess: Pose) -> Alignment {
     Alignment { motion: is_determined.then_some(motion), iterations }
 }
 
-/// The source's pixels that fall on a known one of the target, but make no pair with it.
-pub fn refused(source: &Surface, target: &Surface, motion: &Pose) -> Mask {
+/// How far each of the source's points lies in front of the target's plane at the pixel that it falls
+/// into. NaN where either is unknown, and where it lies further behind than a pair may.
+pub fn heights(source: &Surface, target: &Surface, motion: &Pose) -> Plane {
     let (size, motion) = (source.camera.size, affine(motion));
-    let mut mask = Mask::filled(size, false);
+    let mut heights = Plane::filled(size, f32::NAN);
     vectorised!(simd => {
         for y in 0..size.height {
-            for (index, flags) in mask.row_mut(y).chunks_mut(LANES).enumerate() {
-                let pairs = pair(simd, source, target, &motion, index * LANES, y);
-                for (lane, flag) in flags.iter_mut().enumerate() {
-                    *flag = pairs.seen[lane] > pairs.accepted[lane];
-                }
+            for (index, part) in heights.row_mut(y).chunks_mut(LANES).enumerate() {
+                let found = pair(simd, source, target, &motion, index * LANES, y).height.to_array();
+                part.copy_from_slice(&found[..part.len()]);
             }
         }
     });
-    mask
+    heights
 }
 
 /// For each row of JᵀJ its part from the diagonal on and its entry of Jᵀr; then the numbers of pairs
@@ -127,13 +126,14 @@ fn solve(sums: &Sums) -> Option<Vector6<f64>> {
     (eigenvalues.min() >= LEAST_EIGENVALUE_RATIO * eigenvalues.max()).then(|| factors.solve(&side))
 }
 
-/// The last three are 1 or 0.
 struct Pairs<S: Simd> {
     /// The derivatives of the distance from the target's plane, and that distance; 0 without a pair.
     terms: [Lanes<S>; 7],
+    /// These two are 1 or 0.
     known: Lanes<S>,
-    seen: Lanes<S>,
     accepted: Lanes<S>,
+    /// As in [`heights`].
+    height: Lanes<S>,
 }
 
 type Vector<S> = [Lanes<S>; 3];
@@ -173,10 +173,8 @@ fn pair<S: Simd>(
     let other = point_at(target, column, row, other_depth);
 
     let apart = [point[0] - other[0], point[1] - other[1], point[2] - other[2]];
-    let is_seen = is_inside & other_depth.simd_gt(0.0);
-    let is_pair = is_seen
-        & dot(apart, apart).simd_le(FARTHEST * FARTHEST)
-        & dot(normal, plane).simd_ge(LEAST_COSINE);
+    let (height, is_near) = (dot(apart, plane), dot(apart, apart).simd_le(FARTHEST * FARTHEST));
+    let is_pair = is_inside & is_near & dot(normal, plane).simd_ge(LEAST_COSINE);
     let mut terms = [
         point[1] * plane[2] - point[2] * plane[1],
         point[2] * plane[0] - point[0] * plane[2],
@@ -184,7 +182,7 @@ fn pair<S: Simd>(
         plane[0],
         plane[1],
         plane[2],
-        dot(apart, plane),
+        height,
     ];
     for term in &mut terms {
         *term = is_pair.select(*term, zero);
@@ -192,8 +190,8 @@ fn pair<S: Simd>(
     Pairs {
         terms,
         known: depth.simd_gt(0.0).select(one, zero),
-        seen: is_seen.select(one, zero),
         accepted: is_pair.select(one, zero),
+        height: (is_inside & (is_near | height.simd_gt(0.0))).select(height, splat(simd, f32::NAN)),
     }
 }
 

@@ -9,7 +9,6 @@ mod splat;
 mod surface;
 mod tracker;
 
-pub use cloud::Point;
 pub use tracker::{Fusion, Tracker};
 
 use crate::model::Plane;

@@ -141,10 +141,6 @@ impl Surface {
         Plane::new(self.camera.size, depth)
     }
 
-    pub fn known(&self) -> usize {
-        self.samples.iter().filter(|sample| sample[3] > 0.0).count()
-    }
-
     /// Itself and coarser levels of its `depth`, as far as the size allows.
     pub fn pyramid(self, depth: &Plane, levels: usize) -> Vec<Self> {
         let (mut camera, mut pyramid, mut coarse) = (self.camera, vec![self], None);

@@ -4,7 +4,7 @@ use super::cloud::{Cloud, Life, Point};
 use super::surface::{Pinhole, Surface, affine};
 use super::{dynamics, fusion, icp, splat};
 use crate::kernels::bilateral;
-use crate::model::pose::Pose;
+use crate::model::pose::{Pose, orthonormal};
 use crate::model::{Mask, Plane, Size};
 
 /// Of the bilateral filter, in pixels and in metres.
@@ -12,11 +12,13 @@ const SIGMA: f32 = 2.0;
 const SIGMA_DEPTH: f32 = 0.03;
 /// The differences for a fused normal reach so many radians to each side. Between next neighbours,
 /// a Kinect's steps of depth tilt normals so far that most samples would merge with nothing.
-const NORMAL_ANGLE: f32 = 0.007;
+const NORMAL_ANGLE: f32 = 0.011;
 /// An unstable point is removed after so many frames without a sample.
 const PATIENCE: u32 = 30;
-/// While stable points cover less of what the camera sees, ICP is shown unstable ones too.
-const LEAST_COVER: f32 = 0.5;
+/// From this confidence on, a point that was never dynamic hides what is behind it from ICP, as a
+/// stable one does. Newer points fill the rest of the view. With stable points alone, a moving camera
+/// would pair too little, and take each newly seen surface for a moving object.
+const SETTLED: f32 = 2.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Fusion {
@@ -46,8 +48,32 @@ pub struct Step {
 struct Target {
     pose: Pose,
     pyramid: Vec<Surface>,
-    /// Of the stable points alone, if motion is segmented.
-    stable: Option<Vec<Surface>>,
+    /// Of the settled points alone, if motion is segmented.
+    settled: Option<Vec<Surface>>,
+    /// What moved in the last frame.
+    dynamic: Option<Mask>,
+}
+
+impl Target {
+    /// From the frame to this view. It notes the iterations and the dynamic pixels in `step`.
+    fn find_motion(&self, frame: &[Surface], guess: Pose, step: &mut Step) -> Option<Pose> {
+        let mut align = |source: &[Surface], guess: Pose| {
+            let icp::Alignment { motion, iterations } = icp::align(source, &self.pyramid, guess);
+            step.iterations += iterations;
+            motion
+        };
+        // An object's stable points stay where it rested, and would pull the camera along with it.
+        let rest = |mask: &Mask, levels: usize| {
+            mask.data().contains(&true).then(|| dynamics::without(&frame[..levels], mask))
+        };
+        let first = self.dynamic.as_ref().and_then(|mask| align(&rest(mask, frame.len())?, guess));
+        let first = first.or_else(|| align(frame, guess))?;
+        let Some(settled) = &self.settled else { return Some(first) };
+        let mask = dynamics::segment(frame, settled, &first);
+        let second = rest(&mask, 1).and_then(|rest| align(&rest, first));
+        step.dynamic = Some(mask);
+        second.or(Some(first))
+    }
 }
 
 pub struct Tracker {
@@ -74,27 +100,19 @@ impl Tracker {
         let pyramid = self.pyramid(depth, self.levels);
         let mut step = Step { pose: *guess, iterations: 0, is_lost: false, dynamic: None };
         if let Some(target) = &self.target {
-            let icp::Alignment { motion, iterations } =
-                icp::align(&pyramid, &target.pyramid, target.pose.inverse() * guess);
-            (step.iterations, step.is_lost) = (iterations, motion.is_none());
-            if let Some(motion) = motion {
-                step.pose = target.pose * motion;
-                // Rounding would otherwise triple from frame to frame.
-                step.pose.rotation.renormalize();
-                step.dynamic = target
-                    .stable
-                    .as_ref()
-                    .map(|stable| dynamics::segment(&pyramid, stable, &motion));
-            }
+            let motion = target.find_motion(&pyramid, target.pose.inverse() * guess, &mut step);
+            step.is_lost = motion.is_none();
+            // Rounding would otherwise grow from frame to frame.
+            step.pose = motion.map_or(*guess, |motion| orthonormal(&(target.pose * motion)));
         }
         if self.fusion.is_none() {
-            self.target = Some(Target { pose: step.pose, pyramid, stable: None });
+            self.target = Some(Target { pose: step.pose, pyramid, settled: None, dynamic: None });
             return step;
         }
         // Without a model, as after frames that show nothing, there is nothing to spoil.
         let is_fused = !step.is_lost || self.cloud.count() == 0;
         self.fuse(is_fused.then_some((depth, &pyramid[0])), &step.pose, step.dynamic.as_ref());
-        self.target = Some(self.draw_target(&step.pose, pyramid[0].known()));
+        self.target = Some(self.draw_target(&step));
         step
     }
 
@@ -148,21 +166,22 @@ impl Tracker {
         self.frames += 1;
     }
 
-    /// `known` counts the last frame's samples.
-    fn draw_target(&self, pose: &Pose, known: usize) -> Target {
+    fn draw_target(&self, Step { pose, dynamic, .. }: &Step) -> Target {
         let (life, to_camera, bands) = (self.life(), affine(&pose.inverse()), &self.cloud.bands);
         let pyramid = |surface: Surface| {
             let depth = surface.depth();
             surface.pyramid(&depth, self.levels)
         };
+        let is_settled = |point: &Point| {
+            life.is_stable(point) | (!point.was_dynamic & (point.confidence >= SETTLED))
+        };
         let mut surface = Surface::unknown(self.camera);
-        splat::draw(&mut surface, bands, &to_camera, |point| life.is_stable(point));
+        splat::draw(&mut surface, bands, &to_camera, is_settled);
         let segments_motion = self.fusion.is_some_and(|fusion| fusion.segments_motion);
-        let stable = segments_motion.then(|| pyramid(surface.clone()));
-        if (surface.known() as f32) < LEAST_COVER * known as f32 {
-            let is_chosen = |point: &Point| !life.is_stable(point) & !point.was_dynamic;
-            splat::draw(&mut surface, bands, &to_camera, is_chosen);
-        }
-        Target { pose: *pose, pyramid: pyramid(surface), stable }
+        let settled = segments_motion.then(|| pyramid(surface.clone()));
+        splat::draw(&mut surface, bands, &to_camera, |point| {
+            !is_settled(point) & !point.was_dynamic
+        });
+        Target { pose: *pose, pyramid: pyramid(surface), settled, dynamic: dynamic.clone() }
     }
 }
