@@ -4,7 +4,7 @@ use crate::datasets::depth_sequence::DepthSequence;
 use crate::datasets::recipe::RecipeText;
 use crate::formats::{self, archive, camera, disk, score_table};
 use crate::model::NoProgress;
-use crate::tracks::{fuzz_mesh, kinds};
+use crate::tracks::{fuzz_imu, fuzz_mesh, kinds};
 use anyhow::Result;
 use std::path::Path;
 
@@ -59,8 +59,9 @@ fn read(extension: &str, bytes: &[u8]) -> Result<()> {
         }
         "yaml" | "bin" | "gz" => camera::read_all(path, &Default::default()).map(drop),
         "toml" => RecipeText::read(path)?.parse(None, kinds()).map(drop),
-        "csv" => disk::read_with(path, score_table::decode).map(drop),
-        "obj" | "ply" | "stl" | "gltf" | "glb" => fuzz_mesh(path),
+        "csv" => disk::read_with(path, score_table::decode).map(drop).and(fuzz_imu(path)),
+        "ply" => fuzz_mesh(path).and(formats::read_points(path).map(drop)),
+        "obj" | "stl" | "gltf" | "glb" => fuzz_mesh(path),
         "zip" | "tar" => archive::unpack(path, &folder.path().join("a/b"), &NoProgress),
         "txt" => {
             std::fs::write(folder.path().join("depth.txt"), bytes)?;

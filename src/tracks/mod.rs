@@ -11,6 +11,7 @@ mod fs;
 mod lens;
 mod lod;
 mod mapping;
+mod odometry;
 mod raster;
 mod retarget;
 mod screens;

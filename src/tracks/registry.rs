@@ -19,6 +19,7 @@ pub use super::screens::fuzz_setup;
 #[cfg(any(test, fuzzing))]
 pub use super::stereo::fuzz_stereo_text;
 pub use super::stereo::score_disparity;
+pub use super::odometry::fuzz_imu;
 
 pub static TRACKS: &[&dyn Track] = &[
     &super::flow::FlowTrack,
@@ -29,6 +30,7 @@ pub static TRACKS: &[&dyn Track] = &[
     &super::depth::DepthTrack,
     &super::retarget::RetargetTrack,
     &super::curves::CurvesTrack,
+    &super::odometry::OdometryTrack,
     &super::raster::RasterTrack,
     &super::lod::DetailTrack,
     &super::billboard::BillboardTrack,

@@ -10,6 +10,7 @@ mod fs;
 pub mod lens;
 mod lod;
 mod mapping;
+mod odometry;
 mod raster;
 mod retarget;
 mod screens;
