@@ -15,6 +15,11 @@ const COARSER: f32 = 1.5;
 /// least. One of a Kinect's steps is 1% at 3.5 m.
 const UNCERTAINTY: f32 = 0.015;
 
+#[inline(always)]
+pub fn tolerance(depth: f32) -> f32 {
+    UNCERTAINTY * depth.max(1.0)
+}
+
 /// The weight α of each pixel's samples.
 pub fn weights(camera: &Pinhole) -> Plane {
     let size = camera.size;
@@ -51,7 +56,7 @@ impl Frame<'_> {
         let normal = self.pose.transform_vector3a(normal_of(filtered));
         let cosine = (-normal.dot(along)).max(GRAZING_COSINE);
         let radius = depth / (std::f32::consts::SQRT_2 * camera.focal.min_element() * cosine);
-        let tolerance = UNCERTAINTY * depth.max(1.0);
+        let tolerance = tolerance(depth);
         let is_dynamic = self.dynamic.is_some_and(|mask| mask.at(x, y));
 
         let (mut best, mut best_rank) = (None, (0.0, 0.0));

@@ -20,7 +20,8 @@ pub const VERSION: u32 = 1;
 pub const LEVELS: usize = 3;
 
 /// Fuses pictures of one size, the oldest first, and draws all points into the last one's view. A
-/// pixel that no point covers keeps its depth. `matrix` is fx, fy, cx and cy.
+/// pixel keeps its depth unless the point drawn there could have merged with it, since discs reach
+/// over silhouettes. `matrix` is fx, fy, cx and cy.
 pub fn fuse_into_last_view(depths: &[Plane], matrix: [f64; 4]) -> Plane {
     let last = depths.last().expect("there is a picture");
     let mut tracker = Tracker::new(last.size(), matrix, LEVELS, Some(Fusion::default()));
@@ -33,5 +34,6 @@ pub fn fuse_into_last_view(depths: &[Plane], matrix: [f64; 4]) -> Plane {
         // The model would be drawn from a wrong place.
         return last.clone();
     }
-    tracker.draw_all(&pose).zip_map(last, |drawn, own| if drawn.is_nan() { own } else { drawn })
+    let agrees = |drawn: f32, own: f32| (drawn - own).abs() <= fusion::tolerance(own);
+    tracker.draw_all(&pose).zip_map(last, |drawn, own| if agrees(drawn, own) { drawn } else { own })
 }
