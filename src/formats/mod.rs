@@ -41,7 +41,7 @@ pub use compression::gunzipped;
 pub use conversions::conversion;
 pub use flow::{flow_extensions, read_flow, write_flow};
 pub use mesh::{
-    MESH_EXTENSIONS, MeshFile, encode_points, mesh_parts, read_mesh, read_points, write_mesh,
+    MESH_EXTENSIONS, MeshFile, encode_ply, mesh_parts, read_mesh, read_points, write_mesh,
 };
 pub use stack::{is_stack, read_facts, read_pages, read_pages_of};
 

@@ -20,7 +20,7 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
-pub use ply::encode_points;
+pub use ply::encode as encode_ply;
 
 pub const MESH_EXTENSIONS: [&str; 5] = ["obj", "ply", "stl", "glb", "gltf"];
 const LARGEST_FILE: usize = 512 << 20;

@@ -28,20 +28,26 @@ impl Property {
     }
 }
 
-/// A binary file. There is a normal for each position, or none.
-pub fn encode_points(positions: &[Vec3], normals: &[Vec3]) -> Vec<u8> {
+/// A binary file. There is a normal for each position, or none. A point cloud has no triangles.
+pub fn encode(positions: &[Vec3], normals: &[Vec3], triangles: &[[u32; 3]]) -> Vec<u8> {
     let names = &["x", "y", "z", "nx", "ny", "nz"][..if normals.is_empty() { 3 } else { 6 }];
-    let properties = String::from_iter(names.iter().map(|name| format!("property float {name}\n")));
-    let mut bytes = format!(
-        "ply\nformat binary_little_endian 1.0\nelement vertex {}\n{properties}end_header\n",
-        positions.len()
-    )
-    .into_bytes();
-    bytes.reserve(4 * names.len() * positions.len());
+    let mut header = "ply\nformat binary_little_endian 1.0\n".to_owned();
+    header += &format!("element vertex {}\n", positions.len());
+    header.extend(names.iter().map(|name| format!("property float {name}\n")));
+    if !triangles.is_empty() {
+        header += &format!("element face {}\n", triangles.len());
+        header += "property list uchar uint vertex_indices\n";
+    }
+    let mut bytes = (header + "end_header\n").into_bytes();
+    bytes.reserve(4 * names.len() * positions.len() + 13 * triangles.len());
     for (index, position) in positions.iter().enumerate() {
         for vector in [position].into_iter().chain(normals.get(index)) {
             bytes.extend_from_slice(vector.to_array().map(f32::to_le_bytes).as_flattened());
         }
+    }
+    for triangle in triangles {
+        bytes.push(3);
+        bytes.extend_from_slice(triangle.map(u32::to_le_bytes).as_flattened());
     }
     bytes
 }

@@ -8,7 +8,7 @@ use super::methods::{self, BuiltIn, Input};
 use super::metrics::SURFACE;
 use super::scores::{DEFAULT_MAX_DIFF, Pairs, score_path};
 use crate::datasets::depth_sequence::DepthSequence;
-use crate::formats::{self, encode_points, output, trajectory};
+use crate::formats::{self, encode_ply, output, trajectory};
 use crate::model::text::{Usage, counted};
 use crate::tracks::{Host, Run, Verdict};
 use anyhow::{Context, Result, ensure};
@@ -132,7 +132,7 @@ impl Run for Fuse {
              sightings",
             self.sequence.display()
         );
-        output::write(&self.output, MODEL, &encode_points(&positions, &normals))?;
+        output::write(&self.output, MODEL, &encode_ply(&positions, &normals, &[]))?;
         let points = counted(positions.len(), "point");
         host.say(&format!("{}: {points} from {frames} in {seconds:.2} s", self.output.display()));
         Ok(Verdict::Done)

@@ -12,7 +12,7 @@ use std::io::Read;
 use std::path::Path;
 
 pub const IMU_FILE: &str = "imu.csv";
-pub const SURFACE_FILE: &str = "true-surface.obj";
+pub const SURFACE_FILE: &str = "true-surface.ply";
 pub const POINTS_FILE: &str = "true-points.ply";
 /// It holds a mask for each frame, under the frame's name.
 pub const MOTION_FOLDER: &str = "moving";

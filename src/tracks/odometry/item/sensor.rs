@@ -192,14 +192,11 @@ impl Sensor for RangeCamera {
             }
             Ok(())
         })?;
-        disk::write_whole(
-            &folder.join(POINTS_FILE),
-            &formats::encode_points(&points.borrow(), &[]),
-        )?;
-        formats::write_mesh(
-            &folder.join(SURFACE_FILE),
-            &surface::at(scene, self.frames as f64 - 1.0),
-        )?;
+        let cloud = formats::encode_ply(&points.borrow(), &[], &[]);
+        disk::write_whole(&folder.join(POINTS_FILE), &cloud)?;
+        let mesh = surface::at(scene, self.frames as f64 - 1.0);
+        let mesh = formats::encode_ply(&mesh.positions, &[], &mesh.triangles);
+        disk::write_whole(&folder.join(SURFACE_FILE), &mesh)?;
         let pose = |time| camera_pose(scene, time);
         let imu = self.imu.map(|model| (model, seeded(scene.seed, &format!("imu/{name}"))));
         Take { camera: &scene.lens, frames: self.frames, rate: self.rate, pose: &pose }
