@@ -53,7 +53,10 @@ fn speed(folder: &Path) -> Result<()> {
     support::output(folder, "import data/depth/7-scenes");
     let cores = std::thread::available_parallelism()?;
     for method in ["icp", "point-fusion", "point-fusion-dynamic"] {
-        support::output(folder, &format!("run odometry --method {method} --threads {cores}"));
+        support::output(
+            folder,
+            &format!("run odometry --method {method} --jobs 1 --threads {cores}"),
+        );
         let table =
             support::output(folder, &format!("scores odometry --method {method} --format csv"));
         let value = |names: &str| -> Option<f64> {

@@ -12,6 +12,7 @@ pub use super::colormap::prefer_colors;
 pub use super::flow::score_flow;
 #[cfg(any(test, fuzzing))]
 pub use super::lod::fuzz_mesh;
+pub use super::odometry::fuzz_imu;
 #[cfg(any(test, fuzzing))]
 pub use super::retarget::fuzz_targets;
 #[cfg(any(test, fuzzing))]
@@ -19,7 +20,6 @@ pub use super::screens::fuzz_setup;
 #[cfg(any(test, fuzzing))]
 pub use super::stereo::fuzz_stereo_text;
 pub use super::stereo::score_disparity;
-pub use super::odometry::fuzz_imu;
 
 pub static TRACKS: &[&dyn Track] = &[
     &super::flow::FlowTrack,

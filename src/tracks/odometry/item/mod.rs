@@ -13,7 +13,7 @@ use crate::datasets::properties::Observed;
 use crate::datasets::recipe::SensorType;
 use crate::datasets::views::View;
 use crate::datasets::{Doubt, Kind, Layouts, Neighbours, SameSize};
-use crate::formats::{read_mask, read_mesh, read_points, trajectory};
+use crate::formats::{read_image, read_mask, read_mesh, read_points, trajectory};
 use crate::model::pose::{Trajectory, nearest};
 use crate::model::text::counted;
 use crate::model::{Item, Role, Size};
@@ -151,6 +151,9 @@ impl Kind for Recording {
             sequence.frames.len()
         );
         masks.iter().try_for_each(|path| sizes.check(path, read_mask(path)?.size()))?;
+        let colours = Vec::from_iter(item.paths(COLOUR_FRAME));
+        let decoded: Vec<_> = colours.par_iter().map(|path| read_image(path).map(drop)).collect();
+        decoded.into_iter().collect::<Result<()>>()?;
         sequence.truth()?;
         item.path(IMU).map(|path| imu::read(&path)).transpose()?;
         item.path(TRUE_SURFACE).map(|path| read_mesh(&path, MOST_FACES)).transpose()?;

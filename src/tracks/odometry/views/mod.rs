@@ -18,21 +18,21 @@ fn frames(item: &Item) -> usize {
 
 pub fn of_item(item: &Item) -> Vec<View> {
     let paths = usize::from(item::has_true_path(item));
-    vec![view("depth", frames(item), depth), view("true path", 2 * paths, paths::of_truth)]
+    vec![view("depth", frames(item), depth), view("true-path", 2 * paths, paths::of_truth)]
 }
 
 pub fn of_result(item: &Item) -> Vec<View> {
     let has_truth = usize::from(item::has_true_path(item));
     let viewpoints = if RECORDING.holds(item) { model::VIEWPOINTS } else { 0 };
     vec![
-        view("from above", 1, |subject, _| paths::of_result(subject, paths::Side::Above)),
-        view("from the side", 1, |subject, _| paths::of_result(subject, paths::Side::Beside)),
-        view("error over time", 2 * has_truth, paths::errors),
+        view("above", 1, |subject, _| paths::of_result(subject, paths::Side::Above)),
+        view("side", 1, |subject, _| paths::of_result(subject, paths::Side::Beside)),
+        view("error", 2 * has_truth, paths::errors),
         view("model", viewpoints, model::shaded),
         view("normals", viewpoints, model::normals),
-        view("surface error", viewpoints * usize::from(item.has(TRUE_SURFACE)), model::errors),
-        view("points over time", viewpoints.min(1), points),
-        view("dynamic pixels", frames(item), dynamic),
+        view("surface-error", viewpoints * usize::from(item.has(TRUE_SURFACE)), model::errors),
+        view("points", viewpoints.min(1), points),
+        view("dynamic", frames(item), dynamic),
     ]
 }
 
