@@ -12,6 +12,7 @@ pub use super::colormap::prefer_colors;
 pub use super::flow::score_flow;
 #[cfg(any(test, fuzzing))]
 pub use super::lod::fuzz_mesh;
+#[cfg(any(test, fuzzing))]
 pub use super::odometry::fuzz_imu;
 #[cfg(any(test, fuzzing))]
 pub use super::retarget::fuzz_targets;
