@@ -87,6 +87,7 @@ fn filled_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     (1..).zip(text.lines().map(str::trim)).filter(move |(_, line)| has_data(line))
 }
 
+#[inline]
 pub fn is_separator(letter: char) -> bool {
     letter == ',' || letter.is_whitespace()
 }

@@ -45,8 +45,9 @@ fn duration(text: &str) -> Result<f64, &'static str> {
 
 impl Run for Score {
     fn run(self, host: &dyn Host) -> Result<Verdict> {
-        let (mut estimate, _) = trajectory::read(&self.estimate)?;
-        let (truth, _) = trajectory::read(&self.truth)?;
+        let (estimate, truth) =
+            rayon::join(|| trajectory::read(&self.estimate), || trajectory::read(&self.truth));
+        let (mut estimate, truth) = (estimate?.0, truth?.0);
         estimate.times.iter_mut().flatten().for_each(|time| *time += self.offset);
         let name = self.estimate.display().to_string();
         let pairs = Pairs::new(&estimate, &truth, self.max_diff).context(name.clone())?;
