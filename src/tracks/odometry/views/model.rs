@@ -88,7 +88,7 @@ impl Sight {
 pub fn shaded(subject: &Subject, viewpoint: usize) -> Result<Picture> {
     let grey = |normal: Vec3| {
         let light = Vec3::new(-0.35, -0.55, -0.76);
-        [(50.0 + 195.0 * normal.dot(light).max(0.0)) as u8; 3]
+        [(100.0 + 145.0 * normal.dot(light)).max(30.0) as u8; 3]
     };
     Ok(Sight::new(subject, viewpoint)?.map_or_else(|| blank(SIZE, NO_MODEL), |it| it.paint(grey)))
 }
