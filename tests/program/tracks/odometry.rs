@@ -72,13 +72,14 @@ fn each_alignment_removes_what_it_should_and_no_more() {
     let shifted = scored(&sandbox, "shifted.txt truth.txt --offset -7");
     assert_near(shifted["ate.rms:raw"], 5.0, 1e-12);
     for name in ["ate.max:se3", "ate.max:origin", "ate.max:tum", "rpe.max:frame", "rpe.max:tum"] {
-        assert_near(shifted[name], 0.0, 1e-12);
+        // The fit's iterative SVD leaves up to 1e-9 where two of its values are nearly equal.
+        assert_near(shifted[name], 0.0, 1e-9);
     }
 
     sandbox.write("halved.txt", path(20, 0.0, |it| helix(it).map(|value| value / 2.0)));
     let halved = scored(&sandbox, "halved.txt truth.txt");
     assert_near(halved["poses.scale:all"], 2.0, 1e-12);
-    assert_near(halved["ate.max:sim3"], 0.0, 1e-12);
+    assert_near(halved["ate.max:sim3"], 0.0, 1e-9);
     assert_near(halved["poses.coverage:all"], 100.0 * 19.0 / 39.0, 1e-9);
     assert_near(halved["rpe.avg:frame"], (2.0 * 0.1f64.sin()).hypot(0.05) / 2.0, 1e-12);
     assert!(sandbox.ok("score odometry halved.txt truth.txt").stderr.contains("times 2.0000"));
@@ -290,9 +291,10 @@ fn an_imu_survives_abrupt_turns_and_segmentation_a_moving_object() {
     let sandbox = starter(&["shake", "mover"]);
     sandbox.ok("run odometry --method point-fusion --method point-fusion-dynamic --method *n:step=2 --method *-imu:step=2");
     let rows = sandbox.table("scores odometry");
+    // Presnov's limits, at every pose: a lost tracker may be found again when the loop returns.
     let is_reliable = |method| {
-        score(&rows, "shake", method, "drift.end:all") < 0.15
-            && score(&rows, "shake", method, "drift-rot.end:all") < 10.0
+        score(&rows, "shake", method, "ate.max:origin") < 0.15
+            && score(&rows, "shake", method, "ate-rot.max:origin") < 10.0
     };
     assert!(is_reliable("point-fusion-imu:step=2") && !is_reliable("point-fusion:step=2"));
     let of = |method, measure| score(&rows, "mover", method, measure);

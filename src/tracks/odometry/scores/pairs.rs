@@ -49,7 +49,7 @@ impl Pairs {
             "its times give {} within {max_diff} s, and scores need {FEWEST}: the estimate spans {} \
              and the truth {}; in `score odometry`, --offset shifts the estimate's times and \
              --max-diff widens the window",
-            counted(indices.len(), "pair"),
+            counted(indices.len(), "pose pair"),
             span(own),
             span(real)
         );
