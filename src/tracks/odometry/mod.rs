@@ -67,6 +67,10 @@ impl Track for OdometryTrack {
         }
     }
 
+    fn reads_truth(&self, method: &str) -> bool {
+        BuiltIn::named(method).is_ok_and(|built_in| built_in.reads_truth())
+    }
+
     fn coverage(&self) -> Option<Measure> {
         Some(overall(metrics::POSES, metrics::COVERAGE))
     }

@@ -109,6 +109,10 @@ impl BuiltIn {
         }
     }
 
+    pub fn reads_truth(&self) -> bool {
+        self.variant == Variant::TruePoses
+    }
+
     /// `item` is a recording.
     pub fn suits(&self, item: &Item) -> bool {
         match self.variant {
