@@ -33,6 +33,7 @@ pub struct Identity {
     pub name: String,
     pub description: String,
     pub driver: String,
+    pub is_software: bool,
 }
 
 /// In the order of their numbers; the first is the default.
@@ -62,6 +63,7 @@ pub fn identities() -> &'static [Identity] {
                 name,
                 description: describe(&adapter),
                 driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
+                is_software: info.device_type == DeviceType::Cpu,
             });
         }
         found

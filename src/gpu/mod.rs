@@ -149,10 +149,8 @@ impl Gpu {
         })
     }
 
-    /// A buffer of `count` values that are all zero. It has room for one at least, as bindings
-    /// must.
-    pub fn zeros<T: Pod>(&self, count: usize) -> Result<Buffer> {
-        let size = (count.max(1) * size_of::<T>()) as u64;
+    /// Refuses a size in bytes that no buffer can have.
+    pub fn vet_buffer(&self, size: u64) -> Result<()> {
         let limit = self
             .device
             .limits()
@@ -165,6 +163,14 @@ impl Gpu {
             self.description,
             limit >> 20
         );
+        Ok(())
+    }
+
+    /// A buffer of `count` values that are all zero. It has room for one at least, as bindings
+    /// must.
+    pub fn zeros<T: Pod>(&self, count: usize) -> Result<Buffer> {
+        let size = (count.max(1) * size_of::<T>()) as u64;
+        self.vet_buffer(size)?;
         let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
         Ok(self.device.create_buffer(&wgpu::BufferDescriptor {
             label: None,
@@ -176,6 +182,20 @@ impl Gpu {
 
     pub fn storage<T: Pod>(&self, values: &[T]) -> Result<Buffer> {
         self.zeros::<T>(values.len()).inspect(|buffer| self.write(buffer, values))
+    }
+
+    /// Filled a piece at a time, so that no third copy is held on the way. Zeros pad it to whole
+    /// words.
+    pub fn large_storage(&self, bytes: &[u8]) -> Result<Buffer> {
+        const PIECE: usize = 4 << 20;
+        let buffer = self.zeros::<u32>(bytes.len().div_ceil(4))?;
+        for (index, piece) in bytes.chunks(PIECE).enumerate() {
+            let padded = [piece, &[0; 3][..piece.len().wrapping_neg() % 4]].concat();
+            self.queue.write_buffer(&buffer, (index * PIECE) as u64, &padded);
+            self.queue.submit([]);
+            self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|it| anyhow!("{it}"))?;
+        }
+        self.check().map(|()| buffer)
     }
 
     /// Takes effect before the next [`Gpu::run`].
