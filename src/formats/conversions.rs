@@ -22,6 +22,6 @@ pub fn conversion(path: &Path) -> Option<String> {
     let extension = super::extension(path);
     let (_, command) = CONVERSIONS.iter().find(|(known, _)| known.contains(&extension.as_str()))?;
     let is_picture = super::IMAGE_EXTENSIONS.contains(&super::unpacked_extension(path).as_str());
-    (!is_picture && super::archive::stem(path).is_none())
+    (!is_picture && super::archive::stem(path).is_none() && !super::volume::is_volume(path))
         .then(|| format!(".{extension} files are not read; `{command}` converts one"))
 }

@@ -36,6 +36,7 @@ pub mod trajectory;
 pub mod video;
 pub mod video_frames;
 pub mod video_writer;
+pub mod volume;
 
 pub use compression::gunzipped;
 pub use conversions::conversion;

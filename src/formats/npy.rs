@@ -1,12 +1,14 @@
 //! NumPy's `.npy` arrays.
 
+use super::samples::{Number, SampleType};
 use crate::model::{Depth, Plane, Size};
 use anyhow::{Context, Result, bail, ensure};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::Read;
+use std::io::{BufWriter, Read, Write};
 use std::os::unix::fs::FileExt;
+use std::path::Path;
 
 /// A view of an array's bytes, in whatever type and order they were saved.
 pub struct Array<'a> {
@@ -44,9 +46,25 @@ impl<'a> Array<'a> {
 
     /// The shape of an array of `length` bytes, from its header alone.
     pub fn shape_of(source: impl Read, length: usize) -> Result<Vec<usize>> {
+        Ok(Self::header_of(source, length)?.shape)
+    }
+
+    /// It has no planes to give.
+    pub fn header_of(source: impl Read, length: usize) -> Result<Self> {
         let mut start = Vec::new();
         source.take(1 << 17).read_to_end(&mut start)?;
-        Ok(Self::parse_start(start.into(), length)?.shape)
+        Self::parse_start(start.into(), length)
+    }
+
+    /// Where the samples start in the file, their type, and whether the first axis runs fastest.
+    pub(super) fn storage(&self) -> (usize, SampleType, bool) {
+        let number = match self.element.0 {
+            TypeChar::Float => Number::Float,
+            TypeChar::Int => Number::Signed,
+            _ => Number::Unsigned,
+        };
+        let sample = SampleType { number, bytes: self.element.1, big_endian: self.big_endian };
+        (self.header_length, sample, self.strides.first() < self.strides.last())
     }
 
     fn parse_start(bytes: Cow<'a, [u8]>, length: usize) -> Result<Self> {
@@ -219,14 +237,28 @@ pub fn encode_as<T: npyz::AutoSerialize>(
     shape: &[usize],
     values: impl IntoIterator<Item = T>,
 ) -> Result<Vec<u8>> {
-    let shape: Vec<u64> = shape.iter().map(|&length| length as u64).collect();
     let mut bytes = Vec::new();
-    let mut writer = npyz::WriteOptions::<T>::new()
-        .default_dtype()
-        .shape(&shape)
-        .writer(&mut bytes)
-        .begin_nd()?;
+    stream(&mut bytes, shape, values).map(|()| bytes)
+}
+
+/// The same into a new file, for an array that is too large to hold once more.
+pub fn write(path: &Path, shape: &[usize], values: impl IntoIterator<Item = f32>) -> Result<()> {
+    let write = || {
+        let mut file = BufWriter::new(File::create_new(path)?);
+        stream(&mut file, shape, values)?;
+        anyhow::Ok(file.flush()?)
+    };
+    write().with_context(|| format!("cannot write {}", path.display()))
+}
+
+fn stream<T: npyz::AutoSerialize>(
+    out: impl Write,
+    shape: &[usize],
+    values: impl IntoIterator<Item = T>,
+) -> Result<()> {
+    let shape: Vec<u64> = shape.iter().map(|&length| length as u64).collect();
+    let mut writer =
+        npyz::WriteOptions::<T>::new().default_dtype().shape(&shape).writer(out).begin_nd()?;
     writer.extend(values)?;
-    writer.finish()?;
-    Ok(bytes)
+    Ok(writer.finish()?)
 }

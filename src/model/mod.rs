@@ -20,6 +20,7 @@ mod stopwatch;
 pub mod subdivision;
 mod table;
 pub mod text;
+mod volume;
 
 pub use command::{OUTPUT, OwnCommand, assignments};
 pub use containment::contain_panic;
@@ -38,3 +39,4 @@ pub use progress::{NoProgress, Progress};
 pub use score::{Evaluation, Measure, Score};
 pub use stopwatch::Stopwatch;
 pub use table::{Table, Value};
+pub use volume::{Lattice, Volume, Voxels};
