@@ -4,7 +4,7 @@ use crate::datasets::depth_sequence::DepthSequence;
 use crate::datasets::recipe::RecipeText;
 use crate::formats::{self, archive, camera, disk, score_table};
 use crate::model::NoProgress;
-use crate::tracks::{fuzz_imu, fuzz_mesh, kinds};
+use crate::tracks::{fuzz_imu, fuzz_mesh, fuzz_volume, kinds};
 use anyhow::Result;
 use std::path::Path;
 
@@ -26,6 +26,12 @@ fn words(path: &Path) -> Result<()> {
         );
     }
     Ok(())
+}
+
+/// For a parser that shares its ending with another.
+fn renamed(path: &Path, extension: &str) -> Result<std::path::PathBuf> {
+    let other = path.with_extension(extension);
+    Ok(std::fs::rename(path, &other).map(|()| other)?)
 }
 
 /// Reads `bytes` as the program reads a file that ends in `extension`.
@@ -82,6 +88,9 @@ fn read(extension: &str, bytes: &[u8]) -> Result<()> {
             };
             ["csv", "json", "npy", "png", "toml"].map(read_as).into_iter().collect()
         }
+        "nrrd" | "nhdr" | "nii" | "mha" | "mhd" => fuzz_volume(path),
+        "array" => fuzz_volume(&renamed(path, "npy")?),
+        "transfer" => fuzz_volume(&renamed(path, "toml")?),
         "keys" => {
             crate::terminal::input::Reader::default().feed(bytes);
             Ok(())

@@ -42,7 +42,7 @@ pub struct Keys {
     pub label: &'static str,
     /// Empty for keys that the hint bar leaves out.
     pub hint: &'static str,
-    /// At most 29 columns.
+    /// At most 28 columns.
     pub help: &'static str,
 }
 

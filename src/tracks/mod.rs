@@ -17,6 +17,7 @@ mod retarget;
 mod screens;
 mod stereo;
 mod terrain;
+mod volume;
 
 mod command;
 mod criteria;

@@ -21,6 +21,8 @@ pub use super::screens::fuzz_setup;
 #[cfg(any(test, fuzzing))]
 pub use super::stereo::fuzz_stereo_text;
 pub use super::stereo::score_disparity;
+#[cfg(any(test, fuzzing))]
+pub use super::volume::fuzz_volume;
 
 pub static TRACKS: &[&dyn Track] = &[
     &super::flow::FlowTrack,
@@ -39,6 +41,7 @@ pub static TRACKS: &[&dyn Track] = &[
     &super::screens::ScreensTrack,
     &super::mapping::MappingTrack,
     &super::terrain::TerrainTrack,
+    &super::volume::VolumeTrack,
 ];
 
 pub fn named(name: &str) -> Result<&'static dyn Track> {

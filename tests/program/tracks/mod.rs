@@ -16,6 +16,7 @@ mod retarget;
 mod screens;
 mod stereo;
 mod terrain;
+mod volume;
 
 use crate::sandbox::{Row, Sandbox, number};
 

@@ -69,7 +69,8 @@ impl Layouts for SequenceLayouts {
     ) -> Result<Option<(Found, Vec<Omission>)>> {
         let Some(capture) = options.get::<CameraOptions>()?.checked()? else {
             ensure!(
-                !(options.is_empty() && path.is_file() && formats::is_stack(path)),
+                !(options.is_empty() && path.is_file() && formats::is_stack(path))
+                    || formats::volume::is_volume_array(path),
                 "{}: for a stack of exposures, give --channels; for a dataset, import its folder",
                 path.display()
             );
