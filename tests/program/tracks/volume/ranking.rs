@@ -24,8 +24,8 @@ fn sound_methods_converge_and_the_control_does_not() {
         "small.toml",
         "[[volumes]]\nname = 'shells'\nshape = 'shells'\nside = 25\nsize = 64\n\
          peaks = ['0.5,0.1,0.5,green', '0.85,0.1,0.6,red']\n\
-         [[volumes]]\nname = 'ramp'\nshape = 'ramp'\nside = 11\nsize = 32\n\
-         peaks = ['0.5,0.05,0.5,red']",
+         [[volumes]]\nname = 'ramp'\nshape = 'ramp'\nside = 33\nsize = 32\n\
+         peaks = ['0.4,0.02,0.5,red']",
     );
     sandbox.ok("generate small.toml");
     sandbox.ok("run volume");
@@ -41,7 +41,9 @@ fn sound_methods_converge_and_the_control_does_not() {
     }
     assert!(value("post", "ssim.avg:step0.25") > value("post", "ssim.avg:step2"));
     assert!(value("uncorrected", "ie.avg:step0.25") > value("uncorrected", "ie.avg:step1"));
-    let samples = ["skip", "post", "adaptive"].map(|method| value(method, "samples.avg:step1"));
+    // The ramp has empty blocks, while a shell passes through every block of so small a volume.
+    let samples =
+        ["skip", "post", "adaptive"].map(|it| score(&rows, "ramp", it, "samples.avg:step1"));
     assert!(samples.is_sorted_by(|a, b| a < b), "{samples:?}");
 
     let right = ["2", "1", "0.5", "0.25"].into_iter().filter_map(|step| {
