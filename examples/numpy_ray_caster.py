@@ -1,7 +1,7 @@
-"""A volume renderer of your own, in NumPy: it interpolates the value and then classifies it.
+"""A volume renderer in NumPy: it interpolates the value and then classifies it.
 
-    fieldbench method add numpy --track volume \\
-        --command 'python examples/numpy_ray_caster.py {volume} {scene} {rays} {step} {output}'
+fieldbench method add numpy --track volume \\
+    --command 'python numpy_ray_caster.py {volume} {scene} {rays} {step} {output}'
 """
 
 import itertools
@@ -16,8 +16,10 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 
-def chords(origins: Floats, directions: Floats, planes: list[Floats]) -> tuple[Floats, Floats]:
-    """Where each ray enters and leaves the points p with n . p <= d for all planes (n, d)."""
+def chords(
+    origins: Floats, directions: Floats, planes: list[Floats]
+) -> tuple[Floats, Floats]:
+    """Where rays enter and leave the points with n . p <= d for all planes (n, d)."""
     near, far = np.zeros(len(origins)), np.full(len(origins), np.inf)
     for plane in planes:
         room, approach = plane[3] - origins @ plane[:3], directions @ plane[:3]
@@ -44,7 +46,9 @@ def classify(values: Floats, peaks: list[dict[str, Any]]) -> Floats:
     layers = np.zeros((len(values), 4))
     for peak in peaks:
         offsets = (values - peak["center"]) / peak["width"]
-        shares = np.where(abs(offsets) < 1, peak["height"] * np.cos(np.pi / 2 * offsets), 0)
+        shares = np.where(
+            abs(offsets) < 1, peak["height"] * np.cos(np.pi / 2 * offsets), 0
+        )
         layers += shares[:, None] * ([*peak["color"], 1] - layers)
     return layers
 
@@ -61,7 +65,9 @@ def render(volume: Floats, scene: dict[str, Any], rays: Floats, step: float) -> 
     picture = np.zeros((len(origins), 4))
     while len(live := np.flatnonzero(starts < ends)):
         lengths = np.minimum(step, ends[live] - starts[live])
-        places = origins[live] + directions[live] * (starts[live] + lengths / 2)[:, None]
+        places = (
+            origins[live] + directions[live] * (starts[live] + lengths / 2)[:, None]
+        )
         colors = classify(trilinear(volume, places / spacing), scene["peaks"])
         opacities = 1 - (1 - np.minimum(colors[:, 3], 0.999)) ** lengths
         weights = (1 - picture[live, 3]) * opacities / np.maximum(colors[:, 3], 1e-30)
@@ -74,4 +80,6 @@ if __name__ == "__main__":
     volume_file, scene_file, rays_file, step_text, output = sys.argv[1:]
     description = json.loads(Path(scene_file).read_text())
     all_rays = np.load(rays_file).astype(np.float64)
-    np.save(output, render(np.load(volume_file), description, all_rays, float(step_text)))
+    np.save(
+        output, render(np.load(volume_file), description, all_rays, float(step_text))
+    )

@@ -28,7 +28,9 @@ def write_nifti() -> None:
         nibabel.Nifti1Image(values, affine).to_filename(name)
     swapped = nibabel.Nifti1Header(endianness=">")
     swapped.set_data_dtype("i4")
-    nibabel.Nifti1Image(VALUES.astype("i4") - 50, affine, swapped).to_filename("i32-big.nii.gz")
+    nibabel.Nifti1Image(VALUES.astype("i4") - 50, affine, swapped).to_filename(
+        "i32-big.nii.gz"
+    )
 
     scaled = nibabel.Nifti1Image((300 - 2 * VALUES).astype("u2"), affine)
     scaled.header.set_slope_inter(-0.5, 150)
@@ -46,10 +48,19 @@ def write_nifti() -> None:
 def write_nrrd() -> None:
     spacings = {"spacings": SPACING}
     nrrd.write("i8.nrrd", (VALUES - 50).astype("i1"), {**spacings, "encoding": "raw"})
-    nrrd.write("u16-big.nrrd", VALUES.astype(">u2"), {**spacings, "encoding": "gzip", "my": "key"})
+    nrrd.write(
+        "u16-big.nrrd",
+        VALUES.astype(">u2"),
+        {**spacings, "encoding": "gzip", "my": "key"},
+    )
     nrrd.write("f32.nrrd", VALUES.astype("f4"), {**spacings, "encoding": "bzip2"})
-    nrrd.write("u32-detached.nhdr", VALUES.astype("u4"), {**spacings, "encoding": "gzip"})
-    left_handed = {"space": "left-anterior-superior", "space directions": np.diag(SPACING)}
+    nrrd.write(
+        "u32-detached.nhdr", VALUES.astype("u4"), {**spacings, "encoding": "gzip"}
+    )
+    left_handed = {
+        "space": "left-anterior-superior",
+        "space directions": np.diag(SPACING),
+    }
     nrrd.write("turned-left-handed.nrrd", VALUES[::-1].astype("u1"), left_handed)
 
 
@@ -60,9 +71,13 @@ def write_itk() -> None:
         return made
 
     SimpleITK.WriteImage(image((VALUES - 50).astype("i2")), "i16.mha")
-    SimpleITK.WriteImage(image(VALUES.astype("f4")), "f32-packed.mha", useCompression=True)
+    SimpleITK.WriteImage(
+        image(VALUES.astype("f4")), "f32-packed.mha", useCompression=True
+    )
     SimpleITK.WriteImage(image(VALUES.astype("u1")), "u8-detached.mhd")
-    SimpleITK.WriteImage(image(VALUES.astype("u2")), "u16-packed.mhd", useCompression=True)
+    SimpleITK.WriteImage(
+        image(VALUES.astype("u2")), "u16-packed.mhd", useCompression=True
+    )
     turned = SimpleITK.DICOMOrient(image(VALUES.astype("u1")), "ASL")
     SimpleITK.WriteImage(turned, "turned-itk.mha")
     SimpleITK.WriteImage(turned, "turned-itk.nrrd")
