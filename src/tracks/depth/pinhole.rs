@@ -8,12 +8,14 @@ use nalgebra::Vector3;
 pub struct Intrinsics(pub [f64; 4]);
 
 impl Intrinsics {
+    #[inline]
     pub fn point(self, x: usize, y: usize, depth: f64) -> Vector3<f64> {
         let [fx, fy, cx, cy] = self.0;
-        Vector3::new((x as f64 - cx) / fx, (y as f64 - cy) / fy, 1.0) * depth
+        Vector3::new((x as f64 - cx) / fx * depth, (y as f64 - cy) / fy * depth, depth)
     }
 
     /// Of a point in front of the camera.
+    #[inline]
     pub fn pixel(self, point: Vector3<f64>) -> [f64; 2] {
         let [fx, fy, cx, cy] = self.0;
         [fx * point.x / point.z + cx, fy * point.y / point.z + cy]

@@ -9,7 +9,10 @@ use crate::model::{Grid, Item, Plane};
 use crate::tracks::depth::pinhole::Intrinsics;
 use crate::tracks::depth::scores::{Truth, median};
 use anyhow::{Context, Result, ensure};
-use std::path::PathBuf;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::SystemTime;
 
 /// So many later frames must land on a pixel.
 pub const FEWEST_FRAMES: usize = 3;
@@ -40,15 +43,30 @@ fn poses(item: &Item, frames: &[PathBuf]) -> Result<Vec<Pose>> {
         return Ok(poses);
     };
     let file = item.required_path(POSES)?;
-    let (listed, path) = (depth_sequence::read_list(&list)?, trajectory::read(&file)?.0);
+    let posed = posed_frames(&list, &file)?;
     let pose = |frame: &PathBuf| {
-        let entry = listed.iter().find(|(_, listed)| listed == frame);
-        let &(time, _) = entry.with_context(|| {
-            format!("{}: it no longer lists {}", list.display(), frame.display())
-        })?;
-        path.at(time).with_context(|| format!("{}: it has no pose at {time} s", file.display()))
+        let lack = || format!("{}: it has no pose for {}", file.display(), frame.display());
+        posed.get(frame).copied().with_context(lack)
     };
     frames.iter().map(pose).collect()
+}
+
+type PosedFrames = Arc<HashMap<PathBuf, Pose>>;
+
+/// The last answer is kept: reading both files for every item would take time that grows with the
+/// square of a recording's length.
+fn posed_frames(list: &Path, file: &Path) -> Result<PosedFrames> {
+    type Version = (PathBuf, Option<(u64, SystemTime)>);
+    static LAST: Mutex<Option<([Version; 2], PosedFrames)>> = Mutex::new(None);
+    let stamp = |path: &Path| path.metadata().and_then(|it| Ok((it.len(), it.modified()?))).ok();
+    let versions = [list, file].map(|path| (path.to_owned(), stamp(path)));
+    let mut last = LAST.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((_, posed)) = last.as_ref().filter(|(known, _)| *known == versions) {
+        return Ok(posed.clone());
+    }
+    let (listed, path) = (depth_sequence::read_list(list)?, trajectory::read(file)?.0);
+    let posed = listed.into_iter().filter_map(|(time, frame)| Some((frame, path.at(time)?)));
+    Ok(last.insert((versions, Arc::new(posed.collect()))).1.clone())
 }
 
 /// Each point lands on its nearest pixel, and the nearest surface wins.
