@@ -13,11 +13,13 @@ use trial::Trial;
 fn tracks() -> Vec<String> {
     let mut tracks = Sandbox::new().column("methods", "track");
     tracks.dedup();
-    assert!(tracks.len() >= 7, "{tracks:?}");
     if let Ok(only) = std::env::var("FIELDBENCH_TEST_TRACK") {
         assert!(tracks.contains(&only), "no track is named {only}");
-        tracks = vec![only];
+        return vec![only];
     }
+    let folders = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/tracks")).unwrap();
+    let count = folders.filter(|entry| entry.as_ref().unwrap().path().join("case.rs").exists());
+    assert_eq!(tracks.len(), count.count(), "a track is not listed among {tracks:?}");
     tracks
 }
 

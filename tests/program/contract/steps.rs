@@ -67,9 +67,12 @@ fn method_check(trial: &Trial) {
     }
 }
 
+/// Text is cut early in a line, as it would be sound at a line's end.
 fn cut_in_half(path: &Path) -> Vec<u8> {
     let whole = std::fs::read(path).unwrap();
-    std::fs::write(path, &whole[..whole.len() / 2]).unwrap();
+    let half = &whole[..whole.len() / 2];
+    let line = half.iter().rposition(|&byte| byte == b'\n').filter(|_| !whole.contains(&0));
+    std::fs::write(path, &whole[..line.map_or(half.len(), |end| end + 3)]).unwrap();
     whole
 }
 

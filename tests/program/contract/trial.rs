@@ -5,6 +5,8 @@
 //! | Comment | Meaning |
 //! |---|---|
 //! | `# arguments: …` | Its placeholders |
+//! | `# options: …` | Of `method add` |
+//! | `# first: …` | A command of the program that makes a file which it needs |
 //! | `# check: …` | The mistake that `method check` must name, if it has one |
 //! | `# mistake: A => B => …` | What it must name once the code has B in place of A |
 //! | `# calls: …` | Why it is called several times for one result, if it is |
@@ -82,9 +84,14 @@ impl Trial {
 
         sandbox.write("method.py", &script);
         sandbox.write("wrapper.sh", WRAPPER);
+        let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples");
+        std::os::unix::fs::symlink(examples, sandbox.path("examples")).unwrap();
+        comment(&script, "first").inspect(|arguments| drop(sandbox.ok(arguments)));
         let arguments = comment(&script, "arguments").expect("its method names its arguments");
         let command = format!("sh wrapper.sh {} method.py {arguments}", shell_words::quote(python));
-        let mut add = sandbox.command(&format!("method add {OWN} --track {track} --command"));
+        let options = comment(&script, "options").unwrap_or_default();
+        let mut add =
+            sandbox.command(&format!("method add {OWN} --track {track} {options} --command"));
         let added = Output::of(add.arg(command));
         assert_eq!(added.code, 0, "{}", added.stderr);
         std::fs::copy(sandbox.path("catalog.sqlite"), sandbox.path("fresh.sqlite")).unwrap();
