@@ -26,7 +26,7 @@ const ENTRIES: usize = 2;
 /// Runs a command, and keeps its output. It waits while the file `hold` exists.
 const WRAPPER: &str = r#"touch called
 while [ -e hold ]; do sleep 0.05; done
-"$@" || exit
+OPENBLAS_NUM_THREADS=1 "$@" || exit
 for output; do :; done
 if [ ! -e outputs ]; then rm -rf kept && mkdir kept && cp "${output%.*}".* kept; fi"#;
 
