@@ -136,7 +136,7 @@ impl Trial {
     pub fn scores_in(&self, catalog: &str) -> Vec<Row> {
         let mut rows =
             self.sandbox.table(&format!("scores {} --catalog {catalog}.sqlite", self.track));
-        rows.retain(|row| row["metric"] != "time");
+        rows.retain(|row| row["statistic"] != "seconds");
         rows
     }
 
