@@ -188,9 +188,7 @@ fn rough_log2<S: Simd>(x: Lanes<S>) -> Lanes<S> {
 
 #[inline(always)]
 pub fn rough_exp2<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    Lanes::from_bits(
-        ((x.max(-60.0).min(60.0) + 127.0) * MANTISSA).to_int::<fearless_simd::u32x16<S>>(),
-    )
+    ((x.max(-60.0).min(60.0) + 127.0) * MANTISSA).to_int::<fearless_simd::u32x16<S>>().bitcast()
 }
 
 const MANTISSA: f32 = (1 << 23) as f32;
