@@ -2,9 +2,8 @@
 
 use crate::sandbox::{Sandbox, number, python};
 
-/// The block of this language in a tutorial, counted from 0.
-fn block(tutorial: usize, language: &str) -> &'static str {
-    let section = include_str!("../../docs/tutorials.md").split("\n## ").nth(1 + tutorial).unwrap();
+/// The first block of this language.
+fn block(section: &'static str, language: &str) -> &'static str {
     section.split_once(&format!("```{language}\n")).unwrap().1.split_once("```").unwrap().0
 }
 
@@ -14,7 +13,8 @@ fn follow(sandbox: &Sandbox, tutorial: usize) {
         own.into_iter().chain(std::env::split_paths(&std::env::var_os("PATH").unwrap())),
     )
     .unwrap();
-    for line in block(tutorial, "sh").lines() {
+    let section = include_str!("../../docs/tutorials.md").split("\n## ").nth(1 + tutorial).unwrap();
+    for line in block(section, "sh").lines() {
         let output = sandbox
             .command("")
             .args(&shell_words::split(line).unwrap()[1..])
@@ -48,7 +48,7 @@ fn a_python_method_is_ranked_and_exported() {
         &fieldbench::Flow::from_fn(96, 64, |_, _| (2.0, 0.0)),
     )
     .unwrap();
-    sandbox.write("my_flow.py", block(0, "python"));
+    sandbox.write("my_flow.py", block(include_str!("../../README.md"), "python"));
     follow(&sandbox, 0);
     assert!(sandbox.read("ranking.tex").contains("& mine &"));
     assert!(number(&sandbox.table("rank flow --method mine")[0], "mean:ee.avg:all") < 0.3);
