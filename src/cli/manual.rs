@@ -35,29 +35,53 @@ pub fn man(context: &Context, folder: Option<PathBuf>) -> Result<Verdict> {
     Ok(Verdict::Done)
 }
 
-#[test]
-fn every_help_has_an_example_that_parses() {
-    let mut pending = vec![Arguments::command()];
-    while let Some(command) = pending.pop() {
-        let help = command
-            .get_after_help()
-            .map(ToString::to_string)
-            .unwrap_or_default()
-            .replace("\\\n", "");
-        assert!(
-            help.starts_with("Example") && help.contains("fieldbench"),
-            "{} has no example",
-            command.get_name()
-        );
-        for line in help.lines().skip(1).filter(|line| !line.contains('$')) {
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The calls of this program in a script that its command line refuses.
+    fn refused(script: &str) -> Vec<String> {
+        let is_refused = |call: &[String]| {
+            let error = Arguments::command().try_get_matches_from(call).err();
+            call.first().is_some_and(|word| word == "fieldbench")
+                && error.is_some_and(|error| error.use_stderr())
+        };
+        let has_refused = |line: &&str| {
             let words = shell_words::split(line).unwrap();
-            for call in words
-                .split(|word| ["&&", "|", ">", "<"].contains(&word.as_str()))
-                .filter(|call| call[0] == "fieldbench")
-            {
-                assert!(Arguments::command().try_get_matches_from(call).is_ok(), "{line}");
+            words.split(|word| ["&&", "|", ">", "<"].contains(&word.as_str())).any(is_refused)
+        };
+        let script = script.replace("\\\n", "");
+        let lines = script.lines().filter(|line| !line.contains('$'));
+        lines.filter(has_refused).map(String::from).collect()
+    }
+
+    #[test]
+    fn every_help_has_an_example_that_parses() {
+        assert_eq!(refused("fieldbench rank --no-such-flag").len(), 1);
+        let mut pending = vec![Arguments::command()];
+        while let Some(command) = pending.pop() {
+            let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            assert!(
+                help.starts_with("Example") && help.contains("fieldbench"),
+                "{} has no example",
+                command.get_name()
+            );
+            assert_eq!(refused(&help), [""; 0]);
+            pending.extend(command.get_subcommands().filter(|it| !it.is_hide_set()).cloned());
+        }
+    }
+
+    #[test]
+    fn every_command_in_the_docs_parses() {
+        let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+        let docs = walkdir::WalkDir::new(root.join("docs")).into_iter().flatten();
+        let pages = docs.map(|it| it.into_path()).chain([root.join("README.md")]);
+        let mut calls = Vec::new();
+        for page in pages.filter(|path| path.extension().is_some_and(|it| it == "md")) {
+            for block in fs::read_to_string(&page).unwrap().split("```sh\n").skip(1) {
+                calls.extend(refused(block.split_once("```").unwrap().0));
             }
         }
-        pending.extend(command.get_subcommands().filter(|command| !command.is_hide_set()).cloned());
+        assert_eq!(calls, [""; 0]);
     }
 }

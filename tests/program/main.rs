@@ -12,6 +12,7 @@ mod formats;
 mod generate;
 mod import;
 mod layers;
+mod manual;
 mod own_methods;
 mod provenance;
 mod pty;
