@@ -55,7 +55,7 @@ impl Track for CalibrationTrack {
     }
 
     fn scoring_version(&self) -> u32 {
-        2
+        3
     }
 
     /// No view is known to have been held out from a submitted camera.

@@ -152,7 +152,12 @@ fn the_true_error_is_within_the_95_percent_bound_about_that_often() {
 fn the_bound_holds_for_a_spline_and_for_errors_that_a_view_shares() {
     let lens = barrel();
     let truth = Setup { lens: &lens, warp: Some(BENT) };
-    assert!(share_within_bound(truth, 0.35, Model::Named(OpenCv5), 0.7, 60) > 0.85);
+    for wobble in [0.3, 0.7] {
+        assert!(share_within_bound(truth, 0.35, Model::Named(OpenCv5), wobble, 60) > 0.9);
+    }
+    let wide =
+        Setup { lens: &self::lens(Eucm, [240.0, 239.0, 390.0, 310.0], &[0.57, 1.1]), warp: None };
+    assert!(share_within_bound(wide, 1.0, Model::Named(Eucm), 1.5, 60) > 0.9);
     assert!(share_within_bound(truth, 0.35, Model::Splined, 0.0, 12) > 0.85);
 }
 

@@ -43,23 +43,37 @@ fn products(lens: &Lens, rays: impl Iterator<Item = DVec3>) -> DMatrix<f64> {
     sum
 }
 
-/// The errors within a view are seldom independent. This is how much more the groups of views
-/// pull the projection apart, in variance, than they would if they were.
-fn excess(groups: &[Quadratic], inverse: &DMatrix<f64>, weights: &DMatrix<f64>, noise: f64) -> f64 {
+/// The errors within a view are seldom independent. This is the covariance that they then add to
+/// that of independent errors of the variance `noise`. It is the jackknife's, from leaving out each
+/// group of views, times the share of it that such errors do not explain.
+fn shared_errors(
+    groups: &[Quadratic],
+    whole: &DMatrix<f64>,
+    inverse: &DMatrix<f64>,
+    weights: &DMatrix<f64>,
+    noise: f64,
+) -> DMatrix<f64> {
     let effect = inverse * weights * inverse;
     // A robust fit is not where the pulls of least squares cancel.
     let total =
         groups.iter().skip(1).fold(groups[0].gradient.clone(), |sum, it| sum + &it.gradient);
     let step = inverse * total;
-    let (mut observed, mut expected) = (0.0, 0.0);
+    let (mut observed, mut expected, mut jackknife) = (0.0, 0.0, whole * 0.0);
     for Quadratic { normal, gradient } in groups {
         let pull = gradient - normal * &step;
         observed += pull.dot(&(&effect * &pull));
         expected += noise * effect.dot(&(normal - normal * inverse * normal));
+        let change = match (whole - normal).cholesky() {
+            Some(rest) => rest.solve(&pull),
+            // The other views leave a parameter open.
+            None => inverse * pull,
+        };
+        jackknife += &change * change.transpose();
     }
     // Chance alone often gives 1.4, and seldom 2.
     let ratio = observed / expected;
-    (ratio * (ratio / 2.0).min(1.0)).max(1.0)
+    let excess = (ratio * (ratio / 2.0).min(1.0)).max(1.0);
+    jackknife * (1.0 - excess.recip())
 }
 
 impl Uncertainty {
@@ -91,8 +105,8 @@ impl Uncertainty {
         with_turn.view_mut((count, 0), (3, count)).copy_from(&undoing);
 
         let weights = with_turn.transpose() * seen * &with_turn;
-        let scale = variance * excess(&groups, &inverse, &weights, variance);
-        let covariance = &with_turn * inverse * with_turn.transpose() * scale;
+        let shared = shared_errors(&groups, &normal, &inverse, &weights, variance);
+        let covariance = &with_turn * (inverse * variance + shared) * with_turn.transpose();
         let is_sound = covariance.diagonal().iter().all(|it| it.is_finite() && *it >= 0.0);
         is_sound.then_some(Self { state, normal, variance, with_turn, covariance })
     }
