@@ -95,7 +95,8 @@ fn noise(x: u32, y: u32) -> u8 {
 
 fn large(folder: &Path) -> Result<()> {
     let disparity = |y: u32| 50 + y / 10;
-    let pictures: [(&str, &dyn Fn(u32, u32) -> u8); 3] = [
+    type Level<'a> = &'a dyn Fn(u32, u32) -> u8;
+    let pictures: [(&str, Level); 3] = [
         ("left", &noise),
         ("right", &|x, y| noise(x + disparity(y), y)),
         ("disparity", &|_, y| disparity(y) as u8),

@@ -51,8 +51,8 @@ impl Hessians {
 fn down_columns(picture: &MirroredPlane, y: usize, taps: &[[f32; 3]], lines: &mut [Vec<Block>; 3]) {
     let pairs = (1..=taps.len() as isize).map(|dy| [picture.row(y, -dy), picture.row(y, dy)]);
     let (pairs, middle) = (Vec::from_iter(pairs), picture.row(y, 0));
-    vectorised!(simd => for index in 0..picture.stride {
-        let x = index * LANES;
+    vectorised!(simd => for x in (0..picture.stride * LANES).step_by(LANES) {
+        let index = x / LANES;
         let centre = lanes_at(simd, middle, x);
         let twice = centre + centre;
         let [mut smooth, mut slope, mut bend] = [splat(simd, 0.0); 3];

@@ -38,12 +38,8 @@ fn every_mapping_round_trips() {
         proptest::sample::select(Latitude::NAMES.to_vec()),
         (0.6..1.0f64, 0.0..1.0f64),
     );
-    let law = |(places, (lon, lat, roll), latitude, (polar, share)): (
-        Vec<(f64, f64)>,
-        (f64, f64, f64),
-        &str,
-        (f64, f64),
-    )| {
+    type Drawn<'a> = (Vec<(f64, f64)>, (f64, f64, f64), &'a str, (f64, f64));
+    let law = |(places, (lon, lat, roll), latitude, (polar, share)): Drawn| {
         for (listed, domain) in BuiltIn::all().iter().flat_map(|it| DOMAINS.map(|own| (it, own))) {
             let name = listed.base_name.as_str();
             let mut assignments = Vec::from_iter(match listed.settings.parameters().first() {

@@ -97,7 +97,8 @@ fn verdict(evaluation: &Evaluation) -> Result<String> {
     if real.translation.vector.norm() < metres / 2.0 {
         bail!("its poses cover too little of the recording to tell; write one for each frame");
     }
-    let mends: [(fn(&Pose) -> Pose, &str); 4] = [
+    type Mend = fn(&Pose) -> Pose;
+    let mends: [(Mend, &str); 4] = [
         (|pose| *pose, ""),
         (inverted, "the poses are inverted: each must take the camera's frame to the world"),
         (with_w_first, "q_w comes first: TUM's order is q_x q_y q_z q_w"),

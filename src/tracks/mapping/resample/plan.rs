@@ -80,6 +80,7 @@ pub struct Patch {
     pub combs: [Comb; 2],
 }
 
+#[expect(clippy::large_enum_variant, reason = "it is only returned, and mostly as `Smooth`")]
 enum Verdict {
     Smooth(Patch),
     Empty,

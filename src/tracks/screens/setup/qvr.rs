@@ -171,9 +171,9 @@ pub fn decode(text: &str, options: &QvrOptions) -> Result<Setup> {
     let observers = Vec::from_iter(sections.iter().filter(|it| it.keyword == "observer"));
     let observer = |id: &str| -> Result<usize> {
         let index = observers.iter().position(|it| it.id == id);
-        Ok(index.ok_or_else(|| {
+        index.ok_or_else(|| {
             anyhow::anyhow!("{}", unknown_name("observer", id, observers.iter().map(|it| it.id)))
-        })?)
+        })
     };
     ensure!(!observers.is_empty(), "it has no observer");
     let mut chosen = options.observer.as_deref().map(observer).transpose()?;

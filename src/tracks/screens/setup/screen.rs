@@ -94,11 +94,6 @@ impl Screen {
         Frustum((DVec4::new(a.x, b.x, a.y, c.y) * NEAR / self.distance(eye)).into())
     }
 
-    /// From the world to clip coordinates.
-    pub fn off_axis(self, eye: DVec3) -> DMat4 {
-        self.frustum(eye).projection() * self.view(eye)
-    }
-
     /// The angle of a pixel at these normalised coordinates: the larger of its width and height.
     pub fn arcmin(self, size: Size, eye: DVec3, normalised: DVec2) -> f64 {
         let angle = |half: DVec2| {

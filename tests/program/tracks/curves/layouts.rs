@@ -124,7 +124,8 @@ fn own_folders_may_have_splits_endings_and_bright_curves() {
 fn verify_names_the_usual_slips_in_labels() {
     let sandbox = Sandbox::new();
     let curves = |x: u32, y: u32| [4, 11, 18].contains(&y) && x > 2;
-    let cases: [(&str, &dyn Fn(u32, u32) -> bool, &str); 6] = [
+    type Label<'a> = &'a dyn Fn(u32, u32) -> bool;
+    let cases: [(&str, Label, &str); 6] = [
         ("sound", &curves, ""),
         ("flipped", &|x, y| curves(x, 47 - y), "upside down"),
         ("negative", &|x, y| !curves(x, y), "inverted"),
