@@ -52,6 +52,9 @@ const PLAIN_WORDS: &[(&str, &[&str])] = &[
     ("formats/flow/mod.rs", &["flow"]),
     // Output modes.
     ("tracks/screens/setup/", &["pair", "stereo"]),
+    ("tracks/retarget/command/mod.rs", &["pair"]),
+    // The key in `{geometry}` for the way in which disparities are mapped.
+    ("tracks/retarget/methods/own.rs", &["mapping"]),
     // The parameter that names the cube, which may be a method of that track.
     ("tracks/terrain/methods.rs", &["mapping"]),
     // Middlebury's file `calib.txt`, and its statistic.
