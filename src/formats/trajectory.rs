@@ -153,6 +153,7 @@ pub fn read(path: &Path) -> Result<(Trajectory, Format)> {
 
 /// There is at least one pose.
 pub fn decode(text: &str) -> Result<(Trajectory, Format)> {
+    text::refuse_spreadsheet_errors(text)?;
     let (start, first) = lines(text).next().context("it holds no pose")?;
     let format = Format::of(first).with_context(|| format!("line {start}"))?;
     let columns = fields(first).count();
