@@ -1,9 +1,12 @@
 //! Each job at the usual size and at ten times that, which should take at most ten times as long.
+//! An argument picks the inputs whose description holds it, such as `stereo`.
 
 #[path = "../tests/program/pty.rs"]
 #[allow(dead_code, reason = "the tests use the rest")]
 mod pty;
 mod support;
+#[path = "support/track_sizes.rs"]
+mod track_sizes;
 
 use anyhow::Result;
 use fieldbench::{Flow, write_flow};
@@ -90,13 +93,16 @@ fn views(folder: &Path, factor: usize) -> Result<Times> {
 }
 
 fn main() -> Result<()> {
-    type Job = fn(&Path, usize) -> Result<Times>;
-    let jobs: [(&str, Job); 3] = [
+    let words = Vec::from_iter(std::env::args().skip(1).filter(|word| !word.starts_with('-')));
+    let jobs: [(&str, track_sizes::Job); 3] = [
         ("2,500 pairs, 100,000 results", pairs),
         ("0.83 megapixels", frames),
         ("50 calibration views", views),
     ];
-    for (usual, job) in jobs {
+    for (usual, job) in jobs.into_iter().chain(track_sizes::JOBS) {
+        if !words.is_empty() && !words.iter().any(|word| usual.contains(word)) {
+            continue;
+        }
         println!("{usual}, and ten times that:");
         let (small, large) =
             (job(tempfile::tempdir()?.path(), 1)?, job(tempfile::tempdir()?.path(), 10)?);
