@@ -128,10 +128,14 @@ fn find(
             return Ok((vec![found], rejected));
         }
     }
-    let (mut found, unreadable) = kinds().discover_with(path, options.camera_file())?;
+    let (mut found, mut unreadable) = kinds().discover_with(path, options.camera_file())?;
     for layouts in kinds().layouts() {
-        if found.is_empty() {
-            found.extend(layouts.last_resort(path)?);
+        // A stray array looks like true flow without frames, and must not hide what lies beside it.
+        if found.iter().all(|found| found.items.is_empty())
+            && let Some(other) = layouts.last_resort(path)?
+        {
+            unreadable.extend(found.drain(..).flat_map(|found| found.incomplete));
+            found.push(other);
         }
     }
     for Omission { name, reason } in unreadable {
