@@ -129,7 +129,8 @@ fn stacks_of_every_shape_have_the_right_size_or_are_refused() {
         sandbox.write("bad.npy", bytes);
         sandbox.fails("import bad.npy --channels 4", 1, &["bad.npy", cause]);
     }
-    sandbox.fails("import stacks/t.npy", 1, &["--channels"]);
+    // Without the flag, an array of three axes is a volume.
+    sandbox.fails("import stacks/t.npy --dry-run", 0, &["taken as a volume", "--channels"]);
     sandbox.fails("import stacks --channels 3 --modulation 20", 2, &["4 channels"]);
 }
 
