@@ -14,14 +14,15 @@ use std::path::Path;
 #[derive(clap::Args, Default)]
 #[group(skip)]
 pub struct Patterns {
-    /// The first frames below PATH, such as '*/left/{n}.png'. {n} is a number, and each * is the
+    // The help would print n in braces as a line break.
+    /// The first frames below PATH. In a pattern, n in braces is a frame's number, and each * is the
     /// same text in all patterns
     #[arg(long, value_name = "PATTERN", requires_all = ["second", "truth"], value_parser = Pattern::parse)]
     first: Option<Pattern>,
     /// The second frames, such as '*/left/{n+1}.png'
     #[arg(long, value_name = "PATTERN", requires = "first", value_parser = Pattern::parse)]
     second: Option<Pattern>,
-    /// The true flow, such as '*/motion/{n}.flo'
+    /// The true flow of each first frame
     #[arg(long, value_name = "PATTERN", requires = "first", value_parser = Pattern::parse)]
     truth: Option<Pattern>,
     /// Masks that are not 0 where a pixel is occluded
