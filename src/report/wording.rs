@@ -9,6 +9,8 @@ const SMALL: f64 = 0.01;
 pub fn figure(value: f64, scale: f64) -> String {
     match scale {
         1.0.. => format!("{value:.2}"),
+        // A lost tracker's metres must not turn the others' millimetres into 0.000.
+        SMALL.. if (1e-6..1e-3).contains(&value.abs()) => format!("{value:.1e}"),
         SMALL.. | 0.0 => format!("{value:.3}"),
         _ => format!("{value:.3e}"),
     }
