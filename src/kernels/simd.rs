@@ -43,9 +43,10 @@ pub fn counting<S: Simd>(simd: S, first: usize) -> Lanes<S> {
 /// 1/√x to five digits, several times faster than a root and a division. `x` must be positive.
 #[inline(always)]
 pub fn inverse_root<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    // `from_bits` would be a call in a build without link-time optimisation.
-    let guess: Lanes<S> =
-        (fearless_simd::u32x16::splat(x.simd, 0x5f37_5a86) - (x.to_bits() >> 1)).bitcast();
+    // `to_bits` and `from_bits` would be calls in a build without link-time optimisation.
+    let guess: Lanes<S> = (fearless_simd::u32x16::splat(x.simd, 0x5f37_5a86)
+        - (x.bitcast::<fearless_simd::u32x16<S>>() >> 1))
+        .bitcast();
     let (half, base) = (x * -0.5, splat(x.simd, 1.5));
     let better = guess * (half * guess).mul_add(guess, base);
     better * (half * better).mul_add(better, base)

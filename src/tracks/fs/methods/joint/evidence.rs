@@ -183,7 +183,7 @@ pub fn gap(one: &PaddedPlane, other: &PaddedPlane) -> PaddedPlane {
 /// Exact at powers of two and straight between them, which is enough for weights.
 #[inline(always)]
 fn rough_log2<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    x.to_bits().to_float::<Lanes<S>>().mul_add(1.0 / MANTISSA, -127.0)
+    x.bitcast::<fearless_simd::u32x16<S>>().to_float::<Lanes<S>>().mul_add(1.0 / MANTISSA, -127.0)
 }
 
 #[inline(always)]
