@@ -48,7 +48,7 @@ fn every_command_is_in_the_list_of_commands() {
     sandbox.ok("man --output man");
     let page = std::fs::read_to_string(root().join("docs/commands.md")).unwrap();
     let rows = page.lines().filter_map(|line| line.strip_prefix("| `")?.split(" | ").next());
-    let listed = Vec::from_iter(rows.flat_map(|cell| cell.split([' ', '`'])));
+    let listed = Vec::from_iter(rows.flat_map(|cell| cell.split([' ', '`', '-'])));
     let files = std::fs::read_dir(sandbox.path("man")).unwrap().map(|it| it.unwrap().file_name());
     let names = Vec::from_iter(files.filter_map(|name| {
         Some(name.to_str()?.strip_prefix("fieldbench-")?.split(['-', '.']).next()?.to_owned())
