@@ -59,6 +59,7 @@ fn shared_errors(
         groups.iter().skip(1).fold(groups[0].gradient.clone(), |sum, it| sum + &it.gradient);
     let step = inverse * total;
     let (mut observed, mut expected, mut jackknife) = (0.0, 0.0, whole * 0.0);
+    let (mut sum, mut squares) = (0.0, 0.0);
     for Quadratic { normal, gradient } in groups {
         let pull = gradient - normal * &step;
         observed += pull.dot(&(&effect * &pull));
@@ -69,11 +70,17 @@ fn shared_errors(
             None => inverse * pull,
         };
         jackknife += &change * change.transpose();
+        let size = change.dot(&(weights * &change));
+        (sum, squares) = (sum + size, squares + size * size);
     }
     // Chance alone often gives 1.4, and seldom 2.
     let ratio = observed / expected;
     let excess = (ratio * (ratio / 2.0).min(1.0)).max(1.0);
-    jackknife * (1.0 - excess.recip())
+    // Few groups carry the estimate, so the 95% point is that of F with Satterthwaite's degrees of
+    // freedom, and not of χ².
+    let freedom = (sum * sum / squares).max(2.0);
+    let widening = freedom * (20f64.powf(2.0 / freedom) - 1.0) / (2.0 * 20f64.ln());
+    jackknife * ((1.0 - excess.recip()) * widening)
 }
 
 impl Uncertainty {
