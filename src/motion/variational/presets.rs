@@ -232,19 +232,19 @@ const PRESETS: [Preset; 16] = [
     },
     Preset {
         name: "flow-fields-fast",
-        summary: "flow-fields at a third of the resolution, with one warp",
+        summary: "flow-fields at 0.3 of the resolution, with one warp",
         term: DataTerm::Gradient,
         parts: &["edge", "taper"],
-        defaults: "warps=1,lambda=4,iterations=10,resolution=0.33,knee=0.2,search=0.33,stride=4,\
-                   start=0.33,spread=0,sharpen=0,brightness=0.1",
+        defaults: "warps=1,lambda=4,iterations=10,resolution=0.3,knee=0.2,search=0.3,stride=4,\
+                   start=0.3,spread=0,sharpen=0,brightness=0.1",
     },
     Preset {
         name: "flow-fields-ultrafast",
-        summary: "flow-fields at a quarter of the resolution, with one pass and one warp",
+        summary: "flow-fields at 0.22 of the resolution, with one pass and one warp",
         term: DataTerm::Gradient,
         parts: &["edge", "taper"],
-        defaults: "warps=1,lambda=4,iterations=8,resolution=0.25,knee=0.2,search=0.25,stride=4,\
-                   passes=1,support=3,start=0.25,spread=0,sharpen=0,brightness=0.1",
+        defaults: "warps=1,lambda=4,iterations=8,resolution=0.22,knee=0.2,search=0.22,stride=4,\
+                   passes=1,support=3,start=0.22,spread=0,sharpen=0,brightness=0.1",
     },
 ];
 
