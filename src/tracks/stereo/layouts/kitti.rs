@@ -32,6 +32,10 @@ fn recognise(candidate: &Candidate) -> Option<Membership> {
     };
     let is_chosen = |folders: &[&str; 2]| folders.iter().any(|it| candidate.top == split.join(it));
     let [left, right] = CAMERAS.into_iter().rev().max_by_key(|it| (present(it), is_chosen(it)))?;
+    // Datasets of flow alone, such as HD1K's challenge, name their frames in the same way.
+    if present(&[left, right]) < 2 && TRUTHS.iter().all(|folders| present(folders) == 0) {
+        return None;
+    }
     let file = |role, folder: &str| place(role, &split.join(folder), stem, &IMAGE_EXTENSIONS);
     let mut places = vec![file(LEFT, left), file(RIGHT, right)];
     for [all, visible] in TRUTHS {

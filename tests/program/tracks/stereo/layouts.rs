@@ -128,3 +128,17 @@ fn verify_finds_a_truth_of_the_wrong_scale_sign_or_view() {
         assert!(report.lines().any(is_it), "{name}: {report}");
     }
 }
+
+#[test]
+fn frames_of_one_camera_without_disparity_are_no_stereo_dataset() {
+    let sandbox = Sandbox::new();
+    for frame in [10, 11] {
+        sandbox.frame(&format!("hd1k/hd1k_input/image_2/000000_00{frame}.png"));
+        sandbox.frame(&format!("hd1k/hd1k_challenge/image_2/000000_{frame}.png"));
+    }
+    let flow = fieldbench::Flow::from_fn(8, 6, |_, _| (1.0, 0.0));
+    fieldbench::write_flow(sandbox.path("hd1k/hd1k_flow_gt/flow_occ/000000_0010.png"), &flow)
+        .unwrap();
+    sandbox.ok("import hd1k");
+    assert_eq!(sandbox.column("datasets hd1k", "kind"), ["pair"]);
+}
