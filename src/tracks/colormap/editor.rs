@@ -134,7 +134,7 @@ impl Editor for MapEditor {
     }
 
     fn lines(&self) -> Vec<Line> {
-        let mut lines = vec![format!("A {} map", self.shown.kind.name()).into()];
+        let mut lines = vec![format!("Kind: {}", self.shown.kind.name()).into()];
         lines.extend(self.map.dials().iter().enumerate().map(|(index, dial)| Line {
             text: format!("{:18}{}", dial.name, self.map.values.get(dial.name)),
             is_selected: index == self.selected,
