@@ -1,6 +1,5 @@
 //! Public datasets against values from an independent implementation.
 
-use super::super::score;
 use super::find;
 use crate::sandbox::{Row, number, parse_csv, with_real_data};
 
@@ -76,7 +75,7 @@ fn opencv_has_the_errors_that_a_plain_script_measures_and_the_native_matchers_me
     let rows = sandbox.table("scores stereo");
     let errors = |method, region| {
         ["Adirondack", "ArtL", "Motorcycle"].map(|scene| {
-            score(
+            super::super::score(
                 &rows,
                 &format!("trainingQ/{scene}"),
                 method,
