@@ -1,6 +1,7 @@
 //! Regions and statistics that judges share. Shares no code with the methods that they judge.
 
 mod dilation;
+mod order;
 mod pictures;
 mod regions;
 mod rim;
@@ -9,6 +10,7 @@ mod summary;
 mod triangles;
 
 pub use dilation::dilate;
+pub use order::{median, percentile};
 pub use pictures::{COLOR_ERROR_FORMULAS, rgb_distances, similarity};
 pub use regions::Regions;
 pub use rim::{RIM, is_in_rim, outwards};

@@ -2,7 +2,7 @@
 
 use super::metrics::*;
 use crate::gpu::Gpu;
-use crate::metrics::{RIM, is_in_rim, outwards};
+use crate::metrics::{RIM, is_in_rim, outwards, percentile};
 use crate::model::{Evaluation, Metric, Plane, Region, Score, Storable};
 use crate::render::distortion::Pipeline;
 use crate::render::{Geometry, IntensitySensor, Sampling, Scene, Tracer};
@@ -99,13 +99,9 @@ fn summarise(region: Region, errors: &[&PixelError]) -> Vec<Score> {
     let mut positions: Vec<f64> = errors.iter().filter_map(|error| error.position).collect();
     if let count @ 1.. = positions.len() {
         scores.push(score(POSITION, MEAN, positions.iter().sum::<f64>() / count as f64, count));
-        let mut percentile = |percent: usize| {
-            *positions.select_nth_unstable_by((percent * count).div_ceil(100) - 1, f64::total_cmp).1
-        };
-        scores.extend(
-            [(PERCENTILE_95, 95), (LARGEST, 100)]
-                .map(|(name, percent)| score(POSITION, name, percentile(percent), count)),
-        );
+        scores.extend([(PERCENTILE_95, 95), (LARGEST, 100)].map(|(name, percent)| {
+            score(POSITION, name, percentile(&mut positions, percent), count)
+        }));
     }
     if !errors.is_empty() {
         scores.push(score(

@@ -3,8 +3,8 @@
 use super::{LATER, load};
 use crate::datasets::Doubt;
 use crate::formats::map::median_ratio;
+use crate::metrics::median;
 use crate::model::{Grid, Item, Size};
-use crate::tracks::depth::scores::median;
 use anyhow::Result;
 
 /// A range camera's usual error, as a share of the depth.

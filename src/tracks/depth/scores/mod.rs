@@ -3,12 +3,12 @@
 mod plane;
 mod weak;
 
-pub use weak::{Sparsification, median};
+pub use weak::Sparsification;
 
 use super::metrics::*;
 use super::pinhole::Intrinsics;
 use crate::formats::map::scale_warning;
-use crate::metrics::dilate;
+use crate::metrics::{dilate, median, percentile};
 use crate::model::{Evaluation, Grid, Mask, Metric, Plane, Region, Score, Statistic};
 use anyhow::{Result, ensure};
 
@@ -167,8 +167,7 @@ fn errors(region: Region, samples: &[Sample]) -> Vec<Score> {
     add(ERROR, MEAN, average(&errors));
     add(ERROR, ROOT_MEAN_SQUARE, root_mean_square(&errors));
     for (statistic, percent) in PERCENTILES {
-        let place = (percent * errors.len()).div_ceil(100) - 1;
-        add(ERROR, statistic, *errors.select_nth_unstable_by(place, f64::total_cmp).1);
+        add(ERROR, statistic, percentile(&mut errors, percent));
     }
     let signed = each(|it| it.estimate - it.truth);
     add(SIGNED, BIAS, average(&signed));

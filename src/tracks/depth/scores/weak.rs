@@ -5,16 +5,6 @@ use crate::model::{Plane, Region, Score};
 use crate::tracks::depth::metrics::{AREA, KEPT, LIKELIHOOD, WEAK, WITHIN};
 use std::f64::consts::TAU;
 
-/// Of two middle values, their mean. There must be a value.
-pub fn median(values: &mut [f64]) -> f64 {
-    let count = values.len();
-    let (lower, &mut upper, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
-    match lower.iter().copied().reduce(f64::max) {
-        Some(lower) if count.is_multiple_of(2) => (lower + upper) / 2.0,
-        _ => upper,
-    }
-}
-
 /// For each confidence, from the highest on: how many pixels have at least that, and the sum of
 /// their errors.
 pub struct Sparsification(Vec<(usize, f64)>);

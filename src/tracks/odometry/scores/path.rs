@@ -2,6 +2,7 @@
 
 use super::pairs::without_repeats;
 use super::{Fit, Pairs};
+use crate::metrics::median;
 use crate::model::pose::{Pose, Trajectory, nearest};
 use crate::model::{Metric, Region, Score};
 use crate::tracks::odometry::metrics::*;
@@ -20,16 +21,6 @@ fn length(pose: &Pose) -> f64 {
 
 fn distance(a: &Pose, b: &Pose) -> f64 {
     (a.translation.vector - b.translation.vector).norm()
-}
-
-/// There is at least one value. It reorders them.
-fn median(values: &mut [f64]) -> f64 {
-    let count = values.len();
-    let (lower, &mut upper, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
-    match count % 2 {
-        0 => upper.midpoint(lower.iter().copied().fold(f64::MIN, f64::max)),
-        _ => upper,
-    }
 }
 
 #[derive(Default)]

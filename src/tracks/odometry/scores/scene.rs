@@ -1,7 +1,7 @@
 //! The scores of a model and of masks, which need a rendered scene's truth.
 
 use crate::formats::{read_mask, read_mesh, read_points};
-use crate::metrics::Triangles;
+use crate::metrics::{Triangles, percentile};
 use crate::model::pose::Pose;
 use crate::model::{Item, Mask, Region, Score};
 use crate::tracks::odometry::estimate::{Entry, Model};
@@ -57,11 +57,7 @@ impl TrueScene {
                 distances.iter().map(|&it| f64::from(it).powi(power)).sum::<f64>() / count as f64
             };
             scores.extend([score(MEAN, mean(1)), score(RMS, mean(2).sqrt())]);
-            let rank = (95 * count).div_ceil(100) - 1;
-            scores.push(score(
-                A95,
-                (*distances.select_nth_unstable_by(rank, f32::total_cmp).1).into(),
-            ));
+            scores.push(score(A95, percentile(&mut distances, 95)));
         }
         if !self.points.is_empty() {
             let share = 100.0 * self.found(&placed(model, pose)) as f64 / self.points.len() as f64;

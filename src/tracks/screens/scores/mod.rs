@@ -6,6 +6,7 @@ pub mod seams;
 
 use super::metrics::{A95, ANGLE, DEPTHS, GAP, KINK, LARGEST, MEAN, OFFSET, VERTICAL};
 use super::setup::{Eye, Head, Output, Setup, View};
+use crate::metrics::percentile;
 use crate::model::{Evaluation, Metric, Region, Score};
 use errors::{Drawn, UNSEEN, at_seam, vertical};
 use glam::{DMat4, DVec2, DVec3};
@@ -46,10 +47,9 @@ impl Errors {
         let mut scores = Vec::new();
         for (region, (mut all, sum, largest)) in regions.filter(|it| !it.1.0.is_empty()) {
             let count = all.len();
-            let a95 = *all.select_nth_unstable_by((95 * count).div_ceil(100) - 1, f32::total_cmp).1;
             let values = [
                 (MEAN, sum / count as f64),
-                (A95, f64::from(a95).min(largest)),
+                (A95, percentile(&mut all, 95).min(largest)),
                 (LARGEST, largest),
             ];
             scores.extend(values.map(|(it, value)| metric.score(region, it, value, count as u64)));

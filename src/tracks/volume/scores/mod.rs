@@ -4,7 +4,7 @@ pub mod reference;
 
 use super::item::scene::Rendering;
 use super::metrics::{ERROR, LARGEST, MEAN, PERCENTILE, ROOT_MEAN_SQUARE, SIMILARITY};
-use crate::metrics::similarity;
+use crate::metrics::{percentile, similarity};
 use crate::model::{Depth, Image, Region, Score};
 use crate::paint::srgb;
 use anyhow::{Result, ensure};
@@ -35,9 +35,7 @@ impl Errors {
     pub fn statistics(&mut self) -> Option<[f64; 3]> {
         let (count, largest) = (self.0.len(), self.0.iter().copied().reduce(f64::max)?);
         let mean_square = self.0.iter().map(|error| error * error).sum::<f64>() / count as f64;
-        let percentile =
-            *self.0.select_nth_unstable_by((99 * count).div_ceil(100) - 1, f64::total_cmp).1;
-        Some([mean_square.sqrt(), percentile, largest])
+        Some([mean_square.sqrt(), percentile(&mut self.0, 99), largest])
     }
 }
 
