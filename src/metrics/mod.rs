@@ -14,6 +14,6 @@ pub use order::{median, percentile};
 pub use pictures::{COLOR_ERROR_FORMULAS, rgb_distances, similarity};
 pub use regions::Regions;
 pub use rim::{RIM, is_in_rim, outwards};
-pub use similarity::{similarity_sum, similarity_windows};
+pub use similarity::{SIMILARITY, similarity_sum, similarity_windows};
 pub use summary::{Formula, declared, summarise};
 pub use triangles::Triangles;

@@ -8,7 +8,7 @@ use crate::model::{Grid, Image, Statistic};
 pub const COLOR_ERROR_FORMULAS: [(Statistic, Formula); 3] = [
     (Statistic::new("avg", "root mean square").pooled(2), Formula::RootMeanSquare),
     (Statistic::new("a95", "95th percentile"), Formula::Percentile(95)),
-    (Statistic::new("r10.0", "share above 10").pooled(1).in_unit("%"), Formula::Above(10.0)),
+    (Statistic::share("r10.0", "share above 10"), Formula::Above(10.0)),
 ];
 
 fn scales(images: [&Image; 2]) -> [f64; 2] {

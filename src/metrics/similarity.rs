@@ -1,7 +1,18 @@
 //! The structural similarity (SSIM) of Wang et al. (2004).
 
-use crate::model::{Plane, Size};
+use crate::model::{Better, Metric, Plane, Region, Size, Statistic};
 use fearless_simd::{Level, dispatch};
+
+pub const SIMILARITY: Metric = Metric {
+    name: "ssim",
+    title: "structural similarity",
+    unit: "",
+    better: Better::Higher,
+    meaning: "How alike the local structure of each channel is to the truth; 1 is identical.",
+    statistics: &[Statistic::new("avg", "mean").pooled(1)],
+    regions: &[Region::ALL],
+    default_regions: &[Region::ALL],
+};
 
 const WINDOW: usize = 11;
 

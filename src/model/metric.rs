@@ -54,6 +54,11 @@ impl Statistic {
         }
     }
 
+    /// A percentage of the samples, which pools by their count.
+    pub const fn share(name: &'static str, title: &'static str) -> Self {
+        Self::new(name, title).pooled(1).in_unit("%")
+    }
+
     pub const fn pooled(self, power: i32) -> Self {
         Self { pooling_power: Some(power), ..self }
     }

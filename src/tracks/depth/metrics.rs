@@ -9,19 +9,16 @@ pub const INTERIOR: Region = Region::new("interior", "away from jumps");
 pub const ON_PLANE: Region = Region::new("plane", "on the flat surface");
 pub const REGIONS: [Region; 3] = [Region::ALL, EDGE, INTERIOR];
 
-const fn share(name: &'static str, title: &'static str) -> Statistic {
-    Statistic::new(name, title).pooled(1).in_unit("%")
-}
-
 pub const MEAN: Statistic = Statistic::new("avg", "mean").pooled(1);
 pub const ROOT_MEAN_SQUARE: Statistic = Statistic::new("rms", "root mean square").pooled(2);
-pub const DENSITY: Statistic = share("density", "share with an estimate").higher_is_better();
+pub const DENSITY: Statistic =
+    Statistic::share("density", "share with an estimate").higher_is_better();
 /// With their limits in metres.
 pub const BAD: [(Statistic, f64); 4] = [
-    (share("bad1cm", "share unknown or above 1 cm").ranked_on(&[INTERIOR, EDGE]), 0.01),
-    (share("bad2cm", "share unknown or above 2 cm").ranked_on(&[INTERIOR, EDGE]), 0.02),
-    (share("bad5cm", "share unknown or above 5 cm").ranked_on(&[INTERIOR, EDGE]), 0.05),
-    (share("bad10cm", "share unknown or above 10 cm").ranked_on(&[INTERIOR, EDGE]), 0.1),
+    (Statistic::share("bad1cm", "share unknown or above 1 cm").ranked_on(&[INTERIOR, EDGE]), 0.01),
+    (Statistic::share("bad2cm", "share unknown or above 2 cm").ranked_on(&[INTERIOR, EDGE]), 0.02),
+    (Statistic::share("bad5cm", "share unknown or above 5 cm").ranked_on(&[INTERIOR, EDGE]), 0.05),
+    (Statistic::share("bad10cm", "share unknown or above 10 cm").ranked_on(&[INTERIOR, EDGE]), 0.1),
 ];
 pub const PERCENTILES: [(Statistic, usize); 3] = [
     (Statistic::new("a50", "median"), 50),
@@ -33,9 +30,9 @@ pub const DEVIATION: Statistic = Statistic::new("sd", "standard deviation");
 pub const SCALE_INVARIANT: Statistic =
     Statistic::new("silog", "100 standard deviations of the logarithm");
 pub const DELTAS: [Statistic; 3] = [
-    share("delta1", "share within a factor of 1.25").higher_is_better(),
-    share("delta2", "share within a factor of 1.25²").higher_is_better(),
-    share("delta3", "share within a factor of 1.25³").higher_is_better(),
+    Statistic::share("delta1", "share within a factor of 1.25").higher_is_better(),
+    Statistic::share("delta2", "share within a factor of 1.25²").higher_is_better(),
+    Statistic::share("delta3", "share within a factor of 1.25³").higher_is_better(),
 ];
 pub const KEPT: [(Statistic, usize); 3] = [
     (Statistic::new("keep25", "mean of the most trusted quarter"), 25),
@@ -45,7 +42,7 @@ pub const KEPT: [(Statistic, usize); 3] = [
 pub const AREA: Statistic = Statistic::new("auc", "area under the sparsification curve");
 pub const LIKELIHOOD: Statistic =
     Statistic::new("nll", "negative log-likelihood").pooled(1).in_unit("");
-pub const WITHIN: Statistic = share("within2", "share within 2σ").higher_is_better();
+pub const WITHIN: Statistic = Statistic::share("within2", "share within 2σ").higher_is_better();
 pub const TILT: Statistic = Statistic::new("tilt", "tilt against the truth").in_unit("°");
 
 pub const ERROR: Metric = Metric {

@@ -53,29 +53,25 @@ pub const MEAN: Statistic = Statistic::new("avg", "mean").pooled(1);
 const ROOT_MEAN_SQUARE: Statistic = Statistic::new("avg", "root mean square").pooled(2);
 const DEVIATION: Statistic = Statistic::new("sd", "standard deviation");
 
-const fn share(name: &'static str, title: &'static str) -> Statistic {
-    Statistic::new(name, title).pooled(1).in_unit("%")
-}
-
 pub const ENDPOINT_FORMULAS: [(Statistic, Formula); 11] = [
     (MEAN, Mean),
     (DEVIATION, Deviation),
-    (share("r0.5", "share above 0.5 px"), Above(0.5)),
-    (share("r1.0", "share above 1 px"), Above(1.0)),
-    (share("r2.0", "share above 2 px"), Above(2.0)),
-    (share("r3.0", "share above 3 px"), Above(3.0)),
+    (Statistic::share("r0.5", "share above 0.5 px"), Above(0.5)),
+    (Statistic::share("r1.0", "share above 1 px"), Above(1.0)),
+    (Statistic::share("r2.0", "share above 2 px"), Above(2.0)),
+    (Statistic::share("r3.0", "share above 3 px"), Above(3.0)),
     (Statistic::new("a50", "median"), Percentile(50)),
     (Statistic::new("a75", "75th percentile"), Percentile(75)),
     (Statistic::new("a95", "95th percentile"), Percentile(95)),
-    (share("fl", "KITTI's outliers"), Flagged),
-    (share("wauc", "Spring's weighted area").higher_is_better(), WeightedArea),
+    (Statistic::share("fl", "KITTI's outliers"), Flagged),
+    (Statistic::share("wauc", "Spring's weighted area").higher_is_better(), WeightedArea),
 ];
 pub const ANGULAR_FORMULAS: [(Statistic, Formula); 8] = [
     (MEAN, Mean),
     (DEVIATION, Deviation),
-    (share("r2.5", "share above 2.5°"), Above(2.5)),
-    (share("r5.0", "share above 5°"), Above(5.0)),
-    (share("r10.0", "share above 10°"), Above(10.0)),
+    (Statistic::share("r2.5", "share above 2.5°"), Above(2.5)),
+    (Statistic::share("r5.0", "share above 5°"), Above(5.0)),
+    (Statistic::share("r10.0", "share above 10°"), Above(10.0)),
     (Statistic::new("a50", "median"), Percentile(50)),
     (Statistic::new("a75", "75th percentile"), Percentile(75)),
     (Statistic::new("a95", "95th percentile"), Percentile(95)),
@@ -83,9 +79,9 @@ pub const ANGULAR_FORMULAS: [(Statistic, Formula); 8] = [
 pub const INTERPOLATION_FORMULAS: [(Statistic, Formula); 8] = [
     (ROOT_MEAN_SQUARE, RootMeanSquare),
     (DEVIATION, Deviation),
-    (share("r2.5", "share above 2.5"), Above(2.5)),
-    (share("r5.0", "share above 5"), Above(5.0)),
-    (share("r10.0", "share above 10"), Above(10.0)),
+    (Statistic::share("r2.5", "share above 2.5"), Above(2.5)),
+    (Statistic::share("r5.0", "share above 5"), Above(5.0)),
+    (Statistic::share("r10.0", "share above 10"), Above(10.0)),
     (Statistic::new("a90", "90th percentile"), Percentile(90)),
     (Statistic::new("a95", "95th percentile"), Percentile(95)),
     (Statistic::new("a99", "99th percentile"), Percentile(99)),
@@ -93,9 +89,9 @@ pub const INTERPOLATION_FORMULAS: [(Statistic, Formula); 8] = [
 pub const NORMALISED_FORMULAS: [(Statistic, Formula); 8] = [
     (ROOT_MEAN_SQUARE, RootMeanSquare),
     (DEVIATION, Deviation),
-    (share("r0.5", "share above 0.5"), Above(0.5)),
-    (share("r1.0", "share above 1"), Above(1.0)),
-    (share("r2.0", "share above 2"), Above(2.0)),
+    (Statistic::share("r0.5", "share above 0.5"), Above(0.5)),
+    (Statistic::share("r1.0", "share above 1"), Above(1.0)),
+    (Statistic::share("r2.0", "share above 2"), Above(2.0)),
     (Statistic::new("a90", "90th percentile"), Percentile(90)),
     (Statistic::new("a95", "95th percentile"), Percentile(95)),
     (Statistic::new("a99", "99th percentile"), Percentile(99)),

@@ -1,5 +1,6 @@
 //! What this track measures. `docs/tracks/fs.md` has the definitions.
 
+pub use crate::metrics::SIMILARITY;
 use crate::model::{Better, Metric, Region, Statistic};
 
 pub const ALL: [Metric; 5] = [INTENSITY, SIMILARITY, SPECTRAL, RANGE, ALIGNMENT];
@@ -13,16 +14,6 @@ pub const INTENSITY: Metric = Metric {
     better: Better::Lower,
     meaning: "The root mean square distance of a pixel from the truth, over all channels.",
     statistics: &[MEAN],
-    regions: &[Region::ALL],
-    default_regions: &[Region::ALL],
-};
-pub const SIMILARITY: Metric = Metric {
-    name: "ssim",
-    title: "structural similarity",
-    unit: "",
-    better: Better::Higher,
-    meaning: "How alike the local structure of each channel is to the truth; 1 is identical.",
-    statistics: &[MEAN.pooled(1)],
     regions: &[Region::ALL],
     default_regions: &[Region::ALL],
 };

@@ -1,5 +1,6 @@
 //! What this track measures. `docs/tracks/retarget.md` has the definitions.
 
+pub use crate::metrics::SIMILARITY;
 use crate::metrics::{COLOR_ERROR_FORMULAS, declared};
 use crate::model::{Better, Metric, Region, Statistic};
 
@@ -27,16 +28,6 @@ pub const SIGNAL_TO_NOISE: Metric = Metric {
     meaning: "The interpolation error on the scale that papers use; an exact view has none.",
     statistics: &[OF_MEAN_SQUARE],
     regions: &REGIONS,
-    default_regions: &[Region::ALL],
-};
-pub const SIMILARITY: Metric = Metric {
-    name: "ssim",
-    title: "structural similarity",
-    unit: "",
-    better: Better::Higher,
-    meaning: "How alike the local structure of each channel is to the truth; 1 is identical.",
-    statistics: &[MEAN],
-    regions: &[Region::ALL],
     default_regions: &[Region::ALL],
 };
 

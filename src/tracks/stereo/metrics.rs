@@ -51,10 +51,6 @@ pub const KITTI_SPARSE: Metric = Metric {
     ..KITTI
 };
 
-const fn share(name: &'static str, title: &'static str) -> Statistic {
-    Statistic::new(name, title).pooled(1).in_unit("%")
-}
-
 pub const MEAN: Statistic = Statistic::new("avg", "mean").pooled(1);
 pub const ROOT_MEAN_SQUARE: Statistic = Statistic::new("rms", "root mean square").pooled(2);
 pub const PERCENTILES: [(Statistic, usize); 4] = [
@@ -64,31 +60,32 @@ pub const PERCENTILES: [(Statistic, usize); 4] = [
     (Statistic::new("a99", "99th percentile"), 99),
 ];
 
-pub const INVALID: Statistic = share("invalid", "share of holes");
+pub const INVALID: Statistic = Statistic::share("invalid", "share of holes");
 pub const BAD_LIMITS: [f64; 4] = [0.5, 1.0, 2.0, 4.0];
 pub const BAD: [Statistic; 4] = [
-    share("bad0.5", "share above 0.5 px"),
-    share("bad1.0", "share above 1 px"),
-    share("bad2.0", "share above 2 px"),
-    share("bad4.0", "share above 4 px"),
+    Statistic::share("bad0.5", "share above 0.5 px"),
+    Statistic::share("bad1.0", "share above 1 px"),
+    Statistic::share("bad2.0", "share above 2 px"),
+    Statistic::share("bad4.0", "share above 4 px"),
 ];
 pub const TOTAL_BAD: [Statistic; 4] = [
-    share("totbad0.5", "holes or above 0.5 px"),
-    share("totbad1.0", "holes or above 1 px"),
-    share("totbad2.0", "holes or above 2 px"),
-    share("totbad4.0", "holes or above 4 px"),
+    Statistic::share("totbad0.5", "holes or above 0.5 px"),
+    Statistic::share("totbad1.0", "holes or above 1 px"),
+    Statistic::share("totbad2.0", "holes or above 2 px"),
+    Statistic::share("totbad4.0", "holes or above 4 px"),
 ];
 
-pub const OUTLIERS: Statistic = share("d1", "D1 outliers");
+pub const OUTLIERS: Statistic = Statistic::share("d1", "D1 outliers");
 pub const OUT_LIMITS: [f64; 5] = [1.0, 2.0, 3.0, 4.0, 5.0];
 pub const OUT: [Statistic; 5] = [
-    share("out1", "share above 1 px"),
-    share("out2", "share above 2 px"),
-    share("out3", "share above 3 px"),
-    share("out4", "share above 4 px"),
-    share("out5", "share above 5 px"),
+    Statistic::share("out1", "share above 1 px"),
+    Statistic::share("out2", "share above 2 px"),
+    Statistic::share("out3", "share above 3 px"),
+    Statistic::share("out4", "share above 4 px"),
+    Statistic::share("out5", "share above 5 px"),
 ];
-pub const DENSITY: Statistic = share("density", "share with an estimate").higher_is_better();
+pub const DENSITY: Statistic =
+    Statistic::share("density", "share with an estimate").higher_is_better();
 
 /// For a measure that rewards holes, the one that tells how many there are.
 pub fn holes_behind(ranked: &Measure) -> Option<Measure> {

@@ -36,14 +36,11 @@ pub const ERROR: Metric = Metric {
     default_regions: &RANKED,
 };
 pub const SIMILARITY: Metric = Metric {
-    name: "ssim",
-    title: "structural similarity",
-    unit: "",
-    better: Better::Higher,
     meaning: "How alike the picture and the converged one look over black, up to 1.",
     statistics: &[MEAN],
     regions: &REGIONS,
     default_regions: &RANKED,
+    ..crate::metrics::SIMILARITY
 };
 pub const SAMPLES: Metric = Metric {
     name: "samples",
