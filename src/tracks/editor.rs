@@ -46,6 +46,16 @@ pub struct Keys {
     pub help: &'static str,
 }
 
+/// Short, so that an editor's keys read as a table.
+pub const fn keys(
+    codes: &'static [KeyCode],
+    label: &'static str,
+    hint: &'static str,
+    help: &'static str,
+) -> Keys {
+    Keys { codes, label, hint, help }
+}
+
 #[derive(Default)]
 pub struct Line {
     pub text: String,

@@ -8,18 +8,9 @@ use crate::formats::color_table;
 use crate::model::Grid;
 use crate::paint::Rgb;
 use crate::paint::space::Vision;
-use crate::tracks::editor::{Document, Editor, KeyCode, Keys, Line, Panel, Sheet};
+use crate::tracks::editor::{Document, Editor, KeyCode, Keys, Line, Panel, Sheet, keys};
 use anyhow::{Context, Result, ensure};
 use std::path::Path;
-
-const fn keys(
-    codes: &'static [KeyCode],
-    label: &'static str,
-    hint: &'static str,
-    help: &'static str,
-) -> Keys {
-    Keys { codes, label, hint, help }
-}
 
 static KEYS: [Keys; 5] = [
     keys(&[KeyCode::Up, KeyCode::Down], "↑ ↓", "select", "select a parameter"),

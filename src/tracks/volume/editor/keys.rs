@@ -2,20 +2,11 @@
 
 use super::{Mode, TransferEditor};
 use crate::tracks::editor::KeyCode::{self, BackTab, Char, Down, Left, Right, Tab, Up};
-use crate::tracks::editor::Keys;
+use crate::tracks::editor::{Keys, keys};
 use crate::tracks::volume::item::camera::Viewpoint;
 use crate::tracks::volume::item::transfer::{COLORS, MOST_PEAKS, Peak};
 use anyhow::{Context, Result, ensure};
 use glam::DVec4;
-
-const fn keys(
-    codes: &'static [KeyCode],
-    label: &'static str,
-    hint: &'static str,
-    help: &'static str,
-) -> Keys {
-    Keys { codes, label, hint, help }
-}
 
 #[rustfmt::skip]
 pub const KEYS: &[Keys] = &[
