@@ -1,6 +1,6 @@
 //! Pictures as planes of f32, which holds 8-bit, 16-bit and float samples exactly.
 
-use super::{Plane, Size};
+use super::{Grid, Plane, Size};
 
 /// How the samples were stored, which fixes their scale.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +29,11 @@ pub struct Image {
 }
 
 impl Image {
+    pub fn from_colors(colors: &Grid<[u8; 3]>) -> Self {
+        let samples = colors.data().as_flattened();
+        Self::from_interleaved(colors.size(), samples, 3, 3, Depth::Eight, f32::from)
+    }
+
     /// Splits samples with `stride` values a pixel, keeping the first `channels` of them.
     pub fn from_interleaved<T: Copy>(
         size: Size,

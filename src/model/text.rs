@@ -92,6 +92,11 @@ pub fn vet_name(what: &str, name: &str) -> anyhow::Result<()> {
     Ok(())
 }
 
+/// Rounded to so many digits that count, for showing.
+pub fn significant(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
 /// Parses an argument.
 pub fn positive(text: &str) -> Result<f64, &'static str> {
     text.parse()

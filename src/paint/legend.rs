@@ -2,6 +2,7 @@
 
 use super::colors::wheel;
 use super::ramp::Ramp;
+use crate::model::text::significant;
 use font8x8::legacy::BASIC_LEGACY;
 use image::{Rgb, RgbImage, imageops};
 
@@ -20,7 +21,7 @@ pub enum Legend {
 }
 
 pub(super) fn short(value: f32) -> f32 {
-    format!("{value:.2e}").parse().unwrap_or(value)
+    significant(value.into(), 3) as f32
 }
 
 impl Legend {

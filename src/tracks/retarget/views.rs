@@ -130,14 +130,7 @@ fn anaglyph(subject: &Subject, frame: usize) -> Result<Picture> {
         }
     }
     let colors = StereoLayout::RedCyan.combine(&pair[0], &pair[1]);
-    let image = Image::from_interleaved(
-        shot.size(),
-        colors.data().as_flattened(),
-        3,
-        3,
-        Depth::Eight,
-        f32::from,
-    );
+    let image = Image::from_colors(&colors);
     let which = if frame == 0 { "the retargeted pair" } else { "the pair as it was shot" };
     Ok(paint::photo(image, None).captioned(format!("{which}, for red and cyan glasses")))
 }

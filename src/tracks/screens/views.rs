@@ -7,7 +7,7 @@ use super::scores::errors::Drawn;
 use super::scores::pictures::distances;
 use super::setup::Setup;
 use crate::datasets::views::{MISFIT, Subject, View, view};
-use crate::model::{Depth, Grid, Image, Item, Plane};
+use crate::model::{Grid, Image, Item, Plane};
 use crate::paint::{self, Picture, Rgb};
 use anyhow::{Result, ensure};
 
@@ -31,11 +31,6 @@ pub fn of_result(item: &Item) -> Vec<View> {
         view("error", frames, error),
         view("angle", frames, angle),
     ]
-}
-
-pub fn image_of(colors: &Grid<Rgb>) -> Image {
-    let samples = colors.data().as_flattened();
-    Image::from_interleaved(colors.size(), samples, 3, 3, Depth::Eight, f32::from)
 }
 
 fn stored(subject: &Subject, setup: &Setup) -> Result<Drawing> {
@@ -73,14 +68,15 @@ impl Stage {
     }
 
     fn window(mut self, view: usize) -> Result<Picture> {
-        let picture = paint::photo(image_of(&self.picture(view)?), None);
+        let picture = paint::photo(Image::from_colors(&self.picture(view)?), None);
         Ok(picture.captioned(self.setup.label(self.setup.views()[view])))
     }
 
     fn observed(mut self) -> Result<Picture> {
         let setup = self.setup.clone();
         let colors = as_observed(&setup, setup.head_at(setup.times()[0]), |it| self.picture(it))?;
-        Ok(paint::photo(image_of(&colors), None).captioned("the screens from the first pose"))
+        Ok(paint::photo(Image::from_colors(&colors), None)
+            .captioned("the screens from the first pose"))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The geometry alone: what becomes of things at some depths.
 
+use crate::model::text::significant;
 use crate::model::{Table, Value};
 use crate::tracks::retarget::geometry::{Mapping, Viewing};
 
@@ -57,7 +58,6 @@ pub fn summary(viewing: Viewing) -> [String; 2] {
     ]
 }
 
-/// To four digits.
 fn short(value: f64) -> f64 {
-    format!("{value:.3e}").parse().unwrap_or(value)
+    significant(value, 4)
 }

@@ -7,11 +7,10 @@ use super::item::summary;
 use super::methods::{Camera, Viewer, own};
 use super::scores::seams::seam_points;
 use super::setup::{Head, Output, QvrOptions, Setup, View};
-use super::views::image_of;
 use crate::datasets::owned_folder;
 use crate::formats::{self, disk, output};
 use crate::model::text::counted;
-use crate::model::{Table, Value};
+use crate::model::{Image, Table, Value};
 use crate::tracks::{Host, Run, Verdict};
 use anyhow::{Context, Result};
 use clap::Parser;
@@ -177,12 +176,12 @@ impl Screens {
                     pictures = vec![layout.combine(&pictures[0], &pictures[1])];
                 }
                 for (name, picture) in window.files().iter().zip(pictures) {
-                    formats::write_image(&stage.join(name), &image_of(&picture))?;
+                    formats::write_image(&stage.join(name), &Image::from_colors(&picture))?;
                 }
             }
             formats::write_image(
                 &stage.join(OBSERVED),
-                &image_of(&as_observed(setup, head, picture)?),
+                &Image::from_colors(&as_observed(setup, head, picture)?),
             )?;
             let described = describe(setup, (self.time.unwrap_or(0.0), head), cameras)?;
             disk::write_whole(&stage.join("views.json"), &described)

@@ -15,7 +15,7 @@ use crate::datasets::folders::file_name;
 use crate::formats::volume::{Header, RawShape};
 use crate::formats::{self, extension, output};
 use crate::model::text::Usage;
-use crate::model::{Depth, Image, OwnCommand, Size};
+use crate::model::{Image, OwnCommand, Size};
 use crate::tracks::{Host, Run, Verdict};
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
@@ -179,16 +179,7 @@ fn encode(path: &Path, picture: &Rendering) -> Result<Vec<u8>> {
     if extension(path) == "npy" {
         return encode_picture(picture);
     }
-    let colors = over_black(picture);
-    let image = Image::from_interleaved(
-        colors.size(),
-        colors.data().as_flattened(),
-        3,
-        3,
-        Depth::Eight,
-        f32::from,
-    );
-    formats::encode_image(path, &image)
+    formats::encode_image(path, &Image::from_colors(&over_black(picture)))
 }
 
 impl Run for VolumeCommand {

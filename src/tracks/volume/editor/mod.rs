@@ -9,6 +9,7 @@ use super::item::scene::{Scene, over_black};
 use super::item::setup::Setup;
 use super::methods::{Caster, Choice, Device, Prepared};
 use crate::formats::extension;
+use crate::model::text::significant;
 use crate::model::{Grid, Size};
 use crate::paint::Rgb;
 use crate::tracks::editor::{Document, Editor, KeyCode, Keys, Line, Panel, Sheet};
@@ -103,7 +104,7 @@ impl TransferEditor {
 
 /// With up to five digits that count.
 fn short(value: f64) -> String {
-    let rounded: f64 = format!("{value:.4e}").parse().unwrap_or(value);
+    let rounded = significant(value, 5);
     let is_plain = rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs());
     if is_plain { rounded.to_string() } else { format!("{rounded:e}") }
 }
