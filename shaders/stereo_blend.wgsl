@@ -1,18 +1,6 @@
 // Gives the two drawn views of a stereo pair their colours, and blends them in linear light.
 // `tracks/retarget/methods/blend.rs` is its twin.
 
-// Those of the left view in `stereo_mesh.wgsl`.
-struct Settings {
-    centre: vec2<f32>,
-    gain: f32,
-    bend: f32,
-    side: f32,
-    shift: f32,
-    eye: f32,
-    left_weight: f32,
-    size: vec2<u32>,
-}
-
 @group(0) @binding(0) var<uniform> settings: Settings;
 // By stored value.
 @group(0) @binding(1) var<storage, read> lights: array<f32>;

@@ -1,24 +1,6 @@
 // Draws one view of a stereo pair as a grid that its disparity displaces. A pixel notes which
 // place of the view it shows. `tracks/retarget/methods/draw.rs` is its twin.
 
-struct Settings {
-    // As in `Motion`.
-    centre: vec2<f32>,
-    gain: f32,
-    bend: f32,
-    side: f32,
-    shift: f32,
-    eye: f32,
-    left_weight: f32,
-
-    size: vec2<u32>,
-    threshold: f32,
-    draws_stretched: u32,
-    // The least disparity, and 1 over the length of their range.
-    depth_range: vec2<f32>,
-    padding: vec2<f32>,
-}
-
 @group(0) @binding(0) var<uniform> settings: Settings;
 @group(0) @binding(1) var<storage, read> disparities: array<f32>;
 

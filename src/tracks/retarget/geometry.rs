@@ -215,7 +215,7 @@ impl Target {
     }
 }
 
-/// How the pixels of one input move to a target. `shaders/stereo_mesh.wgsl` mirrors it.
+/// How the pixels of one input move to a target. `shaders/stereo_settings.wgsl` mirrors it.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
 pub struct Motion {

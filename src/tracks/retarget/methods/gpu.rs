@@ -10,8 +10,14 @@ use crate::tracks::retarget::geometry::Motion;
 use anyhow::Result;
 use std::sync::{Mutex, PoisonError};
 
-const MESH: &str = include_str!("../../../../shaders/stereo_mesh.wgsl");
-const BLEND: &str = include_str!("../../../../shaders/stereo_blend.wgsl");
+const MESH: &str = concat!(
+    include_str!("../../../../shaders/stereo_settings.wgsl"),
+    include_str!("../../../../shaders/stereo_mesh.wgsl")
+);
+const BLEND: &str = concat!(
+    include_str!("../../../../shaders/stereo_settings.wgsl"),
+    include_str!("../../../../shaders/stereo_blend.wgsl")
+);
 
 /// Mirrors the shaders' structure.
 #[repr(C)]
