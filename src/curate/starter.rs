@@ -2,7 +2,7 @@
 
 use super::{Registered, import, make};
 use crate::catalog::Catalog;
-use crate::datasets::recipe::RecipeText;
+use crate::datasets::recipe::{Recipe, RecipeText};
 use crate::gpu::Gpu;
 use crate::model::text::Usage;
 use crate::model::{NoProgress, Progress};
@@ -14,16 +14,28 @@ pub fn main_tracks() -> Vec<&'static dyn Track> {
     TRACKS.iter().copied().filter(|track| track.family() <= Family::Cameras).collect()
 }
 
+fn name_of(track: &dyn Track) -> String {
+    format!("{}-starter", track.name())
+}
+
+fn is_present(catalog: &Catalog, name: &str) -> bool {
+    catalog.dataset(name).is_ok_and(|dataset| dataset.info.root.is_dir())
+}
+
+fn recipe(name: &str, is_small: bool) -> Result<Recipe> {
+    RecipeText { is_small, ..RecipeText::find(name, &tracks::recipes())? }
+        .parse(None, tracks::kinds())
+}
+
 /// The name of the track's starter, which is made if the catalog lacks it.
 pub fn dataset(
     catalog: &mut Catalog,
     track: &dyn Track,
     progress: &dyn Progress,
 ) -> Result<String> {
-    let name = format!("{}-starter", track.name());
-    if !catalog.dataset(&name).is_ok_and(|dataset| dataset.info.root.is_dir()) {
-        let recipe = RecipeText::find(&name, &tracks::recipes())?.parse(None, tracks::kinds())?;
-        make::generate(catalog, &recipe, None, None, progress)?;
+    let name = name_of(track);
+    if !is_present(catalog, &name) {
+        make::generate(catalog, &recipe(&name, false)?, None, None, progress)?;
     }
     Ok(name)
 }
@@ -44,16 +56,14 @@ pub fn make(
             .is_ok()
     };
     let usable = tracks.iter().filter(can_run);
-    let starters: Vec<_> =
-        usable.map(|&track| (track, format!("{}-starter", track.name()))).collect();
+    let starters: Vec<_> = usable.map(|&track| (track, name_of(track))).collect();
     for (_, name) in &starters {
-        if catalog.dataset(name).is_ok_and(|dataset| dataset.info.root.is_dir()) {
+        if is_present(catalog, name) {
             continue;
         }
         match Gpu::shared() {
             Ok(_) => {
-                let text = RecipeText::find(name, &tracks::recipes())?;
-                let recipe = RecipeText { is_small: true, ..text }.parse(None, tracks::kinds())?;
+                let recipe = recipe(name, true)?;
                 let mut report = make::generate(catalog, &recipe, None, None, progress)?;
                 report.understood.clear();
                 report.notes.extend((!recipe.shots.is_empty()).then(|| {
