@@ -111,8 +111,14 @@ pub fn refuse_spreadsheet_errors(text: &str) -> Result<()> {
     Ok(())
 }
 
+/// Its parser can take a hundred times a file's size in memory.
+pub fn vet_toml(text: &str) -> Result<()> {
+    super::disk::vet_size(text.len(), 4 << 20)
+}
+
 /// With the line of a mistake, and not the crate's picture of it, which takes several.
 pub fn parse_toml<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
+    vet_toml(text)?;
     toml::from_str(text).map_err(|error| {
         let line = error
             .span()

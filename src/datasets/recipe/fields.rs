@@ -1,7 +1,8 @@
 //! Reads a TOML table key by key. Every error has its line, and a key that nobody asked for is one.
 
+use crate::formats::text;
 use crate::model::text::unknown_name;
-use anyhow::{Error, Result, anyhow};
+use anyhow::{Context, Error, Result, anyhow};
 use glam::DVec3;
 use std::cell::RefCell;
 use std::ops::{Range, RangeInclusive};
@@ -17,7 +18,13 @@ pub struct Document<'a> {
     pub text: &'a str,
 }
 
-impl Document<'_> {
+impl<'a> Document<'a> {
+    pub fn parse(self) -> Result<Spanned<DeTable<'a>>> {
+        text::vet_toml(self.text).with_context(|| self.label.to_owned())?;
+        DeTable::parse(self.text)
+            .map_err(|error| self.error(error.span().unwrap_or_default(), error.message().trim()))
+    }
+
     pub fn error(self, span: Range<usize>, message: impl std::fmt::Display) -> Error {
         let line = 1 + self.text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
         anyhow!("{}, line {line}: {message}", self.label)

@@ -76,9 +76,7 @@ impl RecipeText {
     /// Reads the meshes and images too. `seed` replaces the recipe's own.
     pub fn parse(&self, seed: Option<u64>, kinds: &Kinds) -> Result<Recipe> {
         let document = Document { label: &self.path.display().to_string(), text: &self.text };
-        let table = toml::de::DeTable::parse(&self.text).map_err(|error| {
-            document.error(error.span().unwrap_or_default(), error.message().trim())
-        })?;
+        let table = document.parse()?;
         let top = Fields::new(document, 0..0, vec![table.get_ref()]);
         let name = self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let description = top.read("description", "", |value| value.text())?.to_owned();

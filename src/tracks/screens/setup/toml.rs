@@ -14,9 +14,7 @@ pub const WALK_FILE: &str = "path.csv";
 
 pub fn decode(path: &Path, text: &str) -> Result<Setup> {
     let document = Document { label: &path.display().to_string(), text };
-    let table = ::toml::de::DeTable::parse(text).map_err(|error| {
-        document.error(error.span().unwrap_or_default(), error.message().trim())
-    })?;
+    let table = document.parse()?;
     let top = Fields::new(document, 0..0, vec![table.get_ref()]);
     let setup = read(&top, &Assets::beside(path))?;
     top.finish("a set-up").map(|()| setup)
