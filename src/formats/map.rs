@@ -48,6 +48,11 @@ enum Stored {
     Integers(Grid<f64>, Depth),
 }
 
+fn read_with<T>(path: &Path, convert: impl FnOnce(Stored) -> Result<T>) -> Result<T> {
+    super::stated_size(path)?;
+    disk::read_with(path, |bytes| convert(decode(path, bytes)?))
+}
+
 fn decode(path: &Path, bytes: &[u8]) -> Result<Stored> {
     // A user's command writes any of these under the one name that it is given.
     let marks = [("pfm", &b"Pf"[..]), ("npy", b"\x93NUMPY"), ("png", b"\x89PNG")];
@@ -89,7 +94,7 @@ fn known_if(is_known: bool, value: f64) -> f64 {
 
 /// In px. In an integer picture 0 is unknown.
 pub fn read_disparity(path: &Path, scale: Scale) -> Result<Grid<f64>> {
-    disk::read_with(path, |bytes| match decode(path, bytes)? {
+    read_with(path, |stored| match stored {
         Stored::Floats(plane) => Ok(plane.map(|it| known_if(it.is_finite(), it.into()))),
         Stored::Integers(values, depth) => {
             let usual = (depth == Depth::Sixteen).then_some(DISPARITY_SCALE);
@@ -106,7 +111,7 @@ pub fn read_disparity(path: &Path, scale: Scale) -> Result<Grid<f64>> {
 
 /// In metres. What is not above 0 is unknown, and so is 65535 in an integer picture.
 pub fn read_depth(path: &Path, scale: Scale) -> Result<Grid<f64>> {
-    disk::read_with(path, |bytes| match decode(path, bytes)? {
+    read_with(path, |stored| match stored {
         Stored::Floats(plane) => {
             Ok(plane.map(|it| known_if(it.is_finite() && it > 0.0, it.into())))
         }
@@ -125,7 +130,7 @@ pub fn read_depth(path: &Path, scale: Scale) -> Result<Grid<f64>> {
 
 /// A map that has no scale, as stored.
 pub fn read_floats(path: &Path) -> Result<Plane> {
-    disk::read_with(path, |bytes| match decode(path, bytes)? {
+    read_with(path, |stored| match stored {
         Stored::Floats(plane) => Ok(plane),
         Stored::Integers(..) => bail!("it holds integers; save floats as .npy or .pfm"),
     })

@@ -28,6 +28,7 @@ mod seg;
 mod ser;
 pub mod sintel;
 mod stack;
+mod stated_size;
 #[cfg(test)]
 mod tests;
 pub mod text;
@@ -45,6 +46,7 @@ pub use mesh::{
     MESH_EXTENSIONS, MeshFile, encode_ply, mesh_parts, read_mesh, read_points, write_mesh,
 };
 pub use stack::{is_stack, read_facts, read_pages, read_pages_of};
+pub use stated_size::stated_size;
 
 use crate::model::{Depth, Image, Mask, Size};
 use anyhow::{Context, Result, ensure};

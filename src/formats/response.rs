@@ -19,6 +19,7 @@ pub fn extensions() -> &'static [&'static str] {
 /// By the file's content, but for `.seg`, which has no mark. It may be gzipped.
 pub fn read(path: &Path) -> Result<Plane> {
     let extension = super::unpacked_extension(path);
+    super::stated_size(path)?;
     disk::read_with(path, |bytes| {
         let bytes = &*gunzipped(bytes)?;
         if bytes.starts_with(b"\x93NUMPY") || extension == "npy" {

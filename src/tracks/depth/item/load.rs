@@ -3,7 +3,7 @@
 use super::{CONFIDENCE, DEPTH, EARLIER, FLAT, GUIDE, LATER, TRUTH, weak_truth};
 use crate::datasets::SameSize;
 use crate::formats::map::{self, Scale};
-use crate::formats::{read_image, read_mask};
+use crate::formats::{read_image, read_mask, stated_size};
 use crate::model::{Grid, Item, Plane, Size};
 use crate::tracks::depth::pinhole::Intrinsics;
 use crate::tracks::depth::scores::Truth;
@@ -71,14 +71,17 @@ impl Reading {
 }
 
 pub fn read_depth(path: &Path, scale: Scale) -> Result<Grid<f64>> {
+    let vet = |size: Size| {
+        ensure!(
+            size.pixels() <= MOST_PIXELS,
+            "{}: a depth map may have 4096×4096 pixels, and this has {size}",
+            path.display()
+        );
+        Ok(())
+    };
+    stated_size(path)?.map_or(Ok(()), vet)?;
     let depth = map::read_depth(path, scale)?;
-    ensure!(
-        depth.size().pixels() <= MOST_PIXELS,
-        "{}: a depth map may have 4096×4096 pixels, and this has {}",
-        path.display(),
-        depth.size()
-    );
-    Ok(depth)
+    vet(depth.size()).map(|()| depth)
 }
 
 /// What a method is given.
