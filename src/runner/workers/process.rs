@@ -157,6 +157,10 @@ impl Process {
         let tail = String::from_utf8_lossy(&self.tail);
         let lines: Vec<&str> =
             tail.split(['\n', '\r']).map(str::trim_end).filter(|line| !line.is_empty()).collect();
+        // Rust's message, which a backtrace may follow.
+        if let Some(line) = lines.iter().find(|line| line.starts_with("memory allocation of")) {
+            return format!("{cause}, as it ran out of memory ({line:.100})");
+        }
         match &lines[lines.len().saturating_sub(20)..] {
             [] => cause.into(),
             [only] => format!("{cause}; it last said: {only:.300}"),
