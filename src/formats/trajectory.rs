@@ -61,7 +61,9 @@ impl Format {
         Ok(match self {
             Self::Kitti => (0.0, from_rows(&leading(line)?)?),
             Self::Tum => {
-                let [seconds, x, y, z, i, j, k, w] = leading(line)?;
+                let [time, x, y, z, i, j, k, w] = leading(line)?;
+                // ORB-SLAM3 writes nanoseconds since 1970. No other unit gives such numbers.
+                let seconds = if time >= 1e17 { time / 1e9 } else { time };
                 (seconds, from_quaternion([x, y, z], Quaternion::new(w, i, j, k))?)
             }
             Self::Euroc => {
@@ -216,6 +218,7 @@ mod tests {
         let quarter_turn = Pose::new([1.0, 2.0, 3.0].into(), Vector3::z() * 90f64.to_radians());
         for (text, format, time) in [
             ("# t\n\nt,x,y,z,qx,qy,qz,qw\n2.5, 1 2 3\t0 0 2 2\n", Format::Tum, Some(2.5)),
+            ("1500000000500000000.000000 1 2 3 0 0 2 2", Format::Tum, Some(1500000000.5)),
             ("0 -1 0 1 1 0 0 2 0 0 1 3", Format::Kitti, None),
             ("#t,x\n1500000000500000000,1,2,3,1,0,0,1,nan,x", Format::Euroc, Some(1500000000.5)),
         ] {
