@@ -3,11 +3,11 @@
 use super::estimate::Estimate;
 use super::item::{self, IMU};
 use super::methods::{self, Input};
-use super::metrics::{POSES, SCALE};
+use super::mistakes;
 use super::scores::{DEFAULT_MAX_DIFF, Pairs, TrueScene, score_masks, score_path, score_work};
 use crate::datasets::depth_sequence::DepthSequence;
 use crate::model::pose::Trajectory;
-use crate::model::{Evaluation, Item, Method, NoProgress, Region, Score, Storable};
+use crate::model::{Evaluation, Item, Method, NoProgress, Storable};
 use crate::tracks::Case;
 use anyhow::{Context, Result};
 use std::path::PathBuf;
@@ -17,16 +17,6 @@ pub struct OdometryCase {
     sequence: Option<DepthSequence>,
     truth: Option<Trajectory>,
     scene: Option<TrueScene>,
-}
-
-/// For an estimate from elsewhere, which may be in other units or of a single camera.
-pub fn scale_warning(scores: &[Score]) -> Option<String> {
-    let scale =
-        POSES.find(Region::ALL, SCALE, scores).filter(|it| !(2.0 / 3.0..1.5).contains(it))?;
-    Some(format!(
-        "its scale is not the truth's: it fits best times {scale:.4}, and only the region sim3 \
-         allows for that"
-    ))
 }
 
 impl OdometryCase {
@@ -61,10 +51,13 @@ impl OdometryCase {
         {
             estimate.path.times = Some(frames.iter().map(|frame| frame.time).collect());
         }
-        let mut scores = Vec::new();
+        let (mut scores, mut warnings) = (Vec::new(), Vec::from_iter(estimate.loss()));
         if let Some(truth) = &self.truth {
             let pairs = Pairs::new(&estimate.path, truth, DEFAULT_MAX_DIFF)?;
             scores = score_path(&estimate.path, truth, &pairs);
+            if is_foreign {
+                warnings.extend(mistakes::warnings(&pairs, &scores));
+            }
             if let Some(scene) = &self.scene {
                 scores
                     .extend(estimate.model.iter().flat_map(|it| scene.score(it, &pairs.origin())));
@@ -72,10 +65,7 @@ impl OdometryCase {
             }
         }
         scores.extend(score_work(&estimate));
-        let warnings =
-            estimate.loss().into_iter().chain(scale_warning(&scores).filter(|_| is_foreign));
-        let (warnings, output) = (warnings.collect(), Some(estimate.to_output()));
-        Ok(Evaluation { warnings, output, ..scores.into() })
+        Ok(Evaluation { warnings, output: Some(estimate.to_output()), ..scores.into() })
     }
 }
 

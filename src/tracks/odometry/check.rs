@@ -4,6 +4,7 @@ use super::estimate::Estimate;
 use super::item::RECORDING;
 use super::item::generate::{ImuModel, Take, depth_file, true_path, write_depth};
 use super::methods::INPUTS;
+use super::mistakes::{MISTAKES, Mend};
 use super::scores::{DEFAULT_MAX_DIFF, Pairs, angle};
 use crate::camera::Camera;
 use crate::model::pose::{Pose, Trajectory};
@@ -12,7 +13,7 @@ use crate::render::seeded;
 use crate::tracks::{Contract, kinds};
 use anyhow::{Context, Result, bail};
 use glam::DVec3;
-use nalgebra::{Quaternion, UnitQuaternion, Vector3};
+use nalgebra::Vector3;
 use std::path::Path;
 
 pub const CONTRACT: Contract = Contract { inputs: &INPUTS, trial, verdict };
@@ -63,17 +64,6 @@ fn trial(folder: &Path, _: &dyn Progress) -> Result<Item> {
     items.find(|item| RECORDING.holds(item)).context("the trial's files are gone")
 }
 
-fn inverted(pose: &Pose) -> Pose {
-    pose.inverse()
-}
-
-/// The pose that was meant by w x y z, where x y z w was read.
-fn with_w_first(pose: &Pose) -> Pose {
-    let [w, x, y, z]: [f64; 4] = UnitQuaternion::from(pose.rotation).coords.into();
-    let turn = UnitQuaternion::new_normalize(Quaternion::new(w, x, y, z));
-    Pose::from_parts(pose.translation, turn.into())
-}
-
 fn verdict(evaluation: &Evaluation) -> Result<String> {
     let estimate = evaluation.output.as_ref().and_then(Estimate::from_output);
     let path = estimate.context("its trajectory was not kept")?.path;
@@ -97,14 +87,7 @@ fn verdict(evaluation: &Evaluation) -> Result<String> {
     if real.translation.vector.norm() < metres / 2.0 {
         bail!("its poses cover too little of the recording to tell; write one for each frame");
     }
-    type Mend = fn(&Pose) -> Pose;
-    let mends: [(Mend, &str); 4] = [
-        (|pose| *pose, ""),
-        (inverted, "the poses are inverted: each must take the camera's frame to the world"),
-        (with_w_first, "q_w comes first: TUM's order is q_x q_y q_z q_w"),
-        (|pose| inverted(&with_w_first(pose)), "the poses are inverted, and q_w comes first"),
-    ];
-    for (mend, mistake) in mends {
+    for (mend, mistake) in [((|pose| *pose) as Mend, "")].into_iter().chain(MISTAKES) {
         let [found, real] = motions(&mend)?;
         let (own, true_shift) = (found.translation.vector, real.translation.vector);
         let factor = own.norm() / true_shift.norm();

@@ -1,11 +1,11 @@
 //! `fieldbench score odometry` and `fieldbench fuse`.
 
 use super::OdometryTrack;
-use super::case::scale_warning;
 use super::estimate::Model;
 use super::layouts::IMU_FILE;
 use super::methods::{self, BuiltIn, Input};
 use super::metrics::SURFACE;
+use super::mistakes;
 use super::scores::{DEFAULT_MAX_DIFF, Pairs, score_path};
 use crate::datasets::depth_sequence::DepthSequence;
 use crate::formats::{self, encode_ply, output, trajectory};
@@ -55,7 +55,7 @@ impl Run for Score {
             host.progress().warn("a file has no times, so --offset and --max-diff do nothing");
         }
         let scores = score_path(&estimate, &truth, &pairs);
-        if let Some(warning) = scale_warning(&scores) {
+        for warning in mistakes::warnings(&pairs, &scores) {
             host.progress().warn(&format!("{name}: {warning}"));
         }
         host.print_scores(&scores)

@@ -8,6 +8,7 @@ mod item;
 mod layouts;
 mod methods;
 mod metrics;
+mod mistakes;
 mod scores;
 mod views;
 

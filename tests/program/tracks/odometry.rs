@@ -92,6 +92,40 @@ fn each_alignment_removes_what_it_should_and_no_more() {
 }
 
 #[test]
+fn a_convention_that_is_not_the_truths_is_named() {
+    use glam::{DQuat, DVec3};
+    let sandbox = Sandbox::new();
+    let write = |name: &str, line: &dyn Fn(f64, DVec3, DQuat) -> String| {
+        let pose = |step: f64| {
+            let turn = DQuat::from_scaled_axis(DVec3::new(0.5, step / 9.0, step / 30.0));
+            line(1.5e9 + step / 8.0, helix(step).into(), turn) + "\n"
+        };
+        sandbox.write(name, String::from_iter((0..40).map(|step| pose(step.into()))));
+    };
+    let tum = |time: f64, at: DVec3, [a, b, c, d]: [f64; 4]| {
+        format!("{time} {} {} {} {a} {b} {c} {d}", at.x, at.y, at.z)
+    };
+    write("truth", &|time, at, turn| tum(time, at, turn.into()));
+    write("nano", &|time, at, turn| tum(time * 1e9, at, turn.into()));
+    write("milli", &|time, at, turn| tum(time * 1e3, at, turn.into()));
+    write("first", &|time, at, turn| tum(time, at, [turn.w, turn.x, turn.y, turn.z]));
+    write("last", &|time, at, turn| tum(time * 1e9, at, turn.into()).replace(' ', ","));
+    write("inverse", &|time, at, turn| tum(time, turn.inverse() * -at, turn.inverse().into()));
+    write("axes", &|time, at, turn| tum(time, at, (turn * DQuat::from_rotation_z(1.0)).into()));
+    for (files, cause) in [
+        ("first truth", "0.0° off if, as it seems, q_w comes first"),
+        ("last truth", "0.0° off if, as it seems, q_w comes last"),
+        ("inverse truth", "0.0° off if, as it seems, the poses are inverted"),
+        ("axes truth", "57° off after the fit; unless"),
+        ("milli milli", "taken as seconds"),
+    ] {
+        sandbox.fails(&format!("score odometry {files}"), 0, &[cause]);
+    }
+    assert_eq!(sandbox.ok("score odometry nano truth").stderr, "");
+    assert_eq!(scored(&sandbox, "nano truth")["poses.pairs:all"], 40.0);
+}
+
+#[test]
 fn a_straight_drive_has_kittis_error_and_no_roll() {
     let sandbox = Sandbox::new();
     let drive = |speed: f64| {
