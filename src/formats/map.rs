@@ -136,6 +136,18 @@ pub fn read_floats(path: &Path) -> Result<Plane> {
     })
 }
 
+/// An estimate is often saved in false colours, to be looked at.
+pub fn colour_warning(path: &Path) -> Option<&'static str> {
+    let image = (!is_float_file(path)).then(|| super::read_image(path).ok())??;
+    let [red, green, blue] = image.rgb().map(Plane::data);
+    let is_tinted =
+        |&at: &usize| (red[at] - green[at]).abs().max((blue[at] - green[at]).abs()) > 8.0;
+    let is_coloured = (0..red.len()).filter(is_tinted).count() * 100 > red.len();
+    (is_coloured && image.depth != Depth::Float).then_some(
+        "it is in colour, and its luma is read; if the colours stand for values, save the values",
+    )
+}
+
 /// In the format that the name's extension picks. A PNG has 16 bits, and `png_scale` for 1.
 pub fn encode(path: &Path, map: &Plane, png_scale: f64) -> Result<Vec<u8>> {
     let unknown_as = |mark: f32| map.map(|value| if value.is_finite() { value } else { mark });

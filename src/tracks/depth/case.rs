@@ -3,7 +3,7 @@
 use super::item::load::{self, Capture};
 use super::methods::{Chain, own};
 use super::scores::Judge;
-use crate::formats::map::Scale;
+use crate::formats::map::{Scale, colour_warning};
 use crate::model::{Evaluation, Grid, Item, Method, Stopwatch, Storable};
 use crate::tracks::Case;
 use anyhow::{Context, Result};
@@ -53,6 +53,9 @@ impl Case for DepthCase {
     fn score_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
         let path = &paths[0];
         let estimate = load::read_depth(path, Scale::new(self.scale, "--scale"))?;
-        self.judged(&estimate, None).with_context(|| path.display().to_string())
+        let mut evaluation =
+            self.judged(&estimate, None).with_context(|| path.display().to_string())?;
+        evaluation.warnings.extend(colour_warning(path).map(String::from));
+        Ok(evaluation)
     }
 }

@@ -5,7 +5,7 @@ use super::pinhole::Intrinsics;
 use super::scores::{Judge, Truth};
 use crate::datasets::SameSize;
 use crate::datasets::depth_sequence::Pinhole;
-use crate::formats::map::{Scale, parse_scale};
+use crate::formats::map::{Scale, colour_warning, is_float_file, parse_scale};
 use crate::formats::read_mask;
 use crate::model::Grid;
 use crate::tracks::{Host, Run, Verdict};
@@ -90,6 +90,18 @@ impl Run for Score {
         let evaluation = judge.score(&estimate).with_context(|| name.to_string())?;
         for warning in &evaluation.warnings {
             host.progress().warn(&format!("{name}: {warning}"));
+        }
+        // One --scale serves both files, so it is idle only if neither takes it.
+        if self.truth_scale.or(self.scale).is_some()
+            && [&self.estimate, &self.truth].iter().all(|it| is_float_file(it))
+        {
+            host.progress()
+                .warn("both files are read as metres, as a scale applies only to integer pictures");
+        }
+        for path in [&self.estimate, &self.truth] {
+            if let Some(warning) = colour_warning(path) {
+                host.progress().warn(&format!("{}: {warning}", path.display()));
+            }
         }
         if let Some(warning) = judge.weakness(&evaluation.scores) {
             host.progress().warn(&format!("{}: {warning}", self.truth.display()));

@@ -58,6 +58,9 @@ impl Case for StereoCase {
 
     fn score_files(&mut self, paths: &[PathBuf]) -> Result<Evaluation> {
         let disparity = map::read_disparity(&paths[0], Scale::new(self.scale, "--scale"))?;
-        self.judged(disparity, None).with_context(|| paths[0].display().to_string())
+        let mut evaluation =
+            self.judged(disparity, None).with_context(|| paths[0].display().to_string())?;
+        evaluation.warnings.extend(map::colour_warning(&paths[0]).map(String::from));
+        Ok(evaluation)
     }
 }

@@ -85,6 +85,7 @@ impl Run for Score {
             if scale.is_some() && map::is_float_file(path) {
                 warn(path, "it is read as stored, as a scale applies only to integer pictures");
             }
+            map::colour_warning(path).inspect(|text| warn(path, text));
         }
         let files = TruthFiles {
             disparity: self.truth,

@@ -156,3 +156,20 @@ fn the_library_scores_maps_in_memory() {
     assert!(scores.iter().filter(|it| it.statistic == "avg").map(|it| it.value).eq([1.5; 3]));
     assert!(score(&[5.5]).is_err());
 }
+
+#[test]
+fn a_map_in_false_colours_is_no_silent_estimate() {
+    let sandbox = Sandbox::new();
+    let save = |name: &str, colour: [u8; 3]| {
+        image::RgbImage::from_pixel(6, 4, colour.into()).save(sandbox.path(name)).unwrap();
+    };
+    save("jet.png", [0, 128, 255]);
+    save("grey.png", [100; 3]);
+    Map::new(6, 4, |_, _| 25.0).save(&sandbox, "truth.pfm");
+    for track in ["stereo", "depth"] {
+        let said = |file| sandbox.ok(&format!("score {track} {file} truth.pfm --scale 4")).stderr;
+        assert!(said("jet.png").contains("jet.png: it is in colour"));
+        assert!(said("truth.pfm").contains("a scale applies only to integer pictures"));
+        assert_eq!(said("grey.png"), "");
+    }
+}
