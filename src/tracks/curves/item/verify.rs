@@ -1,9 +1,10 @@
 //! Whether labels are those of curves, and lie on the picture's.
 
-use super::{Tracing, faint_labels, true_percent};
+use super::{Tracing, faint_labels};
 use crate::datasets::Doubt;
 use crate::kernels::distance::{nearest, squared_distance};
 use crate::model::{Item, Mask, Size};
+use crate::tracks::curves::scores::inversion;
 use crate::tracks::curves::scores::midline::{Point, largest_width, midline};
 use crate::tracks::curves::scores::pixels::count;
 use anyhow::Result;
@@ -33,12 +34,6 @@ pub fn doubt(item: &Item) -> Result<Option<Doubt>> {
         .or_else(|| blob(&points))
         .or_else(|| misfit(&tracing, &points));
     Ok(detail.map(|detail| Doubt { problem: "suspect truth", detail }))
-}
-
-fn inversion(truth: &Mask) -> Option<String> {
-    let percent = true_percent(truth);
-    (percent > 50.0)
-        .then(|| format!("{percent:.0}% of the pixels are true, so the labels may be inverted"))
 }
 
 fn outside_the_mask(Tracing { truth, field_of_view, .. }: &Tracing) -> Option<String> {

@@ -29,6 +29,13 @@ pub fn faintness(response: &Plane, threshold: f32) -> Option<String> {
     })
 }
 
+/// Curves cover little of a picture, and some datasets draw them black on white.
+pub fn inversion(curves: &Mask) -> Option<String> {
+    let percent = 100.0 * count(curves) as f64 / curves.size().pixels() as f64;
+    (percent > 50.0)
+        .then(|| format!("{percent:.0}% of the pixels are true, so the labels may be inverted"))
+}
+
 /// The truth within one region.
 pub struct RegionTruth {
     region: Region,
@@ -170,6 +177,12 @@ impl Judge {
             format!("the truth is empty{place}: there are only pixel scores")
         });
         let faint = faintness(response, threshold).map(|it| format!("nothing is found: {it}"));
-        Ok(Evaluation { warnings: empty.into_iter().chain(faint).collect(), ..scores.into() })
+        let inverted = self.0.iter().take(1).flat_map(|region| {
+            let found = region.found(response, threshold);
+            [("truth", &region.truth), ("estimate", &found)]
+                .map(|(name, curves)| Some(format!("in the {name}, {}", inversion(curves)?)))
+        });
+        let warnings = [empty, faint].into_iter().chain(inverted).flatten().collect();
+        Ok(Evaluation { warnings, ..scores.into() })
     }
 }

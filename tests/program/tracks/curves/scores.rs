@@ -70,6 +70,9 @@ fn empty_and_full_pictures_have_the_scores_that_exist() {
     assert!(sandbox.curve_scores("bar.png black.png").keys().all(|it| it.starts_with("pixel.")));
     assert!(sandbox.ok("score curves bar.png black.png").stderr.contains("the truth is empty"));
     assert_scores(&sandbox.curve_scores("white.png white.png"), &[("structure.f1:all", 100.0)]);
+    sandbox.white_where("inverse.png", |x, y| !bar(x, y));
+    sandbox.fails("score curves inverse.png inverse.png", 0, &["in the truth", "in the estimate"]);
+    assert_eq!(sandbox.ok("score curves bar.png bar.png").stderr, "");
     sandbox.grey_picture("dim.png", |x, y| 38 * u8::from(bar(x, y)));
     assert!(sandbox.ok("score curves bar.png dim.png").stderr.contains("dim.png: its largest"));
 }
