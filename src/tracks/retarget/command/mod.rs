@@ -214,7 +214,10 @@ impl Run for Retarget {
             paths.join(" and "),
             mapping.name()
         ));
-        report.warnings().iter().for_each(|warning| host.progress().warn(warning));
+        report
+            .warnings(self.parallel.is_some())
+            .iter()
+            .for_each(|warning| host.progress().warn(warning));
         host.print_table(report.table())
     }
 }

@@ -130,7 +130,8 @@ impl Report {
         )
     }
 
-    pub fn warnings(&self) -> Vec<String> {
+    /// `is_converged` if the cameras were said to be parallel.
+    pub fn warnings(&self, is_converged: bool) -> Vec<String> {
         let mut warnings = Vec::new();
         if self.unmatched > 0 {
             let pairs = counted(self.unmatched, "stereo pair");
@@ -144,10 +145,19 @@ impl Report {
             ));
         }
         if self.viewing.is_some() && self.before.greatest <= 0.0 && self.before.least < 0.0 {
-            warnings.push(
-                "nothing lies behind the screen; if the cameras were parallel, pass --parallel"
-                    .into(),
-            );
+            let remedy = match is_converged {
+                true => "check --shot and the disparity's scale",
+                false => "if the cameras were parallel, pass --parallel",
+            };
+            warnings.push(format!("nothing lies behind the screen; {remedy}"));
+        }
+        let dropped = self.before.count - self.after.count;
+        if dropped * 100 > self.before.count {
+            warnings.push(format!(
+                "{:.1}% of the points lie behind the new cameras and are dropped; check --shot, or \
+                 take --mapping baseline",
+                100.0 * dropped as f64 / self.before.count as f64
+            ));
         }
         warnings
     }

@@ -248,6 +248,8 @@ fn parallel_cameras_are_converged_first() {
     assert_eq!(["min_px", "max_px"].map(|it| number(&report[0], it)), [-12.0, 4.0]);
     assert_eq!(differing_columns(&open(&sandbox, "o/right.png"), &CONVERGED.view(0.5)), [0, 1]);
     assert!(sandbox.ok(&format!("{PAIR} {geometry} --output o")).stderr.contains("--parallel"));
+    let said = sandbox.ok(&format!("{PAIR} {geometry} --parallel=9 --output o")).stderr;
+    assert!(said.contains("nothing lies behind") && !said.contains("--parallel"), "{said}");
 }
 
 #[test]
@@ -258,6 +260,7 @@ fn points_behind_the_new_rig_are_dropped_and_counted() {
         let report = sandbox.table(&format!("{PAIR} {CINEMA} --mapping {mapping} --output o"));
         assert_eq!(number(&report[1], "dropped_percent"), 18.75);
     }
+    sandbox.fails(&format!("{PAIR} {CINEMA} --output o"), 0, &["18.8% of the points", "dropped"]);
 }
 
 #[test]
