@@ -26,6 +26,7 @@ impl Leaderboard {
                 let tied = self.rows.iter().filter(|row| row.rank == first.rank).count();
                 let others = match tied {
                     2 => format!(" and {}", second.method),
+                    3 => format!(", {} and {}", second.method, self.rows[2].method),
                     _ => format!(", {} and {} more", second.method, tied - 2),
                 };
                 format!("{}{others} tie for the lead.", first.method)
@@ -68,7 +69,11 @@ impl Leaderboard {
         };
         let (cells, what) = (&self.columns[0].cells, self.summary_name(criterion));
         let (shown, others) = (amount(own, criterion), amount(other, criterion));
-        if cells[0].rank > cells[1].rank {
+        if cells[0].rank > cells[1].rank && shown == others {
+            return format!(
+                "{by_standing}, whose {what} is better by less than is shown ({shown})"
+            );
+        } else if cells[0].rank > cells[1].rank {
             // The order may come from ranks or from several scores, and one mean can disagree.
             return format!("{by_standing}, whose {what} is better ({others} against {shown})");
         } else if cells[0].rank == cells[1].rank {
