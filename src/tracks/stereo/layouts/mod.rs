@@ -1,8 +1,10 @@
 //! The layouts in which stereo pairs lie on disk.
 
+mod eth3d;
 mod kitti;
 mod middlebury;
 mod plain;
+mod scene_flow;
 
 pub use middlebury::scene_in_split;
 
@@ -17,8 +19,9 @@ pub struct StereoLayouts;
 
 impl Layouts for StereoLayouts {
     fn description(&self) -> &'static str {
-        "Knows the stereo pairs of Middlebury (version 2, 2005, 2006, 2014 and MiddEval3) and of \
-         KITTI. With --track stereo it takes the folders left, right and disparity."
+        "Knows the stereo pairs of Middlebury (version 2, 2005, 2006, 2014 and MiddEval3), KITTI, \
+         ETH3D, FlyingThings3D, Monkaa and Driving. With --track stereo it takes the folders left, \
+         right and disparity."
     }
 
     fn arguments(&self) -> Vec<clap::Arg> {
@@ -35,7 +38,14 @@ impl Layouts for StereoLayouts {
     }
 
     fn known(&self) -> &'static [Layout] {
-        &[middlebury::OF_2014, middlebury::VERSION_2, middlebury::OF_2005, kitti::LAYOUT]
+        &[
+            eth3d::LAYOUT,
+            middlebury::OF_2014,
+            middlebury::VERSION_2,
+            middlebury::OF_2005,
+            kitti::LAYOUT,
+            scene_flow::LAYOUT,
+        ]
     }
 }
 

@@ -41,6 +41,33 @@ fn middleburys_layouts_bring_their_names_scales_and_ranges() {
 }
 
 #[test]
+fn truth_in_a_folder_tree_of_its_own_is_found() {
+    let (sandbox, scene) = (Sandbox::new(), Scene::new());
+    let views = "eth/two_view_training/forest_1s";
+    scene.save_views(&sandbox, &format!("{views}/im0.png"), &format!("{views}/im1.png"));
+    scene.disparities[0].save(&sandbox, "eth/two_view_training_gt/forest_1s/disp0GT.pfm");
+    for (root, name) in [("things", "TEST/A/0000"), ("monkaa", "eating_x2")] {
+        let view = |camera| format!("{root}/frames_finalpass/{name}/{camera}/0006.png");
+        scene.save_views(&sandbox, &view("left"), &view("right"));
+        for (camera, truth) in ["left", "right"].iter().zip(&scene.disparities) {
+            truth.save(&sandbox, &format!("{root}/disparity/{name}/{camera}/0006.pfm"));
+        }
+    }
+    let items = [
+        ("eth", "forest_1s"),
+        ("things", "final/TEST/A/0000/0006"),
+        ("monkaa", "final/eating_x2/0006"),
+    ];
+    for (root, item) in items {
+        sandbox.ok(&format!("import {root}"));
+        scene.disparities[0].save(&sandbox, &format!("{root}-mine/{item}.pfm"));
+        sandbox.ok(&format!("submit stereo {root}-mine --data {root} --method mine"));
+        let rows = sandbox.table(&format!("scores stereo --data {root}"));
+        assert_eq!(score(&rows, item, "mine", "middlebury.avg:all"), 0.0);
+    }
+}
+
+#[test]
 fn one_kitti_folder_yields_a_flow_pair_and_a_stereo_pair_of_one_name() {
     let (sandbox, scene) = (Sandbox::new(), Scene::new());
     let file = |folder: &str, frame| format!("kitti/training/{folder}/000006_{frame}.png");
