@@ -176,18 +176,10 @@ fn a_small_rendering_has_half_the_size_and_half_the_motion() {
 fn without_an_adapter_the_message_says_what_to_install_and_the_demo_still_runs() {
     let sandbox = Sandbox::new();
     let run = |arguments: &str| {
-        let hidden = ["VK_ICD_FILENAMES", "VK_DRIVER_FILES", "__EGL_VENDOR_LIBRARY_FILENAMES"]
-            .map(|name| (name, "/none"));
-        let output = sandbox.command(arguments).envs(hidden).output().unwrap();
-        assert!(
-            String::from_utf8_lossy(&[output.stdout, output.stderr].concat())
-                .contains("mesa-vulkan-drivers")
-        );
-        output.status.code()
+        let output = sandbox.run_without_driver(arguments);
+        assert!((output.stdout + &output.stderr).contains("mesa-vulkan-drivers"));
+        output.code
     };
-    assert_eq!(
-        [run("generate flow-starter"), run("doctor"), run("demo")],
-        [Some(1), Some(0), Some(0)]
-    );
+    assert_eq!([run("generate flow-starter"), run("doctor"), run("demo")], [1, 0, 0]);
     assert!(sandbox.table("rank flow").len() > 1 || cfg!(not(feature = "opencv")));
 }

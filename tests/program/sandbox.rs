@@ -58,6 +58,12 @@ impl Sandbox {
         Output::of(&mut self.command(arguments))
     }
 
+    /// As on a server without Vulkan and OpenGL.
+    pub fn run_without_driver(&self, arguments: &str) -> Output {
+        let hidden = ["VK_ICD_FILENAMES", "VK_DRIVER_FILES", "__EGL_VENDOR_LIBRARY_FILENAMES"];
+        Output::of(self.command(arguments).envs(hidden.map(|name| (name, "/none"))))
+    }
+
     #[track_caller]
     pub fn ok(&self, arguments: &str) -> Output {
         let output = self.run(arguments);

@@ -10,7 +10,7 @@ use std::time::Duration;
 pub type Step = (&'static str, fn(&Trial));
 
 /// The last one damages the data.
-pub const ALL: [Step; 9] = [
+pub const ALL: [Step; 10] = [
     ("verify", verify),
     ("kill and resume", kill_and_resume),
     ("method check", method_check),
@@ -19,6 +19,7 @@ pub const ALL: [Step; 9] = [
     ("bundle and merge", bundle_and_merge),
     ("exports", exports),
     ("views", views),
+    ("no graphics driver", no_driver),
     ("truncated data", truncated_data),
 ];
 
@@ -48,6 +49,24 @@ fn kill_and_resume(trial: &Trial) {
     assert_eq!(state(trial, &catalog), "interrupted");
     sandbox.ok(&format!("runs resume 1 {catalog}"));
     trial.assert_same_scores("killed");
+}
+
+/// It works, or says what to install. Only a track whose page says so may need a driver to run.
+fn no_driver(trial: &Trial) {
+    let (Trial { sandbox, track, rival, .. }, catalog) = (trial, trial.fresh("bare"));
+    let works = |arguments: String| {
+        let output = sandbox.run_without_driver(&format!("{arguments} {catalog}"));
+        let says_why = output.stderr.contains("mesa-vulkan-drivers");
+        assert!(output.code == 0 || says_why, "{arguments}: {}", output.stderr);
+        output.code == 0
+    };
+    if works(format!("run {track} --method {rival}")) {
+        assert!(!trial.scores_in("bare").is_empty());
+    } else {
+        let page = format!("{}/docs/tracks/{track}.md", env!("CARGO_MANIFEST_DIR"));
+        assert!(std::fs::read_to_string(page).unwrap().contains("Vulkan or OpenGL driver"));
+    }
+    works("generate starter.toml --small --name again".into());
 }
 
 fn method_check(trial: &Trial) {
