@@ -1,7 +1,7 @@
 //! A response or a label of 0 to 1 for each pixel, from a picture, an array or a segmentation.
 
 use super::npy::Array;
-use super::{IMAGE_EXTENSIONS, disk, gunzipped, mat, seg};
+use super::{IMAGE_EXTENSIONS, disk, gunzipped, mat, seg, text};
 use crate::model::{Depth, Grid, Image, Plane};
 use anyhow::{Result, bail, ensure};
 use std::collections::BTreeMap;
@@ -20,7 +20,8 @@ pub fn extensions() -> &'static [&'static str] {
 pub fn read(path: &Path) -> Result<Plane> {
     let extension = super::unpacked_extension(path);
     super::stated_size(path)?;
-    disk::read_with(path, |bytes| {
+    let limit = if extension == "seg" { text::LARGEST_FILE } else { disk::LARGEST_FILE };
+    disk::read_within(path, limit, |bytes| {
         let bytes = &*gunzipped(bytes)?;
         if bytes.starts_with(b"\x93NUMPY") || extension == "npy" {
             of_array(Array::parse(bytes)?)

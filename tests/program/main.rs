@@ -12,6 +12,8 @@ mod formats;
 mod generate;
 mod import;
 mod layers;
+#[cfg(target_os = "linux")]
+mod limits;
 mod manual;
 mod own_methods;
 mod provenance;
