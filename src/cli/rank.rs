@@ -48,7 +48,7 @@ pub struct Rank {
     #[arg(long, value_name = "SECONDS", value_parser = positive)]
     max_seconds: Option<f64>,
     /// Rank one part of the methods, the others being equal: for fs, scheme, transform, correction
-    /// or estimator
+    /// or estimator. Another word lists a track's parts
     #[arg(long, value_name = "PART")]
     group_by: Option<String>,
     /// Show only the Pareto front: the methods that no other beats in both time and rank

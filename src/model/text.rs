@@ -68,7 +68,7 @@ pub fn printable(text: &str) -> String {
 
 /// `1 item`, `2 items`.
 pub fn counted(count: usize, noun: &str) -> String {
-    let ending = if noun.ends_with(['s', 'h']) { "es" } else { "s" };
+    let ending = if ["s", "sh", "ch"].iter().any(|end| noun.ends_with(end)) { "es" } else { "s" };
     format!("{count} {noun}{}", if count == 1 { "" } else { ending })
 }
 

@@ -25,6 +25,7 @@ pub fn scale(values: impl Iterator<Item = f64> + Clone) -> f64 {
 
 pub fn duration(seconds: f64) -> String {
     match seconds {
+        ..0.0001 => format!("{:.0} µs", seconds * 1e6),
         ..0.01 => format!("{:.1} ms", seconds * 1e3),
         ..1.0 => format!("{:.0} ms", seconds * 1e3),
         ..100.0 => format!("{seconds:.2} s"),

@@ -10,6 +10,7 @@ use super::views::View;
 use super::{Kind, Layouts};
 use crate::formats::{self, MESH_EXTENSIONS, MeshFile};
 use crate::model::text::counted;
+use crate::model::text::significant;
 use crate::model::{Display, Item, Mesh, Role, Size};
 use anyhow::{Context, Result, ensure};
 use glam::{DVec3, Vec3};
@@ -106,7 +107,7 @@ impl Kind for MeshKind {
         Ok(format!(
             "{}, within {} of its centre in the file's units, on the display {}{remarks}",
             counted(mesh.triangles.len(), "triangle"),
-            fit.radius,
+            significant(fit.radius.into(), 4),
             display_of(item)?
         ))
     }

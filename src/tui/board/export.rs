@@ -71,7 +71,7 @@ pub fn offer(board: Arc<Leaderboard>, shell: &mut Shell) {
             }
             ensure!(
                 target != "a new file" || !path.exists(),
-                "{} exists already; choose another name, or to replace it",
+                "{} exists already; change the name, or choose to replace the file",
                 path.display()
             );
             export.save(&path)?;

@@ -87,8 +87,8 @@ fn absurdity(flow: &Flow) -> Option<String> {
     let beyond = lengths(flow).filter(|&length| length > diagonal).count();
     (beyond * 100 > known || longest > 2.0 * diagonal).then(|| {
         format!(
-            "the magnitude of {beyond} of {known} vectors exceeds the frame's diagonal, by up to \
-             {longest:.0} px"
+            "the magnitude of {beyond} of {known} vectors exceeds the frame's diagonal; the longest \
+             has {longest:.0} px"
         )
     })
 }
