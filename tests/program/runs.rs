@@ -139,6 +139,15 @@ fn overlapping_runs_share_the_work_and_take_over_from_a_dead_one() {
 }
 
 #[test]
+fn a_shard_that_was_asked_for_and_has_no_work_succeeds() {
+    let sandbox = with_items(2);
+    let plan = sandbox.ok("run flow --method zero --plan --shards 4").stdout;
+    let codes = [1, 2, 3, 4, 5].map(|it| sandbox.run(&format!("shard {} {it}", plan.trim())).code);
+    assert_eq!(codes, [0, 0, 0, 0, 2]);
+    assert!(sandbox.ok("runs collect").stderr.contains("2 results merged"));
+}
+
+#[test]
 fn shards_never_need_the_catalog_and_are_collected_once() {
     let [sandbox, local] = [(); 2].map(|()| with_items(5));
     local.ok("run flow --method mine --method zero");

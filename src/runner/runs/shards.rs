@@ -29,6 +29,9 @@ struct PlanFile {
     release: String,
     setup: Setup,
     shards: usize,
+    /// A scheduler starts as many as were asked for, even if there is less to do.
+    #[serde(default)]
+    requested: usize,
     methods: Vec<(MethodId, Method)>,
     /// Each item with its id and the indices of its methods. They are dealt to the shards in turn.
     pieces: Vec<(i64, Item, Vec<u32>)>,
@@ -89,6 +92,7 @@ pub(super) fn publish(catalog: &mut Catalog, id: RunId, mut plan: Plan) -> Resul
         release: env!("CARGO_PKG_VERSION").into(),
         setup,
         shards,
+        requested: sharding.shards.unwrap_or(0),
         pieces: pieces.collect::<Result<_>>()?,
         methods: plan.methods,
     };
@@ -147,9 +151,12 @@ pub fn compute(path: &Path, shard: usize, progress: &dyn Progress) -> Result<Tal
         plan.release
     );
     ensure!(
-        (1..=plan.shards).contains(&shard),
+        (1..=plan.shards.max(plan.requested)).contains(&shard),
         Usage(format!("{} has the shards 1 to {}", path.display(), plan.shards))
     );
+    if shard > plan.shards {
+        return Ok(Tally::default());
+    }
     let own = (shard - 1..plan.pieces.len())
         .step_by(plan.shards)
         .filter(|&piece| !piece_path(folder, piece).exists());
