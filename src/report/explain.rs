@@ -46,6 +46,11 @@ fn entries(catalog: &Catalog, track: &'static dyn Track) -> Result<Vec<(String, 
             metric.regions.iter().map(|region| format!("  :{}: {}", region.name, region.title)),
         );
         entries.push((metric.name.into(), lines));
+        for it in metric.statistics {
+            let line =
+                format!("{}.{} is a statistic of {name}: {}", metric.name, it.name, it.title);
+            entries.push((it.name.into(), vec![line]));
+        }
         for region in metric.regions {
             entries.push((
                 region.name.into(),
@@ -80,12 +85,26 @@ pub fn method_summaries(
     Ok(summaries)
 }
 
+const HEADINGS: [(&str, Field); 2] =
+    [("average rank", Field::AverageRank), ("not told apart", Field::Group)];
+
+const ON_THE_FRONT: &str = "marks a method that no other beats in both time and rank.";
+const OTHER_COLUMNS: [(&str, &str); 3] = [
+    ("pareto", ON_THE_FRONT),
+    ("†", ON_THE_FRONT),
+    (
+        "friedman_rank",
+        "is the mean of a method's ranks within the sequences, which Friedman's test compares.",
+    ),
+];
+
 /// What belongs to no track: the datasets, and the columns that every leaderboard has.
 fn shared_entries(catalog: &Catalog) -> Result<Vec<(String, Vec<String>)>> {
     let column = |(name, field): (&str, Field)| {
         (name.into(), vec![format!("{name} is a column of every leaderboard. {}", field.meaning())])
     };
-    let mut entries = Vec::from(Field::NAMED.map(column));
+    let mut entries = Vec::from_iter(Field::NAMED.into_iter().chain(HEADINGS).map(column));
+    entries.extend(OTHER_COLUMNS.map(|(name, text)| (name.into(), vec![format!("{name} {text}")])));
     for dataset in catalog.datasets()? {
         let counts = catalog.item_counts(&dataset)?;
         let contents = Vec::from_iter(counts.iter().map(|(kind, count)| counted(*count, kind)));
@@ -125,7 +144,11 @@ pub fn explain(catalog: &Catalog, name: &str) -> Result<Vec<String>> {
     for (_, lines) in all.iter().filter(|(own, _)| own == name) {
         found.extend((!found.contains(&lines)).then_some(lines));
     }
-    let scores = score_lines(name);
+    // CSV puts the mean's kind or the item before a score.
+    let mut scores = score_lines(name);
+    if let Some((_, score)) = name.split_once(':').filter(|_| scores.is_empty()) {
+        scores = score_lines(score);
+    }
     found.extend((found.is_empty() && !scores.is_empty()).then_some(&scores));
     anyhow::ensure!(
         !found.is_empty(),

@@ -121,6 +121,10 @@ fn explain_knows_every_name_that_a_leaderboard_shows() {
     for (name, words) in [
         ("ee.fl:disc", "KITTI's outliers, at motion edges (%; lower is better)"),
         ("avg_rank", "the mean of those ranks"),
+        ("mean:ee.avg:all", "ee.avg:all is a score of flow"),
+        ("pareto", "both time and rank"),
+        ("not~told~apart", "share no letter"),
+        ("a75", "ee.a75 is a statistic of flow"),
         ("theirs", "computed elsewhere"),
         ("set", "a dataset of 2 pairs"),
     ] {
