@@ -11,7 +11,7 @@ use super::loader::Queue;
 use crate::formats::output;
 use crate::terminal::{Drawing, Graphics};
 use crate::tracks::editor::{Editor, KeyCode, Panel};
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 use painter::{Painted, Painter, Request};
 use ratatui::layout::{Constraint, Layout, Rect, Size};
 use std::collections::VecDeque;
@@ -95,8 +95,14 @@ impl Editing {
 
     fn ask_where_to_save(&self, shell: &mut Shell) {
         let (editor, document) = (self.editor.clone(), self.editor.document());
+        // The name of what was saved does not suit another document.
+        let is_other = document.path != self.saved.0.document().path;
         let fields = vec![
-            Field::path("File", &self.saved.1, document.help),
+            Field::path(
+                "File",
+                if is_other { &document.path } else { &self.saved.1 },
+                document.help,
+            ),
             Field::choice("Overwrite", &["no", "yes"], "a file that was not saved from here"),
         ];
         let submit = move |app: &mut App, values: &[String]| {
@@ -111,7 +117,11 @@ impl Editing {
                     catalog.vet_output(&path)?;
                     match overwrites {
                         true => output::replace(&path, document.purpose, &bytes),
-                        false => output::write(&path, document.purpose, &bytes),
+                        false => output::write(&path, document.purpose, &bytes).map_err(|error| {
+                            anyhow!(
+                                format!("{error:#}").replace("pass --overwrite", "set Overwrite")
+                            )
+                        }),
                     }
                 },
                 move |app, outcome| {
