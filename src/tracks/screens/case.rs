@@ -112,6 +112,12 @@ impl SetupCase {
                 )
             }),
         );
+        let heads = setup.times().map(|time| setup.head_at(time));
+        if heads[0] == setup.design && heads.iter().any(|&head| head != setup.design) {
+            let cause = "ie misses errors of tracking: it sees only the first pose, and the path \
+                         starts at the design position";
+            evaluation.warnings.push(cause.into());
+        }
         Ok(Evaluation { seconds, output: Some(drawing.to_output()), ..evaluation })
     }
 

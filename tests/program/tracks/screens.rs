@@ -319,3 +319,16 @@ fn own_matrices_are_scored_and_their_usual_mistakes_named() {
         assert!(score(&rows, "corner", method, "ie.avg:all") < 0.5);
     }
 }
+
+#[test]
+fn a_path_from_the_design_position_is_said_to_flatter_the_pictures() {
+    let sandbox = Sandbox::new();
+    let observer = "observer = { path = 'walk.csv', position = [0, 1, 0] }";
+    sandbox.write("front.toml", format!("{observer}\n{}", window("front", 20, FRONT, "")));
+    for (start, is_warned) in [(0.0, true), (0.1, false)] {
+        sandbox.write("walk.csv", format!("0,{start},1,0\n1,0.5,1,0\n"));
+        sandbox.ok("import front.toml");
+        let said = sandbox.ok("run screens --method fixed").stderr;
+        assert_eq!(said.contains("ie misses errors of tracking"), is_warned, "{said}");
+    }
+}
