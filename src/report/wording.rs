@@ -2,7 +2,7 @@
 
 use crate::model::{Criterion, Region};
 
-/// Below this, three decimals would hide the differences.
+/// Below this, four decimals would hide the differences.
 const SMALL: f64 = 0.01;
 
 /// With the decimals that suit values of about the size `scale`.
@@ -11,7 +11,8 @@ pub fn figure(value: f64, scale: f64) -> String {
         1.0.. => format!("{value:.2}"),
         // A lost tracker's metres must not turn the others' millimetres into 0.000.
         SMALL.. if (1e-6..1e-3).contains(&value.abs()) => format!("{value:.1e}"),
-        SMALL.. | 0.0 => format!("{value:.3}"),
+        0.1.. | 0.0 => format!("{value:.3}"),
+        SMALL.. => format!("{value:.4}"),
         _ => format!("{value:.3e}"),
     }
 }
@@ -20,7 +21,11 @@ pub fn figure(value: f64, scale: f64) -> String {
 pub fn scale(values: impl Iterator<Item = f64> + Clone) -> f64 {
     let (sizes, smallest) = (values.clone().map(f64::abs), values.map(f64::abs).reduce(f64::min));
     let largest = sizes.fold(0.0, f64::max);
-    if largest < SMALL { largest } else { smallest.unwrap_or(0.0).max(SMALL) }
+    match largest {
+        ..SMALL => largest,
+        ..1.0 => smallest.unwrap_or(0.0).max(SMALL),
+        _ => smallest.unwrap_or(0.0).max(0.1),
+    }
 }
 
 pub fn duration(seconds: f64) -> String {
@@ -108,4 +113,11 @@ pub fn parse_duration(text: &str) -> Option<f64> {
 fn durations_are_read_with_their_unit() {
     let read = ["50", "50 ms", "1.5s", "2 min", "0", "-1 s", "5 px", "ms"].map(parse_duration);
     assert_eq!(read, [Some(0.05), Some(0.05), Some(1.5), Some(120.0), None, None, None, None]);
+}
+
+#[test]
+fn centimetres_keep_three_digits_in_a_column_of_metres() {
+    let shown = |values: [f64; 2]| values.map(|it| figure(it, scale(values.into_iter())));
+    assert_eq!(shown([0.01344, 0.1987]), ["0.0134", "0.1987"]);
+    assert_eq!(shown([0.0, 35.5]), ["0.000", "35.500"]);
 }

@@ -98,8 +98,9 @@ fn a_camera_without_held_out_views_stands_beside_the_ranking_by_its_fit() {
     let score = scores(&sandbox, "calib", "set");
     let [own, leaders] = ["saved", method].map(|it| score(it, "reproj.fit:every"));
     let board = sandbox.ok("rank calib").stdout;
+    // Values below 0.1 are shown with four decimals.
     assert!(
-        board.contains(&format!("is {own:.3} px, against {leaders:.3} px for {method}")),
+        board.contains(&format!("is {own:.4} px, against {leaders:.4} px for {method}")),
         "{board}"
     );
     assert_eq!(sandbox.table("rank calib --by reproj.fit:every").len(), 2);
