@@ -84,9 +84,17 @@ pub fn items(catalog: &Catalog, dataset: &Dataset) -> Result<Table> {
 }
 
 pub fn file_summary(item: &crate::model::Item) -> String {
-    let roles = item.files.chunk_by(|a, b| a.role == b.role).map(|files| match files.len() {
-        1 => files[0].role.clone(),
-        count => counted(count, &files[0].role),
+    let mut counts: Vec<(&str, usize)> = Vec::new();
+    for file in &item.files {
+        match counts.iter_mut().find(|(role, _)| *role == file.role) {
+            Some((_, count)) => *count += 1,
+            None => counts.push((&file.role, 1)),
+        }
+    }
+    let roles = counts.into_iter().map(|(role, count)| match count {
+        1 => role.into(),
+        _ if role.ends_with('s') => format!("{count} {role}"),
+        _ => counted(count, role),
     });
     roles.collect::<Vec<_>>().join(", ")
 }
