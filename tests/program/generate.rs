@@ -123,9 +123,10 @@ fn every_built_in_recipe_renders() {
     let sandbox = Sandbox::new();
     let recipes = sandbox.column("generate", "recipe");
     assert_eq!(
-        recipes[..7],
+        recipes[..8],
         [
             "flow-starter",
+            "flow-hard",
             "fs-starter",
             "fs-hard",
             "tof-starter",
@@ -135,7 +136,7 @@ fn every_built_in_recipe_renders() {
         ]
     );
     // The tests of their tracks render the others at their full size.
-    for recipe in &recipes[..6] {
+    for recipe in &recipes[..7] {
         let text = sandbox.ok(&format!("generate {recipe} --print")).stdout;
         let small = |line: &str| {
             if line.starts_with("width") || line.starts_with("height") {
@@ -151,7 +152,7 @@ fn every_built_in_recipe_renders() {
         );
         sandbox.ok(&format!("generate {recipe}.toml"));
     }
-    assert_eq!(sandbox.column("datasets", "items"), ["24", "8", "10", "8", "2", "4"]);
+    assert_eq!(sandbox.column("datasets", "items"), ["12", "24", "8", "10", "8", "2", "4"]);
 }
 
 #[test]

@@ -94,7 +94,10 @@ impl Track for FlowTrack {
     }
 
     fn recipes(&self) -> &'static [Embedded] {
-        &[("flow-starter", include_str!("../../../datasets/flow-starter.toml"))]
+        &[
+            ("flow-starter", include_str!("../../../datasets/flow-starter.toml")),
+            ("flow-hard", include_str!("../../../datasets/flow-hard.toml")),
+        ]
     }
 
     fn flat_starter(&self) -> Option<FlatStarter> {
