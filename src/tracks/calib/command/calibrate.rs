@@ -277,6 +277,10 @@ impl Run for Calibrate {
 
         match (&cameras[..], &target.output) {
             ([_, _, ..], Some(path)) => match self.rig(host, &sets, &chosen) {
+                Ok(_) if matches!(target.to, Dialect::Colmap | Dialect::Remap) => {
+                    progress.warn("this format holds no poses, so each camera is written alone");
+                    self.write_apart(host, path, &cameras)?;
+                }
                 Ok(rig) => target.write_rig(host, &rig).map(drop)?,
                 Err(cause) => {
                     progress.warn(&format!("the cameras are not taken for a rig: {cause:#}"));

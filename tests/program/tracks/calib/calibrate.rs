@@ -65,6 +65,9 @@ fn a_stereo_pair_is_a_rig_only_if_its_views_are_simultaneous() {
     assert_says(&calibrate(&sandbox, "--model pinhole --to kalibr --output chain.yaml"), 0, &[]);
     assert!(sandbox.read("chain.yaml").contains("T_cn_cnm1"));
     assert_focal(&sandbox, "chain.yaml --camera cam1", 350.0);
+    let output = calibrate(&sandbox, "--model pinhole --to colmap --output cameras.txt");
+    assert_says(&output, 0, &["holds no poses"]);
+    assert_focal(&sandbox, "cameras-right.txt", 350.0);
 
     right.shoot(&sandbox, "set/right", 3..10);
     let output = calibrate(&sandbox, "--model pinhole --output apart.yaml");
