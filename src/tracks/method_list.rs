@@ -3,6 +3,7 @@
 
 use super::{Listing, Track};
 use crate::external::opencv;
+use crate::gpu;
 use crate::model::text::{Usage, counted, glob_matches, split_at_colon, unknown_name};
 use crate::model::{Method, Progress};
 use anyhow::{Context, Result, bail, ensure};
@@ -134,6 +135,9 @@ impl MethodList {
     /// named is never just left out.
     pub fn runnable(&self, patterns: &[String], progress: &dyn Progress) -> Result<Vec<Method>> {
         let mut methods = self.select(patterns)?;
+        if self.track.ranks_adapters() && gpu::identities().is_empty() {
+            progress.warn(gpu::NONE_FOUND);
+        }
         let needs_it = |method: &Method| self.track.needs_opencv(method);
         let Some(Err(cause)) = methods.iter().any(needs_it).then(opencv::version) else {
             return Ok(methods);

@@ -40,6 +40,7 @@ pub fn named(text: &str) -> Result<Method> {
         .find(|adapter| adapter.name == text || adapter.name.ends_with(&format!("/{text}")))
     {
         Some(adapter) => Ok(adapter_method(adapter)),
+        None if gpu::identities().is_empty() => bail!("'{text}' cannot run: {}", gpu::NONE_FOUND),
         None => {
             bail!(unknown_name("method", text, listed().iter().map(|listing| &listing.method.name)))
         }
