@@ -14,9 +14,11 @@ fn words(path: &Path) -> Result<()> {
     let _ = crate::model::filter::Filter::parse(&text, &kinds().properties());
     let _ = crate::runner::parse_size(&text);
     crate::tracks::fuzz_stereo_text(&text);
-    for option in kinds().import_arguments() {
-        let _ = kinds()
-            .parse_import_options(&[format!("--{}={text}", option.get_long().unwrap_or_default())]);
+    // Building the command line anew for each option would take nearly all the time.
+    let arguments = kinds().import_arguments();
+    let mut import = clap::Command::new("import").no_binary_name(true).args(&arguments);
+    for option in arguments.iter().filter_map(clap::Arg::get_long) {
+        let _ = import.try_get_matches_from_mut([format!("--{option}={text}")]);
     }
     for &track in crate::tracks::TRACKS {
         let _ = (
