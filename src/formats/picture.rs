@@ -5,10 +5,9 @@ use super::raster::Raster;
 use crate::model::{Depth, Image, Size};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use image::codecs::png::{CompressionType, FilterType, PngDecoder, PngEncoder};
-use image::codecs::{gif::GifDecoder, pnm::PnmDecoder, webp::WebPDecoder};
+use image::codecs::{pnm::PnmDecoder, webp::WebPDecoder};
 use image::{
-    AnimationDecoder, DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageFormat,
-    ImageReader,
+    DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageFormat, ImageReader,
 };
 use std::io::Cursor;
 
@@ -36,6 +35,11 @@ pub fn decode_whole(bytes: &[u8]) -> Result<(DynamicImage, u8)> {
         least_bytes(format, bytes, size, decoder.total_bytes() as usize),
         bytes.len(),
     )?;
+    // A frame may claim to be larger than the picture that it is drawn on.
+    if let Some([width, height]) = gif_frames(bytes).next() {
+        let frame = Size::checked(width, height)?;
+        super::require_room(frame, least_bytes(format, bytes, frame, 0), bytes.len())?;
+    }
     ensure!(
         format != ImageFormat::Jpeg || jpeg_is_whole(bytes),
         "the file is truncated: the JPEG has no end marker"
@@ -77,8 +81,36 @@ fn is_animated(format: ImageFormat, bytes: &[u8]) -> image::ImageResult<bool> {
     Ok(match format {
         ImageFormat::Png => PngDecoder::new(source)?.is_apng()?,
         ImageFormat::WebP => WebPDecoder::new(source)?.has_animation(),
-        ImageFormat::Gif => GifDecoder::new(source)?.into_frames().nth(1).is_some(),
+        ImageFormat::Gif => gif_frames(bytes).nth(1).is_some(),
         _ => false,
+    })
+}
+
+/// The sides of each frame, if this is a GIF. The crate would allocate a frame to tell them.
+fn gif_frames(bytes: &[u8]) -> impl Iterator<Item = [u32; 2]> {
+    let palette = |flags: u8| if flags < 0x80 { 0 } else { 6 << (flags & 7) };
+    let flags = bytes.get(10).filter(|_| bytes.starts_with(b"GIF8"));
+    let mut rest = flags.and_then(|&flags| bytes.get(13 + palette(flags)..)).unwrap_or_default();
+    std::iter::from_fn(move || {
+        loop {
+            let (sides, header) = match *rest {
+                [b'!', ..] => (None, 2),
+                [b',', _, _, _, _, a, b, c, d, flags, ..] => {
+                    let sides = [[a, b], [c, d]].map(|side| u16::from_le_bytes(side).into());
+                    (Some(sides), 11 + palette(flags))
+                }
+                _ => return None,
+            };
+            // Data follows in blocks that start with their length, up to an empty one.
+            let mut position = header;
+            while let Some(length @ 1..) = rest.get(position).copied() {
+                position += 1 + usize::from(length);
+            }
+            rest = rest.get(position + 1..).unwrap_or_default();
+            if sides.is_some() {
+                return sides;
+            }
+        }
     })
 }
 

@@ -51,7 +51,14 @@ fn maps_and_volumes_are_refused_from_their_headers() {
     sandbox.padded("cube.nrrd", nrrd, 8_000_000_000);
     sandbox.padded("cube_2000x2000x2000_uint8.raw", "", 8_000_000_000);
     sandbox.padded("endless.nrrd", "NRRD0004\n# ", HUGE);
+    sandbox.write("one.gif", include_bytes!("../hostile/frame-of-gigabytes.gif"));
+    let frame =
+        |side: u8| [&b",\0\0\0\0"[..], &[1, side, 1, side], b"\0\x02\x02\x44\x01\0"].concat();
+    let start = b"GIF87a\x01\0\x01\0\x80\0\0\0\0\0\xff\xff\xff";
+    sandbox.write("two.gif", [&start[..], &frame(0), &frame(255), b";"].concat());
     sandbox.refuses(&[
+        ("score curves FILE FILE", "two.gif", "animation"),
+        ("score curves FILE FILE", "one.gif", "100 megapixels"),
         ("score stereo FILE FILE", "huge.npy", "100 megapixels"),
         ("score stereo FILE FILE", "huge.pfm", "100 megapixels"),
         ("score curves FILE FILE", "huge.npy", "100 megapixels"),
