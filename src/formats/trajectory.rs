@@ -5,6 +5,7 @@ use super::text;
 use crate::model::pose::{self, Pose, Trajectory};
 use anyhow::{Context, Result, bail, ensure};
 use nalgebra::{Matrix3, Quaternion, UnitQuaternion, Vector3};
+use std::borrow::Cow;
 use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -153,9 +154,27 @@ pub fn read(path: &Path) -> Result<(Trajectory, Format)> {
     text::read_with(path, |text| decode(&text))
 }
 
+/// Without a spreadsheet's quotes and semicolons. Decimal commas would pass for further columns.
+fn unquoted(text: &str) -> Result<Cow<'_, str>> {
+    if !text.contains([';', '"']) {
+        return Ok(text.into());
+    }
+    let plain = text.replace('"', "").replace(';', ",");
+    let start = lines(&plain).next().map_or(0, |(index, _)| index);
+    for (index, line) in filled_lines(text).filter(|(index, _)| *index >= start) {
+        let mut quoted = line.split('"').skip(1).step_by(2);
+        ensure!(
+            !(line.contains(';') && line.contains(',') || quoted.any(|it| it.contains(','))),
+            "line {index}: write numbers with decimal points and without commas"
+        );
+    }
+    Ok(plain.into())
+}
+
 /// There is at least one pose.
 pub fn decode(text: &str) -> Result<(Trajectory, Format)> {
     text::refuse_spreadsheet_errors(text)?;
+    let text = &*unquoted(text)?;
     let (start, first) = lines(text).next().context("it holds no pose")?;
     let format = Format::of(first).with_context(|| format!("line {start}"))?;
     let columns = fields(first).count();
@@ -219,6 +238,7 @@ mod tests {
         for (text, format, time) in [
             ("# t\n\nt,x,y,z,qx,qy,qz,qw\n2.5, 1 2 3\t0 0 2 2\n", Format::Tum, Some(2.5)),
             ("1500000000500000000.000000 1 2 3 0 0 2 2", Format::Tum, Some(1500000000.5)),
+            ("\"t\";\"x\"\n\"2.5\";\"1\";2;3;0;0;2;2", Format::Tum, Some(2.5)),
             ("0 -1 0 1 1 0 0 2 0 0 1 3", Format::Kitti, None),
             ("#t,x\n1500000000500000000,1,2,3,1,0,0,1,nan,x", Format::Euroc, Some(1500000000.5)),
         ] {
@@ -247,7 +267,9 @@ mod tests {
             ("#\n1 2 3", "line 2: it has 3 columns"),
             ("1 0 0 0 0 0 0 1\n2 0 0 0 0", "line 2: it has 5 columns, and line 1 has 8"),
             ("1 0 nan 0 0 0 0 1", "line 1: the value nan is not finite"),
-            ("1;0;0;0;0;0;0;1", "line 1: '1;0;0;0;0;0;0;1' is no number"),
+            ("1|0|0|0|0|0|0|1", "line 1: '1|0|0|0|0|0|0|1' is no number"),
+            ("t;x,m\n2e18;0,5;0;0;1;0;0;0", "line 2: write numbers with decimal points"),
+            ("2e18,\"0,5\",0,0,1,0,0,0", "line 1: write numbers with decimal points"),
             ("t x y z qw qx qy qz\n1 0 0 0 1 0 0 0", "line 1: the header has q_w in column 5"),
             ("1 0 0 0 0 0 0 0", "line 1: the quaternion has the length 0"),
             ("1 1e300 0 0 0 0 0 1", "line 1: the position is over the limit"),
