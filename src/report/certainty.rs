@@ -170,9 +170,17 @@ impl Leaderboard {
             true => format!(" Below place {}, each is tested only against the first.", self.tested),
             false => String::new(),
         };
+        // Without three sequences to spare, losing the three closest leaves it to chance.
+        let strictness = match methods > 2 && !can_separate(sequences.saturating_sub(3), methods) {
+            true => {
+                " With so few sequences that takes winning nearly all, so even far-apart methods \
+                 may share a letter; `fieldbench compare` tests one pair."
+            }
+            false => "",
+        };
         format!(
-            "Methods that share no group's letter differ beyond chance, by Wilcoxon's test on \
-             {sequences} sequences, corrected for {pairs}.{limit}"
+            "Methods that share no letter (a-c is a, b and c) differ beyond chance, by Wilcoxon's \
+             test on {sequences} sequences, corrected for {pairs}.{strictness}{limit}"
         )
     }
 }

@@ -79,3 +79,15 @@ fn rounding_noise_is_a_tie_in_ranks_wins_and_tests() {
     let row = &sandbox.table("compare one other")[0];
     assert_eq!(["ties", "worse_by", "p"].map(|column| number(row, column)), [12.0, 0.0, 1.0]);
 }
+
+#[test]
+fn a_leaderboard_says_when_its_sequences_barely_suffice() {
+    // Three methods need 7 sequences.
+    for (sequences, is_said) in [(7, true), (10, false)] {
+        let sandbox = Sandbox::new();
+        sandbox.numbered_pairs(sequences);
+        let [a, b, c] = [1.0, 2.0, 3.0].map(|error| vec![error; sequences]);
+        sandbox.merge_errors(&[("a", &a), ("b", &b), ("c", &c)]);
+        assert_eq!(sandbox.ok("rank flow").stdout.contains("winning nearly all"), is_said);
+    }
+}
