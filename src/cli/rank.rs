@@ -140,7 +140,10 @@ pub fn rank(context: &Context, arguments: Rank) -> Result<Verdict> {
         paint,
     };
     match output {
-        Some(path) => export.save(&path)?,
+        Some(path) => {
+            export.save(&path)?;
+            context.console.say(&format!("Wrote {}", path.display()));
+        }
         None if format == Format::Table => {
             let page = super::terminal_width().map_or(Page::FILE, |width| Page {
                 width,

@@ -43,7 +43,9 @@ pub fn stale(tallies: &[Tally], selection: &Selection) -> Vec<String> {
         let remedy = match is_foreign {
             true => "`fieldbench submit` or `merge` takes new ones".into(),
             false => {
-                format!("`fieldbench run {} --method NAME` renews them", selection.track.name())
+                let name =
+                    if names.len() == 1 { shell_words::quote(&methods) } else { "NAME".into() };
+                format!("`fieldbench run {} --method {name}` renews them", selection.track.name())
             }
         };
         notes.push(format!(

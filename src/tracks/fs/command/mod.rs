@@ -87,6 +87,12 @@ impl Run for Compensate {
             output.display()
         ));
         written.notes.iter().for_each(|note| host.say(&format!("  {note}")));
+        if host.is_interactive() {
+            host.say(
+                "  agreement is 1 for channels with the same edges and 0 for unrelated ones; the \
+                 files filled_* mark values that were filled in",
+            );
+        }
         let warnings = written.reports.iter().flat_map(|report| report.warnings(&method));
         warnings.for_each(|warning| host.progress().warn(&warning));
         written
