@@ -128,6 +128,9 @@ fn joint_does_not_depend_on_the_thread_count() {
 
 #[test]
 fn tiny_and_constant_images_stay_as_they_are_with_or_without_a_previous_one() {
+    use crate::tracks::{Track, fs::FieldSequentialTrack as Fs};
+    let mut names = sets().swap_remove(0).1;
+    names.retain(|name| cfg!(feature = "opencv") || !Fs.needs_opencv(&Fs.method(name).unwrap()));
     for (size, depth, value) in [
         (Size::new(1, 1), Depth::Eight, 255.0),
         (Size::new(7, 3), Depth::Float, -3.5),
@@ -135,7 +138,7 @@ fn tiny_and_constant_images_stay_as_they_are_with_or_without_a_previous_one() {
     ] {
         let image = Rc::new(Image { channels: vec![Plane::filled(size, value); 4], depth });
         for (name, previous) in
-            sets()[0].1.iter().flat_map(|name| [(name, None), (name, Some(image.clone()))])
+            names.iter().flat_map(|name| [(name, None), (name, Some(image.clone()))])
         {
             let found = apply(name, &mut Window::new(previous, image.clone()));
             found.channels.iter().for_each(|plane| assert_close(plane, &image.channels[0], 0.02));
