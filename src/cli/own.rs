@@ -2,6 +2,7 @@
 
 use super::{Context, Verdict};
 use crate::catalog::StoredCommand;
+use crate::model::Progress;
 use crate::model::text::positive;
 use crate::model::text::{Usage, counted};
 use crate::report::table::{Table, Value};
@@ -9,7 +10,7 @@ use crate::runner::own::{self, Definition};
 use anyhow::{Result, ensure};
 use clap::Subcommand;
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const ADD: &str =
     "Add a command as a method, or replace it; it runs in the current folder, without a shell";
@@ -91,6 +92,15 @@ pub fn run(context: &Context, command: Command) -> Result<Verdict> {
             };
             let (stored, is_replaced) = own::add(&mut context.open()?, definition)?;
             let (name, watched) = (&stored.command.name, counted(stored.stamps.len(), "file"));
+            let is_absent_script = |word: &&String| {
+                let is_script = [".py", ".sh"].iter().any(|ending| word.ends_with(ending));
+                is_script && !word.contains([' ', '{', '=']) && !Path::new(word).exists()
+            };
+            for script in stored.command.arguments[1..].iter().filter(is_absent_script) {
+                context
+                    .console
+                    .warn(&format!("there is no file {script} here, so it is not watched"));
+            }
             let verb = if is_replaced { "Replaced" } else { "Added" };
             say(format!(
                 "{verb} {name}, watching {watched}; try it with `fieldbench method check {}`",

@@ -42,6 +42,15 @@ fn vet_layout(track: &dyn Track, layout: Option<&str>) -> Result<()> {
     }
 }
 
+/// No shell sees the command, so none expands the `~/` of `~/net.py` or `--weights=~/a.pt`.
+fn with_home(word: String) -> String {
+    let start = if word.starts_with('-') { word.find('=').map_or(0, |at| at + 1) } else { 0 };
+    match (word[start..].strip_prefix("~/"), dirs::home_dir()) {
+        (Some(rest), Some(home)) => format!("{}{}", &word[..start], home.join(rest).display()),
+        _ => word,
+    }
+}
+
 /// Returns the command, and whether it replaced another of its name.
 pub fn add(catalog: &mut Catalog, definition: Definition) -> Result<(StoredCommand, bool)> {
     let Definition { name, track, template, is_persistent, parameters, files, layout } = definition;
@@ -67,6 +76,7 @@ pub fn add(catalog: &mut Catalog, definition: Definition) -> Result<(StoredComma
     }
     let arguments = shell_words::split(&template)
         .map_err(|_| Usage("the command has a quote that is not closed".into()))?;
+    let arguments = arguments.into_iter().map(with_home).collect();
     let parameters = parameters
         .iter()
         .map(|text| assignments(text))

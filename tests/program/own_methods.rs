@@ -218,3 +218,18 @@ fn a_calibration_command_is_called_again_without_each_fold() {
         format!("chess:9x6:25mm 10\n{}", "chess:9x6:25mm 8\n".repeat(5))
     );
 }
+
+#[test]
+fn the_home_folder_is_expanded_and_an_absent_script_is_named() {
+    let sandbox = Sandbox::new();
+    sandbox.write("home/net.py", "1");
+    sandbox.write("home/net.pt", "1");
+    let add = |words: &str| {
+        let mut command = sandbox.command("method add net --track flow --command");
+        command.arg(format!("sh {words} {{first}} {{second}} {{output}}"));
+        crate::sandbox::Output::of(command.env("HOME", sandbox.path("home"))).stderr
+    };
+    let said = add("~/net.py --weights=~/net.pt");
+    assert!(said.contains("watching 2 files") && !said.contains("warning"), "{said}");
+    assert!(add("nett.py").contains("there is no file nett.py"));
+}
