@@ -6,6 +6,7 @@ use super::{disk, extension, pfm, picture, sintel};
 use crate::model::{Depth, Grid, Image, Plane};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use image::codecs::pnm::PnmDecoder;
+use image::{ImageDecoder, ImageReader};
 use std::path::Path;
 
 /// The exact formats first.
@@ -138,7 +139,12 @@ pub fn read_floats(path: &Path) -> Result<Plane> {
 
 /// An estimate is often saved in false colours, to be looked at.
 pub fn colour_warning(path: &Path) -> Option<&'static str> {
-    let image = (!is_float_file(path)).then(|| super::read_image(path).ok())??;
+    // Most maps are grey, which their header tells without decoding them again.
+    let header = || ImageReader::open(path).ok()?.with_guessed_format().ok()?.into_decoder().ok();
+    if is_float_file(path) || header().is_some_and(|it| !it.color_type().has_color()) {
+        return None;
+    }
+    let image = super::read_image(path).ok()?;
     let [red, green, blue] = image.rgb().map(Plane::data);
     let is_tinted =
         |&at: &usize| (red[at] - green[at]).abs().max((blue[at] - green[at]).abs()) > 8.0;
