@@ -1,6 +1,6 @@
 //! The usual mistakes in a trajectory from elsewhere, all of which still give scores.
 
-use super::metrics::{POSES, SCALE};
+use super::metrics::{ATE_ROT, MEAN, POSES, SCALE, SE3};
 use super::scores::{Fit, Pairs, angle};
 use crate::model::pose::Pose;
 use crate::model::{Region, Score};
@@ -29,7 +29,7 @@ fn with_w_last(pose: &Pose) -> Pose {
 
 /// `scores` are those of these `pairs`.
 pub fn warnings(pairs: &Pairs, scores: &[Score]) -> Vec<String> {
-    [scale(scores), orientation(pairs), time_unit(pairs)].into_iter().flatten().collect()
+    [scale(scores), orientation(pairs, scores), time_unit(pairs)].into_iter().flatten().collect()
 }
 
 fn scale(scores: &[Score]) -> Option<String> {
@@ -49,8 +49,8 @@ fn mean_angle(pairs: &Pairs) -> Option<f64> {
     Some(sum / pairs.truth.len() as f64)
 }
 
-fn orientation(pairs: &Pairs) -> Option<String> {
-    let own = mean_angle(pairs).filter(|&degrees| degrees > 30.0)?;
+fn orientation(pairs: &Pairs, scores: &[Score]) -> Option<String> {
+    let own = ATE_ROT.find(SE3, MEAN, scores).filter(|&degrees| degrees > 30.0)?;
     let after = |(mend, mistake): (Mend, &'static str)| {
         let estimate = pairs.estimate.iter().map(mend).collect();
         Some((mean_angle(&Pairs { estimate, truth: pairs.truth.clone(), times: None })?, mistake))
