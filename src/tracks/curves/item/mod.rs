@@ -5,8 +5,7 @@ pub mod generate;
 mod verify;
 
 use super::scores::midline::{largest_width, midline};
-use super::scores::pixels::count;
-use super::scores::{THRESHOLD, binary, faintness};
+use super::scores::{THRESHOLD, binary, faintness, true_percent};
 use super::{layouts, views};
 use crate::datasets::properties::{APPEARANCE, Observed, brightness};
 use crate::datasets::recipe::{PlainItemReader, SensorType};
@@ -224,8 +223,4 @@ impl Kind for TracingKind {
     fn read_plain_items(&self, reader: &mut PlainItemReader) -> Result<()> {
         generate::read_drawings(reader)
     }
-}
-
-fn true_percent(truth: &Mask) -> f64 {
-    100.0 * count(truth) as f64 / truth.size().pixels() as f64
 }

@@ -29,9 +29,13 @@ pub fn faintness(response: &Plane, threshold: f32) -> Option<String> {
     })
 }
 
+pub fn true_percent(curves: &Mask) -> f64 {
+    100.0 * count(curves) as f64 / curves.size().pixels() as f64
+}
+
 /// Curves cover little of a picture, and some datasets draw them black on white.
 pub fn inversion(curves: &Mask) -> Option<String> {
-    let percent = 100.0 * count(curves) as f64 / curves.size().pixels() as f64;
+    let percent = true_percent(curves);
     (percent > 50.0)
         .then(|| format!("{percent:.0}% of the pixels are true, so the labels may be inverted"))
 }
